@@ -1,0 +1,1 @@
+//! The vertex checker: findings about one draw.

@@ -1,0 +1,1 @@
+//! Turns IR into x86-64 machine code, or evaluates it.

@@ -1,0 +1,1 @@
+//! OpenGL's types and enumerants, from the Khronos XML.

@@ -1,0 +1,1 @@
+//! Typed SSA over SIMD lanes, with its builder and passes.

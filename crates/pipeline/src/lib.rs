@@ -1,0 +1,11 @@
+//! The renderer: from a resolved draw to pixels. It knows nothing of contexts or object names.
+
+mod image;
+mod memory;
+mod settings;
+mod texture;
+
+pub use image::*;
+pub use memory::*;
+pub use settings::*;
+pub use texture::*;

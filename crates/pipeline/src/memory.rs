@@ -1,0 +1,142 @@
+//! The bytes behind buffers and images, shared between contexts, queued draws and kernels.
+
+use std::alloc::{self, Layout};
+use std::ops::{Deref, DerefMut};
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+/// A zeroed allocation that never moves or changes size.
+///
+/// The guards order access from Rust. Kernels and mapping programs use the address instead, so call
+/// [`Renderer::settle`](crate::Renderer::settle) before touching bytes that a queued draw may use.
+pub struct Memory {
+    allocation: NonNull<u8>,
+    start: NonNull<u8>,
+    len: usize,
+    lock: RwLock<()>,
+}
+
+// SAFETY: the allocation is owned plain bytes, and references to them exist only under `lock`.
+unsafe impl Send for Memory {}
+// SAFETY: as above.
+unsafe impl Sync for Memory {}
+
+impl Memory {
+    pub const ALIGNMENT: usize = 64;
+    /// Readable bytes past the end, so that a kernel may load a whole vector at any valid offset.
+    pub const PADDING: usize = 32;
+    /// Kernels address memory with 32-bit lanes.
+    pub const MAX_LEN: usize = i32::MAX as usize - Self::PADDING;
+
+    /// `None` if that much memory is not to be had.
+    pub fn zeroed(len: usize) -> Option<Arc<Self>> {
+        // SAFETY: the layout's size is never zero.
+        let allocation = NonNull::new(unsafe { alloc::alloc_zeroed(Self::layout(len)?) })?;
+        // SAFETY: the layout has room for any misalignment.
+        let start = unsafe { allocation.add(allocation.align_offset(Self::ALIGNMENT)) };
+        Some(Arc::new(Self { allocation, start, len, lock: RwLock::new(()) }))
+    }
+
+    pub fn copy_of(bytes: &[u8]) -> Option<Arc<Self>> {
+        let memory = Self::zeroed(bytes.len())?;
+        memory.write().copy_from_slice(bytes);
+        Some(memory)
+    }
+
+    /// Aligning by hand keeps the request on `calloc`, which leaves fresh pages untouched.
+    fn layout(len: usize) -> Option<Layout> {
+        (len <= Self::MAX_LEN).then(|| Layout::array::<u8>(len + Self::PADDING + Self::ALIGNMENT).ok())?
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    pub fn as_ptr(&self) -> *mut u8 {
+        self.start.as_ptr()
+    }
+
+    pub fn read(&self) -> Bytes<'_> {
+        let _guard = self.lock.read_recursive();
+        // SAFETY: the bytes are initialized, and the guard keeps `write` out.
+        Bytes { bytes: unsafe { std::slice::from_raw_parts(self.as_ptr(), self.len) }, _guard }
+    }
+
+    /// Blocks while any other guard of this memory lives, even one on the same thread.
+    pub fn write(&self) -> BytesMut<'_> {
+        let _guard = self.lock.write();
+        // SAFETY: the bytes are initialized, and the guard keeps every other reference out.
+        BytesMut { bytes: unsafe { std::slice::from_raw_parts_mut(self.as_ptr(), self.len) }, _guard }
+    }
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        if let Some(layout) = Self::layout(self.len) {
+            // SAFETY: `zeroed` made this allocation with this layout.
+            unsafe { alloc::dealloc(self.allocation.as_ptr(), layout) }
+        }
+    }
+}
+
+impl std::fmt::Debug for Memory {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Memory({} bytes)", self.len)
+    }
+}
+
+pub struct Bytes<'a> {
+    bytes: &'a [u8],
+    _guard: RwLockReadGuard<'a, ()>,
+}
+
+impl Deref for Bytes<'_> {
+    type Target = [u8];
+    fn deref(&self) -> &[u8] {
+        self.bytes
+    }
+}
+
+pub struct BytesMut<'a> {
+    bytes: &'a mut [u8],
+    _guard: RwLockWriteGuard<'a, ()>,
+}
+
+impl Deref for BytesMut<'_> {
+    type Target = [u8];
+    fn deref(&self) -> &[u8] {
+        self.bytes
+    }
+}
+
+impl DerefMut for BytesMut<'_> {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        self.bytes
+    }
+}
+
+/// Part of a [`Memory`]. Whatever lies past the memory's end is treated as absent.
+#[derive(Clone, Debug)]
+pub struct MemoryRange {
+    pub memory: Arc<Memory>,
+    pub offset: usize,
+    pub len: usize,
+}
+
+impl MemoryRange {
+    pub fn whole(memory: Arc<Memory>) -> Self {
+        Self { offset: 0, len: memory.len(), memory }
+    }
+
+    /// The part that exists, as offsets into the memory.
+    pub fn clamped(&self) -> std::ops::Range<usize> {
+        let end = self.offset.saturating_add(self.len).min(self.memory.len());
+        self.offset.min(end)..end
+    }
+}

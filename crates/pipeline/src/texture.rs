@@ -1,0 +1,62 @@
+//! A complete texture with its sampling state, as a draw sees it.
+
+use vertigl_format::{Storage, Swizzle};
+
+use crate::{Compare, Image, Memory, MemoryRange};
+
+#[derive(Clone, Debug)]
+pub struct Texture {
+    pub texels: Texels,
+    /// From stored channels to the shader's result: the base format, the depth texture mode and
+    /// `GL_TEXTURE_SWIZZLE_*` in one.
+    pub swizzle: [Swizzle; 4],
+    pub sampler: Sampler,
+}
+
+impl Texture {
+    pub fn memory(&self) -> Option<&Memory> {
+        match &self.texels {
+            Texels::Levels(levels) => levels.first().map(|level| &**level.memory()),
+            Texels::Buffer(range, _) => Some(&range.memory),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Texels {
+    /// From the base level to the last one that may be sampled, all of one [`Image::chain`].
+    /// The layers of a 1D array are layers here too, each one row high.
+    Levels(Vec<Image>),
+    Buffer(MemoryRange, Storage),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sampler {
+    pub magnify: Filter,
+    pub minify: Filter,
+    pub mipmap: Option<Filter>,
+    pub wrap: [Wrap; 3],
+    pub compare: Option<Compare>,
+    pub seamless_cube: bool,
+    pub lod_bias: f32,
+    pub lod_range: [f32; 2],
+    pub max_anisotropy: f32,
+    /// By stored channel, as floats or integers like the texels, and already clamped to their range.
+    pub border: [u32; 4],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Filter {
+    Nearest,
+    Linear,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Wrap {
+    Repeat,
+    MirroredRepeat,
+    ClampToEdge,
+    ClampToBorder,
+    /// `GL_CLAMP`, whose linear filter blends the edge with the border.
+    Clamp,
+}

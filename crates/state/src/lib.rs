@@ -1,0 +1,1 @@
+//! The OpenGL context, its objects and all validation.

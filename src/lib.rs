@@ -1,0 +1,1 @@
+//! A drop-in libGL that runs OpenGL on the CPU.
