@@ -1,5 +1,8 @@
 //! How a texel lies in memory.
 
+use crate::channel::{self, linear_to_srgb, low_bits, srgb_to_linear};
+use crate::{DEFAULT_PIXEL, Pixel};
+
 /// Up to four channels, packed from the lowest bit up, in 1, 2, 4, 8 or 16 bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Storage {
@@ -17,7 +20,7 @@ pub enum Encoding {
     Sint,
     /// 32 or 16 bits, or unsigned in 11 or 10.
     Float,
-    /// Eight bits, with a linear fourth channel.
+    /// Eight bits. The second of two channels, or the fourth of four, is a linear alpha.
     Srgb,
     /// Three 9-bit mantissas and a 5-bit exponent.
     SharedExponent,
@@ -41,6 +44,92 @@ impl Storage {
     pub const fn bytes(self) -> usize {
         self.bytes as usize
     }
+
+    /// How many channels hold a value.
+    #[inline]
+    pub fn channels(self) -> usize {
+        match self.encoding {
+            Encoding::SharedExponent => 3,
+            _ => self.bits.iter().filter(|&&bits| bits != 0).count(),
+        }
+    }
+
+    /// The position of a channel's lowest bit.
+    #[inline]
+    pub fn shift(self, channel: usize) -> u32 {
+        self.bits[..channel].iter().map(|&bits| u32::from(bits)).sum()
+    }
+
+    /// The bits of a texel that a channel takes.
+    pub fn channel_mask(self, channel: usize) -> u128 {
+        u128::from(low_bits(self.bits[channel])) << self.shift(channel)
+    }
+
+    pub fn is_integer(self) -> bool {
+        matches!(self.encoding, Encoding::Uint | Encoding::Sint)
+    }
+
+    /// How many channels, from the first, follow the sRGB curve.
+    pub fn curved_channels(self) -> usize {
+        match self.encoding {
+            Encoding::Srgb if self.bits[2] == 0 => 1,
+            Encoding::Srgb => 3,
+            _ => 0,
+        }
+    }
+
+    /// The same bits without the sRGB curve.
+    pub fn linear(self) -> Self {
+        if self.encoding == Encoding::Srgb { Self { encoding: Encoding::Unorm, ..self } } else { self }
+    }
+
+    /// A texel's channels, filled from (0, 0, 0, 1). sRGB becomes linear.
+    #[inline]
+    pub fn decode(self, mut texel: u128) -> Pixel {
+        let mut pixel = DEFAULT_PIXEL;
+        if self.encoding == Encoding::SharedExponent {
+            pixel[..3].copy_from_slice(&channel::decode_shared_exponent(texel as u32));
+            return pixel;
+        }
+        for (value, bits) in pixel.iter_mut().zip(self.bits).filter(|&(_, bits)| bits != 0) {
+            *value = self.encoding.decode(bits, texel as u32 & low_bits(bits));
+            texel >>= bits;
+        }
+        if self.encoding == Encoding::Srgb {
+            pixel[..self.curved_channels()].iter_mut().for_each(|value| *value = srgb_to_linear(*value));
+        }
+        pixel
+    }
+
+    /// The texel nearest to the given channels, which saturate. Linear becomes sRGB.
+    #[inline]
+    pub fn encode(self, mut channels: Pixel) -> u128 {
+        match self.encoding {
+            Encoding::SharedExponent => {
+                return channel::encode_shared_exponent([channels[0], channels[1], channels[2]]).into();
+            }
+            Encoding::Srgb => channels[..self.curved_channels()]
+                .iter_mut()
+                .for_each(|value| *value = linear_to_srgb(*value)),
+            _ => {}
+        }
+        let present = channels.into_iter().zip(self.bits).rev().filter(|&(_, bits)| bits != 0);
+        present.fold(0, |texel, (value, bits)| texel << bits | u128::from(self.encoding.encode(bits, value)))
+    }
+
+    /// [`Self::decode`] for as many texels as both rows hold.
+    pub fn decode_row(self, texels: &[u8], channels: &mut [Pixel]) {
+        for (texel, pixel) in texels.chunks_exact(self.bytes()).zip(channels) {
+            *pixel = self.decode(channel::load(texel));
+        }
+    }
+
+    /// [`Self::encode`] for as many texels as both rows hold.
+    pub fn encode_row(self, channels: &[Pixel], texels: &mut [u8]) {
+        for (texel, &pixel) in texels.chunks_exact_mut(self.bytes()).zip(channels) {
+            channel::store(self.encode(pixel), texel);
+        }
+    }
 }
 
 /// Where one component of a colour comes from.
@@ -49,4 +138,25 @@ pub enum Swizzle {
     Channel(u8),
     Zero,
     One,
+}
+
+impl Swizzle {
+    pub const IDENTITY: [Self; 4] = [Self::Channel(0), Self::Channel(1), Self::Channel(2), Self::Channel(3)];
+
+    #[inline]
+    pub fn pick(self, channels: Pixel) -> f64 {
+        match self {
+            Self::Channel(channel) => channels[usize::from(channel)],
+            Self::Zero => 0.0,
+            Self::One => 1.0,
+        }
+    }
+
+    /// This choice among components, as a choice among the channels that `first` takes them from.
+    pub fn after(self, first: [Self; 4]) -> Self {
+        match self {
+            Self::Channel(component) => first[usize::from(component)],
+            constant => constant,
+        }
+    }
 }
