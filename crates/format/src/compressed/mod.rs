@@ -1,5 +1,10 @@
 //! Compressed formats. Each packs 4x4 texels into a block, and is decoded when it is uploaded.
 
+mod encode;
+mod etc;
+
+use crate::{BaseFormat, Encoding, Format};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Compression {
     Dxt1,
@@ -36,5 +41,120 @@ impl Compression {
     /// Whether texels can be compressed to it. OpenGL does not ask that of ETC2 and EAC.
     pub const fn has_encoder(self) -> bool {
         matches!(self, Self::Dxt1 | Self::Dxt1Alpha | Self::Dxt3 | Self::Dxt5 | Self::Rgtc1 | Self::Rgtc2)
+    }
+}
+
+impl Format {
+    /// Decodes a block to 16 texels of [`Self::storage`], row by row. Uncompressed formats do nothing.
+    pub fn decode_block(&self, block: &[u8], texels: &mut [u8]) {
+        let Some(compression) = self.compression else { return };
+        let size = self.storage.bytes();
+        let (texels, pitch) = (&mut texels[..16 * size], 4 * size);
+        let signed = self.storage.encoding == Encoding::Snorm;
+        let word = |i: usize| u64::from_be_bytes(block.as_chunks().0[i]);
+        match compression {
+            Compression::Dxt1 | Compression::Dxt1Alpha => bcdec_rs::bc1(block, texels, pitch),
+            Compression::Dxt3 => bcdec_rs::bc2(block, texels, pitch),
+            Compression::Dxt5 => bcdec_rs::bc3(block, texels, pitch),
+            Compression::Rgtc1 => bcdec_rs::bc4(block, texels, pitch, signed),
+            Compression::Rgtc2 => bcdec_rs::bc5(block, texels, pitch, signed),
+            Compression::Etc2 => texels.copy_from_slice(etc::colors(word(0), false).as_flattened()),
+            Compression::Etc2Punchthrough => {
+                texels.copy_from_slice(etc::colors(word(0), true).as_flattened())
+            }
+            Compression::Etc2Eac => {
+                let mut colors = etc::colors(word(1), false);
+                colors.iter_mut().zip(etc::alphas(word(0))).for_each(|(color, alpha)| color[3] = alpha);
+                texels.copy_from_slice(colors.as_flattened());
+            }
+            Compression::Eac1 | Compression::Eac2 => {
+                for channel in 0..size / 2 {
+                    for (texel, value) in
+                        texels.chunks_exact_mut(size).zip(etc::channel(word(channel), signed))
+                    {
+                        texel[2 * channel..][..2].copy_from_slice(&value.to_le_bytes());
+                    }
+                }
+            }
+        }
+        if self.base == BaseFormat::Rgb {
+            texels.chunks_exact_mut(4).for_each(|texel| texel[3] = 255);
+        }
+    }
+
+    /// Compresses 16 texels of [`Self::storage`], if [`Compression::has_encoder`]; else leaves `block` alone.
+    pub fn encode_block(&self, texels: &[u8], block: &mut [u8]) {
+        let Some(compression) = self.compression.filter(|compression| compression.has_encoder()) else {
+            return;
+        };
+        let size = self.storage.bytes();
+        let signed = self.storage.encoding == Encoding::Snorm;
+        let channel = |channel: usize| std::array::from_fn(|i| texels[i * size + channel]);
+        let colors = || std::array::from_fn(|i| texels.as_chunks().0[i]);
+        let words = match compression {
+            Compression::Dxt1 | Compression::Dxt1Alpha => {
+                [encode::colors(&colors(), compression == Compression::Dxt1Alpha), 0]
+            }
+            Compression::Dxt3 => [encode::nibbles(channel(3)), encode::colors(&colors(), false)],
+            Compression::Dxt5 => [encode::ramp(channel(3), false), encode::colors(&colors(), false)],
+            Compression::Rgtc2 => [encode::ramp(channel(0), signed), encode::ramp(channel(1), signed)],
+            _ => [encode::ramp(channel(0), signed), 0],
+        };
+        let len = compression.block_bytes();
+        block[..len].copy_from_slice(&words.map(u64::to_le_bytes).as_flattened()[..len]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use vertigl_gl as gl;
+
+    use super::*;
+
+    fn decoded(format: &Format, block: &[u8]) -> Vec<u8> {
+        let mut texels = vec![0; 16 * format.storage.bytes()];
+        format.decode_block(block, &mut texels);
+        texels
+    }
+
+    #[test]
+    fn gradients_survive_compression() {
+        for format in
+            Format::all().iter().filter(|format| format.compression.is_some_and(Compression::has_encoder))
+        {
+            let pixels: Vec<_> =
+                (0..16).map(|i| f64::from(i) / 64.0).map(|t| [0.2 + t, 0.9 - t, 0.5, 1.0]).collect();
+            let (mut texels, mut block) = (vec![0; 16 * format.storage.bytes()], [0; 16]);
+            format.write_row(&pixels, &mut texels);
+            format.encode_block(&texels, &mut block);
+            let worst = decoded(format, &block).iter().zip(&texels).map(|(a, &b)| a.abs_diff(b)).max();
+            assert!(worst <= Some(13), "{format:?} is off by {worst:?}");
+        }
+    }
+
+    #[test]
+    fn dxt1_keeps_holes_only_with_alpha() {
+        let format = Format::find(gl::COMPRESSED_RGBA_S3TC_DXT1_EXT).unwrap();
+        let (mut texels, mut block) = ([[255, 0, 0, 255]; 16], [0; 8]);
+        texels[5] = [0; 4];
+        format.encode_block(texels.as_flattened(), &mut block);
+        assert_eq!(decoded(format, &block), texels.as_flattened());
+        assert_eq!(
+            decoded(Format::find(gl::COMPRESSED_RGB_S3TC_DXT1_EXT).unwrap(), &block)[20..24],
+            [0, 0, 0, 255]
+        );
+    }
+
+    #[test]
+    fn etc_blocks_decode_as_specified() {
+        let decode = |name, block: u64| decoded(Format::find(name).unwrap(), &block.to_be_bytes());
+        // Two halves side by side, 0x44 and 0x88 in red; the texel at (0, 1) takes the large negative step.
+        let halves = decode(gl::COMPRESSED_RGB8_ETC2, 0x4800_0000_0002_0002);
+        assert_eq!([halves[0], halves[8], halves[16]], [0x44 + 2, 0x88 + 2, 0x44 - 8]);
+        assert_eq!(decode(gl::COMPRESSED_R11_EAC, 0xff10_ffff_ffff_ffff)[..2], u16::MAX.to_le_bytes());
+        assert_eq!(
+            decode(gl::COMPRESSED_SIGNED_R11_EAC, 0x8010_0000_0000_0000)[..2],
+            (-32767i16).to_le_bytes()
+        );
     }
 }
