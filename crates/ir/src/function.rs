@@ -1,0 +1,129 @@
+//! A finished kernel: one list of instructions, in which markers bracket the control flow.
+//!
+//! Regions are `If .. Else .. EndIf` and `Loop .. EndLoop`; only `BreakIf` leaves a loop. A value is
+//! used only within the arm or loop that made it. What crosses a join does so in a variable, which
+//! is a phi taken apart: its one `Get` directly follows the `EndIf`, `Loop` or `EndLoop`, and a `Set`
+//! directly precedes the marker of each edge that leads there.
+
+use std::fmt;
+
+use crate::semantics::to_scalar;
+use crate::{Bits, Class, Op, Type};
+
+/// The result of the instruction with this index.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Value(pub u32);
+
+impl Value {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Inst {
+    pub op: Op,
+    /// A predicate, shift count, lane pattern or width, as the operation needs.
+    pub mode: u8,
+    /// A load from memory that does not change while the kernel runs.
+    pub constant_memory: bool,
+    /// Unused ones are zero.
+    pub args: [Value; 3],
+    pub immediate: i32,
+}
+
+impl Inst {
+    #[inline]
+    pub fn new(op: Op, operands: &[Value]) -> Self {
+        let arg = |i: usize| operands.get(i).copied().unwrap_or_default();
+        Self { op, mode: 0, constant_memory: false, args: [arg(0), arg(1), arg(2)], immediate: 0 }
+    }
+
+    #[inline]
+    pub fn with_mode(self, mode: u8) -> Self {
+        Self { mode, ..self }
+    }
+
+    #[inline]
+    pub fn with_immediate(self, immediate: i32) -> Self {
+        Self { immediate, ..self }
+    }
+
+    #[inline]
+    pub fn operands(&self) -> &[Value] {
+        &self.args[..self.op.operands().len()]
+    }
+
+    #[inline]
+    pub fn operands_mut(&mut self) -> &mut [Value] {
+        &mut self.args[..self.op.operands().len()]
+    }
+
+    /// Whether the result depends on the operands alone.
+    #[inline]
+    pub fn is_pure(&self) -> bool {
+        self.constant_memory || matches!(self.op.class(), Class::Leaf | Class::Lanewise | Class::Pure)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    pub name: String,
+    pub insts: Vec<Inst>,
+    pub constants: Vec<Bits>,
+    pub variables: usize,
+    pub stack_bytes: usize,
+}
+
+impl Function {
+    #[inline]
+    pub fn inst(&self, value: Value) -> &Inst {
+        &self.insts[value.index()]
+    }
+
+    #[inline]
+    pub fn constant(&self, value: Value) -> Option<&Bits> {
+        let inst = self.inst(value);
+        matches!(inst.op, Op::Const | Op::ScalarConst).then(|| &self.constants[inst.immediate as usize])
+    }
+
+    fn write_operand(&self, f: &mut fmt::Formatter, value: Value) -> fmt::Result {
+        match self.constant(value) {
+            None => write!(f, " v{}", value.0),
+            Some(bits) if self.inst(value).op == Op::ScalarConst => write!(f, " {}", to_scalar(bits) as i64),
+            Some(bits) if *bits == [bits[0]; 8] => write!(f, " {:#x}", bits[0]),
+            Some(bits) => write!(f, " {bits:x?}"),
+        }
+    }
+}
+
+impl fmt::Display for Function {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut depth = 0;
+        for (index, inst) in self.insts.iter().enumerate() {
+            if matches!(inst.op, Op::Const | Op::ScalarConst) {
+                continue;
+            }
+            depth -= usize::from(matches!(inst.op, Op::Else | Op::EndIf | Op::EndLoop));
+            write!(f, "{:1$}", "", 2 * depth)?;
+            depth += usize::from(matches!(inst.op, Op::If | Op::Else | Op::Loop));
+            if inst.op.result() != Type::Void {
+                write!(f, "v{index} = ")?;
+            }
+            write!(f, "{:?}", inst.op)?;
+            if inst.mode != 0 {
+                write!(f, ".{}", inst.mode)?;
+            }
+            if matches!(inst.op.class(), Class::Get | Class::Set) {
+                write!(f, " x{}", inst.immediate)?;
+            }
+            inst.operands().iter().try_for_each(|&value| self.write_operand(f, value))?;
+            if matches!(inst.op.class(), Class::Leaf | Class::Load | Class::Store) {
+                write!(f, " {:+}", inst.immediate)?;
+            }
+            writeln!(f, "{}", if inst.constant_memory { " constant" } else { "" })?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,213 @@
+//! A kernel under construction.
+//!
+//! Each instruction is optimized as it arrives: folded, simplified, shared with an equal one that is
+//! still in scope, and put before the outermost loop that it does not depend on. Nodes are stored in
+//! order of creation and carry their block; `layout` drops the dead ones and orders the rest.
+
+mod control;
+mod layout;
+
+use std::hash::{Hash, Hasher};
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::semantics::{self, from_scalar, to_scalar};
+use crate::{Bits, Class, Inst, Op, Type, Value};
+use control::{Open, Variable};
+
+/// Blocks are numbered in program order. Each marker ends one.
+type Block = u32;
+
+struct Node {
+    inst: Inst,
+    block: Block,
+    /// All lanes are provably equal.
+    uniform: bool,
+}
+
+/// The whole function, an arm of a branch, or the body of a loop.
+struct Scope {
+    open: bool,
+    region: usize,
+}
+
+#[derive(PartialEq, Eq)]
+struct Key(Inst);
+
+impl Hash for Key {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let Inst { op, mode, args: [a, b, c], immediate, .. } = self.0;
+        state.write_u64(u64::from(a.0) << 32 | u64::from(b.0));
+        state.write_u64(u64::from(c.0 ^ immediate as u32) << 16 | u64::from(mode) << 8 | op as u64);
+    }
+}
+
+pub(crate) struct Graph {
+    pub name: String,
+    pub stack_bytes: usize,
+    nodes: Vec<Node>,
+    constants: Vec<Bits>,
+    constant_values: FxHashMap<(Type, [u64; 4]), Value>,
+    shared: FxHashMap<Key, Value>,
+    /// The scope of each block. The last block is the one being written.
+    blocks: Vec<usize>,
+    scopes: Vec<Scope>,
+    /// The markers of each branch and loop, which live or die together.
+    regions: Vec<SmallVec<[Value; 4]>>,
+    /// The `Set` nodes of each phi.
+    phis: Vec<Range<u32>>,
+    variables: Vec<Variable>,
+    open: Vec<Open>,
+    /// The block before each open loop, outermost first.
+    preheaders: Vec<Block>,
+    /// How many of the open arms can never run.
+    unreachable: usize,
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        const TYPICAL_NODES: usize = 1024;
+        Self {
+            name: "kernel".into(),
+            stack_bytes: 0,
+            nodes: Vec::with_capacity(TYPICAL_NODES),
+            constants: Vec::new(),
+            constant_values: FxHashMap::default(),
+            shared: FxHashMap::with_capacity_and_hasher(TYPICAL_NODES / 2, Default::default()),
+            blocks: vec![0],
+            scopes: vec![Scope { open: true, region: 0 }],
+            regions: vec![SmallVec::new()],
+            phis: Vec::new(),
+            variables: Vec::new(),
+            open: Vec::new(),
+            preheaders: Vec::new(),
+            unreachable: 0,
+        }
+    }
+}
+
+impl Graph {
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn inst(&self, value: Value) -> Inst {
+        self.nodes[value.index()].inst
+    }
+
+    pub fn is_uniform(&self, value: Value) -> bool {
+        self.nodes[value.index()].uniform
+    }
+
+    pub fn bits(&self, value: Value) -> Option<&Bits> {
+        let inst = &self.nodes[value.index()].inst;
+        matches!(inst.op, Op::Const | Op::ScalarConst).then(|| &self.constants[inst.immediate as usize])
+    }
+
+    /// The word in every lane of a constant vector.
+    pub fn word(&self, value: Value) -> Option<u32> {
+        self.bits(value).filter(|_| self.is_uniform(value)).map(|bits| bits[0])
+    }
+
+    pub fn scalar(&self, value: Value) -> Option<u64> {
+        self.bits(value).map(to_scalar)
+    }
+
+    pub fn constant(&mut self, ty: Type, bits: Bits) -> Value {
+        let key = (ty, bytemuck::cast(bits));
+        if let Some(&value) = self.constant_values.get(&key) {
+            return value;
+        }
+        let op = if ty == Type::Vector { Op::Const } else { Op::ScalarConst };
+        let inst = Inst::new(op, &[]).with_immediate(self.constants.len() as i32);
+        self.constants.push(bits);
+        let value = self.push(inst, 0, bits == [bits[0]; 8]);
+        self.constant_values.insert(key, value);
+        value
+    }
+
+    pub fn splat(&mut self, word: u32) -> Value {
+        self.constant(Type::Vector, [word; 8])
+    }
+
+    pub fn number(&mut self, number: u64) -> Value {
+        self.constant(Type::Scalar, from_scalar(number))
+    }
+
+    /// Adds a pure operation, a load or a store.
+    pub fn emit(&mut self, inst: Inst) -> Value {
+        debug_assert!(
+            inst.operands().iter().all(|&value| self.in_scope(value)),
+            "{:?} uses a value from a branch or loop that has ended; pass it through a `Var`",
+            inst.op
+        );
+        if let Some(value) = self.fold(&inst) {
+            return value;
+        }
+        if !inst.is_pure() {
+            return self.push_effect(inst);
+        }
+        if let Some(&value) = self.shared.get(&Key(inst))
+            && self.in_scope(value)
+        {
+            return value;
+        }
+        let value = self.push(inst, self.home(&inst), self.yields_uniform(&inst));
+        self.shared.insert(Key(inst), value);
+        value
+    }
+
+    fn fold(&mut self, inst: &Inst) -> Option<Value> {
+        if !matches!(inst.op.class(), Class::Lanewise | Class::Pure) {
+            return None;
+        }
+        let mut operands = [self.bits(inst.args[0])?; 3];
+        for (bits, &value) in operands.iter_mut().zip(inst.operands()).skip(1) {
+            *bits = self.bits(value)?;
+        }
+        let bits = evaluate(inst, operands);
+        Some(self.constant(inst.op.result(), bits))
+    }
+
+    fn push_effect(&mut self, inst: Inst) -> Value {
+        if self.unreachable > 0 && inst.op.class() == Class::Store {
+            return Value::default();
+        }
+        self.push(inst, self.block(), self.yields_uniform(&inst))
+    }
+
+    fn push(&mut self, inst: Inst, block: Block, uniform: bool) -> Value {
+        self.nodes.push(Node { inst, block, uniform });
+        Value(self.nodes.len() as u32 - 1)
+    }
+
+    fn block(&self) -> Block {
+        self.blocks.len() as Block - 1
+    }
+
+    fn in_scope(&self, value: Value) -> bool {
+        self.scopes[self.blocks[self.nodes[value.index()].block as usize]].open
+    }
+
+    /// The block for a pure instruction: before as many loops as its operands allow.
+    fn home(&self, inst: &Inst) -> Block {
+        let Some(ready) = inst.operands().iter().map(|value| self.nodes[value.index()].block).max() else {
+            return 0;
+        };
+        self.preheaders.iter().copied().find(|&preheader| ready <= preheader).unwrap_or(self.block())
+    }
+
+    fn yields_uniform(&self, inst: &Inst) -> bool {
+        matches!(inst.op, Op::Splat | Op::Broadcast)
+            || inst.op.class() == Class::Lanewise
+                && inst.operands().iter().all(|&value| self.is_uniform(value))
+    }
+}
+
+#[inline(never)]
+fn evaluate(inst: &Inst, [a, b, c]: [&Bits; 3]) -> Bits {
+    semantics::apply(inst.op, inst.mode, a, b, c)
+}
