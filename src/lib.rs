@@ -1,1 +1,3 @@
 //! A drop-in libGL that runs OpenGL on the CPU.
+
+pub mod api;

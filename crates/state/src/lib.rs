@@ -1,1 +1,32 @@
 //! The OpenGL context, its objects and all validation.
+//!
+//! Every command is a safe method of [`Context`] that returns a [`Result`], and one that fails has
+//! changed nothing. Draws leave this crate as immutable values for the pipeline.
+
+#![forbid(unsafe_code)]
+
+pub mod buffer;
+pub mod debug;
+pub mod image;
+pub mod legacy;
+pub mod limits;
+pub mod program;
+pub mod raster;
+pub mod vertex;
+
+mod command;
+mod component;
+mod context;
+mod error;
+mod get;
+mod names;
+mod version;
+
+pub use buffer::Buffer;
+pub use command::{Command, Effect, Immediate, ListMode};
+pub use component::Component;
+pub use context::{ClientMemory, Context, ContextSettings, ShareGroup, WindowSystem};
+pub use error::{GlError, Result, non_negative};
+pub use get::Value;
+pub use names::Names;
+pub use version::{Api, Version};

@@ -1,0 +1,126 @@
+//! A context, and the objects that it shares with others.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use crate::{Api, Buffer, Immediate, ListMode, Names, Version};
+use crate::{buffer, debug, image, legacy, program, raster, vertex};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ContextSettings {
+    pub api: Api,
+    /// From [`Version::granted`].
+    pub version: Version,
+    pub debug: bool,
+    pub forward_compatible: bool,
+    /// Only reported back: every context is robust.
+    pub robust_access: bool,
+    pub lose_context_on_reset: bool,
+}
+
+impl ContextSettings {
+    /// The highest version of an API, with no flags.
+    pub fn new(api: Api) -> Self {
+        Self {
+            api,
+            version: Version::highest(api),
+            debug: false,
+            forward_compatible: false,
+            robust_access: false,
+            lose_context_on_reset: false,
+        }
+    }
+}
+
+/// What a context needs from GLX, EGL or OSMesa.
+pub trait WindowSystem: Send + Sync {
+    /// `glFlush` or `glFinish` has completed all drawing: show the front buffer if it has changed.
+    fn flushed(&self, context: &mut Context);
+
+    /// `glViewport` is about to run, as it does when a program has seen its window change size.
+    fn check_size(&self, context: &mut Context);
+}
+
+/// The program's own memory, into which client-side vertex arrays and indices point.
+pub trait ClientMemory {
+    fn bytes(&self, address: usize, len: usize) -> &[u8];
+}
+
+#[derive(Default)]
+pub struct ShareGroup {
+    pub buffers: Mutex<Names<Arc<Buffer>>>,
+    pub programs: program::Shared,
+    pub images: image::Shared,
+    pub legacy: legacy::Shared,
+}
+
+pub struct Context {
+    pub api: Api,
+    pub version: Version,
+    pub settings: ContextSettings,
+    pub shared: Arc<ShareGroup>,
+    pub window_system: Option<Arc<dyn WindowSystem>>,
+    pub immediate: Immediate,
+    /// `Some` between `glNewList` and `glEndList`.
+    pub list_mode: Option<ListMode>,
+    pub debug: debug::State,
+    pub buffers: buffer::Bindings,
+    pub vertex: vertex::State,
+    pub raster: raster::State,
+    pub programs: program::State,
+    pub images: image::State,
+    pub legacy: legacy::State,
+    pub(crate) stale: bool,
+}
+
+impl Context {
+    pub fn new(settings: ContextSettings, share: Option<Arc<ShareGroup>>) -> Self {
+        let shared = share.unwrap_or_default();
+        Self {
+            api: settings.api,
+            version: settings.version,
+            settings,
+            window_system: None,
+            immediate: Immediate::Idle,
+            list_mode: None,
+            debug: debug::State::new(settings.debug),
+            buffers: buffer::Bindings::default(),
+            vertex: vertex::State::default(),
+            raster: raster::State::new(settings.api),
+            programs: program::State::new(&settings),
+            images: image::State::new(&settings),
+            legacy: legacy::State::new(&settings),
+            stale: true,
+            shared,
+        }
+    }
+
+    #[inline]
+    pub fn is_compat(&self) -> bool {
+        self.api == Api::Compat
+    }
+
+    #[inline]
+    pub fn is_core(&self) -> bool {
+        self.api == Api::Core
+    }
+
+    #[inline]
+    pub fn is_es(&self) -> bool {
+        self.api == Api::Es
+    }
+
+    /// Makes the next draw resolve its state afresh.
+    #[inline]
+    pub fn invalidate(&mut self) {
+        self.stale = true;
+    }
+
+    /// Completes all drawing, without presenting it.
+    pub fn flush(&mut self) {
+        if self.immediate == Immediate::Pending {
+            legacy::flush_vertices(self);
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! The error flag and the debug output of KHR_debug.
+
+mod filter;
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::io::Write;
+
+use vertigl_gl::{self as gl, GLDEBUGPROC, GLenum, GLuint};
+
+use crate::limits::{MAX_DEBUG_GROUP_STACK_DEPTH, MAX_DEBUG_LOGGED_MESSAGES, MAX_DEBUG_MESSAGE_LENGTH};
+use crate::{Context, GlError, Result, ensure, gl_error};
+use filter::Filter;
+
+/// Writes a line to stderr. Unlike `eprintln!`, it does not panic when stderr is closed.
+pub fn warn(text: fmt::Arguments<'_>) {
+    let _ = std::io::stderr().write_all(format!("vertigl: {text}\n").as_bytes());
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Message {
+    pub source: GLenum,
+    pub kind: GLenum,
+    pub id: GLuint,
+    pub severity: GLenum,
+    /// Bytes, because a program's own messages come back as it gave them.
+    pub text: Vec<u8>,
+}
+
+pub struct State {
+    pub output: bool,
+    /// Only reported back: messages always arrive before the call that caused them returns.
+    pub synchronous: bool,
+    pub callback: GLDEBUGPROC,
+    pub user_param: usize,
+    /// Messages for the callback, which runs once the command has let go of the context.
+    pub undelivered: Vec<Message>,
+    pub log: VecDeque<Message>,
+    error: GLenum,
+    filter: Filter,
+    /// Each open group's message, and the filter to restore at its end.
+    groups: Vec<(Message, Filter)>,
+}
+
+impl State {
+    pub fn new(debug_context: bool) -> Self {
+        Self {
+            output: debug_context,
+            synchronous: false,
+            callback: None,
+            user_param: 0,
+            undelivered: Vec::new(),
+            log: VecDeque::new(),
+            error: gl::NO_ERROR,
+            filter: Filter::default(),
+            groups: Vec::new(),
+        }
+    }
+
+    pub fn take_error(&mut self) -> GLenum {
+        std::mem::take(&mut self.error)
+    }
+
+    pub fn group_depth(&self) -> usize {
+        self.groups.len() + 1
+    }
+
+    pub fn emit(&mut self, mut message: Message) {
+        if !self.output || !self.filter.allows(&message) {
+            return;
+        }
+        message.text.truncate(MAX_DEBUG_MESSAGE_LENGTH - 1);
+        if self.callback.is_some() {
+            self.undelivered.push(message);
+        } else if self.log.len() < MAX_DEBUG_LOGGED_MESSAGES {
+            self.log.push_back(message);
+        }
+    }
+
+    /// `glDebugMessageInsert`.
+    pub fn insert(&mut self, message: Message) -> Result {
+        check_own_message(&message)?;
+        self.emit(message);
+        Ok(())
+    }
+
+    /// `glDebugMessageControl`.
+    pub fn control(&mut self, selector: [GLenum; 3], ids: &[GLuint], enabled: bool) -> Result {
+        self.filter.control(selector, ids, enabled)
+    }
+
+    pub fn push_group(&mut self, source: GLenum, id: GLuint, text: &[u8]) -> Result {
+        let (kind, severity) = (gl::DEBUG_TYPE_PUSH_GROUP, gl::DEBUG_SEVERITY_NOTIFICATION);
+        let message = Message { source, kind, id, severity, text: text.to_vec() };
+        check_own_message(&message)?;
+        ensure!(self.group_depth() < MAX_DEBUG_GROUP_STACK_DEPTH, STACK_OVERFLOW, "too many groups are open");
+        self.groups.push((message.clone(), self.filter.clone()));
+        self.emit(message);
+        Ok(())
+    }
+
+    pub fn pop_group(&mut self) -> Result {
+        let (message, filter) =
+            self.groups.pop().ok_or_else(|| gl_error!(STACK_UNDERFLOW, "no group is open"))?;
+        self.filter = filter;
+        self.emit(Message { kind: gl::DEBUG_TYPE_POP_GROUP, ..message });
+        Ok(())
+    }
+}
+
+fn check_own_message(message: &Message) -> Result {
+    if !matches!(message.source, gl::DEBUG_SOURCE_APPLICATION | gl::DEBUG_SOURCE_THIRD_PARTY) {
+        return Err(GlError::bad_enum("source for a program's own message", message.source));
+    }
+    filter::check_selector([message.source, message.kind, message.severity], false)?;
+    let len = message.text.len();
+    ensure!(len < MAX_DEBUG_MESSAGE_LENGTH, INVALID_VALUE, "a message of {len} bytes is too long");
+    Ok(())
+}
+
+impl Context {
+    /// Sets the error flag if it is clear, and tells the debug output why `function` failed.
+    #[cold]
+    pub fn raise(&mut self, function: &str, error: &GlError) {
+        if self.debug.error == gl::NO_ERROR {
+            self.debug.error = error.code();
+        }
+        if self.debug.output {
+            self.debug.emit(Message {
+                source: gl::DEBUG_SOURCE_API,
+                kind: gl::DEBUG_TYPE_ERROR,
+                id: error.code(),
+                severity: gl::DEBUG_SEVERITY_HIGH,
+                text: format!("{} in {function}: {}", gl::name(error.code()), error.reason()).into_bytes(),
+            });
+        }
+    }
+}

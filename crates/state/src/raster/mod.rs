@@ -1,0 +1,240 @@
+//! The state of the rasterizer and of the per-fragment operations, as OpenGL spells it.
+//!
+//! Each struct is one group of `glPushAttrib`, less what only the compatibility profile has.
+
+use vertigl_gl::{self as gl, GLenum};
+use vertigl_pipeline::{MAX_CLIP_PLANES, MAX_DRAW_BUFFERS, MAX_POINT_SIZE, Rect};
+
+use crate::Api;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct State {
+    pub viewport: Viewport,
+    pub scissor: Scissor,
+    pub transform: Transform,
+    pub point: Point,
+    pub line: Line,
+    pub polygon: Polygon,
+    pub multisample: Multisample,
+    pub stencil: Stencil,
+    pub depth: Depth,
+    pub color: Color,
+    pub hints: Hints,
+    pub discard: bool,
+    /// In the lighting group, as is `clamp_vertex_color`.
+    pub provoking_vertex: GLenum,
+    pub clamp_vertex_color: GLenum,
+    /// Grows when the depth range or a point parameter changes, which built-in uniforms show.
+    pub uniform_serial: u64,
+    has_had_drawable: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Viewport {
+    /// x, y, width and height.
+    pub area: [i32; 4],
+    pub depth_range: [f64; 2],
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Scissor {
+    pub test: bool,
+    /// x, y, width and height.
+    pub area: [i32; 4],
+}
+
+impl Scissor {
+    /// The pixels that pass.
+    pub fn rect(&self) -> Rect {
+        let [x, y, width, height] = self.area;
+        if self.test { Rect::sized(x, y, width, height) } else { Rect::EVERYTHING }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Transform {
+    /// `GL_CLIP_DISTANCEi`, which is `GL_CLIP_PLANEi`.
+    pub clip_distances: [bool; MAX_CLIP_PLANES],
+    pub depth_clamp: bool,
+    pub clip_origin: GLenum,
+    pub clip_depth_mode: GLenum,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    pub size: f32,
+    pub size_min: f32,
+    pub size_max: f32,
+    pub fade_threshold: f32,
+    pub distance_attenuation: [f32; 3],
+    pub sprite_origin: GLenum,
+    pub program_size: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Line {
+    pub width: f32,
+    pub smooth: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Polygon {
+    pub cull: bool,
+    pub cull_face: GLenum,
+    pub front_face: GLenum,
+    /// For front faces, then back faces.
+    pub mode: [GLenum; 2],
+    pub smooth: bool,
+    pub offset_fill: bool,
+    pub offset_line: bool,
+    pub offset_point: bool,
+    pub offset_factor: f32,
+    pub offset_units: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Multisample {
+    pub enabled: bool,
+    pub alpha_to_coverage: bool,
+    pub alpha_to_one: bool,
+    pub coverage: bool,
+    pub coverage_value: f32,
+    pub coverage_invert: bool,
+    pub mask: bool,
+    pub mask_value: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stencil {
+    pub test: bool,
+    /// Front, then back.
+    pub faces: [StencilFace; 2],
+    pub clear: i32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct StencilFace {
+    pub function: GLenum,
+    pub reference: i32,
+    pub value_mask: u32,
+    pub write_mask: u32,
+    /// When the stencil test fails, when the depth test fails, and when both pass.
+    pub operations: [GLenum; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Depth {
+    pub test: bool,
+    pub function: GLenum,
+    pub write_mask: bool,
+    pub clear: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Color {
+    pub blend: [bool; MAX_DRAW_BUFFERS],
+    /// For RGB, then alpha; so are the factors.
+    pub blend_equation: [GLenum; 2],
+    pub blend_source: [GLenum; 2],
+    pub blend_destination: [GLenum; 2],
+    pub blend_color: [f32; 4],
+    pub logic_op_enabled: bool,
+    pub logic_op: GLenum,
+    pub dither: bool,
+    /// For each draw buffer, bits 0 to 3 allow writing red, green, blue and alpha.
+    pub write_masks: [u8; MAX_DRAW_BUFFERS],
+    /// Not clamped.
+    pub clear: [f32; 4],
+    /// `GL_TRUE`, `GL_FALSE` or `GL_FIXED_ONLY`.
+    pub clamp_fragment: GLenum,
+    pub clamp_read: GLenum,
+}
+
+/// The mode of each target of `glHint`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Hints([GLenum; 8]);
+
+impl State {
+    pub fn new(api: Api) -> Self {
+        let compat = api == Api::Compat;
+        let stencil_face = StencilFace {
+            function: gl::ALWAYS,
+            reference: 0,
+            value_mask: u32::MAX,
+            write_mask: u32::MAX,
+            operations: [gl::KEEP; 3],
+        };
+        Self {
+            viewport: Viewport { area: [0; 4], depth_range: [0.0, 1.0] },
+            scissor: Scissor::default(),
+            transform: Transform {
+                clip_distances: [false; MAX_CLIP_PLANES],
+                depth_clamp: false,
+                clip_origin: gl::LOWER_LEFT,
+                clip_depth_mode: gl::NEGATIVE_ONE_TO_ONE,
+            },
+            point: Point {
+                size: 1.0,
+                size_min: 0.0,
+                size_max: MAX_POINT_SIZE,
+                fade_threshold: 1.0,
+                distance_attenuation: [1.0, 0.0, 0.0],
+                sprite_origin: gl::UPPER_LEFT,
+                program_size: api == Api::Es,
+            },
+            line: Line { width: 1.0, smooth: false },
+            polygon: Polygon {
+                cull: false,
+                cull_face: gl::BACK,
+                front_face: gl::CCW,
+                mode: [gl::FILL; 2],
+                smooth: false,
+                offset_fill: false,
+                offset_line: false,
+                offset_point: false,
+                offset_factor: 0.0,
+                offset_units: 0.0,
+            },
+            multisample: Multisample {
+                enabled: true,
+                alpha_to_coverage: false,
+                alpha_to_one: false,
+                coverage: false,
+                coverage_value: 1.0,
+                coverage_invert: false,
+                mask: false,
+                mask_value: u32::MAX,
+            },
+            stencil: Stencil { test: false, faces: [stencil_face; 2], clear: 0 },
+            depth: Depth { test: false, function: gl::LESS, write_mask: true, clear: 1.0 },
+            color: Color {
+                blend: [false; MAX_DRAW_BUFFERS],
+                blend_equation: [gl::FUNC_ADD; 2],
+                blend_source: [gl::ONE; 2],
+                blend_destination: [gl::ZERO; 2],
+                blend_color: [0.0; 4],
+                logic_op_enabled: false,
+                logic_op: gl::COPY,
+                dither: true,
+                write_masks: [0b1111; MAX_DRAW_BUFFERS],
+                clear: [0.0; 4],
+                clamp_fragment: if compat { gl::FIXED_ONLY } else { gl::FALSE.into() },
+                clamp_read: gl::FIXED_ONLY,
+            },
+            hints: Hints([gl::DONT_CARE; 8]),
+            discard: false,
+            provoking_vertex: gl::LAST_VERTEX_CONVENTION,
+            clamp_vertex_color: compat.into(),
+            uniform_serial: 0,
+            has_had_drawable: false,
+        }
+    }
+
+    /// The first drawable that a context is bound to sets its viewport and scissor box.
+    pub fn fit_first_drawable(&mut self, width: u32, height: u32) {
+        if !std::mem::replace(&mut self.has_had_drawable, true) {
+            self.viewport.area = [0, 0, width as i32, height as i32];
+            self.scissor.area = self.viewport.area;
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The thread's current context, and the wrappers that every entry point runs in.
+//!
+//! A wrapper finds the context, readies it for the command's [`Effect`], stops a panic, records the
+//! error and calls the debug callback. `call*` runs a command at once; `record*` is for commands that
+//! a display list keeps.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Once;
+
+pub use vertigl_state::Effect;
+use vertigl_state::debug::warn;
+use vertigl_state::{Command, Context, GlError, Result, out_of_memory};
+
+thread_local! {
+    /// Empty while a command runs, so that no call from within it can alias the context. It has no
+    /// destructor: programs still call OpenGL from their own exit handlers.
+    static CURRENT: Cell<Option<&'static mut Context>> = const { Cell::new(None) };
+}
+
+/// Gives the calling thread a context, and hands back the one that it had.
+pub fn make_current(context: Option<Box<Context>>) -> Option<Box<Context>> {
+    let previous = CURRENT.replace(context.map(Box::leak))?;
+    // SAFETY: the slot only ever holds a box that was leaked above.
+    Some(unsafe { Box::from_raw(previous) })
+}
+
+/// Lends out the thread's context, if it has one, with nothing else done. `None` on a panic too.
+pub fn with_current<T>(body: impl FnOnce(&mut Context) -> T) -> Option<T> {
+    let context = CURRENT.take()?;
+    let result = catch_unwind(AssertUnwindSafe(|| body(context)));
+    CURRENT.set(Some(context));
+    result.ok()
+}
+
+/// Runs a command that may change any state. If it fails, the result is zero or null.
+#[inline]
+pub fn call<T: Default>(name: &'static str, body: impl FnOnce(&mut Context) -> Result<T>) -> T {
+    call_or(name, Effect::State, T::default(), body)
+}
+
+/// Runs a query, or another command that leaves the resolved draw state as it is.
+#[inline]
+pub fn call_hot<T: Default>(name: &'static str, body: impl FnOnce(&mut Context) -> Result<T>) -> T {
+    call_or(name, Effect::Hot, T::default(), body)
+}
+
+/// Runs a command, and returns `fallback` if it fails.
+#[inline]
+pub fn call_or<T>(
+    name: &'static str,
+    effect: Effect,
+    fallback: T,
+    body: impl FnOnce(&mut Context) -> Result<T>,
+) -> T {
+    let (mut body, mut result) = (Some(body), fallback);
+    enter_shared(name, &mut |gl| {
+        gl.prepare(effect)?;
+        if let Some(body) = body.take() {
+            result = body(gl)?;
+        }
+        Ok(())
+    });
+    result
+}
+
+/// Runs a command that is legal between `glBegin` and `glEnd`. The whole wrapper is inlined, so call
+/// this from a function that a family shares.
+#[inline]
+pub fn call_anywhere(name: &'static str, body: impl FnOnce(&mut Context) -> Result) {
+    enter(name, body);
+}
+
+/// Runs or records a command that may change any state.
+#[inline]
+pub fn record(name: &'static str, body: impl Fn(&mut Context) -> Result + Send + Sync + 'static) {
+    record_as(name, Effect::State, body);
+}
+
+/// Runs or records a command that leaves the resolved draw state as it is.
+#[inline]
+pub fn record_hot(name: &'static str, body: impl Fn(&mut Context) -> Result + Send + Sync + 'static) {
+    record_as(name, Effect::Hot, body);
+}
+
+#[inline]
+pub fn record_as(
+    name: &'static str,
+    effect: Effect,
+    body: impl Fn(&mut Context) -> Result + Send + Sync + 'static,
+) {
+    call_or(name, Effect::Anywhere, (), |gl| {
+        if gl.list_mode.is_some() {
+            gl.record(Command { name, effect, run: Box::new(body) });
+            return Ok(());
+        }
+        gl.prepare(effect)?;
+        body(gl)
+    });
+}
+
+/// Runs or records a command that reads an array, which is copied only for a display list.
+#[inline]
+pub fn record_slice<T: Clone + Send + Sync + 'static>(
+    name: &'static str,
+    effect: Effect,
+    values: &[T],
+    body: impl Fn(&mut Context, &[T]) -> Result + Send + Sync + 'static,
+) {
+    call_or(name, Effect::Anywhere, (), |gl| {
+        if gl.list_mode.is_some() {
+            let values = Box::<[T]>::from(values);
+            gl.record(Command { name, effect, run: Box::new(move |gl| body(gl, &values)) });
+            return Ok(());
+        }
+        gl.prepare(effect)?;
+        body(gl, values)
+    });
+}
+
+/// One copy of [`enter`] serves most entry points, which keeps the library small.
+#[inline(never)]
+fn enter_shared(name: &'static str, body: &mut dyn FnMut(&mut Context) -> Result) {
+    enter(name, body);
+}
+
+#[inline(always)]
+fn enter(name: &'static str, body: impl FnOnce(&mut Context) -> Result) {
+    CURRENT.with(|current| {
+        let Some(context) = current.take() else { return report_no_context(name) };
+        let result = catch_unwind(AssertUnwindSafe(|| body(context)));
+        if let Err(error) = result.unwrap_or_else(|_| Err(internal_error())) {
+            context.raise(name, &error);
+        }
+        let has_messages = !context.debug.undelivered.is_empty();
+        current.set(Some(context));
+        if has_messages {
+            super::debug::deliver_messages();
+        }
+    });
+}
+
+/// `GL_OUT_OF_MEMORY` is the one error after which OpenGL promises nothing about its state.
+#[cold]
+fn internal_error() -> GlError {
+    out_of_memory!("vertigl failed internally; please report this with the message on stderr")
+}
+
+#[cold]
+fn report_no_context(name: &str) {
+    static REPORTED: Once = Once::new();
+    REPORTED.call_once(|| {
+        warn(format_args!("{name} was called on a thread with no current context; such calls do nothing"));
+    });
+}

@@ -1,0 +1,1 @@
+//! Entry points for textures, framebuffers and pixels.

@@ -1,0 +1,1 @@
+//! Entry points that only the compatibility profile has.

@@ -1,0 +1,1 @@
+//! Entry points for shaders, programs and uniforms.
