@@ -4,7 +4,7 @@
 //! outside itself through an [`Environment`]. Data crosses as 32-bit words: a float as its bits, a
 //! boolean as 0 or 1 in memory, a double as its low word and then its high word.
 
-use crate::{Builder, Float, Int, Mask, Ptr};
+use crate::{Builder, Float, Int, Mask, Ptr, Scalar};
 
 /// One linked shader stage.
 pub trait Shader: Send + Sync {
@@ -256,4 +256,10 @@ pub trait Environment<'b> {
     fn emit_vertex(&mut self, lanes: Mask<'b>);
 
     fn end_primitive(&mut self, lanes: Mask<'b>);
+
+    /// How many iterations all the loops of one invocation may take together.
+    fn loop_allowance(&mut self) -> Scalar<'b>;
+
+    /// Reports, from inside a branch, that the allowance ran out.
+    fn stop(&mut self);
 }
