@@ -114,6 +114,13 @@ impl Builder {
         self.address(Op::Stack, offset)
     }
 
+    /// Constant data that is kept with the kernel.
+    pub fn table(&self, words: &[u32]) -> Ptr<'_> {
+        let offset = size_of_val(&self.graph().tables[..]);
+        self.graph().tables.extend(words);
+        self.address(Op::Table, offset).constant()
+    }
+
     pub(crate) fn sink(&self) -> Scalar<'_> {
         Scalar::new(self, *self.sink.get_or_init(|| self.stack(4).address().value))
     }

@@ -72,6 +72,7 @@ pub struct Function {
     pub name: String,
     pub insts: Vec<Inst>,
     pub constants: Vec<Bits>,
+    pub tables: Vec<u32>,
     pub variables: usize,
     pub stack_bytes: usize,
 }

@@ -13,6 +13,7 @@ mod builder;
 mod function;
 mod graph;
 mod handle;
+pub mod math;
 mod op;
 pub mod semantics;
 pub mod shader;

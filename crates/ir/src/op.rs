@@ -60,6 +60,8 @@ operations! {
         Parameter,
         /// The address `immediate` bytes into the kernel's private memory.
         Stack,
+        /// The address `immediate` bytes into the function's tables.
+        Table,
     }
     Lanewise [Vector] -> Vector {
         FSqrt, FRound, FloatToInt, RoundToInt, IntToFloat, Abs,

@@ -23,7 +23,7 @@ impl Graph {
             renamed[value.index()] = Value(function.insts.len() as u32);
             function.insts.push(inst);
         }
-        Function { name: self.name, constants: self.constants, ..function }
+        Function { name: self.name, constants: self.constants, tables: self.tables, ..function }
     }
 
     /// What the stores depend on. A region lives only if something inside it does.

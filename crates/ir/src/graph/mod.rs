@@ -48,6 +48,7 @@ impl Hash for Key {
 pub(crate) struct Graph {
     pub name: String,
     pub stack_bytes: usize,
+    pub tables: Vec<u32>,
     nodes: Vec<Node>,
     constants: Vec<Bits>,
     constant_values: FxHashMap<(Type, [u64; 4]), Value>,
@@ -73,6 +74,7 @@ impl Default for Graph {
         Self {
             name: "kernel".into(),
             stack_bytes: 0,
+            tables: Vec::new(),
             nodes: Vec::with_capacity(TYPICAL_NODES),
             constants: Vec::new(),
             constant_values: FxHashMap::default(),
