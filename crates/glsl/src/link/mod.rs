@@ -1,0 +1,1 @@
+//! The linker: joins modules into stages, and stages into a program.

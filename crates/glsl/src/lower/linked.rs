@@ -1,0 +1,74 @@
+//! What the linker decides, and lowering follows: which modules make a stage, and where each global
+//! lives. Words are in the order that [`crate::types`] describes.
+
+use std::sync::Arc;
+
+use vertigl_ir::shader::{Output, SystemValue, Varying};
+
+use crate::hir::Module;
+use crate::types::Type;
+
+/// The code of one stage.
+#[derive(Clone, Debug)]
+pub struct StageCode {
+    pub modules: Vec<LinkedModule>,
+    /// Globals that several modules declare are here once.
+    pub globals: Vec<LinkedGlobal>,
+    /// The module that defines `main`, and the function's index in it.
+    pub main: (usize, usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct LinkedModule {
+    pub module: Arc<Module>,
+    /// For each of the module's globals, its index in [`StageCode::globals`].
+    pub globals: Vec<usize>,
+    /// For each of the module's functions, the module and function that define it, if any do.
+    pub functions: Vec<Option<(usize, usize)>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct LinkedGlobal {
+    /// With every array sized. The outer dimension of a uniform may be cut down to the elements
+    /// used, unless [`crate::hir::Usage::whole`] is set.
+    pub ty: Type,
+    pub home: Home,
+}
+
+#[derive(Clone, Debug)]
+pub enum Home {
+    /// A variable of the invocation that starts as zeros. This also suits any global that is
+    /// inactive: lowering takes its samplers for black.
+    Private,
+    /// Each column of each array element takes one slot, from this one on, doubles too.
+    Attribute { slot: usize },
+    /// The source of each word; `None` reads 0. In a geometry shader, the words of one vertex.
+    Input(Vec<Option<Varying>>),
+    /// Where each word goes; `None` drops it.
+    Output(Vec<Option<Output>>),
+    /// Of a vector, component 0.
+    System(SystemValue),
+    /// Its words lie without padding from `word` on, and its samplers are numbered from `sampler`.
+    Uniform { word: usize, sampler: usize },
+    /// A uniform block. `blocks` has the stage's number for it, or for each element of an array of
+    /// blocks (`None` if inactive). `layout` describes one, and so is a [`BlockLayout::Struct`].
+    Block { blocks: Vec<Option<usize>>, layout: BlockLayout },
+}
+
+/// Where the parts of a value lie in a buffer, in bytes from the value's start.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum BlockLayout {
+    /// A scalar or vector: components are adjacent.
+    Vector,
+    /// `stride` separates columns, or rows if `row_major`.
+    Matrix {
+        stride: u32,
+        row_major: bool,
+    },
+    Array {
+        stride: u32,
+        element: Box<BlockLayout>,
+    },
+    /// Each field's offset and layout.
+    Struct(Vec<(u32, BlockLayout)>),
+}
