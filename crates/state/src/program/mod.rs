@@ -1,43 +1,79 @@
 //! Shaders, programs and uniforms.
+//!
+//! A successful link makes an [`Executable`], which holds the values of the uniforms. A context keeps
+//! the one that it uses, so drawing and `glUniform*` never look at the table of names.
 
-use vertigl_gl::{GLenum, GLuint};
+mod draw;
+mod executable;
+mod limits;
+mod objects;
+mod reflect;
+mod shader;
+mod uniform;
+
+use std::sync::Arc;
+
+pub use draw::{Stages, block_bindings, feedback, sampler_units, stages, uniforms};
+pub use executable::{Executable, Feedback, LinkedStage};
+pub use limits::query;
+pub use objects::{ObjectKind, Shared};
+pub use reflect::ActiveVariable;
+pub use uniform::{Component, UniformCall};
+use vertigl_gl::{self as gl, GLenum, GLuint};
 
 use crate::{Context, ContextSettings, Result, Value};
 
 /// What each context has of its own.
-pub struct State {}
+pub struct State {
+    current: Option<Current>,
+    /// The stages that [`stages`] last resolved.
+    drawing: Stages,
+}
+
+/// The program in use. Its executable outlives a failed relink.
+struct Current {
+    object: objects::InUse,
+    executable: Arc<Executable>,
+}
 
 impl State {
     pub fn new(_settings: &ContextSettings) -> Self {
-        Self {}
+        Self { current: None, drawing: Stages::default() }
+    }
+
+    #[inline]
+    pub fn current(&self) -> Option<&Arc<Executable>> {
+        self.current.as_ref().map(|current| &current.executable)
+    }
+
+    /// 0 if no program is in use.
+    pub fn current_name(&self) -> GLuint {
+        self.current.as_ref().map_or(0, |current| current.object.name)
     }
 }
 
-/// What the contexts of a share group have in common.
-#[derive(Default)]
-pub struct Shared {}
-
-/// The state or limit that `glGet*` calls `pname`, if it is this module's.
-pub fn query(_context: &Context, _pname: GLenum) -> Option<Value> {
-    None
-}
-
-/// The same for `glGet*i_v`.
+/// No indexed state of `glGet*i_v` is this module's.
 pub fn query_indexed(_context: &Context, _pname: GLenum, _index: GLuint) -> Option<Result<Value>> {
     None
 }
 
-/// The flag that `glEnable` calls `cap`, if it is this module's. `glGet*` finds it here too.
+/// No flag of `glEnable` is this module's.
 pub fn capability(_context: &mut Context, _cap: GLenum) -> Option<&mut bool> {
     None
 }
 
 /// Shows `visit` the label of an object (`GL_SHADER`, `GL_PROGRAM`), and says whether it exists.
 pub fn with_label(
-    _context: &mut Context,
-    _identifier: GLenum,
-    _name: GLuint,
-    _visit: &mut dyn FnMut(&mut String),
+    context: &mut Context,
+    identifier: GLenum,
+    name: GLuint,
+    visit: &mut dyn FnMut(&mut String),
 ) -> bool {
-    false
+    let kind = match identifier {
+        gl::SHADER => ObjectKind::Shader,
+        gl::PROGRAM => ObjectKind::Program,
+        _ => return false,
+    };
+    let mut objects = context.shared.programs.lock();
+    objects.kind(name) == Some(kind) && objects.names.label_mut(name).map(visit).is_some()
 }

@@ -1,0 +1,263 @@
+//! What a linked program tells the API about itself.
+
+use std::sync::Arc;
+
+use vertigl_gl::{self as gl, GLenum};
+use vertigl_ir::shader::{SampleKind, SamplerType, Shader, TextureTarget, Varying};
+
+/// The result of a successful link.
+pub struct Program {
+    /// Indexed by `Stage`.
+    pub stages: [Option<StageProgram>; 3],
+    pub reflection: Reflection,
+}
+
+/// One stage's code, and how its resources map to the program's.
+pub struct StageProgram {
+    pub shader: Arc<dyn Shader>,
+    /// The stage's uniform words as the initializers leave them.
+    pub uniform_words: Vec<u32>,
+    /// The texture unit that each of the stage's samplers starts with.
+    pub sampler_units: Vec<u32>,
+    /// For each of the stage's uniform blocks, its index in [`Reflection::blocks`].
+    pub blocks: Vec<usize>,
+}
+
+/// A program's active resources. Their positions in these lists are the API's indices.
+#[derive(Clone, Debug, Default)]
+pub struct Reflection {
+    pub attributes: Vec<Attribute>,
+    pub outputs: Vec<FragmentOutput>,
+    pub uniforms: Vec<Uniform>,
+    /// Indexed by uniform location.
+    pub locations: Vec<Location>,
+    pub blocks: Vec<UniformBlock>,
+    pub captured: Vec<CapturedVariable>,
+    pub capture: CaptureLayout,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Component {
+    Float,
+    Double,
+    Int,
+    Uint,
+    Bool,
+    Sampler(SamplerType),
+}
+
+/// A scalar, vector, matrix or sampler type: all that is left once aggregates are flattened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DataType {
+    pub component: Component,
+    /// 1 unless it is a matrix.
+    pub columns: u8,
+    pub rows: u8,
+}
+
+impl DataType {
+    pub fn components(self) -> usize {
+        usize::from(self.columns) * usize::from(self.rows)
+    }
+
+    pub fn component_words(self) -> usize {
+        if self.component == Component::Double { 2 } else { 1 }
+    }
+
+    pub fn words(self) -> usize {
+        self.components() * self.component_words()
+    }
+
+    /// The enumerant that the API reports, such as `GL_FLOAT_VEC3`.
+    pub fn gl_enum(self) -> GLenum {
+        use gl::*;
+        const FLOATS: [[GLenum; 4]; 4] = [
+            [FLOAT, FLOAT_VEC2, FLOAT_VEC3, FLOAT_VEC4],
+            [NONE, FLOAT_MAT2, FLOAT_MAT2x3, FLOAT_MAT2x4],
+            [NONE, FLOAT_MAT3x2, FLOAT_MAT3, FLOAT_MAT3x4],
+            [NONE, FLOAT_MAT4x2, FLOAT_MAT4x3, FLOAT_MAT4],
+        ];
+        const DOUBLES: [[GLenum; 4]; 4] = [
+            [DOUBLE, DOUBLE_VEC2, DOUBLE_VEC3, DOUBLE_VEC4],
+            [NONE, DOUBLE_MAT2, DOUBLE_MAT2x3, DOUBLE_MAT2x4],
+            [NONE, DOUBLE_MAT3x2, DOUBLE_MAT3, DOUBLE_MAT3x4],
+            [NONE, DOUBLE_MAT4x2, DOUBLE_MAT4x3, DOUBLE_MAT4],
+        ];
+        let (column, row) = (usize::from(self.columns) - 1, usize::from(self.rows) - 1);
+        match self.component {
+            Component::Float => FLOATS[column][row],
+            Component::Double => DOUBLES[column][row],
+            Component::Int => [INT, INT_VEC2, INT_VEC3, INT_VEC4][row],
+            Component::Uint => [UNSIGNED_INT, UNSIGNED_INT_VEC2, UNSIGNED_INT_VEC3, UNSIGNED_INT_VEC4][row],
+            Component::Bool => [BOOL, BOOL_VEC2, BOOL_VEC3, BOOL_VEC4][row],
+            Component::Sampler(sampler) => sampler_enum(sampler),
+        }
+    }
+}
+
+fn sampler_enum(sampler: SamplerType) -> GLenum {
+    use gl::*;
+    let [float, int, uint, shadow] = match sampler.target {
+        TextureTarget::D1 => [SAMPLER_1D, INT_SAMPLER_1D, UNSIGNED_INT_SAMPLER_1D, SAMPLER_1D_SHADOW],
+        TextureTarget::D2 => [SAMPLER_2D, INT_SAMPLER_2D, UNSIGNED_INT_SAMPLER_2D, SAMPLER_2D_SHADOW],
+        TextureTarget::D3 => [SAMPLER_3D, INT_SAMPLER_3D, UNSIGNED_INT_SAMPLER_3D, NONE],
+        TextureTarget::Cube => {
+            [SAMPLER_CUBE, INT_SAMPLER_CUBE, UNSIGNED_INT_SAMPLER_CUBE, SAMPLER_CUBE_SHADOW]
+        }
+        TextureTarget::Rectangle => {
+            [SAMPLER_2D_RECT, INT_SAMPLER_2D_RECT, UNSIGNED_INT_SAMPLER_2D_RECT, SAMPLER_2D_RECT_SHADOW]
+        }
+        TextureTarget::D1Array => {
+            [SAMPLER_1D_ARRAY, INT_SAMPLER_1D_ARRAY, UNSIGNED_INT_SAMPLER_1D_ARRAY, SAMPLER_1D_ARRAY_SHADOW]
+        }
+        TextureTarget::D2Array => {
+            [SAMPLER_2D_ARRAY, INT_SAMPLER_2D_ARRAY, UNSIGNED_INT_SAMPLER_2D_ARRAY, SAMPLER_2D_ARRAY_SHADOW]
+        }
+        TextureTarget::Buffer => [SAMPLER_BUFFER, INT_SAMPLER_BUFFER, UNSIGNED_INT_SAMPLER_BUFFER, NONE],
+        TextureTarget::D2Multisample => {
+            [SAMPLER_2D_MULTISAMPLE, INT_SAMPLER_2D_MULTISAMPLE, UNSIGNED_INT_SAMPLER_2D_MULTISAMPLE, NONE]
+        }
+        TextureTarget::D2MultisampleArray => [
+            SAMPLER_2D_MULTISAMPLE_ARRAY,
+            INT_SAMPLER_2D_MULTISAMPLE_ARRAY,
+            UNSIGNED_INT_SAMPLER_2D_MULTISAMPLE_ARRAY,
+            NONE,
+        ],
+    };
+    match sampler.kind {
+        SampleKind::Float => float,
+        SampleKind::Int => int,
+        SampleKind::Uint => uint,
+        SampleKind::Shadow => shadow,
+    }
+}
+
+/// A value of a [`DataType`], or an array of them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Resource {
+    /// The whole path, as in `lights[2].color`, without the last subscript of an array.
+    pub name: String,
+    pub ty: DataType,
+    /// `Some` for an array.
+    pub length: Option<u32>,
+}
+
+impl Resource {
+    pub fn elements(&self) -> usize {
+        self.length.unwrap_or(1) as usize
+    }
+
+    /// The name that the API lists, which for an array is that of its first element.
+    pub fn listed_name(&self) -> String {
+        if self.length.is_some() { format!("{}[0]", self.name) } else { self.name.clone() }
+    }
+
+    /// The element that `name` means: `a` and `a[0]` are the first of an array `a`.
+    pub fn element_named(&self, name: &str) -> Option<usize> {
+        let subscript = name.strip_prefix(&self.name)?;
+        if subscript.is_empty() {
+            return Some(0);
+        }
+        let digits = subscript.strip_prefix('[')?.strip_suffix(']')?;
+        let canonical =
+            digits.bytes().all(|c| c.is_ascii_digit()) && (digits == "0" || !digits.starts_with('0'));
+        let element: u32 = digits.parse().ok().filter(|_| canonical)?;
+        (element < self.length?).then_some(element as usize)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Attribute {
+    pub resource: Resource,
+    /// The first generic location; `None` for a built-in.
+    pub location: Option<u32>,
+    /// The first attribute slot, which it and each further column take; `None` for a system value.
+    pub slot: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct FragmentOutput {
+    pub resource: Resource,
+    pub location: u32,
+    /// 1 for the second source of dual-source blending.
+    pub index: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Uniform {
+    pub resource: Resource,
+    /// That of its first element; `None` for built-in state and the members of blocks.
+    pub location: Option<u32>,
+    /// Where it starts in each stage that uses it: among the samplers if it is one, else among the words.
+    pub offsets: [Option<u32>; 3],
+    pub member: Option<BlockMember>,
+}
+
+/// Where a uniform lies in a block, in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct BlockMember {
+    /// Of an array of blocks, the first.
+    pub block: usize,
+    pub offset: u32,
+    pub array_stride: u32,
+    pub matrix_stride: u32,
+    pub row_major: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Location {
+    Unused,
+    /// Given explicitly to a uniform that is not active: setting it does nothing.
+    Inactive,
+    Element {
+        uniform: u32,
+        element: u32,
+    },
+}
+
+/// Each element of an array of blocks is one of these.
+#[derive(Clone, Debug)]
+pub struct UniformBlock {
+    pub name: String,
+    pub binding: u32,
+    pub bytes: u32,
+    /// Indices into [`Reflection::uniforms`].
+    pub uniforms: std::ops::Range<usize>,
+    /// Indexed by `Stage`.
+    pub referenced_by: [bool; 3],
+}
+
+/// One of the names given to `glTransformFeedbackVaryings`.
+#[derive(Clone, Debug)]
+pub struct CapturedVariable {
+    pub name: String,
+    pub ty: DataType,
+    pub elements: usize,
+}
+
+/// What transform feedback records of each vertex.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct CaptureLayout {
+    pub varyings: Vec<Varying>,
+    /// How many consecutive ones of those words go to each buffer.
+    pub buffer_words: Vec<usize>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn subscripts_must_be_canonical_and_in_range() {
+        let ty = DataType { component: Component::Float, columns: 1, rows: 1 };
+        let array = Resource { name: "a".into(), ty, length: Some(11) };
+        assert_eq!(
+            ["a", "a[0]", "a[10]"].map(|name| array.element_named(name)),
+            [Some(0), Some(0), Some(10)]
+        );
+        for name in ["a[11]", "a[01]", "a[+1]", "a[-1]", "a[ 1]", "a[]", "a[1", "ab", "a[1].x", ""] {
+            assert_eq!(array.element_named(name), None, "{name}");
+        }
+        assert_eq!(Resource { length: None, ..array }.element_named("a[0]"), None);
+    }
+}

@@ -1,0 +1,56 @@
+//! What a draw needs from the current program.
+
+use std::sync::Arc;
+
+use vertigl_ir::shader::Stage;
+
+use super::{Feedback, LinkedStage};
+use crate::{Context, Result};
+
+/// Indexed by `Stage`.
+pub type Stages = [Option<Arc<LinkedStage>>; 3];
+
+impl Context {
+    #[inline]
+    pub fn has_program(&self) -> bool {
+        self.programs.current().is_some()
+    }
+
+    /// Whether the program in use, and not fixed function, supplies a stage.
+    #[inline]
+    pub fn has_program_stage(&self, stage: Stage) -> bool {
+        self.programs.current().is_some_and(|executable| executable.stages[stage as usize].is_some())
+    }
+}
+
+/// The current program's stages. The compatibility profile fills in those that are missing with
+/// fixed-function ones.
+pub fn stages(context: &mut Context) -> Result<Stages> {
+    let [vertex, geometry, fragment] = match context.programs.current() {
+        Some(executable) => executable.check_samplers().map(|()| executable.stages.clone())?,
+        None => Stages::default(),
+    };
+    context.programs.drawing = [vertex, geometry, fragment];
+    Ok(context.programs.drawing.clone())
+}
+
+/// The uniform words of the stages that [`stages`] last returned.
+#[inline]
+pub fn uniforms(context: &Context) -> [Option<Arc<[u32]>>; 3] {
+    context.programs.drawing.each_ref().map(|stage| stage.as_ref()?.uniforms(context))
+}
+
+/// The texture unit of each of a stage's samplers.
+pub fn sampler_units(_context: &Context, stage: &LinkedStage) -> Vec<usize> {
+    stage.sampler_units().collect()
+}
+
+/// The binding point of each of a stage's uniform blocks.
+pub fn block_bindings(_context: &Context, stage: &LinkedStage) -> Vec<usize> {
+    stage.block_bindings().collect()
+}
+
+/// What the current program records in transform feedback, if anything.
+pub fn feedback(context: &Context) -> Option<Arc<Feedback>> {
+    context.programs.current()?.feedback.clone()
+}

@@ -1,0 +1,138 @@
+//! A linked program: its code, its reflection and the values of its uniforms.
+//!
+//! Contexts on several threads may share one, so whatever can change sits in a lock or an atomic.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use parking_lot::Mutex;
+use vertigl_gl::{self as gl, GLuint};
+use vertigl_glsl::link::{Component, DataType, Program, Reflection, StageProgram, Uniform};
+use vertigl_ir::shader::{SamplerType, Shader, Varying};
+
+use super::Stages;
+use super::limits::LIMITS;
+use crate::{Context, Result, ensure};
+
+pub struct Executable {
+    pub reflection: Reflection,
+    pub(super) stages: Stages,
+    /// The binding point of each of the reflection's blocks.
+    pub(super) block_bindings: Arc<[AtomicU8]>,
+    pub(super) feedback: Option<Arc<Feedback>>,
+}
+
+/// What transform feedback records of each vertex.
+#[derive(Debug)]
+pub struct Feedback {
+    pub program: GLuint,
+    /// Buffer after buffer.
+    pub varyings: Vec<Varying>,
+    pub words_per_buffer: Vec<usize>,
+}
+
+pub struct LinkedStage {
+    pub shader: Arc<dyn Shader>,
+    /// `None` if the stage has no uniform words.
+    values: Option<Mutex<Values>>,
+    pub(super) sampler_units: Box<[AtomicU8]>,
+    /// For each of the stage's blocks, its index in `block_bindings`.
+    blocks: Vec<usize>,
+    block_bindings: Arc<[AtomicU8]>,
+}
+
+struct Values {
+    /// Queued draws hold this too, and then a change makes a copy.
+    words: Arc<[u32]>,
+}
+
+impl Values {
+    /// Leaves the `Arc` as it is unless a word changes, which lets the renderer reuse its work.
+    #[inline]
+    fn store(&mut self, offset: usize, words: &[u32]) {
+        let range = offset..offset + words.len();
+        if self.words[range.clone()] != *words {
+            Arc::make_mut(&mut self.words)[range].copy_from_slice(words);
+        }
+    }
+}
+
+impl Executable {
+    pub(super) fn new(name: GLuint, program: Program) -> Self {
+        let Program { stages, mut reflection } = program;
+        let block_bindings: Arc<[_]> =
+            reflection.blocks.iter().map(|b| AtomicU8::new(b.binding as u8)).collect();
+        let stages = stages.map(|stage| Some(Arc::new(LinkedStage::new(stage?, block_bindings.clone()))));
+        let capture = std::mem::take(&mut reflection.capture);
+        let feedback =
+            Feedback { program: name, varyings: capture.varyings, words_per_buffer: capture.buffer_words };
+        let feedback = (!feedback.varyings.is_empty()).then(|| Arc::new(feedback));
+        Self { reflection, stages, block_bindings, feedback }
+    }
+
+    /// The stages that use a uniform, each with the uniform's offset there.
+    #[inline]
+    pub(super) fn homes(&self, uniform: &Uniform) -> impl Iterator<Item = (&LinkedStage, usize)> {
+        let homes = self.stages.iter().zip(uniform.offsets);
+        homes.filter_map(|(stage, offset)| Some((stage.as_deref()?, offset? as usize)))
+    }
+
+    /// Samplers of different types must not share a texture unit (OpenGL 4.6, section 7.10).
+    pub(super) fn check_samplers(&self) -> Result {
+        let mut types = [None; LIMITS.combined_texture_image_units as usize];
+        for stage in self.stages.iter().flatten() {
+            for (unit, &sampler) in stage.sampler_units().zip(&stage.shader.interface().samplers) {
+                let first = *types[unit].get_or_insert(sampler);
+                ensure!(
+                    first.target == sampler.target,
+                    INVALID_OPERATION,
+                    "texture unit {unit} is used by samplers of both type {} and type {}",
+                    sampler_name(first),
+                    sampler_name(sampler)
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+fn sampler_name(sampler: SamplerType) -> impl std::fmt::Display {
+    gl::name(DataType { component: Component::Sampler(sampler), columns: 1, rows: 1 }.gl_enum())
+}
+
+impl LinkedStage {
+    fn new(stage: StageProgram, block_bindings: Arc<[AtomicU8]>) -> Self {
+        let words = Some(stage.uniform_words).filter(|words| !words.is_empty());
+        Self {
+            shader: stage.shader,
+            values: words.map(|words| Mutex::new(Values { words: words.into() })),
+            sampler_units: stage.sampler_units.into_iter().map(|unit| AtomicU8::new(unit as u8)).collect(),
+            blocks: stage.blocks,
+            block_bindings,
+        }
+    }
+
+    /// The texture unit of each of the shader's samplers.
+    pub fn sampler_units(&self) -> impl Iterator<Item = usize> {
+        self.sampler_units.iter().map(|unit| unit.load(Relaxed).into())
+    }
+
+    /// The binding point of each of the shader's uniform blocks.
+    pub fn block_bindings(&self) -> impl Iterator<Item = usize> {
+        self.blocks.iter().map(|&block| self.block_bindings[block].load(Relaxed).into())
+    }
+
+    #[inline]
+    pub(super) fn store(&self, offset: usize, words: &[u32]) {
+        if let Some(values) = &self.values {
+            values.lock().store(offset, words);
+        }
+    }
+
+    /// The stage's uniform words, with the built-in ones showing this context's state.
+    #[inline]
+    pub fn uniforms(&self, _context: &Context) -> Option<Arc<[u32]>> {
+        let values = self.values.as_ref()?.lock();
+        Some(values.words.clone())
+    }
+}

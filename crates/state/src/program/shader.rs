@@ -1,0 +1,59 @@
+//! The commands of shader objects.
+
+use std::sync::Arc;
+
+use vertigl_gl::{self as gl, GLenum, GLuint};
+use vertigl_ir::shader::Stage;
+
+use super::reflect::text_length;
+use crate::{Context, GlError, Result, Value};
+
+impl Context {
+    pub fn create_shader(&mut self, kind: GLenum) -> Result<GLuint> {
+        let stage = match kind {
+            gl::VERTEX_SHADER => Stage::Vertex,
+            gl::GEOMETRY_SHADER if !self.is_es() => Stage::Geometry,
+            gl::FRAGMENT_SHADER => Stage::Fragment,
+            _ => return Err(GlError::bad_enum("shader type", kind)),
+        };
+        Ok(self.shared.programs.lock().add_shader(stage))
+    }
+
+    pub fn set_shader_source(&mut self, name: GLuint, pieces: &[&[u8]]) -> Result {
+        // Some programs count the terminator in each length.
+        let pieces = pieces.iter().map(|piece| piece.strip_suffix(b"\0").unwrap_or(piece));
+        self.shared.programs.lock().shader(name)?.source = Some(pieces.collect::<Vec<_>>().concat().into());
+        Ok(())
+    }
+
+    pub fn shader_source(&self, name: GLuint) -> Result<Arc<[u8]>> {
+        Ok(self.shared.programs.lock().shader(name)?.source.clone().unwrap_or_default())
+    }
+
+    pub fn shader_parameter(&self, name: GLuint, pname: GLenum) -> Result<Value> {
+        let mut objects = self.shared.programs.lock();
+        let shader = objects.shader(name)?;
+        Ok(match pname {
+            gl::SHADER_TYPE => {
+                [gl::VERTEX_SHADER, gl::GEOMETRY_SHADER, gl::FRAGMENT_SHADER][shader.stage as usize].into()
+            }
+            gl::DELETE_STATUS => shader.deleted.into(),
+            gl::COMPILE_STATUS => shader.compiled.module.is_some().into(),
+            gl::INFO_LOG_LENGTH => text_length(&shader.compiled.log).into(),
+            gl::SHADER_SOURCE_LENGTH => shader.source.as_ref().map_or(0, |source| source.len() + 1).into(),
+            _ => return Err(GlError::bad_enum("shader parameter", pname)),
+        })
+    }
+
+    /// The logarithms of a type's range, and its bits of precision. Every qualifier gives 32 bits.
+    pub fn shader_precision(&self, shader: GLenum, precision: GLenum) -> Result<([i32; 2], i32)> {
+        if !matches!(shader, gl::VERTEX_SHADER | gl::FRAGMENT_SHADER) {
+            return Err(GlError::bad_enum("shader type", shader));
+        }
+        match precision {
+            gl::LOW_FLOAT | gl::MEDIUM_FLOAT | gl::HIGH_FLOAT => Ok(([127, 127], 23)),
+            gl::LOW_INT | gl::MEDIUM_INT | gl::HIGH_INT => Ok(([31, 30], 0)),
+            _ => Err(GlError::bad_enum("precision type", precision)),
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! Setting and reading the values of uniforms (OpenGL 4.6, section 7.6.1).
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use smallvec::SmallVec;
+use vertigl_gl::{self as gl, GLint, GLsizei, GLuint};
+pub use vertigl_glsl::link::Component;
+use vertigl_glsl::link::{DataType, Location, Uniform};
+
+use super::Executable;
+use super::limits::LIMITS;
+use crate::{Context, GlError, Result, Value, ensure, invalid_operation, non_negative};
+
+/// All that a `glUniform*` or `glProgramUniform*` call says, but for its values.
+#[derive(Clone, Copy, Debug)]
+pub struct UniformCall {
+    /// `None` for the program in use.
+    pub program: Option<GLuint>,
+    pub location: GLint,
+    pub count: GLsizei,
+    pub ty: DataType,
+    pub transpose: bool,
+}
+
+impl UniformCall {
+    #[inline]
+    pub fn new(
+        program: Option<GLuint>,
+        location: GLint,
+        component: Component,
+        columns: u8,
+        rows: u8,
+    ) -> Self {
+        Self { program, location, count: 1, ty: DataType { component, columns, rows }, transpose: false }
+    }
+}
+
+impl Context {
+    /// `words` holds `count` values of the call's type.
+    #[inline]
+    pub fn set_uniform(&mut self, call: &UniformCall, words: &[u32]) -> Result {
+        let sampler_changed = match (call.program, self.programs.current()) {
+            (Some(name), _) => self.linked_program(name)?.set(call, words)?,
+            (None, Some(executable)) => executable.set(call, words)?,
+            (None, None) => return Err(invalid_operation!("no program is in use")),
+        };
+        if sampler_changed {
+            self.invalidate();
+        }
+        Ok(())
+    }
+
+    /// The components of the uniform, or of the element of an array, at a location.
+    pub fn uniform_value(&self, program: GLuint, location: GLint) -> Result<Value> {
+        let executable = self.linked_program(program)?;
+        let (uniform, element) = executable.find(location)?.ok_or_else(|| no_uniform_at(location))?;
+        let (stage, offset) = executable.homes(uniform).next().ok_or_else(|| no_uniform_at(location))?;
+        let ty = uniform.resource.ty;
+        if let Component::Sampler(_) = ty.component {
+            return Ok(stage.sampler_units[offset + element].load(Relaxed).into());
+        }
+        let all = stage.uniforms(self).ok_or_else(|| no_uniform_at(location))?;
+        let words = &all[offset + element * ty.words()..][..ty.words()];
+        let double = |pair: &[u32]| f64::from_bits(u64::from(pair[1]) << 32 | u64::from(pair[0]));
+        Ok(match ty.component {
+            Component::Float => {
+                Value::Floats(words.iter().map(|&word| f32::from_bits(word).into()).collect())
+            }
+            Component::Double => Value::Floats(words.chunks_exact(2).map(double).collect()),
+            Component::Uint => Value::Integers(words.iter().map(|&word| word.into()).collect()),
+            _ => Value::Integers(words.iter().map(|&word| (word as i32).into()).collect()),
+        })
+    }
+
+    pub fn bind_uniform_block(&mut self, program: GLuint, block: GLuint, binding: GLuint) -> Result {
+        let executable = self.executable_for_query(program)?;
+        executable.block(block)?;
+        let limit = LIMITS.uniform_buffer_bindings;
+        ensure!(
+            binding < limit,
+            INVALID_VALUE,
+            "binding {binding} is not below GL_MAX_UNIFORM_BUFFER_BINDINGS ({limit})"
+        );
+        executable.block_bindings[block as usize].store(binding as u8, Relaxed);
+        Ok(())
+    }
+}
+
+fn no_uniform_at(location: GLint) -> GlError {
+    invalid_operation!("the program has no active uniform at location {location}")
+}
+
+impl Executable {
+    /// The uniform and element at a location; `None` where setting one is to be ignored.
+    #[inline]
+    fn find(&self, location: GLint) -> Result<Option<(&Uniform, usize)>> {
+        match self.reflection.locations.get(location as usize) {
+            Some(&Location::Element { uniform, element }) => {
+                Ok(Some((&self.reflection.uniforms[uniform as usize], element as usize)))
+            }
+            Some(Location::Inactive) => Ok(None),
+            _ if location == -1 => Ok(None),
+            _ => Err(no_uniform_at(location)),
+        }
+    }
+
+    /// Tells whether a sampler has moved to another unit.
+    fn set(&self, call: &UniformCall, words: &[u32]) -> Result<bool> {
+        let count = non_negative("the count", call.count)?;
+        let Some((uniform, element)) = self.find(call.location)? else { return Ok(false) };
+        let (resource, ty) = (&uniform.resource, uniform.resource.ty);
+        ensure!(
+            accepts(ty, call.ty),
+            INVALID_OPERATION,
+            "uniform `{}` has type {}, and this call sets {}",
+            resource.name,
+            gl::name(ty.gl_enum()),
+            gl::name(call.ty.gl_enum())
+        );
+        ensure!(
+            count <= 1 || resource.length.is_some(),
+            INVALID_OPERATION,
+            "uniform `{}` is no array",
+            resource.name
+        );
+        // Elements past the end of the array are ignored.
+        let needed = count.min(resource.elements() - element) * ty.words();
+        ensure!(needed <= words.len(), INVALID_VALUE, "the values are null");
+        let words = &words[..needed];
+
+        match ty.component {
+            Component::Sampler(_) => return self.set_samplers(uniform, element, words),
+            Component::Bool => self.store(uniform, element, &booleans(call.ty.component, words)),
+            _ if call.transpose => self.store(uniform, element, &transposed(ty, words)),
+            _ => self.store(uniform, element, words),
+        }
+        Ok(false)
+    }
+
+    fn store(&self, uniform: &Uniform, element: usize, words: &[u32]) {
+        for (stage, offset) in self.homes(uniform) {
+            stage.store(offset + element * uniform.resource.ty.words(), words);
+        }
+    }
+
+    fn set_samplers(&self, uniform: &Uniform, element: usize, units: &[u32]) -> Result<bool> {
+        let limit = LIMITS.combined_texture_image_units;
+        for &unit in units {
+            ensure!(unit < limit, INVALID_VALUE, "texture unit {} is not 0 to {}", unit as i32, limit - 1);
+        }
+        let mut changed = false;
+        for (stage, offset) in self.homes(uniform) {
+            for (sampler, &unit) in stage.sampler_units[offset + element..].iter().zip(units) {
+                changed |= sampler.load(Relaxed) != unit as u8;
+                sampler.store(unit as u8, Relaxed);
+            }
+        }
+        Ok(changed)
+    }
+}
+
+#[inline]
+fn accepts(uniform: DataType, given: DataType) -> bool {
+    (uniform.columns, uniform.rows) == (given.columns, given.rows)
+        && match uniform.component {
+            Component::Bool => given.component != Component::Double,
+            Component::Sampler(_) => given.component == Component::Int,
+            component => given.component == component,
+        }
+}
+
+fn booleans(given: Component, words: &[u32]) -> SmallVec<[u32; 16]> {
+    let is_true = |word: u32| if given == Component::Float { f32::from_bits(word) != 0.0 } else { word != 0 };
+    words.iter().map(|&word| is_true(word).into()).collect()
+}
+
+/// Turns matrices given row by row into columns.
+fn transposed(ty: DataType, words: &[u32]) -> SmallVec<[u32; 16]> {
+    let (columns, rows, size) = (usize::from(ty.columns), usize::from(ty.rows), ty.component_words());
+    let mut result = SmallVec::new();
+    for matrix in words.chunks_exact(ty.words()) {
+        for (column, row) in (0..columns).flat_map(|column| (0..rows).map(move |row| (column, row))) {
+            result.extend_from_slice(&matrix[(row * columns + column) * size..][..size]);
+        }
+    }
+    result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn transposing_keeps_the_words_of_a_double_together() {
+        let floats = DataType { component: Component::Float, columns: 2, rows: 3 };
+        assert_eq!(transposed(floats, &[1, 2, 3, 4, 5, 6])[..], [1, 3, 5, 2, 4, 6]);
+        let doubles = DataType { component: Component::Double, columns: 2, rows: 2 };
+        assert_eq!(transposed(doubles, &[1, 2, 3, 4, 5, 6, 7, 8])[..], [1, 2, 5, 6, 3, 4, 7, 8]);
+    }
+
+    #[test]
+    fn negative_zero_is_false_only_as_a_float() {
+        assert_eq!(booleans(Component::Float, &[1 << 31, 1])[..], [0, 1]);
+        assert_eq!(booleans(Component::Int, &[1 << 31, 0])[..], [1, 0]);
+    }
+}

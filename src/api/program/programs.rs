@@ -1,0 +1,106 @@
+//! Program objects (OpenGL 4.6, section 7.3), and the bindings that a link follows.
+
+use vertigl_gl::*;
+use vertigl_state::program::ObjectKind;
+use vertigl_state::{invalid_operation, non_negative};
+
+use crate::api::{call_hot, pointers, record};
+
+/// Creates a program, and returns its name.
+#[unsafe(no_mangle)]
+pub extern "C" fn glCreateProgram() -> GLuint {
+    call_hot("glCreateProgram", |gl| Ok(gl.create_program()))
+}
+
+/// Deletes a program, as soon as no context uses it.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDeleteProgram(program: GLuint) {
+    call_hot("glDeleteProgram", |gl| gl.delete_object(ObjectKind::Program, program));
+}
+
+/// Tells whether a name is that of a program.
+#[unsafe(no_mangle)]
+pub extern "C" fn glIsProgram(program: GLuint) -> GLboolean {
+    call_hot("glIsProgram", |gl| Ok((gl.object_kind(program) == Some(ObjectKind::Program)).into()))
+}
+
+/// Adds a shader to those that a program's next link uses.
+#[unsafe(no_mangle)]
+pub extern "C" fn glAttachShader(program: GLuint, shader: GLuint) {
+    call_hot("glAttachShader", |gl| gl.attach_shader(program, shader));
+}
+
+/// Takes a shader from a program. What is already linked stays.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDetachShader(program: GLuint, shader: GLuint) {
+    call_hot("glDetachShader", |gl| gl.detach_shader(program, shader));
+}
+
+/// Makes a linked program the one that draws; 0 means none.
+#[unsafe(no_mangle)]
+pub extern "C" fn glUseProgram(program: GLuint) {
+    record("glUseProgram", move |gl| gl.use_program(program));
+}
+
+/// Raises an error and returns a length of 0, since there are no program binary formats.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetProgramBinary(
+    program: GLuint,
+    size: GLsizei,
+    length: *mut GLsizei,
+    _binary_format: *mut GLenum,
+    _binary: *mut GLvoid,
+) {
+    call_hot::<()>("glGetProgramBinary", |gl| {
+        non_negative("the buffer size", size)?;
+        let value = gl.program_parameter(program, PROGRAM_BINARY_LENGTH)?;
+        // SAFETY: the program gives room for one value, or null.
+        unsafe { pointers::write_value(length, &value) };
+        Err(invalid_operation!("there are no program binary formats"))
+    });
+}
+
+/// Returns a program's status, or a count or length of its resources.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetProgramiv(program: GLuint, pname: GLenum, params: *mut GLint) {
+    call_hot("glGetProgramiv", |gl| {
+        // SAFETY: the program gives room for one value.
+        gl.program_parameter(program, pname).map(|value| unsafe { pointers::write_value(params, &value) })
+    });
+}
+
+/// Returns the messages from a program's last link or validation.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetProgramInfoLog(
+    program: GLuint,
+    size: GLsizei,
+    length: *mut GLsizei,
+    log: *mut GLchar,
+) {
+    call_hot("glGetProgramInfoLog", |gl| {
+        let text = gl.info_log(ObjectKind::Program, program)?;
+        // SAFETY: the program gives room for `size` bytes.
+        unsafe { pointers::write_string(text.as_bytes(), size, length, log) }
+    });
+}
+
+/// Returns the names of the shaders attached to a program.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetAttachedShaders(
+    program: GLuint,
+    max_count: GLsizei,
+    count: *mut GLsizei,
+    shaders: *mut GLuint,
+) {
+    call_hot("glGetAttachedShaders", |gl| {
+        let room = non_negative("the count", max_count)?;
+        let mut attached = gl.attached_shaders(program)?;
+        attached.truncate(room);
+        // SAFETY: the program gives room for `max_count` names and for one count.
+        unsafe {
+            pointers::write_value(shaders, &attached[..].into());
+            pointers::write(count, attached.len() as GLsizei);
+        }
+        Ok(())
+    });
+}

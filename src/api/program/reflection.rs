@@ -1,0 +1,147 @@
+//! Queries about a program's attributes, uniforms, blocks and outputs (OpenGL 4.6, section 7.3.1).
+
+use vertigl_gl::*;
+use vertigl_state::program::ActiveVariable;
+use vertigl_state::{Context, Result};
+
+use crate::api::{Effect, call_hot, call_or, pointers};
+
+families! {
+    /// Returns the name, array size and type of one of a program's active attributes.
+    "glGetActiveAttrib" => describe($name, |gl| gl.active_attribute($1, $2), $3, $4, $5, $6, $7);
+    /// Returns the name, array size and type of one of a program's active uniforms.
+    "glGetActiveUniform" => describe($name, |gl| gl.active_uniform($1, $2), $3, $4, $5, $6, $7);
+    /// Returns the name, array size and type of one of the outputs that transform feedback records.
+    "glGetTransformFeedbackVarying" => describe($name, |gl| gl.feedback_varying($1, $2), $3, $4, $5, $6, $7);
+    /// Returns the location of an active attribute, or -1.
+    "glGetAttribLocation" => locate($name, $2, |gl, text| gl.attribute_location($1, text));
+    /// Returns the location of an active uniform or of one of its elements, or -1.
+    "glGetUniformLocation" => locate($name, $2, |gl, text| gl.uniform_location($1, text));
+    /// Returns the colour number of a fragment output, or -1.
+    "glGetFragDataLocation" => locate($name, $2, |gl, text| Ok(gl.output_location($1, text)?.map(|place| place.0)));
+    /// Returns which source of blending a fragment output is, or -1.
+    "glGetFragDataIndex" => locate($name, $2, |gl, text| Ok(gl.output_location($1, text)?.map(|place| place.1)));
+}
+
+unsafe fn describe(
+    function: &'static str,
+    find: impl FnOnce(&Context) -> Result<ActiveVariable>,
+    capacity: GLsizei,
+    length: *mut GLsizei,
+    size: *mut GLint,
+    kind: *mut GLenum,
+    name: *mut GLchar,
+) {
+    call_hot(function, |gl| {
+        let variable = find(gl)?;
+        // SAFETY: the program gives room for `capacity` bytes of name and for one of each number.
+        unsafe {
+            pointers::write_string(variable.name.as_bytes(), capacity, length, name)?;
+            pointers::write(size, variable.size);
+            pointers::write(kind, variable.kind);
+        }
+        Ok(())
+    });
+}
+
+unsafe fn locate(
+    function: &'static str,
+    name: *const GLchar,
+    find: impl FnOnce(&Context, &str) -> Result<Option<u32>>,
+) -> GLint {
+    // SAFETY: the name ends at a NUL.
+    let name = unsafe { pointers::string(name) };
+    call_or(function, Effect::Hot, -1, |gl| Ok(find(gl, &name)?.map_or(-1, |location| location as GLint)))
+}
+
+/// Returns the index of each named uniform, or `GL_INVALID_INDEX`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetUniformIndices(
+    program: GLuint,
+    count: GLsizei,
+    names: *const *const GLchar,
+    indices: *mut GLuint,
+) {
+    call_hot("glGetUniformIndices", |gl| {
+        // SAFETY: the program gives `count` names.
+        let found = gl.uniform_indices(program, &unsafe { super::strings(names, count) }?)?;
+        // SAFETY: it gives room for as many indices.
+        unsafe { pointers::write_value(indices, &found[..].into()) };
+        Ok(())
+    });
+}
+
+/// Returns one property, such as the offset in a block, of each of several uniforms.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetActiveUniformsiv(
+    program: GLuint,
+    count: GLsizei,
+    indices: *const GLuint,
+    pname: GLenum,
+    params: *mut GLint,
+) {
+    call_hot("glGetActiveUniformsiv", |gl| {
+        // SAFETY: the program gives `count` indices.
+        let properties =
+            gl.uniform_properties(program, unsafe { pointers::counted(indices, count) }?, pname)?;
+        // SAFETY: it gives room for as many results.
+        unsafe { pointers::write_value(params, &properties[..].into()) };
+        Ok(())
+    });
+}
+
+/// Returns the name of one of a program's active uniforms.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetActiveUniformName(
+    program: GLuint,
+    index: GLuint,
+    size: GLsizei,
+    length: *mut GLsizei,
+    name: *mut GLchar,
+) {
+    call_hot("glGetActiveUniformName", |gl| {
+        let uniform = gl.active_uniform(program, index)?;
+        // SAFETY: the program gives room for `size` bytes.
+        unsafe { pointers::write_string(uniform.name.as_bytes(), size, length, name) }
+    });
+}
+
+/// Returns the index of a uniform block, or `GL_INVALID_INDEX`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetUniformBlockIndex(program: GLuint, name: *const GLchar) -> GLuint {
+    // SAFETY: the name ends at a NUL.
+    let name = unsafe { pointers::string(name) };
+    call_or("glGetUniformBlockIndex", Effect::Hot, INVALID_INDEX, |gl| gl.uniform_block_index(program, &name))
+}
+
+/// Returns the name of a uniform block.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetActiveUniformBlockName(
+    program: GLuint,
+    index: GLuint,
+    size: GLsizei,
+    length: *mut GLsizei,
+    name: *mut GLchar,
+) {
+    call_hot("glGetActiveUniformBlockName", |gl| {
+        let text = gl.uniform_block_name(program, index)?;
+        // SAFETY: the program gives room for `size` bytes.
+        unsafe { pointers::write_string(text.as_bytes(), size, length, name) }
+    });
+}
+
+/// Returns a uniform block's binding, size or members, or whether a stage uses it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetActiveUniformBlockiv(
+    program: GLuint,
+    index: GLuint,
+    pname: GLenum,
+    params: *mut GLint,
+) {
+    call_hot("glGetActiveUniformBlockiv", |gl| {
+        let value = gl.uniform_block_parameter(program, index, pname)?;
+        // SAFETY: the program gives room for as many values as the parameter has.
+        unsafe { pointers::write_value(params, &value) };
+        Ok(())
+    });
+}
