@@ -1,5 +1,7 @@
 //! One channel's bits as a number, and back.
 
+use std::sync::LazyLock;
+
 use half::f16;
 
 use crate::Encoding;
@@ -45,6 +47,8 @@ impl Encoding {
     pub(crate) fn encode(self, bits: u8, value: f64) -> u32 {
         let (largest, largest_signed) = (f64::from(low_bits(bits)), f64::from(low_bits(bits - 1)));
         let raw = match self {
+            // Kernels multiply in single precision, and a cleared depth must equal a drawn one.
+            Self::Unorm if bits <= 24 => round(f64::from((value.clamp(0.0, 1.0) * largest) as f32)),
             Self::Unorm | Self::Srgb => round(value.clamp(0.0, 1.0) * largest),
             Self::Snorm => round(value.clamp(-1.0, 1.0) * largest_signed),
             Self::Uint | Self::SharedExponent => round(value.clamp(0.0, largest)),
@@ -103,6 +107,22 @@ pub fn linear_to_srgb(value: f64) -> f64 {
     if value < 0.0031308 { value * 12.92 } else { 1.055 * libm::pow(value, 1.0 / 2.4) - 0.055 }
 }
 
+/// The linear value of each 8-bit sRGB code, and of each point halfway between two codes.
+static SRGB_STEPS: LazyLock<([f64; 256], [f64; 255])> = LazyLock::new(|| {
+    let linear = |code: usize, fraction: f64| srgb_to_linear((code as f64 + fraction) / 255.0);
+    (std::array::from_fn(|code| linear(code, 0.0)), std::array::from_fn(|code| linear(code, 0.5)))
+});
+
+#[inline]
+pub(crate) fn decode_srgb(code: u8) -> f64 {
+    SRGB_STEPS.0[usize::from(code)]
+}
+
+#[inline]
+pub(crate) fn encode_srgb(linear: f64) -> u8 {
+    SRGB_STEPS.1.partition_point(|&halfway| halfway <= linear) as u8
+}
+
 /// Up to 16 little-endian bytes as a number.
 #[inline]
 pub(crate) fn load(bytes: &[u8]) -> u128 {
@@ -145,6 +165,14 @@ mod tests {
                 assert_eq!(encoding.encode(bits, encoding.decode(bits, raw)), raw, "{encoding:?} {bits}");
             }
         }
+    }
+
+    #[test]
+    fn the_srgb_table_follows_the_curve() {
+        for linear in (-5..1005).map(|i| f64::from(i) / 1000.0) {
+            assert_eq!(u32::from(encode_srgb(linear)), Encoding::Unorm.encode(8, linear_to_srgb(linear)));
+        }
+        assert!((0..=255).all(|code| encode_srgb(decode_srgb(code)) == code));
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! How a texel lies in memory.
 
-use crate::channel::{self, linear_to_srgb, low_bits, srgb_to_linear};
+use crate::channel::{self, low_bits};
 use crate::{DEFAULT_PIXEL, Pixel};
 
 /// Up to four channels, packed from the lowest bit up, in 1, 2, 4, 8 or 16 bytes.
@@ -96,7 +96,9 @@ impl Storage {
             texel >>= bits;
         }
         if self.encoding == Encoding::Srgb {
-            pixel[..self.curved_channels()].iter_mut().for_each(|value| *value = srgb_to_linear(*value));
+            pixel[..self.curved_channels()]
+                .iter_mut()
+                .for_each(|value| *value = channel::decode_srgb((*value * 255.0 + 0.5) as u8));
         }
         pixel
     }
@@ -110,7 +112,7 @@ impl Storage {
             }
             Encoding::Srgb => channels[..self.curved_channels()]
                 .iter_mut()
-                .for_each(|value| *value = linear_to_srgb(*value)),
+                .for_each(|value| *value = f64::from(channel::encode_srgb(*value)) / 255.0),
             _ => {}
         }
         let present = channels.into_iter().zip(self.bits).rev().filter(|&(_, bits)| bits != 0);

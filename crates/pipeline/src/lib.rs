@@ -1,5 +1,6 @@
 //! The renderer: from a resolved draw to pixels. It knows nothing of contexts or object names.
 
+pub mod convert;
 mod image;
 mod memory;
 mod settings;
