@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use vertigl_format::VertexFormat;
 use vertigl_ir::shader::{Shader, Varying};
 
-use crate::{FragmentOps, Image, MemoryRange, RasterState, Rect, Texture};
+use crate::{Extent, FragmentOps, Image, MAX_IMAGE_SIZE, MemoryRange, RasterState, Rect, Texture};
 
 #[derive(Clone)]
 pub struct Draw {
@@ -43,6 +43,13 @@ pub struct DrawState {
     pub primitives_generated: Option<Arc<AtomicU64>>,
 }
 
+impl DrawState {
+    /// Indexed by `Stage`.
+    pub(crate) fn stages(&self) -> [Option<&StageState>; 3] {
+        [Some(&self.vertex), self.geometry.as_ref(), self.fragment.as_ref()]
+    }
+}
+
 #[derive(Clone)]
 pub struct StageState {
     pub shader: Arc<dyn Shader>,
@@ -67,6 +74,28 @@ pub struct Targets {
     pub depth: Option<Image>,
     /// `Storage::STENCIL`.
     pub stencil: Option<Image>,
+}
+
+impl Targets {
+    pub(crate) fn images(&self) -> impl Iterator<Item = &Image> {
+        self.colors.iter().flatten().map(|color| &color.image).chain(&self.depth).chain(&self.stencil)
+    }
+
+    /// What all the images have in common.
+    pub(crate) fn extent(&self) -> Extent {
+        let common = |a: Extent, b: Extent| Extent {
+            width: a.width.min(b.width).min(MAX_IMAGE_SIZE),
+            height: a.height.min(b.height).min(MAX_IMAGE_SIZE),
+            layers: a.layers.min(b.layers),
+            samples: a.samples.min(b.samples),
+        };
+        self.images().map(Image::extent).reduce(common).map_or(Extent::flat(0, 0), |all| common(all, all))
+    }
+
+    pub(crate) fn area(&self) -> Rect {
+        let extent = self.extent();
+        Rect::sized(0, 0, extent.width as i32, extent.height as i32)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -11,6 +11,8 @@ use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 ///
 /// The guards order access from Rust. Kernels and mapping programs use the address instead, so call
 /// [`Renderer::settle`](crate::Renderer::settle) before touching bytes that a queued draw may use.
+// Aligned so that workers' reads never share a cache line with the reference count.
+#[repr(align(64))]
 pub struct Memory {
     allocation: NonNull<u8>,
     start: NonNull<u8>,

@@ -1,0 +1,196 @@
+//! One piece's shaded vertices, and the operations that every kind of primitive needs on them.
+
+use bytemuck::cast;
+use vertigl_ir::shader::Interpolation;
+
+use super::bins::{Bins, Primitive, Reach};
+use crate::plan::{Plan, Purpose};
+use crate::record::{Head, PIXEL, Records, Row, default_word};
+use crate::tile::pixel_bounds;
+use crate::{WindowPrimitive, WindowVertex};
+
+/// A vertex of the piece: its position among the kept records, and among the side records.
+pub type Vertex = u32;
+
+pub struct Binner<'a> {
+    pub plan: &'a Plan,
+    pub records: &'a Records,
+    pub bins: &'a mut Bins,
+    pub reaches: &'a mut Vec<Reach>,
+    pub first_row: u32,
+    /// The tag of a front face.
+    pub tag: u32,
+    /// The current primitive's facing and layer, which whatever it turns into inherits.
+    pub back_face: bool,
+    pub layer: u32,
+    /// Pixels drawn since the line stipple began.
+    pub stipple_position: f32,
+    pub inspected: Vec<WindowPrimitive>,
+    side: &'a mut Vec<Row>,
+}
+
+impl<'a> Binner<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        material: u32,
+        first_row: usize,
+        bins: &'a mut Bins,
+        side: &'a mut Vec<Row>,
+        reaches: &'a mut Vec<Reach>,
+    ) -> Self {
+        Self {
+            plan,
+            records: plan.records(),
+            bins,
+            reaches,
+            first_row: first_row as u32,
+            tag: material << Primitive::FLAG_BITS,
+            back_face: false,
+            layer: 0,
+            stipple_position: 0.0,
+            inspected: Vec::new(),
+            side,
+        }
+    }
+
+    #[inline(always)]
+    pub fn row_of(&self, vertex: Vertex) -> u32 {
+        self.first_row + vertex * self.records.kept_rows() as u32
+    }
+
+    #[inline(always)]
+    pub fn head(&self, vertex: Vertex) -> Head {
+        cast(self.bins.rows[self.row_of(vertex) as usize])
+    }
+
+    pub fn set_head(&mut self, vertex: Vertex, head: Head) {
+        let row = self.row_of(vertex) as usize;
+        self.bins.rows[row] = cast(head);
+    }
+
+    #[inline]
+    pub fn kept(&mut self, vertex: Vertex) -> &mut [u32] {
+        let row = self.row_of(vertex) as usize;
+        self.bins.rows[row..][..self.records.kept_rows()].as_flattened_mut()
+    }
+
+    #[inline]
+    pub fn side(&self, vertex: Vertex) -> &[u32] {
+        let rows = self.records.side_rows();
+        self.side[vertex as usize * rows..][..rows].as_flattened()
+    }
+
+    pub fn clip_position(&self, vertex: Vertex) -> [f32; 4] {
+        cast(self.side[vertex as usize * self.records.side_rows()])
+    }
+
+    pub fn duplicate(&mut self, vertex: Vertex) -> Vertex {
+        let (row, side_rows) = (self.row_of(vertex) as usize, self.records.side_rows());
+        let (side_row, copy) = (vertex as usize * side_rows, self.side.len() / side_rows);
+        self.bins.rows.extend_from_within(row..row + self.records.kept_rows());
+        self.side.extend_from_within(side_row..side_row + side_rows);
+        copy as Vertex
+    }
+
+    /// A copy of `vertex`, moved in the window by so many subpixels.
+    pub fn shifted(&mut self, vertex: Vertex, [dx, dy]: [i32; 2]) -> Vertex {
+        let (copy, head) = (self.duplicate(vertex), self.head(vertex));
+        self.set_head(copy, Head { x: head.x + dx, y: head.y + dy, ..head });
+        copy
+    }
+
+    /// A new vertex on the line through two others, with its head still to be set. `in_clip` and
+    /// `in_window` say how far along it lies in each space.
+    pub fn between(&mut self, from: Vertex, to: Vertex, in_clip: f64, in_window: f64) -> Vertex {
+        let mix = |from: u32, to: u32, t: f64| {
+            let [from, to] = [from, to].map(|word| f64::from(f32::from_bits(word)));
+            ((from + (to - from) * t) as f32).to_bits()
+        };
+        let (vertex, records) = (self.duplicate(from), self.records);
+        for (input, word) in records.kept.iter().zip(Head::WORDS..) {
+            let t = match input.interpolation {
+                Interpolation::Flat => continue,
+                Interpolation::NoPerspective => in_window,
+                _ => in_clip,
+            };
+            self.kept(vertex)[word] = mix(self.kept(from)[word], self.kept(to)[word], t);
+        }
+        for word in 0..records.side.len() {
+            let mixed = mix(self.side(from)[word], self.side(to)[word], in_clip);
+            self.side.as_flattened_mut()[vertex as usize * records.side_rows() * 4 + word] = mixed;
+        }
+        vertex
+    }
+
+    /// Takes the primitive's layer from its provoking vertex. If it has flat values, gives it
+    /// vertices of its own that all hold them, so that it can be cut up in any way.
+    #[inline(always)]
+    pub fn begin_primitive<const N: usize>(&mut self, corners: [Vertex; N], id: u32) -> [Vertex; N] {
+        let records = self.records;
+        let provoking = corners[if self.plan.raster.modes.first_vertex_provokes { 0 } else { N - 1 }];
+        if let Some(word) = records.layer {
+            self.layer =
+                Some(self.side(provoking)[word]).filter(|&layer| layer < self.plan.layers).unwrap_or(0);
+        }
+        if records.flat.is_empty() || (N == 1 && records.primitive_id.is_none()) {
+            return corners;
+        }
+        corners.map(|corner| {
+            let copy = self.duplicate(corner);
+            for &word in &records.flat {
+                self.kept(copy)[word] = self.kept(provoking)[word];
+            }
+            if let Some(word) = records.primitive_id {
+                self.kept(copy)[word] = id;
+            }
+            copy
+        })
+    }
+
+    /// Bins a triangle that needs no more clipping or culling.
+    pub fn bin_triangle(&mut self, corners: [Vertex; 3]) {
+        let heads = corners.map(|corner| self.head(corner));
+        let pixels = pixel_bounds(&heads, self.plan.sample_spread).intersection(self.plan.bounds);
+        if !pixels.is_empty() {
+            let vertices = corners.map(|corner| self.row_of(corner));
+            self.bins.primitives.push(Primitive { vertices, tag: self.tag | u32::from(self.back_face) });
+            self.reaches.push(Reach::of(pixels, self.layer));
+        }
+    }
+
+    pub fn bin_quad(&mut self, [a, b, c, d]: [Vertex; 4]) {
+        self.bin_triangle([a, b, c]);
+        self.bin_triangle([a, c, d]);
+    }
+
+    pub fn capture(&self, vertex: Vertex, words: &mut Vec<u32>) {
+        let side = self.side(vertex);
+        words.extend(self.records.captured.iter().map(|&word| side[word]));
+    }
+
+    /// If the draw is only to be inspected, records a clipped primitive and returns true.
+    #[inline(always)]
+    pub fn inspects(&mut self, vertices: &[Vertex], resets_stipple: bool) -> bool {
+        let inspects = self.plan.purpose == Purpose::Inspect;
+        if inspects {
+            let vertices = vertices.iter().map(|&vertex| self.window_vertex(vertex)).collect();
+            self.inspected.push(WindowPrimitive { vertices, resets_stipple });
+        }
+        inspects
+    }
+
+    fn window_vertex(&mut self, vertex: Vertex) -> WindowVertex {
+        let (plan, clip) = (self.plan, self.clip_position(vertex));
+        let [x, y, z, _] = plan.projection.window(clip);
+        let varyings =
+            plan.varyings().iter().map(|&varying| match self.records.kept_word(varying, self.back_face) {
+                Some(word) => self.kept(vertex)[word],
+                None => default_word(varying),
+            });
+        let z = z.max(plan.depth_limits[0]).min(plan.depth_limits[1]);
+        WindowVertex {
+            position: [x / PIXEL as f32, y / PIXEL as f32, z, clip[3]],
+            varyings: varyings.collect(),
+        }
+    }
+}

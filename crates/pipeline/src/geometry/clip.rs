@@ -1,0 +1,99 @@
+//! Clips lines and polygons against the planes that their vertices are outside of.
+
+use smallvec::SmallVec;
+
+use super::binner::{Binner, Vertex};
+use crate::projection::plane;
+use crate::record::Head;
+use crate::simd::set_bits;
+
+#[derive(Clone, Copy)]
+pub struct Corner {
+    pub vertex: Vertex,
+    /// The edge that leaves this corner is drawn when the polygon is outlined.
+    pub outer_edge: bool,
+}
+
+pub type Polygon = SmallVec<[Corner; 8]>;
+
+impl Binner<'_> {
+    /// `None` if nothing is left, or if a coordinate is not a number.
+    pub fn clip_line(&mut self, mut ends: [Vertex; 2]) -> Option<[Vertex; 2]> {
+        for plane in set_bits(self.planes_crossed(ends.into_iter())?) {
+            let [from, to] = ends;
+            match (self.is_inside(from, plane)?, self.is_inside(to, plane)?) {
+                (true, true) => {}
+                (true, false) => ends[1] = self.cut(from, to, plane),
+                (false, true) => ends[0] = self.cut(to, from, plane),
+                (false, false) => return None,
+            }
+        }
+        ends.iter().try_for_each(|&vertex| self.project(vertex))?;
+        Some(ends)
+    }
+
+    /// `None` if nothing is left, or if a coordinate is not a number.
+    pub fn clip_polygon(&mut self, mut polygon: Polygon) -> Option<Polygon> {
+        for plane in set_bits(self.planes_crossed(polygon.iter().map(|corner| corner.vertex))?) {
+            let mut clipped = Polygon::new();
+            for (&from, &to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+                match (self.is_inside(from.vertex, plane)?, self.is_inside(to.vertex, plane)?) {
+                    (true, true) => clipped.push(from),
+                    (true, false) => {
+                        // The edge along a user's plane is outlined. The one along the window's side is not.
+                        let outer_edge = plane >= plane::FIRST_USER;
+                        clipped.extend([
+                            from,
+                            Corner { vertex: self.cut(from.vertex, to.vertex, plane), outer_edge },
+                        ]);
+                    }
+                    (false, true) => {
+                        clipped.push(Corner { vertex: self.cut(to.vertex, from.vertex, plane), ..from })
+                    }
+                    (false, false) => {}
+                }
+            }
+            polygon = clipped;
+        }
+        polygon.iter().try_for_each(|corner| self.project(corner.vertex))?;
+        (polygon.len() >= 3).then_some(polygon)
+    }
+
+    /// `None` if all the vertices are outside one plane.
+    fn planes_crossed(&self, vertices: impl Iterator<Item = Vertex>) -> Option<u32> {
+        let outcodes = vertices.map(|vertex| self.head(vertex).outcode());
+        let (any, all) = outcodes.fold((0, plane::REJECTING), |(any, all), code| (any | code, all & code));
+        (all == 0).then_some(any)
+    }
+
+    fn distance(&self, vertex: Vertex, plane: usize) -> f32 {
+        match plane.checked_sub(plane::FIRST_USER) {
+            Some(user) => f32::from_bits(self.side(vertex)[self.records.clip_distances[user]]),
+            None => self.plan.projection.distance(plane, self.clip_position(vertex)),
+        }
+    }
+
+    fn is_inside(&self, vertex: Vertex, plane: usize) -> Option<bool> {
+        let distance = self.distance(vertex, plane);
+        (!distance.is_nan()).then_some(distance >= 0.0)
+    }
+
+    /// Always cutting from the inside out gives both users of an edge the same vertex.
+    fn cut(&mut self, inside: Vertex, outside: Vertex, plane: usize) -> Vertex {
+        let [near, far] =
+            [inside, outside].map(|vertex| f64::from(self.distance(vertex, plane).clamp(f32::MIN, f32::MAX)));
+        let [w_inside, w_outside] = [inside, outside].map(|vertex| f64::from(self.clip_position(vertex)[3]));
+        let t = near / (near - far);
+        let vertex =
+            self.between(inside, outside, t, t * w_outside / (w_inside + t * (w_outside - w_inside)));
+        self.set_head(vertex, Head { x: Head::OUTSIDE, y: 1 << plane::EYE, z: 0.0, inverse_w: 0.0 });
+        vertex
+    }
+
+    fn project(&mut self, vertex: Vertex) -> Option<()> {
+        if self.head(vertex).x == Head::OUTSIDE {
+            self.set_head(vertex, self.plan.projection.project(self.clip_position(vertex))?);
+        }
+        Some(())
+    }
+}

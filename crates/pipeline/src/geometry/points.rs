@@ -1,0 +1,70 @@
+//! Points: a dot if one pixel wide, and otherwise a square of two triangles.
+
+use super::assemble::Details;
+use super::binner::{Binner, Vertex};
+use super::bins::{Primitive, Reach};
+use super::details_of;
+use crate::record::{Head, PIXEL};
+use crate::tile::dot_pixel;
+use crate::{MAX_POINT_SIZE, Rect};
+
+impl Binner<'_> {
+    pub fn points(&mut self, vertices: &[Vertex], details: &[Details]) {
+        for (i, &vertex) in vertices.iter().enumerate() {
+            let [vertex] = self.begin_primitive([vertex], details_of(details, i).id);
+            self.point(vertex);
+        }
+    }
+
+    #[inline(always)]
+    pub fn point(&mut self, vertex: Vertex) {
+        let (plan, head) = (self.plan, self.head(vertex));
+        if head.x == Head::OUTSIDE || self.inspects(&[vertex], false) {
+            return;
+        }
+        let size = self
+            .records
+            .point_size
+            .map_or(plan.raster.point_size, |word| f32::from_bits(self.side(vertex)[word]));
+        let size = size.max(plan.raster.point_size_range[0]).min(plan.raster.point_size_range[1]);
+        if size < plan.dots_below {
+            let [x, y] = dot_pixel(head, plan.raster.modes.point_sprite);
+            let pixel = Rect { x0: x, y0: y, x1: x + 1, y1: y + 1 };
+            if !pixel.intersection(plan.bounds).is_empty() {
+                let tag = self.tag | Primitive::DOT | u32::from(self.back_face);
+                self.bins.primitives.push(Primitive { vertices: [self.row_of(vertex); 3], tag });
+                self.reaches.push(Reach::of(pixel, self.layer));
+            }
+        } else {
+            self.square(vertex, head, size.min(MAX_POINT_SIZE));
+        }
+    }
+
+    fn square(&mut self, vertex: Vertex, head: Head, size: f32) {
+        let (modes, pixel) = (&self.plan.raster.modes, PIXEL as f32);
+        let smooth = self.records.outline.filter(|_| modes.smooth_points && !modes.point_sprite);
+        let (shift, half) = if smooth.is_some() {
+            ([0; 2], ((size + 1.0) / 2.0 * pixel) as i32)
+        } else if modes.point_sprite || self.plan.multisamples() {
+            ([0; 2], (size.max(1.0) / 2.0 * pixel + 0.5) as i32)
+        } else {
+            // Whole pixels: an odd square is centred on a pixel, and an even one on a corner.
+            let half = ((size + 0.5) as i32).max(1) * PIXEL / 2;
+            ([head.x, head.y].map(|at| ((at - half + PIXEL / 2) & -PIXEL) + half - at), half)
+        };
+        let corners = [[-1, -1], [1, -1], [1, 1], [-1, 1]].map(|[x, y]| {
+            let corner = self.shifted(vertex, [shift[0] + x * half, shift[1] + y * half]);
+            let t_rises = modes.sprite_origin_lower_left != modes.flip_y;
+            let sprite = [x > 0, (y > 0) == t_rises, false, true];
+            for &(word, component) in &self.records.sprite_words {
+                self.kept(corner)[word] = f32::from(u8::from(sprite[component])).to_bits();
+            }
+            if let Some(word) = smooth {
+                let outline = [(x * half) as f32 / pixel, (y * half) as f32 / pixel, -1.0, size / 2.0];
+                self.kept(corner)[word..][..4].copy_from_slice(&outline.map(f32::to_bits));
+            }
+            corner
+        });
+        self.bin_quad(corners);
+    }
+}

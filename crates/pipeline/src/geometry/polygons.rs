@@ -1,0 +1,87 @@
+//! The general path of a triangle: clipping, culling, depth offset and polygon modes.
+
+use smallvec::SmallVec;
+
+use super::assemble::Details;
+use super::binner::{Binner, Vertex};
+use super::clip::{Corner, Polygon};
+use crate::PolygonMode;
+use crate::record::{Head, PIXEL};
+use crate::tile::{DepthPlane, doubled_area};
+
+impl Binner<'_> {
+    pub fn polygon(&mut self, corners: [Vertex; 3], details: Details) {
+        let modes = &self.plan.raster.modes;
+        let corners = self.begin_primitive(corners, details.id);
+        let polygon = corners.iter().enumerate().map(|(edge, &vertex)| {
+            let flagged = self.records.edge_flag.is_none_or(|word| self.side(vertex)[word] << 1 != 0);
+            Corner { vertex, outer_edge: flagged && details.inner_edges >> edge & 1 == 0 }
+        });
+        let Some(mut polygon) = self.clip_polygon(polygon.collect()) else { return };
+
+        let area: i64 = fan(&polygon).map(|triangle| doubled_area(&self.heads(triangle))).sum();
+        self.back_face = (area < 0) != self.plan.front_is_clockwise;
+        let face = usize::from(self.back_face);
+        if modes.cull[face] {
+            return;
+        }
+        let mode = modes.polygon_mode[face];
+        if modes.offset[mode as usize] {
+            self.offset_depth(&mut polygon);
+        }
+        match mode {
+            PolygonMode::Fill => self.fill(&polygon, area),
+            PolygonMode::Line => self.outline(&polygon, !details.continues),
+            PolygonMode::Point => {
+                polygon
+                    .iter()
+                    .filter(|corner| corner.outer_edge)
+                    .for_each(|corner| self.point(corner.vertex));
+            }
+        }
+    }
+
+    fn heads(&self, triangle: [Vertex; 3]) -> [Head; 3] {
+        triangle.map(|vertex| self.head(vertex))
+    }
+
+    fn fill(&mut self, polygon: &Polygon, area: i64) {
+        if self.inspects(&SmallVec::<[_; 8]>::from_iter(polygon.iter().map(|corner| corner.vertex)), false) {
+            return;
+        }
+        for triangle in fan(polygon) {
+            // Snapping can turn a sliver over, and it would then cover its neighbours' pixels twice.
+            if doubled_area(&self.heads(triangle)).signum() * area.signum() > 0 {
+                self.bin_triangle(triangle);
+            }
+        }
+    }
+
+    fn outline(&mut self, polygon: &Polygon, mut resets_stipple: bool) {
+        for (from, to) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+            if from.outer_edge {
+                self.line([from.vertex, to.vertex], std::mem::take(&mut resets_stipple));
+            }
+        }
+    }
+
+    /// OpenGL 4.6, section 14.6.5.
+    fn offset_depth(&mut self, polygon: &mut Polygon) {
+        let triangles = fan(polygon).map(|triangle| self.heads(triangle));
+        let Some(heads) = triangles.max_by_key(|heads| doubled_area(heads).abs()) else { return };
+        let [dx, dy] = DepthPlane::new(&heads, doubled_area(&heads)).slopes;
+        let farthest = polygon.iter().map(|corner| self.head(corner.vertex).z.abs()).fold(0.0, f32::max);
+        let raster = &self.plan.raster;
+        let offset = dx.abs().max(dy.abs()) * PIXEL as f32 * raster.offset_factor
+            + self.plan.depth_format.resolution_at(farthest) * raster.offset_units;
+        for corner in polygon.iter_mut().filter(|_| offset.is_finite()) {
+            let head = self.head(corner.vertex);
+            corner.vertex = self.duplicate(corner.vertex);
+            self.set_head(corner.vertex, Head { z: head.z + offset, ..head });
+        }
+    }
+}
+
+fn fan(polygon: &Polygon) -> impl Iterator<Item = [Vertex; 3]> {
+    polygon[1..].windows(2).map(|pair| [polygon[0].vertex, pair[0].vertex, pair[1].vertex])
+}

@@ -1,0 +1,46 @@
+//! The code that runs for each vertex and pixel, generated for one combination of shaders and state.
+
+mod abi;
+mod cache;
+mod depth_stencil;
+mod fragment;
+mod interpolate;
+mod invocation;
+mod primitive;
+mod vertex;
+
+pub use abi::*;
+pub use cache::{KernelCache, LazyKernel, Linkage, Variants};
+pub use fragment::{ColorKey, FragmentKey};
+pub use vertex::{StageKey, VertexKey};
+
+use vertigl_ir::{Builder, Ptr, Scalar};
+
+/// A field of a `repr(C)` struct that a constant pointer leads to.
+macro_rules! field {
+    ($pointer:expr, $type:ty, $($field:tt).+) => {
+        $pointer + std::mem::offset_of!($type, $($field).+)
+    };
+}
+use field;
+
+/// Follows an [`Address`] to memory that does not change while the kernel runs.
+fn follow(address: Ptr) -> Ptr {
+    address.load_ptr(0).constant()
+}
+
+/// Runs `body` for `start`, `start + step` and so on below `end`, and at least once.
+fn count_up<'b>(
+    b: &'b Builder,
+    start: Scalar<'b>,
+    end: Scalar<'b>,
+    step: usize,
+    body: impl FnOnce(Scalar<'b>),
+) {
+    let counter = b.var(start);
+    b.repeat(|| {
+        body(counter.get());
+        counter.set(counter.get() + step);
+        b.break_if(counter.get().ge_unsigned(end));
+    });
+}

@@ -1,0 +1,71 @@
+//! The geometry kernel: runs a geometry shader on eight primitives, one in each lane.
+
+use vertigl_ir::shader::{Output, Shader, SystemValue, Varying};
+use vertigl_ir::{Builder, Function, Int, Mask, Ptr, Var};
+
+use super::invocation::{Outputs, StageIo, invoke};
+use super::{GeometryWork, StageKey, field, follow};
+use crate::record::{LANES, Records, Row, made_up};
+
+impl StageKey {
+    pub fn build_geometry(&self, shader: &dyn Shader, records: &Records) -> Function {
+        let b = Builder::named("geometry");
+        let mut io = GeometryIo {
+            b: &b,
+            work: b.parameter(1).constant(),
+            key: self,
+            records,
+            max_vertices: shader.interface().geometry.map_or(0, |geometry| geometry.max_vertices as i32),
+            count: b.var(b.int(0)),
+            starts_strip: b.var(b.mask(true)),
+        };
+        invoke(&b, shader, &self.samplers, &mut io);
+        field!(io.work, GeometryWork, counts).load_ptr(0).store(0, io.count.get());
+        b.finish()
+    }
+}
+
+struct GeometryIo<'a, 'b> {
+    b: &'b Builder,
+    work: Ptr<'b>,
+    key: &'a StageKey,
+    records: &'a Records,
+    max_vertices: i32,
+    count: Var<'b, Int<'b>>,
+    starts_strip: Var<'b, Mask<'b>>,
+}
+
+impl<'b> StageIo<'b> for GeometryIo<'_, 'b> {
+    fn input(&mut self, vertex: usize, varying: Varying) -> Option<Int<'b>> {
+        let word = self.records.handed_on.iter().position(|&handed| handed == varying)?;
+        let offsets = field!(self.work, GeometryWork, input_offsets).load(vertex * size_of::<[u32; LANES]>());
+        Some(
+            (follow(field!(self.work, GeometryWork, inputs)) + word / 4 * size_of::<Row>()).gather4(offsets)
+                [word % 4],
+        )
+    }
+
+    fn system_value(&mut self, value: SystemValue) -> Option<Int<'b>> {
+        (value == SystemValue::PrimitiveId).then(|| field!(self.work, GeometryWork, primitive_ids).load(0))
+    }
+
+    fn emit_vertex(&mut self, outputs: &Outputs<'b>, lanes: Mask<'b>) {
+        let (b, mut outputs) = (self.b, outputs.clone());
+        outputs.insert(Output::Varying(made_up::STARTS_STRIP), self.starts_strip.get().bits());
+        let lanes = lanes & self.count.get().lt(self.max_vertices);
+        // Lanes that emit nothing write to a spare record, after all the slots.
+        let slots = b.lanes(std::array::from_fn(|lane| lane as i32 * self.max_vertices));
+        let vertex: Int = lanes.select(slots + self.count.get(), LANES as i32 * self.max_vertices);
+        let lists = [field!(self.work, GeometryWork, kept), field!(self.work, GeometryWork, side)];
+        for (list, words) in lists.into_iter().zip(self.key.records(b, &outputs, self.records)) {
+            let offsets = vertex * (words.len().div_ceil(4) * size_of::<Row>()) as i32;
+            super::vertex::store_records(b, &words, |lane| list.load_ptr(0) + offsets.lane(lane));
+        }
+        self.count.set(self.count.get() - lanes.bits());
+        self.starts_strip.set(self.starts_strip.get() & !lanes);
+    }
+
+    fn end_primitive(&mut self, lanes: Mask<'b>) {
+        self.starts_strip.set(self.starts_strip.get() | lanes);
+    }
+}

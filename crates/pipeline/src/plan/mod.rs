@@ -1,0 +1,293 @@
+//! Everything that follows from a draw's state, worked out once for all the draws that share it.
+
+mod fragment;
+mod resources;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+pub use fragment::{FragmentPlan, Visibility};
+use vertigl_codegen::Kernel;
+use vertigl_ir::shader::{GeometryInterface, Stage, Varying};
+
+use self::resources::Resources;
+use crate::geometry::{AssemblyOptions, Shape};
+use crate::kernel::{Bindings, KernelCache, LOOP_ALLOWANCE, LazyKernel, Linkage, StageKey, VertexKey};
+use crate::projection::Projection;
+use crate::record::{PIXEL, RecordModes, Records};
+use crate::tile::{DepthFormat, Grid};
+use crate::{
+    Captured, Draw, DrawState, Memory, PolygonMode, RasterState, Rect, SAMPLE_POSITIONS, Topology,
+    VertexLayout,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Draw,
+    /// Return the clipped primitives and draw nothing.
+    Inspect,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TrianglePath {
+    /// Triangles that need no clipping are binned as they are.
+    Direct,
+    /// Those that can show take the general path.
+    Culled,
+    General,
+}
+
+/// Aligned so that workers' reads never share a cache line with the reference count.
+#[repr(align(64))]
+pub struct Plan {
+    pub state: Arc<DrawState>,
+    pub layout: Arc<VertexLayout>,
+    pub purpose: Purpose,
+    topology: Topology,
+    pub raster: RasterState,
+    pub assembly: AssemblyOptions,
+    /// What leaves the last shader before rasterization.
+    pub shape: Shape,
+    pub rasterizes: bool,
+    pub triangle_path: TrianglePath,
+    /// In the window, after any flip.
+    pub front_is_clockwise: bool,
+    pub projection: Projection,
+    /// The pixels that may be written.
+    pub bounds: Rect,
+    pub grid: Grid,
+    pub layers: u32,
+    /// How far samples lie from their pixel's centre, in subpixels.
+    pub sample_spread: i32,
+    /// Smaller points cover exactly one pixel, and are all one colour.
+    pub dots_below: f32,
+    pub depth_format: DepthFormat,
+    pub depth_limits: [f32; 2],
+    pub fragment: FragmentPlan,
+    linkage: Arc<Linkage>,
+    resources: [Resources; 3],
+    uniform_words: [usize; 3],
+    geometry_interface: Option<GeometryInterface>,
+    vertex: (VertexKey, Arc<[LazyKernel; 2]>),
+    geometry: Option<(StageKey, Arc<LazyKernel>)>,
+    loop_allowance: AtomicU32,
+}
+
+impl Plan {
+    pub fn new(draw: &Draw, purpose: Purpose, varyings: &Captured, cache: &mut KernelCache) -> Self {
+        let (state, raster, modes) = (&draw.state, &draw.state.raster, draw.state.raster.modes);
+        let geometry_interface = state.geometry.as_ref().and_then(|stage| stage.shader.interface().geometry);
+        let shape =
+            geometry_interface.map_or(draw.topology.shape(), |geometry| Shape::of(geometry.output_vertices));
+        let draws_as = |mode, own_shape| match shape {
+            Shape::Triangle => (0..2).any(|face| !modes.cull[face] && modes.polygon_mode[face] == mode),
+            _ => shape == own_shape,
+        };
+        let (has_points, has_lines) =
+            (draws_as(PolygonMode::Point, Shape::Point), draws_as(PolygonMode::Line, Shape::Line));
+        let only_fills = !has_points && !has_lines && purpose == Purpose::Draw;
+        let extent = state.targets.extent();
+        let multisamples = extent.samples > 1 && !modes.single_sample;
+
+        let smooth =
+            has_points && modes.smooth_points && !modes.point_sprite || has_lines && modes.smooth_lines;
+        let record_modes = RecordModes {
+            flat_shade: modes.flat_shade,
+            two_sided_color: modes.two_sided_color && shape == Shape::Triangle,
+            clip_planes: modes.clip_planes,
+            coord_replace: if has_points && modes.point_sprite { modes.coord_replace } else { 0 },
+            point_size: has_points && modes.program_point_size,
+            edge_flags: (has_points || has_lines)
+                && geometry_interface.is_none()
+                && draw.topology.uses_edge_flags(),
+            smooth: smooth && !multisamples && purpose == Purpose::Draw,
+            captured: if purpose == Purpose::Draw { varyings.to_vec() } else { Vec::new() },
+            inspected: (purpose == Purpose::Inspect).then(|| varyings.to_vec()),
+        };
+        let variants = cache.variants(state, record_modes);
+        let linkage = variants.linkage.clone();
+        let records = &linkage.records;
+
+        let resources = state.stages().map(|stage| stage.map(Resources::new).unwrap_or_default());
+        let stage_key = |stage: Stage| StageKey {
+            samplers: resources[stage as usize].samplers.clone(),
+            clip_planes: modes.clip_planes,
+            depth_clamp: modes.depth_clamp,
+            clamp_color: modes.clamp_vertex_color,
+        };
+        let vertex_key = VertexKey { stage: stage_key(Stage::Vertex), layout: draw.layout.clone() };
+        let vertex_kernels = variants.vertex.get_or_insert_with(&vertex_key, Arc::default).clone();
+        let geometry = geometry_interface.map(|_| {
+            let key = stage_key(Stage::Geometry);
+            let kernel = variants.geometry.get_or_insert_with(&key, Arc::default).clone();
+            (key, kernel)
+        });
+        let [near, far] = raster.depth_range.map(|depth| depth.clamp(0.0, 1.0) + 0.0);
+        let depth_limits = if modes.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] };
+        let fills = draws_as(PolygonMode::Fill, Shape::Triangle);
+        let fragment =
+            FragmentPlan::new(state, &resources[Stage::Fragment as usize], variants, fills, depth_limits);
+
+        // Wide points and lines may overhang the viewport. They are clipped to it exactly instead.
+        let [x, y, width, height] = raster.viewport;
+        let viewport = if only_fills { Rect::sized(x, y, width, height) } else { Rect::EVERYTHING };
+        let bounds = state.targets.area().intersection(raster.scissor).intersection(viewport);
+        let needs_own_vertices =
+            modes.offset[PolygonMode::Fill as usize] || records.primitive_id.or(records.layer).is_some();
+        let stipples = has_lines && raster.line_stipple.is_some();
+        let spread = SAMPLE_POSITIONS.as_flattened().iter().map(|at| (at - PIXEL / 2).abs()).max();
+        Self {
+            state: state.clone(),
+            layout: draw.layout.clone(),
+            purpose,
+            topology: draw.topology,
+            raster: raster.clone(),
+            assembly: AssemblyOptions {
+                first_provokes: modes.first_vertex_provokes,
+                keeps_adjacency: geometry.is_some(),
+                wants_details: geometry.is_some()
+                    || records.primitive_id.is_some()
+                    || stipples
+                    || purpose == Purpose::Inspect
+                    || shape == Shape::Triangle && !only_fills,
+            },
+            shape,
+            rasterizes: !modes.discard && (purpose == Purpose::Inspect || !bounds.is_empty()),
+            triangle_path: match (only_fills, needs_own_vertices) {
+                (false, _) => TrianglePath::General,
+                (true, true) => TrianglePath::Culled,
+                (true, false) => TrianglePath::Direct,
+            },
+            front_is_clockwise: modes.front_is_clockwise != modes.flip_y,
+            projection: Projection::new(raster, only_fills),
+            bounds,
+            grid: Grid::over(extent),
+            layers: extent.layers,
+            sample_spread: spread.filter(|_| multisamples).unwrap_or(0),
+            dots_below: match (multisamples || records.outline.is_some(), modes.point_sprite) {
+                (true, _) => 0.0,
+                _ if !records.sprite_words.is_empty() => 0.0,
+                (false, true) => 1f32.next_up(),
+                (false, false) => 1.5,
+            },
+            depth_format: DepthFormat::of(&state.targets),
+            depth_limits,
+            fragment,
+            uniform_words: state
+                .stages()
+                .map(|stage| stage.map_or(0, |stage| stage.shader.interface().uniform_words)),
+            geometry_interface,
+            resources,
+            vertex: (vertex_key, vertex_kernels),
+            geometry,
+            linkage,
+            loop_allowance: LOOP_ALLOWANCE.into(),
+        }
+    }
+
+    #[inline]
+    pub fn serves(&self, draw: &Draw, purpose: Purpose, varyings: &Captured) -> bool {
+        Arc::ptr_eq(&self.state, &draw.state)
+            && (Arc::ptr_eq(&self.layout, &draw.layout) || self.layout == draw.layout)
+            && (self.purpose, self.topology) == (purpose, draw.topology)
+            && self.varyings().iter().eq(varyings)
+    }
+
+    /// Kernels trust that there are as many words as their shaders declare.
+    #[inline]
+    pub fn has_uniforms(&self, draw: &Draw) -> bool {
+        draw.uniforms
+            .iter()
+            .zip(self.uniform_words)
+            .all(|(words, needed)| words.as_ref().map_or(0, |words| words.len()) >= needed)
+    }
+
+    #[inline]
+    pub fn has_effect(&self) -> bool {
+        let fits = |geometry: GeometryInterface| geometry.input_vertices == self.topology.input_vertices();
+        (self.rasterizes || !self.varyings().is_empty() || self.state.primitives_generated.is_some())
+            && self.geometry_interface.is_none_or(fits)
+    }
+
+    /// How many primitives' work one input primitive may make.
+    #[inline]
+    pub fn amplification(&self) -> u32 {
+        self.geometry_interface.map_or(1, |geometry| geometry.max_vertices.max(1) as u32)
+    }
+
+    /// The most primitives in a span. A stipple pattern runs on through a strip, so that is cut rarely.
+    #[inline]
+    pub fn span_limit(&self, chunk_primitives: u32) -> u32 {
+        let stretch = if self.raster.line_stipple.is_some() { 16 } else { 1 };
+        (chunk_primitives * stretch / self.amplification()).max(1)
+    }
+
+    #[inline(always)]
+    pub fn records(&self) -> &Records {
+        &self.linkage.records
+    }
+
+    /// The varyings that are captured or inspected.
+    #[inline]
+    pub fn varyings(&self) -> &[Varying] {
+        self.linkage.modes.inspected.as_ref().unwrap_or(&self.linkage.modes.captured)
+    }
+
+    #[inline(always)]
+    pub fn multisamples(&self) -> bool {
+        self.sample_spread != 0
+    }
+
+    pub fn geometry_interface(&self) -> Option<GeometryInterface> {
+        self.geometry_interface
+    }
+
+    /// The textures and uniform blocks that the fragment stage reads.
+    pub fn memories(&self) -> impl Iterator<Item = &Memory> {
+        self.state.fragment.iter().flat_map(|stage| {
+            let textures = stage.textures.iter().flatten().filter_map(|texture| texture.memory());
+            textures.chain(stage.blocks.iter().flatten().map(|range| &*range.memory))
+        })
+    }
+
+    #[inline]
+    pub fn bindings(&self, stage: Stage, uniforms: &Option<Arc<[u32]>>) -> Bindings {
+        self.resources[stage as usize].bindings(uniforms.as_deref().unwrap_or_default(), &self.loop_allowance)
+    }
+
+    #[inline]
+    pub fn vertex_kernel(&self, in_bounds: bool) -> &Kernel {
+        let (key, kernels) = &self.vertex;
+        kernels[usize::from(in_bounds)].get_or_init(|| {
+            Kernel::compile(key.build(
+                &*self.state.vertex.shader,
+                self.records(),
+                in_bounds,
+                self.geometry.is_some(),
+            ))
+        })
+    }
+
+    pub fn geometry_kernel(&self) -> Option<&Kernel> {
+        let ((key, kernel), stage) = self.geometry.as_ref().zip(self.state.geometry.as_ref())?;
+        Some(kernel.get_or_init(|| Kernel::compile(key.build_geometry(&*stage.shader, self.records()))))
+    }
+
+    #[inline]
+    pub fn fragment_kernel(&self) -> &Kernel {
+        self.fragment.kernel.get_or_init(|| {
+            let shader = self.state.fragment.as_ref().map(|stage| &*stage.shader);
+            Kernel::compile(self.fragment.key.build(shader, self.records()))
+        })
+    }
+}
+
+impl Drop for Plan {
+    fn drop(&mut self) {
+        if self.loop_allowance.load(Ordering::Relaxed) != LOOP_ALLOWANCE {
+            crate::warn(format!(
+                "a shader was stopped after looping {LOOP_ALLOWANCE} times; its results are undefined"
+            ));
+        }
+    }
+}
