@@ -5,7 +5,7 @@ use std::ptr::copy_nonoverlapping;
 use vertigl_ir::semantics::{apply, from_scalar, to_scalar};
 use vertigl_ir::{Bits, Class, Function, Op, Type};
 
-use crate::lifetimes::{SlotPool, last_uses, region_ends};
+use crate::lifetimes::{SlotPool, last_uses};
 use crate::{Parameters, Scratch, Slot};
 
 /// An instruction whose values are slot numbers.
@@ -21,7 +21,7 @@ struct Step {
 /// Its scratch memory holds the constants, then the variables, the other values, and the stack.
 pub struct Program {
     steps: Vec<Step>,
-    constants: Vec<Slot>,
+    constants: Vec<Bits>,
     tables: Vec<u32>,
     value_slots: usize,
     stack_slots: usize,
@@ -29,12 +29,12 @@ pub struct Program {
 
 impl Program {
     pub fn new(function: Function) -> Self {
-        let ends = region_ends(&function);
+        let ends = function.region_ends();
         let last_uses = last_uses(&function, &ends);
-        let first_variable = function.insts.iter().filter(|inst| is_constant(inst.op)).count() as u32;
+        let first_variable = function.constants.len() as u32;
         let first_value = first_variable + function.variables as u32;
 
-        let (mut steps, mut constants) = (Vec::with_capacity(function.insts.len()), Vec::new());
+        let mut steps = Vec::with_capacity(function.insts.len());
         let mut pool = SlotPool::default();
         let mut slots = vec![0; function.insts.len()];
         // The step that follows each instruction.
@@ -48,10 +48,7 @@ impl Program {
                 operands[0] = variable;
             }
             let target = match inst.op {
-                Op::Const | Op::ScalarConst => {
-                    constants.push(Slot(function.constants[inst.immediate as usize]));
-                    constants.len() as u32 - 1
-                }
+                Op::Const | Op::ScalarConst => inst.immediate as u32,
                 Op::Set | Op::SetScalar => variable,
                 Op::If | Op::Else => ends[index],
                 Op::Loop => {
@@ -66,7 +63,7 @@ impl Program {
             if inst.op.result() != Type::Void {
                 slots[index] = target;
             }
-            if !is_constant(inst.op) && !matches!(inst.op, Op::Loop | Op::EndIf) {
+            if !matches!(inst.op, Op::Const | Op::ScalarConst | Op::Loop | Op::EndIf) {
                 steps.push(Step {
                     op: inst.op,
                     mode: inst.mode,
@@ -82,7 +79,7 @@ impl Program {
         }
         let value_slots = (first_value + pool.count()) as usize;
         let stack_slots = function.stack_bytes.div_ceil(size_of::<Slot>());
-        Self { steps, constants, tables: function.tables, value_slots, stack_slots }
+        Self { steps, constants: function.constants, tables: function.tables, value_slots, stack_slots }
     }
 
     /// # Safety
@@ -91,7 +88,7 @@ impl Program {
         let slots = scratch.reserve(self.value_slots + self.stack_slots);
         // SAFETY: the scratch memory has just been sized for this program, and features are checked.
         unsafe {
-            copy_nonoverlapping(self.constants.as_ptr(), slots, self.constants.len());
+            copy_nonoverlapping(self.constants.as_ptr(), slots.cast(), self.constants.len());
             #[cfg(target_arch = "x86_64")]
             if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
                 return self.execute_with_avx2(parameters, slots.cast());
@@ -140,20 +137,19 @@ impl Program {
                         continue;
                     }
                     Op::Load => step.address(a).cast::<Bits>().read_unaligned(),
-                    Op::Broadcast => [step.address(a).cast::<u32>().read_unaligned(); 8],
-                    Op::LoadScalar | Op::LoadRows | Op::Gather | Op::Gather64 | Op::Gather128 => {
-                        load(step, a, b)
-                    }
+                    Op::Broadcast if step.mode == 4 => [step.address(a).cast::<u32>().read_unaligned(); 8],
+                    Op::LoadScalar
+                    | Op::Broadcast
+                    | Op::LoadRows
+                    | Op::Gather
+                    | Op::Gather64
+                    | Op::Gather128 => load(step, a, b),
                     op => apply(op, step.mode, a, b, c),
                 };
                 *slots.add(step.target as usize) = result;
             }
         }
     }
-}
-
-fn is_constant(op: Op) -> bool {
-    matches!(op, Op::Const | Op::ScalarConst)
 }
 
 impl Step {
@@ -187,6 +183,7 @@ unsafe fn load(step: &Step, a: &Bits, b: &Bits) -> Bits {
     let lane = |lane: usize| base.wrapping_add(b[lane] as usize);
     match step.op {
         Op::LoadScalar => piece(base, 0, mode),
+        Op::Broadcast => (0..32).step_by(mode).for_each(|at| piece(base, at, mode)),
         Op::LoadRows => {
             piece(base, 0, mode);
             piece(step.address(b), 16, mode);

@@ -1,7 +1,10 @@
 //! Turns IR into x86-64 machine code, or evaluates it. Both give the same bits for every input.
 
+mod dump;
 mod evaluator;
 mod lifetimes;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use std::sync::OnceLock;
 
@@ -29,15 +32,29 @@ impl Backend {
 /// The fastest back end that works here, unless `VERTIGL_BACKEND=portable` asks for the evaluator.
 pub fn backend() -> Backend {
     static CHOICE: OnceLock<Backend> = OnceLock::new();
-    *CHOICE.get_or_init(|| Backend::Portable)
+    *CHOICE.get_or_init(|| {
+        let asked = std::env::var("VERTIGL_BACKEND").unwrap_or_default();
+        if !["", Backend::Avx2.name(), Backend::Portable.name()].contains(&asked.as_str()) {
+            dump::report(&format!("ignoring VERTIGL_BACKEND={asked}: the back ends are avx2 and portable"));
+        }
+        #[cfg(target_arch = "x86_64")]
+        if asked != Backend::Portable.name() && x86::is_available() {
+            return Backend::Avx2;
+        }
+        Backend::Portable
+    })
 }
 
 /// The addresses that [`Builder::parameter`] names.
 pub type Parameters = [*const u8; Builder::MAX_PARAMETERS];
 
 /// A function that is ready to run, on any number of threads at once.
-pub struct Kernel {
-    program: Program,
+pub struct Kernel(Form);
+
+enum Form {
+    #[cfg(target_arch = "x86_64")]
+    Native(x86::Code),
+    Evaluated(Program),
 }
 
 impl Kernel {
@@ -46,12 +63,20 @@ impl Kernel {
     }
 
     /// Falls back to the evaluator where machine code cannot run.
-    pub fn compile_for(_backend: Backend, function: Function) -> Self {
-        Self { program: Program::new(function) }
+    pub fn compile_for(backend: Backend, function: Function) -> Self {
+        if backend == Backend::Avx2 {
+            #[cfg(target_arch = "x86_64")]
+            if let Some(code) = x86::Code::new(&function) {
+                dump::kernel(&function, Some(code.instructions()));
+                return Self(Form::Native(code));
+            }
+        }
+        dump::kernel(&function, None);
+        Self(Form::Evaluated(Program::new(function)))
     }
 
     pub fn backend(&self) -> Backend {
-        Backend::Portable
+        if matches!(self.0, Form::Evaluated(_)) { Backend::Portable } else { Backend::Avx2 }
     }
 
     /// # Safety
@@ -60,7 +85,13 @@ impl Kernel {
     #[inline]
     pub unsafe fn run(&self, parameters: &Parameters, scratch: &mut Scratch) {
         // SAFETY: the caller vouches for the function's accesses.
-        unsafe { self.program.run(parameters, scratch) }
+        unsafe {
+            match &self.0 {
+                #[cfg(target_arch = "x86_64")]
+                Form::Native(code) => code.run(parameters, scratch),
+                Form::Evaluated(program) => program.run(parameters, scratch),
+            }
+        }
     }
 }
 

@@ -8,21 +8,6 @@ use vertigl_ir::{Function, Op, Value};
 /// An index into a function's instructions.
 pub type Position = u32;
 
-/// For each `If`, `Else` and `Loop`, the position of the marker that ends its arm or body.
-pub fn region_ends(function: &Function) -> Vec<Position> {
-    let mut ends = vec![0; function.insts.len()];
-    let mut open = Vec::new();
-    for (inst, position) in function.insts.iter().zip(0..) {
-        if matches!(inst.op, Op::Else | Op::EndIf | Op::EndLoop) {
-            ends[open.pop().expect("markers are balanced")] = position;
-        }
-        if matches!(inst.op, Op::If | Op::Else | Op::Loop) {
-            open.push(position as usize);
-        }
-    }
-    ends
-}
-
 /// The last position at which each value is needed. A loop needs what it takes from outside until its end.
 pub fn last_uses(function: &Function, region_ends: &[Position]) -> Vec<Position> {
     let mut last: Vec<Position> = (0..function.insts.len() as Position).collect();

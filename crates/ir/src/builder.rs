@@ -3,7 +3,9 @@
 use std::cell::{OnceCell, RefCell, RefMut};
 
 use crate::graph::Graph;
-use crate::{Double, Float, Function, Handle, Inst, Int, Mask, Op, Operand, Ptr, Scalar, Type, Value};
+use crate::{
+    Double, Float, Function, Handle, Inst, Int, Mask, Op, Operand, Ptr, Scalar, Type, Value, passes,
+};
 
 /// Records one kernel.
 ///
@@ -50,8 +52,16 @@ impl Builder {
         builder
     }
 
+    /// A builder that keeps the arithmetic as it is written, to test the optimizer against.
+    pub fn unoptimized() -> Self {
+        let builder = Self::new();
+        builder.graph().optimizes = false;
+        builder
+    }
+
     pub fn finish(self) -> Function {
-        self.graph.into_inner().into_function()
+        let graph = self.graph.into_inner();
+        if graph.optimizes { passes::optimize(graph.into_function()) } else { graph.into_function() }
     }
 
     /// The instructions recorded so far, dead ones included: a budget for unrolling and inlining.

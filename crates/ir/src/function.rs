@@ -65,6 +65,18 @@ impl Inst {
     pub fn is_pure(&self) -> bool {
         self.constant_memory || matches!(self.op.class(), Class::Leaf | Class::Lanewise | Class::Pure)
     }
+
+    /// Whether all lanes of the result are equal, given the same about the operands.
+    #[inline]
+    pub(crate) fn yields_uniform(&self, is_uniform: impl Fn(Value) -> bool) -> bool {
+        let operands_are = || self.operands().iter().all(|&value| is_uniform(value));
+        match self.op {
+            Op::Splat => true,
+            Op::Broadcast => self.mode == 4,
+            Op::Gather => is_uniform(self.args[1]),
+            op => op.class() == Class::Lanewise && operands_are(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -87,6 +99,21 @@ impl Function {
     pub fn constant(&self, value: Value) -> Option<&Bits> {
         let inst = self.inst(value);
         matches!(inst.op, Op::Const | Op::ScalarConst).then(|| &self.constants[inst.immediate as usize])
+    }
+
+    /// For each `If`, `Else` and `Loop`, the index of the marker that ends its arm or body.
+    pub fn region_ends(&self) -> Vec<u32> {
+        let mut ends = vec![0; self.insts.len()];
+        let mut open = Vec::new();
+        for (index, inst) in self.insts.iter().enumerate() {
+            if matches!(inst.op, Op::Else | Op::EndIf | Op::EndLoop) {
+                ends[open.pop().expect("markers are balanced")] = index as u32;
+            }
+            if matches!(inst.op, Op::If | Op::Else | Op::Loop) {
+                open.push(index);
+            }
+        }
+        ends
     }
 
     fn write_operand(&self, f: &mut fmt::Formatter, value: Value) -> fmt::Result {

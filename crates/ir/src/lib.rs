@@ -15,6 +15,7 @@ mod graph;
 mod handle;
 pub mod math;
 mod op;
+mod passes;
 pub mod semantics;
 pub mod shader;
 
@@ -22,6 +23,7 @@ pub use builder::{Builder, Var};
 pub use function::{Function, Inst, Value};
 pub use handle::{Double, Float, Handle, Int, Mask, Operand, Ptr, Scalar, Vector, transpose4};
 pub use op::{Class, Op, Type, mode};
+pub use passes::verify;
 
 /// The lanes of a vector.
 pub const LANES: usize = 8;

@@ -80,7 +80,8 @@ operations! {
     }
     Lanewise [Vector, Vector, Vector] -> Vector {
         Fma,
-        /// `b` where the sign bit of `a` is set, and `c` elsewhere.
+        /// `b` where the sign bit of `a` is set, and `c` elsewhere. `a` is a mask unless `mode` is
+        /// [`mode::SELECT_BY_SIGN`].
         Select,
     }
     Pure [Vector] -> Vector {
@@ -117,7 +118,11 @@ operations! {
         /// `mode` bytes, zero-extended. Every access adds `immediate` to its addresses.
         LoadScalar,
     }
-    Load [Scalar] -> Vector { Load, Broadcast }
+    Load [Scalar] -> Vector {
+        Load,
+        /// `mode` bytes (4, 8 or 16), repeated.
+        Broadcast,
+    }
     Load [Scalar, Scalar] -> Vector {
         /// `mode` bytes (4, 8 or 16) into the start of each half; the rest is zero.
         LoadRows,
@@ -172,8 +177,10 @@ impl Op {
     }
 }
 
-/// Values of [`Inst::mode`](crate::Inst::mode). They are x86's own encodings.
+/// Values of [`Inst::mode`](crate::Inst::mode). Where x86 has an encoding, they are that.
 pub mod mode {
+    pub const SELECT_BY_SIGN: u8 = 1;
+
     pub mod round {
         pub const EVEN: u8 = 8;
         pub const FLOOR: u8 = 9;

@@ -23,6 +23,7 @@ pub(super) enum Open {
 }
 
 pub(super) struct Branch {
+    condition: Value,
     outer_scope: usize,
     /// Later variables were declared inside, and end with the branch.
     variables: usize,
@@ -115,11 +116,12 @@ impl Graph {
         }
         let phi = self.phi(first, self.block());
         self.nodes[phi.index()].uniform = inputs.iter().all(|input| self.is_uniform(input.1));
+        self.nodes[phi.index()].mask = inputs.iter().all(|input| self.is_mask(input.1));
         self.connect(phi, inputs);
         phi
     }
 
-    fn scope(&self) -> usize {
+    pub(super) fn scope(&self) -> usize {
         self.blocks[self.block() as usize]
     }
 
@@ -148,6 +150,7 @@ impl Graph {
     }
 
     pub fn begin_if(&mut self, condition: Value) {
+        let condition = self.resolve(condition);
         match self.scalar(condition) {
             Some(constant) => {
                 self.open.push(Open::Decided { taken: constant != 0, in_else: false });
@@ -161,9 +164,16 @@ impl Graph {
 
     fn begin_branch(&mut self, condition: Value) {
         let (outer_scope, variables) = (self.scope(), self.variables.len());
-        self.open.push(Open::Branch(Branch { outer_scope, variables, undo: Vec::new(), first_arm: None }));
+        self.open.push(Open::Branch(Branch {
+            condition,
+            outer_scope,
+            variables,
+            undo: Vec::new(),
+            first_arm: None,
+        }));
         let region = self.new_region();
         self.enter(Inst::new(Op::If, &[condition]), region);
+        self.assume(condition, true);
     }
 
     /// Opens an arm whose stores, breaks and assignments are dropped, so that it dies.
@@ -225,6 +235,8 @@ impl Graph {
         self.branch().first_arm = Some((self.block(), self.end_arm()));
         let region = self.close();
         self.enter(Inst::new(Op::Else, &[]), region);
+        let condition = self.branch().condition;
+        self.assume(condition, false);
     }
 
     pub fn end_if(&mut self) {
@@ -265,6 +277,7 @@ impl Graph {
     }
 
     pub fn break_if(&mut self, condition: Value) {
+        let condition = self.resolve(condition);
         if self.unreachable > 0 || self.scalar(condition) == Some(0) {
             return;
         }
@@ -278,12 +291,16 @@ impl Graph {
         this.breaks.push((block, values));
         let region = this.region;
         self.mark(Inst::new(Op::BreakIf, &[condition]), region, self.scope());
+        self.assume(condition, false);
     }
 
     pub fn end_loop(&mut self) {
         let Some(Open::Loop(this)) = self.open.pop() else { panic!("no loop is open") };
         self.preheaders.pop();
         let latch = self.block();
+        for carried in &this.carried {
+            self.variables[carried.variable].value = self.resolve(self.variables[carried.variable].value);
+        }
         self.close();
         self.mark(Inst::new(Op::EndLoop, &[]), this.region, this.outer_scope);
 

@@ -20,10 +20,14 @@ impl Graph {
                     function.variables as i32 - 1
                 });
             }
+            if let Some(bits) = self.bits(value) {
+                inst.immediate = function.constants.len() as i32;
+                function.constants.push(*bits);
+            }
             renamed[value.index()] = Value(function.insts.len() as u32);
             function.insts.push(inst);
         }
-        Function { name: self.name, constants: self.constants, tables: self.tables, ..function }
+        Function { name: self.name, tables: self.tables, ..function }
     }
 
     /// What the stores depend on. A region lives only if something inside it does.

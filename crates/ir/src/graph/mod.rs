@@ -5,7 +5,9 @@
 //! order of creation and carry their block; `layout` drops the dead ones and orders the rest.
 
 mod control;
+mod facts;
 mod layout;
+mod simplify;
 
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
@@ -16,6 +18,7 @@ use smallvec::SmallVec;
 use crate::semantics::{self, from_scalar, to_scalar};
 use crate::{Bits, Class, Inst, Op, Type, Value};
 use control::{Open, Variable};
+use facts::Fact;
 
 /// Blocks are numbered in program order. Each marker ends one.
 type Block = u32;
@@ -25,6 +28,9 @@ struct Node {
     block: Block,
     /// All lanes are provably equal.
     uniform: bool,
+    /// Each lane is provably all ones or all zeros.
+    mask: bool,
+    fact: Option<Fact>,
 }
 
 /// The whole function, an arm of a branch, or the body of a loop.
@@ -46,6 +52,8 @@ impl Hash for Key {
 }
 
 pub(crate) struct Graph {
+    /// Off, instructions are recorded as they come: the reference that tests hold the optimizer to.
+    pub optimizes: bool,
     pub name: String,
     pub stack_bytes: usize,
     pub tables: Vec<u32>,
@@ -72,6 +80,7 @@ impl Default for Graph {
     fn default() -> Self {
         const TYPICAL_NODES: usize = 1024;
         Self {
+            optimizes: true,
             name: "kernel".into(),
             stack_bytes: 0,
             tables: Vec::new(),
@@ -104,6 +113,15 @@ impl Graph {
         self.nodes[value.index()].uniform
     }
 
+    /// Records what an analysis of the whole function has found.
+    pub fn declare_uniform(&mut self, value: Value) {
+        self.nodes[value.index()].uniform = true;
+    }
+
+    fn is_mask(&self, value: Value) -> bool {
+        self.nodes[value.index()].mask
+    }
+
     pub fn bits(&self, value: Value) -> Option<&Bits> {
         let inst = &self.nodes[value.index()].inst;
         matches!(inst.op, Op::Const | Op::ScalarConst).then(|| &self.constants[inst.immediate as usize])
@@ -127,6 +145,7 @@ impl Graph {
         let inst = Inst::new(op, &[]).with_immediate(self.constants.len() as i32);
         self.constants.push(bits);
         let value = self.push(inst, 0, bits == [bits[0]; 8]);
+        self.nodes[value.index()].mask = bits.iter().all(|&word| word == 0 || word == u32::MAX);
         self.constant_values.insert(key, value);
         value
     }
@@ -140,26 +159,30 @@ impl Graph {
     }
 
     /// Adds a pure operation, a load or a store.
-    pub fn emit(&mut self, inst: Inst) -> Value {
+    pub fn emit(&mut self, mut inst: Inst) -> Value {
         debug_assert!(
             inst.operands().iter().all(|&value| self.in_scope(value)),
             "{:?} uses a value from a branch or loop that has ended; pass it through a `Var`",
             inst.op
         );
-        if let Some(value) = self.fold(&inst) {
-            return value;
-        }
-        if !inst.is_pure() {
-            return self.push_effect(inst);
-        }
-        if let Some(&value) = self.shared.get(&Key(inst))
-            && self.in_scope(value)
+        inst.operands_mut().iter_mut().for_each(|operand| *operand = self.resolve(*operand));
+        if self.optimizes
+            && let Some(value) = self.fold(&inst).or_else(|| self.simplify(&mut inst))
         {
             return value;
         }
-        let value = self.push(inst, self.home(&inst), self.yields_uniform(&inst));
-        self.shared.insert(Key(inst), value);
-        value
+        if !inst.is_pure() || !self.optimizes && inst.op.class() != Class::Leaf {
+            return self.push_in_place(inst);
+        }
+        let home = self.home(&inst);
+        let fresh = Value(self.nodes.len() as u32);
+        let known = self.shared.entry(Key(inst)).or_insert(fresh);
+        let in_scope = |node: &Node| self.scopes[self.blocks[node.block as usize]].open;
+        if self.nodes.get(known.index()).is_some_and(in_scope) {
+            return *known;
+        }
+        *known = fresh;
+        self.push(inst, home, inst.yields_uniform(|value| self.is_uniform(value)))
     }
 
     fn fold(&mut self, inst: &Inst) -> Option<Value> {
@@ -174,15 +197,15 @@ impl Graph {
         Some(self.constant(inst.op.result(), bits))
     }
 
-    fn push_effect(&mut self, inst: Inst) -> Value {
+    fn push_in_place(&mut self, inst: Inst) -> Value {
         if self.unreachable > 0 && inst.op.class() == Class::Store {
             return Value::default();
         }
-        self.push(inst, self.block(), self.yields_uniform(&inst))
+        self.push(inst, self.block(), inst.yields_uniform(|value| self.is_uniform(value)))
     }
 
     fn push(&mut self, inst: Inst, block: Block, uniform: bool) -> Value {
-        self.nodes.push(Node { inst, block, uniform });
+        self.nodes.push(Node { inst, block, uniform, mask: self.yields_mask(&inst), fact: None });
         Value(self.nodes.len() as u32 - 1)
     }
 
@@ -202,10 +225,17 @@ impl Graph {
         self.preheaders.iter().copied().find(|&preheader| ready <= preheader).unwrap_or(self.block())
     }
 
-    fn yields_uniform(&self, inst: &Inst) -> bool {
-        matches!(inst.op, Op::Splat | Op::Broadcast)
-            || inst.op.class() == Class::Lanewise
-                && inst.operands().iter().all(|&value| self.is_uniform(value))
+    fn yields_mask(&self, inst: &Inst) -> bool {
+        let [a, b, c] = inst.args;
+        match inst.op {
+            Op::FCompare | Op::Eq | Op::Gt => true,
+            Op::Sar => inst.mode >= 31,
+            Op::And | Op::Or | Op::Xor | Op::AndNot | Op::Shuffle | Op::Blend => {
+                self.is_mask(a) && self.is_mask(b)
+            }
+            Op::Select => self.is_mask(b) && self.is_mask(c),
+            _ => false,
+        }
     }
 }
 

@@ -109,15 +109,22 @@ impl<'b> Ptr<'b> {
 
     /// One word, in every lane.
     pub fn broadcast(self, offset: usize) -> Int<'b> {
-        self.load_vector(Op::Broadcast, 0, offset, &[])
+        self.load_vector(Op::Broadcast, 4, offset, &[])
+    }
+
+    /// Four consecutive words, in both halves.
+    pub fn broadcast4(self, offset: usize) -> Int<'b> {
+        self.load_vector(Op::Broadcast, 16, offset, &[])
     }
 
     /// The word at each lane's unsigned offset.
     pub fn gather(self, offsets: Int<'b>) -> Int<'b> {
-        if offsets.is_uniform() {
-            return (self + offsets.lane(0)).broadcast(0);
-        }
         self.load_vector(Op::Gather, 0, 0, &[offsets.value])
+    }
+
+    /// Eight bytes for each lane: first those of lanes 0, 1, 4 and 5, then those of 2, 3, 6 and 7.
+    pub fn gather_pairs(self, offsets: Int<'b>) -> [Int<'b>; 2] {
+        [0, 2].map(|lane| self.load_vector(Op::Gather64, lane, 0, &[offsets.value]))
     }
 
     /// Two consecutive words for each lane.
@@ -125,7 +132,7 @@ impl<'b> Ptr<'b> {
         if offsets.is_uniform() {
             return [0, 4].map(|word| (self + word).gather(offsets));
         }
-        let [first, second] = [0, 2].map(|lane| self.load_vector(Op::Gather64, lane, 0, &[offsets.value]));
+        let [first, second] = self.gather_pairs(offsets);
         [first.shuffle(second, [0, 2, 0, 2]), first.shuffle(second, [1, 3, 1, 3])]
     }
 

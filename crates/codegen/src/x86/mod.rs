@@ -1,0 +1,79 @@
+//! The machine-code back end, for x86-64 with AVX2 and FMA.
+//!
+//! `lower` walks the function once, choosing instructions and registers together. `assemble` then
+//! lays out the frame and encodes the result. A kernel takes one argument, its frame, which is the
+//! thread's [`Scratch`]: it uses the thread's own stack only to save six registers.
+
+mod asm;
+mod assemble;
+mod lower;
+mod opcodes;
+
+use std::sync::Once;
+
+use memmap2::{Mmap, MmapMut};
+use vertigl_ir::Function;
+
+use crate::{Parameters, Scratch, Slot, dump};
+
+/// Whether the CPU has what the code needs, and the host allows generated code.
+pub fn is_available() -> bool {
+    is_supported() && map_executable(&[0]).is_some()
+}
+
+fn is_supported() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("fma")
+        && is_x86_feature_detected!("f16c")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("popcnt")
+}
+
+/// Copies bytes to pages that become executable only once they have stopped being writable.
+fn map_executable(bytes: &[u8]) -> Option<Mmap> {
+    static COMPLAINT: Once = Once::new();
+    let pages = MmapMut::map_anon(bytes.len()).and_then(|mut pages| {
+        pages.copy_from_slice(bytes);
+        pages.make_exec()
+    });
+    let complain = |error: &std::io::Error| {
+        dump::report(&format!("cannot get executable memory ({error}); using the slower portable back end"));
+    };
+    pages.inspect_err(|error| COMPLAINT.call_once(|| complain(error))).ok()
+}
+
+pub struct Code {
+    pages: Mmap,
+    entry: usize,
+    frame_slots: usize,
+}
+
+impl Code {
+    pub fn new(function: &Function) -> Option<Self> {
+        if !is_supported() {
+            return None;
+        }
+        let image = assemble::assemble(function, &lower::lower(function));
+        let frame_slots = image.frame_bytes.div_ceil(size_of::<Slot>());
+        Some(Self { pages: map_executable(&image.bytes)?, entry: image.entry, frame_slots })
+    }
+
+    pub fn instructions(&self) -> &[u8] {
+        &self.pages[self.entry..]
+    }
+
+    /// # Safety
+    /// As for [`Kernel::run`](crate::Kernel::run).
+    #[inline]
+    pub unsafe fn run(&self, parameters: &Parameters, scratch: &mut Scratch) {
+        let frame = scratch.reserve(self.frame_slots);
+        // SAFETY: the frame has the size that the code was assembled for, and begins with the
+        // parameters. The code follows the System V convention.
+        unsafe {
+            frame.cast::<Parameters>().write(*parameters);
+            let entry: extern "sysv64" fn(*mut Slot) = std::mem::transmute(self.instructions().as_ptr());
+            entry(frame);
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! What needs a whole function: a second look at loops, scheduling, and verification.
+
+mod loops;
+mod schedule;
+mod verify;
+
+pub use verify::verify;
+
+use crate::Function;
+
+pub(crate) fn optimize(function: Function) -> Function {
+    let function = schedule::schedule(loops::refine(function));
+    if cfg!(debug_assertions)
+        && let Err(fault) = verify(&function)
+    {
+        panic!("{fault}, in:\n{function}");
+    }
+    function
+}
