@@ -120,10 +120,7 @@ impl<'b> Unit<'b> {
 
     fn read_adjacent(&self, offsets: Int<'b>) -> Pairs<'b> {
         match self.modes.storage.bytes() {
-            4 => {
-                let [left, right] = self.fields.texels().gather2(offsets);
-                pair_up(left, right)
-            }
+            4 => self.fields.texels().gather_pairs(offsets),
             bytes => {
                 let both = self.gather(offsets)[0];
                 pair_up(both, both.shr_logical(8 * bytes as u32))

@@ -162,9 +162,9 @@ impl<'b> Fields<'b> {
     /// Like [`Self::level`] but far cheaper, if the lanes of each 2x2 quad agree.
     pub fn level_by_quad(self, number: Int<'b>) -> Level<'b> {
         let entries = [0, 2].map(|lane| self.0 + (number.lane(lane) << Self::ENTRY_SHIFT));
-        Level::from_words([0usize, 16].map(|group| {
+        Level::from_words([0, 16].map(|group| {
             let [left, right] =
-                entries.map(|entry| number.builder().load_rows(entry + group, entry + group, 4));
+                entries.map(|entry| entry.broadcast4(group));
             from_fn(|word| left.shuffle(right, [word as u8; 4]))
         }))
     }
