@@ -11,7 +11,7 @@ use vertigl_ir::{Float, Int, Mask};
 
 use super::address::{Index, Point, Span};
 use super::descriptor::Level;
-use super::lod::{Footprint, WEIGHT_BITS};
+use super::lod::{Levels, WEIGHT_BITS};
 use super::{Unit, axes};
 use crate::Wrap;
 use crate::convert::texel;
@@ -47,16 +47,15 @@ fn by_channel<'b>([lower, upper]: [Pairs<'b>; 2]) -> [Int<'b>; 4] {
 }
 
 impl<'b> Unit<'b> {
-    pub(super) fn filter_bytes(&self, point: &Point<'b>, footprint: &Footprint<'b>) -> [Float<'b>; 4] {
+    pub(super) fn filter_bytes(&self, point: &Point<'b>, levels: &Levels<'b>) -> [Float<'b>; 4] {
         let b = self.b;
-        let levels = self.levels(footprint);
         let next_weight = levels.next_weight.unwrap_or(b.int(0));
-        let first = self.weigh_level(point, &levels.first, levels.nearest, (1 << WEIGHT_BITS) - next_weight);
+        let first =
+            self.weigh_level(point, &levels.level(0), levels.nearest, (1 << WEIGHT_BITS) - next_weight);
         let sums = first.map(|sum| b.var(sum));
         if levels.next_weight.is_some() {
             b.when(next_weight.gt(0).any(), || {
-                let second =
-                    self.weigh_level(point, &self.next_level(footprint), levels.nearest, next_weight);
+                let second = self.weigh_level(point, &levels.level(1), levels.nearest, next_weight);
                 (0..4).for_each(|i| sums[i].set(first[i] + second[i]));
             });
         }

@@ -159,18 +159,29 @@ impl<'b> Fields<'b> {
         Level::from_words([0usize, 16].map(|group| (self.0 + group).gather4(number << Self::ENTRY_SHIFT)))
     }
 
-    /// Like [`Self::level`] but far cheaper, if the lanes of each 2x2 quad agree.
-    pub fn level_by_quad(self, number: Int<'b>) -> Level<'b> {
-        let entries = [0, 2].map(|lane| self.0 + (number.lane(lane) << Self::ENTRY_SHIFT));
+    /// Finds the levels of two quads, each of whose lanes agree. [`QuadLevels::level`] is then far
+    /// cheaper than [`Self::level`].
+    ///
+    /// Neighbouring blocks mostly share their levels. So they are read from a note that a rare branch
+    /// corrects, and the CPU starts on the texels without waiting for the level of detail.
+    pub fn quad_levels(self, number: Int<'b>) -> QuadLevels<'b> {
+        let b = number.builder();
+        let note = b.stack(32);
+        b.when(note.load(0).eq(number).all().eq(0), || note.store(0, number));
+        QuadLevels([0, 2].map(|lane| self.0 + (note.load_u32(4 * lane) << Self::ENTRY_SHIFT)))
+    }
+}
+
+/// The entries of the left and the right quad's level.
+#[derive(Clone, Copy)]
+pub(super) struct QuadLevels<'b>([Ptr<'b>; 2]);
+
+impl<'b> QuadLevels<'b> {
+    /// That level if `step` is 0, and the next if it is 1.
+    pub fn level(self, step: usize) -> Level<'b> {
         Level::from_words([0, 16].map(|group| {
-            let [left, right] =
-                entries.map(|entry| entry.broadcast4(group));
+            let [left, right] = self.0.map(|entry| entry.broadcast4(step * size_of::<LevelEntry>() + group));
             from_fn(|word| left.shuffle(right, [word as u8; 4]))
         }))
-    }
-
-    /// A view whose level 0 is level 1, for reading levels only.
-    pub fn one_level_on(self) -> Self {
-        Self(self.0 + size_of::<LevelEntry>())
     }
 }

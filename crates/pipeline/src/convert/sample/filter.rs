@@ -7,7 +7,7 @@ use vertigl_ir::{Float, Mask};
 
 use super::address::{Index, Point, Span};
 use super::descriptor::Level;
-use super::lod::{Footprint, WEIGHT_BITS};
+use super::lod::{Levels, WEIGHT_BITS};
 use super::{Unit, axes};
 use crate::Compare;
 use crate::convert::texel::{self, Precision};
@@ -31,15 +31,14 @@ fn passes<'b>(test: Compare, reference: Float<'b>, depth: Float<'b>) -> Mask<'b>
 }
 
 impl<'b> Unit<'b> {
-    pub(super) fn filter_floats(&self, point: &Point<'b>, footprint: &Footprint<'b>) -> Channels<'b> {
-        let levels = self.levels(footprint);
-        let first = self.filter_level(point, &levels.first, levels.nearest);
+    pub(super) fn filter_floats(&self, point: &Point<'b>, levels: &Levels<'b>) -> Channels<'b> {
+        let first = self.filter_level(point, &levels.level(0), levels.nearest);
         let Some(weight) = levels.next_weight else { return first };
 
         let results = first.map(|channel| self.b.var(channel));
         let blends = weight.gt(0);
         self.b.when(blends.any(), || {
-            let second = self.filter_level(point, &self.next_level(footprint), levels.nearest);
+            let second = self.filter_level(point, &levels.level(1), levels.nearest);
             let mixed = mix(first, second, weight.to_float() * (1.0 / (1 << WEIGHT_BITS) as f32));
             // Selecting keeps a lane's result from depending on whether its neighbours blend.
             (0..4).for_each(|i| results[i].set(blends.select::<Float>(mixed[i], first[i])));

@@ -7,7 +7,7 @@ use vertigl_ir::{Float, Int, Mask};
 
 use super::address::Point;
 use super::cube::Face;
-use super::descriptor::{Fields, LOD_BITS, LOD_ONE, Level};
+use super::descriptor::{Fields, LOD_BITS, LOD_ONE, Level, QuadLevels};
 use super::{Unit, axes, is_array};
 use crate::Filter;
 
@@ -38,12 +38,21 @@ pub(super) struct Line<'b> {
 }
 
 /// The levels that a sample reads.
+#[derive(Clone, Copy)]
 pub(super) struct Levels<'b> {
-    pub first: Level<'b>,
+    fields: Fields<'b>,
+    choice: Choice<'b>,
     /// The weight of the level after the first, in [`WEIGHT_BITS`] bits, if two are blended.
     pub next_weight: Option<Int<'b>>,
     /// The lanes that take the nearest texel, if only some do.
     pub nearest: Option<Mask<'b>>,
+}
+
+#[derive(Clone, Copy)]
+enum Choice<'b> {
+    Base,
+    ByQuad(QuadLevels<'b>),
+    ByLane(Int<'b>),
 }
 
 impl<'b> Unit<'b> {
@@ -154,26 +163,29 @@ impl<'b> Unit<'b> {
             (Filter::Linear, Filter::Nearest) => Some(lod.gt(0)),
             _ => None,
         };
-        let (first, next_weight) = match self.modes.mipmap {
-            None => (self.fields.base_level(), None),
+        let number = match self.modes.mipmap {
             // Exactly halfway, the larger level wins.
-            Some(Filter::Nearest) => (footprint.level(self.fields, lod + ((1 << (LOD_BITS - 1)) - 1)), None),
-            Some(Filter::Linear) => (
-                footprint.level(self.fields, lod),
-                Some(lod >> (LOD_BITS - WEIGHT_BITS) & ((1 << WEIGHT_BITS) - 1)),
-            ),
+            Some(Filter::Nearest) => (lod + ((1 << (LOD_BITS - 1)) - 1)) >> LOD_BITS,
+            _ => lod >> LOD_BITS,
         };
-        Levels { first, next_weight, nearest }
-    }
-
-    /// The level after [`Levels::first`], when two are blended.
-    pub(super) fn next_level(&self, footprint: &Footprint<'b>) -> Level<'b> {
-        footprint.level(self.fields.one_level_on(), footprint.lod)
+        let choice = match self.modes.mipmap {
+            None => Choice::Base,
+            Some(_) if footprint.by_quad => Choice::ByQuad(self.fields.quad_levels(number)),
+            Some(_) => Choice::ByLane(number),
+        };
+        let next_weight = (self.modes.mipmap == Some(Filter::Linear))
+            .then(|| lod >> (LOD_BITS - WEIGHT_BITS) & ((1 << WEIGHT_BITS) - 1));
+        Levels { fields: self.fields, choice, next_weight, nearest }
     }
 }
 
-impl<'b> Footprint<'b> {
-    fn level(&self, fields: Fields<'b>, lod: Int<'b>) -> Level<'b> {
-        if self.by_quad { fields.level_by_quad(lod >> LOD_BITS) } else { fields.level(lod >> LOD_BITS) }
+impl<'b> Levels<'b> {
+    /// The first level if `step` is 0, and the one after it if it is 1.
+    pub fn level(&self, step: usize) -> Level<'b> {
+        match self.choice {
+            Choice::Base => self.fields.base_level(),
+            Choice::ByQuad(levels) => levels.level(step),
+            Choice::ByLane(number) => self.fields.level(number + step as i32),
+        }
     }
 }

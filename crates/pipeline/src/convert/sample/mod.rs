@@ -132,7 +132,8 @@ impl<'b> Unit<'b> {
 
     fn sample(&self, point: Point<'b>, footprint: lod::Footprint<'b>, lanes: Mask<'b>) -> [Float<'b>; 4] {
         let b = self.b;
-        let Some(line) = footprint.line else { return self.filter_levels(&point, &footprint) };
+        let levels = self.levels(&footprint);
+        let Some(line) = footprint.line else { return self.filter_levels(&point, &levels) };
 
         // Anisotropic filtering: the mean of samples spread evenly along the footprint's longer axis.
         let share = 1.0 / line.count;
@@ -145,7 +146,7 @@ impl<'b> Unit<'b> {
                 *coordinate = along.mul_add(extent, *coordinate);
             }
             let is_wanted = taken.get().lt(line.count);
-            for (sum, channel) in sums.iter().zip(self.filter_levels(&point, &footprint)) {
+            for (sum, channel) in sums.iter().zip(self.filter_levels(&point, &levels)) {
                 sum.set(sum.get() + (channel.bits() & is_wanted.bits()).as_float());
             }
             taken.set(taken.get() + 1.0);
@@ -154,11 +155,11 @@ impl<'b> Unit<'b> {
         sums.map(|sum| sum.get() * share)
     }
 
-    fn filter_levels(&self, point: &Point<'b>, footprint: &lod::Footprint<'b>) -> [Float<'b>; 4] {
+    fn filter_levels(&self, point: &Point<'b>, levels: &lod::Levels<'b>) -> [Float<'b>; 4] {
         if self.modes.filters_bytes() {
-            self.filter_bytes(point, footprint)
+            self.filter_bytes(point, levels)
         } else {
-            self.filter_floats(point, footprint)
+            self.filter_floats(point, levels)
         }
     }
 }
