@@ -2,9 +2,10 @@
 
 use vertigl_gl::*;
 use vertigl_state::debug::Message;
-use vertigl_state::non_negative;
+use vertigl_state::{Result, non_negative};
 
-use super::pointers::{bytes, counted, write};
+use super::pointers::{bytes, counted, write, write_string};
+use super::queries::sync_name;
 use super::{call_hot, with_current};
 
 /// Hands waiting messages to the program's callback, which is free to call OpenGL meanwhile.
@@ -124,4 +125,58 @@ pub unsafe extern "C" fn glPushDebugGroup(source: GLenum, id: GLuint, length: GL
 #[unsafe(no_mangle)]
 pub extern "C" fn glPopDebugGroup() {
     call_hot("glPopDebugGroup", |gl| gl.debug.pop_group());
+}
+
+/// Gives an object a name for debug messages, or with null takes it away.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glObjectLabel(kind: GLenum, name: GLuint, length: GLsizei, label: *const GLchar) {
+    // SAFETY: the program passes a string of this length.
+    call_hot("glObjectLabel", |gl| gl.set_label(Some(kind), name, unsafe { bytes(label, length) }));
+}
+
+/// Gives a sync object a name for debug messages, or with null takes it away.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glObjectPtrLabel(sync: *const GLvoid, length: GLsizei, label: *const GLchar) {
+    // SAFETY: the program passes a string of this length.
+    call_hot("glObjectPtrLabel", |gl| gl.set_label(None, sync_name(sync), unsafe { bytes(label, length) }));
+}
+
+/// Reads an object's label. With a null `out`, `length` receives its whole length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetObjectLabel(
+    kind: GLenum,
+    name: GLuint,
+    capacity: GLsizei,
+    length: *mut GLsizei,
+    out: *mut GLchar,
+) {
+    // SAFETY: the program passes room for `capacity` bytes.
+    call_hot("glGetObjectLabel", |gl| unsafe {
+        write_label(&gl.label(Some(kind), name)?, capacity, length, out)
+    });
+}
+
+/// Reads a sync object's label. With a null `out`, `length` receives its whole length.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetObjectPtrLabel(
+    sync: *const GLvoid,
+    capacity: GLsizei,
+    length: *mut GLsizei,
+    out: *mut GLchar,
+) {
+    // SAFETY: the program passes room for `capacity` bytes.
+    call_hot("glGetObjectPtrLabel", |gl| unsafe {
+        write_label(&gl.label(None, sync_name(sync))?, capacity, length, out)
+    });
+}
+
+unsafe fn write_label(label: &str, capacity: GLsizei, length: *mut GLsizei, out: *mut GLchar) -> Result {
+    // SAFETY: the caller vouches for both pointers.
+    unsafe {
+        write_string(label.as_bytes(), capacity, length, out)?;
+        if out.is_null() || capacity == 0 {
+            write(length, label.len() as GLsizei);
+        }
+    }
+    Ok(())
 }

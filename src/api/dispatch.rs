@@ -5,12 +5,15 @@
 //! a display list keeps.
 
 use std::cell::Cell;
+use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Once;
 
 pub use vertigl_state::Effect;
 use vertigl_state::debug::warn;
-use vertigl_state::{Command, Context, GlError, Result, out_of_memory};
+use vertigl_state::{Command, Context, GlError, Result, Value, out_of_memory};
+
+use super::pointers::{QueryType, write, write_value};
 
 thread_local! {
     /// Empty while a command runs, so that no call from within it can alias the context. It has no
@@ -62,6 +65,26 @@ pub fn call_or<T>(
         Ok(())
     });
     result
+}
+
+/// Runs a query, and stores every component of its answer in `out`.
+pub unsafe fn answer<T: QueryType>(
+    name: &'static str,
+    out: *mut T,
+    query: impl FnOnce(&mut Context) -> Result<Value>,
+) {
+    // SAFETY: the caller vouches for room for the answer.
+    call_hot(name, |gl| query(gl).map(|value| unsafe { write_value(out, &value) }));
+}
+
+/// Runs a query of an address, and stores it in `out`.
+pub unsafe fn answer_pointer(
+    name: &'static str,
+    out: *mut *mut c_void,
+    query: impl FnOnce(&mut Context) -> Result<usize>,
+) {
+    // SAFETY: the caller vouches for room for the answer.
+    call_hot(name, |gl| query(gl).map(|address| unsafe { write(out, address as *mut c_void) }));
 }
 
 /// Runs a command that is legal between `glBegin` and `glEnd`. The whole wrapper is inlined, so call

@@ -18,11 +18,20 @@ macro_rules! families {
 pub mod dispatch;
 pub mod pointers;
 
+mod buffer_mapping;
+mod buffers;
 mod debug;
+mod draws;
 mod exports;
+mod feedback;
+mod fragment;
 mod image;
 mod legacy;
 mod program;
+mod queries;
+mod raster;
+mod state;
+mod vertex_arrays;
 mod vertex_values;
 
 pub use dispatch::*;

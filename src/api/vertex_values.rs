@@ -5,6 +5,7 @@ use vertigl_state::Component;
 use vertigl_state::vertex::{AttributeValue, ValueKind};
 
 use super::call_anywhere;
+use super::pointers::array;
 
 families! {
     /// Sets a generic attribute's value from $n components, converted to floats.
@@ -19,6 +20,10 @@ families! {
     "glVertexAttribI{n:1,2,3,4}{ub,us,ui}{,v}" => integers($name, index, ValueKind::Uint, $values);
     /// Sets a generic attribute's value from $n doubles, which stay doubles.
     "glVertexAttribL{n:1,2,3,4}d{,v}" => set($name, index, AttributeValue::doubles(filled($values)));
+    /// Sets a generic attribute's value from the first $n components of a packed word.
+    "glVertexAttribP{n:1,2,3,4}ui" => packed($name, index, kind, normalized, $n, Some([value]));
+    /// Sets a generic attribute's value from the first $n components of a packed word in memory.
+    "glVertexAttribP{n:1,2,3,4}uiv" => packed($name, index, kind, normalized, $n, array(value));
 }
 
 /// Completes a vector from (0, 0, 0, 1).
@@ -37,6 +42,20 @@ fn integers<T: Component, const N: usize>(
     values: [T; N],
 ) {
     set(name, index, AttributeValue::from_words(kind, filled(values.map(|value| value.to_i32() as u32))));
+}
+
+fn packed(
+    name: &'static str,
+    index: GLuint,
+    kind: GLenum,
+    normalized: GLboolean,
+    size: usize,
+    word: Option<[u32; 1]>,
+) {
+    let Some([word]) = word else { return };
+    call_anywhere(name, |gl| {
+        gl.vertex_attrib(index, AttributeValue::packed(kind, normalized != 0, size, word)?)
+    });
 }
 
 #[inline(never)]

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use vertigl_pipeline::Renderer;
 
 use crate::{Api, Buffer, Immediate, ListMode, Names, Version};
-use crate::{buffer, debug, image, legacy, program, raster, vertex};
+use crate::{buffer, debug, draw, feedback, image, legacy, program, query, raster, vertex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ContextSettings {
@@ -50,6 +51,8 @@ pub trait ClientMemory {
 #[derive(Default)]
 pub struct ShareGroup {
     pub buffers: Mutex<Names<Arc<Buffer>>>,
+    /// Syncs are signalled from birth, so a name is all that there is to one.
+    pub(crate) syncs: Mutex<Names<()>>,
     pub programs: program::Shared,
     pub images: image::Shared,
     pub legacy: legacy::Shared,
@@ -71,7 +74,10 @@ pub struct Context {
     pub programs: program::State,
     pub images: image::State,
     pub legacy: legacy::State,
-    pub(crate) stale: bool,
+    pub feedback: feedback::State,
+    pub queries: query::State,
+    pub renderer: Renderer,
+    pub(crate) draws: draw::Cache,
 }
 
 impl Context {
@@ -91,7 +97,10 @@ impl Context {
             programs: program::State::new(&settings),
             images: image::State::new(&settings),
             legacy: legacy::State::new(&settings),
-            stale: true,
+            feedback: feedback::State::default(),
+            queries: query::State::default(),
+            renderer: Renderer::default(),
+            draws: draw::Cache::default(),
             shared,
         }
     }
@@ -114,13 +123,25 @@ impl Context {
     /// Makes the next draw resolve its state afresh.
     #[inline]
     pub fn invalidate(&mut self) {
-        self.stale = true;
+        self.draws.is_fresh = false;
     }
 
     /// Completes all drawing, without presenting it.
     pub fn flush(&mut self) {
         if self.immediate == Immediate::Pending {
             legacy::flush_vertices(self);
+        }
+        self.renderer.flush();
+        if let Some(warning) = vertigl_pipeline::take_warning() {
+            debug::warn(format_args!("{warning}"));
+        }
+    }
+
+    /// `glFlush` and `glFinish`.
+    pub fn finish(&mut self) {
+        self.flush();
+        if let Some(window_system) = self.window_system.clone() {
+            window_system.flushed(self);
         }
     }
 }

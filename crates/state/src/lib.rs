@@ -7,10 +7,13 @@
 
 pub mod buffer;
 pub mod debug;
+pub mod draw;
+pub mod feedback;
 pub mod image;
 pub mod legacy;
 pub mod limits;
 pub mod program;
+pub mod query;
 pub mod raster;
 pub mod vertex;
 
@@ -20,6 +23,7 @@ mod context;
 mod error;
 mod get;
 mod names;
+mod sync;
 mod version;
 
 pub use buffer::Buffer;
@@ -27,6 +31,6 @@ pub use command::{Command, Effect, Immediate, ListMode};
 pub use component::Component;
 pub use context::{ClientMemory, Context, ContextSettings, ShareGroup, WindowSystem};
 pub use error::{GlError, Result, non_negative};
-pub use get::Value;
+pub use get::{Value, extensions};
 pub use names::Names;
 pub use version::{Api, Version};

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use vertigl_gl::GLuint;
+use vertigl_gl::{self as gl, GLenum, GLuint};
 
 use super::Buffer;
-use crate::limits::MAX_UNIFORM_BUFFER_BINDINGS;
-use crate::{Context, Result, invalid_operation};
+use crate::limits::{MAX_UNIFORM_BUFFER_BINDINGS, UNIFORM_BUFFER_OFFSET_ALIGNMENT};
+use crate::{Context, GlError, Result, Value, ensure, invalid_operation, invalid_value, non_negative};
 
 /// The element buffer is not here, but in the vertex array object.
 pub struct Bindings {
@@ -48,10 +48,216 @@ pub struct BufferRange {
     pub size: Option<usize>,
 }
 
+impl BufferRange {
+    /// Checks the offset and size that a program gave for a binding point of `target`.
+    pub(crate) fn new(
+        target: GLenum,
+        buffer: Option<Arc<Buffer>>,
+        part: Option<(isize, isize)>,
+    ) -> Result<Self> {
+        let (Some(_), Some((offset, size))) = (&buffer, part) else {
+            return Ok(Self { buffer, offset: 0, size: None });
+        };
+        let offset = non_negative("the offset", offset)?;
+        ensure!(size > 0, INVALID_VALUE, "the size ({size}) is not positive");
+        let is_uniform = target == gl::UNIFORM_BUFFER;
+        let alignment = if is_uniform { UNIFORM_BUFFER_OFFSET_ALIGNMENT } else { 4 };
+        ensure!(offset % alignment == 0, INVALID_VALUE, "offset {offset} is not a multiple of {alignment}");
+        ensure!(is_uniform || size % 4 == 0, INVALID_VALUE, "size {size} is not a multiple of 4");
+        Ok(Self { buffer, offset, size: Some(size as usize) })
+    }
+
+    /// How many of the range's bytes the buffer has now.
+    pub(crate) fn available(&self) -> usize {
+        let rest = self.buffer.as_ref().map_or(0, |buffer| buffer.size().saturating_sub(self.offset));
+        self.size.map_or(rest, |size| size.min(rest))
+    }
+
+    pub(crate) fn query(&self, pname: GLenum) -> Value {
+        match pname {
+            gl::UNIFORM_BUFFER_START | gl::TRANSFORM_FEEDBACK_BUFFER_START => self.offset.into(),
+            gl::UNIFORM_BUFFER_SIZE | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => self.size.unwrap_or(0).into(),
+            _ => Buffer::name_of(&self.buffer).into(),
+        }
+    }
+}
+
+/// How a command says which buffer it means.
+#[derive(Clone, Copy, Debug)]
+pub enum Which {
+    BoundTo(GLenum),
+    Named(GLuint),
+}
+
+/// Each target, and the query of its binding.
+const TARGETS: [(GLenum, GLenum); 10] = [
+    (gl::ARRAY_BUFFER, gl::ARRAY_BUFFER_BINDING),
+    (gl::ELEMENT_ARRAY_BUFFER, gl::ELEMENT_ARRAY_BUFFER_BINDING),
+    (gl::COPY_READ_BUFFER, gl::COPY_READ_BUFFER_BINDING),
+    (gl::COPY_WRITE_BUFFER, gl::COPY_WRITE_BUFFER_BINDING),
+    (gl::DRAW_INDIRECT_BUFFER, gl::DRAW_INDIRECT_BUFFER_BINDING),
+    (gl::PIXEL_PACK_BUFFER, gl::PIXEL_PACK_BUFFER_BINDING),
+    (gl::PIXEL_UNPACK_BUFFER, gl::PIXEL_UNPACK_BUFFER_BINDING),
+    (gl::TEXTURE_BUFFER, gl::TEXTURE_BUFFER_BINDING),
+    (gl::TRANSFORM_FEEDBACK_BUFFER, gl::TRANSFORM_FEEDBACK_BUFFER_BINDING),
+    (gl::UNIFORM_BUFFER, gl::UNIFORM_BUFFER_BINDING),
+];
+
 impl Context {
     /// The buffer that a name stands for, or `GL_INVALID_OPERATION`.
     pub fn buffer(&self, name: GLuint) -> Result<Arc<Buffer>> {
         let buffer = self.shared.buffers.lock().get(name).cloned();
         buffer.ok_or_else(|| invalid_operation!("{name} is not the name of a buffer"))
     }
+
+    /// The same, but name 0 stands for no buffer.
+    pub(crate) fn buffer_or_none(&self, name: GLuint) -> Result<Option<Arc<Buffer>>> {
+        (name != 0).then(|| self.buffer(name)).transpose()
+    }
+
+    /// The buffer for a bind call, made now if the name has none yet.
+    #[inline]
+    pub(crate) fn buffer_to_bind(&self, name: GLuint, any_name: bool) -> Result<Option<Arc<Buffer>>> {
+        if name == 0 {
+            return Ok(None);
+        }
+        let mut names = self.shared.buffers.lock();
+        if let Some(buffer) = names.get(name) {
+            return Ok(Some(buffer.clone()));
+        }
+        ensure!(any_name || names.is_used(name), INVALID_OPERATION, "{name} did not come from glGenBuffers");
+        Ok(Some(names.get_or_insert_with(name, || Buffer::new(name)).clone()))
+    }
+
+    pub(super) fn find_buffer(&mut self, which: Which) -> Result<Arc<Buffer>> {
+        match which {
+            Which::Named(name) => self.buffer(name),
+            Which::BoundTo(target) => (self.buffer_binding(target)?.clone())
+                .ok_or_else(|| invalid_operation!("no buffer is bound to {}", gl::name(target))),
+        }
+    }
+
+    #[inline]
+    fn buffer_binding(&mut self, target: GLenum) -> Result<&mut Option<Arc<Buffer>>> {
+        let desktop = !self.is_es();
+        let bindings = &mut self.buffers;
+        Ok(match target {
+            gl::ARRAY_BUFFER => &mut bindings.array,
+            gl::ELEMENT_ARRAY_BUFFER => &mut self.vertex.array.element_buffer,
+            gl::COPY_READ_BUFFER => &mut bindings.copy_read,
+            gl::COPY_WRITE_BUFFER => &mut bindings.copy_write,
+            gl::DRAW_INDIRECT_BUFFER if desktop => &mut bindings.draw_indirect,
+            gl::PIXEL_PACK_BUFFER => &mut bindings.pixel_pack,
+            gl::PIXEL_UNPACK_BUFFER => &mut bindings.pixel_unpack,
+            gl::TEXTURE_BUFFER if desktop => &mut bindings.texture,
+            gl::TRANSFORM_FEEDBACK_BUFFER => &mut bindings.transform_feedback,
+            gl::UNIFORM_BUFFER => &mut bindings.uniform,
+            _ => return Err(GlError::bad_enum("buffer target", target)),
+        })
+    }
+
+    pub fn bind_buffer(&mut self, target: GLenum, name: GLuint) -> Result {
+        self.buffer_binding(target)?;
+        *self.buffer_binding(target)? = self.buffer_to_bind(name, !self.is_core())?;
+        Ok(())
+    }
+
+    /// `glBindBufferRange`, or `glBindBufferBase` if there is no offset and size.
+    pub fn bind_buffer_range(
+        &mut self,
+        target: GLenum,
+        index: GLuint,
+        name: GLuint,
+        part: Option<(isize, isize)>,
+    ) -> Result {
+        let count = self.indexed_bindings(target)?.len();
+        ensure!((index as usize) < count, INVALID_VALUE, "{} has no binding point {index}", gl::name(target));
+        let range = BufferRange::new(target, self.buffer_to_bind(name, !self.is_core())?, part)?;
+        self.buffer_binding(target)?.clone_from(&range.buffer);
+        self.indexed_bindings(target)?[index as usize] = range;
+        Ok(())
+    }
+
+    /// `glBindBufferOffsetEXT`.
+    pub fn bind_buffer_offset(
+        &mut self,
+        target: GLenum,
+        index: GLuint,
+        name: GLuint,
+        offset: isize,
+    ) -> Result {
+        if target != gl::TRANSFORM_FEEDBACK_BUFFER {
+            return Err(GlError::bad_enum("target for this call", target));
+        }
+        self.bind_buffer_range(target, index, name, Some((offset, 4)))?;
+        self.feedback.bound.bindings[index as usize].size = None;
+        Ok(())
+    }
+
+    /// `glBindBuffersRange` and `glBindBuffersBase`. An error spoils only its own binding point.
+    pub fn bind_buffer_ranges(
+        &mut self,
+        target: GLenum,
+        first: GLuint,
+        count: usize,
+        binding: impl Fn(usize) -> (GLuint, Option<(isize, isize)>),
+    ) -> Result {
+        let (first, limit) = (first as usize, self.indexed_bindings(target)?.len());
+        ensure!(first + count <= limit, INVALID_OPERATION, "{} has {limit} binding points", gl::name(target));
+        let mut result = Ok(());
+        for index in 0..count {
+            let (name, part) = binding(index);
+            match self.buffer_or_none(name).and_then(|buffer| BufferRange::new(target, buffer, part)) {
+                Ok(range) => self.indexed_bindings(target)?[first + index] = range,
+                Err(error) => result = result.and(Err(error)),
+            }
+        }
+        result
+    }
+
+    fn indexed_bindings(&mut self, target: GLenum) -> Result<&mut [BufferRange]> {
+        match target {
+            gl::UNIFORM_BUFFER => Ok(&mut self.buffers.uniform_blocks),
+            gl::TRANSFORM_FEEDBACK_BUFFER => self.feedback.bound.bindings_mut(),
+            _ => Err(GlError::bad_enum("indexed buffer target", target)),
+        }
+    }
+
+    /// Frees the names, and unbinds the buffers from this context and its bound container objects.
+    /// Whatever else holds one keeps it alive.
+    pub fn delete_buffers(&mut self, names: &[GLuint]) {
+        for &name in names {
+            let Some(deleted) = self.shared.buffers.lock().remove(name) else { continue };
+            deleted.store.lock().mapping = None;
+            let is_deleted = |buffer: &mut Arc<Buffer>| Arc::ptr_eq(buffer, &deleted);
+            for (target, _) in TARGETS {
+                if let Ok(binding) = self.buffer_binding(target) {
+                    binding.take_if(is_deleted);
+                }
+            }
+            for range in self.buffers.uniform_blocks.iter_mut().chain(&mut self.feedback.bound.bindings) {
+                if range.buffer.take_if(is_deleted).is_some() {
+                    *range = BufferRange::default();
+                }
+            }
+            self.vertex.array.detach(&deleted);
+        }
+    }
+}
+
+pub(crate) fn query(context: &mut Context, pname: GLenum) -> Option<Value> {
+    let (target, _) = TARGETS.into_iter().find(|&(_, binding)| binding == pname)?;
+    Some(Buffer::name_of(context.buffer_binding(target).ok()?).into())
+}
+
+pub(crate) fn query_indexed(context: &Context, pname: GLenum, index: GLuint) -> Option<Result<Value>> {
+    let ranges = match pname {
+        gl::UNIFORM_BUFFER_BINDING..=gl::UNIFORM_BUFFER_SIZE => &context.buffers.uniform_blocks[..],
+        gl::TRANSFORM_FEEDBACK_BUFFER_BINDING
+        | gl::TRANSFORM_FEEDBACK_BUFFER_START
+        | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => &context.feedback.bound.bindings,
+        _ => return None,
+    };
+    let range = ranges.get(index as usize).ok_or_else(|| invalid_value!("there is no binding point {index}"));
+    Some(range.map(|range| range.query(pname)))
 }

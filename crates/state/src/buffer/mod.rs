@@ -4,7 +4,10 @@
 //! reading never waits. Writing gives the buffer fresh memory where that is cheaper than waiting.
 
 mod bindings;
+mod data;
+mod mapping;
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -12,7 +15,10 @@ use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLbitfield, GLenum, GLuint};
 use vertigl_pipeline::{Memory, MemoryRange};
 
-pub use bindings::{Bindings, BufferRange};
+pub use bindings::{Bindings, BufferRange, Which};
+pub(crate) use bindings::{query, query_indexed};
+
+use crate::{Result, ensure};
 
 pub struct Buffer {
     pub name: GLuint,
@@ -22,20 +28,22 @@ pub struct Buffer {
 }
 
 #[derive(Default)]
-pub struct Store {
+struct Store {
     /// `None` while the size is 0.
-    pub memory: Option<Arc<Memory>>,
-    pub usage: GLenum,
-    pub immutable: bool,
-    pub flags: GLbitfield,
-    pub mapping: Option<Mapping>,
+    memory: Option<Arc<Memory>>,
+    /// Covers every byte that was ever written. Draws have nothing to read outside it, so a program
+    /// that appends to a large buffer between draws need not wait for them.
+    defined: Range<usize>,
+    usage: GLenum,
+    immutable: bool,
+    flags: GLbitfield,
+    mapping: Option<Mapping>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Mapping {
-    pub offset: usize,
-    pub len: usize,
-    pub access: GLbitfield,
+#[derive(Clone, Debug, Default)]
+struct Mapping {
+    range: Range<usize>,
+    access: GLbitfield,
 }
 
 impl Store {
@@ -44,7 +52,26 @@ impl Store {
     }
 
     fn is_mapped(&self) -> bool {
-        self.mapping.is_some_and(|mapping| mapping.access & gl::MAP_PERSISTENT_BIT == 0)
+        self.mapping.as_ref().is_some_and(|mapping| mapping.access & gl::MAP_PERSISTENT_BIT == 0)
+    }
+
+    /// The bytes that a command names, if the buffer has them.
+    fn range(&self, offset: isize, len: isize) -> Result<Range<usize>> {
+        let size = self.size();
+        ensure!(
+            offset >= 0 && len >= 0 && offset as usize + len as usize <= size,
+            INVALID_VALUE,
+            "{len} bytes at offset {offset} do not lie within the buffer's {size} bytes"
+        );
+        Ok(offset as usize..offset as usize + len as usize)
+    }
+
+    /// The same, if no mapping that forbids their use touches them.
+    fn unmapped_range(&self, offset: isize, len: isize) -> Result<Range<usize>> {
+        let range = self.range(offset, len)?;
+        let touched = self.mapping.as_ref().is_some_and(|mapping| overlap(&mapping.range, &range));
+        ensure!(!(touched && self.is_mapped()), INVALID_OPERATION, "that part of the buffer is mapped");
+        Ok(range)
     }
 }
 
@@ -73,9 +100,30 @@ impl Buffer {
         self.store.lock().memory.clone()
     }
 
+    /// The bytes from `offset` on, for a draw, which must not use a mapped buffer.
+    #[inline]
+    pub(crate) fn range_for_draw(&self, offset: usize) -> Result<Option<MemoryRange>> {
+        let store = self.store.lock();
+        ensure!(
+            !store.is_mapped(),
+            INVALID_OPERATION,
+            "the draw reads buffer {}, which is mapped",
+            self.name
+        );
+        let tail = |memory: Arc<Memory>| {
+            let offset = offset.min(memory.len());
+            MemoryRange { offset, len: memory.len() - offset, memory }
+        };
+        Ok(store.memory.clone().map(tail))
+    }
+
     /// Bytes for a uniform block or a buffer texture. Ask again whenever a draw's state is resolved.
     pub fn range_for_draw_state(&self, offset: usize, len: usize) -> Option<MemoryRange> {
         self.in_draw_state.store(true, Relaxed);
         self.memory().map(|memory| MemoryRange { memory, offset, len })
     }
+}
+
+fn overlap(a: &Range<usize>, b: &Range<usize>) -> bool {
+    a.start.max(b.start) < a.end.min(b.end)
 }

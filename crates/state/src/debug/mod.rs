@@ -1,6 +1,7 @@
 //! The error flag and the debug output of KHR_debug.
 
 mod filter;
+mod labels;
 
 use std::collections::VecDeque;
 use std::fmt;

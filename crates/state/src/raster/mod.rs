@@ -2,8 +2,15 @@
 //!
 //! Each struct is one group of `glPushAttrib`, less what only the compatibility profile has.
 
+mod commands;
+mod query;
+mod resolve;
+
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::{MAX_CLIP_PLANES, MAX_DRAW_BUFFERS, MAX_POINT_SIZE, Rect};
+
+pub(crate) use query::{capability, query, query_indexed};
+pub use resolve::{clamps, compare};
 
 use crate::Api;
 

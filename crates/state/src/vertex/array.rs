@@ -6,6 +6,7 @@ use vertigl_gl::{self as gl, GLuint};
 
 use super::{Family, Format, slot};
 use crate::Buffer;
+use crate::draw::FetchPlan;
 
 #[derive(Clone)]
 pub struct VertexArray {
@@ -15,7 +16,8 @@ pub struct VertexArray {
     enabled: u64,
     attributes: [Attribute; slot::ARRAY_COUNT],
     bindings: [Binding; slot::ARRAY_COUNT],
-    layout_changed: bool,
+    /// How the last draw fetched. Buffers, offsets and strides can change without spoiling it.
+    pub(crate) plan: Option<FetchPlan>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +63,7 @@ impl VertexArray {
             let stride = attribute.format.vertex.bytes() as u32;
             Binding { buffer: None, offset: 0, stride, divisor: 0, is_client: false }
         });
-        Self { name, element_buffer: None, enabled: 0, attributes, bindings, layout_changed: true }
+        Self { name, element_buffer: None, enabled: 0, attributes, bindings, plan: None }
     }
 
     /// A bit for each slot whose array is enabled.
@@ -86,9 +88,43 @@ impl VertexArray {
         &self.bindings[usize::from(self.attributes[slot].binding)]
     }
 
+    /// The array that feeds a shader's input slot, if one is enabled.
+    pub fn source_of(&self, input: usize) -> Option<usize> {
+        if self.is_enabled(input) {
+            return Some(input);
+        }
+        (input == 0 && self.is_enabled(slot::POSITION)).then_some(slot::POSITION)
+    }
+
     pub fn set_enabled(&mut self, slot: usize, enabled: bool) {
-        self.layout_changed |= self.is_enabled(slot) != enabled;
-        self.enabled = self.enabled & !(1 << slot) | u64::from(enabled) << slot;
+        let mask = self.enabled & !(1 << slot) | u64::from(enabled) << slot;
+        Self::update(&mut self.plan, &mut self.enabled, mask);
+    }
+
+    pub(super) fn set_format(&mut self, slot: usize, format: Format, relative_offset: u32) {
+        let attribute = &mut self.attributes[slot];
+        Self::update(&mut self.plan, &mut attribute.format, format);
+        Self::update(&mut self.plan, &mut attribute.relative_offset, relative_offset);
+    }
+
+    pub(super) fn set_binding(&mut self, slot: usize, binding: usize) {
+        Self::update(&mut self.plan, &mut self.attributes[slot].binding, binding as u8);
+    }
+
+    pub(super) fn set_divisor(&mut self, binding: usize, divisor: u32) {
+        Self::update(&mut self.plan, &mut self.bindings[binding].divisor, divisor);
+    }
+
+    #[inline]
+    pub(super) fn set_buffer(
+        &mut self,
+        binding: usize,
+        buffer: Option<Arc<Buffer>>,
+        offset: usize,
+        stride: u32,
+    ) {
+        let binding = &mut self.bindings[binding];
+        *binding = Binding { buffer, offset, stride, divisor: binding.divisor, is_client: false };
     }
 
     /// A pointer call, as the specification defines it from the separate calls.
@@ -97,25 +133,33 @@ impl VertexArray {
         slot: usize,
         format: Format,
         stride: u32,
-        buffer: &Option<Arc<Buffer>>,
+        buffer: Option<Arc<Buffer>>,
         pointer: usize,
     ) {
-        let attribute = &mut self.attributes[slot];
-        self.layout_changed |= (attribute.format, attribute.relative_offset, usize::from(attribute.binding))
-            != (format, 0, slot);
-        *attribute = Attribute {
-            format,
-            relative_offset: 0,
-            binding: slot as u8,
-            given_stride: stride,
-            given_pointer: pointer,
-        };
-        let binding = &mut self.bindings[slot];
-        if binding.buffer.as_ref().map(Arc::as_ptr) != buffer.as_ref().map(Arc::as_ptr) {
-            binding.buffer.clone_from(buffer);
+        let is_client = buffer.is_none() && pointer != 0;
+        self.set_format(slot, format, 0);
+        self.set_binding(slot, slot);
+        self.set_buffer(
+            slot,
+            buffer,
+            pointer,
+            if stride == 0 { format.vertex.bytes() as u32 } else { stride },
+        );
+        self.bindings[slot].is_client = is_client;
+        (self.attributes[slot].given_stride, self.attributes[slot].given_pointer) = (stride, pointer);
+    }
+
+    /// Lets go of a buffer that is being deleted.
+    pub(crate) fn detach(&mut self, deleted: &Arc<Buffer>) {
+        for buffer in self.bindings.iter_mut().map(|binding| &mut binding.buffer) {
+            buffer.take_if(|buffer| Arc::ptr_eq(buffer, deleted));
         }
-        binding.offset = pointer;
-        binding.stride = if stride == 0 { format.vertex.bytes() as u32 } else { stride };
-        binding.is_client = buffer.is_none() && pointer != 0;
+    }
+
+    /// Programs set the same format again for each mesh, and that must not cost them the plan.
+    fn update<T: PartialEq>(plan: &mut Option<FetchPlan>, field: &mut T, value: T) {
+        if *field != value {
+            (*field, *plan) = (value, None);
+        }
     }
 }

@@ -1,9 +1,10 @@
 //! The current attribute values, which a shader reads where no array is enabled.
 
-use vertigl_gl::GLuint;
+use vertigl_format::{ComponentType, Conversion, VertexFormat};
+use vertigl_gl::{self as gl, GLenum, GLuint};
 
-use super::{generic_slot, slot};
-use crate::{Context, Result, legacy};
+use super::{Family, Format, generic_slot, slot};
+use crate::{ClientMemory, Context, GlError, Result, Value, legacy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ValueKind {
@@ -33,6 +34,41 @@ impl AttributeValue {
 
     pub fn doubles(values: [f64; 4]) -> Self {
         Self { words: bytemuck::cast(values), kind: ValueKind::Double }
+    }
+
+    /// The first `size` components of a packed word, as the P calls take them.
+    pub fn packed(kind: GLenum, normalized: bool, size: usize, word: u32) -> Result<Self> {
+        let packed_size = match kind {
+            gl::INT_2_10_10_10_REV | gl::UNSIGNED_INT_2_10_10_10_REV => 4,
+            gl::UNSIGNED_INT_10F_11F_11F_REV if size < 4 => 3,
+            _ => return Err(GlError::bad_enum("packed type", kind)),
+        };
+        let format = Format::new(Family::Float, packed_size, kind, normalized)?;
+        let mut values = Self::decode(format.vertex, &word.to_ne_bytes()).as_floats();
+        values[size..].copy_from_slice(&[0.0, 0.0, 0.0, 1.0][size..]);
+        Ok(Self::floats(values))
+    }
+
+    /// One element of an array. Bytes that are missing read as zeros.
+    fn decode(format: VertexFormat, element: &[u8]) -> Self {
+        use ComponentType::{U8, U16, U32};
+        let kind = match (format.conversion, format.component) {
+            (Conversion::Double, _) => return Self::doubles(format.decode(element)),
+            (Conversion::Integer, U8 | U16 | U32) => ValueKind::Uint,
+            (Conversion::Integer, _) => ValueKind::Int,
+            _ => ValueKind::Float,
+        };
+        Self::from_words(kind, format.decode_words(element))
+    }
+
+    /// The value as `glGetVertexAttrib*` reports it.
+    pub(super) fn query(&self) -> Value {
+        let words = [self.words[0], self.words[1], self.words[2], self.words[3]];
+        match self.kind {
+            ValueKind::Float => self.as_floats().into(),
+            ValueKind::Int | ValueKind::Uint => words.into(),
+            ValueKind::Double => bytemuck::cast::<_, [f64; 4]>(self.words).into(),
+        }
     }
 
     /// The first four words, read as floats.
@@ -73,6 +109,24 @@ impl CurrentValues {
 }
 
 impl Context {
+    /// One vertex of an array, read on the CPU as `glArrayElement` does. An instanced array gives
+    /// its first element.
+    pub fn read_element(&self, slot: usize, index: u32, client: &dyn ClientMemory) -> AttributeValue {
+        let (attribute, binding) = (self.vertex.array.attribute(slot), self.vertex.array.binding_of(slot));
+        let format = attribute.format.vertex;
+        let index = if binding.divisor == 0 { index as usize } else { 0 };
+        let start = binding
+            .offset
+            .saturating_add(index * binding.stride as usize + attribute.relative_offset as usize);
+        if binding.is_client {
+            return AttributeValue::decode(format, client.bytes(start, format.bytes()));
+        }
+        let memory = binding.buffer.as_ref().and_then(|buffer| buffer.memory());
+        let bytes = memory.as_ref().map(|memory| memory.read());
+        let element = bytes.as_ref().and_then(|bytes| bytes.get(start..)?.get(..format.bytes()));
+        AttributeValue::decode(format, element.unwrap_or_default())
+    }
+
     /// `glVertexAttrib*`.
     #[inline]
     pub fn vertex_attrib(&mut self, index: GLuint, value: AttributeValue) -> Result {

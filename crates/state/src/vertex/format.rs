@@ -69,6 +69,6 @@ impl Format {
 
     /// The size as queries report it.
     pub fn size(self) -> GLint {
-        if self.vertex.bgra { gl::BGRA as GLint } else { self.vertex.size.into() }
+        self.vertex.gl_size()
     }
 }

@@ -7,27 +7,25 @@
 mod array;
 mod current;
 mod format;
+mod objects;
 mod pointer;
+mod query;
+mod separate;
 
 use vertigl_gl::{self as gl, GLenum, GLuint};
 
 pub use array::{Attribute, Binding, VertexArray};
 pub use current::{AttributeValue, CurrentValues, ValueKind};
 pub use format::{Family, Format};
+pub(crate) use query::{query, query_indexed};
 
 use crate::limits::MAX_VERTEX_ATTRIBS;
 use crate::{Names, Result, ensure};
 
 /// Where each attribute lives. The first 32 slots are the generic attributes.
 pub mod slot {
-    pub const NORMAL: usize = 32;
-    pub const COLOR: usize = 33;
-    pub const SECONDARY_COLOR: usize = 34;
-    pub const FOG_COORD: usize = 35;
-    pub const COLOR_INDEX: usize = 36;
-    pub const EDGE_FLAG: usize = 37;
-    pub const TEX_COORD: usize = 38;
-    pub const COUNT: usize = 46;
+    pub use vertigl_ir::shader::attribute::*;
+
     /// The array of `glVertexPointer`. It feeds slot 0 unless generic array 0 is enabled.
     pub const POSITION: usize = COUNT;
     pub const ARRAY_COUNT: usize = COUNT + 1;
@@ -42,9 +40,9 @@ pub struct State {
     /// The bound array object, which is taken out of `arrays` while it is bound.
     pub array: Box<VertexArray>,
     /// `None` stands for the bound one.
-    pub arrays: Names<Option<Box<VertexArray>>>,
+    pub(crate) arrays: Names<Option<Box<VertexArray>>>,
     /// Array object 0, while another is bound.
-    pub default_array: Option<Box<VertexArray>>,
+    default_array: Option<Box<VertexArray>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

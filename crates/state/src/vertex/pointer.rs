@@ -1,12 +1,35 @@
 //! The pointer calls, which set a format and a binding at once.
 
-use vertigl_gl::{self as gl, GLenum, GLint, GLsizei};
+use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
 
-use super::{Family, Format, slot};
+use super::{Family, Format, generic_slot, slot};
 use crate::limits::MAX_VERTEX_ATTRIB_STRIDE;
 use crate::{Context, GlError, Result, Version, ensure, non_negative};
 
 impl Context {
+    /// `glVertexAttribPointer`, and its I and L forms.
+    pub fn vertex_attrib_pointer(
+        &mut self,
+        index: GLuint,
+        format: Result<Format>,
+        stride: GLsizei,
+        pointer: usize,
+    ) -> Result {
+        let slot = generic_slot(index)?;
+        self.vertex_array(None)?;
+        self.set_pointer(slot, self.check_format(format?)?, stride, pointer)
+    }
+
+    /// Refuses the formats that this context's API lacks.
+    pub(super) fn check_format(&self, format: Format) -> Result<Format> {
+        let (desktop_only, es_only) = ([gl::DOUBLE, gl::UNSIGNED_INT_10F_11F_11F_REV], [gl::HALF_FLOAT_OES]);
+        if (if self.is_es() { &desktop_only[..] } else { &es_only }).contains(&format.kind) {
+            return Err(GlError::bad_enum("attribute type in this API", format.kind));
+        }
+        ensure!(!(self.is_es() && format.vertex.bgra), INVALID_VALUE, "OpenGL ES has no size GL_BGRA");
+        Ok(format)
+    }
+
     /// `glVertexPointer` and its kin. Calls that take no size pass their fixed one.
     pub fn legacy_pointer(
         &mut self,
@@ -52,7 +75,7 @@ impl Context {
             "no buffer is bound to GL_ARRAY_BUFFER, and vertex array {} cannot read client memory",
             array.name
         );
-        array.set_pointer(slot, format, stride, &self.buffers.array, pointer);
+        array.set_pointer(slot, format, stride, self.buffers.array.clone(), pointer);
         Ok(())
     }
 

@@ -1,0 +1,252 @@
+//! Giving a buffer storage, and reading and writing it (OpenGL 4.6, sections 6.2 to 6.7).
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use vertigl_format::{ClientFormat, Format};
+use vertigl_gl::{self as gl, GLbitfield, GLenum};
+use vertigl_pipeline::Memory;
+
+use super::{Buffer, Store, Which, overlap};
+use crate::{ClientMemory, Context, GlError, Result, Value, ensure, non_negative, out_of_memory};
+
+/// Up to this size, copying a buffer costs less than finishing the draws that read it.
+const COPY_LIMIT: usize = 128 << 10;
+
+const READ_WRITE: GLbitfield = gl::MAP_READ_BIT | gl::MAP_WRITE_BIT;
+
+/// What a writer needs of the bytes that it is about to write.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Old {
+    /// It may read them, or leave some as they are.
+    Kept,
+    Overwritten,
+    /// The program promises that no queued draw minds.
+    Unsynchronized,
+}
+
+impl Context {
+    /// `glBufferData`. `data` is empty or has `size` bytes.
+    pub fn buffer_data(&mut self, which: Which, size: isize, data: &[u8], usage: GLenum) -> Result {
+        let buffer = self.find_buffer(which)?;
+        let size = non_negative("the size", size)?;
+        if !matches!(usage, gl::STREAM_DRAW..=gl::DYNAMIC_COPY) || usage & 3 == 3 {
+            return Err(GlError::bad_enum("usage", usage));
+        }
+        let flags = READ_WRITE | gl::DYNAMIC_STORAGE_BIT;
+        self.allocate(&buffer, size, data, Store { usage, flags, ..Store::default() })
+    }
+
+    /// `glBufferStorage`. `data` is empty or has `size` bytes.
+    pub fn buffer_storage(&mut self, which: Which, size: isize, data: &[u8], flags: GLbitfield) -> Result {
+        let buffer = self.find_buffer(which)?;
+        ensure!(size > 0, INVALID_VALUE, "the size ({size}) is not positive");
+        let (persistent, coherent) = (gl::MAP_PERSISTENT_BIT, gl::MAP_COHERENT_BIT);
+        let known = READ_WRITE | persistent | coherent | gl::DYNAMIC_STORAGE_BIT | gl::CLIENT_STORAGE_BIT;
+        let has = |bits| flags & bits != 0;
+        ensure!(!has(!known), INVALID_VALUE, "the flags ({flags:#x}) have unknown bits");
+        ensure!(!has(persistent) || has(READ_WRITE), INVALID_VALUE, "persistent storage must be mappable");
+        ensure!(!has(coherent) || has(persistent), INVALID_VALUE, "coherent storage must be persistent");
+        let store = Store { usage: gl::DYNAMIC_DRAW, flags, immutable: true, ..Store::default() };
+        self.allocate(&buffer, size as usize, data, store)
+    }
+
+    fn allocate(&mut self, buffer: &Buffer, size: usize, data: &[u8], mut new: Store) -> Result {
+        let mut store = buffer.store.lock();
+        ensure!(!store.immutable, INVALID_OPERATION, "buffer {} has immutable storage", buffer.name);
+        if size > 0 {
+            let memory = Memory::zeroed(size).ok_or_else(|| out_of_memory!("no room for {size} bytes"))?;
+            memory.write()[..data.len()].copy_from_slice(data);
+            (new.memory, new.defined) = (Some(memory), 0..data.len());
+        }
+        let old = std::mem::replace(&mut *store, new);
+        self.retire(buffer, old.memory);
+        Ok(())
+    }
+
+    /// `glBufferSubData`. `data` has `size` bytes, or is empty if the program passed null.
+    pub fn buffer_sub_data(&mut self, which: Which, offset: isize, size: isize, data: &[u8]) -> Result {
+        let buffer = self.find_buffer(which)?;
+        let mut store = buffer.store.lock();
+        let range = store.unmapped_range(offset, size)?;
+        ensure!(
+            !store.immutable || store.flags & gl::DYNAMIC_STORAGE_BIT != 0,
+            INVALID_OPERATION,
+            "the buffer's storage lacks GL_DYNAMIC_STORAGE_BIT"
+        );
+        if !data.is_empty()
+            && let Some(memory) = self.writable(&buffer, &mut store, &range, Old::Overwritten)
+        {
+            memory.write()[range].copy_from_slice(data);
+        }
+        Ok(())
+    }
+
+    /// `glGetBufferSubData`. `out` has `size` bytes, or is empty if the program passed null.
+    pub fn get_buffer_sub_data(
+        &mut self,
+        which: Which,
+        offset: isize,
+        size: isize,
+        out: &mut [u8],
+    ) -> Result {
+        let buffer = self.find_buffer(which)?;
+        let store = buffer.store.lock();
+        let range = store.range(offset, size)?;
+        ensure!(!store.is_mapped(), INVALID_OPERATION, "buffer {} is mapped", buffer.name);
+        if let Some(memory) = &store.memory {
+            out.copy_from_slice(&memory.read()[range][..out.len()]);
+        }
+        Ok(())
+    }
+
+    /// `glCopyBufferSubData`. Each pair is the source's, then the destination's.
+    pub fn copy_buffer_sub_data(&mut self, which: [Which; 2], offsets: [isize; 2], size: isize) -> Result {
+        let (source, destination) = (self.find_buffer(which[0])?, self.find_buffer(which[1])?);
+        ensure!(!source.is_mapped() && !destination.is_mapped(), INVALID_OPERATION, "a buffer is mapped");
+        let from = source.store.lock().range(offsets[0], size)?;
+        let source_memory = source.memory().filter(|_| !Arc::ptr_eq(&source, &destination));
+        let mut store = destination.store.lock();
+        let to = store.range(offsets[1], size)?;
+        ensure!(source_memory.is_some() || !overlap(&from, &to), INVALID_VALUE, "the two ranges overlap");
+        if let Some(memory) = self.writable(&destination, &mut store, &to, Old::Overwritten) {
+            match source_memory {
+                Some(source) => memory.write()[to].copy_from_slice(&source.read()[from]),
+                None => memory.write().copy_within(from, to.start),
+            }
+        }
+        Ok(())
+    }
+
+    /// `glClearBufferSubData`, or `glClearBufferData` if there is no offset and size. The formats are
+    /// the internal one, and the format and type of the pixel at `address`.
+    pub fn clear_buffer_data(
+        &mut self,
+        which: Which,
+        part: Option<(isize, isize)>,
+        formats: [GLenum; 3],
+        address: usize,
+        client: &dyn ClientMemory,
+    ) -> Result {
+        let buffer = self.find_buffer(which)?;
+        let element = clear_element(formats, address, client)?;
+        let mut store = buffer.store.lock();
+        let (offset, size) = part.unwrap_or((0, store.size() as isize));
+        let range = store.unmapped_range(offset, size)?;
+        let step = element.len();
+        ensure!(
+            range.start % step == 0 && range.end % step == 0,
+            INVALID_VALUE,
+            "the offset and size are not multiples of the format's {step} bytes"
+        );
+        if let Some(memory) = self.writable(&buffer, &mut store, &range, Old::Overwritten) {
+            memory.write()[range].chunks_exact_mut(step).for_each(|place| place.copy_from_slice(&element));
+        }
+        Ok(())
+    }
+
+    /// `glInvalidateBufferData` and its ranged form. Keeping the bytes is a valid way to forget them.
+    pub fn invalidate_buffer(&mut self, name: gl::GLuint, part: Option<(isize, isize)>) -> Result {
+        let buffer = self.buffer(name).map_err(|error| crate::invalid_value!("{}", error.reason()))?;
+        let store = buffer.store.lock();
+        let (offset, size) = part.unwrap_or((0, store.size() as isize));
+        store.unmapped_range(offset, size).map(drop)
+    }
+
+    /// `glGetBufferParameter*`.
+    pub fn buffer_parameter(&mut self, which: Which, pname: GLenum) -> Result<Value> {
+        let buffer = self.find_buffer(which)?;
+        let store = buffer.store.lock();
+        let mapping = store.mapping.clone().unwrap_or_default();
+        Ok(match pname {
+            gl::BUFFER_SIZE => store.size().into(),
+            gl::BUFFER_USAGE => store.usage.into(),
+            gl::BUFFER_IMMUTABLE_STORAGE => store.immutable.into(),
+            gl::BUFFER_STORAGE_FLAGS => store.flags.into(),
+            gl::BUFFER_MAPPED => store.mapping.is_some().into(),
+            gl::BUFFER_MAP_OFFSET => mapping.range.start.into(),
+            gl::BUFFER_MAP_LENGTH => mapping.range.len().into(),
+            gl::BUFFER_ACCESS_FLAGS => mapping.access.into(),
+            gl::BUFFER_ACCESS => match mapping.access & READ_WRITE {
+                gl::MAP_READ_BIT => gl::READ_ONLY.into(),
+                gl::MAP_WRITE_BIT => gl::WRITE_ONLY.into(),
+                0 if self.is_es() => gl::WRITE_ONLY.into(),
+                _ => gl::READ_WRITE.into(),
+            },
+            _ => return Err(GlError::bad_enum("buffer parameter", pname)),
+        })
+    }
+
+    /// A buffer's bytes, safe to write now: no queued draw will see the change.
+    pub fn buffer_for_writing(&mut self, buffer: &Buffer) -> Option<Arc<Memory>> {
+        let size = buffer.size();
+        self.buffer_range_for_writing(buffer, 0..size)
+    }
+
+    /// The same, for a writer that stays within `range`.
+    pub fn buffer_range_for_writing(&mut self, buffer: &Buffer, range: Range<usize>) -> Option<Arc<Memory>> {
+        self.writable(buffer, &mut buffer.store.lock(), &range, Old::Kept).cloned()
+    }
+
+    /// Readies `range` for writing, by the cheapest way that keeps the change from queued draws.
+    /// `None` if there is nothing to write to.
+    pub(super) fn writable<'s>(
+        &mut self,
+        buffer: &Buffer,
+        store: &'s mut Store,
+        range: &Range<usize>,
+        old: Old,
+    ) -> Option<&'s Arc<Memory>> {
+        let memory = store.memory.as_mut().filter(|_| !range.is_empty())?;
+        let defined = store.defined.clone();
+        if Arc::strong_count(memory) > 1 && old != Old::Unsynchronized && overlap(&defined, range) {
+            let keeps_nothing =
+                old == Old::Overwritten && range.start <= defined.start && defined.end <= range.end;
+            let kept = if keeps_nothing { 0..0 } else { defined.clone() };
+            // A program holds the address of mapped memory, so that cannot move.
+            let may_move = store.mapping.is_none() && (memory.len() <= COPY_LIMIT || keeps_nothing);
+            match may_move.then(|| Memory::zeroed(memory.len())).flatten() {
+                Some(fresh) => {
+                    fresh.write()[kept.clone()].copy_from_slice(&memory.read()[kept]);
+                    self.retire(buffer, Some(std::mem::replace(memory, fresh)));
+                }
+                None => self.renderer.settle(memory),
+            }
+        }
+        store.defined = match defined.is_empty() {
+            true => range.clone(),
+            false => defined.start.min(range.start)..defined.end.max(range.end),
+        };
+        Some(memory)
+    }
+
+    /// Lets go of memory that a buffer no longer uses, though queued draws may.
+    pub(super) fn retire(&mut self, buffer: &Buffer, memory: Option<Arc<Memory>>) {
+        if buffer.in_draw_state.load(Relaxed) {
+            self.invalidate();
+        }
+        if let Some(memory) = memory.filter(|memory| Arc::strong_count(memory) > 1) {
+            self.count_transient(memory.len());
+        }
+    }
+}
+
+fn clear_element(
+    [internal, format, kind]: [GLenum; 3],
+    address: usize,
+    client: &dyn ClientMemory,
+) -> Result<Vec<u8>> {
+    let stored = Format::find(internal).filter(|stored| stored.suits_buffers());
+    let stored = stored.ok_or_else(|| GlError::bad_enum("format for a buffer", internal))?;
+    let given = ClientFormat::new(format, kind).map_err(|_| {
+        crate::invalid_value!("{} and {} are no pixel format", gl::name(format), gl::name(kind))
+    })?;
+    let mut element = vec![0; stored.storage.bytes()];
+    if address != 0 {
+        let mut pixel = [[0.0; 4]];
+        given.unpack_row(client.bytes(address, given.bytes()), &mut pixel);
+        stored.write_row(&pixel, &mut element);
+    }
+    Ok(element)
+}

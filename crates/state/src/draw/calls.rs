@@ -1,0 +1,200 @@
+//! The array and element draws (OpenGL 4.6, section 10.4). Each is a list of [`Part`]s.
+
+use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
+use vertigl_pipeline::{Draw, Indices, MemoryRange, Topology, Vertices};
+
+use super::client::indices;
+use super::fetch::Buffers;
+use crate::{ClientMemory, Context, GlError, Result, ensure, non_negative, program};
+
+/// One run of vertices or indices, as the program gave it.
+#[derive(Clone, Copy, Debug)]
+pub struct Part {
+    /// The first vertex, or else the offset or address of the first index.
+    pub start: isize,
+    pub count: GLsizei,
+    pub instances: GLsizei,
+    pub base_vertex: GLint,
+    pub base_instance: GLuint,
+}
+
+impl Part {
+    /// One instance, with no bases.
+    #[inline]
+    pub fn new(start: isize, count: GLsizei) -> Self {
+        Self { start, count, instances: 1, base_vertex: 0, base_instance: 0 }
+    }
+}
+
+#[inline]
+pub(super) fn index_size(kind: GLenum) -> Result<u8> {
+    match kind {
+        gl::UNSIGNED_BYTE => Ok(1),
+        gl::UNSIGNED_SHORT => Ok(2),
+        gl::UNSIGNED_INT => Ok(4),
+        _ => Err(GlError::bad_enum("index type", kind)),
+    }
+}
+
+impl Context {
+    /// Any direct draw, from elements if there is an `index_type`. An open display list keeps the
+    /// vertices.
+    pub fn draw(
+        &mut self,
+        mode: GLenum,
+        index_type: Option<GLenum>,
+        parts: &[Part],
+        client: &dyn ClientMemory,
+    ) -> Result {
+        let topology = self.topology(mode)?;
+        let index_bytes = index_type.map(index_size).transpose()?;
+        for part in parts {
+            self.check_part(part, index_bytes.is_some())?;
+        }
+        if self.list_mode.is_some() {
+            return parts.iter().try_for_each(|part| self.compile_part(mode, index_bytes, part, client));
+        }
+        self.check_array_draw(topology)?;
+        if self.is_es() && self.feedback.is_capturing() {
+            self.check_es_feedback(topology, index_bytes.is_some(), parts)?;
+        }
+        (0..).zip(parts).try_for_each(|(id, part)| self.draw_part(topology, index_bytes, part, id, client))
+    }
+
+    #[inline]
+    fn check_part(&self, part: &Part, indexed: bool) -> Result {
+        non_negative("the count", part.count)?;
+        non_negative("the instance count", part.instances)?;
+        if !indexed {
+            non_negative("the first vertex", part.start)?;
+        } else if self.vertex.array.element_buffer.is_none() && part.count > 0 {
+            let array = self.vertex.array.name;
+            ensure!(
+                part.start != 0,
+                INVALID_OPERATION,
+                "the indices are null, and vertex array {array} has no buffer bound to GL_ELEMENT_ARRAY_BUFFER"
+            );
+            // No address is this low: it is an offset into a buffer that the program forgot to bind.
+            ensure!(
+                part.start as usize >= LOWEST_ADDRESS,
+                INVALID_OPERATION,
+                "the indices are at offset {}, but vertex array {array} has no element buffer",
+                part.start
+            );
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn check_array_draw(&mut self, topology: Topology) -> Result {
+        ensure!(
+            self.vertex.array.name != 0 || !self.is_core(),
+            INVALID_OPERATION,
+            "no vertex array object is bound, and the core profile needs one"
+        );
+        self.check_draw(topology)
+    }
+
+    /// OpenGL ES 3.0, section 2.15.2: only whole, unconnected primitives that fit may be captured.
+    fn check_es_feedback(&self, topology: Topology, indexed: bool, parts: &[Part]) -> Result {
+        let is_list = matches!(topology, Topology::Points | Topology::Lines | Topology::Triangles);
+        ensure!(is_list && !indexed, INVALID_OPERATION, "OpenGL ES cannot capture that kind of draw");
+        let corners = super::corners(topology).1;
+        let vertices = |part: &Part| part.count as usize / corners * corners * part.instances as usize;
+        let fits = parts.iter().map(vertices).sum::<usize>() <= self.feedback.room();
+        ensure!(fits, INVALID_OPERATION, "the draw would overflow a transform feedback buffer");
+        Ok(())
+    }
+
+    /// Draws a part that has been checked.
+    #[inline]
+    pub(super) fn draw_part(
+        &mut self,
+        topology: Topology,
+        index_bytes: Option<u8>,
+        part: &Part,
+        draw_id: u32,
+        client: &dyn ClientMemory,
+    ) -> Result {
+        // Capturing the previous part may have replaced a buffer that the state holds.
+        self.refresh()?;
+        let Some(resolved) = &self.draws.resolved else { return Ok(()) };
+        let has_no_vertices = resolved.is_fixed_function && self.vertex.array.source_of(0).is_none();
+        if part.count == 0 || part.instances == 0 || has_no_vertices {
+            return Ok(());
+        }
+        let (state, inputs) = (resolved.state.clone(), resolved.inputs);
+        let mut buffers = Buffers::new();
+        let (layout, has_client_arrays) = self.fetch_from_arrays(inputs, &mut buffers)?;
+        let count = part.count as u32;
+        let vertices = match index_bytes {
+            None => Vertices::Arrays { first: part.start as u32, count },
+            Some(index_bytes) => {
+                let Some(range) = self.index_range(index_bytes, part, client)? else { return Ok(()) };
+                let restart = self.vertex.restart.index_for(index_bytes);
+                Vertices::Indexed(Indices {
+                    range,
+                    index_bytes,
+                    count,
+                    base_vertex: part.base_vertex,
+                    restart,
+                })
+            }
+        };
+        let mut draw = Draw {
+            state,
+            layout,
+            buffers,
+            uniforms: program::uniforms(self),
+            topology,
+            vertices,
+            instances: part.instances as u32,
+            base_instance: part.base_instance,
+            draw_id,
+        };
+        if has_client_arrays {
+            self.copy_client_arrays(&mut draw, client)?;
+        }
+        self.submit(draw);
+        Ok(())
+    }
+
+    /// As many of a part's indices as exist.
+    #[inline]
+    fn index_range(
+        &mut self,
+        index_bytes: u8,
+        part: &Part,
+        client: &dyn ClientMemory,
+    ) -> Result<Option<MemoryRange>> {
+        let len = part.count as usize * usize::from(index_bytes);
+        let Some(buffer) = &self.vertex.array.element_buffer else {
+            return self.stream(client.bytes(part.start as usize, len)).map(Some);
+        };
+        let range = buffer.range_for_draw(part.start as usize)?;
+        Ok(range.map(|range| MemoryRange { len: range.len.min(len), ..range }))
+    }
+
+    /// Gives the open display list the vertices of a part, as if by `glArrayElement`.
+    fn compile_part(
+        &mut self,
+        mode: GLenum,
+        index_bytes: Option<u8>,
+        part: &Part,
+        client: &dyn ClientMemory,
+    ) -> Result {
+        let Some(index_bytes) = index_bytes else {
+            let mut elements = (part.start as u32..).take(part.count as usize).map(Some);
+            return self.compile_array_draw(mode, &mut elements, client);
+        };
+        let Some(range) = self.index_range(index_bytes, part, client)? else { return Ok(()) };
+        let bytes = range.memory.read()[range.clamped()].to_vec();
+        let restart = self.vertex.restart.index_for(index_bytes);
+        let mut elements = indices(&bytes, index_bytes)
+            .map(|index| (Some(index) != restart).then(|| index.wrapping_add_signed(part.base_vertex)));
+        self.compile_array_draw(mode, &mut elements, client)
+    }
+}
+
+/// Linux maps nothing below this address.
+const LOWEST_ADDRESS: usize = 1 << 12;

@@ -1,0 +1,81 @@
+//! Short-lived copies for draws: client arrays, immediate-mode vertices and generic values.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use vertigl_pipeline::{Memory, MemoryRange};
+
+use crate::{Context, Result, out_of_memory};
+
+const CHUNK_BYTES: usize = 64 << 10;
+/// Full chunks that are kept for reuse, which spares their pages from faulting in again.
+const SPARE_CHUNKS: usize = 32;
+/// Queued draws keep copies and replaced buffers alive. After this much of them, we draw.
+const TRANSIENT_LIMIT: usize = 32 << 20;
+
+/// Appends to the last of its chunks. Bytes that a draw has been given never change.
+#[derive(Default)]
+pub(super) struct Stream {
+    chunks: VecDeque<Arc<Memory>>,
+    used: usize,
+    transient_bytes: usize,
+}
+
+impl Stream {
+    fn reserve(&mut self, len: usize) -> Option<MemoryRange> {
+        if len > CHUNK_BYTES / 2 {
+            return Memory::zeroed(len).map(MemoryRange::whole);
+        }
+        if self.chunks.is_empty() || self.used + len > CHUNK_BYTES {
+            let idle = self.chunks.pop_front_if(|oldest| Arc::strong_count(oldest) == 1);
+            self.chunks.push_back(idle.or_else(|| Memory::zeroed(CHUNK_BYTES))?);
+            self.used = 0;
+            if self.chunks.len() > SPARE_CHUNKS {
+                self.chunks.pop_front();
+            }
+        }
+        let offset = self.used;
+        self.used = (offset + len).next_multiple_of(16);
+        Some(MemoryRange { memory: self.chunks.back()?.clone(), offset, len })
+    }
+}
+
+impl Context {
+    /// A copy of some bytes, for draws to read.
+    pub fn stream(&mut self, bytes: &[u8]) -> Result<MemoryRange> {
+        let len = bytes.len();
+        let range =
+            self.draws.stream.reserve(len).ok_or_else(|| out_of_memory!("no room for {len} bytes"))?;
+        range.memory.write()[range.clamped()].copy_from_slice(bytes);
+        self.count_transient(len);
+        Ok(range)
+    }
+
+    /// Notes memory that only queued draws will keep alive.
+    pub(crate) fn count_transient(&mut self, bytes: usize) {
+        let total = &mut self.draws.stream.transient_bytes;
+        *total += bytes;
+        if *total > TRANSIENT_LIMIT {
+            *total = 0;
+            self.renderer.flush();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chunk_is_reused_only_when_no_draw_holds_it() {
+        let mut stream = Stream::default();
+        let mut reserve = || stream.reserve(CHUNK_BYTES / 2).unwrap();
+        let held = [reserve(), reserve()];
+        let first = held[0].memory.as_ptr();
+        assert_eq!((held[1].memory.as_ptr(), held[1].offset), (first, CHUNK_BYTES / 2));
+        let next = [reserve(), reserve()];
+        assert_ne!(next[0].memory.as_ptr(), first);
+        drop(held);
+        assert_eq!(reserve().memory.as_ptr(), first);
+    }
+}

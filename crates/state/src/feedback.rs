@@ -1,0 +1,292 @@
+//! Transform feedback (OpenGL 4.6, section 13.3).
+//!
+//! The renderer returns a draw's captured words at once, and they are written to the buffers here.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use vertigl_gl::{self as gl, GLenum, GLuint};
+use vertigl_pipeline::Draw;
+
+use crate::buffer::BufferRange;
+use crate::limits::MAX_TRANSFORM_FEEDBACK_BUFFERS;
+use crate::query::Counter;
+use crate::{Context, GlError, Names, Result, Value, ensure, invalid_operation, invalid_value, program};
+
+#[derive(Default)]
+pub struct State {
+    /// The bound object, which is taken out of `objects` while it is bound.
+    pub(crate) bound: Box<Object>,
+    /// `None` stands for the bound one.
+    pub(crate) objects: Names<Option<Box<Object>>>,
+    /// Object 0, while another is bound.
+    default_object: Option<Box<Object>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Object {
+    name: GLuint,
+    pub(crate) bindings: [BufferRange; MAX_TRANSFORM_FEEDBACK_BUFFERS],
+    capture: Option<Capture>,
+    /// How many vertices the last capture that has ended wrote.
+    vertices: Option<usize>,
+}
+
+/// What lasts from `glBeginTransformFeedback` to its end.
+struct Capture {
+    layout: Arc<program::Feedback>,
+    /// Vertices in each primitive.
+    corners: usize,
+    paused: bool,
+    vertices: usize,
+}
+
+impl Object {
+    fn new(name: GLuint) -> Option<Box<Self>> {
+        Some(Box::new(Self { name, ..Self::default() }))
+    }
+
+    pub(crate) fn bindings_mut(&mut self) -> Result<&mut [BufferRange]> {
+        ensure!(self.capture.is_none(), INVALID_OPERATION, "transform feedback is active");
+        Ok(&mut self.bindings)
+    }
+
+    /// How many more vertices fit in every buffer.
+    fn room(&self, capture: &Capture) -> usize {
+        let buffers = self.bindings.iter().zip(&capture.layout.words_per_buffer);
+        let capacity = buffers.filter_map(|(range, words)| range.available().checked_div(4 * words)).min();
+        capacity.unwrap_or(usize::MAX).saturating_sub(capture.vertices)
+    }
+}
+
+impl State {
+    /// Between `glBeginTransformFeedback` and its end, paused or not.
+    pub fn is_active(&self) -> bool {
+        self.bound.capture.is_some()
+    }
+
+    /// Active and not paused.
+    #[inline]
+    pub fn is_capturing(&self) -> bool {
+        self.corners().is_some()
+    }
+
+    /// While capturing, the number of vertices in each primitive.
+    #[inline]
+    pub(crate) fn corners(&self) -> Option<usize> {
+        self.bound.capture.as_ref().filter(|capture| !capture.paused).map(|capture| capture.corners)
+    }
+
+    /// How many more vertices can be captured.
+    pub(crate) fn room(&self) -> usize {
+        self.bound.capture.as_ref().map_or(0, |capture| self.bound.room(capture))
+    }
+
+    /// Whether any active object, even a paused or unbound one, captures this program's outputs.
+    pub fn uses_program(&self, program: GLuint) -> bool {
+        let mut objects = self.objects.objects().flatten().chain(&self.default_object).chain([&self.bound]);
+        objects.any(|object| object.capture.as_ref().is_some_and(|capture| capture.layout.program == program))
+    }
+
+    pub fn generate(&mut self, names: &mut [GLuint]) {
+        self.objects.generate(names);
+    }
+
+    pub fn create(&mut self, names: &mut [GLuint]) {
+        names.fill_with(|| self.objects.create(Object::new));
+    }
+
+    pub fn is_object(&self, name: GLuint) -> bool {
+        self.objects.contains(name)
+    }
+
+    pub fn bind(&mut self, target: GLenum, name: GLuint) -> Result {
+        if target != gl::TRANSFORM_FEEDBACK {
+            return Err(GlError::bad_enum("transform feedback target", target));
+        }
+        ensure!(!self.is_capturing(), INVALID_OPERATION, "transform feedback is active and not paused");
+        ensure!(
+            name == 0 || self.objects.is_used(name),
+            INVALID_OPERATION,
+            "{name} did not come from glGenTransformFeedbacks"
+        );
+        self.swap_in(name);
+        Ok(())
+    }
+
+    pub fn delete(&mut self, names: &[GLuint]) -> Result {
+        let names = || names.iter().copied().filter(|&name| name != 0);
+        for name in names() {
+            let is_active = self.object(name).is_ok_and(|object| object.capture.is_some());
+            ensure!(!is_active, INVALID_OPERATION, "transform feedback object {name} is active");
+        }
+        for name in names() {
+            if name == self.bound.name {
+                self.swap_in(0);
+            }
+            self.objects.remove(name);
+        }
+        Ok(())
+    }
+
+    fn swap_in(&mut self, name: GLuint) {
+        if let Some(object) = self.home_of(name).take() {
+            let previous = std::mem::replace(&mut self.bound, object);
+            let name = previous.name;
+            *self.home_of(name) = Some(previous);
+        }
+    }
+
+    fn home_of(&mut self, name: GLuint) -> &mut Option<Box<Object>> {
+        match name {
+            0 => &mut self.default_object,
+            _ => self.objects.get_or_insert_with(name, || Object::new(name)),
+        }
+    }
+
+    fn object(&mut self, name: GLuint) -> Result<&mut Object> {
+        let object = match name {
+            _ if name == self.bound.name => Some(&mut self.bound),
+            0 => self.default_object.as_mut(),
+            _ => self.objects.get_mut(name).and_then(Option::as_mut),
+        };
+        object.map(Box::as_mut).ok_or_else(|| invalid_operation!("{name} is not a transform feedback object"))
+    }
+
+    pub fn end(&mut self) -> Result {
+        let capture = self.bound.capture.take();
+        let capture = capture.ok_or_else(|| invalid_operation!("transform feedback is not active"))?;
+        self.bound.vertices = Some(capture.vertices);
+        Ok(())
+    }
+
+    pub fn pause(&mut self) -> Result {
+        let capture = self.bound.capture.as_mut().filter(|capture| !capture.paused);
+        capture.ok_or_else(|| invalid_operation!("transform feedback is not active, or is paused"))?.paused =
+            true;
+        Ok(())
+    }
+
+    /// How many vertices `glDrawTransformFeedback` draws.
+    pub fn vertex_count(&mut self, name: GLuint) -> Result<usize> {
+        let object = self.object(name).map_err(|error| invalid_value!("{}", error.reason()))?;
+        object
+            .vertices
+            .ok_or_else(|| invalid_operation!("transform feedback object {name} has never been ended"))
+    }
+
+    /// `glGetTransformFeedbackiv`.
+    pub fn parameter(&mut self, name: GLuint, pname: GLenum) -> Result<Value> {
+        let capture = &self.object(name)?.capture;
+        activity(capture, pname).ok_or_else(|| GlError::bad_enum("transform feedback parameter", pname))
+    }
+
+    /// `glGetTransformFeedbacki_v` and its 64-bit form, each of which `allows` some of the state.
+    pub fn binding_parameter(
+        &mut self,
+        name: GLuint,
+        pname: GLenum,
+        index: GLuint,
+        allows: &[GLenum],
+    ) -> Result<Value> {
+        let range = self.object(name)?.bindings.get(index as usize);
+        let range = range.ok_or_else(|| invalid_value!("there is no binding point {index}"))?;
+        if !allows.contains(&pname) {
+            return Err(GlError::bad_enum("parameter for this call", pname));
+        }
+        Ok(range.query(pname))
+    }
+}
+
+impl Context {
+    pub fn begin_transform_feedback(&mut self, mode: GLenum) -> Result {
+        let corners = match mode {
+            gl::POINTS => 1,
+            gl::LINES => 2,
+            gl::TRIANGLES => 3,
+            _ => return Err(GlError::bad_enum("transform feedback mode", mode)),
+        };
+        ensure!(!self.feedback.is_active(), INVALID_OPERATION, "transform feedback is already active");
+        let layout = program::feedback(self).filter(|layout| !layout.varyings.is_empty());
+        let layout =
+            layout.ok_or_else(|| invalid_operation!("no program with varyings to capture is in use"))?;
+        let object = &mut self.feedback.bound;
+        for (index, range) in object.bindings.iter().take(layout.words_per_buffer.len()).enumerate() {
+            ensure!(range.buffer.is_some(), INVALID_OPERATION, "binding point {index} has no buffer");
+        }
+        object.capture = Some(Capture { layout, corners, paused: false, vertices: 0 });
+        Ok(())
+    }
+
+    pub fn resume_transform_feedback(&mut self) -> Result {
+        let current = program::feedback(self).map(|layout| layout.program);
+        let capture = self.feedback.bound.capture.as_mut().filter(|capture| capture.paused);
+        let capture = capture.ok_or_else(|| invalid_operation!("transform feedback is not paused"))?;
+        let program = capture.layout.program;
+        ensure!(current == Some(program), INVALID_OPERATION, "program {program} is no longer in use");
+        capture.paused = false;
+        Ok(())
+    }
+
+    /// `glTransformFeedbackBufferRange`, or its base form if there is no offset and size.
+    pub fn transform_feedback_buffer(
+        &mut self,
+        object: GLuint,
+        index: GLuint,
+        buffer: GLuint,
+        part: Option<(isize, isize)>,
+    ) -> Result {
+        self.feedback.object(object)?;
+        let buffer = self.buffer_or_none(buffer).map_err(|error| invalid_value!("{}", error.reason()))?;
+        let binding = self.feedback.object(object)?.bindings_mut()?.get_mut(index as usize);
+        *binding.ok_or_else(|| invalid_value!("there is no binding point {index}"))? =
+            BufferRange::new(gl::TRANSFORM_FEEDBACK_BUFFER, buffer, part)?;
+        Ok(())
+    }
+
+    /// Draws, and appends as many whole primitives to the buffers as fit in all of them.
+    pub(crate) fn draw_with_feedback(&mut self, draw: Draw) {
+        let room = self.feedback.room();
+        let Some(capture) = &mut self.feedback.bound.capture else { return };
+        let (layout, written) = (capture.layout.clone(), capture.vertices);
+        let words = self.renderer.draw_and_capture(draw, &layout.varyings);
+        let primitives = (words.len() / layout.varyings.len()).min(room) / capture.corners;
+        let count = primitives * capture.corners;
+        capture.vertices += count;
+        if let Some(counter) = self.queries.counter(Counter::PrimitivesWritten) {
+            counter.fetch_add(primitives as u64, Ordering::Relaxed);
+        }
+
+        let mut first_word = 0;
+        for (range, &width) in self.feedback.bound.bindings.clone().iter().zip(&layout.words_per_buffer) {
+            let start = range.offset + 4 * width * written;
+            let bytes = start..start + 4 * width * count;
+            let memory =
+                range.buffer.as_ref().and_then(|buffer| self.buffer_range_for_writing(buffer, bytes.clone()));
+            if let Some(memory) = memory {
+                let vertices = words.chunks_exact(layout.varyings.len());
+                for (place, vertex) in memory.write()[bytes].chunks_exact_mut(4 * width).zip(vertices) {
+                    place.copy_from_slice(bytemuck::cast_slice(&vertex[first_word..][..width]));
+                }
+            }
+            first_word += width;
+        }
+    }
+}
+
+fn activity(capture: &Option<Capture>, pname: GLenum) -> Option<Value> {
+    match pname {
+        gl::TRANSFORM_FEEDBACK_ACTIVE => Some(capture.is_some().into()),
+        gl::TRANSFORM_FEEDBACK_PAUSED => Some(capture.as_ref().is_some_and(|capture| capture.paused).into()),
+        _ => None,
+    }
+}
+
+pub(crate) fn query(context: &Context, pname: GLenum) -> Option<Value> {
+    let object = &context.feedback.bound;
+    if pname == gl::TRANSFORM_FEEDBACK_BINDING {
+        Some(object.name.into())
+    } else {
+        activity(&object.capture, pname)
+    }
+}

@@ -1,0 +1,59 @@
+//! `glGetString` and `glGetStringi`.
+
+use std::ffi::{CStr, CString};
+
+use parking_lot::Mutex;
+use vertigl_gl::{self as gl, GLenum, GLuint};
+
+use crate::{Api, Context, GlError, Result, invalid_value};
+
+const RELEASE: &str = concat!("vertigl ", env!("CARGO_PKG_VERSION"));
+
+/// Programs keep these strings beyond the life of the context, so each is made once and never freed.
+fn intern(text: &str) -> &'static CStr {
+    static STRINGS: Mutex<Vec<&CStr>> = Mutex::new(Vec::new());
+    let mut strings = STRINGS.lock();
+    strings.iter().copied().find(|known| known.to_bytes() == text.as_bytes()).unwrap_or_else(|| {
+        let string = &*Box::leak(CString::new(text).unwrap_or_default().into_boxed_c_str());
+        strings.push(string);
+        string
+    })
+}
+
+pub(super) fn shading_language_versions(context: &Context) -> impl Iterator<Item = String> {
+    let highest = context.version.glsl();
+    let desktop = [460, 450, 440, 430, 420, 410, 400, 330, 150, 140, 130, 120, 110];
+    let desktop = desktop.into_iter().filter(move |&version| version <= highest);
+    desktop.map(|version| version.to_string()).chain(["300 es".into(), "100".into()])
+}
+
+impl Context {
+    pub fn string(&self, name: GLenum) -> Result<&'static CStr> {
+        let version = self.version;
+        Ok(intern(&match (name, self.api) {
+            (gl::VENDOR, _) => "vertigl".to_owned(),
+            (gl::RENDERER, _) => format!("vertigl ({})", vertigl_pipeline::backend_name()),
+            (gl::VERSION, Api::Compat) => format!("{version} (Compatibility Profile) {RELEASE}"),
+            (gl::VERSION, Api::Core) => format!("{version} (Core Profile) {RELEASE}"),
+            (gl::VERSION, Api::Es) => format!("OpenGL ES {version} {RELEASE}"),
+            (gl::SHADING_LANGUAGE_VERSION, Api::Es) => format!("OpenGL ES GLSL ES {version}0"),
+            (gl::SHADING_LANGUAGE_VERSION, _) => format!("{version}0"),
+            // Old programs look for a name with the space that follows it.
+            (gl::EXTENSIONS, Api::Compat | Api::Es) => {
+                self.extensions().flat_map(|name| [name, " "]).collect()
+            }
+            _ => return Err(GlError::bad_enum("string to query", name)),
+        }))
+    }
+
+    pub fn indexed_string(&self, name: GLenum, index: GLuint) -> Result<&'static CStr> {
+        let string = match name {
+            gl::EXTENSIONS => self.extensions().nth(index as usize).map(intern),
+            gl::SHADING_LANGUAGE_VERSION if !self.is_es() => {
+                shading_language_versions(self).nth(index as usize).as_deref().map(intern)
+            }
+            _ => return Err(GlError::bad_enum("indexed string to query", name)),
+        };
+        string.ok_or_else(|| invalid_value!("{} has no string {index}", gl::name(name)))
+    }
+}

@@ -1,0 +1,224 @@
+//! Query objects and conditional rendering (OpenGL 4.6, sections 4.2, 4.3 and 10.9).
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use vertigl_gl::{self as gl, GLenum, GLuint};
+
+use crate::{Context, GlError, Names, Result, Value, ensure, invalid_operation, invalid_value};
+
+/// What a query measures. One query of each kind can be active.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Counter {
+    Samples,
+    PrimitivesGenerated,
+    PrimitivesWritten,
+    Time,
+}
+
+#[derive(Clone)]
+pub(crate) struct Query {
+    name: GLuint,
+    target: GLenum,
+    /// Queued draws share it and add to it. While a timer runs, it holds the starting time.
+    count: Arc<AtomicU64>,
+}
+
+#[derive(Default)]
+pub struct State {
+    pub(crate) objects: Names<Query>,
+    /// Indexed by [`Counter`].
+    active: [Option<Query>; 4],
+    /// Between `glBeginConditionalRender` and its end: whether to render.
+    condition: Option<bool>,
+}
+
+impl Query {
+    fn new(name: GLuint, target: GLenum, count: u64) -> Self {
+        Self { name, target, count: Arc::new(AtomicU64::new(count)) }
+    }
+}
+
+impl State {
+    pub fn generate(&mut self, names: &mut [GLuint]) {
+        self.objects.generate(names);
+    }
+
+    pub fn is_query(&self, name: GLuint) -> bool {
+        self.objects.contains(name)
+    }
+
+    /// Deleting an active query ends it.
+    pub fn delete(&mut self, names: &[GLuint]) {
+        for &name in names {
+            self.objects.remove(name);
+            self.active.iter_mut().for_each(|active| drop(active.take_if(|query| query.name == name)));
+        }
+    }
+
+    /// The count of the active query of a kind.
+    pub(crate) fn counter(&self, counter: Counter) -> Option<&Arc<AtomicU64>> {
+        self.active[counter as usize].as_ref().map(|query| &query.count)
+    }
+
+    fn check_idle(&self, name: GLuint) -> Result {
+        let is_active = self.active.iter().flatten().any(|query| query.name == name);
+        ensure!(!is_active, INVALID_OPERATION, "query {name} is active");
+        Ok(())
+    }
+}
+
+/// Nanoseconds since the first use. Never 0, which programs take for a missing timer.
+fn now() -> u64 {
+    static EPOCH: OnceLock<Instant> = OnceLock::new();
+    EPOCH.get_or_init(Instant::now).elapsed().as_nanos() as u64 + 1
+}
+
+impl Context {
+    fn counter_of(&self, target: GLenum) -> Result<Counter> {
+        Ok(match target {
+            gl::ANY_SAMPLES_PASSED | gl::ANY_SAMPLES_PASSED_CONSERVATIVE => Counter::Samples,
+            gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN => Counter::PrimitivesWritten,
+            gl::SAMPLES_PASSED if !self.is_es() => Counter::Samples,
+            gl::PRIMITIVES_GENERATED if !self.is_es() => Counter::PrimitivesGenerated,
+            gl::TIME_ELAPSED if !self.is_es() => Counter::Time,
+            _ => return Err(GlError::bad_enum("query target", target)),
+        })
+    }
+
+    /// The time at which all earlier commands are complete.
+    fn time_when_done(&mut self) -> u64 {
+        self.flush();
+        now()
+    }
+
+    pub fn create_queries(&mut self, target: GLenum, names: &mut [GLuint]) -> Result {
+        if target != gl::TIMESTAMP {
+            self.counter_of(target)?;
+        }
+        names.fill_with(|| self.queries.objects.create(|name| Query::new(name, target, 0)));
+        Ok(())
+    }
+
+    /// Whether `name` may start to measure `target`.
+    fn check_reusable(&self, name: GLuint, target: GLenum) -> Result {
+        let objects = &self.queries.objects;
+        let is_known = objects.is_used(name) || (name != 0 && self.is_compat());
+        ensure!(is_known, INVALID_OPERATION, "{name} did not come from glGenQueries");
+        let own = objects.get(name).map_or(target, |query| query.target);
+        ensure!(own == target, INVALID_OPERATION, "query {name} measures {}", gl::name(own));
+        self.queries.check_idle(name)
+    }
+
+    pub fn begin_query(&mut self, target: GLenum, name: GLuint) -> Result {
+        let counter = self.counter_of(target)?;
+        let is_free = self.queries.counter(counter).is_none();
+        ensure!(is_free, INVALID_OPERATION, "a query of that kind is already active");
+        self.check_reusable(name, target)?;
+        let query =
+            Query::new(name, target, if counter == Counter::Time { self.time_when_done() } else { 0 });
+        self.queries.objects.insert(name, query.clone());
+        self.queries.active[counter as usize] = Some(query);
+        Ok(())
+    }
+
+    pub fn end_query(&mut self, target: GLenum) -> Result {
+        let counter = self.counter_of(target)?;
+        let query = self.queries.active[counter as usize].take_if(|query| query.target == target);
+        let query = query.ok_or_else(|| invalid_operation!("no query of {} is active", gl::name(target)))?;
+        if counter == Counter::Time {
+            query.count.store(self.time_when_done() - query.count.load(Ordering::Relaxed), Ordering::Relaxed);
+        }
+        Ok(())
+    }
+
+    pub fn query_counter(&mut self, name: GLuint, target: GLenum) -> Result {
+        if target != gl::TIMESTAMP {
+            return Err(GlError::bad_enum("counter", target));
+        }
+        ensure!(
+            self.queries.objects.is_used(name),
+            INVALID_OPERATION,
+            "{name} did not come from glGenQueries"
+        );
+        self.check_reusable(name, target)?;
+        let query = Query::new(name, target, self.time_when_done());
+        self.queries.objects.insert(name, query);
+        Ok(())
+    }
+
+    /// `glGetQueryiv`.
+    pub fn query_target_parameter(&self, target: GLenum, pname: GLenum) -> Result<Value> {
+        let active = match target {
+            gl::TIMESTAMP if !self.is_es() => None,
+            _ => self.queries.active[self.counter_of(target)? as usize].as_ref(),
+        };
+        Ok(match pname {
+            gl::CURRENT_QUERY => {
+                active.filter(|query| query.target == target).map_or(0, |query| query.name).into()
+            }
+            gl::QUERY_COUNTER_BITS if is_boolean(target) => 1.into(),
+            gl::QUERY_COUNTER_BITS => 64.into(),
+            _ => return Err(GlError::bad_enum("query parameter", pname)),
+        })
+    }
+
+    /// `glGetQueryObject*v`. A result is always available, because asking for it draws what it needs.
+    pub fn query_object_parameter(&mut self, name: GLuint, pname: GLenum) -> Result<Value> {
+        let query =
+            self.queries.objects.get(name).ok_or_else(|| invalid_operation!("{name} is not a query"))?;
+        self.queries.check_idle(name)?;
+        Ok(match pname {
+            gl::QUERY_RESULT => (self.query_result(name) as i64).into(),
+            gl::QUERY_RESULT_AVAILABLE => true.into(),
+            gl::QUERY_TARGET => query.target.into(),
+            _ => return Err(GlError::bad_enum("query object parameter", pname)),
+        })
+    }
+
+    fn query_result(&mut self, name: GLuint) -> u64 {
+        let Some(query) = self.queries.objects.get(name) else { return 0 };
+        if Arc::strong_count(&query.count) > 1 {
+            self.renderer.flush();
+        }
+        let count = query.count.load(Ordering::Acquire);
+        if is_boolean(query.target) { count.min(1) } else { count }
+    }
+
+    /// Every mode waits for the query, which the specification allows.
+    pub fn begin_conditional_render(&mut self, name: GLuint, mode: GLenum) -> Result {
+        ensure!(self.queries.condition.is_none(), INVALID_OPERATION, "conditional rendering is already on");
+        let query = self.queries.objects.get(name).ok_or_else(|| invalid_value!("{name} is not a query"))?;
+        if !(gl::QUERY_WAIT..=gl::QUERY_BY_REGION_NO_WAIT).contains(&mode) {
+            return Err(GlError::bad_enum("mode", mode));
+        }
+        let counts_samples = self.counter_of(query.target) == Ok(Counter::Samples);
+        ensure!(counts_samples, INVALID_OPERATION, "query {name} does not count samples");
+        self.queries.check_idle(name)?;
+        self.queries.condition = Some(self.query_result(name) != 0);
+        Ok(())
+    }
+
+    pub fn end_conditional_render(&mut self) -> Result {
+        self.queries
+            .condition
+            .take()
+            .map(drop)
+            .ok_or_else(|| invalid_operation!("conditional rendering is off"))
+    }
+
+    /// False while conditional rendering discards draws, clears and blits.
+    #[inline]
+    pub fn should_render(&self) -> bool {
+        self.queries.condition != Some(false)
+    }
+}
+
+fn is_boolean(target: GLenum) -> bool {
+    matches!(target, gl::ANY_SAMPLES_PASSED | gl::ANY_SAMPLES_PASSED_CONSERVATIVE)
+}
+
+pub(crate) fn query(context: &Context, pname: GLenum) -> Option<Value> {
+    (pname == gl::TIMESTAMP && !context.is_es()).then(|| (now() as i64).into())
+}

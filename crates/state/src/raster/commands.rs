@@ -1,0 +1,244 @@
+//! The commands that set raster state. Those that cannot fail just write a field.
+
+use std::ops::Range;
+
+use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
+use vertigl_pipeline::{MAX_DRAW_BUFFERS, MAX_IMAGE_SIZE};
+
+use super::resolve::{blend_equation, blend_factor, compare, polygon_mode, stencil_op};
+use super::{Hints, StencilFace};
+use crate::{Api, Context, GlError, Result, ensure};
+
+/// The furthest that a viewport's corner may lie from the origin.
+const VIEWPORT_BOUND: i32 = 2 * MAX_IMAGE_SIZE as i32;
+
+fn one_of(what: &str, value: GLenum, choices: &[GLenum]) -> Result<GLenum> {
+    if choices.contains(&value) { Ok(value) } else { Err(GlError::bad_enum(what, value)) }
+}
+
+/// Indices into a pair of front and back.
+fn faces(face: GLenum) -> Result<Range<usize>> {
+    match face {
+        gl::FRONT => Ok(0..1),
+        gl::BACK => Ok(1..2),
+        gl::FRONT_AND_BACK => Ok(0..2),
+        _ => Err(GlError::bad_enum("face", face)),
+    }
+}
+
+fn check_size(width: GLsizei, height: GLsizei) -> Result {
+    ensure!(width >= 0 && height >= 0, INVALID_VALUE, "the size ({width} x {height}) is negative");
+    Ok(())
+}
+
+pub(super) fn draw_buffer_index(index: GLuint) -> Result<usize> {
+    ensure!((index as usize) < MAX_DRAW_BUFFERS, INVALID_VALUE, "there is no draw buffer {index}");
+    Ok(index as usize)
+}
+
+impl Hints {
+    pub(super) fn index(target: GLenum, api: Api) -> Option<usize> {
+        Some(match (target, api) {
+            (gl::FRAGMENT_SHADER_DERIVATIVE_HINT, _) => 0,
+            (gl::GENERATE_MIPMAP_HINT, Api::Compat | Api::Es) => 1,
+            (gl::LINE_SMOOTH_HINT, Api::Compat | Api::Core) => 2,
+            (gl::POLYGON_SMOOTH_HINT, Api::Compat | Api::Core) => 3,
+            (gl::TEXTURE_COMPRESSION_HINT, Api::Compat | Api::Core) => 4,
+            (gl::PERSPECTIVE_CORRECTION_HINT, Api::Compat) => 5,
+            (gl::POINT_SMOOTH_HINT, Api::Compat) => 6,
+            (gl::FOG_HINT, Api::Compat) => 7,
+            _ => return None,
+        })
+    }
+}
+
+impl Context {
+    pub fn viewport(&mut self, x: GLint, y: GLint, width: GLsizei, height: GLsizei) -> Result {
+        check_size(width, height)?;
+        if let Some(window_system) = self.window_system.clone() {
+            window_system.check_size(self);
+        }
+        let [x, y] = [x, y].map(|corner| corner.clamp(-VIEWPORT_BOUND, VIEWPORT_BOUND - 1));
+        let [width, height] = [width, height].map(|size| size.min(MAX_IMAGE_SIZE as i32));
+        self.raster.viewport.area = [x, y, width, height];
+        Ok(())
+    }
+
+    pub fn scissor(&mut self, x: GLint, y: GLint, width: GLsizei, height: GLsizei) -> Result {
+        check_size(width, height)?;
+        self.raster.scissor.area = [x, y, width, height];
+        Ok(())
+    }
+
+    pub fn depth_range(&mut self, range: [f64; 2]) -> Result {
+        self.raster.viewport.depth_range = range.map(|depth| depth.clamp(0.0, 1.0));
+        self.raster.uniform_serial += 1;
+        Ok(())
+    }
+
+    pub fn clip_control(&mut self, origin: GLenum, depth_mode: GLenum) -> Result {
+        one_of("origin", origin, &[gl::LOWER_LEFT, gl::UPPER_LEFT])?;
+        one_of("depth mode", depth_mode, &[gl::NEGATIVE_ONE_TO_ONE, gl::ZERO_TO_ONE])?;
+        (self.raster.transform.clip_origin, self.raster.transform.clip_depth_mode) = (origin, depth_mode);
+        Ok(())
+    }
+
+    pub fn provoking_vertex(&mut self, mode: GLenum) -> Result {
+        let conventions = [gl::FIRST_VERTEX_CONVENTION, gl::LAST_VERTEX_CONVENTION];
+        self.raster.provoking_vertex = one_of("convention", mode, &conventions)?;
+        Ok(())
+    }
+
+    pub fn point_size(&mut self, size: f32) -> Result {
+        ensure!(size > 0.0, INVALID_VALUE, "the size ({size}) is not positive");
+        self.raster.point.size = size;
+        self.raster.uniform_serial += 1;
+        Ok(())
+    }
+
+    /// `values` has three elements for the attenuation, if the call can pass three.
+    pub fn point_parameter(&mut self, pname: GLenum, values: &[f32]) -> Result {
+        let compat = self.is_compat();
+        let point = &mut self.raster.point;
+        let size = |value: f32| {
+            ensure!(value >= 0.0, INVALID_VALUE, "the size ({value}) is negative");
+            Ok(value)
+        };
+        match (pname, values) {
+            (gl::POINT_SIZE_MIN, &[value]) if compat => point.size_min = size(value)?,
+            (gl::POINT_SIZE_MAX, &[value]) if compat => point.size_max = size(value)?,
+            (gl::POINT_DISTANCE_ATTENUATION, &[a, b, c]) if compat => point.distance_attenuation = [a, b, c],
+            (gl::POINT_FADE_THRESHOLD_SIZE, &[value]) => point.fade_threshold = size(value)?,
+            (gl::POINT_SPRITE_COORD_ORIGIN, &[value]) => {
+                point.sprite_origin = one_of("origin", value as GLenum, &[gl::LOWER_LEFT, gl::UPPER_LEFT])?;
+            }
+            _ => return Err(GlError::bad_enum("point parameter", pname)),
+        }
+        self.raster.uniform_serial += 1;
+        Ok(())
+    }
+
+    pub fn line_width(&mut self, width: f32) -> Result {
+        ensure!(width > 0.0, INVALID_VALUE, "the width ({width}) is not positive");
+        let narrow_only = self.settings.forward_compatible && self.is_core();
+        ensure!(
+            width <= 1.0 || !narrow_only,
+            INVALID_VALUE,
+            "a forward-compatible context has no wide lines"
+        );
+        self.raster.line.width = width;
+        Ok(())
+    }
+
+    pub fn cull_face(&mut self, face: GLenum) -> Result {
+        faces(face)?;
+        self.raster.polygon.cull_face = face;
+        Ok(())
+    }
+
+    pub fn front_face(&mut self, winding: GLenum) -> Result {
+        self.raster.polygon.front_face = one_of("winding", winding, &[gl::CW, gl::CCW])?;
+        Ok(())
+    }
+
+    pub fn polygon_mode(&mut self, face: GLenum, mode: GLenum) -> Result {
+        polygon_mode(mode)?;
+        if !self.is_compat() {
+            one_of("face in the core profile", face, &[gl::FRONT_AND_BACK])?;
+        }
+        self.raster.polygon.mode[faces(face)?].fill(mode);
+        Ok(())
+    }
+
+    pub fn sample_mask(&mut self, word: GLuint, mask: u32) -> Result {
+        ensure!(word == 0, INVALID_VALUE, "there is no sample mask word {word}");
+        self.raster.multisample.mask_value = mask;
+        Ok(())
+    }
+
+    pub fn depth_function(&mut self, function: GLenum) -> Result {
+        compare(function)?;
+        self.raster.depth.function = function;
+        Ok(())
+    }
+
+    pub fn stencil_function(
+        &mut self,
+        face: GLenum,
+        function: GLenum,
+        reference: GLint,
+        value_mask: u32,
+    ) -> Result {
+        compare(function)?;
+        self.change_stencil(face, |face| *face = StencilFace { function, reference, value_mask, ..*face })
+    }
+
+    pub fn stencil_operations(&mut self, face: GLenum, operations: [GLenum; 3]) -> Result {
+        operations.into_iter().try_for_each(|operation| stencil_op(operation).map(drop))?;
+        self.change_stencil(face, |face| face.operations = operations)
+    }
+
+    pub fn stencil_mask(&mut self, face: GLenum, mask: u32) -> Result {
+        self.change_stencil(face, |face| face.write_mask = mask)
+    }
+
+    fn change_stencil(&mut self, face: GLenum, change: impl Fn(&mut StencilFace)) -> Result {
+        self.raster.stencil.faces[faces(face)?].iter_mut().for_each(change);
+        Ok(())
+    }
+
+    /// For RGB, then alpha.
+    pub fn blend_equations(&mut self, equations: [GLenum; 2]) -> Result {
+        equations.into_iter().try_for_each(|equation| blend_equation(equation).map(drop))?;
+        self.raster.color.blend_equation = equations;
+        Ok(())
+    }
+
+    /// Each for RGB, then alpha.
+    pub fn blend_factors(&mut self, source: [GLenum; 2], destination: [GLenum; 2]) -> Result {
+        source.into_iter().chain(destination).try_for_each(|factor| blend_factor(factor).map(drop))?;
+        (self.raster.color.blend_source, self.raster.color.blend_destination) = (source, destination);
+        Ok(())
+    }
+
+    pub fn logic_op(&mut self, operation: GLenum) -> Result {
+        if !(gl::CLEAR..=gl::SET).contains(&operation) {
+            return Err(GlError::bad_enum("logical operation", operation));
+        }
+        self.raster.color.logic_op = operation;
+        Ok(())
+    }
+
+    /// For one draw buffer, or for all.
+    pub fn color_mask(&mut self, buffer: Option<GLuint>, allowed: [gl::GLboolean; 4]) -> Result {
+        let mask = allowed.iter().rfold(0, |mask, &allowed| mask << 1 | u8::from(allowed != 0));
+        match buffer {
+            Some(index) => self.raster.color.write_masks[draw_buffer_index(index)?] = mask,
+            None => self.raster.color.write_masks.fill(mask),
+        }
+        Ok(())
+    }
+
+    /// `glEnablei` and its kin.
+    pub fn indexed_capability(&mut self, cap: GLenum, index: GLuint) -> Result<&mut bool> {
+        one_of("indexed capability", cap, &[gl::BLEND])?;
+        Ok(&mut self.raster.color.blend[draw_buffer_index(index)?])
+    }
+
+    pub fn clamp_color(&mut self, target: GLenum, clamp: GLenum) -> Result {
+        one_of("clamp mode", clamp, &[gl::TRUE.into(), gl::FALSE.into(), gl::FIXED_ONLY])?;
+        match target {
+            gl::CLAMP_READ_COLOR => self.raster.color.clamp_read = clamp,
+            gl::CLAMP_FRAGMENT_COLOR if self.is_compat() => self.raster.color.clamp_fragment = clamp,
+            gl::CLAMP_VERTEX_COLOR if self.is_compat() => self.raster.clamp_vertex_color = clamp,
+            _ => return Err(GlError::bad_enum("clamp target", target)),
+        }
+        Ok(())
+    }
+
+    pub fn hint(&mut self, target: GLenum, mode: GLenum) -> Result {
+        let index = Hints::index(target, self.api).ok_or_else(|| GlError::bad_enum("hint", target))?;
+        self.raster.hints.0[index] = one_of("hint mode", mode, &[gl::DONT_CARE, gl::FASTEST, gl::NICEST])?;
+        Ok(())
+    }
+}

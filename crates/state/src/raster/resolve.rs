@@ -1,0 +1,248 @@
+//! From OpenGL's raster state to the pipeline's. The translations also validate the commands.
+
+use vertigl_format::Encoding;
+use vertigl_gl::{self as gl, GLenum};
+use vertigl_pipeline::{
+    Blend, BlendEquation, BlendFactor, BlendFunction, BlendTerm, ColorModes, Compare, FragmentModes,
+    FragmentOps, PolygonMode, RasterModes, RasterState, StencilModes, StencilOp, StencilValues, Targets,
+};
+
+use super::{Color, Multisample, State, StencilFace};
+use crate::limits::MAX_DUAL_SOURCE_DRAW_BUFFERS;
+use crate::{Api, GlError, Result, ensure};
+
+pub fn compare(function: GLenum) -> Result<Compare> {
+    use Compare::*;
+    let all = [Never, Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual, Always];
+    let found = all.get(function.wrapping_sub(gl::NEVER) as usize).copied();
+    found.ok_or_else(|| GlError::bad_enum("comparison", function))
+}
+
+pub(super) fn polygon_mode(mode: GLenum) -> Result<PolygonMode> {
+    match mode {
+        gl::FILL => Ok(PolygonMode::Fill),
+        gl::LINE => Ok(PolygonMode::Line),
+        gl::POINT => Ok(PolygonMode::Point),
+        _ => Err(GlError::bad_enum("polygon mode", mode)),
+    }
+}
+
+pub(super) fn stencil_op(operation: GLenum) -> Result<StencilOp> {
+    Ok(match operation {
+        gl::KEEP => StencilOp::Keep,
+        gl::ZERO => StencilOp::Zero,
+        gl::REPLACE => StencilOp::Replace,
+        gl::INCR => StencilOp::Increment,
+        gl::DECR => StencilOp::Decrement,
+        gl::INVERT => StencilOp::Invert,
+        gl::INCR_WRAP => StencilOp::IncrementWrap,
+        gl::DECR_WRAP => StencilOp::DecrementWrap,
+        _ => return Err(GlError::bad_enum("stencil operation", operation)),
+    })
+}
+
+pub(super) fn blend_equation(equation: GLenum) -> Result<BlendEquation> {
+    Ok(match equation {
+        gl::FUNC_ADD => BlendEquation::Add,
+        gl::FUNC_SUBTRACT => BlendEquation::Subtract,
+        gl::FUNC_REVERSE_SUBTRACT => BlendEquation::ReverseSubtract,
+        gl::MIN => BlendEquation::Min,
+        gl::MAX => BlendEquation::Max,
+        _ => return Err(GlError::bad_enum("blend equation", equation)),
+    })
+}
+
+pub(super) fn blend_factor(factor: GLenum) -> Result<BlendFactor> {
+    use BlendTerm::*;
+    let (term, one_minus) = match factor {
+        gl::ZERO => (Zero, false),
+        gl::ONE => (Zero, true),
+        gl::SRC_COLOR => (SourceColor, false),
+        gl::ONE_MINUS_SRC_COLOR => (SourceColor, true),
+        gl::SRC_ALPHA => (SourceAlpha, false),
+        gl::ONE_MINUS_SRC_ALPHA => (SourceAlpha, true),
+        gl::DST_COLOR => (DestinationColor, false),
+        gl::ONE_MINUS_DST_COLOR => (DestinationColor, true),
+        gl::DST_ALPHA => (DestinationAlpha, false),
+        gl::ONE_MINUS_DST_ALPHA => (DestinationAlpha, true),
+        gl::CONSTANT_COLOR => (ConstantColor, false),
+        gl::ONE_MINUS_CONSTANT_COLOR => (ConstantColor, true),
+        gl::CONSTANT_ALPHA => (ConstantAlpha, false),
+        gl::ONE_MINUS_CONSTANT_ALPHA => (ConstantAlpha, true),
+        gl::SRC1_COLOR => (SecondSourceColor, false),
+        gl::ONE_MINUS_SRC1_COLOR => (SecondSourceColor, true),
+        gl::SRC1_ALPHA => (SecondSourceAlpha, false),
+        gl::ONE_MINUS_SRC1_ALPHA => (SecondSourceAlpha, true),
+        gl::SRC_ALPHA_SATURATE => (SourceAlphaSaturate, false),
+        _ => return Err(GlError::bad_enum("blend factor", factor)),
+    };
+    Ok(BlendFactor { term, one_minus })
+}
+
+/// Whether a mode of `glClampColor` clamps, when drawing to these targets.
+pub fn clamps(mode: GLenum, targets: &Targets) -> bool {
+    if mode != gl::FIXED_ONLY {
+        return mode != 0;
+    }
+    let mut encodings = targets.colors.iter().flatten().map(|target| target.image.storage().encoding);
+    encodings.all(|encoding| matches!(encoding, Encoding::Unorm | Encoding::Snorm | Encoding::Srgb))
+}
+
+impl State {
+    /// The pipeline's state for drawing to these targets, without the compatibility profile's part.
+    pub fn resolve(&self, api: Api, targets: &Targets) -> Result<(RasterState, FragmentOps)> {
+        Ok((self.rasterizer(api, targets)?, self.fragment_ops(targets)?))
+    }
+
+    fn rasterizer(&self, api: Api, targets: &Targets) -> Result<RasterState> {
+        let Self { point, polygon, transform, .. } = self;
+        let modes = RasterModes {
+            discard: self.discard,
+            front_is_clockwise: polygon.front_face == gl::CW,
+            cull: [gl::BACK, gl::FRONT].map(|other| polygon.cull && polygon.cull_face != other),
+            polygon_mode: [polygon_mode(polygon.mode[0])?, polygon_mode(polygon.mode[1])?],
+            offset: [polygon.offset_fill, polygon.offset_line, polygon.offset_point],
+            clip_planes: transform.clip_distances.iter().rfold(0, |mask, &on| mask << 1 | u8::from(on)),
+            depth_clamp: transform.depth_clamp,
+            flip_y: transform.clip_origin == gl::UPPER_LEFT,
+            depth_zero_to_one: transform.clip_depth_mode == gl::ZERO_TO_ONE,
+            first_vertex_provokes: self.provoking_vertex == gl::FIRST_VERTEX_CONVENTION,
+            clamp_vertex_color: clamps(self.clamp_vertex_color, targets),
+            program_point_size: point.program_size,
+            point_sprite: api != Api::Compat,
+            sprite_origin_lower_left: point.sprite_origin == gl::LOWER_LEFT,
+            smooth_lines: self.line.smooth,
+            single_sample: !self.multisample.enabled,
+            ..RasterModes::default()
+        };
+        Ok(RasterState {
+            modes,
+            viewport: self.viewport.area,
+            depth_range: self.viewport.depth_range.map(|depth| depth as f32),
+            scissor: self.scissor.rect(),
+            point_size: point.size,
+            point_size_range: [point.size_min, point.size_max],
+            line_width: self.line.width,
+            offset_factor: polygon.offset_factor,
+            offset_units: polygon.offset_units,
+            ..RasterState::default()
+        })
+    }
+
+    /// Tests of a buffer that is not there are off, and state that has no effect is left at its
+    /// default, so that draws which differ only in it share kernels.
+    fn fragment_ops(&self, targets: &Targets) -> Result<FragmentOps> {
+        let Self { color, depth, stencil, multisample, .. } = self;
+        let mut images = targets.colors.iter().flatten().map(|target| &target.image).chain(&targets.depth);
+        let samples = images.next().or(targets.stencil.as_ref()).map_or(1, |image| image.extent().samples);
+        let multisampled = multisample.enabled && samples > 1;
+        let depth_test = depth.test && targets.depth.is_some();
+        let clamp_color = clamps(color.clamp_fragment, targets);
+        let blend = color.blend_for(targets)?;
+
+        let mut ops = FragmentOps::default();
+        ops.modes = FragmentModes {
+            clamp_color,
+            alpha_to_coverage: multisampled && multisample.alpha_to_coverage,
+            alpha_to_one: multisampled && multisample.alpha_to_one,
+            alpha_test: None,
+            stencil: None,
+            depth_test: depth_test.then_some(compare(depth.function)?),
+            depth_write: depth_test && depth.write_mask,
+            colors: std::array::from_fn(|index| ColorModes {
+                write_mask: color.write_masks[index],
+                blend: blend.filter(|_| color.blend[index]),
+            }),
+            logic_op: color.logic_op_enabled.then_some(color.logic_op as u8 & 0xF),
+        };
+        if blend.is_some() {
+            ops.blend_color =
+                color.blend_color.map(|value| if clamp_color { value.clamp(0.0, 1.0) } else { value });
+        }
+        if stencil.test && targets.stencil.is_some() {
+            ops.modes.stencil = Some([stencil.faces[0].modes()?, stencil.faces[1].modes()?]);
+            ops.stencil = stencil.faces.map(StencilFace::values);
+        }
+        if multisampled {
+            ops.masked_samples = multisample.masked_samples(samples);
+        }
+        Ok(ops)
+    }
+}
+
+impl Color {
+    /// How the draw buffers that blend do it.
+    fn blend_for(&self, targets: &Targets) -> Result<Option<Blend>> {
+        if !self.blend.contains(&true) || self.logic_op_enabled {
+            return Ok(None);
+        }
+        let function = |part: usize| -> Result<BlendFunction> {
+            Ok(BlendFunction {
+                equation: blend_equation(self.blend_equation[part])?,
+                source: blend_factor(self.blend_source[part])?,
+                destination: blend_factor(self.blend_destination[part])?,
+            })
+        };
+        let (rgb, alpha) = (function(0)?, function(1)?);
+        let is_dual = [rgb.source, rgb.destination, alpha.source, alpha.destination]
+            .iter()
+            .any(|factor| matches!(factor.term, BlendTerm::SecondSourceColor | BlendTerm::SecondSourceAlpha));
+        let mut locations = targets.colors.iter().flatten().map(|target| usize::from(target.location));
+        ensure!(
+            !is_dual || locations.all(|location| location < MAX_DUAL_SOURCE_DRAW_BUFFERS),
+            INVALID_OPERATION,
+            "dual-source blending works with one draw buffer only"
+        );
+        Ok(Some(Blend { rgb, alpha }))
+    }
+}
+
+impl StencilFace {
+    fn modes(&self) -> Result<StencilModes> {
+        let [fail, depth_fail, pass] = self.operations.map(stencil_op);
+        Ok(StencilModes { test: compare(self.function)?, fail: fail?, depth_fail: depth_fail?, pass: pass? })
+    }
+
+    fn values(self) -> StencilValues {
+        StencilValues {
+            reference: self.reference.clamp(0, 255) as u8,
+            read_mask: self.value_mask as u8,
+            write_mask: self.write_mask as u8,
+        }
+    }
+}
+
+impl Multisample {
+    fn masked_samples(&self, samples: u32) -> u8 {
+        let mut kept = if self.mask { self.mask_value } else { u32::MAX };
+        if self.coverage {
+            let covered = (1 << (self.coverage_value * samples as f32).round() as u32) - 1;
+            kept &= if self.coverage_invert { !covered } else { covered };
+        }
+        (!kept & ((1 << samples) - 1)) as u8
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn inverted_coverage_keeps_the_other_samples() {
+        let mut multisample = State::new(Api::Core).multisample;
+        (multisample.coverage, multisample.coverage_value) = (true, 0.25);
+        assert_eq!(multisample.masked_samples(4), 0b1110);
+        multisample.coverage_invert = true;
+        assert_eq!(multisample.masked_samples(4), 0b0001);
+        (multisample.mask, multisample.mask_value) = (true, 0b0111);
+        assert_eq!(multisample.masked_samples(4), 0b1001);
+    }
+
+    #[test]
+    fn tests_of_missing_buffers_are_off() {
+        let mut state = State::new(Api::Core);
+        (state.depth.test, state.stencil.test) = (true, true);
+        let (_, ops) = state.resolve(Api::Core, &Targets::default()).unwrap();
+        assert_eq!((ops.modes.depth_test, ops.modes.stencil), (None, None));
+    }
+}

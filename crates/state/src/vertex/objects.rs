@@ -1,0 +1,87 @@
+//! Making, binding and deleting vertex array objects (OpenGL 4.6, section 10.3.1).
+
+use vertigl_gl::GLuint;
+
+use super::{State, VertexArray};
+use crate::{Context, Result, ensure, invalid_operation};
+
+impl State {
+    pub fn generate_arrays(&mut self, names: &mut [GLuint]) {
+        self.arrays.generate(names);
+    }
+
+    pub fn create_arrays(&mut self, names: &mut [GLuint]) {
+        names.fill_with(|| self.arrays.create(|name| Some(Box::new(VertexArray::new(name)))));
+    }
+
+    pub fn is_array(&self, name: GLuint) -> bool {
+        self.arrays.contains(name)
+    }
+
+    pub fn bind_array(&mut self, name: GLuint) -> Result {
+        ensure!(
+            name == 0 || self.arrays.is_used(name),
+            INVALID_OPERATION,
+            "{name} did not come from glGenVertexArrays, or has been deleted"
+        );
+        self.swap_in(name);
+        Ok(())
+    }
+
+    pub fn delete_arrays(&mut self, names: &[GLuint]) {
+        for &name in names {
+            if name == self.array.name {
+                self.swap_in(0);
+            }
+            self.arrays.remove(name);
+        }
+    }
+
+    fn swap_in(&mut self, name: GLuint) {
+        if let Some(array) = self.home_of(name).take() {
+            let previous = std::mem::replace(&mut self.array, array);
+            let name = previous.name;
+            *self.home_of(name) = Some(previous);
+        }
+    }
+
+    /// Where an array object is kept while it is not bound. Its first binding makes it.
+    fn home_of(&mut self, name: GLuint) -> &mut Option<Box<VertexArray>> {
+        match name {
+            0 => &mut self.default_array,
+            _ => self.arrays.get_or_insert_with(name, || Some(Box::new(VertexArray::new(name)))),
+        }
+    }
+}
+
+impl Context {
+    /// The array object that a DSA call names, or for `None` the bound one.
+    #[inline]
+    pub(super) fn vertex_array(&mut self, name: Option<GLuint>) -> Result<&mut VertexArray> {
+        let name = name.unwrap_or(self.vertex.array.name);
+        ensure!(
+            name != 0 || !self.is_core(),
+            INVALID_OPERATION,
+            "the core profile has no vertex array 0: make one with glGenVertexArrays and bind it"
+        );
+        let state = &mut self.vertex;
+        let array = match name {
+            _ if name == state.array.name => Some(&mut state.array),
+            0 => state.default_array.as_mut(),
+            _ => state.arrays.get_mut(name).and_then(Option::as_mut),
+        };
+        array.map(Box::as_mut).ok_or_else(|| {
+            invalid_operation!(
+                "{name} is not a vertex array; a name from glGenVertexArrays must be bound first"
+            )
+        })
+    }
+
+    /// `glPopClientAttrib`: binds the array object again and restores it, unless it was deleted.
+    pub fn restore_vertex_array(&mut self, saved: &VertexArray) {
+        if saved.name == 0 || self.vertex.is_array(saved.name) {
+            self.vertex.swap_in(saved.name);
+            saved.clone_into(&mut self.vertex.array);
+        }
+    }
+}

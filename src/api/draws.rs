@@ -1,0 +1,336 @@
+//! Drawing (OpenGL 4.6, section 10.4).
+
+use vertigl_gl::*;
+use vertigl_state::draw::{Indirect, Part};
+use vertigl_state::{Context, Result, ensure};
+
+use super::pointers::{Client, counted};
+use super::{call_hot, record_hot};
+
+/// Whether a display list can keep a draw. An instanced one it cannot.
+#[derive(Clone, Copy, PartialEq)]
+enum Listed {
+    Yes,
+    No,
+}
+
+/// Runs a draw, which may read arrays in the program's memory.
+#[inline]
+fn with_arrays(name: &'static str, body: impl FnOnce(&mut Context, &Client) -> Result) {
+    // SAFETY: by drawing, the program vouches for the pointers that it has given.
+    let client = unsafe { Client::vouched_for() };
+    call_hot(name, |gl| body(gl, &client));
+}
+
+fn draw(name: &'static str, mode: GLenum, index_type: Option<GLenum>, part: Part, listed: Listed) {
+    with_arrays(name, |gl, client| {
+        let is_allowed = listed == Listed::Yes || gl.list_mode.is_none();
+        ensure!(is_allowed, INVALID_OPERATION, "a display list cannot hold an instanced draw");
+        gl.draw(mode, index_type, &[part], client)
+    });
+}
+
+/// Programs often get the range wrong, and nothing here needs it.
+fn draw_range(name: &'static str, mode: GLenum, [start, end]: [GLuint; 2], kind: GLenum, part: Part) {
+    with_arrays(name, |gl, client| {
+        ensure!(start <= end, INVALID_VALUE, "the range ends at {end}, before its start at {start}");
+        gl.draw(mode, Some(kind), &[part], client)
+    });
+}
+
+fn draw_indirect(name: &'static str, mode: GLenum, index_type: Option<GLenum>, commands: Indirect) {
+    with_arrays(name, |gl, client| gl.draw_indirect(mode, index_type, commands, client));
+}
+
+/// Draws `count` consecutive vertices.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDrawArrays(mode: GLenum, first: GLint, count: GLsizei) {
+    draw("glDrawArrays", mode, None, Part::new(first as isize, count), Listed::Yes);
+}
+
+/// Draws consecutive vertices several times.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDrawArraysInstanced(mode: GLenum, first: GLint, count: GLsizei, instances: GLsizei) {
+    draw(
+        "glDrawArraysInstanced",
+        mode,
+        None,
+        Part { instances, ..Part::new(first as isize, count) },
+        Listed::No,
+    );
+}
+
+/// Draws consecutive vertices several times; instanced arrays start at element `base_instance`.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDrawArraysInstancedBaseInstance(
+    mode: GLenum,
+    first: GLint,
+    count: GLsizei,
+    instances: GLsizei,
+    base_instance: GLuint,
+) {
+    draw(
+        "glDrawArraysInstancedBaseInstance",
+        mode,
+        None,
+        Part { instances, base_instance, ..Part::new(first as isize, count) },
+        Listed::No,
+    );
+}
+
+/// Draws the vertices that `count` indices name. `indices` is an offset if there is an element buffer.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glDrawElements(mode: GLenum, count: GLsizei, kind: GLenum, indices: *const GLvoid) {
+    draw("glDrawElements", mode, Some(kind), Part::new(indices as isize, count), Listed::Yes);
+}
+
+/// Draws by index, adding `base_vertex` to each.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glDrawElementsBaseVertex(
+    mode: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: *const GLvoid,
+    base_vertex: GLint,
+) {
+    draw(
+        "glDrawElementsBaseVertex",
+        mode,
+        Some(kind),
+        Part { base_vertex, ..Part::new(indices as isize, count) },
+        Listed::Yes,
+    );
+}
+
+/// Draws by index several times.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glDrawElementsInstanced(
+    mode: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: *const GLvoid,
+    instances: GLsizei,
+) {
+    draw(
+        "glDrawElementsInstanced",
+        mode,
+        Some(kind),
+        Part { instances, ..Part::new(indices as isize, count) },
+        Listed::No,
+    );
+}
+
+/// Draws by index several times, adding `base_vertex` to each.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glDrawElementsInstancedBaseVertex(
+    mode: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: *const GLvoid,
+    instances: GLsizei,
+    base_vertex: GLint,
+) {
+    draw(
+        "glDrawElementsInstancedBaseVertex",
+        mode,
+        Some(kind),
+        Part { instances, base_vertex, ..Part::new(indices as isize, count) },
+        Listed::No,
+    );
+}
+
+/// Draws by index several times; instanced arrays start at element `base_instance`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glDrawElementsInstancedBaseInstance(
+    mode: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: *const GLvoid,
+    instances: GLsizei,
+    base_instance: GLuint,
+) {
+    draw(
+        "glDrawElementsInstancedBaseInstance",
+        mode,
+        Some(kind),
+        Part { instances, base_instance, ..Part::new(indices as isize, count) },
+        Listed::No,
+    );
+}
+
+/// Draws by index several times, with both a base vertex and a base instance.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glDrawElementsInstancedBaseVertexBaseInstance(
+    mode: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: *const GLvoid,
+    instances: GLsizei,
+    base_vertex: GLint,
+    base_instance: GLuint,
+) {
+    draw(
+        "glDrawElementsInstancedBaseVertexBaseInstance",
+        mode,
+        Some(kind),
+        Part { start: indices as isize, count, instances, base_vertex, base_instance },
+        Listed::No,
+    );
+}
+
+/// Draws by indices that lie from `start` to `end`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glDrawRangeElements(
+    mode: GLenum,
+    start: GLuint,
+    end: GLuint,
+    count: GLsizei,
+    kind: GLenum,
+    indices: *const GLvoid,
+) {
+    draw_range("glDrawRangeElements", mode, [start, end], kind, Part::new(indices as isize, count));
+}
+
+/// Draws by indices that lie from `start` to `end`, adding `base_vertex` to each.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glDrawRangeElementsBaseVertex(
+    mode: GLenum,
+    start: GLuint,
+    end: GLuint,
+    count: GLsizei,
+    kind: GLenum,
+    indices: *const GLvoid,
+    base_vertex: GLint,
+) {
+    draw_range(
+        "glDrawRangeElementsBaseVertex",
+        mode,
+        [start, end],
+        kind,
+        Part { base_vertex, ..Part::new(indices as isize, count) },
+    );
+}
+
+/// Draws several runs of consecutive vertices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glMultiDrawArrays(
+    mode: GLenum,
+    firsts: *const GLint,
+    counts: *const GLsizei,
+    draws: GLsizei,
+) {
+    with_arrays("glMultiDrawArrays", |gl, client| {
+        // SAFETY: the program passes `draws` of each.
+        let runs = unsafe { counted(firsts, draws)?.iter().zip(counted(counts, draws)?) };
+        let parts: Vec<_> = runs.map(|(&first, &count)| Part::new(first as isize, count)).collect();
+        gl.draw(mode, None, &parts, client)
+    });
+}
+
+/// Draws several runs of indices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glMultiDrawElements(
+    mode: GLenum,
+    counts: *const GLsizei,
+    kind: GLenum,
+    indices: *const *const GLvoid,
+    draws: GLsizei,
+) {
+    // SAFETY: the program passes `draws` of each.
+    with_arrays("glMultiDrawElements", |gl, client| {
+        gl.draw(mode, Some(kind), &unsafe { index_runs(indices, counts, draws) }?, client)
+    });
+}
+
+/// Draws several runs of indices, each with a base vertex.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glMultiDrawElementsBaseVertex(
+    mode: GLenum,
+    counts: *const GLsizei,
+    kind: GLenum,
+    indices: *const *const GLvoid,
+    draws: GLsizei,
+    base_vertices: *const GLint,
+) {
+    with_arrays("glMultiDrawElementsBaseVertex", |gl, client| {
+        // SAFETY: the program passes `draws` of each.
+        let (mut parts, bases) =
+            unsafe { (index_runs(indices, counts, draws)?, counted(base_vertices, draws)?) };
+        parts.iter_mut().zip(bases).for_each(|(part, &base)| part.base_vertex = base);
+        gl.draw(mode, Some(kind), &parts, client)
+    });
+}
+
+/// Draws consecutive vertices, as a command in the indirect buffer says.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glDrawArraysIndirect(mode: GLenum, command: *const GLvoid) {
+    draw_indirect(
+        "glDrawArraysIndirect",
+        mode,
+        None,
+        Indirect { start: command as usize, count: 1, stride: 0 },
+    );
+}
+
+/// Draws by index, as a command in the indirect buffer says.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glDrawElementsIndirect(mode: GLenum, kind: GLenum, command: *const GLvoid) {
+    draw_indirect(
+        "glDrawElementsIndirect",
+        mode,
+        Some(kind),
+        Indirect { start: command as usize, count: 1, stride: 0 },
+    );
+}
+
+/// Draws consecutive vertices, as several commands in the indirect buffer say.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glMultiDrawArraysIndirect(
+    mode: GLenum,
+    commands: *const GLvoid,
+    count: GLsizei,
+    stride: GLsizei,
+) {
+    draw_indirect(
+        "glMultiDrawArraysIndirect",
+        mode,
+        None,
+        Indirect { start: commands as usize, count, stride },
+    );
+}
+
+/// Draws by index, as several commands in the indirect buffer say.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glMultiDrawElementsIndirect(
+    mode: GLenum,
+    kind: GLenum,
+    commands: *const GLvoid,
+    count: GLsizei,
+    stride: GLsizei,
+) {
+    draw_indirect(
+        "glMultiDrawElementsIndirect",
+        mode,
+        Some(kind),
+        Indirect { start: commands as usize, count, stride },
+    );
+}
+
+/// Draws as many vertices as a transform feedback object last captured.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDrawTransformFeedback(mode: GLenum, object: GLuint) {
+    // SAFETY: by drawing, the program vouches for the pointers that it has given.
+    record_hot("glDrawTransformFeedback", move |gl| {
+        gl.draw_transform_feedback(mode, object, &unsafe { Client::vouched_for() })
+    });
+}
+
+unsafe fn index_runs(
+    indices: *const *const GLvoid,
+    counts: *const GLsizei,
+    draws: GLsizei,
+) -> Result<Vec<Part>> {
+    // SAFETY: the caller vouches for `draws` of each.
+    let runs = unsafe { counted(indices, draws)?.iter().zip(counted(counts, draws)?) };
+    Ok(runs.map(|(&start, &count)| Part::new(start as isize, count)).collect())
+}

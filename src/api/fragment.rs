@@ -1,0 +1,169 @@
+//! Per-fragment operations, write masks and clear values (OpenGL 4.6, chapter 17).
+
+use vertigl_gl::*;
+
+use super::{record, record_hot};
+
+/// Sets the comparison of the depth test.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDepthFunc(function: GLenum) {
+    record("glDepthFunc", move |gl| gl.depth_function(function));
+}
+
+/// Allows or forbids writing depth.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDepthMask(allowed: GLboolean) {
+    record("glDepthMask", move |gl| {
+        gl.raster.depth.write_mask = allowed != 0;
+        Ok(())
+    });
+}
+
+/// Sets the stencil test of both faces.
+#[unsafe(no_mangle)]
+pub extern "C" fn glStencilFunc(function: GLenum, reference: GLint, mask: GLuint) {
+    record("glStencilFunc", move |gl| gl.stencil_function(FRONT_AND_BACK, function, reference, mask));
+}
+
+/// Sets the stencil test of one face or both.
+#[unsafe(no_mangle)]
+pub extern "C" fn glStencilFuncSeparate(face: GLenum, function: GLenum, reference: GLint, mask: GLuint) {
+    record("glStencilFuncSeparate", move |gl| gl.stencil_function(face, function, reference, mask));
+}
+
+/// Sets the stencil test with a comparison for each face.
+#[unsafe(no_mangle)]
+pub extern "C" fn glStencilFuncSeparateATI(front: GLenum, back: GLenum, reference: GLint, mask: GLuint) {
+    record("glStencilFuncSeparateATI", move |gl| {
+        vertigl_state::raster::compare(back)?;
+        gl.stencil_function(FRONT, front, reference, mask)?;
+        gl.stencil_function(BACK, back, reference, mask)
+    });
+}
+
+/// Sets how the stencil and depth tests change the stencil value, for both faces.
+#[unsafe(no_mangle)]
+pub extern "C" fn glStencilOp(fail: GLenum, depth_fail: GLenum, pass: GLenum) {
+    record("glStencilOp", move |gl| gl.stencil_operations(FRONT_AND_BACK, [fail, depth_fail, pass]));
+}
+
+/// Sets how the stencil and depth tests change the stencil value, for one face or both.
+#[unsafe(no_mangle)]
+pub extern "C" fn glStencilOpSeparate(face: GLenum, fail: GLenum, depth_fail: GLenum, pass: GLenum) {
+    record("glStencilOpSeparate", move |gl| gl.stencil_operations(face, [fail, depth_fail, pass]));
+}
+
+/// Chooses the stencil bits that may be written, for both faces.
+#[unsafe(no_mangle)]
+pub extern "C" fn glStencilMask(mask: GLuint) {
+    record("glStencilMask", move |gl| gl.stencil_mask(FRONT_AND_BACK, mask));
+}
+
+/// Chooses the stencil bits that may be written, for one face or both.
+#[unsafe(no_mangle)]
+pub extern "C" fn glStencilMaskSeparate(face: GLenum, mask: GLuint) {
+    record("glStencilMaskSeparate", move |gl| gl.stencil_mask(face, mask));
+}
+
+/// Sets how blending combines the source and the destination.
+#[unsafe(no_mangle)]
+pub extern "C" fn glBlendEquation(equation: GLenum) {
+    record("glBlendEquation", move |gl| gl.blend_equations([equation; 2]));
+}
+
+/// Sets how blending combines the source and the destination, for colour and for alpha.
+#[unsafe(no_mangle)]
+pub extern "C" fn glBlendEquationSeparate(rgb: GLenum, alpha: GLenum) {
+    record("glBlendEquationSeparate", move |gl| gl.blend_equations([rgb, alpha]));
+}
+
+/// Sets the weights of blending.
+#[unsafe(no_mangle)]
+pub extern "C" fn glBlendFunc(source: GLenum, destination: GLenum) {
+    record("glBlendFunc", move |gl| gl.blend_factors([source; 2], [destination; 2]));
+}
+
+/// Sets the weights of blending, for colour and for alpha.
+#[unsafe(no_mangle)]
+pub extern "C" fn glBlendFuncSeparate(
+    source_rgb: GLenum,
+    destination_rgb: GLenum,
+    source_alpha: GLenum,
+    destination_alpha: GLenum,
+) {
+    record("glBlendFuncSeparate", move |gl| {
+        gl.blend_factors([source_rgb, source_alpha], [destination_rgb, destination_alpha])
+    });
+}
+
+/// Sets the constant colour of blending.
+#[unsafe(no_mangle)]
+pub extern "C" fn glBlendColor(red: GLfloat, green: GLfloat, blue: GLfloat, alpha: GLfloat) {
+    record("glBlendColor", move |gl| {
+        gl.raster.color.blend_color = [red, green, blue, alpha];
+        Ok(())
+    });
+}
+
+/// Sets the bitwise operation of `GL_COLOR_LOGIC_OP`.
+#[unsafe(no_mangle)]
+pub extern "C" fn glLogicOp(operation: GLenum) {
+    record("glLogicOp", move |gl| gl.logic_op(operation));
+}
+
+/// Chooses the colour components that may be written, in every draw buffer.
+#[unsafe(no_mangle)]
+pub extern "C" fn glColorMask(red: GLboolean, green: GLboolean, blue: GLboolean, alpha: GLboolean) {
+    record("glColorMask", move |gl| gl.color_mask(None, [red, green, blue, alpha]));
+}
+
+/// Chooses the colour components that may be written, in one draw buffer.
+#[unsafe(no_mangle)]
+pub extern "C" fn glColorMaski(
+    index: GLuint,
+    red: GLboolean,
+    green: GLboolean,
+    blue: GLboolean,
+    alpha: GLboolean,
+) {
+    record("glColorMaski", move |gl| gl.color_mask(Some(index), [red, green, blue, alpha]));
+}
+
+/// Chooses when colours are clamped to [0, 1].
+#[unsafe(no_mangle)]
+pub extern "C" fn glClampColor(target: GLenum, clamp: GLenum) {
+    record("glClampColor", move |gl| gl.clamp_color(target, clamp));
+}
+
+/// Sets the colour that `glClear` writes.
+#[unsafe(no_mangle)]
+pub extern "C" fn glClearColor(red: GLfloat, green: GLfloat, blue: GLfloat, alpha: GLfloat) {
+    record_hot("glClearColor", move |gl| {
+        gl.raster.color.clear = [red, green, blue, alpha];
+        Ok(())
+    });
+}
+
+/// Sets the depth that `glClear` writes.
+#[unsafe(no_mangle)]
+pub extern "C" fn glClearDepth(depth: GLdouble) {
+    record_hot("glClearDepth", move |gl| {
+        gl.raster.depth.clear = depth.clamp(0.0, 1.0);
+        Ok(())
+    });
+}
+
+/// Sets the depth that `glClear` writes, from a float.
+#[unsafe(no_mangle)]
+pub extern "C" fn glClearDepthf(depth: GLfloat) {
+    glClearDepth(depth.into());
+}
+
+/// Sets the stencil value that `glClear` writes.
+#[unsafe(no_mangle)]
+pub extern "C" fn glClearStencil(value: GLint) {
+    record_hot("glClearStencil", move |gl| {
+        gl.raster.stencil.clear = value;
+        Ok(())
+    });
+}

@@ -1,0 +1,131 @@
+//! Sync objects, query objects and conditional rendering (OpenGL 4.6, chapter 4 and section 10.9).
+
+use vertigl_gl::*;
+use vertigl_state::non_negative;
+
+use super::pointers::{counted, counted_mut, write};
+use super::{Effect, answer, call, call_hot, call_or, record, record_hot};
+
+families! {
+    /// Reads a query's result or another of its parameters.
+    "glGetQueryObject{i,ui,i64,ui64}v" => answer($name, $3, |gl| gl.query_object_parameter($1, $2));
+    /// Reads which query is active for a target, or how many bits its counter has.
+    "glGetQueryiv" => answer($name, $3, |gl| gl.query_target_parameter($1, $2));
+}
+
+/// The name that a sync's handle holds. Any other address becomes a name that no sync has.
+pub(super) fn sync_name(sync: *const GLvoid) -> GLuint {
+    GLuint::try_from(sync as usize).unwrap_or(GLuint::MAX)
+}
+
+/// Reserves names for queries.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGenQueries(count: GLsizei, names: *mut GLuint) {
+    // SAFETY: the program passes `count` names.
+    call_hot("glGenQueries", |gl| {
+        unsafe { counted_mut(names, count) }.map(|names| gl.queries.generate(names))
+    });
+}
+
+/// Makes queries for a target.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glCreateQueries(target: GLenum, count: GLsizei, names: *mut GLuint) {
+    // SAFETY: the program passes `count` names.
+    call_hot("glCreateQueries", |gl| gl.create_queries(target, unsafe { counted_mut(names, count) }?));
+}
+
+/// Deletes queries, ending any that is active.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glDeleteQueries(count: GLsizei, names: *const GLuint) {
+    // SAFETY: the program passes `count` names.
+    call("glDeleteQueries", |gl| unsafe { counted(names, count) }.map(|names| gl.queries.delete(names)));
+}
+
+/// Says whether a name is that of a query.
+#[unsafe(no_mangle)]
+pub extern "C" fn glIsQuery(name: GLuint) -> GLboolean {
+    call_hot("glIsQuery", |gl| Ok(gl.queries.is_query(name).into()))
+}
+
+/// Starts counting samples, primitives or time.
+#[unsafe(no_mangle)]
+pub extern "C" fn glBeginQuery(target: GLenum, query: GLuint) {
+    record("glBeginQuery", move |gl| gl.begin_query(target, query));
+}
+
+/// Stops the active query of a target.
+#[unsafe(no_mangle)]
+pub extern "C" fn glEndQuery(target: GLenum) {
+    record("glEndQuery", move |gl| gl.end_query(target));
+}
+
+/// Records the time at which all earlier commands are complete.
+#[unsafe(no_mangle)]
+pub extern "C" fn glQueryCounter(query: GLuint, target: GLenum) {
+    record_hot("glQueryCounter", move |gl| gl.query_counter(query, target));
+}
+
+/// Discards the draws that follow if a query counted no samples.
+#[unsafe(no_mangle)]
+pub extern "C" fn glBeginConditionalRender(query: GLuint, mode: GLenum) {
+    record_hot("glBeginConditionalRender", move |gl| gl.begin_conditional_render(query, mode));
+}
+
+/// Ends conditional rendering.
+#[unsafe(no_mangle)]
+pub extern "C" fn glEndConditionalRender() {
+    record_hot("glEndConditionalRender", |gl| gl.end_conditional_render());
+}
+
+/// Completes all drawing, and returns a sync object that is signalled.
+#[unsafe(no_mangle)]
+pub extern "C" fn glFenceSync(condition: GLenum, flags: GLbitfield) -> GLsync {
+    call_hot("glFenceSync", |gl| gl.fence_sync(condition, flags)) as usize as GLsync
+}
+
+/// Says whether a handle is that of a sync object.
+#[unsafe(no_mangle)]
+pub extern "C" fn glIsSync(sync: GLsync) -> GLboolean {
+    call_hot("glIsSync", |gl| Ok(gl.is_sync(sync_name(sync)).into()))
+}
+
+/// Deletes a sync object.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDeleteSync(sync: GLsync) {
+    call_hot("glDeleteSync", |gl| gl.delete_sync(sync_name(sync)));
+}
+
+/// Waits until a sync object is signalled, which it always is.
+#[unsafe(no_mangle)]
+pub extern "C" fn glClientWaitSync(sync: GLsync, flags: GLbitfield, _timeout: GLuint64) -> GLenum {
+    call_or("glClientWaitSync", Effect::Hot, WAIT_FAILED, |gl| gl.client_wait_sync(sync_name(sync), flags))
+}
+
+/// Makes later commands wait for a sync object.
+#[unsafe(no_mangle)]
+pub extern "C" fn glWaitSync(sync: GLsync, flags: GLbitfield, timeout: GLuint64) {
+    call_hot("glWaitSync", |gl| gl.wait_sync(sync_name(sync), flags, timeout));
+}
+
+/// Reads a parameter of a sync object.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetSynciv(
+    sync: GLsync,
+    pname: GLenum,
+    capacity: GLsizei,
+    length: *mut GLsizei,
+    out: *mut GLint,
+) {
+    call_hot("glGetSynciv", |gl| {
+        let value = gl.sync_parameter(sync_name(sync), pname)?;
+        let fits = non_negative("the buffer size", capacity)? > 0;
+        // SAFETY: the program passes room for `capacity` values and for the length.
+        unsafe {
+            if fits {
+                write(out, value as GLint);
+            }
+            write(length, fits.into());
+        }
+        Ok(())
+    });
+}

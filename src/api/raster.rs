@@ -1,0 +1,110 @@
+//! The viewport, and how primitives become fragments (OpenGL 4.6, chapters 13 and 14).
+
+use vertigl_gl::*;
+use vertigl_state::Component;
+
+use super::pointers::slice;
+use super::{Effect, record, record_slice};
+
+/// Sets the part of the framebuffer that normalized device coordinates map to.
+#[unsafe(no_mangle)]
+pub extern "C" fn glViewport(x: GLint, y: GLint, width: GLsizei, height: GLsizei) {
+    record("glViewport", move |gl| gl.viewport(x, y, width, height));
+}
+
+/// Sets the depths that the near and far planes map to.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDepthRange(near: GLdouble, far: GLdouble) {
+    record("glDepthRange", move |gl| gl.depth_range([near, far]));
+}
+
+/// Sets the depths that the near and far planes map to, from floats.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDepthRangef(near: GLfloat, far: GLfloat) {
+    record("glDepthRangef", move |gl| gl.depth_range([near.into(), far.into()]));
+}
+
+/// Chooses the window's origin, and whether clip depths run from -1 or from 0.
+#[unsafe(no_mangle)]
+pub extern "C" fn glClipControl(origin: GLenum, depth: GLenum) {
+    record("glClipControl", move |gl| gl.clip_control(origin, depth));
+}
+
+/// Chooses the vertex that flat-shaded outputs come from.
+#[unsafe(no_mangle)]
+pub extern "C" fn glProvokingVertex(mode: GLenum) {
+    record("glProvokingVertex", move |gl| gl.provoking_vertex(mode));
+}
+
+/// Sets the diameter of points.
+#[unsafe(no_mangle)]
+pub extern "C" fn glPointSize(size: GLfloat) {
+    record("glPointSize", move |gl| gl.point_size(size));
+}
+
+/// Sets the width of lines.
+#[unsafe(no_mangle)]
+pub extern "C" fn glLineWidth(width: GLfloat) {
+    record("glLineWidth", move |gl| gl.line_width(width));
+}
+
+/// Chooses the faces that `GL_CULL_FACE` removes.
+#[unsafe(no_mangle)]
+pub extern "C" fn glCullFace(face: GLenum) {
+    record("glCullFace", move |gl| gl.cull_face(face));
+}
+
+/// Chooses the winding of front faces.
+#[unsafe(no_mangle)]
+pub extern "C" fn glFrontFace(winding: GLenum) {
+    record("glFrontFace", move |gl| gl.front_face(winding));
+}
+
+/// Draws polygons filled, as outlines or as their vertices.
+#[unsafe(no_mangle)]
+pub extern "C" fn glPolygonMode(face: GLenum, mode: GLenum) {
+    record("glPolygonMode", move |gl| gl.polygon_mode(face, mode));
+}
+
+/// Sets how far polygons are moved in depth, by their slope and by a constant.
+#[unsafe(no_mangle)]
+pub extern "C" fn glPolygonOffset(factor: GLfloat, units: GLfloat) {
+    record("glPolygonOffset", move |gl| {
+        (gl.raster.polygon.offset_factor, gl.raster.polygon.offset_units) = (factor, units);
+        Ok(())
+    });
+}
+
+/// Sets the share of samples that `GL_SAMPLE_COVERAGE` keeps.
+#[unsafe(no_mangle)]
+pub extern "C" fn glSampleCoverage(value: GLfloat, invert: GLboolean) {
+    record("glSampleCoverage", move |gl| {
+        gl.raster.multisample.coverage_value = value.clamp(0.0, 1.0);
+        gl.raster.multisample.coverage_invert = invert != 0;
+        Ok(())
+    });
+}
+
+/// Sets the samples that `GL_SAMPLE_MASK` keeps.
+#[unsafe(no_mangle)]
+pub extern "C" fn glSampleMaski(word: GLuint, mask: GLbitfield) {
+    record("glSampleMaski", move |gl| gl.sample_mask(word, mask));
+}
+
+/// Sets the rectangle that `GL_SCISSOR_TEST` keeps.
+#[unsafe(no_mangle)]
+pub extern "C" fn glScissor(x: GLint, y: GLint, width: GLsizei, height: GLsizei) {
+    record("glScissor", move |gl| gl.scissor(x, y, width, height));
+}
+
+families! {
+    /// Sets a parameter of points.
+    "glPointParameter{f,i}" => point_parameter($name, $1, &[$2]);
+    /// Sets a parameter of points from an array.
+    "glPointParameter{f,i}v" => point_parameter($name, $1, slice($2, if $1 == POINT_DISTANCE_ATTENUATION { 3 } else { 1 }));
+}
+
+fn point_parameter<T: Component>(name: &'static str, pname: GLenum, values: &[T]) {
+    let values: Vec<_> = values.iter().map(|value| value.to_f32()).collect();
+    record_slice(name, Effect::State, &values, move |gl, values| gl.point_parameter(pname, values));
+}

@@ -1,0 +1,91 @@
+//! Capabilities, hints, flushing and the general queries (OpenGL 4.6, chapters 2, 21 and 22).
+
+use vertigl_gl::*;
+
+use super::{answer, answer_pointer, call_hot, record};
+
+families! {
+    /// Reads the state or limit called `pname`.
+    "glGet{Boolean,Integer,Integer64,Float,Double}v" => answer($name, $2, |gl| gl.get($1));
+    /// Reads one element of indexed state.
+    "glGet{Boolean,Integer,Integer64,Float,Double}i_v" => answer($name, $3, |gl| gl.get_indexed($1, $2));
+}
+
+/// Turns a capability on.
+#[unsafe(no_mangle)]
+pub extern "C" fn glEnable(cap: GLenum) {
+    record("glEnable", move |gl| gl.set_enabled(cap, true));
+}
+
+/// Turns a capability off.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDisable(cap: GLenum) {
+    record("glDisable", move |gl| gl.set_enabled(cap, false));
+}
+
+/// Says whether a capability is on.
+#[unsafe(no_mangle)]
+pub extern "C" fn glIsEnabled(cap: GLenum) -> GLboolean {
+    call_hot("glIsEnabled", |gl| gl.is_enabled(cap)).into()
+}
+
+/// Turns blending on for one draw buffer.
+#[unsafe(no_mangle)]
+pub extern "C" fn glEnablei(cap: GLenum, index: GLuint) {
+    record("glEnablei", move |gl| gl.indexed_capability(cap, index).map(|flag| *flag = true));
+}
+
+/// Turns blending off for one draw buffer.
+#[unsafe(no_mangle)]
+pub extern "C" fn glDisablei(cap: GLenum, index: GLuint) {
+    record("glDisablei", move |gl| gl.indexed_capability(cap, index).map(|flag| *flag = false));
+}
+
+/// Says whether blending is on for one draw buffer.
+#[unsafe(no_mangle)]
+pub extern "C" fn glIsEnabledi(cap: GLenum, index: GLuint) -> GLboolean {
+    call_hot("glIsEnabledi", |gl| gl.indexed_capability(cap, index).copied()).into()
+}
+
+/// States a preference between speed and quality. It is kept, and changes no result.
+#[unsafe(no_mangle)]
+pub extern "C" fn glHint(target: GLenum, mode: GLenum) {
+    record("glHint", move |gl| gl.hint(target, mode));
+}
+
+/// Reads an address that the program gave earlier.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glGetPointerv(pname: GLenum, out: *mut *mut GLvoid) {
+    // SAFETY: the program passes room for the answer.
+    unsafe { answer_pointer("glGetPointerv", out, |gl| gl.get_pointer(pname)) }
+}
+
+/// Returns the vendor, renderer, version or extensions. The string stays valid for ever.
+#[unsafe(no_mangle)]
+pub extern "C" fn glGetString(name: GLenum) -> *const GLubyte {
+    call_hot("glGetString", |gl| Ok(gl.string(name)?.as_ptr().cast()))
+}
+
+/// Returns the name of one extension or shading language version.
+#[unsafe(no_mangle)]
+pub extern "C" fn glGetStringi(name: GLenum, index: GLuint) -> *const GLubyte {
+    call_hot("glGetStringi", |gl| Ok(gl.indexed_string(name, index)?.as_ptr().cast()))
+}
+
+/// Completes all drawing, as `glFinish` does.
+#[unsafe(no_mangle)]
+pub extern "C" fn glFlush() {
+    call_hot("glFlush", |gl| {
+        gl.finish();
+        Ok(())
+    });
+}
+
+/// Returns when all drawing is complete.
+#[unsafe(no_mangle)]
+pub extern "C" fn glFinish() {
+    call_hot("glFinish", |gl| {
+        gl.finish();
+        Ok(())
+    });
+}
