@@ -1,0 +1,168 @@
+//! Compressed levels. Each keeps its blocks, and beside them the texels that they decode to.
+
+use std::ops::Range;
+
+use vertigl_format::{Compression, Format};
+use vertigl_gl::{self as gl, GLenum, GLint, GLsizei};
+
+use super::Ref;
+use super::client::{ClientDestination, Pixels, checked_size};
+use super::download::has_readable_levels;
+use super::picture::Region;
+use super::specify::{NewImage, Part, SubImage};
+use super::target::Selected;
+use super::texture::{Level, Shape};
+use crate::{Context, GlError, Result, ensure};
+
+const SIDE: u32 = Compression::BLOCK_SIZE as u32;
+/// Sixteen texels of the largest kind that a block decodes to.
+const TILE_BYTES: usize = 16 * 4;
+
+/// Refuses a region that cuts through blocks anywhere but at the level's far edges.
+pub fn check_whole_blocks(region: Region, level_size: [u32; 3]) -> Result {
+    let is_whole = |axis: usize| {
+        let (start, length) = (region.offset[axis] as u32, region.size[axis]);
+        start.is_multiple_of(SIDE) && (length.is_multiple_of(SIDE) || start + length == level_size[axis])
+    };
+    ensure!(is_whole(0) && is_whole(1), INVALID_OPERATION, "{:?} texels at {:?} are not whole 4x4 blocks", region.size, region.offset);
+    Ok(())
+}
+
+/// One block of a level.
+struct Block {
+    /// Its lowest texel, and its layer.
+    corner: [u32; 3],
+    /// Where it lies among the level's blocks.
+    bytes: Range<usize>,
+    /// Its number among the blocks of the region that was asked for.
+    index: usize,
+}
+
+impl Level {
+    fn blocks_in(&self, region: Region) -> impl Iterator<Item = Block> + use<> {
+        let block_bytes = self.shape.format.compression.map_or(0, Compression::block_bytes);
+        let [xs, ys, zs] = [0, 1, 2].map(|axis| region.span_within(axis, self.shape.size[axis]));
+        let [xs, ys] = [xs, ys].map(|span| span.start / SIDE..span.end.div_ceil(SIDE));
+        let [across, up] = [0, 1].map(|axis| self.shape.size[axis].div_ceil(SIDE) as usize);
+        let (per_layer, first_layer) = (xs.len() * ys.len(), region.offset[2]);
+        zs.flat_map(move |z| {
+            let (xs, before) = (xs.clone(), (z as i32 - first_layer) as usize * per_layer);
+            let corners = ys.clone().flat_map(move |y| xs.clone().map(move |x| (x, y)));
+            corners.zip(before..).map(move |((x, y), index)| {
+                let start = ((z as usize * up + y as usize) * across + x as usize) * block_bytes;
+                Block { corner: [x * SIDE, y * SIDE, z], bytes: start..start + block_bytes, index }
+            })
+        })
+    }
+
+    /// Makes the texels of a region what its blocks decode to.
+    fn decode(&self, region: Region) {
+        let (image, format, [width, height, _]) = (&self.picture.first().image, self.shape.format, self.shape.size);
+        let (mut memory, mut tile) = (image.memory().write(), [0; TILE_BYTES]);
+        for Block { corner: [x, y, layer], bytes, .. } in self.blocks_in(region) {
+            format.decode_block(&self.blocks[bytes], &mut tile);
+            for (y, texels) in (y..height.min(y + SIDE)).zip(tile.chunks_exact(SIDE as usize * format.storage.bytes())) {
+                let row = &mut memory[image.row(x..width.min(x + SIDE), y, layer, 0)];
+                row.copy_from_slice(&texels[..row.len()]);
+            }
+        }
+    }
+
+    /// Brings the blocks of a region up to date with its texels, if the level is compressed.
+    pub fn compress(&mut self, region: Region) -> Option<()> {
+        let (image, format, [width, height, _]) = (&self.picture.first().image, self.shape.format, self.shape.size);
+        if format.compression.is_none() {
+            return Some(());
+        }
+        let (memory, size, mut tile) = (image.memory().read(), format.storage.bytes(), [0; TILE_BYTES]);
+        for Block { corner: [x, y, layer], bytes, .. } in self.blocks_in(region) {
+            for (i, texel) in (0..SIDE * SIDE).zip(tile.chunks_exact_mut(size)) {
+                let nearest = image.offset_of((x + i % SIDE).min(width - 1), (y + i / SIDE).min(height - 1), layer, 0);
+                texel.copy_from_slice(&memory[nearest..][..size]);
+            }
+            format.encode_block(&tile[..16 * size], &mut self.blocks[bytes]);
+        }
+        drop(memory);
+        self.decode(region);
+        Some(())
+    }
+
+    fn store_blocks(&mut self, region: Region, given: &[u8]) {
+        for Block { bytes, index, .. } in self.blocks_in(region) {
+            self.blocks[bytes.clone()].copy_from_slice(&given[index * bytes.len()..][..bytes.len()]);
+        }
+    }
+}
+
+/// `len` as a size, if it is that of this many texels.
+fn check_len(format: &'static Format, size: [u32; 3], len: GLsizei) -> Result<usize> {
+    let is_sane = size.iter().all(|&length| length <= 1 << 20);
+    let expected = if is_sane { Shape::new(format, size).compressed_bytes() } else { usize::MAX };
+    ensure!(usize::try_from(len) == Ok(expected), INVALID_VALUE, "{size:?} texels of {} do not take {len} bytes", gl::name(format.name));
+    Ok(expected)
+}
+
+impl Context {
+    fn compressed_format(&self, name: GLenum) -> Result<&'static Format> {
+        let format = self.internal_format(name).filter(|format| format.compression.is_some());
+        format.ok_or_else(|| GlError::bad_enum("specific compressed format", name))
+    }
+
+    pub fn compressed_tex_image(&mut self, image: &NewImage, size: [GLsizei; 3], len: GLsizei, data: Pixels) -> Result {
+        let place = self.place_for(image)?;
+        let format = self.compressed_format(image.internal_format)?;
+        ensure!(image.border == 0 || !self.is_es(), INVALID_VALUE, "a compressed image has no border");
+        ensure!(image.border == 0, INVALID_OPERATION, "a compressed image has no border");
+        let Some(shape) = self.shape_for(&place, format, size, 0)? else { return Ok(()) };
+        let len = check_len(format, shape.size, len)?;
+        let Some(source) = self.source(data, len, 1)? else { return self.specify(&place, shape, None) };
+        self.specify(
+            &place,
+            shape,
+            Some(&|_, level, region| {
+                source.read(|given| level.blocks.copy_from_slice(given));
+                level.decode(region);
+                Some(())
+            }),
+        )
+    }
+
+    pub fn compressed_tex_sub_image(
+        &mut self,
+        image: &SubImage,
+        size: [GLsizei; 3],
+        format: GLenum,
+        len: GLsizei,
+        data: Pixels,
+    ) -> Result {
+        let Selected { object, face } = self.texture_to_fill(image.texture, image.dimensions)?;
+        let format = self.compressed_format(format)?;
+        let level = object.target.level(image.level)?;
+        let len = check_len(format, checked_size(size)?, len)?;
+        let mut state = object.lock();
+        let part = Part::of_level(&state, face, level)?;
+        ensure!(part.format == format, INVALID_OPERATION, "the level is {}, not {}", gl::name(part.format.name), gl::name(format.name));
+        let part = part.narrowed(image.offset, size)?;
+        let Some(source) = self.source(data, len, 1)? else { return Ok(()) };
+        self.fill(&mut state, &part, &|_, level, region| {
+            source.read(|given| level.store_blocks(region, given));
+            level.decode(region);
+            Some(())
+        })
+    }
+
+    pub fn get_compressed_tex_image(&mut self, which: Ref, level: GLint, destination: &mut dyn ClientDestination) -> Result {
+        let Selected { object, face } = self.texture_face(which, has_readable_levels)?;
+        let (level, state) = (object.target.level(level)?, object.lock());
+        let part = Part::of_level(&state, face, level)?;
+        ensure!(part.format.compression.is_some(), INVALID_OPERATION, "level {level} is not compressed");
+        let faces: Vec<_> = part.faces().filter_map(|(face, _)| Some(&state.level(level, face)?.blocks)).collect();
+        let len = faces.iter().map(|blocks| blocks.len()).sum();
+        if let Some(mut sink) = self.sink(destination, len, 1)? {
+            sink.write(|bytes| {
+                bytes.chunks_exact_mut(len / faces.len()).zip(&faces).for_each(|(bytes, blocks)| bytes.copy_from_slice(blocks));
+            });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,201 @@
+//! Rows on their way between a program and a picture.
+
+use smallvec::SmallVec;
+use vertigl_format::{DEFAULT_PIXEL, Encoding, Format, Pixel, PixelKind, download_row, upload_row};
+use vertigl_gl::{self as gl, GLsizei};
+use vertigl_pipeline::{Extent, Image};
+
+use super::client::{ClientDestination, PixelRect, Pixels, Sink, Source, checked_size};
+use super::no_memory;
+use super::picture::{Picture, Region, Row, zeroed};
+use super::store::Layout;
+use super::transfer::Operations;
+use crate::{Context, Result, invalid_operation};
+
+/// Stores a program's pixels in the part of `region` that the picture has.
+pub fn upload(source: &Source, layout: &Layout, operations: Option<Operations>, picture: &Picture, region: Region) {
+    let client = &layout.client;
+    let is_direct = operations.is_none() && !layout.is_bitmap();
+    let mut pixels = Vec::new();
+    for plane in picture.planes.iter().filter(|plane| !plane.is_stencil() || client.kind != PixelKind::Depth) {
+        let mut memory = plane.image.memory().write();
+        source.read(|bytes| {
+            for row in picture.rows(region) {
+                let texels = &mut memory[row.bytes_in(&plane.image)];
+                if is_direct {
+                    upload_row(client, &bytes[layout.run(row.place, row.x.len())], plane.format, texels);
+                    continue;
+                }
+                pixels.resize(row.x.len(), DEFAULT_PIXEL);
+                unpack(bytes, layout, &row, &mut pixels);
+                operations.inspect(|operations| operations.apply(&mut pixels));
+                plane.format.write_row(&pixels, texels);
+            }
+        });
+    }
+}
+
+fn unpack(bytes: &[u8], layout: &Layout, row: &Row, pixels: &mut [Pixel]) {
+    if !layout.is_bitmap() {
+        return layout.client.unpack_row(&bytes[layout.run(row.place, pixels.len())], pixels);
+    }
+    let [first, y, z] = row.place;
+    for (x, pixel) in (first..).zip(pixels) {
+        let (byte, mask) = layout.bit([x, y, z]);
+        *pixel = [f64::from(bytes[byte] & mask != 0); 4];
+    }
+}
+
+fn pack(pixels: &[Pixel], layout: &Layout, row: &Row, bytes: &mut [u8]) {
+    if !layout.is_bitmap() {
+        return layout.client.pack_row(pixels, &mut bytes[layout.run(row.place, pixels.len())]);
+    }
+    let [first, y, z] = row.place;
+    for (x, pixel) in (first..).zip(pixels) {
+        set_bit(bytes, layout.bit([x, y, z]), pixel[vertigl_format::STENCIL_COMPONENT] as i64 & 1 != 0);
+    }
+}
+
+fn set_bit(bytes: &mut [u8], (byte, mask): (usize, u8), is_set: bool) {
+    bytes[byte] = if is_set { bytes[byte] | mask } else { bytes[byte] & !mask };
+}
+
+/// What `glReadPixels` does to pixels that `glGetTexImage` does not.
+#[derive(Clone, Copy, Default)]
+pub struct Finishing<'a> {
+    pub operations: Option<Operations<'a>>,
+    /// Luminance is the sum of red, green and blue.
+    pub sums_luminance: bool,
+    pub clamps: bool,
+}
+
+impl Finishing<'_> {
+    fn changes(&self, format: &Format) -> bool {
+        let is_in_range = matches!(format.storage.encoding, Encoding::Unorm | Encoding::Srgb);
+        self.operations.is_some() || self.sums_luminance || self.clamps && !is_in_range
+    }
+
+    fn apply(&self, pixels: &mut [Pixel]) {
+        self.operations.inspect(|operations| operations.apply(pixels));
+        let clamp = |value: f64| if self.clamps { value.clamp(0.0, 1.0) } else { value };
+        for pixel in pixels {
+            *pixel = pixel.map(clamp);
+            if self.sums_luminance {
+                pixel[0] = clamp(pixel[0] + pixel[1] + pixel[2]);
+            }
+        }
+    }
+}
+
+/// Shows `visit` each row of the part of `region` that the picture has.
+pub fn read_rows(picture: &Picture, region: Region, mut visit: impl FnMut(&Row, &mut [Pixel])) {
+    let memories: SmallVec<[_; 2]> = picture.planes.iter().map(|plane| plane.image.memory().read()).collect();
+    let mut pixels = Vec::new();
+    for row in picture.rows(region) {
+        pixels.resize(row.x.len(), DEFAULT_PIXEL);
+        for (plane, memory) in picture.planes.iter().zip(&memories) {
+            plane.format.read_row(&memory[row.bytes_in(&plane.image)], &mut pixels);
+        }
+        visit(&row, &mut pixels);
+    }
+}
+
+/// Returns to a program the part of `region` that the picture has.
+pub fn download(picture: &Picture, region: Region, finishing: Finishing, layout: &Layout, sink: &mut Sink) {
+    match &picture.planes[..] {
+        [plane] if !finishing.changes(plane.format) && !layout.is_bitmap() => {
+            let memory = plane.image.memory().read();
+            sink.write(|bytes| {
+                for row in picture.rows(region) {
+                    let pixels = &mut bytes[layout.run(row.place, row.x.len())];
+                    download_row(plane.format, &memory[row.bytes_in(&plane.image)], &layout.client, pixels);
+                }
+            });
+        }
+        _ => read_rows(picture, region, |row, pixels| {
+            finishing.apply(pixels);
+            sink.write(|bytes| pack(pixels, layout, row, bytes));
+        }),
+    }
+}
+
+/// Pixels to draw, as images that can be sampled. Those that the pixels lack are `None`.
+#[derive(Clone, Debug, Default)]
+pub struct PixelImage {
+    /// `Storage::RGBA8`, or four floats.
+    pub color: Option<Image>,
+    /// `Storage::DEPTH32F`.
+    pub depth: Option<Image>,
+    pub stencil: Option<Image>,
+}
+
+impl PixelImage {
+    /// A zeroed picture for pixels of a kind. Colours that are not known to be bytes take floats.
+    pub(super) fn blank(kind: PixelKind, is_bytes: bool, [width, height, _]: [u32; 3]) -> Result<Picture> {
+        let name = match kind {
+            PixelKind::Integer => return Err(invalid_operation!("integer pixels cannot be drawn")),
+            PixelKind::Color if is_bytes => gl::RGBA8,
+            PixelKind::Color | PixelKind::ColorIndex => gl::RGBA32F,
+            PixelKind::Depth => gl::DEPTH_COMPONENT32F,
+            PixelKind::Stencil => gl::STENCIL_INDEX8,
+            PixelKind::DepthStencil => gl::DEPTH32F_STENCIL8,
+        };
+        Format::find(name).and_then(|format| Picture::new(format, Extent::flat(width, height))).ok_or_else(no_memory)
+    }
+}
+
+impl From<Picture> for PixelImage {
+    fn from(picture: Picture) -> Self {
+        let first = |is_wanted: bool| is_wanted.then(|| picture.first().image.clone());
+        let (base, stencil) = (picture.first().format.base, picture.stencil().map(|plane| plane.image.clone()));
+        Self { color: first(base.is_color()), depth: first(base.has_depth()), stencil }
+    }
+}
+
+impl Context {
+    /// The pixels of `glDrawPixels`, after the transfer operations. Empty if there are none.
+    pub fn unpack_image(&self, rect: PixelRect, pixels: Pixels) -> Result<PixelImage> {
+        let layout = self.unpack_layout(rect, pixels)?;
+        let operations = self.images.operations(layout.client.kind);
+        let is_bytes = operations.is_none() && layout.client.data_type == gl::UNSIGNED_BYTE;
+        let picture = PixelImage::blank(layout.client.kind, is_bytes, layout.size)?;
+        let Some(source) = self.pixel_source(&layout, pixels)? else { return Ok(PixelImage::default()) };
+        upload(&source, &layout, operations, &picture, Region::whole(layout.size));
+        Ok(picture.into())
+    }
+
+    /// A bitmap or a stipple as 0 or 255 for each pixel, bottom row first. `None` if there is none.
+    pub fn unpack_bitmap(&self, width: GLsizei, height: GLsizei, pixels: Pixels) -> Result<Option<Vec<u8>>> {
+        let layout = self.unpack_layout(PixelRect::flat(width, height, gl::COLOR_INDEX, gl::BITMAP), pixels)?;
+        let Some(source) = self.pixel_source(&layout, pixels)? else { return Ok(None) };
+        let mut coverage = zeroed(width as usize * height as usize).ok_or_else(no_memory)?;
+        source.read(|bytes| {
+            for (y, row) in coverage.chunks_exact_mut(width as usize).enumerate() {
+                for (x, covered) in row.iter_mut().enumerate() {
+                    let (byte, mask) = layout.bit([x, y, 0]);
+                    *covered = if bytes[byte] & mask != 0 { u8::MAX } else { 0 };
+                }
+            }
+        });
+        Ok(Some(coverage))
+    }
+
+    /// The reverse of [`Self::unpack_bitmap`].
+    pub fn pack_bitmap(
+        &mut self,
+        width: GLsizei,
+        height: GLsizei,
+        coverage: &[u8],
+        destination: &mut dyn ClientDestination,
+    ) -> Result {
+        let client = self.client_format(gl::COLOR_INDEX, gl::BITMAP)?;
+        let layout = Layout::new(&self.images.pack, client, checked_size([width, height, 1])?, false);
+        let Some(mut sink) = self.sink(destination, layout.len, 1)? else { return Ok(()) };
+        sink.write(|bytes| {
+            for (y, row) in coverage.chunks_exact(width as usize).take(height as usize).enumerate() {
+                row.iter().enumerate().for_each(|(x, &covered)| set_bit(bytes, layout.bit([x, y, 0]), covered != 0));
+            }
+        });
+        Ok(())
+    }
+}

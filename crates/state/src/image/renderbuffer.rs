@@ -1,0 +1,125 @@
+//! Renderbuffer objects.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use vertigl_format::Component;
+use vertigl_gl::{self as gl, GLenum, GLsizei, GLuint};
+use vertigl_pipeline::{Extent, MAX_IMAGE_SIZE};
+
+use super::client::checked_size;
+use super::picture::Picture;
+use super::{MAX_SAMPLES, Ref, no_memory};
+use crate::{Context, GlError, Result, Value, ensure, invalid_operation, non_negative};
+
+pub struct Renderbuffer {
+    pub name: GLuint,
+    picture: Mutex<Option<Picture>>,
+}
+
+impl Renderbuffer {
+    fn new(name: GLuint) -> Arc<Self> {
+        Arc::new(Self { name, picture: Mutex::new(None) })
+    }
+
+    pub fn picture(&self) -> Option<Picture> {
+        self.picture.lock().clone()
+    }
+}
+
+/// The number of samples as OpenGL counts them, where a single one is none.
+pub fn reported_samples(extent: Extent) -> u32 {
+    if extent.samples > 1 { extent.samples } else { 0 }
+}
+
+pub fn check_renderbuffer_target(target: GLenum) -> Result {
+    if target == gl::RENDERBUFFER { Ok(()) } else { Err(GlError::bad_enum("renderbuffer target", target)) }
+}
+
+impl Context {
+    pub(super) fn renderbuffer(&self, which: Ref) -> Result<Arc<Renderbuffer>> {
+        match which {
+            Ref::Bound(target) => {
+                check_renderbuffer_target(target)?;
+                self.images.renderbuffer.clone().ok_or_else(|| invalid_operation!("no renderbuffer is bound"))
+            }
+            Ref::Named(name) => {
+                let found = self.shared.images.renderbuffers.lock().get(name).cloned();
+                found.ok_or_else(|| invalid_operation!("{name} is not the name of a renderbuffer"))
+            }
+        }
+    }
+
+    pub fn gen_renderbuffers(&mut self, names: &mut [GLuint]) {
+        self.shared.images.renderbuffers.lock().generate(names);
+    }
+
+    pub fn create_renderbuffers(&mut self, names: &mut [GLuint]) {
+        let mut renderbuffers = self.shared.images.renderbuffers.lock();
+        names.fill_with(|| renderbuffers.create(Renderbuffer::new));
+    }
+
+    pub fn delete_renderbuffers(&mut self, names: &[GLuint]) {
+        for &name in names {
+            let Some(deleted) = self.shared.images.renderbuffers.lock().remove(name) else { continue };
+            self.images.renderbuffer.take_if(|bound| Arc::ptr_eq(bound, &deleted));
+            self.images.framebuffers.detach_from_bound(|attachment| attachment.is_renderbuffer(&deleted));
+        }
+    }
+
+    pub fn is_renderbuffer(&self, name: GLuint) -> bool {
+        self.shared.images.renderbuffers.lock().contains(name)
+    }
+
+    pub fn bind_renderbuffer(&mut self, target: GLenum, name: GLuint) -> Result {
+        check_renderbuffer_target(target)?;
+        let mut renderbuffers = self.shared.images.renderbuffers.lock();
+        let is_known = name == 0 || !self.is_core() || renderbuffers.is_used(name);
+        ensure!(is_known, INVALID_OPERATION, "{name} is not from glGenRenderbuffers");
+        self.images.renderbuffer = (name != 0).then(|| renderbuffers.get_or_insert_with(name, || Renderbuffer::new(name)).clone());
+        Ok(())
+    }
+
+    pub fn renderbuffer_storage(
+        &mut self,
+        which: Ref,
+        samples: GLsizei,
+        internal_format: GLenum,
+        width: GLsizei,
+        height: GLsizei,
+    ) -> Result {
+        let renderbuffer = self.renderbuffer(which)?;
+        let format = self.renderable_format(internal_format)?;
+        let [width, height, _] = checked_size([width, height, 1])?;
+        ensure!(width.max(height) <= MAX_IMAGE_SIZE, INVALID_VALUE, "{width}x{height} is larger than {MAX_IMAGE_SIZE}");
+        let most = if self.is_es() && format.is_integer() { 0 } else { MAX_SAMPLES };
+        let samples = non_negative("the number of samples", samples)? as u32;
+        ensure!(samples <= most, INVALID_OPERATION, "{} has at most {most} samples, not {samples}", gl::name(internal_format));
+        let extent = Extent { samples: if samples > 0 { MAX_SAMPLES } else { 1 }, ..Extent::flat(width, height) };
+        *renderbuffer.picture.lock() = Some(Picture::new(format, extent).ok_or_else(no_memory)?);
+        self.shared.images.note_new_storage();
+        Ok(())
+    }
+
+    pub fn get_renderbuffer_parameter(&self, which: Ref, name: GLenum) -> Result<Value> {
+        let plane = self.renderbuffer(which)?.picture().map(|picture| picture.first().clone());
+        let extent = plane.as_ref().map_or(Extent::flat(0, 0), |plane| plane.image.extent());
+        let bits = |component| plane.as_ref().map_or(0, |plane| plane.format.bits(component));
+        let answer = match name {
+            gl::RENDERBUFFER_WIDTH => extent.width,
+            gl::RENDERBUFFER_HEIGHT => extent.height,
+            gl::RENDERBUFFER_SAMPLES => reported_samples(extent),
+            gl::RENDERBUFFER_INTERNAL_FORMAT => {
+                plane.as_ref().map_or(if self.is_es() { gl::RGBA4 } else { gl::RGBA }, |plane| plane.format.name)
+            }
+            gl::RENDERBUFFER_RED_SIZE => bits(Component::Red),
+            gl::RENDERBUFFER_GREEN_SIZE => bits(Component::Green),
+            gl::RENDERBUFFER_BLUE_SIZE => bits(Component::Blue),
+            gl::RENDERBUFFER_ALPHA_SIZE => bits(Component::Alpha),
+            gl::RENDERBUFFER_DEPTH_SIZE => bits(Component::Depth),
+            gl::RENDERBUFFER_STENCIL_SIZE => bits(Component::Stencil),
+            _ => return Err(GlError::bad_enum("renderbuffer parameter", name)),
+        };
+        Ok(answer.into())
+    }
+}

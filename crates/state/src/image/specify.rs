@@ -1,0 +1,222 @@
+//! `glTexImage` and `glTexSubImage`, and what every command that fills a level has in common with them.
+
+use std::ops::Range;
+
+use vertigl_format::Format;
+use vertigl_gl::{self as gl, GLenum, GLint, GLsizei};
+use vertigl_ir::shader::TextureTarget;
+
+use super::client::{PixelRect, Pixels, checked_size};
+use super::compressed::check_whole_blocks;
+use super::formats::{check_can_encode, check_target_takes};
+use super::picture::Region;
+use super::pixels::upload;
+use super::target::{CUBE_FACES, Selected, Target};
+use super::texture::{Level, Shape, TextureState};
+use super::{Ref, no_memory};
+use crate::{Context, Result, ensure, invalid_operation};
+
+/// The arguments of a command that gives a level a new shape, but for its size.
+#[derive(Clone, Copy, Debug)]
+pub struct NewImage {
+    /// The number in the command's name.
+    pub dimensions: usize,
+    pub target: GLenum,
+    pub level: GLint,
+    pub internal_format: GLenum,
+    pub border: GLint,
+}
+
+/// The arguments of a command that changes part of a level, but for the part's size.
+#[derive(Clone, Copy, Debug)]
+pub struct SubImage {
+    /// The number in the command's name.
+    pub dimensions: usize,
+    pub texture: Ref,
+    pub level: GLint,
+    pub offset: [GLint; 3],
+}
+
+/// Where a new level goes.
+pub struct Place {
+    pub target: &'static Target,
+    pub level: usize,
+    /// `None` for a proxy.
+    pub selected: Option<Selected>,
+}
+
+/// Texels of a level that are known to exist.
+pub struct Part {
+    pub level: usize,
+    pub format: &'static Format,
+    pub region: Region,
+    faces: Range<usize>,
+    /// The region's third axis runs through the faces of a cube map.
+    spans_faces: bool,
+}
+
+impl Part {
+    pub fn whole(level: usize, face: Option<usize>, shape: &Shape, target: &Target) -> Self {
+        let mut size = shape.size_with_border(target);
+        size[2] *= if face.is_none() { CUBE_FACES as u32 } else { 1 };
+        let region = Region { offset: shape.borders(target).map(|border| -(border as i32)), size };
+        let faces = face.map_or(0..CUBE_FACES, |face| face..face + 1);
+        Self { level, format: shape.format, region, faces, spans_faces: face.is_none() }
+    }
+
+    /// All of a level that a command names; an error if it was never given.
+    pub fn of_level(state: &TextureState, face: Option<usize>, level: usize) -> Result<Self> {
+        let shape = match face {
+            Some(face) => state.level(level, face).map(|level| level.shape).ok_or("has not been specified"),
+            None => state.shape(level).ok_or("does not have six faces of one size and format"),
+        };
+        let shape = shape.map_err(|fault| invalid_operation!("level {level} {fault}"))?;
+        Ok(Self::whole(level, face, &shape, state.target))
+    }
+
+    /// A box within this part.
+    pub fn narrowed(self, offset: [GLint; 3], size: [GLsizei; 3]) -> Result<Self> {
+        let (whole, region) = (self.region, Region { offset, size: checked_size(size)? });
+        let end = |region: Region, axis: usize| i64::from(region.offset[axis]) + i64::from(region.size[axis]);
+        ensure!(
+            (0..3).all(|axis| offset[axis] >= whole.offset[axis] && end(region, axis) <= end(whole, axis)),
+            INVALID_VALUE,
+            "{size:?} texels at {offset:?} do not lie within the level's {:?}",
+            whole.size
+        );
+        if self.format.compression.is_some() {
+            check_whole_blocks(region, whole.size)?;
+        }
+        let faces = if self.spans_faces { offset[2] as usize..end(region, 2) as usize } else { self.faces };
+        Ok(Self { region, faces, ..self })
+    }
+
+    /// Each face, with the region as that face's picture sees it.
+    pub fn faces(&self) -> impl Iterator<Item = (usize, Region)> + use<> {
+        let (region, spans_faces) = (self.region, self.spans_faces);
+        self.faces.clone().map(move |face| {
+            let [x, y, z] = region.offset;
+            (face, Region { offset: [x, y, if spans_faces { z - face as i32 } else { z }], ..region })
+        })
+    }
+}
+
+impl Context {
+    pub(super) fn place_for(&self, image: &NewImage) -> Result<Place> {
+        let which = Ref::Bound(image.target);
+        let accepts = |target: &Target| target.dimensions() == image.dimensions && !target.is_multisample();
+        let (target, selected) = match self.proxy_target(which, accepts) {
+            Some(target) => (target, None),
+            None => self.texture_to_fill(which, image.dimensions).map(|selected| (selected.object.target, Some(selected)))?,
+        };
+        Ok(Place { target, level: target.level(image.level)?, selected })
+    }
+
+    /// Validates a new level's shape. A proxy takes note of it, and gives `None`: there is no more to do.
+    pub(super) fn shape_for(
+        &mut self,
+        place: &Place,
+        format: &'static Format,
+        size: [GLsizei; 3],
+        border: GLint,
+    ) -> Result<Option<Shape>> {
+        let Place { target, level, .. } = *place;
+        let may_have_border = self.is_compat() && target.kind != TextureTarget::Rectangle;
+        ensure!(border == 0 || border == 1 && may_have_border, INVALID_VALUE, "the border cannot be {border}");
+        let size = checked_size(size)?;
+        check_target_takes(target, format)?;
+        ensure!(border == 0 || format.compression.is_none(), INVALID_OPERATION, "a compressed image has no border");
+        let mut shape = Shape { border: border as u32, ..Shape::new(format, size) };
+        let borders = shape.borders(target);
+        // An image too small for its border wraps round to one that is too large.
+        shape.size = std::array::from_fn(|axis| size[axis].wrapping_sub(2 * borders[axis]));
+        let is_legal = target.holds(shape.size, level) && (target.faces() == 1 || size[0] == size[1]);
+        let Some(selected) = &place.selected else {
+            self.set_proxy(target, level, Some(shape).filter(|shape| is_legal && shape.fits_memory(target)));
+            return Ok(None);
+        };
+        ensure!(selected.object.lock().immutable_levels == 0, INVALID_OPERATION, "the texture's storage is immutable");
+        ensure!(is_legal, INVALID_VALUE, "level {level} of a {} cannot have the size {size:?}", gl::name(target.name));
+        Ok(Some(shape))
+    }
+
+    pub(super) fn set_proxy(&mut self, target: &Target, level: usize, shape: Option<Shape>) {
+        match shape {
+            Some(shape) => self.images.proxies.insert((target.kind, level), shape),
+            None => self.images.proxies.remove(&(target.kind, level)),
+        };
+    }
+
+    /// Gives a level its shape, and then its texels by `write`, if there is one.
+    pub(super) fn specify(&mut self, place: &Place, shape: Shape, write: Option<Writer>) -> Result {
+        let Some(Selected { object, face }) = &place.selected else { return Ok(()) };
+        let mut state = object.edit();
+        state.define(place.level, face.unwrap_or(0), shape).ok_or_else(no_memory)?;
+        self.shared.images.note_new_storage();
+        let part = Part::whole(place.level, *face, &shape, place.target);
+        self.fill(&mut state, &part, write.unwrap_or(&|_, _, _| Some(())))
+    }
+
+    /// Lets `write` change each face's part, and then remakes the mipmaps if the texture asks for that.
+    pub(super) fn fill(&mut self, state: &mut TextureState, part: &Part, write: Writer) -> Result {
+        for (face, region) in part.faces().filter(|(_, region)| !region.is_empty()) {
+            let Some(level) = state.level_mut(part.level, face) else { continue };
+            level.picture.settle(&mut self.renderer);
+            write(self, level, region).ok_or_else(no_memory)?;
+            if state.parameters.generate_mipmap && part.level == state.base_level() {
+                self.make_mipmaps(state, face)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn tex_image(&mut self, image: &NewImage, rect: PixelRect, pixels: Pixels) -> Result {
+        let place = self.place_for(image)?;
+        let layout = self.unpack_layout(rect, pixels)?;
+        let format = self.format_for_upload(image.internal_format, &layout.client)?;
+        check_can_encode(format)?;
+        let Some(shape) = self.shape_for(&place, format, rect.size, image.border)? else { return Ok(()) };
+        let Some(source) = self.pixel_source(&layout, pixels)? else { return self.specify(&place, shape, None) };
+        self.specify(
+            &place,
+            shape,
+            Some(&|gl, level, region| {
+                upload(&source, &layout, gl.images.operations(layout.client.kind), &level.picture, region);
+                level.compress(region)
+            }),
+        )
+    }
+
+    pub fn tex_sub_image(&mut self, image: &SubImage, rect: PixelRect, pixels: Pixels) -> Result {
+        let Selected { object, face } = self.texture_to_fill(image.texture, image.dimensions)?;
+        let level = object.target.level(image.level)?;
+        let layout = self.unpack_layout(rect, pixels)?;
+        let mut state = object.lock();
+        let part = Part::of_level(&state, face, level)?;
+        self.check_upload(part.format, &layout.client)?;
+        check_can_encode(part.format)?;
+        let part = part.narrowed(image.offset, rect.size)?;
+        let Some(source) = self.pixel_source(&layout, pixels)? else { return Ok(()) };
+        self.fill(&mut state, &part, &|gl, level, region| {
+            upload(&source, &layout, gl.images.operations(layout.client.kind), &level.picture, region);
+            level.compress(region)
+        })
+    }
+
+    /// `glInvalidateTexSubImage`, or without a box `glInvalidateTexImage`. The texels are kept.
+    pub fn invalidate_texture(&self, name: gl::GLuint, level: GLint, area: Option<[[GLint; 3]; 2]>) -> Result {
+        ensure!(self.is_texture(name), INVALID_VALUE, "{name} is not the name of a texture");
+        let object = self.named_texture(name)?;
+        let (level, state) = (object.target.level(level)?, object.lock());
+        if let (Some([offset, size]), Some(found)) = (area, state.level(level, 0)) {
+            let face = (object.target.faces() == 1).then_some(0);
+            let whole = Part::whole(level, face, &found.shape, object.target);
+            // Any box will do here, even one that cuts compressed blocks.
+            Part { format: Format::STENCIL, ..whole }.narrowed(offset, size)?;
+        }
+        Ok(())
+    }
+}
+
+/// Changes a region of a level that no queued draw uses. `None` if memory ran out.
+pub type Writer<'a> = &'a dyn Fn(&Context, &mut Level, Region) -> Option<()>;

@@ -1,0 +1,155 @@
+//! Texture names, and the units that textures and samplers are bound to.
+
+use std::sync::Arc;
+
+use vertigl_gl::{self as gl, GLenum, GLsizei, GLuint};
+use vertigl_ir::shader::TextureTarget;
+
+use super::State;
+use super::sampler::SamplerObject;
+use super::target::TARGETS;
+use super::texture::{TextureObject, TextureParameters};
+use crate::{Context, Result, ensure, invalid_value, non_negative};
+
+#[derive(Clone, Default)]
+pub struct Unit {
+    /// By target. `None` stands for the texture called 0.
+    pub(super) textures: [Option<Arc<TextureObject>>; TARGETS.len()],
+    pub(super) sampler: Option<Arc<SamplerObject>>,
+    /// `GL_TEXTURE_LOD_BIAS` of the texture environment.
+    pub lod_bias: f32,
+}
+
+/// This module's part of `GL_TEXTURE_BIT`.
+#[derive(Clone)]
+pub struct SavedTextures {
+    active_unit: usize,
+    units: Vec<Unit>,
+    parameters: Vec<(Arc<TextureObject>, TextureParameters)>,
+}
+
+impl State {
+    pub(super) fn bound(&self, unit: usize, target: TextureTarget) -> &Arc<TextureObject> {
+        self.units[unit].textures[target as usize].as_ref().unwrap_or(&self.default_textures[target as usize])
+    }
+}
+
+impl Context {
+    pub fn gen_textures(&mut self, names: &mut [GLuint]) {
+        self.shared.images.textures.lock().generate(names);
+    }
+
+    pub fn create_textures(&mut self, target: GLenum, names: &mut [GLuint]) -> Result {
+        let target = self.texture_target(target)?;
+        let mut textures = self.shared.images.textures.lock();
+        names.fill_with(|| textures.create(|name| TextureObject::new(name, target, self.api)));
+        Ok(())
+    }
+
+    pub fn delete_textures(&mut self, names: &[GLuint]) {
+        for &name in names {
+            let Some(deleted) = self.shared.images.textures.lock().remove(name) else { continue };
+            for unit in &mut self.images.units {
+                unit.textures[deleted.target.index()].take_if(|bound| Arc::ptr_eq(bound, &deleted));
+            }
+            self.images.framebuffers.detach_from_bound(|attachment| attachment.is_texture(&deleted));
+        }
+    }
+
+    pub fn is_texture(&self, name: GLuint) -> bool {
+        self.shared.images.textures.lock().contains(name)
+    }
+
+    pub fn active_texture(&mut self, texture: GLenum) -> Result {
+        let (unit, count) = (texture.wrapping_sub(gl::TEXTURE0) as usize, self.images.units.len());
+        ensure!(unit < count, INVALID_ENUM, "{} is not one of the {count} texture units", gl::name(texture));
+        self.images.active_unit = unit;
+        Ok(())
+    }
+
+    pub fn bind_texture(&mut self, target: GLenum, name: GLuint) -> Result {
+        let target = self.texture_target(target)?;
+        let mut object = None;
+        if name != 0 {
+            let mut textures = self.shared.images.textures.lock();
+            ensure!(!self.is_core() || textures.is_used(name), INVALID_OPERATION, "{name} is not from glGenTextures");
+            let found = textures.get_or_insert_with(name, || TextureObject::new(name, target, self.api));
+            ensure!(
+                found.target.kind == target.kind,
+                INVALID_OPERATION,
+                "texture {name} is a {}, and cannot be bound to {}",
+                gl::name(found.target.name),
+                gl::name(target.name)
+            );
+            object = Some(found.clone());
+        }
+        self.images.units[self.images.active_unit].textures[target.index()] = object;
+        Ok(())
+    }
+
+    /// Binds a texture to its own target. Name 0 empties every target of the unit.
+    pub fn bind_texture_unit(&mut self, unit: GLuint, name: GLuint) -> Result {
+        let count = self.images.units.len();
+        ensure!((unit as usize) < count, INVALID_VALUE, "unit {unit} is not below {count}");
+        let object = (name != 0).then(|| self.named_texture(name)).transpose()?;
+        let textures = &mut self.images.units[unit as usize].textures;
+        match object {
+            Some(object) => textures[object.target.index()] = Some(object.clone()),
+            None => textures.fill(None),
+        }
+        Ok(())
+    }
+
+    /// Binds each name, or 0 if there are none, to a run of units. A bad name spoils only its own unit.
+    pub fn bind_to_units(
+        &mut self,
+        first: GLuint,
+        count: GLsizei,
+        names: &[GLuint],
+        bind: fn(&mut Self, GLuint, GLuint) -> Result,
+    ) -> Result {
+        let (count, units) = (non_negative("the count", count)?, self.images.units.len());
+        ensure!(first as usize + count <= units, INVALID_OPERATION, "{count} units from {first} pass the {units} there are");
+        let mut outcome = Ok(());
+        for index in 0..count {
+            outcome = outcome.and(bind(self, first + index as GLuint, names.get(index).copied().unwrap_or(0)));
+        }
+        outcome
+    }
+
+    pub fn prioritize_textures(&mut self, priorities: &[(GLuint, f32)]) {
+        for &(name, priority) in priorities {
+            if let Ok(object) = self.named_texture(name) {
+                object.lock().parameters.priority = priority.clamp(0.0, 1.0);
+            }
+        }
+    }
+
+    /// Every texture is always resident.
+    pub fn are_textures_resident(&self, names: &[GLuint]) -> Result<bool> {
+        let unknown = names.iter().find(|&&name| !self.is_texture(name));
+        unknown.map_or(Ok(true), |name| Err(invalid_value!("{name} is not the name of a texture")))
+    }
+
+    pub fn save_textures(&self) -> SavedTextures {
+        let State { active_unit, units, default_textures, .. } = &self.images;
+        let bound = units.iter().flat_map(|unit| unit.textures.iter().flatten()).chain(default_textures);
+        let parameters = bound.map(|object| (object.clone(), object.lock().parameters)).collect();
+        SavedTextures { active_unit: *active_unit, units: units.clone(), parameters }
+    }
+
+    pub fn restore_textures(&mut self, saved: &SavedTextures) {
+        let textures = self.shared.images.textures.lock();
+        let still_exists = |object: &Arc<TextureObject>| textures.get(object.name).is_some_and(|named| Arc::ptr_eq(named, object));
+        for (unit, saved) in self.images.units.iter_mut().zip(&saved.units) {
+            unit.textures = saved.textures.clone().map(|bound| bound.filter(still_exists));
+            unit.lod_bias = saved.lod_bias;
+        }
+        for (object, parameters) in &saved.parameters {
+            if object.lock().parameters != *parameters {
+                object.edit().parameters = *parameters;
+            }
+        }
+        self.images.active_unit = saved.active_unit;
+    }
+}

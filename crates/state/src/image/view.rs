@@ -1,0 +1,255 @@
+//! Framebuffer completeness (OpenGL 4.6, section 9.4), and the planes that a complete one offers.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use smallvec::SmallVec;
+use vertigl_format::Encoding;
+use vertigl_gl::{self as gl, GLenum};
+use vertigl_pipeline::{ColorTarget, Rect, Renderer, Targets};
+
+use super::color_buffers::{BACK, FRONT, buffers_called};
+use super::formats::is_renderable;
+use super::framebuffer::{DEPTH, Framebuffer, STENCIL};
+use super::picture::Plane;
+use super::renderbuffer::reported_samples;
+use super::{ColorBuffer, Ref, Surface};
+use crate::{Api, Context, GlError, Result, invalid_framebuffer_operation};
+
+pub const DRAW: Ref = Ref::Bound(gl::DRAW_FRAMEBUFFER);
+pub const READ: Ref = Ref::Bound(gl::READ_FRAMEBUFFER);
+
+/// The planes of a framebuffer, by attachment point.
+#[derive(Default)]
+pub struct Planes(pub [Option<Plane>; STENCIL + 1]);
+
+/// A framebuffer's status when it is not complete, and the reason.
+#[derive(Clone, Copy)]
+pub struct Incomplete(GLenum, &'static str);
+
+impl From<Incomplete> for GlError {
+    fn from(Incomplete(status, reason): Incomplete) -> Self {
+        invalid_framebuffer_operation!("the framebuffer is not complete ({}): {reason}", gl::name(status))
+    }
+}
+
+impl Planes {
+    fn of_surface(surface: Option<&Arc<Surface>>, to_read: bool, api: Api) -> Result<Self, Incomplete> {
+        let surface = surface.ok_or(Incomplete(gl::FRAMEBUFFER_UNDEFINED, "the context has no surface"))?;
+        let color = if to_read { Surface::color_to_read } else { Surface::color };
+        let mut planes = Self::default();
+        planes.0[FRONT] = Some(color(surface, ColorBuffer::Front));
+        planes.0[BACK] = (surface.config().double_buffered || api == Api::Es).then(|| color(surface, ColorBuffer::Back));
+        (planes.0[DEPTH], planes.0[STENCIL]) = (surface.depth(), surface.stencil());
+        Ok(planes)
+    }
+
+    fn of_object(framebuffer: &Framebuffer, api: Api, mut renderer: Option<&mut Renderer>) -> Result<Self, Incomplete> {
+        let unusable = |reason| Incomplete(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT, reason);
+        let attached = || framebuffer.attachments.iter().enumerate().filter_map(|(point, slot)| Some((point, slot.as_ref()?)));
+        let mut planes = Self::default();
+        for (point, attachment) in attached() {
+            let picture = attachment.picture(renderer.as_deref_mut()).filter(|picture| !picture.size().contains(&0));
+            let picture = picture.ok_or(unusable("an attached image does not exist, or is empty"))?;
+            let format = picture.first().format;
+            let plane = match point {
+                STENCIL => picture.stencil(),
+                DEPTH => Some(picture.first()).filter(|_| format.base.has_depth()),
+                _ => Some(picture.first()).filter(|_| format.base.is_color() && is_renderable(format, api)),
+            };
+            planes.0[point] = Some(plane.ok_or(unusable("an image's format does not suit its attachment point"))?.clone());
+        }
+        let [.., depth, stencil] = &framebuffer.attachments;
+        let color_targets = attached().filter(|&(point, _)| point < DEPTH).map(|(_, attachment)| attachment.layered_target());
+        if attached().next().is_none() {
+            Err(Incomplete(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT, "nothing is attached"))
+        } else if differ(planes.all().map(|plane| plane.image.extent().samples))
+            || differ(attached().map(|(_, attachment)| attachment.has_fixed_sample_locations()))
+        {
+            Err(Incomplete(gl::FRAMEBUFFER_INCOMPLETE_MULTISAMPLE, "the attachments differ in their samples"))
+        } else if differ(attached().map(|(_, attachment)| attachment.layered_target().is_some())) || differ(color_targets) {
+            Err(Incomplete(gl::FRAMEBUFFER_INCOMPLETE_LAYER_TARGETS, "the attachments are not layered alike"))
+        } else if api == Api::Es && depth.is_some() && stencil.is_some() && depth != stencil {
+            Err(Incomplete(gl::FRAMEBUFFER_UNSUPPORTED, "OpenGL ES needs depth and stencil in one image"))
+        } else {
+            Ok(planes)
+        }
+    }
+
+    fn all(&self) -> impl Iterator<Item = &Plane> {
+        self.0.iter().flatten()
+    }
+
+    /// 0 or 4.
+    pub fn samples(&self) -> u32 {
+        self.all().next().map_or(0, |plane| reported_samples(plane.image.extent()))
+    }
+
+    /// The first colour buffer of those that a name stands for.
+    pub fn color(&self, name: GLenum) -> Option<&Plane> {
+        buffers_called(name).find_map(|buffer| self.0[buffer].as_ref())
+    }
+}
+
+fn differ<T: PartialEq>(mut values: impl Iterator<Item = T>) -> bool {
+    values.next().is_some_and(|first| values.any(|value| value != first))
+}
+
+/// Whether `GL_FIXED_ONLY` clamps colours for this plane.
+pub fn is_fixed_point(plane: &Plane) -> bool {
+    matches!(plane.storage().encoding, Encoding::Unorm | Encoding::Snorm | Encoding::Srgb)
+}
+
+/// A complete framebuffer, as drawing, clearing and blitting see it.
+pub struct DrawView {
+    /// Like `Targets::colors`: each plane with the draw buffer that it is.
+    pub colors: SmallVec<[Option<(Plane, usize)>; 1]>,
+    pub depth: Option<Plane>,
+    pub stencil: Option<Plane>,
+    pub samples: u32,
+    /// The pixels that every attachment has.
+    pub bounds: Rect,
+    pub targets: Arc<Targets>,
+    /// The default framebuffer's surface, and whether its front and its back are drawn to.
+    surface: Option<(Arc<Surface>, [bool; 2])>,
+    validity: Validity,
+}
+
+/// A view holds for as long as its framebuffer and these stay the same.
+#[derive(Clone, Copy, PartialEq)]
+struct Validity {
+    /// The surface's serial, or the share group's generation.
+    serial: u64,
+    converts_srgb: bool,
+}
+
+impl DrawView {
+    fn new(planes: Planes, framebuffer: &Framebuffer, surface: Option<&Arc<Surface>>, validity: Validity) -> Self {
+        let mut colors = SmallVec::<[_; 1]>::new();
+        let mut drawn = [false; STENCIL + 1];
+        for (location, &name) in framebuffer.draw_buffers.0.iter().enumerate() {
+            for buffer in buffers_called(name) {
+                let Some(plane) = &planes.0[buffer] else { continue };
+                colors.resize(colors.len().max(location), None);
+                colors.push(Some((plane.with_srgb(validity.converts_srgb), location)));
+                drawn[buffer] = true;
+            }
+        }
+        let color_target = |(plane, location): &(Plane, usize)| ColorTarget {
+            image: plane.image.clone(),
+            location: *location as u8,
+            components: plane.format.base.components(),
+            has_alpha: plane.format.base.has_alpha(),
+        };
+        let image = |point: usize| planes.0[point].as_ref().map(|plane| plane.image.clone());
+        let targets = Targets {
+            colors: colors.iter().map(|color| color.as_ref().map(color_target)).collect(),
+            depth: image(DEPTH),
+            stencil: image(STENCIL),
+        };
+        let (samples, bounds) = (planes.samples(), planes.all().map(Plane::bounds).fold(Rect::EVERYTHING, Rect::intersection));
+        let [.., depth, stencil] = planes.0;
+        let surface = surface.map(|surface| (surface.clone(), [drawn[FRONT], drawn[BACK]]));
+        Self { colors, depth, stencil, samples, bounds, targets: Arc::new(targets), surface, validity }
+    }
+
+    pub fn color_planes(&self) -> impl Iterator<Item = &Plane> {
+        self.colors.iter().flatten().map(|(plane, _)| plane)
+    }
+
+    /// Tells the surface that its colours are about to change.
+    pub fn damage(&self) {
+        if let Some((surface, [front, back])) = &self.surface {
+            surface.damage(*front, *back);
+        }
+    }
+}
+
+impl Context {
+    /// The surface that the default framebuffer has in the role that `which` gives it.
+    pub(super) fn surface_of(&self, which: Ref) -> Option<&Arc<Surface>> {
+        let framebuffers = &self.images.framebuffers;
+        if which == READ { framebuffers.read_surface.as_ref() } else { framebuffers.draw_surface.as_ref() }
+    }
+
+    /// A framebuffer's planes, to read or to describe. `role` is [`DRAW`] or [`READ`].
+    pub(super) fn planes(&self, name: gl::GLuint, role: Ref) -> Result<Planes, Incomplete> {
+        match self.images.framebuffers.get(name) {
+            framebuffer if framebuffer.is_default() => Planes::of_surface(self.surface_of(role), true, self.api),
+            framebuffer => Planes::of_object(framebuffer, self.api, None),
+        }
+    }
+
+    /// `glCheckFramebufferStatus`. `target` chooses the default framebuffer's surface.
+    pub fn framebuffer_status(&self, which: Ref, target: GLenum) -> Result<GLenum> {
+        self.framebuffer_name(Ref::Bound(target))?;
+        let planes = self.planes(self.framebuffer_name(which)?, Ref::Bound(target));
+        Ok(planes.map_or_else(|Incomplete(status, _)| status, |_| gl::FRAMEBUFFER_COMPLETE))
+    }
+
+    pub(super) fn draw_view(&mut self, which: Ref) -> Result<Arc<DrawView>> {
+        let name = self.framebuffer_name(which)?;
+        let framebuffers = &self.images.framebuffers;
+        let surface = framebuffers.draw_surface.as_ref().filter(|_| name == 0);
+        let serial = surface.map_or_else(|| self.shared.images.generation.load(Ordering::Relaxed), |surface| surface.serial());
+        let (validity, is_bound) = (Validity { serial, converts_srgb: self.images.framebuffer_srgb }, name == framebuffers.draw);
+        if let Some(view) = framebuffers.view.as_ref().filter(|view| is_bound && view.validity == validity) {
+            return Ok(view.clone());
+        }
+        let framebuffer = framebuffers.get(name);
+        let planes = match name {
+            0 => Planes::of_surface(surface, false, self.api),
+            _ => Planes::of_object(framebuffer, self.api, Some(&mut self.renderer)),
+        };
+        let view = Arc::new(DrawView::new(planes?, framebuffer, surface, validity));
+        // Gathering a cube map's faces may have moved them from under the bound framebuffer's view.
+        self.images.framebuffers.view = is_bound.then(|| view.clone());
+        Ok(view)
+    }
+}
+
+/// The images that a draw writes, or why it cannot.
+pub fn draw_targets(context: &mut Context) -> Result<Arc<Targets>> {
+    let view = context.draw_view(DRAW)?;
+    view.damage();
+    Ok(view.targets.clone())
+}
+
+/// What other state needs to know of the draw framebuffer. All zero if that is not complete.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct DrawInfo {
+    /// 0 or 4.
+    pub samples: u32,
+    pub depth_bits: u32,
+    pub stencil_bits: u32,
+    /// The first draw buffer holds integers.
+    pub integer_color: bool,
+    /// `glClampColor`'s modes, with `GL_FIXED_ONLY` decided.
+    pub clamp_vertex_color: bool,
+    pub clamp_fragment_color: bool,
+}
+
+pub fn draw_info(context: &mut Context) -> DrawInfo {
+    let Ok(view) = context.draw_view(DRAW) else { return DrawInfo::default() };
+    let clamps = |mode: GLenum| if mode == gl::FIXED_ONLY { view.color_planes().all(is_fixed_point) } else { mode != 0 };
+    let bits = |plane: &Option<Plane>| plane.as_ref().map_or(0, |plane| plane.storage().bits[0].into());
+    let has_integers = view.color_planes().any(|plane| plane.format.is_integer());
+    DrawInfo {
+        samples: view.samples,
+        depth_bits: bits(&view.depth),
+        stencil_bits: bits(&view.stencil),
+        integer_color: matches!(view.colors.first(), Some(Some((plane, _))) if plane.format.is_integer()),
+        clamp_vertex_color: clamps(context.raster.clamp_vertex_color),
+        clamp_fragment_color: clamps(context.raster.color.clamp_fragment) && !has_integers,
+    }
+}
+
+/// The surface that is drawn to; `None` while a framebuffer object is bound.
+pub fn draw_surface(context: &Context) -> Option<Arc<Surface>> {
+    context.surface_of(DRAW).filter(|_| context.images.framebuffers.draw == 0).cloned()
+}
+
+/// The surface that is read from; `None` while a framebuffer object is bound.
+pub fn read_surface(context: &Context) -> Option<Arc<Surface>> {
+    context.surface_of(READ).filter(|_| context.images.framebuffers.read == 0).cloned()
+}
