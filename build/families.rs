@@ -81,7 +81,7 @@ fn member(function: &Function, choices: &Choices<'_>, comment: &str, body: &str)
         words.iter().fold(text.to_owned(), |text, (word, meaning)| text.replace(&format!("${word}"), meaning))
     };
     Ok(format!(
-        "{}#[unsafe(no_mangle)]\n#[allow(unused_unsafe, clippy::undocumented_unsafe_blocks)]\n\
+        "{}#[unsafe(no_mangle)]\n#[allow(unused_unsafe, clippy::undocumented_unsafe_blocks, clippy::redundant_field_names)]\n\
          pub unsafe extern \"C\" fn {name}{} {{\n    unsafe {{ {} }}\n}}\n\n",
         fill(comment),
         function.signature(qualified),

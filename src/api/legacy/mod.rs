@@ -1,1 +1,43 @@
-//! Entry points that only the compatibility profile has.
+//! The entry points that only the compatibility profile has.
+
+mod arrays;
+mod evaluators;
+mod immediate;
+mod lists;
+mod matrices;
+mod parameters;
+mod render_modes;
+mod stacks;
+
+use vertigl_state::{Component, Context, Result, ensure};
+
+use super::{Effect, call_or, record_as};
+
+/// Completes a vector from (0, 0, 0, 1).
+#[inline]
+fn filled<const N: usize>(values: [f32; N]) -> [f32; 4] {
+    std::array::from_fn(|index| values.get(index).copied().unwrap_or(f32::from(index == 3)))
+}
+
+#[inline]
+fn floats<T: Component, const N: usize>(values: [T; N]) -> [f32; N] {
+    values.map(T::to_f32)
+}
+
+#[inline]
+fn require_compatibility(gl: &Context) -> Result {
+    ensure!(gl.is_compat(), INVALID_OPERATION, "this call needs a compatibility context");
+    Ok(())
+}
+
+/// Like [`super::call_or`], but refused outside the compatibility profile.
+#[inline]
+fn call<T: Default>(name: &'static str, effect: Effect, body: impl FnOnce(&mut Context) -> Result<T>) -> T {
+    call_or(name, effect, T::default(), |gl| require_compatibility(gl).and_then(|()| body(gl)))
+}
+
+/// Like [`record_as`], but refused outside the compatibility profile.
+#[inline]
+fn record(name: &'static str, effect: Effect, body: impl Fn(&mut Context) -> Result + Send + Sync + 'static) {
+    record_as(name, effect, move |gl| require_compatibility(gl).and_then(|()| body(gl)));
+}

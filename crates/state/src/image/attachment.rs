@@ -31,9 +31,10 @@ impl PartialEq for Attachment {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Renderbuffer(renderbuffer), _) => other.is_renderbuffer(renderbuffer),
-            (Self::Texture { object, level, layer }, Self::Texture { level: other_level, layer: other_layer, .. }) => {
-                other.is_texture(object) && (level, layer) == (other_level, other_layer)
-            }
+            (
+                Self::Texture { object, level, layer },
+                Self::Texture { level: other_level, layer: other_layer, .. },
+            ) => other.is_texture(object) && (level, layer) == (other_level, other_layer),
             _ => false,
         }
     }
@@ -65,7 +66,8 @@ impl Attachment {
             Self::Renderbuffer(renderbuffer) => renderbuffer.picture(),
             Self::Texture { object, level, layer: None } => object.lock().layered_picture(*level, renderer),
             Self::Texture { object, level, layer: Some(layer) } => {
-                let (face, layer) = if object.target.kind == Cube { (*layer as usize, 0) } else { (0, *layer) };
+                let (face, layer) =
+                    if object.target.kind == Cube { (*layer as usize, 0) } else { (0, *layer) };
                 object.lock().level(*level, face)?.picture.layer(layer)
             }
         }
@@ -99,20 +101,31 @@ impl TexturePart {
             Self::Layer(_) if layers == 1 => return Err(invalid_operation!("a {target_name} has no layers")),
             Self::Layer(layer) => layer,
             Self::Image { dimensions, target: given, layer } => {
-                let is_own = if target.kind == Cube { cube_face(given).is_some() } else { given == target.name };
+                let is_own =
+                    if target.kind == Cube { cube_face(given).is_some() } else { given == target.name };
                 let suits = is_own && !target.is_array() && target.axes == dimensions;
-                ensure!(suits, INVALID_OPERATION, "this command cannot attach a {target_name} as {}", gl::name(given));
+                ensure!(
+                    suits,
+                    INVALID_OPERATION,
+                    "this command cannot attach a {target_name} as {}",
+                    gl::name(given)
+                );
                 cube_face(given).map_or(layer, |face| face as GLint)
             }
         };
-        ensure!((layer as u32) < layers, INVALID_VALUE, "layer {layer} of a {target_name} is not below {layers}");
+        ensure!(
+            (layer as u32) < layers,
+            INVALID_VALUE,
+            "layer {layer} of a {target_name} is not below {layers}"
+        );
         Ok(Some(layer as u32))
     }
 }
 
 /// The number of a `GL_COLOR_ATTACHMENTi`, which may be more than there are.
 pub fn color_attachment(name: GLenum) -> Option<usize> {
-    matches!(name, gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT31).then(|| (name - gl::COLOR_ATTACHMENT0) as usize)
+    matches!(name, gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT31)
+        .then(|| (name - gl::COLOR_ATTACHMENT0) as usize)
 }
 
 /// The attachment points of a framebuffer object that a name stands for.
@@ -122,7 +135,9 @@ pub fn attachment_points(name: GLenum) -> Result<RangeInclusive<usize>> {
         (gl::STENCIL_ATTACHMENT, _) => Ok(STENCIL..=STENCIL),
         (gl::DEPTH_STENCIL_ATTACHMENT, _) => Ok(DEPTH..=STENCIL),
         (_, Some(index)) if index < MAX_COLOR_ATTACHMENTS => Ok(index..=index),
-        (_, Some(index)) => Err(invalid_operation!("colour attachment {index} is not below {MAX_COLOR_ATTACHMENTS}")),
+        (_, Some(index)) => {
+            Err(invalid_operation!("colour attachment {index} is not below {MAX_COLOR_ATTACHMENTS}"))
+        }
         _ => Err(GlError::bad_enum("attachment", name)),
     }
 }
@@ -135,14 +150,27 @@ impl Context {
         Ok(())
     }
 
-    pub fn framebuffer_renderbuffer(&mut self, which: Ref, point: GLenum, target: GLenum, name: GLuint) -> Result {
+    pub fn framebuffer_renderbuffer(
+        &mut self,
+        which: Ref,
+        point: GLenum,
+        target: GLenum,
+        name: GLuint,
+    ) -> Result {
         let framebuffer = self.framebuffer_name(which)?;
         check_renderbuffer_target(target)?;
         let renderbuffer = (name != 0).then(|| self.renderbuffer(Ref::Named(name))).transpose()?;
         self.attach(framebuffer, point, renderbuffer.map(Attachment::Renderbuffer))
     }
 
-    pub fn framebuffer_texture(&mut self, which: Ref, point: GLenum, name: GLuint, level: GLint, part: TexturePart) -> Result {
+    pub fn framebuffer_texture(
+        &mut self,
+        which: Ref,
+        point: GLenum,
+        name: GLuint,
+        level: GLint,
+        part: TexturePart,
+    ) -> Result {
         let framebuffer = self.framebuffer_name(which)?;
         if name == 0 {
             return self.attach(framebuffer, point, None);
@@ -150,7 +178,9 @@ impl Context {
         let is_known = self.is_texture(name) || !matches!(part, TexturePart::Whole);
         ensure!(is_known, INVALID_VALUE, "{name} is not the name of a texture");
         let object = self.named_texture(name)?;
-        if let TexturePart::Image { target, .. } = part && cube_face(target).is_none() {
+        if let TexturePart::Image { target, .. } = part
+            && cube_face(target).is_none()
+        {
             self.texture_target(target)?;
         }
         let (layer, level) = (part.layer(object.target)?, object.target.level(level)?);
@@ -163,7 +193,11 @@ impl Context {
             let format = self.default_buffer_format(which, point)?;
             return match (name, format) {
                 (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, Some(_)) => Ok(gl::FRAMEBUFFER_DEFAULT.into()),
-                (gl::FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING, None) if matches!(point, gl::DEPTH | gl::STENCIL) => Ok(gl::LINEAR.into()),
+                (gl::FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING, None)
+                    if matches!(point, gl::DEPTH | gl::STENCIL) =>
+                {
+                    Ok(gl::LINEAR.into())
+                }
                 (_, Some(_)) => describe_format(format, point == gl::STENCIL, name),
                 (_, None) => describe_nothing(name),
             };
@@ -171,13 +205,19 @@ impl Context {
         let attachments = &framebuffer.attachments[attachment_points(point)?];
         if let [depth, stencil] = attachments {
             ensure!(depth == stencil, INVALID_OPERATION, "the depth and stencil attachments differ");
-            ensure!(name != gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, INVALID_OPERATION, "depth and stencil have two types");
+            ensure!(
+                name != gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE,
+                INVALID_OPERATION,
+                "depth and stencil have two types"
+            );
         }
         let Some(attachment) = &attachments[0] else { return describe_nothing(name) };
         let answer = match (name, attachment) {
             (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, Attachment::Renderbuffer(_)) => gl::RENDERBUFFER,
             (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, Attachment::Texture { .. }) => gl::TEXTURE,
-            (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, Attachment::Renderbuffer(renderbuffer)) => renderbuffer.name,
+            (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, Attachment::Renderbuffer(renderbuffer)) => {
+                renderbuffer.name
+            }
             (gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, Attachment::Texture { object, .. }) => object.name,
             (gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL, Attachment::Texture { level, .. }) => *level as u32,
             (gl::FRAMEBUFFER_ATTACHMENT_LAYERED, Attachment::Texture { layer, .. }) => layer.is_none().into(),
@@ -185,7 +225,11 @@ impl Context {
                 layer.filter(|_| object.target.kind != Cube).unwrap_or(0)
             }
             (gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE, Attachment::Texture { object, layer, .. }) => {
-                if object.target.kind == Cube { gl::TEXTURE_CUBE_MAP_POSITIVE_X + layer.unwrap_or(0) } else { 0 }
+                if object.target.kind == Cube {
+                    gl::TEXTURE_CUBE_MAP_POSITIVE_X + layer.unwrap_or(0)
+                } else {
+                    0
+                }
             }
             _ => {
                 let format = attachment.picture(None).map(|picture| picture.first().format);
@@ -198,7 +242,8 @@ impl Context {
     /// The format of one of the default framebuffer's buffers, if it has that one.
     fn default_buffer_format(&self, which: Ref, buffer: GLenum) -> Result<Option<&'static Format>> {
         let surface = self.surface_of(which);
-        let color = |exists: bool| surface.filter(|_| exists).map(|surface| surface.color(ColorBuffer::Front));
+        let color =
+            |exists: bool| surface.filter(|_| exists).map(|surface| surface.color(ColorBuffer::Front));
         let plane = match buffer {
             gl::DEPTH => surface.and_then(|surface| surface.depth()),
             gl::STENCIL => surface.and_then(|surface| surface.stencil()),
@@ -215,7 +260,9 @@ impl Context {
 
 fn describe_nothing(name: GLenum) -> Result<Value> {
     match name {
-        gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE | gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME => Ok(gl::NONE.into()),
+        gl::FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE | gl::FRAMEBUFFER_ATTACHMENT_OBJECT_NAME => {
+            Ok(gl::NONE.into())
+        }
         gl::FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING..=gl::FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE
         | gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL..=gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_LAYER
         | gl::FRAMEBUFFER_ATTACHMENT_LAYERED => Err(invalid_operation!("nothing is attached there")),
@@ -227,12 +274,19 @@ fn describe_format(format: Option<&Format>, is_stencil: bool, name: GLenum) -> R
     use Component::*;
     let bits = |component| format.map_or(0, |format| format.bits(component));
     let answer = match name {
-        gl::FRAMEBUFFER_ATTACHMENT_RED_SIZE..=gl::FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE => {
-            bits([Red, Green, Blue, Alpha, Depth, Stencil][(name - gl::FRAMEBUFFER_ATTACHMENT_RED_SIZE) as usize])
+        gl::FRAMEBUFFER_ATTACHMENT_RED_SIZE..=gl::FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE => bits(
+            [Red, Green, Blue, Alpha, Depth, Stencil][(name - gl::FRAMEBUFFER_ATTACHMENT_RED_SIZE) as usize],
+        ),
+        gl::FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING => {
+            if format.is_some_and(Format::is_srgb) {
+                gl::SRGB
+            } else {
+                gl::LINEAR
+            }
         }
-        gl::FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING => if format.is_some_and(Format::is_srgb) { gl::SRGB } else { gl::LINEAR },
         gl::FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE => {
-            let components: &[_] = if is_stencil { &[Stencil] } else { &[Red, Alpha, Luminance, Intensity, Depth] };
+            let components: &[_] =
+                if is_stencil { &[Stencil] } else { &[Red, Alpha, Luminance, Intensity, Depth] };
             let present = components.iter().find(|&&component| bits(component) > 0);
             format.zip(present).map_or(gl::NONE, |(format, &component)| format.component_type(component))
         }

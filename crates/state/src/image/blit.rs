@@ -17,7 +17,13 @@ fn integer_kind(format: &Format) -> Option<Encoding> {
 }
 
 impl Context {
-    pub fn blit_framebuffer(&mut self, [read, draw]: [Ref; 2], [from, to]: [Rect; 2], buffers: GLbitfield, filter: GLenum) -> Result {
+    pub fn blit_framebuffer(
+        &mut self,
+        [read, draw]: [Ref; 2],
+        [from, to]: [Rect; 2],
+        buffers: GLbitfield,
+        filter: GLenum,
+    ) -> Result {
         let read = self.framebuffer_name(read)?;
         let view = self.draw_view(draw)?;
         let planes = self.planes(read, READ)?;
@@ -29,10 +35,18 @@ impl Context {
         let unknown = buffers & !(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT);
         ensure!(unknown == 0, INVALID_VALUE, "the bits {unknown:#x} name no buffer");
         let is_only_color = buffers & !gl::COLOR_BUFFER_BIT == 0;
-        ensure!(is_only_color || filter == Filter::Nearest, INVALID_OPERATION, "depth and stencil need GL_NEAREST");
+        ensure!(
+            is_only_color || filter == Filter::Nearest,
+            INVALID_OPERATION,
+            "depth and stencil need GL_NEAREST"
+        );
         let size = |rect: Rect| (rect.x0.abs_diff(rect.x1), rect.y0.abs_diff(rect.y1));
         let has_samples = planes.samples() > 0 || view.samples > 0;
-        ensure!(!has_samples || size(from) == size(to), INVALID_OPERATION, "multisampled pixels cannot be scaled");
+        ensure!(
+            !has_samples || size(from) == size(to),
+            INVALID_OPERATION,
+            "multisampled pixels cannot be scaled"
+        );
         ensure!(
             !self.is_es() || !has_samples || view.samples == 0 && from == to,
             INVALID_OPERATION,
@@ -42,9 +56,13 @@ impl Context {
         let mut pairs: Vec<(Plane, &Plane)> = Vec::new();
         let color = planes.color(self.images.framebuffers.get(read).read_buffer);
         if let Some(source) = color.filter(|_| buffers & gl::COLOR_BUFFER_BIT != 0) {
-            pairs.extend(view.color_planes().map(|target| (source.with_srgb(self.images.framebuffer_srgb), target)));
+            pairs.extend(
+                view.color_planes().map(|target| (source.with_srgb(self.images.framebuffer_srgb), target)),
+            );
         }
-        for (bit, point, target) in [(gl::DEPTH_BUFFER_BIT, DEPTH, &view.depth), (gl::STENCIL_BUFFER_BIT, STENCIL, &view.stencil)] {
+        for (bit, point, target) in
+            [(gl::DEPTH_BUFFER_BIT, DEPTH, &view.depth), (gl::STENCIL_BUFFER_BIT, STENCIL, &view.stencil)]
+        {
             pairs.extend(planes.0[point].clone().zip(target.as_ref()).filter(|_| buffers & bit != 0));
         }
         pairs.iter().try_for_each(|(source, target)| self.check_blit(source, target, filter))?;
@@ -55,7 +73,8 @@ impl Context {
         if buffers & gl::COLOR_BUFFER_BIT != 0 {
             view.damage();
         }
-        let stretch = Stretch { from, to, clip: view.bounds.intersection(self.raster.scissor.rect()), filter };
+        let stretch =
+            Stretch { from, to, clip: view.bounds.intersection(self.raster.scissor.rect()), filter };
         pairs.iter().try_for_each(|(source, target)| {
             self.renderer.settle(source.image.memory());
             self.renderer.settle(target.image.memory());
@@ -71,9 +90,23 @@ impl Context {
             true => integer_kind(from) == integer_kind(to),
             false => from.storage == to.storage,
         };
-        ensure!(agrees, INVALID_OPERATION, "{} cannot be blitted to {}", gl::name(from.name), gl::name(to.name));
-        ensure!(filter == Filter::Nearest || !from.is_integer(), INVALID_OPERATION, "integers need GL_NEAREST");
-        ensure!(!self.is_es() || source.image != target.image, INVALID_OPERATION, "OpenGL ES cannot blit a buffer to itself");
+        ensure!(
+            agrees,
+            INVALID_OPERATION,
+            "{} cannot be blitted to {}",
+            gl::name(from.name),
+            gl::name(to.name)
+        );
+        ensure!(
+            filter == Filter::Nearest || !from.is_integer(),
+            INVALID_OPERATION,
+            "integers need GL_NEAREST"
+        );
+        ensure!(
+            !self.is_es() || source.image != target.image,
+            INVALID_OPERATION,
+            "OpenGL ES cannot blit a buffer to itself"
+        );
         Ok(())
     }
 }

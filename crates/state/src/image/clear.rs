@@ -47,7 +47,8 @@ fn color_mask(plane: &Plane, components: u8) -> u128 {
 impl Context {
     pub fn clear(&mut self, buffers: GLbitfield) -> Result {
         let accumulation = if self.is_compat() { gl::ACCUM_BUFFER_BIT } else { 0 };
-        let unknown = buffers & !(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT | accumulation);
+        let unknown =
+            buffers & !(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT | accumulation);
         ensure!(unknown == 0, INVALID_VALUE, "the bits {unknown:#x} name no buffer");
         let view = self.draw_view(DRAW)?;
         if self.raster.discard || !self.should_render() {
@@ -67,7 +68,13 @@ impl Context {
         Ok(())
     }
 
-    pub fn clear_buffer(&mut self, which: Ref, buffer: GLenum, draw_buffer: GLint, value: ClearValue) -> Result {
+    pub fn clear_buffer(
+        &mut self,
+        which: Ref,
+        buffer: GLenum,
+        draw_buffer: GLint,
+        value: ClearValue,
+    ) -> Result {
         self.framebuffer_name(which)?;
         let mut values = Values::default();
         let mut color = None;
@@ -83,7 +90,12 @@ impl Context {
             _ => return Err(GlError::bad_enum("buffer for this command", buffer)),
         }
         let count = if buffer == gl::COLOR { MAX_DRAW_BUFFERS } else { 1 };
-        ensure!((draw_buffer as usize) < count, INVALID_VALUE, "{} has no draw buffer {draw_buffer}", gl::name(buffer));
+        ensure!(
+            (draw_buffer as usize) < count,
+            INVALID_VALUE,
+            "{} has no draw buffer {draw_buffer}",
+            gl::name(buffer)
+        );
         values.colors[draw_buffer as usize] = color;
         let view = self.draw_view(which)?;
         if !self.raster.discard && self.should_render() {
@@ -113,7 +125,11 @@ impl Context {
         let clear = Clear {
             area: view.bounds.intersection(raster.scissor.rect()),
             colors: view.colors.iter().map(|color| color.as_ref().and_then(color_fill)).collect(),
-            depth: view.depth.as_ref().zip(values.depth).and_then(|(plane, depth)| fill(plane, [depth; 4], depth_mask)),
+            depth: view
+                .depth
+                .as_ref()
+                .zip(values.depth)
+                .and_then(|(plane, depth)| fill(plane, [depth; 4], depth_mask)),
             stencil: view.stencil.as_ref().zip(values.stencil).and_then(stencil_fill),
         };
         if clear.colors.iter().any(Option::is_some) {

@@ -54,7 +54,11 @@ impl PixelRect {
 
 /// A size, or `GL_INVALID_VALUE` if any of it is negative.
 pub fn checked_size([width, height, depth]: [GLsizei; 3]) -> Result<[u32; 3]> {
-    let size = [non_negative("the width", width)?, non_negative("the height", height)?, non_negative("the depth", depth)?];
+    let size = [
+        non_negative("the width", width)?,
+        non_negative("the height", height)?,
+        non_negative("the depth", depth)?,
+    ];
     Ok(size.map(|length| length as u32))
 }
 
@@ -93,7 +97,11 @@ impl Sink<'_> {
 fn check_buffer(buffer: &Buffer, offset: usize, len: usize, alignment: usize) -> Result {
     let (name, size) = (buffer.name, buffer.size());
     ensure!(!buffer.is_mapped(), INVALID_OPERATION, "pixel buffer {name} is mapped");
-    ensure!(offset.is_multiple_of(alignment), INVALID_OPERATION, "the offset {offset} is no multiple of {alignment}");
+    ensure!(
+        offset.is_multiple_of(alignment),
+        INVALID_OPERATION,
+        "the offset {offset} is no multiple of {alignment}"
+    );
     ensure!(
         len == 0 || offset.saturating_add(len) <= size,
         INVALID_OPERATION,
@@ -103,15 +111,26 @@ fn check_buffer(buffer: &Buffer, offset: usize, len: usize, alignment: usize) ->
 }
 
 fn check_addressable(address: usize, len: usize) -> Result {
-    ensure!(address.saturating_add(len) <= isize::MAX as usize, INVALID_OPERATION, "the image is larger than memory");
+    ensure!(
+        address.saturating_add(len) <= isize::MAX as usize,
+        INVALID_OPERATION,
+        "the image is larger than memory"
+    );
     Ok(())
 }
 
 impl Context {
     /// The first `len` bytes of `pixels`. `None` if there are none to read.
-    pub(super) fn source<'a>(&self, pixels: Pixels<'a>, len: usize, alignment: usize) -> Result<Option<Source<'a>>> {
+    pub(super) fn source<'a>(
+        &self,
+        pixels: Pixels<'a>,
+        len: usize,
+        alignment: usize,
+    ) -> Result<Option<Source<'a>>> {
         let source = match (pixels, &self.buffers.pixel_unpack) {
-            (Pixels::Recorded(recorded), _) => recorded.bytes.as_ref().and_then(|bytes| bytes.get(..len)).map(Source::Slice),
+            (Pixels::Recorded(recorded), _) => {
+                recorded.bytes.as_ref().and_then(|bytes| bytes.get(..len)).map(Source::Slice)
+            }
             (Pixels::Pointer(pointer), Some(buffer)) => {
                 let offset = pointer.address();
                 check_buffer(buffer, offset, len, alignment)?;
@@ -139,14 +158,19 @@ impl Context {
             let memory = (len > 0).then(|| self.buffer_for_writing(&buffer)).flatten();
             return Ok(memory.map(|memory| Sink::Buffer { memory, offset: address, len }));
         }
-        ensure!(len <= capacity, INVALID_OPERATION, "the result takes {len} bytes, but there is room for {capacity}");
+        ensure!(
+            len <= capacity,
+            INVALID_OPERATION,
+            "the result takes {len} bytes, but there is room for {capacity}"
+        );
         check_addressable(address, len)?;
         Ok((address != 0 && len > 0).then(|| Sink::Slice(destination.bytes(len))))
     }
 
     /// Validates the size and format of pixels to unpack, and finds where their rows lie.
     pub(super) fn unpack_layout(&self, rect: PixelRect, pixels: Pixels) -> Result<Layout> {
-        let store = if let Pixels::Recorded(recorded) = pixels { &recorded.store } else { &self.images.unpack };
+        let store =
+            if let Pixels::Recorded(recorded) = pixels { &recorded.store } else { &self.images.unpack };
         let size = checked_size(rect.size)?;
         Ok(Layout::new(store, self.client_format(rect.format, rect.data_type)?, size, rect.is_volume))
     }
@@ -159,11 +183,21 @@ impl Context {
     pub fn record_pixels(&self, rect: PixelRect, pointer: &dyn ClientSource) -> Result<RecordedPixels> {
         let pixels = Pixels::Pointer(pointer);
         let layout = self.unpack_layout(rect, pixels).ok().filter(|layout| layout.len <= Memory::MAX_LEN);
-        let Some(layout) = layout else { return Ok(RecordedPixels { bytes: None, store: PixelStore::default() }) };
+        let Some(layout) = layout else {
+            return Ok(RecordedPixels { bytes: None, store: PixelStore::default() });
+        };
         let first_bit = layout.first_bit as u32;
         let row_length = layout.size[0] + first_bit;
-        let store = PixelStore { row_length, image_height: 0, skip: [first_bit, 0, 0], alignment: 1, ..self.images.unpack };
-        let Some(source) = self.pixel_source(&layout, pixels)? else { return Ok(RecordedPixels { bytes: None, store }) };
+        let store = PixelStore {
+            row_length,
+            image_height: 0,
+            skip: [first_bit, 0, 0],
+            alignment: 1,
+            ..self.images.unpack
+        };
+        let Some(source) = self.pixel_source(&layout, pixels)? else {
+            return Ok(RecordedPixels { bytes: None, store });
+        };
         let tight = Layout::new(&store, layout.client, layout.size, rect.is_volume);
         let mut copy = zeroed(tight.len).ok_or_else(super::no_memory)?;
         let [_, height, depth] = layout.size.map(|length| length as usize);
@@ -178,6 +212,9 @@ impl Context {
     /// Copies compressed blocks or a pixel map for a display list.
     pub fn record_bytes(&self, len: usize, pointer: &dyn ClientSource) -> Result<RecordedPixels> {
         let source = self.source(Pixels::Pointer(pointer), len, 1)?;
-        Ok(RecordedPixels { bytes: source.map(|source| source.read(<[u8]>::to_vec)), store: PixelStore::default() })
+        Ok(RecordedPixels {
+            bytes: source.map(|source| source.read(<[u8]>::to_vec)),
+            store: PixelStore::default(),
+        })
     }
 }

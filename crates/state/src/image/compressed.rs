@@ -24,7 +24,13 @@ pub fn check_whole_blocks(region: Region, level_size: [u32; 3]) -> Result {
         let (start, length) = (region.offset[axis] as u32, region.size[axis]);
         start.is_multiple_of(SIDE) && (length.is_multiple_of(SIDE) || start + length == level_size[axis])
     };
-    ensure!(is_whole(0) && is_whole(1), INVALID_OPERATION, "{:?} texels at {:?} are not whole 4x4 blocks", region.size, region.offset);
+    ensure!(
+        is_whole(0) && is_whole(1),
+        INVALID_OPERATION,
+        "{:?} texels at {:?} are not whole 4x4 blocks",
+        region.size,
+        region.offset
+    );
     Ok(())
 }
 
@@ -57,11 +63,14 @@ impl Level {
 
     /// Makes the texels of a region what its blocks decode to.
     fn decode(&self, region: Region) {
-        let (image, format, [width, height, _]) = (&self.picture.first().image, self.shape.format, self.shape.size);
+        let (image, format, [width, height, _]) =
+            (&self.picture.first().image, self.shape.format, self.shape.size);
         let (mut memory, mut tile) = (image.memory().write(), [0; TILE_BYTES]);
         for Block { corner: [x, y, layer], bytes, .. } in self.blocks_in(region) {
             format.decode_block(&self.blocks[bytes], &mut tile);
-            for (y, texels) in (y..height.min(y + SIDE)).zip(tile.chunks_exact(SIDE as usize * format.storage.bytes())) {
+            for (y, texels) in
+                (y..height.min(y + SIDE)).zip(tile.chunks_exact(SIDE as usize * format.storage.bytes()))
+            {
                 let row = &mut memory[image.row(x..width.min(x + SIDE), y, layer, 0)];
                 row.copy_from_slice(&texels[..row.len()]);
             }
@@ -70,14 +79,16 @@ impl Level {
 
     /// Brings the blocks of a region up to date with its texels, if the level is compressed.
     pub fn compress(&mut self, region: Region) -> Option<()> {
-        let (image, format, [width, height, _]) = (&self.picture.first().image, self.shape.format, self.shape.size);
+        let (image, format, [width, height, _]) =
+            (&self.picture.first().image, self.shape.format, self.shape.size);
         if format.compression.is_none() {
             return Some(());
         }
         let (memory, size, mut tile) = (image.memory().read(), format.storage.bytes(), [0; TILE_BYTES]);
         for Block { corner: [x, y, layer], bytes, .. } in self.blocks_in(region) {
             for (i, texel) in (0..SIDE * SIDE).zip(tile.chunks_exact_mut(size)) {
-                let nearest = image.offset_of((x + i % SIDE).min(width - 1), (y + i / SIDE).min(height - 1), layer, 0);
+                let nearest =
+                    image.offset_of((x + i % SIDE).min(width - 1), (y + i / SIDE).min(height - 1), layer, 0);
                 texel.copy_from_slice(&memory[nearest..][..size]);
             }
             format.encode_block(&tile[..16 * size], &mut self.blocks[bytes]);
@@ -98,7 +109,12 @@ impl Level {
 fn check_len(format: &'static Format, size: [u32; 3], len: GLsizei) -> Result<usize> {
     let is_sane = size.iter().all(|&length| length <= 1 << 20);
     let expected = if is_sane { Shape::new(format, size).compressed_bytes() } else { usize::MAX };
-    ensure!(usize::try_from(len) == Ok(expected), INVALID_VALUE, "{size:?} texels of {} do not take {len} bytes", gl::name(format.name));
+    ensure!(
+        usize::try_from(len) == Ok(expected),
+        INVALID_VALUE,
+        "{size:?} texels of {} do not take {len} bytes",
+        gl::name(format.name)
+    );
     Ok(expected)
 }
 
@@ -108,7 +124,13 @@ impl Context {
         format.ok_or_else(|| GlError::bad_enum("specific compressed format", name))
     }
 
-    pub fn compressed_tex_image(&mut self, image: &NewImage, size: [GLsizei; 3], len: GLsizei, data: Pixels) -> Result {
+    pub fn compressed_tex_image(
+        &mut self,
+        image: &NewImage,
+        size: [GLsizei; 3],
+        len: GLsizei,
+        data: Pixels,
+    ) -> Result {
         let place = self.place_for(image)?;
         let format = self.compressed_format(image.internal_format)?;
         ensure!(image.border == 0 || !self.is_es(), INVALID_VALUE, "a compressed image has no border");
@@ -141,7 +163,13 @@ impl Context {
         let len = check_len(format, checked_size(size)?, len)?;
         let mut state = object.lock();
         let part = Part::of_level(&state, face, level)?;
-        ensure!(part.format == format, INVALID_OPERATION, "the level is {}, not {}", gl::name(part.format.name), gl::name(format.name));
+        ensure!(
+            part.format == format,
+            INVALID_OPERATION,
+            "the level is {}, not {}",
+            gl::name(part.format.name),
+            gl::name(format.name)
+        );
         let part = part.narrowed(image.offset, size)?;
         let Some(source) = self.source(data, len, 1)? else { return Ok(()) };
         self.fill(&mut state, &part, &|_, level, region| {
@@ -151,16 +179,25 @@ impl Context {
         })
     }
 
-    pub fn get_compressed_tex_image(&mut self, which: Ref, level: GLint, destination: &mut dyn ClientDestination) -> Result {
+    pub fn get_compressed_tex_image(
+        &mut self,
+        which: Ref,
+        level: GLint,
+        destination: &mut dyn ClientDestination,
+    ) -> Result {
         let Selected { object, face } = self.texture_face(which, has_readable_levels)?;
         let (level, state) = (object.target.level(level)?, object.lock());
         let part = Part::of_level(&state, face, level)?;
         ensure!(part.format.compression.is_some(), INVALID_OPERATION, "level {level} is not compressed");
-        let faces: Vec<_> = part.faces().filter_map(|(face, _)| Some(&state.level(level, face)?.blocks)).collect();
+        let faces: Vec<_> =
+            part.faces().filter_map(|(face, _)| Some(&state.level(level, face)?.blocks)).collect();
         let len = faces.iter().map(|blocks| blocks.len()).sum();
         if let Some(mut sink) = self.sink(destination, len, 1)? {
             sink.write(|bytes| {
-                bytes.chunks_exact_mut(len / faces.len()).zip(&faces).for_each(|(bytes, blocks)| bytes.copy_from_slice(blocks));
+                bytes
+                    .chunks_exact_mut(len / faces.len())
+                    .zip(&faces)
+                    .for_each(|(bytes, blocks)| bytes.copy_from_slice(blocks));
             });
         }
         Ok(())

@@ -28,7 +28,10 @@ fn es_can_copy(from: &Format, to: &Format) -> bool {
     let has = |format: &Format, component| format.bits(component) > 0;
     let colors = [Component::Red, Component::Green, Component::Blue, Component::Alpha];
     let has_components = colors.into_iter().all(|component| has(from, component) || !has(to, component));
-    to.base.is_color() && to.compression.is_none() && has_components && from.storage.encoding == to.storage.encoding
+    to.base.is_color()
+        && to.compression.is_none()
+        && has_components
+        && from.storage.encoding == to.storage.encoding
 }
 
 impl Context {
@@ -48,7 +51,13 @@ impl Context {
     }
 
     /// Copies the pixels from `corner` on to a region of a level that is one layer deep.
-    fn copy_to_level(&self, source: &Picture, corner: [GLint; 2], level: &mut Level, region: Region) -> Option<()> {
+    fn copy_to_level(
+        &self,
+        source: &Picture,
+        corner: [GLint; 2],
+        level: &mut Level,
+        region: Region,
+    ) -> Option<()> {
         let ([x, y, z], [width, height, _]) = (region.offset, region.size);
         let mut area = Rect::sized(corner[0], corner[1], width as i32, height as i32);
         let transferred;
@@ -79,7 +88,11 @@ impl Context {
         let format = format.ok_or_else(|| GlError::bad_enum("internal format", image.internal_format))?;
         let Some(shape) = self.shape_for(&place, format, size, image.border)? else { return Ok(()) };
         let source = self.picture_to_copy(format)?;
-        self.specify(&place, shape, Some(&|gl, level, region| gl.copy_to_level(&source, corner, level, region)))
+        self.specify(
+            &place,
+            shape,
+            Some(&|gl, level, region| gl.copy_to_level(&source, corner, level, region)),
+        )
     }
 
     pub fn copy_tex_sub_image(&mut self, image: &SubImage, corner: [GLint; 2], size: [GLsizei; 3]) -> Result {
@@ -88,20 +101,33 @@ impl Context {
         let part = Part::of_level(&object.lock(), face, level)?.narrowed(image.offset, size)?;
         // The texture is not locked meanwhile, because it may be attached to the read framebuffer.
         let source = self.picture_to_copy(part.format)?;
-        self.fill(&mut object.lock(), &part, &|gl, level, region| gl.copy_to_level(&source, corner, level, region))
+        self.fill(&mut object.lock(), &part, &|gl, level, region| {
+            gl.copy_to_level(&source, corner, level, region)
+        })
     }
 
     /// `eglBindTexImage` and its kin: the bound 2D texture becomes a copy of a surface's colours.
     pub fn bind_surface_texture(&mut self, surface: &Surface, with_alpha: bool) -> Result {
         let internal_format = if with_alpha { gl::RGBA } else { gl::RGB };
-        let place = self.place_for(&NewImage { dimensions: 2, target: gl::TEXTURE_2D, level: 0, internal_format, border: 0 })?;
-        let format = Format::find(internal_format).ok_or_else(|| GlError::bad_enum("format", internal_format))?;
+        let place = self.place_for(&NewImage {
+            dimensions: 2,
+            target: gl::TEXTURE_2D,
+            level: 0,
+            internal_format,
+            border: 0,
+        })?;
+        let format =
+            Format::find(internal_format).ok_or_else(|| GlError::bad_enum("format", internal_format))?;
         let source = Picture::from(surface.color_to_read(ColorBuffer::Back));
         let size = source.size().map(|length| length as GLsizei);
         let Some(shape) = self.shape_for(&place, format, size, 0)? else { return Ok(()) };
         source.settle(&mut self.renderer);
         self.invalidate();
-        self.specify(&place, shape, Some(&|gl, level, region| gl.copy_to_level(&source, [0, 0], level, region)))
+        self.specify(
+            &place,
+            shape,
+            Some(&|gl, level, region| gl.copy_to_level(&source, [0, 0], level, region)),
+        )
     }
 
     pub fn generate_mipmap(&mut self, which: Ref) -> Result {
@@ -109,8 +135,16 @@ impl Context {
         let mut state = object.lock();
         let base = state.base_level();
         let Some(Shape { format, .. }) = state.shape(base) else {
-            ensure!(object.target.faces() == 1, INVALID_OPERATION, "the cube map's faces differ in size or format");
-            return if self.is_es() { Err(invalid_operation!("level {base} has not been specified")) } else { Ok(()) };
+            ensure!(
+                object.target.faces() == 1,
+                INVALID_OPERATION,
+                "the cube map's faces differ in size or format"
+            );
+            return if self.is_es() {
+                Err(invalid_operation!("level {base} has not been specified"))
+            } else {
+                Ok(())
+            };
         };
         let suits_es = format.base.is_color() && (format.base.is_legacy() || is_renderable(format, self.api));
         let has_means = !format.is_integer() && !format.base.has_stencil() && (suits_es || !self.is_es());
@@ -120,9 +154,12 @@ impl Context {
 
     /// Derives the levels of one face from its base level.
     pub(super) fn make_mipmaps(&mut self, state: &mut TextureState, face: usize) -> Result {
-        let Some(base) = state.level(state.base_level(), face).map(|level| level.shape) else { return Ok(()) };
+        let Some(base) = state.level(state.base_level(), face).map(|level| level.shape) else {
+            return Ok(());
+        };
         let levels = state.mipmap_levels(base.size);
-        let as_light = base.format.storage.encoding == Encoding::Srgb && state.parameters.sampler.srgb_decode == gl::DECODE_EXT;
+        let as_light = base.format.storage.encoding == Encoding::Srgb
+            && state.parameters.sampler.srgb_decode == gl::DECODE_EXT;
         let first_plane = |level: &Level| -> Plane { level.picture.first().with_srgb(as_light) };
         for level in levels.clone().skip(1).filter(|_| !base.is_empty()) {
             let shape = Shape { size: state.target.reduced(base.size, level - levels.start), ..base };
@@ -135,7 +172,9 @@ impl Context {
             let Some(target) = state.level_mut(level, face) else { break };
             self.renderer.settle(source.image.memory());
             target.picture.settle(&mut self.renderer);
-            reduce(&source, &first_plane(target)).and_then(|()| target.compress(Region::whole(shape.size))).ok_or_else(no_memory)?;
+            reduce(&source, &first_plane(target))
+                .and_then(|()| target.compress(Region::whole(shape.size)))
+                .ok_or_else(no_memory)?;
         }
         Ok(())
     }

@@ -39,12 +39,22 @@ impl Context {
             PixelKind::DepthStencil => part.format.base.has_stencil(),
             kind => part.format.base.is_color() && part.format.is_integer() == (kind == PixelKind::Integer),
         };
-        ensure!(agrees, INVALID_OPERATION, "a {} texture cannot be read as {}", gl::name(part.format.name), gl::name(format));
+        ensure!(
+            agrees,
+            INVALID_OPERATION,
+            "a {} texture cannot be read as {}",
+            gl::name(part.format.name),
+            gl::name(format)
+        );
         let is_volume = object.target.dimensions() == 3 || face.is_none();
         let layout = Layout::new(&self.images.pack, client, part.region.size, is_volume);
-        let Some(mut sink) = self.sink(destination, layout.len, client.element_bytes())? else { return Ok(()) };
+        let Some(mut sink) = self.sink(destination, layout.len, client.element_bytes())? else {
+            return Ok(());
+        };
         for (face, region) in part.faces() {
-            let Some(mut picture) = state.level(level, face).map(|level| level.picture.clone()) else { continue };
+            let Some(mut picture) = state.level(level, face).map(|level| level.picture.clone()) else {
+                continue;
+            };
             picture.planes.truncate(if client.kind == PixelKind::DepthStencil { 2 } else { 1 });
             picture.settle(&mut self.renderer);
             download(&picture, region, Finishing::default(), &layout, &mut sink);

@@ -38,9 +38,16 @@ pub fn check_target_takes(target: &Target, format: &Format) -> Result {
     let (target_name, format_name) = (gl::name(target.name), gl::name(format.name));
     if format.compression.is_some() && !matches!(target.kind, D2 | Cube | D2Array) {
         let code = if target.kind == D3 { gl::INVALID_OPERATION } else { gl::INVALID_ENUM };
-        return Err(GlError::new(code, format_args!("a {target_name} cannot be compressed as {format_name}")));
+        return Err(GlError::new(
+            code,
+            format_args!("a {target_name} cannot be compressed as {format_name}"),
+        ));
     }
-    ensure!(format.base.is_color() || target.kind != D3, INVALID_OPERATION, "a {target_name} cannot hold {format_name}");
+    ensure!(
+        format.base.is_color() || target.kind != D3,
+        INVALID_OPERATION,
+        "a {target_name} cannot hold {format_name}"
+    );
     Ok(())
 }
 
@@ -52,14 +59,25 @@ pub fn check_same_kind(internal: &Format, client: &ClientFormat) -> Result {
         PixelKind::Depth | PixelKind::DepthStencil => internal.base.has_depth(),
         PixelKind::Stencil => false,
     };
-    ensure!(agrees, INVALID_OPERATION, "{} pixels do not suit a {} texture", gl::name(client.format), gl::name(internal.name));
+    ensure!(
+        agrees,
+        INVALID_OPERATION,
+        "{} pixels do not suit a {} texture",
+        gl::name(client.format),
+        gl::name(internal.name)
+    );
     Ok(())
 }
 
 /// Refuses to compress texels to a format that programs must compress themselves.
 pub fn check_can_encode(format: &Format) -> Result {
     let can_encode = format.compression.is_none_or(|compression| compression.has_encoder());
-    ensure!(can_encode, INVALID_OPERATION, "{} takes only data that is already compressed", gl::name(format.name));
+    ensure!(
+        can_encode,
+        INVALID_OPERATION,
+        "{} takes only data that is already compressed",
+        gl::name(format.name)
+    );
     Ok(())
 }
 
@@ -86,13 +104,18 @@ impl Context {
 
     /// The format of a renderbuffer or a multisample texture.
     pub(super) fn renderable_format(&self, name: GLenum) -> Result<&'static Format> {
-        let is_named_properly = |format: &Format| name > 4 && !format.is_generic_compressed() && (format.is_sized() || !self.is_es());
-        let format = self.internal_format(name).filter(|format| is_renderable(format, self.api) && is_named_properly(format));
+        let is_named_properly = |format: &Format| {
+            name > 4 && !format.is_generic_compressed() && (format.is_sized() || !self.is_es())
+        };
+        let format = self
+            .internal_format(name)
+            .filter(|format| is_renderable(format, self.api) && is_named_properly(format));
         format.ok_or_else(|| GlError::bad_enum("format to render to", name))
     }
 
     pub(super) fn client_format(&self, format: GLenum, data_type: GLenum) -> Result<ClientFormat> {
-        let known_type = if data_type == gl::HALF_FLOAT_OES && self.is_es() { gl::HALF_FLOAT } else { data_type };
+        let known_type =
+            if data_type == gl::HALF_FLOAT_OES && self.is_es() { gl::HALF_FLOAT } else { data_type };
         let (format_name, type_name) = (gl::name(format), gl::name(data_type));
         let is_removed = !self.is_compat() && (format == gl::COLOR_INDEX || data_type == gl::BITMAP);
         ensure!(!is_removed, INVALID_ENUM, "{format_name} as {type_name} needs the compatibility profile");
@@ -107,13 +130,15 @@ impl Context {
 
     /// The format that `glTexImage` gives a level.
     pub(super) fn format_for_upload(&self, name: GLenum, client: &ClientFormat) -> Result<&'static Format> {
-        let widened = ES_FLOAT_FORMATS.iter().find(|row| self.is_es() && row.0 == name && client.format == name);
+        let widened =
+            ES_FLOAT_FORMATS.iter().find(|row| self.is_es() && row.0 == name && client.format == name);
         let format = match (widened, client.data_type) {
             (Some(&(_, single, _)), gl::FLOAT) => Format::find(single),
             (Some(&(_, _, half)), gl::HALF_FLOAT) => Format::find(half),
             _ => self.texture_format(name),
         };
-        let format = format.ok_or_else(|| invalid_value!("{} is not a valid internal format", gl::name(name)))?;
+        let format =
+            format.ok_or_else(|| invalid_value!("{} is not a valid internal format", gl::name(name)))?;
         self.check_upload(format, client)?;
         Ok(format)
     }
@@ -125,7 +150,10 @@ impl Context {
         let is_exact = format == internal.natural_format() && data_type == internal.natural_type();
         let is_bgra = (internal.name, format, data_type) == (gl::RGBA8, gl::BGRA, gl::UNSIGNED_BYTE);
         ensure!(
-            !self.is_es() || es_accepts(internal, format, data_type) || is_bgra || is_exact && internal.compression.is_none(),
+            !self.is_es()
+                || es_accepts(internal, format, data_type)
+                || is_bgra
+                || is_exact && internal.compression.is_none(),
             INVALID_OPERATION,
             "OpenGL ES cannot store {} of {} as {}",
             gl::name(format),
@@ -153,7 +181,10 @@ impl Context {
     pub(super) fn general_compressed_formats(&self) -> Vec<GLenum> {
         let is_general = |format: &&Format| match format.compression {
             None => false,
-            Some(_) if self.is_es() => format.is_in_es() && !(format.is_srgb() && format.compression.is_some_and(|kind| kind.has_encoder())),
+            Some(_) if self.is_es() => {
+                format.is_in_es()
+                    && !(format.is_srgb() && format.compression.is_some_and(|kind| kind.has_encoder()))
+            }
             Some(kind) if kind.has_encoder() => {
                 format.is_in_es() && !format.is_srgb() && format.name != gl::COMPRESSED_RGBA_S3TC_DXT1_EXT
             }

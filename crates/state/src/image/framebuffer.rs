@@ -25,7 +25,12 @@ pub struct Framebuffer {
 impl Framebuffer {
     fn new(name: GLuint) -> Self {
         let buffer = if name == 0 { gl::NONE } else { gl::COLOR_ATTACHMENT0 };
-        Self { name, attachments: Default::default(), draw_buffers: DrawBuffers::only(buffer), read_buffer: buffer }
+        Self {
+            name,
+            attachments: Default::default(),
+            draw_buffers: DrawBuffers::only(buffer),
+            read_buffer: buffer,
+        }
     }
 
     pub fn is_default(&self) -> bool {
@@ -140,7 +145,11 @@ impl Context {
         let is_core = self.is_core();
         let framebuffers = &mut self.images.framebuffers;
         if name != 0 {
-            ensure!(!is_core || framebuffers.objects.is_used(name), INVALID_OPERATION, "{name} is not from glGenFramebuffers");
+            ensure!(
+                !is_core || framebuffers.objects.is_used(name),
+                INVALID_OPERATION,
+                "{name} is not from glGenFramebuffers"
+            );
             framebuffers.objects.get_or_insert_with(name, || Framebuffer::new(name));
         }
         if target != gl::READ_FRAMEBUFFER && framebuffers.draw != name {

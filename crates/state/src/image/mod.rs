@@ -115,7 +115,9 @@ impl State {
             unpack: PixelStore::default(),
             transfer: PixelTransfer::default(),
             maps: PixelMaps::default(),
-            default_textures: TARGETS.each_ref().map(|target: &Target| TextureObject::new(0, target, settings.api)),
+            default_textures: TARGETS
+                .each_ref()
+                .map(|target: &Target| TextureObject::new(0, target, settings.api)),
             proxies: FxHashMap::default(),
             renderbuffer: None,
             framebuffers: Framebuffers::default(),

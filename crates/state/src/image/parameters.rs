@@ -31,19 +31,29 @@ impl TextureParameters {
     fn set(&mut self, parameter: &Parameter, target: &Target, which: Ref, api: Api) -> Result {
         parameter.check_whole()?;
         let is_compat = api == Api::Compat;
-        let level = || non_negative("the level", parameter.values[0].round() as i32).map(|level| level as u32);
-        let swizzle = |index| parameter.choice(index, |source| matches!(source, gl::RED..=gl::ALPHA | gl::ZERO | gl::ONE));
+        let level =
+            || non_negative("the level", parameter.values[0].round() as i32).map(|level| level as u32);
+        let swizzle = |index| {
+            parameter.choice(index, |source| matches!(source, gl::RED..=gl::ALPHA | gl::ZERO | gl::ONE))
+        };
         match parameter.name {
             gl::TEXTURE_BASE_LEVEL => {
                 let is_first = parameter.values[0].round() == 0.0;
-                ensure!(is_first || target.has_mipmaps(), INVALID_OPERATION, "a {} has only level 0", gl::name(target.name));
+                ensure!(
+                    is_first || target.has_mipmaps(),
+                    INVALID_OPERATION,
+                    "a {} has only level 0",
+                    gl::name(target.name)
+                );
                 self.base_level = level()?;
             }
             gl::TEXTURE_MAX_LEVEL => self.max_level = level()?,
             name @ gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => {
                 self.swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize] = swizzle(0)?
             }
-            gl::TEXTURE_SWIZZLE_RGBA if api != Api::Es => self.swizzle = [swizzle(0)?, swizzle(1)?, swizzle(2)?, swizzle(3)?],
+            gl::TEXTURE_SWIZZLE_RGBA if api != Api::Es => {
+                self.swizzle = [swizzle(0)?, swizzle(1)?, swizzle(2)?, swizzle(3)?]
+            }
             gl::DEPTH_TEXTURE_MODE if is_compat => {
                 self.depth_mode = parameter.one_of(&[gl::LUMINANCE, gl::INTENSITY, gl::ALPHA, gl::RED])?
             }
@@ -51,8 +61,12 @@ impl TextureParameters {
             gl::TEXTURE_PRIORITY if is_compat => self.priority = parameter.float().clamp(0.0, 1.0),
             name if target.is_multisample() => {
                 self.sampler.get(name, false, api)?;
-                let code = if matches!(which, Ref::Named(_)) { gl::INVALID_OPERATION } else { gl::INVALID_ENUM };
-                return Err(GlError::new(code, format_args!("a multisample texture has no {}", gl::name(name))));
+                let code =
+                    if matches!(which, Ref::Named(_)) { gl::INVALID_OPERATION } else { gl::INVALID_ENUM };
+                return Err(GlError::new(
+                    code,
+                    format_args!("a multisample texture has no {}", gl::name(name)),
+                ));
             }
             _ => {
                 let mut sampler = self.sampler;
@@ -67,7 +81,8 @@ impl TextureParameters {
 }
 
 fn suits_rectangles(sampler: &SamplerParameters) -> bool {
-    !sampler.uses_mipmaps() && !sampler.wrap[..2].iter().any(|&mode| matches!(mode, gl::REPEAT | gl::MIRRORED_REPEAT))
+    !sampler.uses_mipmaps()
+        && !sampler.wrap[..2].iter().any(|&mode| matches!(mode, gl::REPEAT | gl::MIRRORED_REPEAT))
 }
 
 impl Context {
@@ -90,7 +105,9 @@ impl Context {
         Ok(match name {
             gl::TEXTURE_BASE_LEVEL => parameters.base_level.into(),
             gl::TEXTURE_MAX_LEVEL => parameters.max_level.into(),
-            gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => parameters.swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize].into(),
+            gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => {
+                parameters.swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize].into()
+            }
             gl::TEXTURE_SWIZZLE_RGBA if !self.is_es() => parameters.swizzle.into(),
             gl::TEXTURE_IMMUTABLE_FORMAT => (state.immutable_levels > 0).into(),
             gl::TEXTURE_IMMUTABLE_LEVELS => state.immutable_levels.into(),
@@ -105,7 +122,11 @@ impl Context {
 
     pub fn get_texture_level_parameter(&self, which: Ref, level: GLint, name: GLenum) -> Result<Value> {
         if let Some(target) = self.proxy_target(which, |_| true) {
-            ensure!(name != gl::TEXTURE_COMPRESSED_IMAGE_SIZE, INVALID_OPERATION, "a proxy has no compressed image");
+            ensure!(
+                name != gl::TEXTURE_COMPRESSED_IMAGE_SIZE,
+                INVALID_OPERATION,
+                "a proxy has no compressed image"
+            );
             let shape = self.images.proxies.get(&(target.kind, target.level(level)?));
             return self.describe_level(target, shape.copied(), name);
         }
@@ -116,7 +137,9 @@ impl Context {
             return Ok(Buffer::name_of(&state.buffer).into());
         }
         let shape = match (target.kind, &state.buffer) {
-            (TextureTarget::Buffer, None) if name == gl::TEXTURE_INTERNAL_FORMAT => return Ok(state.buffer_format.into()),
+            (TextureTarget::Buffer, None) if name == gl::TEXTURE_INTERNAL_FORMAT => {
+                return Ok(state.buffer_format.into());
+            }
             (_, Some(buffer)) => Format::find(state.buffer_format).map(|format| {
                 let texels = (buffer.size() / format.storage.bytes()).min(MAX_TEXTURE_BUFFER_SIZE);
                 Shape::new(format, [texels as u32, 1, 1])
@@ -127,7 +150,8 @@ impl Context {
     }
 
     fn describe_level(&self, target: &Target, shape: Option<Shape>, name: GLenum) -> Result<Value> {
-        let (format, size) = (shape.map(|shape| shape.format), shape.map_or([0; 3], |shape| shape.size_with_border(target)));
+        let (format, size) =
+            (shape.map(|shape| shape.format), shape.map_or([0; 3], |shape| shape.size_with_border(target)));
         let is_compressed = format.is_some_and(|format| format.compression.is_some());
         Ok(match name {
             gl::TEXTURE_WIDTH => size[0].into(),
@@ -135,8 +159,12 @@ impl Context {
             gl::TEXTURE_DEPTH => size[2].into(),
             gl::TEXTURE_BORDER => shape.map_or(0, |shape| shape.border).into(),
             gl::TEXTURE_INTERNAL_FORMAT => format.map_or(gl::RGBA, Format::reported_name).into(),
-            gl::TEXTURE_SAMPLES => if shape.is_some() && target.is_multisample() { MAX_SAMPLES } else { 0 }.into(),
-            gl::TEXTURE_FIXED_SAMPLE_LOCATIONS => shape.is_none_or(|shape| shape.fixed_sample_locations).into(),
+            gl::TEXTURE_SAMPLES => {
+                if shape.is_some() && target.is_multisample() { MAX_SAMPLES } else { 0 }.into()
+            }
+            gl::TEXTURE_FIXED_SAMPLE_LOCATIONS => {
+                shape.is_none_or(|shape| shape.fixed_sample_locations).into()
+            }
             gl::TEXTURE_COMPRESSED => is_compressed.into(),
             gl::TEXTURE_COMPRESSED_IMAGE_SIZE => {
                 ensure!(is_compressed, INVALID_OPERATION, "the level is not compressed");
@@ -144,7 +172,8 @@ impl Context {
             }
             _ => {
                 let found = COMPONENT_QUERIES.iter().find(|query| query.1 == name || query.2 == Some(name));
-                let &(component, size_query, _) = found.ok_or_else(|| GlError::bad_enum("level parameter", name))?;
+                let &(component, size_query, _) =
+                    found.ok_or_else(|| GlError::bad_enum("level parameter", name))?;
                 let answer = if name == size_query { Format::bits } else { Format::component_type };
                 format.map_or(0, |format| answer(format, component)).into()
             }

@@ -224,7 +224,12 @@ pub fn copy_common(from: &Image, to: &Image) -> Option<()> {
     with_pair(from, to, |source, mut target| {
         for (layer, sample) in (0..a.layers.min(b.layers)).flat_map(|l| (0..a.samples).map(move |s| (l, s))) {
             for y in 0..a.height.min(b.height) {
-                target.row_mut(x.clone(), y, layer, sample).copy_from_slice(source.row(x.clone(), y, layer, sample));
+                target.row_mut(x.clone(), y, layer, sample).copy_from_slice(source.row(
+                    x.clone(),
+                    y,
+                    layer,
+                    sample,
+                ));
             }
         }
     })
@@ -242,7 +247,8 @@ mod tests {
     #[test]
     fn rows_are_clipped_and_keep_their_place() {
         let picture = Picture::new(Format::STENCIL, Extent::flat(4, 2)).unwrap();
-        let rows: Vec<_> = picture.rows(Region::flat(-3, 1, 5, 9)).map(|row| (row.x, row.y, row.place)).collect();
+        let rows: Vec<_> =
+            picture.rows(Region::flat(-3, 1, 5, 9)).map(|row| (row.x, row.y, row.place)).collect();
         assert_eq!(rows, [(0..2, 1, [3, 0, 0])]);
         assert_eq!(picture.rows(Region::flat(i32::MAX, 0, u32::MAX, 1)).count(), 0);
     }

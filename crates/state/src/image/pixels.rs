@@ -13,11 +13,18 @@ use super::transfer::Operations;
 use crate::{Context, Result, invalid_operation};
 
 /// Stores a program's pixels in the part of `region` that the picture has.
-pub fn upload(source: &Source, layout: &Layout, operations: Option<Operations>, picture: &Picture, region: Region) {
+pub fn upload(
+    source: &Source,
+    layout: &Layout,
+    operations: Option<Operations>,
+    picture: &Picture,
+    region: Region,
+) {
     let client = &layout.client;
     let is_direct = operations.is_none() && !layout.is_bitmap();
     let mut pixels = Vec::new();
-    for plane in picture.planes.iter().filter(|plane| !plane.is_stencil() || client.kind != PixelKind::Depth) {
+    for plane in picture.planes.iter().filter(|plane| !plane.is_stencil() || client.kind != PixelKind::Depth)
+    {
         let mut memory = plane.image.memory().write();
         source.read(|bytes| {
             for row in picture.rows(region) {
@@ -140,14 +147,17 @@ impl PixelImage {
             PixelKind::Stencil => gl::STENCIL_INDEX8,
             PixelKind::DepthStencil => gl::DEPTH32F_STENCIL8,
         };
-        Format::find(name).and_then(|format| Picture::new(format, Extent::flat(width, height))).ok_or_else(no_memory)
+        Format::find(name)
+            .and_then(|format| Picture::new(format, Extent::flat(width, height)))
+            .ok_or_else(no_memory)
     }
 }
 
 impl From<Picture> for PixelImage {
     fn from(picture: Picture) -> Self {
         let first = |is_wanted: bool| is_wanted.then(|| picture.first().image.clone());
-        let (base, stencil) = (picture.first().format.base, picture.stencil().map(|plane| plane.image.clone()));
+        let (base, stencil) =
+            (picture.first().format.base, picture.stencil().map(|plane| plane.image.clone()));
         Self { color: first(base.is_color()), depth: first(base.has_depth()), stencil }
     }
 }
@@ -166,7 +176,8 @@ impl Context {
 
     /// A bitmap or a stipple as 0 or 255 for each pixel, bottom row first. `None` if there is none.
     pub fn unpack_bitmap(&self, width: GLsizei, height: GLsizei, pixels: Pixels) -> Result<Option<Vec<u8>>> {
-        let layout = self.unpack_layout(PixelRect::flat(width, height, gl::COLOR_INDEX, gl::BITMAP), pixels)?;
+        let layout =
+            self.unpack_layout(PixelRect::flat(width, height, gl::COLOR_INDEX, gl::BITMAP), pixels)?;
         let Some(source) = self.pixel_source(&layout, pixels)? else { return Ok(None) };
         let mut coverage = zeroed(width as usize * height as usize).ok_or_else(no_memory)?;
         source.read(|bytes| {
@@ -193,7 +204,9 @@ impl Context {
         let Some(mut sink) = self.sink(destination, layout.len, 1)? else { return Ok(()) };
         sink.write(|bytes| {
             for (y, row) in coverage.chunks_exact(width as usize).take(height as usize).enumerate() {
-                row.iter().enumerate().for_each(|(x, &covered)| set_bit(bytes, layout.bit([x, y, 0]), covered != 0));
+                row.iter()
+                    .enumerate()
+                    .for_each(|(x, &covered)| set_bit(bytes, layout.bit([x, y, 0]), covered != 0));
             }
         });
         Ok(())

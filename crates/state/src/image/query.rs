@@ -25,12 +25,18 @@ pub fn query(context: &Context, pname: GLenum) -> Option<Value> {
 pub fn query_indexed(context: &Context, pname: GLenum, index: GLuint) -> Option<Result<Value>> {
     let (unit, count) = (index as usize, context.images.units.len());
     let answer = context.query_unit(pname, unit.min(count - 1)).filter(|_| !context.is_es())?;
-    Some(if unit < count { Ok(answer) } else { Err(crate::invalid_value!("unit {index} is not below {count}")) })
+    Some(if unit < count {
+        Ok(answer)
+    } else {
+        Err(crate::invalid_value!("unit {index} is not below {count}"))
+    })
 }
 
 fn limit(pname: GLenum, is_es: bool) -> Option<Value> {
     Some(match pname {
-        gl::MAX_TEXTURE_SIZE | gl::MAX_CUBE_MAP_TEXTURE_SIZE | gl::MAX_RENDERBUFFER_SIZE => MAX_IMAGE_SIZE.into(),
+        gl::MAX_TEXTURE_SIZE | gl::MAX_CUBE_MAP_TEXTURE_SIZE | gl::MAX_RENDERBUFFER_SIZE => {
+            MAX_IMAGE_SIZE.into()
+        }
         gl::MAX_3D_TEXTURE_SIZE => MAX_3D_TEXTURE_SIZE.into(),
         gl::MAX_ARRAY_TEXTURE_LAYERS => MAX_ARRAY_TEXTURE_LAYERS.into(),
         gl::MAX_TEXTURE_LOD_BIAS => MAX_TEXTURE_LOD_BIAS.into(),
@@ -44,7 +50,9 @@ fn limit(pname: GLenum, is_es: bool) -> Option<Value> {
         gl::MAX_GEOMETRY_TEXTURE_IMAGE_UNITS => MAX_TEXTURE_IMAGE_UNITS.into(),
         gl::MAX_RECTANGLE_TEXTURE_SIZE => MAX_IMAGE_SIZE.into(),
         gl::MAX_TEXTURE_BUFFER_SIZE => MAX_TEXTURE_BUFFER_SIZE.into(),
-        gl::MAX_COLOR_TEXTURE_SAMPLES | gl::MAX_DEPTH_TEXTURE_SAMPLES | gl::MAX_INTEGER_SAMPLES => MAX_SAMPLES.into(),
+        gl::MAX_COLOR_TEXTURE_SAMPLES | gl::MAX_DEPTH_TEXTURE_SAMPLES | gl::MAX_INTEGER_SAMPLES => {
+            MAX_SAMPLES.into()
+        }
         _ => return None,
     })
 }
@@ -62,13 +70,19 @@ impl Context {
         let buffer_texture = || self.images.bound(*active_unit, TextureTarget::Buffer).lock();
         Some(match pname {
             gl::ACTIVE_TEXTURE => (gl::TEXTURE0 + *active_unit as GLenum).into(),
-            gl::RENDERBUFFER_BINDING => renderbuffer.as_ref().map_or(0, |renderbuffer| renderbuffer.name).into(),
+            gl::RENDERBUFFER_BINDING => {
+                renderbuffer.as_ref().map_or(0, |renderbuffer| renderbuffer.name).into()
+            }
             gl::DRAW_FRAMEBUFFER_BINDING => framebuffers.draw.into(),
             gl::READ_FRAMEBUFFER_BINDING => framebuffers.read.into(),
             gl::READ_BUFFER => self.save_read_buffer().into(),
             gl::DRAW_BUFFER if !self.is_es() => self.save_draw_buffers().0[0].into(),
-            gl::DRAW_BUFFER0..=gl::DRAW_BUFFER7 => self.save_draw_buffers().0[(pname - gl::DRAW_BUFFER0) as usize].into(),
-            gl::TEXTURE_BUFFER_DATA_STORE_BINDING if !self.is_es() => Buffer::name_of(&buffer_texture().buffer).into(),
+            gl::DRAW_BUFFER0..=gl::DRAW_BUFFER7 => {
+                self.save_draw_buffers().0[(pname - gl::DRAW_BUFFER0) as usize].into()
+            }
+            gl::TEXTURE_BUFFER_DATA_STORE_BINDING if !self.is_es() => {
+                Buffer::name_of(&buffer_texture().buffer).into()
+            }
             gl::TEXTURE_BUFFER_FORMAT_ARB if !self.is_es() => buffer_texture().buffer_format.into(),
             gl::NUM_COMPRESSED_TEXTURE_FORMATS => self.general_compressed_formats().len().into(),
             gl::COMPRESSED_TEXTURE_FORMATS => self.general_compressed_formats().as_slice().into(),
@@ -91,11 +105,15 @@ impl Context {
         let color_bits = |components: &[Component]| -> u32 {
             color().map_or(0, |format| components.iter().map(|&component| format.bits(component)).sum())
         };
-        let bits = |point: usize, component| self.draw_planes().0[point].as_ref().map_or(0, |plane| plane.format.bits(component));
+        let bits = |point: usize, component| {
+            self.draw_planes().0[point].as_ref().map_or(0, |plane| plane.format.bits(component))
+        };
         let config = draw_surface(self).map(|surface| surface.config()).unwrap_or_default();
         let preferred = || {
             let planes = self.planes(self.images.framebuffers.read, READ).unwrap_or_default();
-            planes.color(self.save_read_buffer()).map_or((gl::RGBA, gl::UNSIGNED_BYTE), |plane| preferred_read_format(plane.format))
+            planes
+                .color(self.save_read_buffer())
+                .map_or((gl::RGBA, gl::UNSIGNED_BYTE), |plane| preferred_read_format(plane.format))
         };
         let is_encoded = |encoding| color().is_some_and(|format| format.storage.encoding == encoding);
         Some(match pname {
@@ -116,8 +134,10 @@ impl Context {
             gl::RGBA_FLOAT_MODE_ARB => is_encoded(vertigl_format::Encoding::Float).into(),
             gl::RGBA_INTEGER_MODE_EXT => color().is_some_and(Format::is_integer).into(),
             gl::RGBA_SIGNED_COMPONENTS_EXT => {
-                let is_signed = |format: &Format| format.storage.decode(format.storage.encode([-1.0; 4]))[0] < 0.0;
-                let signed = |components: &[Component]| color().is_some_and(is_signed) && color_bits(components) > 0;
+                let is_signed =
+                    |format: &Format| format.storage.decode(format.storage.encode([-1.0; 4]))[0] < 0.0;
+                let signed =
+                    |components: &[Component]| color().is_some_and(is_signed) && color_bits(components) > 0;
                 let colors = [Red, Green, Blue].map(|component| signed(&[component, Luminance, Intensity]));
                 [colors[0], colors[1], colors[2], signed(&[Alpha, Intensity])].into()
             }

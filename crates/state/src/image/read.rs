@@ -26,16 +26,27 @@ fn single_sampled(picture: &Picture, area: Rect) -> Option<(Picture, Region)> {
     if extent.samples == 1 && picture.planes.iter().all(|plane| plane.image.extent() == extent) {
         return Some((picture.clone(), region));
     }
-    let planes = picture.planes.iter().map(|plane| resolved(&plane.with_srgb(false), inside)).collect::<Option<_>>()?;
+    let planes = picture
+        .planes
+        .iter()
+        .map(|plane| resolved(&plane.with_srgb(false), inside))
+        .collect::<Option<_>>()?;
     region.offset = [area.x0 - inside.x0, area.y0 - inside.y0, 0];
     Some((Picture { planes, rows_are_layers: false }, region))
 }
 
 /// Copies an area of one picture to the whole of a new one, through the transfer operations.
-pub fn copy_through(source: &Picture, area: Rect, operations: Option<Operations>, target: &Picture) -> Option<()> {
+pub fn copy_through(
+    source: &Picture,
+    area: Rect,
+    operations: Option<Operations>,
+    target: &Picture,
+) -> Option<()> {
     let Some(operations) = operations else {
         let mut pairs = source.planes.iter().zip(&target.planes);
-        return pairs.try_for_each(|(from, to)| Stretch::moving(area, 0, 0).apply(&from.with_srgb(false), &to.with_srgb(false)));
+        return pairs.try_for_each(|(from, to)| {
+            Stretch::moving(area, 0, 0).apply(&from.with_srgb(false), &to.with_srgb(false))
+        });
     };
     let (source, region) = single_sampled(source, area)?;
     read_rows(&source, region, |row, pixels| {
@@ -58,7 +69,8 @@ fn es_can_read(buffer: &Format, client: &ClientFormat) -> bool {
         _ if client.format == gl::BGRA => (gl::BGRA, gl::UNSIGNED_BYTE),
         _ => (gl::RGBA, gl::UNSIGNED_BYTE),
     };
-    buffer.base.is_color() && [fixed, preferred_read_format(buffer)].contains(&(client.format, client.data_type))
+    buffer.base.is_color()
+        && [fixed, preferred_read_format(buffer)].contains(&(client.format, client.data_type))
 }
 
 /// `GL_IMPLEMENTATION_COLOR_READ_FORMAT` and `GL_IMPLEMENTATION_COLOR_READ_TYPE`.
@@ -72,12 +84,18 @@ impl Context {
     pub(super) fn picture_to_read(&mut self, kind: PixelKind) -> Result<Picture> {
         let name = self.images.framebuffers.read;
         let planes = self.planes(name, READ)?;
-        ensure!(name == 0 || planes.samples() == 0, INVALID_OPERATION, "the read framebuffer is multisampled; blit it first");
+        ensure!(
+            name == 0 || planes.samples() == 0,
+            INVALID_OPERATION,
+            "the read framebuffer is multisampled; blit it first"
+        );
         let depth = planes.0[DEPTH].as_ref().ok_or("depth");
         let stencil = planes.0[STENCIL].as_ref().ok_or("stencil");
         let color = planes.color(self.images.framebuffers.get(name).read_buffer);
         let wanted: &[_] = match kind {
-            PixelKind::Color => &[color.filter(|plane| !plane.format.is_integer()).ok_or("normalized or float colour")],
+            PixelKind::Color => {
+                &[color.filter(|plane| !plane.format.is_integer()).ok_or("normalized or float colour")]
+            }
             PixelKind::Integer => &[color.filter(|plane| plane.format.is_integer()).ok_or("integer colour")],
             PixelKind::ColorIndex => &[Err("colour index")],
             PixelKind::Depth => &[depth],
@@ -91,7 +109,12 @@ impl Context {
         Ok(picture)
     }
 
-    pub fn read_pixels(&mut self, [x, y]: [GLint; 2], rect: PixelRect, destination: &mut dyn ClientDestination) -> Result {
+    pub fn read_pixels(
+        &mut self,
+        [x, y]: [GLint; 2],
+        rect: PixelRect,
+        destination: &mut dyn ClientDestination,
+    ) -> Result {
         let size = checked_size(rect.size)?;
         let client = self.client_format(rect.format, rect.data_type)?;
         let picture = self.picture_to_read(client.kind)?;
@@ -105,7 +128,9 @@ impl Context {
             gl::name(rect.data_type)
         );
         let layout = Layout::new(&self.images.pack, client, size, false);
-        let Some(mut sink) = self.sink(destination, layout.len, client.element_bytes())? else { return Ok(()) };
+        let Some(mut sink) = self.sink(destination, layout.len, client.element_bytes())? else {
+            return Ok(());
+        };
         let clamps = match self.raster.color.clamp_read {
             gl::FIXED_ONLY => is_fixed_point(picture.first()),
             mode => mode != 0,
@@ -115,7 +140,8 @@ impl Context {
             sums_luminance: client.is_luminance(),
             clamps: clamps && client.kind == PixelKind::Color,
         };
-        let (picture, region) = single_sampled(&picture, Rect::sized(x, y, rect.size[0], rect.size[1])).ok_or_else(no_memory)?;
+        let (picture, region) =
+            single_sampled(&picture, Rect::sized(x, y, rect.size[0], rect.size[1])).ok_or_else(no_memory)?;
         download(&picture, region, finishing, &layout, &mut sink);
         Ok(())
     }
@@ -135,7 +161,8 @@ impl Context {
         }
         let operations = self.images.operations(kind).filter(|_| apply_transfer);
         let is_bytes = operations.is_none() && source.first().storage().linear() == Storage::RGBA8;
-        let target = PixelImage::blank(kind, is_bytes, [area.x1.abs_diff(area.x0), area.y1.abs_diff(area.y0), 1])?;
+        let target =
+            PixelImage::blank(kind, is_bytes, [area.x1.abs_diff(area.x0), area.y1.abs_diff(area.y0), 1])?;
         copy_through(&source, area, operations, &target).ok_or_else(no_memory)?;
         Ok(target.into())
     }

@@ -76,7 +76,8 @@ impl Context {
         let mut renderbuffers = self.shared.images.renderbuffers.lock();
         let is_known = name == 0 || !self.is_core() || renderbuffers.is_used(name);
         ensure!(is_known, INVALID_OPERATION, "{name} is not from glGenRenderbuffers");
-        self.images.renderbuffer = (name != 0).then(|| renderbuffers.get_or_insert_with(name, || Renderbuffer::new(name)).clone());
+        self.images.renderbuffer =
+            (name != 0).then(|| renderbuffers.get_or_insert_with(name, || Renderbuffer::new(name)).clone());
         Ok(())
     }
 
@@ -91,11 +92,21 @@ impl Context {
         let renderbuffer = self.renderbuffer(which)?;
         let format = self.renderable_format(internal_format)?;
         let [width, height, _] = checked_size([width, height, 1])?;
-        ensure!(width.max(height) <= MAX_IMAGE_SIZE, INVALID_VALUE, "{width}x{height} is larger than {MAX_IMAGE_SIZE}");
+        ensure!(
+            width.max(height) <= MAX_IMAGE_SIZE,
+            INVALID_VALUE,
+            "{width}x{height} is larger than {MAX_IMAGE_SIZE}"
+        );
         let most = if self.is_es() && format.is_integer() { 0 } else { MAX_SAMPLES };
         let samples = non_negative("the number of samples", samples)? as u32;
-        ensure!(samples <= most, INVALID_OPERATION, "{} has at most {most} samples, not {samples}", gl::name(internal_format));
-        let extent = Extent { samples: if samples > 0 { MAX_SAMPLES } else { 1 }, ..Extent::flat(width, height) };
+        ensure!(
+            samples <= most,
+            INVALID_OPERATION,
+            "{} has at most {most} samples, not {samples}",
+            gl::name(internal_format)
+        );
+        let extent =
+            Extent { samples: if samples > 0 { MAX_SAMPLES } else { 1 }, ..Extent::flat(width, height) };
         *renderbuffer.picture.lock() = Some(Picture::new(format, extent).ok_or_else(no_memory)?);
         self.shared.images.note_new_storage();
         Ok(())
@@ -109,9 +120,9 @@ impl Context {
             gl::RENDERBUFFER_WIDTH => extent.width,
             gl::RENDERBUFFER_HEIGHT => extent.height,
             gl::RENDERBUFFER_SAMPLES => reported_samples(extent),
-            gl::RENDERBUFFER_INTERNAL_FORMAT => {
-                plane.as_ref().map_or(if self.is_es() { gl::RGBA4 } else { gl::RGBA }, |plane| plane.format.name)
-            }
+            gl::RENDERBUFFER_INTERNAL_FORMAT => plane
+                .as_ref()
+                .map_or(if self.is_es() { gl::RGBA4 } else { gl::RGBA }, |plane| plane.format.name),
             gl::RENDERBUFFER_RED_SIZE => bits(Component::Red),
             gl::RENDERBUFFER_GREEN_SIZE => bits(Component::Green),
             gl::RENDERBUFFER_BLUE_SIZE => bits(Component::Blue),

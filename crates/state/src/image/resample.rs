@@ -56,7 +56,9 @@ impl<'a> Converter<'a> {
             Method::General => {
                 let (from, to) = (self.from.storage(), self.to.storage());
                 let mut batch = [DEFAULT_PIXEL; BATCH];
-                for (texels, result) in texels.chunks(BATCH * from.bytes()).zip(result.chunks_mut(BATCH * to.bytes())) {
+                for (texels, result) in
+                    texels.chunks(BATCH * from.bytes()).zip(result.chunks_mut(BATCH * to.bytes()))
+                {
                     let batch = &mut batch[..texels.len() / from.bytes()];
                     from.decode_row(texels, batch);
                     self.encode(batch, result);
@@ -210,7 +212,8 @@ impl Job<'_> {
     fn nearest(&self, read: &Rows<&[u8]>, written: &mut Rows<&mut [u8]>) {
         let Self { converter, columns, rows } = self;
         let size = converter.from.storage().bytes();
-        let [from_samples, to_samples] = [converter.from, converter.to].map(|plane| plane.image.extent().samples);
+        let [from_samples, to_samples] =
+            [converter.from, converter.to].map(|plane| plane.image.extent().samples);
         let straight = columns.straight_run();
         let reach = straight.clone().unwrap_or_else(|| columns.reach());
         let (mut resolved, mut picked) = (vec![0; reach.len() * size], vec![0; columns.taps.len() * size]);
@@ -257,7 +260,9 @@ impl Job<'_> {
                 for (texel, tap) in filtered.iter_mut().zip(&columns.taps) {
                     let [left, right] = tap.pair.map(|x| mixed[(x - reach.start) as usize].map(u32::from));
                     let share = u32::from(in_256ths(tap.weight));
-                    *texel = std::array::from_fn(|c| ((left[c] * (256 - share) + right[c] * share + 0x8000) >> 16) as u8);
+                    *texel = std::array::from_fn(|c| {
+                        ((left[c] * (256 - share) + right[c] * share + 0x8000) >> 16) as u8
+                    });
                 }
             }
             converter.convert(filtered.as_flattened(), written.row_mut(columns.span.clone(), y, 0, 0));
@@ -305,7 +310,9 @@ fn halve<const N: usize>(lower: &[[u8; N]], upper: &[[u8; N]], result: &mut [[u8
     let word = |texel: [u8; N]| u32::from_le_bytes(std::array::from_fn(|i| if i < N { texel[i] } else { 0 }));
     for ((mean, &[a, b]), &[c, d]) in result.iter_mut().zip(lower.as_chunks().0).zip(upper.as_chunks().0) {
         let words = [word(a), word(b), word(c), word(d)];
-        let half = |shift: u32| (words.iter().map(|word| word >> shift & EVEN).sum::<u32>() + 0x0002_0002) >> 2 & EVEN;
+        let half = |shift: u32| {
+            (words.iter().map(|word| word >> shift & EVEN).sum::<u32>() + 0x0002_0002) >> 2 & EVEN
+        };
         mean.copy_from_slice(&(half(0) | half(8) << 8).to_le_bytes()[..N]);
     }
 }
@@ -322,8 +329,14 @@ pub fn resolved(plane: &Plane, area: Rect) -> Option<Plane> {
 pub fn reduce(source: &Plane, target: &Plane) -> Option<()> {
     let (from, to) = (source.image.extent(), target.image.extent());
     if from.layers == to.layers {
-        let stretch = Stretch { from: source.bounds(), to: target.bounds(), clip: Rect::EVERYTHING, filter: Filter::Linear };
-        return (0..to.layers).try_for_each(|layer| stretch.apply(&source.layer(layer)?, &target.layer(layer)?));
+        let stretch = Stretch {
+            from: source.bounds(),
+            to: target.bounds(),
+            clip: Rect::EVERYTHING,
+            filter: Filter::Linear,
+        };
+        return (0..to.layers)
+            .try_for_each(|layer| stretch.apply(&source.layer(layer)?, &target.layer(layer)?));
     }
     let is_srgb = target.storage().encoding == Encoding::Srgb;
     let slices = Plane::new(target.format, Extent { layers: from.layers, ..to })?.with_srgb(is_srgb);
@@ -355,7 +368,8 @@ mod tests {
     #[test]
     fn a_mirrored_copy_within_one_plane_reads_the_old_texels() {
         let row = plane(gl::R8, 4, &[1, 2, 3, 4]);
-        let mirror = Stretch { to: Rect { x0: 4, y0: 0, x1: 0, y1: 1 }, ..Stretch::moving(row.bounds(), 0, 0) };
+        let mirror =
+            Stretch { to: Rect { x0: 4, y0: 0, x1: 0, y1: 1 }, ..Stretch::moving(row.bounds(), 0, 0) };
         mirror.apply(&row, &row).unwrap();
         assert_eq!(bytes(&row), [4, 3, 2, 1]);
     }

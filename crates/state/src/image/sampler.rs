@@ -103,7 +103,9 @@ impl SamplerParameters {
                 _ => matches!(mode, gl::REPEAT | gl::MIRRORED_REPEAT | gl::CLAMP_TO_EDGE),
             })
         };
-        let is_minifier = |filter| matches!(filter, gl::NEAREST | gl::LINEAR | gl::NEAREST_MIPMAP_NEAREST..=gl::LINEAR_MIPMAP_LINEAR);
+        let is_minifier = |filter| {
+            matches!(filter, gl::NEAREST | gl::LINEAR | gl::NEAREST_MIPMAP_NEAREST..=gl::LINEAR_MIPMAP_LINEAR)
+        };
         match parameter.name {
             gl::TEXTURE_MIN_FILTER => self.min_filter = parameter.choice(0, is_minifier)?,
             gl::TEXTURE_MAG_FILTER => self.mag_filter = parameter.one_of(&[gl::NEAREST, gl::LINEAR])?,
@@ -113,16 +115,21 @@ impl SamplerParameters {
             gl::TEXTURE_MIN_LOD => self.lod_range[0] = parameter.float(),
             gl::TEXTURE_MAX_LOD => self.lod_range[1] = parameter.float(),
             gl::TEXTURE_LOD_BIAS if api != Api::Es => self.lod_bias = parameter.float(),
-            gl::TEXTURE_COMPARE_MODE => self.compare_mode = parameter.one_of(&[gl::NONE, gl::COMPARE_REF_TO_TEXTURE])?,
+            gl::TEXTURE_COMPARE_MODE => {
+                self.compare_mode = parameter.one_of(&[gl::NONE, gl::COMPARE_REF_TO_TEXTURE])?
+            }
             gl::TEXTURE_COMPARE_FUNC => {
-                self.compare_function = parameter.choice(0, |function| matches!(function, gl::NEVER..=gl::ALWAYS))?
+                self.compare_function =
+                    parameter.choice(0, |function| matches!(function, gl::NEVER..=gl::ALWAYS))?
             }
             gl::TEXTURE_MAX_ANISOTROPY => {
                 let degree = parameter.float();
                 ensure!(degree >= 1.0, INVALID_VALUE, "the anisotropy {degree} is less than 1");
                 self.max_anisotropy = degree.min(MAX_ANISOTROPY);
             }
-            gl::TEXTURE_SRGB_DECODE_EXT => self.srgb_decode = parameter.one_of(&[gl::DECODE_EXT, gl::SKIP_DECODE_EXT])?,
+            gl::TEXTURE_SRGB_DECODE_EXT => {
+                self.srgb_decode = parameter.one_of(&[gl::DECODE_EXT, gl::SKIP_DECODE_EXT])?
+            }
             gl::TEXTURE_BORDER_COLOR if api != Api::Es => self.border_color = parameter.color,
             name => return Err(GlError::bad_enum("parameter", name)),
         }
@@ -145,7 +152,9 @@ impl SamplerParameters {
             gl::TEXTURE_MAX_ANISOTROPY => self.max_anisotropy.into(),
             gl::TEXTURE_SRGB_DECODE_EXT => self.srgb_decode.into(),
             gl::TEXTURE_BORDER_COLOR if as_integers => self.border_color.into(),
-            gl::TEXTURE_BORDER_COLOR if api != Api::Es => Value::normalized(&self.border_color.map(f32::from_bits)),
+            gl::TEXTURE_BORDER_COLOR if api != Api::Es => {
+                Value::normalized(&self.border_color.map(f32::from_bits))
+            }
             _ => return Err(GlError::bad_enum("parameter", name)),
         })
     }
@@ -164,7 +173,9 @@ impl Context {
 
     pub fn create_samplers(&mut self, names: &mut [GLuint]) {
         let mut samplers = self.shared.images.samplers.lock();
-        names.fill_with(|| samplers.create(|name| Arc::new(SamplerObject { name, parameters: Mutex::default() })));
+        names.fill_with(|| {
+            samplers.create(|name| Arc::new(SamplerObject { name, parameters: Mutex::default() }))
+        });
     }
 
     pub fn delete_samplers(&mut self, names: &[GLuint]) {

@@ -45,9 +45,16 @@ pub fn texture_for(context: &mut Context, unit: usize, sampler: SamplerType) -> 
     let setting = Setting::of(images, unit, &state);
     if sampler.target == TextureTarget::Buffer {
         let format = Format::find(state.buffer_format)?;
-        let range = state.buffer.as_ref()?.range_for_draw_state(0, MAX_TEXTURE_BUFFER_SIZE * format.storage.bytes())?;
+        let range = state
+            .buffer
+            .as_ref()?
+            .range_for_draw_state(0, MAX_TEXTURE_BUFFER_SIZE * format.storage.bytes())?;
         let texels = Texels::Buffer(range, format.storage);
-        return Some(Arc::new(Texture { texels, swizzle: format.base.swizzle(), sampler: setting.sampler(format) }));
+        return Some(Arc::new(Texture {
+            texels,
+            swizzle: format.base.swizzle(),
+            sampler: setting.sampler(format),
+        }));
     }
     if let Some(resolved) = state.resolved.as_ref().filter(|resolved| resolved.setting == setting) {
         return resolved.texture.clone();
@@ -78,10 +85,14 @@ pub fn complete_texture(context: &Context, unit: usize, target: TextureTarget) -
 }
 
 /// The levels that may be sampled, and their format, if the texture is complete.
-fn usable_levels(state: &TextureState, sampler: &SamplerParameters) -> Option<(Range<usize>, &'static Format)> {
+fn usable_levels(
+    state: &TextureState,
+    sampler: &SamplerParameters,
+) -> Option<(Range<usize>, &'static Format)> {
     let (levels, has_all_mipmaps) = state.consistent_levels()?;
     let format = state.level(levels.start, 0)?.shape.format;
-    let is_unfiltered = sampler.mag_filter == gl::NEAREST && matches!(sampler.min_filter, gl::NEAREST | gl::NEAREST_MIPMAP_NEAREST);
+    let is_unfiltered = sampler.mag_filter == gl::NEAREST
+        && matches!(sampler.min_filter, gl::NEAREST | gl::NEAREST_MIPMAP_NEAREST);
     let is_complete = (has_all_mipmaps || !sampler.uses_mipmaps()) && (is_unfiltered || !format.is_integer());
     (is_complete || state.target.is_multisample()).then_some((levels, format))
 }
@@ -102,7 +113,8 @@ fn sampled_base(state: &TextureState, format: &Format, is_es: bool) -> BaseForma
 impl Setting {
     fn of(images: &State, unit: usize, texture: &TextureState) -> Self {
         let unit = &images.units[unit];
-        let parameters = unit.sampler.as_ref().map_or(texture.parameters.sampler, |sampler| *sampler.parameters.lock());
+        let parameters =
+            unit.sampler.as_ref().map_or(texture.parameters.sampler, |sampler| *sampler.parameters.lock());
         Self { parameters, unit_bias: unit.lod_bias, seamless_cube: images.seamless_cube_maps }
     }
 
@@ -129,7 +141,8 @@ impl Setting {
             wrap: parameters.wrap.map(wrap),
             compare: self.compare(format),
             seamless_cube: self.seamless_cube,
-            lod_bias: (parameters.lod_bias + self.unit_bias).clamp(-MAX_TEXTURE_LOD_BIAS, MAX_TEXTURE_LOD_BIAS),
+            lod_bias: (parameters.lod_bias + self.unit_bias)
+                .clamp(-MAX_TEXTURE_LOD_BIAS, MAX_TEXTURE_LOD_BIAS),
             lod_range: parameters.lod_range,
             max_anisotropy: parameters.max_anisotropy,
             border: format.border(border),

@@ -107,7 +107,9 @@ impl Context {
         let accepts = |target: &Target| target.dimensions() == image.dimensions && !target.is_multisample();
         let (target, selected) = match self.proxy_target(which, accepts) {
             Some(target) => (target, None),
-            None => self.texture_to_fill(which, image.dimensions).map(|selected| (selected.object.target, Some(selected)))?,
+            None => self
+                .texture_to_fill(which, image.dimensions)
+                .map(|selected| (selected.object.target, Some(selected)))?,
         };
         Ok(Place { target, level: target.level(image.level)?, selected })
     }
@@ -122,10 +124,18 @@ impl Context {
     ) -> Result<Option<Shape>> {
         let Place { target, level, .. } = *place;
         let may_have_border = self.is_compat() && target.kind != TextureTarget::Rectangle;
-        ensure!(border == 0 || border == 1 && may_have_border, INVALID_VALUE, "the border cannot be {border}");
+        ensure!(
+            border == 0 || border == 1 && may_have_border,
+            INVALID_VALUE,
+            "the border cannot be {border}"
+        );
         let size = checked_size(size)?;
         check_target_takes(target, format)?;
-        ensure!(border == 0 || format.compression.is_none(), INVALID_OPERATION, "a compressed image has no border");
+        ensure!(
+            border == 0 || format.compression.is_none(),
+            INVALID_OPERATION,
+            "a compressed image has no border"
+        );
         let mut shape = Shape { border: border as u32, ..Shape::new(format, size) };
         let borders = shape.borders(target);
         // An image too small for its border wraps round to one that is too large.
@@ -135,8 +145,17 @@ impl Context {
             self.set_proxy(target, level, Some(shape).filter(|shape| is_legal && shape.fits_memory(target)));
             return Ok(None);
         };
-        ensure!(selected.object.lock().immutable_levels == 0, INVALID_OPERATION, "the texture's storage is immutable");
-        ensure!(is_legal, INVALID_VALUE, "level {level} of a {} cannot have the size {size:?}", gl::name(target.name));
+        ensure!(
+            selected.object.lock().immutable_levels == 0,
+            INVALID_OPERATION,
+            "the texture's storage is immutable"
+        );
+        ensure!(
+            is_legal,
+            INVALID_VALUE,
+            "level {level} of a {} cannot have the size {size:?}",
+            gl::name(target.name)
+        );
         Ok(Some(shape))
     }
 
@@ -176,7 +195,9 @@ impl Context {
         let format = self.format_for_upload(image.internal_format, &layout.client)?;
         check_can_encode(format)?;
         let Some(shape) = self.shape_for(&place, format, rect.size, image.border)? else { return Ok(()) };
-        let Some(source) = self.pixel_source(&layout, pixels)? else { return self.specify(&place, shape, None) };
+        let Some(source) = self.pixel_source(&layout, pixels)? else {
+            return self.specify(&place, shape, None);
+        };
         self.specify(
             &place,
             shape,
@@ -204,7 +225,12 @@ impl Context {
     }
 
     /// `glInvalidateTexSubImage`, or without a box `glInvalidateTexImage`. The texels are kept.
-    pub fn invalidate_texture(&self, name: gl::GLuint, level: GLint, area: Option<[[GLint; 3]; 2]>) -> Result {
+    pub fn invalidate_texture(
+        &self,
+        name: gl::GLuint,
+        level: GLint,
+        area: Option<[[GLint; 3]; 2]>,
+    ) -> Result {
         ensure!(self.is_texture(name), INVALID_VALUE, "{name} is not the name of a texture");
         let object = self.named_texture(name)?;
         let (level, state) = (object.target.level(level)?, object.lock());

@@ -44,7 +44,9 @@ impl Context {
         size: [GLsizei; 3],
     ) -> Result {
         let accepts = |target: &Target| {
-            target.dimensions() == dimensions && !target.is_multisample() && target.kind != TextureTarget::Buffer
+            target.dimensions() == dimensions
+                && !target.is_multisample()
+                && target.kind != TextureTarget::Buffer
         };
         let (target, object) = match self.proxy_target(which, accepts) {
             Some(target) => (target, None),
@@ -56,12 +58,20 @@ impl Context {
         check_target_takes(target, format)?;
         ensure!(levels > 0, INVALID_VALUE, "there cannot be {levels} levels");
         let (levels, most) = (levels as usize, target.levels_from(shape.size));
-        ensure!(levels <= most, INVALID_OPERATION, "the size {size:?} has at most {most} levels, not {levels}");
+        ensure!(
+            levels <= most,
+            INVALID_OPERATION,
+            "the size {size:?} has at most {most} levels, not {levels}"
+        );
         let is_legal = target.holds(shape.size, 0) && (target.faces() == 1 || size[0] == size[1]);
         let Some(object) = object else {
             for level in 0..target.max_levels() {
                 let exists = is_legal && shape.fits_memory(target) && level < levels;
-                self.set_proxy(target, level, exists.then(|| Shape { size: target.reduced(shape.size, level), ..shape }));
+                self.set_proxy(
+                    target,
+                    level,
+                    exists.then(|| Shape { size: target.reduced(shape.size, level), ..shape }),
+                );
             }
             return Ok(());
         };
@@ -94,13 +104,25 @@ impl Context {
         ensure!(samples > 0, INVALID_VALUE, "there cannot be {samples} samples");
         let format = self.renderable_format(internal_format)?;
         let has_samples = samples as u32 <= MAX_SAMPLES;
-        ensure!(has_samples || object.is_none(), INVALID_OPERATION, "{samples} samples are more than {MAX_SAMPLES}");
+        ensure!(
+            has_samples || object.is_none(),
+            INVALID_OPERATION,
+            "{samples} samples are more than {MAX_SAMPLES}"
+        );
         if is_immutable {
             ensure!(format.is_sized(), INVALID_ENUM, "{} has no size", gl::name(internal_format));
-            ensure!(object.as_ref().is_none_or(|object| object.name != 0), INVALID_OPERATION, "texture 0 is bound");
+            ensure!(
+                object.as_ref().is_none_or(|object| object.name != 0),
+                INVALID_OPERATION,
+                "texture 0 is bound"
+            );
             positive_size(size)?;
         }
-        let place = Place { target, level: 0, selected: object.clone().map(|object| Selected { object, face: Some(0) }) };
+        let place = Place {
+            target,
+            level: 0,
+            selected: object.clone().map(|object| Selected { object, face: Some(0) }),
+        };
         let Some(shape) = self.shape_for(&place, format, size, 0)? else {
             let noted = self.images.proxies.get(&(target.kind, 0)).filter(|_| has_samples);
             self.set_proxy(target, 0, noted.map(|&shape| Shape { fixed_sample_locations, ..shape }));

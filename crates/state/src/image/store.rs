@@ -21,7 +21,14 @@ pub struct PixelStore {
 
 impl Default for PixelStore {
     fn default() -> Self {
-        Self { swap_bytes: false, lsb_first: false, row_length: 0, image_height: 0, skip: [0; 3], alignment: 4 }
+        Self {
+            swap_bytes: false,
+            lsb_first: false,
+            row_length: 0,
+            image_height: 0,
+            skip: [0; 3],
+            alignment: 4,
+        }
     }
 }
 
@@ -60,7 +67,8 @@ impl Context {
     }
 
     pub fn pixel_store(&mut self, name: GLenum, value: f64) -> Result {
-        let (field, packs) = self.store_field(name).ok_or_else(|| GlError::bad_enum("pixel store parameter", name))?;
+        let (field, packs) =
+            self.store_field(name).ok_or_else(|| GlError::bad_enum("pixel store parameter", name))?;
         let store = if packs { &mut self.images.pack } else { &mut self.images.unpack };
         let count = || non_negative("the value", value.round() as i32).map(|count| count as u32);
         match field {
@@ -70,7 +78,11 @@ impl Context {
             Field::ImageHeight => store.image_height = count()?,
             Field::Skip(axis) => store.skip[axis] = count()?,
             Field::Alignment => {
-                ensure!(matches!(count()?, 1 | 2 | 4 | 8), INVALID_VALUE, "the alignment {value} is not 1, 2, 4 or 8");
+                ensure!(
+                    matches!(count()?, 1 | 2 | 4 | 8),
+                    INVALID_VALUE,
+                    "the alignment {value} is not 1, 2, 4 or 8"
+                );
                 store.alignment = count()?;
             }
         }
@@ -112,17 +124,29 @@ impl Layout {
     pub fn new(store: &PixelStore, mut client: ClientFormat, size: [u32; 3], is_volume: bool) -> Self {
         client.swap_bytes = store.swap_bytes;
         let pixel_bits = if client.data_type == gl::BITMAP { 1 } else { 8 * client.bytes() as u128 };
-        let ([width, height, depth], [skip_pixels, skip_rows, skip_images]) = (size.map(u128::from), store.skip.map(u128::from));
+        let ([width, height, depth], [skip_pixels, skip_rows, skip_images]) =
+            (size.map(u128::from), store.skip.map(u128::from));
         let or_else = |length: u32, otherwise| if length > 0 { length.into() } else { otherwise };
-        let row_stride = (or_else(store.row_length, width) * pixel_bits).div_ceil(8).next_multiple_of(store.alignment.into());
+        let row_stride = (or_else(store.row_length, width) * pixel_bits)
+            .div_ceil(8)
+            .next_multiple_of(store.alignment.into());
         let image_stride = row_stride * if is_volume { or_else(store.image_height, height) } else { 0 };
-        let (start, first_bit) = (skip_images * image_stride + skip_rows * row_stride + skip_pixels * pixel_bits / 8, skip_pixels * pixel_bits % 8);
+        let (start, first_bit) = (
+            skip_images * image_stride + skip_rows * row_stride + skip_pixels * pixel_bits / 8,
+            skip_pixels * pixel_bits % 8,
+        );
         let len = match size.contains(&0) {
             true => 0,
-            false => start + (depth - 1) * image_stride + (height - 1) * row_stride + (first_bit + width * pixel_bits).div_ceil(8),
+            false => {
+                start
+                    + (depth - 1) * image_stride
+                    + (height - 1) * row_stride
+                    + (first_bit + width * pixel_bits).div_ceil(8)
+            }
         };
         let [len, start, row_stride, image_stride, first_bit] =
-            [len, start, row_stride, image_stride, first_bit].map(|bytes| usize::try_from(bytes).unwrap_or(usize::MAX));
+            [len, start, row_stride, image_stride, first_bit]
+                .map(|bytes| usize::try_from(bytes).unwrap_or(usize::MAX));
         Self { client, size, len, first_bit, lsb_first: store.lsb_first, start, row_stride, image_stride }
     }
 
@@ -132,8 +156,15 @@ impl Layout {
 
     /// Where the bytes of a whole row lie.
     pub fn row(&self, y: usize, z: usize) -> Range<usize> {
-        let (start, width) = (self.start + z * self.image_stride + y * self.row_stride, self.size[0] as usize);
-        start..start + if self.is_bitmap() { (self.first_bit + width).div_ceil(8) } else { width * self.client.bytes() }
+        let (start, width) =
+            (self.start + z * self.image_stride + y * self.row_stride, self.size[0] as usize);
+        start
+            ..start
+                + if self.is_bitmap() {
+                    (self.first_bit + width).div_ceil(8)
+                } else {
+                    width * self.client.bytes()
+                }
     }
 
     /// Where `count` pixels lie, from the one at `place`. Not for bitmaps.
@@ -173,7 +204,8 @@ mod tests {
     fn an_absurd_layout_saturates() {
         let client = ClientFormat::new(gl::RGBA, gl::FLOAT).unwrap();
         let most = i32::MAX as u32;
-        let store = PixelStore { row_length: most, image_height: most, skip: [most; 3], ..PixelStore::default() };
+        let store =
+            PixelStore { row_length: most, image_height: most, skip: [most; 3], ..PixelStore::default() };
         assert_eq!(Layout::new(&store, client, [1; 3], true).len, usize::MAX);
     }
 }

@@ -67,7 +67,8 @@ impl Buffers {
         let extent = Extent { samples: if config.samples > 1 { 4 } else { 1 }, ..flat };
         let plane = |name, extent| Plane::new(Format::find(name)?, extent);
         let optional = |wanted, name, extent| if wanted { plane(name, extent).map(Some) } else { Some(None) };
-        let depth_format = if config.depth_bits <= 16 { gl::DEPTH_COMPONENT16 } else { gl::DEPTH_COMPONENT24 };
+        let depth_format =
+            if config.depth_bits <= 16 { gl::DEPTH_COMPONENT16 } else { gl::DEPTH_COMPONENT24 };
         Some(Self {
             front: plane(config.color_format(), extent)?,
             back: optional(config.double_buffered, config.color_format(), extent)?,

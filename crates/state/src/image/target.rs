@@ -139,11 +139,16 @@ impl Context {
     }
 
     pub(super) fn texture_target(&self, name: GLenum) -> Result<&'static Target> {
-        self.find_target(|target| target.name == name).ok_or_else(|| GlError::bad_enum("texture target", name))
+        self.find_target(|target| target.name == name)
+            .ok_or_else(|| GlError::bad_enum("texture target", name))
     }
 
     /// The target that `which` is a proxy for, if it is one that `accepts` takes.
-    pub(super) fn proxy_target(&self, which: Ref, accepts: impl Fn(&Target) -> bool) -> Option<&'static Target> {
+    pub(super) fn proxy_target(
+        &self,
+        which: Ref,
+        accepts: impl Fn(&Target) -> bool,
+    ) -> Option<&'static Target> {
         let is_it = |target: &Target| target.proxy.map(Ref::Bound) == Some(which) && accepts(target);
         self.find_target(is_it).filter(|_| !self.is_es())
     }
@@ -154,7 +159,11 @@ impl Context {
     }
 
     /// The whole texture that a command names, if its target is one that `accepts` takes.
-    pub(super) fn texture(&self, which: Ref, accepts: impl Fn(&Target) -> bool) -> Result<Arc<TextureObject>> {
+    pub(super) fn texture(
+        &self,
+        which: Ref,
+        accepts: impl Fn(&Target) -> bool,
+    ) -> Result<Arc<TextureObject>> {
         match which {
             Ref::Bound(name) => {
                 let target = self.find_target(|target| target.name == name && accepts(target));

@@ -208,7 +208,8 @@ impl TextureState {
     /// The chain's image for a level, if it suits this shape.
     fn slot(&self, level: usize, shape: &Shape) -> Option<&Image> {
         let image = self.chain.get(level)?.as_ref()?;
-        (image.storage() == shape.format.storage && image.extent() == self.chain_extent(shape.size)).then_some(image)
+        (image.storage() == shape.format.storage && image.extent() == self.chain_extent(shape.size))
+            .then_some(image)
     }
 
     fn face_slot(&self, level: usize, face: usize, shape: &Shape) -> Option<Image> {
@@ -218,7 +219,8 @@ impl TextureState {
 
     /// Replaces the chain by one for `levels`, the first of which has this shape.
     pub fn start_chain(&mut self, levels: Range<usize>, shape: &Shape) -> Option<()> {
-        let extents: Vec<_> = (0..levels.len()).map(|step| self.chain_extent(self.target.reduced(shape.size, step))).collect();
+        let extents: Vec<_> =
+            (0..levels.len()).map(|step| self.chain_extent(self.target.reduced(shape.size, step))).collect();
         let images = Image::chain(shape.format.storage, &extents)?;
         self.chain = std::iter::repeat_n(None, levels.start).chain(images.into_iter().map(Some)).collect();
         Some(())
@@ -247,7 +249,11 @@ impl TextureState {
     }
 
     /// Brings consistent levels into the chain. Returns their images and whether any had to move.
-    pub fn consolidate(&mut self, levels: Range<usize>, renderer: &mut Renderer) -> Option<(Vec<Image>, bool)> {
+    pub fn consolidate(
+        &mut self,
+        levels: Range<usize>,
+        renderer: &mut Renderer,
+    ) -> Option<(Vec<Image>, bool)> {
         let slots = |state: &Self| -> Option<Vec<_>> {
             levels.clone().map(|level| state.slot(level, &state.level(level, 0)?.shape).cloned()).collect()
         };
@@ -277,7 +283,8 @@ impl TextureState {
         let Some(renderer) = renderer.filter(|_| self.target.faces() > 1) else { return Some(picture) };
         if self.slot(level, &shape).is_none() {
             // Keep the other levels together with this one, or each draw would move some of them.
-            let levels = self.consistent_levels().map(|(levels, _)| levels).filter(|levels| levels.contains(&level));
+            let levels =
+                self.consistent_levels().map(|(levels, _)| levels).filter(|levels| levels.contains(&level));
             self.consolidate(levels.unwrap_or(level..level + 1), renderer)?;
         }
         picture.planes[0].image = self.consolidate(level..level + 1, renderer)?.0.pop()?;
@@ -320,6 +327,9 @@ mod tests {
         let (images, moved) = state.consolidate(0..3, &mut Renderer::default()).unwrap();
         let bytes = images[0].memory().read();
         assert!(moved);
-        assert_eq!(images.iter().map(|image| bytes[image.offset_of(0, 0, 0, 0)]).collect::<Vec<_>>(), [10, 11, 12]);
+        assert_eq!(
+            images.iter().map(|image| bytes[image.offset_of(0, 0, 0, 0)]).collect::<Vec<_>>(),
+            [10, 11, 12]
+        );
     }
 }

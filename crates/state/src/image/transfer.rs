@@ -90,7 +90,9 @@ impl Operations<'_> {
     /// Colour indices come out as colours.
     pub fn apply(&self, pixels: &mut [Pixel]) {
         let Self { kind, transfer, maps } = *self;
-        let linear = |term: usize, value: f64| value * f64::from(transfer.terms[term][0]) + f64::from(transfer.terms[term][1]);
+        let linear = |term: usize, value: f64| {
+            value * f64::from(transfer.terms[term][0]) + f64::from(transfer.terms[term][1])
+        };
         let shift = libm::ldexp(1.0, transfer.index_shift.clamp(-32, 32));
         let shifted = |index: f64| libm::floor(index * shift) + f64::from(transfer.index_offset);
         for pixel in pixels {
@@ -107,7 +109,8 @@ impl Operations<'_> {
                 _ => {
                     pixel[DEPTH_COMPONENT] = linear(4, pixel[DEPTH_COMPONENT]).clamp(0.0, 1.0);
                     let index = shifted(pixel[STENCIL_COMPONENT]);
-                    pixel[STENCIL_COMPONENT] = if transfer.map_stencil { maps.by_index(gl::PIXEL_MAP_S_TO_S, index) } else { index };
+                    pixel[STENCIL_COMPONENT] =
+                        if transfer.map_stencil { maps.by_index(gl::PIXEL_MAP_S_TO_S, index) } else { index };
                 }
             }
         }
@@ -130,7 +133,11 @@ fn entry_format(map: GLenum, data_type: GLenum) -> Result<(ClientFormat, usize)>
 
 impl Context {
     pub fn pixel_transfer(&mut self, name: GLenum, value: f64) -> Result {
-        ensure!(self.is_compat(), INVALID_OPERATION, "pixel transfer operations need the compatibility profile");
+        ensure!(
+            self.is_compat(),
+            INVALID_OPERATION,
+            "pixel transfer operations need the compatibility profile"
+        );
         let transfer = &mut self.images.transfer;
         match name {
             gl::MAP_COLOR => transfer.map_color = value != 0.0,
@@ -138,7 +145,8 @@ impl Context {
             gl::INDEX_SHIFT => transfer.index_shift = value.round() as i32,
             gl::INDEX_OFFSET => transfer.index_offset = value.round() as i32,
             _ => {
-                let term = linear_term(name).ok_or_else(|| GlError::bad_enum("pixel transfer parameter", name))?;
+                let term =
+                    linear_term(name).ok_or_else(|| GlError::bad_enum("pixel transfer parameter", name))?;
                 transfer.terms.as_flattened_mut()[term] = value as f32;
             }
         }
@@ -149,18 +157,34 @@ impl Context {
         ensure!(self.is_compat(), INVALID_OPERATION, "pixel maps need the compatibility profile");
         let (client, component) = entry_format(map, data_type)?;
         let count = size as usize;
-        ensure!((1..=MAX_PIXEL_MAP_TABLE).contains(&count), INVALID_VALUE, "a map has 1 to {MAX_PIXEL_MAP_TABLE} entries, not {size}");
+        ensure!(
+            (1..=MAX_PIXEL_MAP_TABLE).contains(&count),
+            INVALID_VALUE,
+            "a map has 1 to {MAX_PIXEL_MAP_TABLE} entries, not {size}"
+        );
         let is_indexed = map <= gl::PIXEL_MAP_I_TO_A;
-        ensure!(!is_indexed || count.is_power_of_two(), INVALID_VALUE, "the size {size} is not a power of two");
-        let Some(source) = self.source(entries, count * client.bytes(), client.bytes())? else { return Ok(()) };
+        ensure!(
+            !is_indexed || count.is_power_of_two(),
+            INVALID_VALUE,
+            "the size {size} is not a power of two"
+        );
+        let Some(source) = self.source(entries, count * client.bytes(), client.bytes())? else {
+            return Ok(());
+        };
         let mut pixels = vec![DEFAULT_PIXEL; count];
         source.read(|bytes| client.unpack_row(bytes, &mut pixels));
-        let entry = |pixel: &Pixel| if component == 0 { pixel[0].clamp(0.0, 1.0) } else { pixel[component] } as f32;
+        let entry =
+            |pixel: &Pixel| if component == 0 { pixel[0].clamp(0.0, 1.0) } else { pixel[component] } as f32;
         self.images.maps.0[(map - gl::PIXEL_MAP_I_TO_I) as usize] = pixels.iter().map(entry).collect();
         Ok(())
     }
 
-    pub fn get_pixel_map(&mut self, map: GLenum, data_type: GLenum, destination: &mut dyn ClientDestination) -> Result {
+    pub fn get_pixel_map(
+        &mut self,
+        map: GLenum,
+        data_type: GLenum,
+        destination: &mut dyn ClientDestination,
+    ) -> Result {
         ensure!(self.is_compat(), INVALID_OPERATION, "pixel maps need the compatibility profile");
         let (client, _) = entry_format(map, data_type)?;
         let pixels: Vec<Pixel> = self.images.maps.table(map).iter().map(|&entry| [entry.into(); 4]).collect();

@@ -72,7 +72,11 @@ impl Context {
         let mut object = None;
         if name != 0 {
             let mut textures = self.shared.images.textures.lock();
-            ensure!(!self.is_core() || textures.is_used(name), INVALID_OPERATION, "{name} is not from glGenTextures");
+            ensure!(
+                !self.is_core() || textures.is_used(name),
+                INVALID_OPERATION,
+                "{name} is not from glGenTextures"
+            );
             let found = textures.get_or_insert_with(name, || TextureObject::new(name, target, self.api));
             ensure!(
                 found.target.kind == target.kind,
@@ -109,10 +113,15 @@ impl Context {
         bind: fn(&mut Self, GLuint, GLuint) -> Result,
     ) -> Result {
         let (count, units) = (non_negative("the count", count)?, self.images.units.len());
-        ensure!(first as usize + count <= units, INVALID_OPERATION, "{count} units from {first} pass the {units} there are");
+        ensure!(
+            first as usize + count <= units,
+            INVALID_OPERATION,
+            "{count} units from {first} pass the {units} there are"
+        );
         let mut outcome = Ok(());
         for index in 0..count {
-            outcome = outcome.and(bind(self, first + index as GLuint, names.get(index).copied().unwrap_or(0)));
+            outcome =
+                outcome.and(bind(self, first + index as GLuint, names.get(index).copied().unwrap_or(0)));
         }
         outcome
     }
@@ -140,7 +149,9 @@ impl Context {
 
     pub fn restore_textures(&mut self, saved: &SavedTextures) {
         let textures = self.shared.images.textures.lock();
-        let still_exists = |object: &Arc<TextureObject>| textures.get(object.name).is_some_and(|named| Arc::ptr_eq(named, object));
+        let still_exists = |object: &Arc<TextureObject>| {
+            textures.get(object.name).is_some_and(|named| Arc::ptr_eq(named, object))
+        };
         for (unit, saved) in self.images.units.iter_mut().zip(&saved.units) {
             unit.textures = saved.textures.clone().map(|bound| bound.filter(still_exists));
             unit.lod_bias = saved.lod_bias;

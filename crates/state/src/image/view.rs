@@ -39,17 +39,29 @@ impl Planes {
         let color = if to_read { Surface::color_to_read } else { Surface::color };
         let mut planes = Self::default();
         planes.0[FRONT] = Some(color(surface, ColorBuffer::Front));
-        planes.0[BACK] = (surface.config().double_buffered || api == Api::Es).then(|| color(surface, ColorBuffer::Back));
+        planes.0[BACK] =
+            (surface.config().double_buffered || api == Api::Es).then(|| color(surface, ColorBuffer::Back));
         (planes.0[DEPTH], planes.0[STENCIL]) = (surface.depth(), surface.stencil());
         Ok(planes)
     }
 
-    fn of_object(framebuffer: &Framebuffer, api: Api, mut renderer: Option<&mut Renderer>) -> Result<Self, Incomplete> {
+    fn of_object(
+        framebuffer: &Framebuffer,
+        api: Api,
+        mut renderer: Option<&mut Renderer>,
+    ) -> Result<Self, Incomplete> {
         let unusable = |reason| Incomplete(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT, reason);
-        let attached = || framebuffer.attachments.iter().enumerate().filter_map(|(point, slot)| Some((point, slot.as_ref()?)));
+        let attached = || {
+            framebuffer
+                .attachments
+                .iter()
+                .enumerate()
+                .filter_map(|(point, slot)| Some((point, slot.as_ref()?)))
+        };
         let mut planes = Self::default();
         for (point, attachment) in attached() {
-            let picture = attachment.picture(renderer.as_deref_mut()).filter(|picture| !picture.size().contains(&0));
+            let picture =
+                attachment.picture(renderer.as_deref_mut()).filter(|picture| !picture.size().contains(&0));
             let picture = picture.ok_or(unusable("an attached image does not exist, or is empty"))?;
             let format = picture.first().format;
             let plane = match point {
@@ -57,17 +69,21 @@ impl Planes {
                 DEPTH => Some(picture.first()).filter(|_| format.base.has_depth()),
                 _ => Some(picture.first()).filter(|_| format.base.is_color() && is_renderable(format, api)),
             };
-            planes.0[point] = Some(plane.ok_or(unusable("an image's format does not suit its attachment point"))?.clone());
+            planes.0[point] =
+                Some(plane.ok_or(unusable("an image's format does not suit its attachment point"))?.clone());
         }
         let [.., depth, stencil] = &framebuffer.attachments;
-        let color_targets = attached().filter(|&(point, _)| point < DEPTH).map(|(_, attachment)| attachment.layered_target());
+        let color_targets =
+            attached().filter(|&(point, _)| point < DEPTH).map(|(_, attachment)| attachment.layered_target());
         if attached().next().is_none() {
             Err(Incomplete(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT, "nothing is attached"))
         } else if differ(planes.all().map(|plane| plane.image.extent().samples))
             || differ(attached().map(|(_, attachment)| attachment.has_fixed_sample_locations()))
         {
             Err(Incomplete(gl::FRAMEBUFFER_INCOMPLETE_MULTISAMPLE, "the attachments differ in their samples"))
-        } else if differ(attached().map(|(_, attachment)| attachment.layered_target().is_some())) || differ(color_targets) {
+        } else if differ(attached().map(|(_, attachment)| attachment.layered_target().is_some()))
+            || differ(color_targets)
+        {
             Err(Incomplete(gl::FRAMEBUFFER_INCOMPLETE_LAYER_TARGETS, "the attachments are not layered alike"))
         } else if api == Api::Es && depth.is_some() && stencil.is_some() && depth != stencil {
             Err(Incomplete(gl::FRAMEBUFFER_UNSUPPORTED, "OpenGL ES needs depth and stencil in one image"))
@@ -124,7 +140,12 @@ struct Validity {
 }
 
 impl DrawView {
-    fn new(planes: Planes, framebuffer: &Framebuffer, surface: Option<&Arc<Surface>>, validity: Validity) -> Self {
+    fn new(
+        planes: Planes,
+        framebuffer: &Framebuffer,
+        surface: Option<&Arc<Surface>>,
+        validity: Validity,
+    ) -> Self {
         let mut colors = SmallVec::<[_; 1]>::new();
         let mut drawn = [false; STENCIL + 1];
         for (location, &name) in framebuffer.draw_buffers.0.iter().enumerate() {
@@ -147,7 +168,8 @@ impl DrawView {
             depth: image(DEPTH),
             stencil: image(STENCIL),
         };
-        let (samples, bounds) = (planes.samples(), planes.all().map(Plane::bounds).fold(Rect::EVERYTHING, Rect::intersection));
+        let (samples, bounds) =
+            (planes.samples(), planes.all().map(Plane::bounds).fold(Rect::EVERYTHING, Rect::intersection));
         let [.., depth, stencil] = planes.0;
         let surface = surface.map(|surface| (surface.clone(), [drawn[FRONT], drawn[BACK]]));
         Self { colors, depth, stencil, samples, bounds, targets: Arc::new(targets), surface, validity }
@@ -175,7 +197,9 @@ impl Context {
     /// A framebuffer's planes, to read or to describe. `role` is [`DRAW`] or [`READ`].
     pub(super) fn planes(&self, name: gl::GLuint, role: Ref) -> Result<Planes, Incomplete> {
         match self.images.framebuffers.get(name) {
-            framebuffer if framebuffer.is_default() => Planes::of_surface(self.surface_of(role), true, self.api),
+            framebuffer if framebuffer.is_default() => {
+                Planes::of_surface(self.surface_of(role), true, self.api)
+            }
             framebuffer => Planes::of_object(framebuffer, self.api, None),
         }
     }
@@ -191,8 +215,12 @@ impl Context {
         let name = self.framebuffer_name(which)?;
         let framebuffers = &self.images.framebuffers;
         let surface = framebuffers.draw_surface.as_ref().filter(|_| name == 0);
-        let serial = surface.map_or_else(|| self.shared.images.generation.load(Ordering::Relaxed), |surface| surface.serial());
-        let (validity, is_bound) = (Validity { serial, converts_srgb: self.images.framebuffer_srgb }, name == framebuffers.draw);
+        let serial = surface.map_or_else(
+            || self.shared.images.generation.load(Ordering::Relaxed),
+            |surface| surface.serial(),
+        );
+        let (validity, is_bound) =
+            (Validity { serial, converts_srgb: self.images.framebuffer_srgb }, name == framebuffers.draw);
         if let Some(view) = framebuffers.view.as_ref().filter(|view| is_bound && view.validity == validity) {
             return Ok(view.clone());
         }
@@ -231,7 +259,9 @@ pub struct DrawInfo {
 
 pub fn draw_info(context: &mut Context) -> DrawInfo {
     let Ok(view) = context.draw_view(DRAW) else { return DrawInfo::default() };
-    let clamps = |mode: GLenum| if mode == gl::FIXED_ONLY { view.color_planes().all(is_fixed_point) } else { mode != 0 };
+    let clamps = |mode: GLenum| {
+        if mode == gl::FIXED_ONLY { view.color_planes().all(is_fixed_point) } else { mode != 0 }
+    };
     let bits = |plane: &Option<Plane>| plane.as_ref().map_or(0, |plane| plane.storage().bits[0].into());
     let has_integers = view.color_planes().any(|plane| plane.format.is_integer());
     DrawInfo {

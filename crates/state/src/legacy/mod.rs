@@ -1,61 +1,119 @@
 //! What only the compatibility profile has.
+//!
+//! None of it has a path of its own through the renderer. Fixed-function state becomes generated
+//! shaders, `glBegin` and display lists fill vertex memory, and a rectangle of pixels is a textured quad.
 
-use vertigl_gl::{GLenum, GLuint};
+mod accumulation;
+mod arrays;
+mod attribute_stack;
+mod bake;
+mod batch;
+mod evaluator;
+mod feedback;
+mod immediate;
+mod lighting;
+mod list;
+mod matrix;
+mod parameter;
+mod pixel_shader;
+mod pixels;
+mod query;
+mod raster_position;
+mod settings;
+mod shader;
+mod texturing;
+mod uniform;
 
-use crate::{Command, Context, ContextSettings, Result, Value};
+use vertigl_gl::{self as gl, GLenum, GLuint};
+use vertigl_pipeline::Draw;
+
+pub use accumulation::clear_accumulation;
+pub use arrays::coordinate_set;
+pub use evaluator::{Axis, GridAxis, Map};
+pub use immediate::{attribute, flush_vertices};
+pub use list::{Shared, keep, list_offset_bytes, with_label};
+pub use parameter::Parameter;
+pub use pixels::Bitmap;
+pub use query::{pointer, query, query_indexed};
+pub use settings::{amend, capability};
+pub use shader::{FragmentKey, VertexKey, fragment_key, fragment_source, vertex_key, vertex_source};
+pub use uniform::StateUniform;
+
+use crate::{Context, ContextSettings};
+
+/// The units that have coordinates, a matrix and an environment.
+pub const TEXTURE_UNITS: usize = crate::limits::MAX_TEXTURE_COORDS;
+
+/// Built-in uniforms are refreshed in groups, so that moving an object does not recompute the lights.
+pub const GROUPS: usize = 2;
+const MATRIX_GROUP: usize = 0;
+const OTHER_GROUP: usize = 1;
 
 /// What each context has of its own.
-pub struct State {}
+#[derive(Default)]
+pub struct State {
+    serials: [u64; GROUPS],
+    enables: settings::Enables,
+    matrices: matrix::Matrices,
+    transform: matrix::Transform,
+    lighting: lighting::Lighting,
+    texture: texturing::Texturing,
+    fog: settings::Fog,
+    alpha_test: settings::AlphaTest,
+    stipples: settings::Stipples,
+    indexes: settings::Indexes,
+    coord_replace: [bool; TEXTURE_UNITS],
+    maps: evaluator::Maps,
+    grids: evaluator::Grids,
+    raster_position: raster_position::RasterPosition,
+    zoom: pixels::Zoom,
+    accumulation_clear: [f32; 4],
+    list_base: GLuint,
+    reporting: feedback::Reporting,
+    assembly: immediate::Assembly,
+    lists: list::Lists,
+    stacks: attribute_stack::Stacks,
+    pixel_shaders: pixels::Shaders,
+    /// A bit for each material property that the geometry being drawn has at each vertex.
+    per_vertex_material: u16,
+    clamps_fragments: bool,
+    /// The raster position is being transformed.
+    placing_raster: bool,
+    /// Until a texture coordinate's q has been other than 1, fragments need not divide by it.
+    has_used_q: bool,
+}
 
 impl State {
     pub fn new(_settings: &ContextSettings) -> Self {
-        Self {}
+        Self::default()
+    }
+
+    /// Notes that a built-in uniform may change.
+    fn changed(&mut self) -> &mut Self {
+        self.serials[OTHER_GROUP] += 1;
+        self
+    }
+
+    fn render_mode(&self) -> GLenum {
+        self.reporting.mode
     }
 }
 
-/// What the contexts of a share group have in common.
-#[derive(Default)]
-pub struct Shared {}
-
-/// The state or limit that `glGet*` calls `pname`, if it is this module's.
-pub fn query(_context: &Context, _pname: GLenum) -> Option<Value> {
+/// Takes a draw from the renderer in selection and feedback mode, and otherwise hands it back.
+#[inline]
+pub fn intercept(context: &mut Context, draw: Draw) -> Option<Draw> {
+    if context.legacy.render_mode() == gl::RENDER {
+        return Some(draw);
+    }
+    context.report_draw(draw);
     None
 }
 
-/// The same for `glGet*i_v`.
-pub fn query_indexed(_context: &Context, _pname: GLenum, _index: GLuint) -> Option<Result<Value>> {
-    None
-}
-
-/// The flag that `glEnable` calls `cap`, if it is this module's. `glGet*` finds it here too.
-pub fn capability(_context: &mut Context, _cap: GLenum) -> Option<&mut bool> {
-    None
-}
-
-/// Shows `visit` the label of an object (`GL_DISPLAY_LIST`), and says whether it exists.
-pub fn with_label(
-    _context: &mut Context,
-    _identifier: GLenum,
-    _name: GLuint,
-    _visit: &mut dyn FnMut(&mut String),
-) -> bool {
-    false
-}
-
-/// Draws the vertices that are pending, and sets [`Context::immediate`] to idle.
-pub fn flush_vertices(context: &mut Context) {
-    context.immediate = crate::Immediate::Idle;
-}
-
-/// Adds a command to the open display list. Called only while [`Context::list_mode`] is set.
-pub fn keep(_context: &mut Context, _command: Command) {}
-
-/// `glVertexAttrib*` in a compatibility context, with a valid index, whether or not a list is open.
-pub fn attribute(context: &mut Context, slot: usize, value: crate::vertex::AttributeValue) {
-    context.vertex.current.set(slot, value);
-}
-
-/// The address that `glGetPointerv` calls `pname`, if it is that of the selection or feedback buffer.
-pub fn pointer(_context: &Context, _pname: GLenum) -> Option<usize> {
-    None
+/// The positions of the bits that are set, from the lowest.
+fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        lowest
+    })
 }

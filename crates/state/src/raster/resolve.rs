@@ -140,8 +140,7 @@ impl State {
         let clamp_color = clamps(color.clamp_fragment, targets);
         let blend = color.blend_for(targets)?;
 
-        let mut ops = FragmentOps::default();
-        ops.modes = FragmentModes {
+        let modes = FragmentModes {
             clamp_color,
             alpha_to_coverage: multisampled && multisample.alpha_to_coverage,
             alpha_to_one: multisampled && multisample.alpha_to_one,
@@ -155,6 +154,7 @@ impl State {
             }),
             logic_op: color.logic_op_enabled.then_some(color.logic_op as u8 & 0xF),
         };
+        let mut ops = FragmentOps { modes, ..FragmentOps::default() };
         if blend.is_some() {
             ops.blend_color =
                 color.blend_color.map(|value| if clamp_color { value.clamp(0.0, 1.0) } else { value });

@@ -1,0 +1,164 @@
+//! Compiles a display list's run of immediate-mode calls into ready geometry.
+//!
+//! A primitive can be baked when it is whole, and when no attribute changes within it from a value that
+//! will only be known when the list is called. Whatever cannot be baked is replayed call by call.
+
+use vertigl_pipeline::Topology;
+
+use super::batch::{Batch, SLOTS, Words, own_memory};
+use super::bits;
+use super::list::Node;
+use crate::{Command, Effect};
+
+/// An immediate-mode call.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Call {
+    Begin(Topology),
+    End,
+    Vertex(Words),
+    Attribute(u8, Words),
+}
+
+struct Baker<'a> {
+    nodes: &'a mut Vec<Node>,
+    batch: Batch,
+    values: [Words; SLOTS],
+    /// A bit for each slot that the run has set.
+    known: u64,
+    /// A bit for each slot whose value the nodes have yet to make current.
+    unwritten: u64,
+}
+
+pub fn bake(mut calls: &[Call], nodes: &mut Vec<Node>) {
+    let mut baker = Baker { nodes, batch: Batch::default(), values: [[0; 4]; SLOTS], known: 0, unwritten: 0 };
+    while let [call, rest @ ..] = calls {
+        calls = rest;
+        match *call {
+            Call::Attribute(slot, value) => baker.attribute(slot.into(), value),
+            Call::Begin(topology) if let Some(body) = baker.bakeable(rest) => {
+                baker.primitive(topology, body);
+                calls = &rest[body.len() + 1..];
+            }
+            call => {
+                baker.close();
+                baker.replay(call);
+            }
+        }
+    }
+    baker.close();
+}
+
+fn slots_set_by(calls: &[Call]) -> u64 {
+    calls
+        .iter()
+        .fold(0, |slots, call| if let Call::Attribute(slot, _) = call { slots | 1 << slot } else { slots })
+}
+
+impl Baker<'_> {
+    /// The calls up to `glEnd`, if they can be baked.
+    fn bakeable<'c>(&self, calls: &'c [Call]) -> Option<&'c [Call]> {
+        let end = calls.iter().position(|call| matches!(call, Call::Begin(_) | Call::End))?;
+        let body = &calls[..end];
+        let first_vertex = body.iter().position(|call| matches!(call, Call::Vertex(_)))?;
+        let last_vertex = body.iter().rposition(|call| matches!(call, Call::Vertex(_)))?;
+        let defined = self.known | slots_set_by(&body[..first_vertex]);
+        (calls[end] == Call::End && slots_set_by(&body[..last_vertex]) & !defined == 0).then_some(body)
+    }
+
+    fn primitive(&mut self, topology: Topology, body: &[Call]) {
+        // Attributes after the last vertex belong to whatever comes next.
+        let len = body.iter().rposition(|call| matches!(call, Call::Vertex(_))).map_or(0, |last| last + 1);
+        for (index, call) in body.iter().enumerate() {
+            match *call {
+                Call::Attribute(slot, value) => self.attribute(slot.into(), value),
+                Call::Vertex(position) => {
+                    if !self.batch.has_vertices() {
+                        self.write_values();
+                    }
+                    self.batch.vertex(position);
+                }
+                Call::Begin(_) | Call::End => {}
+            }
+            if index + 1 == len {
+                self.batch.end(topology);
+            }
+        }
+    }
+
+    fn attribute(&mut self, slot: usize, value: Words) {
+        if self.known >> slot & 1 == 0 {
+            self.close_geometry();
+        }
+        self.batch.change(slot, self.values[slot], value);
+        self.values[slot] = value;
+        self.known |= 1 << slot;
+        self.unwritten |= 1 << slot;
+    }
+
+    fn replay(&mut self, call: Call) {
+        match self.nodes.last_mut() {
+            Some(Node::Replay(calls)) => calls.push(call),
+            _ => self.nodes.push(Node::Replay(vec![call])),
+        }
+    }
+
+    fn write_values(&mut self) {
+        for slot in bits(std::mem::take(&mut self.unwritten)) {
+            self.replay(Call::Attribute(slot as u8, self.values[slot]));
+        }
+    }
+
+    fn close_geometry(&mut self) {
+        if self.batch.has_primitives() {
+            self.nodes.push(match self.batch.take().store(&mut own_memory) {
+                Ok(geometry) => Node::Geometry(Box::new(geometry)),
+                Err(error) => Node::Command(Command {
+                    name: "glEnd",
+                    effect: Effect::Anywhere,
+                    run: Box::new(move |_| Err(error.clone())),
+                }),
+            });
+        }
+    }
+
+    fn close(&mut self) {
+        self.close_geometry();
+        self.write_values();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const BEGIN: Call = Call::Begin(Topology::Lines);
+    const VERTEX: Call = Call::Vertex([0; 4]);
+    const RED: Call = Call::Attribute(33, [1, 0, 0, 1]);
+    const BLUE: Call = Call::Attribute(33, [0, 0, 1, 1]);
+
+    fn baked(calls: &[Call]) -> Vec<Node> {
+        let mut nodes = Vec::new();
+        bake(calls, &mut nodes);
+        nodes
+    }
+
+    #[test]
+    fn primitives_merge_and_leave_their_last_values_current() {
+        let nodes = baked(&[RED, BEGIN, VERTEX, VERTEX, Call::End, BEGIN, BLUE, VERTEX, VERTEX, Call::End]);
+        let [Node::Replay(before), Node::Geometry(geometry), Node::Replay(after)] = &nodes[..] else {
+            panic!("not one piece of geometry")
+        };
+        assert_eq!((&before[..], geometry.merged.len(), &after[..]), (&[RED][..], 1, &[BLUE][..]));
+    }
+
+    #[test]
+    fn a_vertex_that_needs_the_callers_colour_is_replayed() {
+        let calls = [BEGIN, VERTEX, RED, VERTEX, Call::End];
+        assert!(matches!(&baked(&calls)[..], [Node::Replay(replayed)] if *replayed == calls));
+    }
+
+    #[test]
+    fn half_a_primitive_is_replayed() {
+        assert!(matches!(&baked(&[VERTEX, Call::End])[..], [Node::Replay(calls)] if calls.len() == 2));
+    }
+}

@@ -1,0 +1,249 @@
+//! Display lists: commands kept as closures, and geometry baked into vertex memory.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use vertigl_gl::{self as gl, GLenum, GLsizei, GLuint};
+
+use super::bake::{Call, bake};
+use super::batch::Geometry;
+use super::immediate::has_q;
+use super::parameter::unknown;
+use crate::{Command, Context, Effect, GlError, ListMode, Result, ensure, non_negative};
+
+pub const MAX_NESTING: usize = 64;
+
+pub enum Node {
+    Command(Command),
+    Geometry(Box<Geometry>),
+    Replay(Vec<Call>),
+}
+
+#[derive(Default)]
+struct List {
+    nodes: Vec<Node>,
+    uses_q: bool,
+}
+
+/// What the contexts of a share group have in common.
+#[derive(Default)]
+pub struct Shared {
+    /// Ordered, because lists are made and deleted in ranges. An entry holds a list and its label.
+    lists: Mutex<BTreeMap<GLuint, (Arc<List>, String)>>,
+}
+
+#[derive(Default)]
+pub struct Lists {
+    /// The list being compiled, which replaces the one of its name only at `glEndList`.
+    name: GLuint,
+    list: List,
+    /// The immediate-mode calls since the last other command.
+    calls: Vec<Call>,
+    within_primitive: bool,
+    nesting: usize,
+}
+
+impl Lists {
+    pub fn open_name(&self) -> GLuint {
+        self.name
+    }
+
+    /// Whether the open list has a `glBegin` that it has not yet ended.
+    pub fn is_within_primitive(&self) -> bool {
+        self.within_primitive
+    }
+
+    fn bake_calls(&mut self) {
+        if !self.calls.is_empty() {
+            bake(&self.calls, &mut self.list.nodes);
+            self.calls.clear();
+        }
+    }
+}
+
+/// Adds a command to the open display list. Called only while [`Context::list_mode`] is set.
+pub fn keep(context: &mut Context, command: Command) {
+    context.legacy.lists.bake_calls();
+    context.legacy.lists.list.nodes.push(Node::Command(command));
+}
+
+/// Shows `visit` the label of an object (`GL_DISPLAY_LIST`), and says whether it exists.
+pub fn with_label(
+    context: &mut Context,
+    identifier: GLenum,
+    name: GLuint,
+    visit: &mut dyn FnMut(&mut String),
+) -> bool {
+    let mut lists = context.shared.legacy.lists.lock();
+    lists.get_mut(&name).filter(|_| identifier == gl::DISPLAY_LIST).map(|(_, label)| visit(label)).is_some()
+}
+
+/// The size of each of `glCallLists`' offsets.
+pub fn list_offset_bytes(kind: GLenum) -> Result<usize> {
+    match kind {
+        gl::BYTE | gl::UNSIGNED_BYTE => Ok(1),
+        gl::SHORT | gl::UNSIGNED_SHORT | gl::_2_BYTES => Ok(2),
+        gl::_3_BYTES => Ok(3),
+        gl::INT | gl::UNSIGNED_INT | gl::FLOAT | gl::_4_BYTES => Ok(4),
+        _ => unknown("type of list offset", kind),
+    }
+}
+
+fn list_offset(kind: GLenum, bytes: &[u8]) -> GLuint {
+    use bytemuck::pod_read_unaligned as read;
+    match kind {
+        gl::BYTE => read::<i8>(bytes) as GLuint,
+        gl::SHORT => read::<i16>(bytes) as GLuint,
+        gl::UNSIGNED_SHORT => read::<u16>(bytes).into(),
+        gl::INT | gl::UNSIGNED_INT => read(bytes),
+        gl::FLOAT => read::<f32>(bytes) as i32 as GLuint,
+        _ => bytes.iter().fold(0, |offset, &byte| offset << 8 | GLuint::from(byte)),
+    }
+}
+
+/// The first of `count` free names in a row: after the last name if they fit there, or else in a gap.
+fn free_range<T>(lists: &BTreeMap<GLuint, T>, count: GLuint) -> Option<GLuint> {
+    let last = lists.last_key_value().map_or(0, |(&name, _)| name);
+    if last.checked_add(count).is_some() {
+        return Some(last + 1);
+    }
+    let before = [&0].into_iter().chain(lists.keys());
+    before.zip(lists.keys()).find(|&(before, next)| next - before > count).map(|(before, _)| before + 1)
+}
+
+impl Context {
+    pub fn gen_lists(&mut self, count: GLsizei) -> Result<GLuint> {
+        let count = non_negative("the range", count)? as GLuint;
+        let mut lists = self.shared.legacy.lists.lock();
+        let Some(first) = free_range(&lists, count).filter(|_| count > 0) else { return Ok(0) };
+        let empty = Arc::<List>::default();
+        lists.extend((0..count).map(|i| (first + i, (empty.clone(), String::new()))));
+        Ok(first)
+    }
+
+    pub fn delete_lists(&mut self, first: GLuint, count: GLsizei) -> Result {
+        if let Some(more) = (non_negative("the range", count)? as GLuint).checked_sub(1) {
+            let mut lists = self.shared.legacy.lists.lock();
+            lists.extract_if(first..=first.saturating_add(more), |_, _| true).for_each(drop);
+        }
+        Ok(())
+    }
+
+    pub fn is_list(&self, name: GLuint) -> bool {
+        self.shared.legacy.lists.lock().contains_key(&name)
+    }
+
+    pub fn new_list(&mut self, name: GLuint, mode: GLenum) -> Result {
+        ensure!(name != 0, INVALID_VALUE, "0 is not the name of a list");
+        let mode = match mode {
+            gl::COMPILE => ListMode::Compile,
+            gl::COMPILE_AND_EXECUTE => ListMode::CompileAndExecute,
+            _ => return unknown("list mode", mode),
+        };
+        ensure!(self.list_mode.is_none(), INVALID_OPERATION, "list {} is still open", self.legacy.lists.name);
+        self.legacy.lists.name = name;
+        self.list_mode = Some(mode);
+        Ok(())
+    }
+
+    pub fn end_list(&mut self) -> Result {
+        ensure!(self.list_mode.take().is_some(), INVALID_OPERATION, "no list is open");
+        self.legacy.lists.bake_calls();
+        let Lists { name, mut list, .. } = std::mem::take(&mut self.legacy.lists);
+        list.nodes.shrink_to_fit();
+        self.shared.legacy.lists.lock().entry(name).or_default().0 = Arc::new(list);
+        Ok(())
+    }
+
+    pub fn list_base(&mut self, base: GLuint) -> Result {
+        self.legacy.list_base = base;
+        Ok(())
+    }
+
+    pub fn call_lists(&mut self, count: GLsizei, kind: GLenum, offsets: &[u8]) -> Result {
+        let size = list_offset_bytes(kind)?;
+        non_negative("the count", count)?;
+        let base = self.legacy.list_base;
+        offsets
+            .chunks_exact(size)
+            .try_for_each(|bytes| self.call_list(base.wrapping_add(list_offset(kind, bytes))))
+    }
+
+    pub fn call_list(&mut self, name: GLuint) -> Result {
+        let list = self.shared.legacy.lists.lock().get(&name).map(|(list, _)| list.clone());
+        let Some(list) = list.filter(|_| self.legacy.lists.nesting < MAX_NESTING) else { return Ok(()) };
+        if list.uses_q {
+            self.note_q();
+        }
+        // What the list does is not kept again by a list that is being compiled and executed.
+        let mode = self.list_mode.take();
+        self.legacy.lists.nesting += 1;
+        list.nodes.iter().for_each(|node| self.run_node(node));
+        self.legacy.lists.nesting -= 1;
+        self.list_mode = mode;
+        Ok(())
+    }
+
+    fn run_node(&mut self, node: &Node) {
+        match node {
+            Node::Command(command) => self.replay(command),
+            Node::Geometry(geometry) => {
+                if let Err(error) = self.prepare(Effect::Hot).and_then(|()| self.draw_batch(geometry)) {
+                    self.raise("glBegin", &error);
+                }
+            }
+            Node::Replay(calls) => {
+                for &call in calls {
+                    if let Err(error) = self.run_call(call) {
+                        self.raise(if call == Call::End { "glEnd" } else { "glBegin" }, &error);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Adds an immediate-mode call to the open list, and runs it too if the list's mode says so.
+    pub(super) fn keep_call(&mut self, call: Call) -> Result {
+        let lists = &mut self.legacy.lists;
+        match call {
+            Call::Begin(_) | Call::End => lists.within_primitive = call != Call::End,
+            Call::Attribute(slot, value) => lists.list.uses_q |= has_q(slot.into(), value),
+            Call::Vertex(_) => {}
+        }
+        lists.calls.push(call);
+        if self.list_mode == Some(ListMode::CompileAndExecute) { self.run_call(call) } else { Ok(()) }
+    }
+
+    /// The same for a vertex or an attribute, which cannot fail.
+    #[inline(never)]
+    pub(super) fn keep_value(&mut self, call: Call) {
+        let _ = self.keep_call(call);
+    }
+
+    /// Fails now, or whenever the open list is called.
+    pub fn fail_when_run(&mut self, name: &'static str, error: GlError) -> Result {
+        if self.list_mode.is_none() {
+            return Err(error);
+        }
+        self.record(Command { name, effect: Effect::Anywhere, run: Box::new(move |_| Err(error.clone())) });
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_go_in_a_gap_when_the_end_is_taken() {
+        let lists = BTreeMap::from([(2, ()), (6, ()), (GLuint::MAX, ())]);
+        assert_eq!([1, 3, 4].map(|count| free_range(&lists, count)), [Some(1), Some(3), Some(7)]);
+    }
+
+    #[test]
+    fn byte_groups_are_big_endian_and_bytes_are_signed() {
+        assert_eq!(list_offset(gl::_3_BYTES, &[1, 2, 3]), 0x010203);
+        assert_eq!(list_offset(gl::BYTE, &[0xff]), GLuint::MAX);
+    }
+}

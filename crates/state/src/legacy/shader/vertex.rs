@@ -1,0 +1,184 @@
+//! The fixed-function vertex stage.
+
+use vertigl_gl as gl;
+use vertigl_ir::shader::{Interface, Varying};
+
+use super::PREAMBLE;
+use super::lighting::LightingKey;
+use crate::Context;
+use crate::legacy::TEXTURE_UNITS;
+use crate::legacy::matrix::MatrixKind;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct VertexKey {
+    lighting: Option<LightingKey>,
+    color: bool,
+    secondary_color: bool,
+    normal: Normal,
+    coordinates: [Option<CoordinateKey>; TEXTURE_UNITS],
+    fog: Option<Fog>,
+    clip_vertex: bool,
+    attenuates_points: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Normal {
+    AsGiven,
+    Rescaled,
+    Normalized,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Fog {
+    Coordinate,
+    Distance,
+    /// Interpolates correctly across the eye's plane; the fixed-function fragment stage drops the sign.
+    SignedDistance,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct CoordinateKey {
+    generated: [Option<Generated>; 4],
+    matrix: MatrixKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Generated {
+    Object,
+    Eye,
+    Sphere,
+    Reflection,
+    Normal,
+}
+
+/// The key of a stage that writes what `next`, the stage after it, reads.
+pub fn vertex_key(gl: &Context, next: &Interface) -> VertexKey {
+    let legacy = &gl.legacy;
+    let enables = &legacy.enables;
+    // Feedback, transform feedback and the raster position read varyings that no shader does.
+    let everything = gl.reads_back_vertices();
+    let needs = |first: Varying, words: usize| {
+        everything || next.inputs.iter().any(|input| input.varying.within(first, words).is_some())
+    };
+    let coordinate = |unit: usize| CoordinateKey {
+        generated: std::array::from_fn(|axis| {
+            enables.units[unit].generate[axis].then(|| {
+                match legacy.texture.units[unit].generation[axis].mode {
+                    gl::OBJECT_LINEAR => Generated::Object,
+                    gl::EYE_LINEAR => Generated::Eye,
+                    gl::SPHERE_MAP => Generated::Sphere,
+                    gl::REFLECTION_MAP => Generated::Reflection,
+                    _ => Generated::Normal,
+                }
+            })
+        }),
+        matrix: MatrixKind::of(&legacy.matrices.texture[unit].top),
+    };
+    VertexKey {
+        lighting: (enables.lighting && needs(Varying::FRONT_COLOR, 16)).then(|| LightingKey::new(gl)),
+        color: needs(Varying::FRONT_COLOR, 4),
+        secondary_color: needs(Varying::FRONT_SECONDARY_COLOR, 4),
+        normal: match (enables.normalize, enables.rescale_normal) {
+            (true, _) => Normal::Normalized,
+            (false, true) => Normal::Rescaled,
+            (false, false) => Normal::AsGiven,
+        },
+        coordinates: std::array::from_fn(|unit| {
+            needs(Varying::TEX_COORD.plus(4 * unit), 4).then(|| coordinate(unit))
+        }),
+        fog: needs(Varying::FOG_COORD, 1).then(|| match legacy.fog.source {
+            gl::FOG_COORD => Fog::Coordinate,
+            _ if everything || gl.has_program_stage(vertigl_ir::shader::Stage::Fragment) => Fog::Distance,
+            _ => Fog::SignedDistance,
+        }),
+        clip_vertex: gl.clip_plane_mask() != 0,
+        attenuates_points: gl.attenuates_points(),
+    }
+}
+
+/// Unlike `normalize` and `pow`, these are defined at zero, as the lighting equation needs.
+const FUNCTIONS: &str = "\
+vec3 unit(vec3 v) { return v * inversesqrt(max(dot(v, v), 1e-36)); }
+float power(float x, float y) { return pow(max(x, 1e-36), y); }
+";
+
+pub fn vertex_source(key: &VertexKey) -> String {
+    let mut text = format!("{PREAMBLE}{FUNCTIONS}");
+    if let Some(lighting) = &key.lighting {
+        lighting.declare(&mut text);
+    }
+    glsl!(text, "void main() {{\ngl_Position = ftransform();");
+
+    // Naming a uniform or an attribute makes every draw supply it, so these are declared only if used.
+    let body = body(key);
+    let mentions = |name| body.split(|c: char| !c.is_alphanumeric()).any(|word| word == name);
+    let reflects = mentions("reflection") || mentions("sphere");
+    if reflects || mentions("eye") {
+        glsl!(text, "vec4 eye = gl_ModelViewMatrix * gl_Vertex;");
+    }
+    if reflects || mentions("normal") {
+        let normal = match key.normal {
+            Normal::AsGiven => "gl_NormalMatrix * gl_Normal",
+            Normal::Rescaled => "(gl_NormalMatrix * gl_NormalScale) * gl_Normal",
+            Normal::Normalized => "unit(gl_NormalMatrix * gl_Normal)",
+        };
+        glsl!(text, "vec3 normal = {normal};");
+    }
+    if reflects {
+        glsl!(text, "vec3 reflection = reflect(unit(eye.xyz), normal);");
+        glsl!(text, "vec2 sphere = unit(reflection + vec3(0.0, 0.0, 1.0)).xy * 0.5 + 0.5;");
+    }
+    text + &body + "}\n"
+}
+
+fn body(key: &VertexKey) -> String {
+    let mut text = String::new();
+    match &key.lighting {
+        Some(lighting) => lighting.write(&mut text),
+        None => {
+            if key.color {
+                glsl!(text, "gl_FrontColor = gl_Color;");
+            }
+            if key.secondary_color {
+                glsl!(text, "gl_FrontSecondaryColor = gl_SecondaryColor;");
+            }
+        }
+    }
+    for (unit, coordinate) in key.coordinates.iter().enumerate() {
+        let Some(coordinate) = coordinate else { continue };
+        let components: [String; 4] = std::array::from_fn(|axis| {
+            let (plane, part) = (["S", "T", "R", "Q"][axis], ["x", "y", "z", "w"][axis]);
+            match coordinate.generated[axis] {
+                None => format!("gl_MultiTexCoord{unit}.{part}"),
+                Some(Generated::Object) => format!("dot(gl_Vertex, gl_ObjectPlane{plane}[{unit}])"),
+                Some(Generated::Eye) => format!("dot(eye, gl_EyePlane{plane}[{unit}])"),
+                Some(Generated::Sphere) => format!("sphere.{part}"),
+                Some(Generated::Reflection) => format!("reflection.{part}"),
+                Some(Generated::Normal) => format!("normal.{part}"),
+            }
+        });
+        let matrix = match coordinate.matrix {
+            MatrixKind::Identity => String::new(),
+            _ => format!("gl_TextureMatrix[{unit}] * "),
+        };
+        glsl!(text, "gl_TexCoord[{unit}] = {matrix}vec4({});", components.join(", "));
+    }
+    match key.fog {
+        Some(Fog::Coordinate) => glsl!(text, "gl_FogFragCoord = gl_FogCoord;"),
+        Some(Fog::Distance) => glsl!(text, "gl_FogFragCoord = abs(eye.z);"),
+        Some(Fog::SignedDistance) => glsl!(text, "gl_FogFragCoord = eye.z;"),
+        None => {}
+    }
+    if key.clip_vertex {
+        glsl!(text, "gl_ClipVertex = eye;");
+    }
+    if key.attenuates_points {
+        glsl!(text, "float away = length(eye.xyz);");
+        glsl!(text, "gl_PointSize = gl_Point.size * inversesqrt(gl_Point.distanceConstantAttenuation + away");
+        glsl!(
+            text,
+            "    * (gl_Point.distanceLinearAttenuation + away * gl_Point.distanceQuadraticAttenuation));"
+        );
+    }
+    text
+}

@@ -1,0 +1,58 @@
+//! The conventional vertex arrays (OpenGL 4.6 compatibility, section 10.3).
+
+use vertigl_gl::*;
+use vertigl_state::vertex::slot;
+
+use super::call;
+use crate::api::Effect::{Anywhere, Hot};
+use crate::api::pointers::Client;
+
+families! {
+    /// Says where the positions are.
+    "glVertexPointer" => point($name, slot::POSITION, $1, $2, $3, $4 as usize);
+    /// Says where the normals are.
+    "glNormalPointer" => point($name, slot::NORMAL, 3, $1, $2, $3 as usize);
+    /// Says where the colours are.
+    "glColorPointer" => point($name, slot::COLOR, $1, $2, $3, $4 as usize);
+    /// Says where the secondary colours are.
+    "glSecondaryColorPointer" => point($name, slot::SECONDARY_COLOR, $1, $2, $3, $4 as usize);
+    /// Says where the fog coordinates are.
+    "glFogCoordPointer" => point($name, slot::FOG_COORD, 1, $1, $2, $3 as usize);
+    /// Says where the colour indices are.
+    "glIndexPointer" => point($name, slot::COLOR_INDEX, 1, $1, $2, $3 as usize);
+    /// Says where the edge flags are.
+    "glEdgeFlagPointer" => point($name, slot::EDGE_FLAG, 1, UNSIGNED_BYTE, $1, $2 as usize);
+    /// Says where the coordinates of the client's active texture unit are.
+    "glTexCoordPointer" => call($name, Hot, |gl| gl.tex_coord_pointer($1, $2, $3, $4 as usize));
+
+    /// glVertexPointer, with a count that is ignored.
+    "glVertexPointerEXT" => glVertexPointer($1, $2, $3, { let _ = $4; $5 });
+    /// glNormalPointer, with a count that is ignored.
+    "glNormalPointerEXT" => glNormalPointer($1, $2, { let _ = $3; $4 });
+    /// glColorPointer, with a count that is ignored.
+    "glColorPointerEXT" => glColorPointer($1, $2, $3, { let _ = $4; $5 });
+    /// glIndexPointer, with a count that is ignored.
+    "glIndexPointerEXT" => glIndexPointer($1, $2, { let _ = $3; $4 });
+    /// glEdgeFlagPointer, with a count that is ignored.
+    "glEdgeFlagPointerEXT" => glEdgeFlagPointer($1, { let _ = $2; $3.cast() });
+    /// glTexCoordPointer, with a count that is ignored.
+    "glTexCoordPointerEXT" => glTexCoordPointer($1, $2, $3, { let _ = $4; $5 });
+
+    /// Sets up and enables several arrays that share one block of memory.
+    "glInterleavedArrays" => call($name, Hot, |gl| gl.interleaved_arrays($1, $2, $3 as usize));
+    /// Enables a conventional array.
+    "glEnableClientState" => call($name, Hot, |gl| gl.set_client_state($1, true));
+    /// Disables a conventional array.
+    "glDisableClientState" => call($name, Hot, |gl| gl.set_client_state($1, false));
+    /// Chooses the texture unit that array calls refer to.
+    "glClientActiveTexture" => call($name, Hot, |gl| gl.client_active_texture($1));
+    /// Sets the index that restarts a primitive.
+    "glPrimitiveRestartIndexNV" => call($name, Hot, |gl| { gl.vertex.restart.index = $1; Ok(()) });
+    /// Takes one vertex from the enabled arrays.
+    "glArrayElement" => call($name, Anywhere, |gl| gl.array_element($1, &Client::vouched_for()));
+}
+
+#[inline(never)]
+fn point(name: &'static str, slot: usize, size: GLint, kind: GLenum, stride: GLsizei, pointer: usize) {
+    call(name, Hot, |gl| gl.legacy_pointer(slot, size, kind, stride, pointer));
+}
