@@ -10,8 +10,8 @@ use super::{answer, call, call_hot};
 /// Reserves names for buffers.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGenBuffers(count: GLsizei, names: *mut GLuint) {
-    // SAFETY: the program passes `count` names.
     call_hot("glGenBuffers", |gl| {
+        // SAFETY: the program passes `count` names.
         unsafe { counted_mut(names, count) }.map(|names| gl.shared.buffers.lock().generate(names))
     });
 }
@@ -112,8 +112,8 @@ pub unsafe extern "C" fn glBindBuffersRange(
 /// Gives the bound buffer new storage, filled from `data` unless that is null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glBufferData(target: GLenum, size: GLsizeiptr, data: *const GLvoid, usage: GLenum) {
-    // SAFETY: the program passes `size` bytes, or null.
     call_hot("glBufferData", |gl| {
+        // SAFETY: the program passes `size` bytes, or null.
         gl.buffer_data(BoundTo(target), size, unsafe { slice(data.cast(), size) }, usage)
     });
 }

@@ -236,8 +236,8 @@ pub unsafe extern "C" fn glMultiDrawElements(
     indices: *const *const GLvoid,
     draws: GLsizei,
 ) {
-    // SAFETY: the program passes `draws` of each.
     with_arrays("glMultiDrawElements", |gl, client| {
+        // SAFETY: the program passes `draws` of each.
         gl.draw(mode, Some(kind), &unsafe { index_runs(indices, counts, draws) }?, client)
     });
 }
@@ -319,8 +319,8 @@ pub unsafe extern "C" fn glMultiDrawElementsIndirect(
 /// Draws as many vertices as a transform feedback object last captured.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDrawTransformFeedback(mode: GLenum, object: GLuint) {
-    // SAFETY: by drawing, the program vouches for the pointers that it has given.
     record_hot("glDrawTransformFeedback", move |gl| {
+        // SAFETY: by drawing, the program vouches for the pointers that it has given.
         gl.draw_transform_feedback(mode, object, &unsafe { Client::vouched_for() })
     });
 }

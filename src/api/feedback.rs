@@ -20,8 +20,8 @@ families! {
 /// Reserves names for transform feedback objects.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGenTransformFeedbacks(count: GLsizei, names: *mut GLuint) {
-    // SAFETY: the program passes `count` names.
     call_hot("glGenTransformFeedbacks", |gl| {
+        // SAFETY: the program passes `count` names.
         unsafe { counted_mut(names, count) }.map(|names| gl.feedback.generate(names))
     });
 }
@@ -29,8 +29,8 @@ pub unsafe extern "C" fn glGenTransformFeedbacks(count: GLsizei, names: *mut GLu
 /// Makes transform feedback objects, ready for use without being bound.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glCreateTransformFeedbacks(count: GLsizei, names: *mut GLuint) {
-    // SAFETY: the program passes `count` names.
     call_hot("glCreateTransformFeedbacks", |gl| {
+        // SAFETY: the program passes `count` names.
         unsafe { counted_mut(names, count) }.map(|names| gl.feedback.create(names))
     });
 }

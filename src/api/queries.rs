@@ -21,8 +21,8 @@ pub(super) fn sync_name(sync: *const GLvoid) -> GLuint {
 /// Reserves names for queries.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGenQueries(count: GLsizei, names: *mut GLuint) {
-    // SAFETY: the program passes `count` names.
     call_hot("glGenQueries", |gl| {
+        // SAFETY: the program passes `count` names.
         unsafe { counted_mut(names, count) }.map(|names| gl.queries.generate(names))
     });
 }

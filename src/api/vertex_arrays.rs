@@ -9,8 +9,8 @@ use super::{answer, answer_pointer, call_hot};
 /// Reserves names for vertex array objects. Contexts do not share them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGenVertexArrays(count: GLsizei, names: *mut GLuint) {
-    // SAFETY: the program passes `count` names.
     call_hot("glGenVertexArrays", |gl| {
+        // SAFETY: the program passes `count` names.
         unsafe { counted_mut(names, count) }.map(|names| gl.vertex.generate_arrays(names))
     });
 }
@@ -18,8 +18,8 @@ pub unsafe extern "C" fn glGenVertexArrays(count: GLsizei, names: *mut GLuint) {
 /// Makes vertex array objects, ready for use without being bound.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glCreateVertexArrays(count: GLsizei, names: *mut GLuint) {
-    // SAFETY: the program passes `count` names.
     call_hot("glCreateVertexArrays", |gl| {
+        // SAFETY: the program passes `count` names.
         unsafe { counted_mut(names, count) }.map(|names| gl.vertex.create_arrays(names))
     });
 }
@@ -27,8 +27,8 @@ pub unsafe extern "C" fn glCreateVertexArrays(count: GLsizei, names: *mut GLuint
 /// Deletes vertex array objects. Deleting the bound one binds 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glDeleteVertexArrays(count: GLsizei, names: *const GLuint) {
-    // SAFETY: the program passes `count` names.
     call_hot("glDeleteVertexArrays", |gl| {
+        // SAFETY: the program passes `count` names.
         unsafe { counted(names, count) }.map(|names| gl.vertex.delete_arrays(names))
     });
 }

@@ -74,7 +74,6 @@ impl Context {
                 INVALID_OPERATION,
                 "the indices are null, and vertex array {array} has no buffer bound to GL_ELEMENT_ARRAY_BUFFER"
             );
-            // No address is this low: it is an offset into a buffer that the program forgot to bind.
             ensure!(
                 part.start as usize >= LOWEST_ADDRESS,
                 INVALID_OPERATION,
@@ -196,5 +195,5 @@ impl Context {
     }
 }
 
-/// Linux maps nothing below this address.
-const LOWEST_ADDRESS: usize = 1 << 12;
+/// Linux maps nothing below this address, so a lower pointer is an offset that lacks its buffer.
+pub(crate) const LOWEST_ADDRESS: usize = 1 << 12;

@@ -16,6 +16,7 @@ use std::sync::Arc;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::{Draw, DrawState, Topology};
 
+pub(crate) use calls::LOWEST_ADDRESS;
 pub use calls::Part;
 pub(crate) use fetch::FetchPlan;
 pub use indirect::Indirect;

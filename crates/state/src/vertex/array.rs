@@ -6,7 +6,7 @@ use vertigl_gl::{self as gl, GLuint};
 
 use super::{Family, Format, slot};
 use crate::Buffer;
-use crate::draw::FetchPlan;
+use crate::draw::{FetchPlan, LOWEST_ADDRESS};
 
 #[derive(Clone)]
 pub struct VertexArray {
@@ -136,7 +136,7 @@ impl VertexArray {
         buffer: Option<Arc<Buffer>>,
         pointer: usize,
     ) {
-        let is_client = buffer.is_none() && pointer != 0;
+        let is_client = buffer.is_none() && pointer >= LOWEST_ADDRESS;
         self.set_format(slot, format, 0);
         self.set_binding(slot, slot);
         self.set_buffer(
