@@ -18,6 +18,8 @@ pub struct ContextSettings {
     /// Only reported back: every context is robust.
     pub robust_access: bool,
     pub lose_context_on_reset: bool,
+    /// Only reported back: errors are found all the same.
+    pub no_error: bool,
 }
 
 impl ContextSettings {
@@ -30,6 +32,7 @@ impl ContextSettings {
             forward_compatible: false,
             robust_access: false,
             lose_context_on_reset: false,
+            no_error: false,
         }
     }
 }
@@ -40,7 +43,8 @@ pub trait WindowSystem: Send + Sync {
     fn flushed(&self, context: &mut Context);
 
     /// `glViewport` is about to run, as it does when a program has seen its window change size.
-    fn check_size(&self, context: &mut Context);
+    /// `corner` is the new viewport's upper right one.
+    fn check_size(&self, context: &mut Context, corner: [i32; 2]);
 }
 
 /// The program's own memory, into which client-side vertex arrays and indices point.

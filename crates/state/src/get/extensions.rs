@@ -4,7 +4,7 @@ use crate::{Api, Context};
 
 const EVERY_API: &str = "
     GL_EXT_texture_compression_dxt1 GL_EXT_texture_compression_s3tc GL_EXT_texture_filter_anisotropic
-    GL_EXT_texture_sRGB_decode GL_KHR_debug GL_KHR_robust_buffer_access_behavior GL_KHR_robustness";
+    GL_EXT_texture_sRGB_decode GL_KHR_debug GL_KHR_no_error GL_KHR_robust_buffer_access_behavior GL_KHR_robustness";
 
 const DESKTOP: &str = "
     GL_ARB_ES2_compatibility GL_ARB_ES3_compatibility GL_ARB_base_instance GL_ARB_blend_func_extended

@@ -56,7 +56,7 @@ impl Context {
     pub fn viewport(&mut self, x: GLint, y: GLint, width: GLsizei, height: GLsizei) -> Result {
         check_size(width, height)?;
         if let Some(window_system) = self.window_system.clone() {
-            window_system.check_size(self);
+            window_system.check_size(self, [x.saturating_add(width), y.saturating_add(height)]);
         }
         let [x, y] = [x, y].map(|corner| corner.clamp(-VIEWPORT_BOUND, VIEWPORT_BOUND - 1));
         let [width, height] = [width, height].map(|size| size.min(MAX_IMAGE_SIZE as i32));
