@@ -23,6 +23,7 @@ mod renderbuffer;
 mod resample;
 mod sampler;
 mod sampling;
+mod shared_image;
 mod specify;
 mod storage;
 mod store;
@@ -49,6 +50,7 @@ pub use pixels::PixelImage;
 pub use query::{query, query_indexed};
 pub use sampler::Parameter;
 pub use sampling::{TextureInfo, complete_texture, texture_for};
+pub use shared_image::SharedImage;
 pub use specify::{NewImage, SubImage};
 pub use store::PixelStore;
 pub use surface::{ColorBuffer, Surface, SurfaceConfig};
@@ -65,9 +67,6 @@ use target::{TARGETS, Target};
 use texture::{Shape, TextureObject};
 use transfer::PixelMaps;
 
-/// For each shader stage.
-pub const MAX_TEXTURE_IMAGE_UNITS: usize = 32;
-pub const MAX_COMBINED_TEXTURE_IMAGE_UNITS: usize = 3 * MAX_TEXTURE_IMAGE_UNITS;
 pub const MAX_COLOR_ATTACHMENTS: usize = 8;
 /// The one count of samples that there is, other than a single one.
 pub const MAX_SAMPLES: u32 = 4;
@@ -108,7 +107,7 @@ impl State {
         let is_es = settings.api == Api::Es;
         Self {
             active_unit: 0,
-            units: vec![Unit::default(); MAX_COMBINED_TEXTURE_IMAGE_UNITS],
+            units: vec![Unit::default(); vertigl_glsl::Limits::DEFAULT.combined_texture_image_units as usize],
             seamless_cube_maps: is_es,
             framebuffer_srgb: is_es,
             pack: PixelStore::default(),

@@ -22,6 +22,10 @@ impl Renderbuffer {
         Arc::new(Self { name, picture: Mutex::new(None) })
     }
 
+    pub fn set_picture(&self, picture: Picture) {
+        *self.picture.lock() = Some(picture);
+    }
+
     pub fn picture(&self) -> Option<Picture> {
         self.picture.lock().clone()
     }
@@ -107,7 +111,7 @@ impl Context {
         );
         let extent =
             Extent { samples: if samples > 0 { MAX_SAMPLES } else { 1 }, ..Extent::flat(width, height) };
-        *renderbuffer.picture.lock() = Some(Picture::new(format, extent).ok_or_else(no_memory)?);
+        renderbuffer.set_picture(Picture::new(format, extent).ok_or_else(no_memory)?);
         self.shared.images.note_new_storage();
         Ok(())
     }

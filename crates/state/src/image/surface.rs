@@ -159,6 +159,10 @@ impl Surface {
         Some(resolved.image)
     }
 
+    pub fn depth_image(&self) -> Option<Image> {
+        self.depth().map(|plane| plane.image)
+    }
+
     /// Whether the front buffer was drawn to since this was last asked.
     pub fn take_front_damage(&self) -> bool {
         self.front_damaged.swap(false, Ordering::Relaxed)

@@ -32,6 +32,7 @@ impl TextureObject {
             parameters: TextureParameters::new(target, api),
             levels: Vec::new(),
             chain: Vec::new(),
+            lends_chain: false,
             immutable_levels: 0,
             buffer: None,
             buffer_format: if api == Api::Compat { gl::LUMINANCE8 } else { gl::R8 },
@@ -148,6 +149,8 @@ pub struct TextureState {
     levels: Vec<Option<Level>>,
     /// By level, with all faces as layers.
     chain: Vec<Option<Image>>,
+    /// An EGL image shares the chain, so a level that is specified anew must not reuse it.
+    pub lends_chain: bool,
     /// 0 unless `glTexStorage` made it.
     pub immutable_levels: usize,
     pub buffer: Option<Arc<Buffer>>,
@@ -222,12 +225,16 @@ impl TextureState {
         let extents: Vec<_> =
             (0..levels.len()).map(|step| self.chain_extent(self.target.reduced(shape.size, step))).collect();
         let images = Image::chain(shape.format.storage, &extents)?;
+        self.lends_chain = false;
         self.chain = std::iter::repeat_n(None, levels.start).chain(images.into_iter().map(Some)).collect();
         Some(())
     }
 
     /// Gives a level a shape, with undefined texels. `None`, and no change, if memory ran out.
     pub fn define(&mut self, level: usize, face: usize, shape: Shape) -> Option<&mut Level> {
+        if std::mem::take(&mut self.lends_chain) {
+            self.chain.clear();
+        }
         if level == self.base_level() && self.slot(level, &shape).is_none() {
             let expects_mipmaps = self.parameters.sampler.uses_mipmaps() || self.parameters.generate_mipmap;
             let count = if expects_mipmaps { self.target.levels_from(shape.size) } else { 1 };
@@ -242,6 +249,13 @@ impl TextureState {
         let index = level * self.target.faces() + face;
         self.levels.resize_with(self.levels.len().max(index + 1), || None);
         Some(self.levels[index].insert(Level { shape, picture, blocks }))
+    }
+
+    /// Makes a picture that others share the only level of a 2D texture.
+    pub fn adopt(&mut self, picture: Picture) {
+        let shape = Shape::new(picture.first().format, picture.size());
+        (self.chain, self.lends_chain) = (vec![Some(picture.first().image.clone())], true);
+        self.levels = vec![Some(Level { shape, picture, blocks: Vec::new() })];
     }
 
     pub fn forget_levels(&mut self) {

@@ -1,0 +1,84 @@
+//! EGL images: one picture behind several textures or renderbuffers, in any contexts.
+
+use parking_lot::Mutex;
+use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
+
+use super::picture::Picture;
+use super::target::cube_face;
+use super::{Ref, no_memory};
+use crate::{Context, Result, ensure, invalid_operation, invalid_value};
+
+#[derive(Clone, Debug)]
+pub struct SharedImage(Picture);
+
+/// A handle is an index plus one. None is used twice, so a stale one is always refused.
+static PUBLISHED: Mutex<Vec<Option<SharedImage>>> = Mutex::new(Vec::new());
+
+impl SharedImage {
+    /// Gives the image the handle by which programs name it.
+    pub fn publish(self) -> usize {
+        let mut published = PUBLISHED.lock();
+        published.push(Some(self));
+        published.len()
+    }
+
+    /// Ends a handle, and says whether it was one. Objects that have the image keep it.
+    pub fn withdraw(handle: usize) -> bool {
+        PUBLISHED.lock().get_mut(handle.wrapping_sub(1)).and_then(Option::take).is_some()
+    }
+
+    fn find(handle: usize) -> Result<Picture> {
+        let found = PUBLISHED.lock().get(handle.wrapping_sub(1)).cloned().flatten();
+        found.map(|image| image.0).ok_or_else(|| invalid_value!("{handle:#x} is not an EGL image"))
+    }
+}
+
+impl Context {
+    /// One layer of a level. `target` is `GL_TEXTURE_2D`, `GL_TEXTURE_3D` or a cube face.
+    /// The error is `GL_INVALID_VALUE` if the texture is right but lacks that level or layer.
+    pub fn export_texture(&mut self, name: GLuint, target: GLenum, level: GLint, layer: GLint) -> Result<SharedImage> {
+        let face = cube_face(target);
+        let own_target = face.map_or(target, |_| gl::TEXTURE_CUBE_MAP);
+        let object = self.texture(Ref::Named(name), |found| found.name == own_target)?;
+        let (level, mut state) = (object.target.level(level)?, object.edit());
+        let (levels, _) = state.consistent_levels().ok_or_else(|| invalid_operation!("texture {name} is incomplete"))?;
+        // The level must not move afterwards.
+        state.consolidate(levels, &mut self.renderer).ok_or_else(no_memory)?;
+        self.shared.images.note_new_storage();
+        self.invalidate();
+        let picture = state.level(level, face.unwrap_or(0)).and_then(|level| level.picture.layer(layer as u32));
+        let picture = picture.ok_or_else(|| invalid_value!("texture {name} has no layer {layer} in level {level}"))?;
+        state.lends_chain = true;
+        picture.settle(&mut self.renderer);
+        Ok(SharedImage(picture))
+    }
+
+    pub fn export_renderbuffer(&mut self, name: GLuint) -> Result<SharedImage> {
+        let picture = self.renderbuffer(Ref::Named(name))?.picture();
+        let picture = picture.filter(|picture| picture.first().image.extent().samples == 1);
+        let picture = picture.ok_or_else(|| invalid_operation!("renderbuffer {name} is empty or multisampled"))?;
+        picture.settle(&mut self.renderer);
+        Ok(SharedImage(picture))
+    }
+
+    /// `glEGLImageTargetTexture2DOES`.
+    pub fn import_texture(&mut self, target: GLenum, handle: usize) -> Result {
+        let object = self.texture(Ref::Bound(target), |found| found.name == gl::TEXTURE_2D)?;
+        let (picture, mut state) = (SharedImage::find(handle)?, object.edit());
+        ensure!(state.immutable_levels == 0, INVALID_OPERATION, "the texture's storage is immutable");
+        let first = picture.first();
+        ensure!(!first.is_stencil() && first.format.compression.is_none(), INVALID_OPERATION, "no texture can share this format");
+        state.adopt(picture);
+        self.shared.images.note_new_storage();
+        Ok(())
+    }
+
+    /// `glEGLImageTargetRenderbufferStorageOES`.
+    pub fn import_renderbuffer(&mut self, target: GLenum, handle: usize) -> Result {
+        let (renderbuffer, picture) = (self.renderbuffer(Ref::Bound(target))?, SharedImage::find(handle)?);
+        ensure!(picture.first().format.is_renderable(), INVALID_OPERATION, "the image's format cannot be rendered to");
+        renderbuffer.set_picture(picture);
+        self.shared.images.note_new_storage();
+        Ok(())
+    }
+}

@@ -1,0 +1,121 @@
+//! Pointers to pixels, whose extent only the context can work out, and arrays of names.
+
+use vertigl_gl::{GLboolean, GLsizei, GLuint, GLvoid};
+use vertigl_state::image::{ClientDestination, ClientSource, PixelRect, Pixels, RecordedPixels};
+use vertigl_state::{Command, Context, Effect, Result, Value};
+
+use crate::api::pointers::{QueryType, counted, counted_mut, slice, slice_mut, write_value};
+use crate::api::{call, call_hot, call_or};
+
+/// Pixels that a program gave, or their offset in the pixel unpack buffer.
+pub struct Source(*const GLvoid);
+
+/// # Safety
+/// Unless it is null or a pixel buffer is bound, `pointer` must be valid for the command's pixels.
+pub unsafe fn pixels<T>(pointer: *const T) -> Source {
+    Source(pointer.cast())
+}
+
+impl ClientSource for Source {
+    fn address(&self) -> usize {
+        self.0 as usize
+    }
+
+    fn bytes(&self, len: usize) -> &[u8] {
+        // SAFETY: whoever made this value vouched for the command's pixels, which take `len` bytes.
+        unsafe { slice(self.0.cast(), len) }
+    }
+}
+
+/// Where a program wants pixels, or their offset in the pixel pack buffer.
+pub struct Destination {
+    pointer: *mut u8,
+    capacity: usize,
+}
+
+impl Destination {
+    /// # Safety
+    /// Unless it is null or a pixel buffer is bound, `pointer` must be valid for `capacity` bytes,
+    /// or without one for the command's pixels.
+    pub unsafe fn new<T>(pointer: *mut T, capacity: Option<GLsizei>) -> Self {
+        Self { pointer: pointer.cast(), capacity: capacity.map_or(usize::MAX, |capacity| capacity.max(0) as usize) }
+    }
+}
+
+impl ClientDestination for Destination {
+    fn address(&self) -> usize {
+        self.pointer as usize
+    }
+
+    fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    fn bytes(&mut self, len: usize) -> &mut [u8] {
+        // SAFETY: whoever made this value vouched for its capacity and for the command's pixels.
+        unsafe { slice_mut(self.pointer, len.min(self.capacity)) }
+    }
+}
+
+/// What a display list must copy from a pointer.
+#[derive(Clone, Copy)]
+pub enum Kept {
+    Image(PixelRect),
+    Bytes(GLsizei),
+    /// The command is never compiled.
+    Nothing,
+}
+
+/// Runs or records a command that reads pixels, which a display list unpacks and owns.
+pub unsafe fn record_pixels<T>(
+    name: &'static str,
+    rect: PixelRect,
+    pointer: *const T,
+    body: impl Fn(&mut Context, Pixels) -> Result + Send + Sync + 'static,
+) {
+    // SAFETY: the caller vouches for the pixels.
+    unsafe { record_data(name, Kept::Image(rect), pointer, body) }
+}
+
+pub unsafe fn record_data<T>(
+    name: &'static str,
+    kept: Kept,
+    pointer: *const T,
+    body: impl Fn(&mut Context, Pixels) -> Result + Send + Sync + 'static,
+) {
+    // SAFETY: the caller vouches for the pixels.
+    let source = unsafe { pixels(pointer) };
+    call_or(name, Effect::Anywhere, (), |gl| {
+        let recorded: RecordedPixels = match kept {
+            Kept::Image(rect) if gl.list_mode.is_some() => gl.record_pixels(rect, &source)?,
+            Kept::Bytes(len) if gl.list_mode.is_some() => gl.record_bytes(len.max(0) as usize, &source)?,
+            _ => return gl.prepare(Effect::State).and_then(|()| body(gl, Pixels::Pointer(&source))),
+        };
+        let run = Box::new(move |gl: &mut Context| body(gl, Pixels::Recorded(&recorded)));
+        gl.record(Command { name, effect: Effect::State, run });
+        Ok(())
+    });
+}
+
+/// Runs a command that fills an array with new names.
+pub unsafe fn make_names(name: &'static str, count: GLsizei, names: *mut GLuint, make: fn(&mut Context, &mut [GLuint])) {
+    // SAFETY: the caller vouches for `count` names.
+    call_hot(name, |gl| unsafe { counted_mut(names, count) }.map(|names| make(gl, names)));
+}
+
+/// Runs a command that deletes objects.
+pub unsafe fn delete_names(name: &'static str, count: GLsizei, names: *const GLuint, delete: fn(&mut Context, &[GLuint])) {
+    // SAFETY: the caller vouches for `count` names.
+    call(name, |gl| unsafe { counted(names, count) }.map(|names| delete(gl, names)));
+}
+
+/// Runs a command such as `glIsTexture`.
+pub fn is_object(name: &'static str, object: GLuint, is: fn(&Context, GLuint) -> bool) -> GLboolean {
+    call_hot(name, |gl| Ok(is(gl, object).into()))
+}
+
+/// Runs a query and stores its answer.
+pub unsafe fn answer<T: QueryType>(name: &'static str, out: *mut T, query: impl FnOnce(&Context) -> Result<Value>) {
+    // SAFETY: the caller vouches for as many elements as the answer has.
+    call_hot(name, |gl| query(gl).map(|value| unsafe { write_value(out, &value) }));
+}
