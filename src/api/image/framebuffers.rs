@@ -2,9 +2,9 @@
 
 use vertigl_gl::*;
 use vertigl_pipeline::Rect;
+use vertigl_state::image::ClearValue::{self, DepthStencil, Floats, Ints, Uints};
 use vertigl_state::image::Ref::{self, Bound, Named};
 use vertigl_state::image::TexturePart::{self, Image, Layer, Whole};
-use vertigl_state::image::ClearValue::{self, DepthStencil, Floats, Ints, Uints};
 use vertigl_state::{Context, Effect, non_negative};
 
 use super::pointers::{answer, delete_names, is_object, make_names};
@@ -146,7 +146,14 @@ families! {
         invalidate($name, Named(framebuffer), $2, attachments, [x, y, width, height]);
 }
 
-fn attach(name: &'static str, framebuffer: Ref, point: GLenum, texture: GLuint, level: GLint, part: TexturePart) {
+fn attach(
+    name: &'static str,
+    framebuffer: Ref,
+    point: GLenum,
+    texture: GLuint,
+    level: GLint,
+    part: TexturePart,
+) {
     call(name, |gl| gl.framebuffer_texture(framebuffer, point, texture, level, part));
 }
 
@@ -176,12 +183,26 @@ fn clear_color(name: &'static str, color: [f64; 4]) {
     });
 }
 
-fn blit(name: &'static str, framebuffers: [Ref; 2], corners: [[GLint; 4]; 2], buffers: GLbitfield, filter: GLenum) {
+fn blit(
+    name: &'static str,
+    framebuffers: [Ref; 2],
+    corners: [[GLint; 4]; 2],
+    buffers: GLbitfield,
+    filter: GLenum,
+) {
     let areas = corners.map(|[x0, y0, x1, y1]| Rect { x0, y0, x1, y1 });
     record(name, move |gl| gl.blit_framebuffer(framebuffers, areas, buffers, filter));
 }
 
-unsafe fn invalidate(name: &'static str, framebuffer: Ref, count: GLsizei, attachments: *const GLenum, area: [GLint; 4]) {
+unsafe fn invalidate(
+    name: &'static str,
+    framebuffer: Ref,
+    count: GLsizei,
+    attachments: *const GLenum,
+    area: [GLint; 4],
+) {
     // SAFETY: the caller vouches for `count` attachments.
-    call_hot(name, |gl| gl.invalidate_framebuffer(framebuffer, unsafe { counted(attachments, count) }?, [area[2], area[3]]));
+    call_hot(name, |gl| {
+        gl.invalidate_framebuffer(framebuffer, unsafe { counted(attachments, count) }?, [area[2], area[3]])
+    });
 }

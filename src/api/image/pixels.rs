@@ -46,7 +46,9 @@ impl Entry for GLushort {
 unsafe fn set_map<T: Entry>(name: &'static str, map: GLenum, size: GLsizei, entries: *const T) {
     let (kept, data_type) = (Kept::Bytes(size.saturating_mul(size_of::<T>() as GLsizei)), T::TYPE);
     // SAFETY: the caller vouches for `size` entries.
-    unsafe { record_data(name, kept, entries, move |gl, entries| gl.pixel_map(map, size, data_type, entries)) }
+    unsafe {
+        record_data(name, kept, entries, move |gl, entries| gl.pixel_map(map, size, data_type, entries))
+    }
 }
 
 unsafe fn get_map<T: Entry>(name: &'static str, map: GLenum, capacity: Option<GLsizei>, entries: *mut T) {

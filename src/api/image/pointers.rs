@@ -38,7 +38,10 @@ impl Destination {
     /// Unless it is null or a pixel buffer is bound, `pointer` must be valid for `capacity` bytes,
     /// or without one for the command's pixels.
     pub unsafe fn new<T>(pointer: *mut T, capacity: Option<GLsizei>) -> Self {
-        Self { pointer: pointer.cast(), capacity: capacity.map_or(usize::MAX, |capacity| capacity.max(0) as usize) }
+        Self {
+            pointer: pointer.cast(),
+            capacity: capacity.map_or(usize::MAX, |capacity| capacity.max(0) as usize),
+        }
     }
 }
 
@@ -98,13 +101,23 @@ pub unsafe fn record_data<T>(
 }
 
 /// Runs a command that fills an array with new names.
-pub unsafe fn make_names(name: &'static str, count: GLsizei, names: *mut GLuint, make: fn(&mut Context, &mut [GLuint])) {
+pub unsafe fn make_names(
+    name: &'static str,
+    count: GLsizei,
+    names: *mut GLuint,
+    make: fn(&mut Context, &mut [GLuint]),
+) {
     // SAFETY: the caller vouches for `count` names.
     call_hot(name, |gl| unsafe { counted_mut(names, count) }.map(|names| make(gl, names)));
 }
 
 /// Runs a command that deletes objects.
-pub unsafe fn delete_names(name: &'static str, count: GLsizei, names: *const GLuint, delete: fn(&mut Context, &[GLuint])) {
+pub unsafe fn delete_names(
+    name: &'static str,
+    count: GLsizei,
+    names: *const GLuint,
+    delete: fn(&mut Context, &[GLuint]),
+) {
     // SAFETY: the caller vouches for `count` names.
     call(name, |gl| unsafe { counted(names, count) }.map(|names| delete(gl, names)));
 }
@@ -115,7 +128,11 @@ pub fn is_object(name: &'static str, object: GLuint, is: fn(&Context, GLuint) ->
 }
 
 /// Runs a query and stores its answer.
-pub unsafe fn answer<T: QueryType>(name: &'static str, out: *mut T, query: impl FnOnce(&Context) -> Result<Value>) {
+pub unsafe fn answer<T: QueryType>(
+    name: &'static str,
+    out: *mut T,
+    query: impl FnOnce(&Context) -> Result<Value>,
+) {
     // SAFETY: the caller vouches for as many elements as the answer has.
     call_hot(name, |gl| query(gl).map(|value| unsafe { write_value(out, &value) }));
 }

@@ -195,29 +195,60 @@ fn sub(dimensions: usize, texture: Ref, level: GLint, offset: [GLint; 3]) -> Sub
     SubImage { dimensions, texture, level, offset }
 }
 
-unsafe fn tex_image(name: &'static str, image: NewImage, size: [GLsizei; 3], format: GLenum, data_type: GLenum, pixels: *const GLvoid) {
+unsafe fn tex_image(
+    name: &'static str,
+    image: NewImage,
+    size: [GLsizei; 3],
+    format: GLenum,
+    data_type: GLenum,
+    pixels: *const GLvoid,
+) {
     let rect = PixelRect { size, is_volume: image.dimensions == 3, format, data_type };
     let kept = if is_proxy(image.target) { Kept::Nothing } else { Kept::Image(rect) };
     // SAFETY: the caller vouches for the pixels.
     unsafe { record_data(name, kept, pixels, move |gl, pixels| gl.tex_image(&image, rect, pixels)) }
 }
 
-unsafe fn tex_sub_image(name: &'static str, image: SubImage, size: [GLsizei; 3], format: GLenum, data_type: GLenum, pixels: *const GLvoid) {
+unsafe fn tex_sub_image(
+    name: &'static str,
+    image: SubImage,
+    size: [GLsizei; 3],
+    format: GLenum,
+    data_type: GLenum,
+    pixels: *const GLvoid,
+) {
     let rect = PixelRect { size, is_volume: image.dimensions == 3, format, data_type };
     // SAFETY: the caller vouches for the pixels.
-    unsafe { record_data(name, Kept::Image(rect), pixels, move |gl, pixels| gl.tex_sub_image(&image, rect, pixels)) }
+    unsafe {
+        record_data(name, Kept::Image(rect), pixels, move |gl, pixels| gl.tex_sub_image(&image, rect, pixels))
+    }
 }
 
-unsafe fn compressed_image(name: &'static str, image: NewImage, size: [GLsizei; 3], len: GLsizei, data: *const GLvoid) {
+unsafe fn compressed_image(
+    name: &'static str,
+    image: NewImage,
+    size: [GLsizei; 3],
+    len: GLsizei,
+    data: *const GLvoid,
+) {
     let kept = if is_proxy(image.target) { Kept::Nothing } else { Kept::Bytes(len) };
     // SAFETY: the caller vouches for `len` bytes.
     unsafe { record_data(name, kept, data, move |gl, data| gl.compressed_tex_image(&image, size, len, data)) }
 }
 
-unsafe fn compressed_sub_image(name: &'static str, image: SubImage, size: [GLsizei; 3], format: GLenum, len: GLsizei, data: *const GLvoid) {
+unsafe fn compressed_sub_image(
+    name: &'static str,
+    image: SubImage,
+    size: [GLsizei; 3],
+    format: GLenum,
+    len: GLsizei,
+    data: *const GLvoid,
+) {
     // SAFETY: the caller vouches for `len` bytes.
     unsafe {
-        record_data(name, Kept::Bytes(len), data, move |gl, data| gl.compressed_tex_sub_image(&image, size, format, len, data))
+        record_data(name, Kept::Bytes(len), data, move |gl, data| {
+            gl.compressed_tex_sub_image(&image, size, format, len, data)
+        })
     }
 }
 
@@ -229,7 +260,14 @@ fn copy_sub_image(name: &'static str, image: SubImage, corner: [GLint; 2], size:
     record(name, move |gl| gl.copy_tex_sub_image(&image, corner, size));
 }
 
-fn get_image(name: &'static str, texture: Ref, level: GLint, format: GLenum, data_type: GLenum, mut destination: Destination) {
+fn get_image(
+    name: &'static str,
+    texture: Ref,
+    level: GLint,
+    format: GLenum,
+    data_type: GLenum,
+    mut destination: Destination,
+) {
     call_hot(name, |gl| gl.get_tex_image(texture, level, format, data_type, &mut destination));
 }
 

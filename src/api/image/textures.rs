@@ -55,7 +55,12 @@ unsafe fn bind_to_units(
 }
 
 /// The array of answers is for when some texture is not resident, so it is never written.
-unsafe fn are_resident(name: &'static str, count: GLsizei, textures: *const GLuint, _each: *mut GLboolean) -> GLboolean {
+unsafe fn are_resident(
+    name: &'static str,
+    count: GLsizei,
+    textures: *const GLuint,
+    _each: *mut GLboolean,
+) -> GLboolean {
     // SAFETY: the caller vouches for `count` names.
     call_hot(name, |gl| gl.are_textures_resident(unsafe { counted(textures, count) }?)).into()
 }

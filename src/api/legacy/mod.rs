@@ -6,6 +6,7 @@ mod immediate;
 mod lists;
 mod matrices;
 mod parameters;
+mod pixels;
 mod render_modes;
 mod stacks;
 

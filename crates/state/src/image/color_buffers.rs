@@ -47,8 +47,10 @@ impl Context {
             return Err(GlError::bad_enum("colour buffer", name));
         }
         let is_default = self.framebuffer_name(which)? == 0;
-        let has_back = self.is_es() || self.surface_of(which).is_none_or(|surface| surface.config().double_buffered);
-        let exists = is_default != is_attachment && buffers_called(name).any(|buffer| !is_default || buffer == FRONT || has_back);
+        let has_back =
+            self.is_es() || self.surface_of(which).is_none_or(|surface| surface.config().double_buffered);
+        let exists = is_default != is_attachment
+            && buffers_called(name).any(|buffer| !is_default || buffer == FRONT || has_back);
         ensure!(exists, INVALID_OPERATION, "the framebuffer has no {}", gl::name(name));
         Ok(())
     }
@@ -62,19 +64,36 @@ impl Context {
 
     pub fn draw_buffers(&mut self, which: Ref, count: usize, names: &[GLenum]) -> Result {
         let framebuffer = self.framebuffer_name(which)?;
-        ensure!(count <= MAX_DRAW_BUFFERS, INVALID_VALUE, "{count} draw buffers are more than {MAX_DRAW_BUFFERS}");
-        ensure!(!self.is_es() || framebuffer != 0 || count == 1, INVALID_OPERATION, "the default framebuffer has one buffer");
+        ensure!(
+            count <= MAX_DRAW_BUFFERS,
+            INVALID_VALUE,
+            "{count} draw buffers are more than {MAX_DRAW_BUFFERS}"
+        );
+        ensure!(
+            !self.is_es() || framebuffer != 0 || count == 1,
+            INVALID_OPERATION,
+            "the default framebuffer has one buffer"
+        );
         let mut buffers = DrawBuffers::only(gl::NONE);
         for (index, &name) in names.iter().enumerate().filter(|&(_, &name)| name != gl::NONE) {
             let shown = gl::name(name);
             let may_be_back = self.is_es() || self.version >= Version(4, 0) && framebuffer == 0;
-            let is_several = matches!(name, gl::FRONT..=gl::FRONT_AND_BACK) && !(name == gl::BACK && may_be_back);
+            let is_several =
+                matches!(name, gl::FRONT..=gl::FRONT_AND_BACK) && !(name == gl::BACK && may_be_back);
             ensure!(!is_several, INVALID_ENUM, "{shown} may stand for several buffers");
             self.check_color_buffer(which, name)?;
-            ensure!(name != gl::BACK || count == 1, INVALID_OPERATION, "GL_BACK must be the only draw buffer");
+            ensure!(
+                name != gl::BACK || count == 1,
+                INVALID_OPERATION,
+                "GL_BACK must be the only draw buffer"
+            );
             ensure!(!buffers.0.contains(&name), INVALID_OPERATION, "{shown} is given twice");
             let is_in_place = color_attachment(name).is_none_or(|attachment| attachment == index);
-            ensure!(is_in_place || !self.is_es(), INVALID_OPERATION, "in OpenGL ES, draw buffer {index} cannot be {shown}");
+            ensure!(
+                is_in_place || !self.is_es(),
+                INVALID_OPERATION,
+                "in OpenGL ES, draw buffer {index} cannot be {shown}"
+            );
             buffers.0[index] = name;
         }
         self.images.framebuffers.edit(framebuffer).draw_buffers = buffers;
@@ -94,7 +113,8 @@ impl Context {
 
     /// Does nothing if the buffers are those of another kind of framebuffer than is now bound.
     pub fn restore_draw_buffers(&mut self, saved: &DrawBuffers) {
-        if saved.0.iter().all(|&name| self.check_color_buffer(Ref::Bound(gl::DRAW_FRAMEBUFFER), name).is_ok()) {
+        if saved.0.iter().all(|&name| self.check_color_buffer(Ref::Bound(gl::DRAW_FRAMEBUFFER), name).is_ok())
+        {
             self.images.framebuffers.edit(self.images.framebuffers.draw).draw_buffers = *saved;
         }
     }

@@ -16,7 +16,12 @@ use crate::{Buffer, GlError, Result, Value, ensure};
 pub fn query(context: &Context, pname: GLenum) -> Option<Value> {
     limit(pname, context.is_es())
         .or_else(|| context.query_bindings(pname))
-        .or_else(|| context.describe_framebuffer([context.images.framebuffers.draw, context.images.framebuffers.read], pname))
+        .or_else(|| {
+            context.describe_framebuffer(
+                [context.images.framebuffers.draw, context.images.framebuffers.read],
+                pname,
+            )
+        })
         .or_else(|| context.query_framebuffer(pname))
         .or_else(|| context.query_pixel_store(pname))
         .or_else(|| context.query_pixel_transfer(pname))
@@ -26,12 +31,18 @@ pub fn query(context: &Context, pname: GLenum) -> Option<Value> {
 pub fn query_indexed(context: &Context, pname: GLenum, index: GLuint) -> Option<Result<Value>> {
     let (unit, count) = (index as usize, context.images.units.len());
     let answer = context.query_unit(pname, unit.min(count - 1)).filter(|_| !context.is_es())?;
-    Some(if unit < count { Ok(answer) } else { Err(crate::invalid_value!("unit {index} is not below {count}")) })
+    Some(if unit < count {
+        Ok(answer)
+    } else {
+        Err(crate::invalid_value!("unit {index} is not below {count}"))
+    })
 }
 
 fn limit(pname: GLenum, is_es: bool) -> Option<Value> {
     Some(match pname {
-        gl::MAX_TEXTURE_SIZE | gl::MAX_CUBE_MAP_TEXTURE_SIZE | gl::MAX_RENDERBUFFER_SIZE => MAX_IMAGE_SIZE.into(),
+        gl::MAX_TEXTURE_SIZE | gl::MAX_CUBE_MAP_TEXTURE_SIZE | gl::MAX_RENDERBUFFER_SIZE => {
+            MAX_IMAGE_SIZE.into()
+        }
         gl::MAX_3D_TEXTURE_SIZE => MAX_3D_TEXTURE_SIZE.into(),
         gl::MAX_ARRAY_TEXTURE_LAYERS => MAX_ARRAY_TEXTURE_LAYERS.into(),
         gl::MAX_TEXTURE_LOD_BIAS => MAX_TEXTURE_LOD_BIAS.into(),
@@ -42,7 +53,9 @@ fn limit(pname: GLenum, is_es: bool) -> Option<Value> {
         _ if is_es => return None,
         gl::MAX_RECTANGLE_TEXTURE_SIZE => MAX_IMAGE_SIZE.into(),
         gl::MAX_TEXTURE_BUFFER_SIZE => MAX_TEXTURE_BUFFER_SIZE.into(),
-        gl::MAX_COLOR_TEXTURE_SAMPLES | gl::MAX_DEPTH_TEXTURE_SAMPLES | gl::MAX_INTEGER_SAMPLES => MAX_SAMPLES.into(),
+        gl::MAX_COLOR_TEXTURE_SAMPLES | gl::MAX_DEPTH_TEXTURE_SAMPLES | gl::MAX_INTEGER_SAMPLES => {
+            MAX_SAMPLES.into()
+        }
         _ => return None,
     })
 }
@@ -60,13 +73,19 @@ impl Context {
         let buffer_texture = || self.images.bound(*active_unit, TextureTarget::Buffer).lock();
         Some(match pname {
             gl::ACTIVE_TEXTURE => (gl::TEXTURE0 + *active_unit as GLenum).into(),
-            gl::RENDERBUFFER_BINDING => renderbuffer.as_ref().map_or(0, |renderbuffer| renderbuffer.name).into(),
+            gl::RENDERBUFFER_BINDING => {
+                renderbuffer.as_ref().map_or(0, |renderbuffer| renderbuffer.name).into()
+            }
             gl::DRAW_FRAMEBUFFER_BINDING => framebuffers.draw.into(),
             gl::READ_FRAMEBUFFER_BINDING => framebuffers.read.into(),
             gl::READ_BUFFER => self.save_read_buffer().into(),
             gl::DRAW_BUFFER if !self.is_es() => self.save_draw_buffers().0[0].into(),
-            gl::DRAW_BUFFER0..=gl::DRAW_BUFFER7 => self.save_draw_buffers().0[(pname - gl::DRAW_BUFFER0) as usize].into(),
-            gl::TEXTURE_BUFFER_DATA_STORE_BINDING if !self.is_es() => Buffer::name_of(&buffer_texture().buffer).into(),
+            gl::DRAW_BUFFER0..=gl::DRAW_BUFFER7 => {
+                self.save_draw_buffers().0[(pname - gl::DRAW_BUFFER0) as usize].into()
+            }
+            gl::TEXTURE_BUFFER_DATA_STORE_BINDING if !self.is_es() => {
+                Buffer::name_of(&buffer_texture().buffer).into()
+            }
             gl::TEXTURE_BUFFER_FORMAT_ARB if !self.is_es() => buffer_texture().buffer_format.into(),
             gl::NUM_COMPRESSED_TEXTURE_FORMATS => self.general_compressed_formats().len().into(),
             gl::COMPRESSED_TEXTURE_FORMATS => self.general_compressed_formats().as_slice().into(),
@@ -89,7 +108,9 @@ impl Context {
         let color_bits = |components: &[Component]| -> u32 {
             color().map_or(0, |format| components.iter().map(|&component| format.bits(component)).sum())
         };
-        let bits = |point: usize, component| self.draw_planes().0[point].as_ref().map_or(0, |plane| plane.format.bits(component));
+        let bits = |point: usize, component| {
+            self.draw_planes().0[point].as_ref().map_or(0, |plane| plane.format.bits(component))
+        };
         let is_encoded = |encoding| color().is_some_and(|format| format.storage.encoding == encoding);
         Some(match pname {
             gl::RED_BITS => color_bits(&[Red, Luminance, Intensity]).into(),
@@ -103,13 +124,17 @@ impl Context {
             gl::RGBA_FLOAT_MODE_ARB => is_encoded(vertigl_format::Encoding::Float).into(),
             gl::RGBA_INTEGER_MODE_EXT => color().is_some_and(Format::is_integer).into(),
             gl::RGBA_SIGNED_COMPONENTS_EXT => {
-                let is_signed = |format: &Format| format.storage.decode(format.storage.encode([-1.0; 4]))[0] < 0.0;
-                let signed = |components: &[Component]| color().is_some_and(is_signed) && color_bits(components) > 0;
+                let is_signed =
+                    |format: &Format| format.storage.decode(format.storage.encode([-1.0; 4]))[0] < 0.0;
+                let signed =
+                    |components: &[Component]| color().is_some_and(is_signed) && color_bits(components) > 0;
                 let colors = [Red, Green, Blue].map(|component| signed(&[component, Luminance, Intensity]));
                 [colors[0], colors[1], colors[2], signed(&[Alpha, Intensity])].into()
             }
             _ if !self.is_compat() => return None,
-            gl::ACCUM_RED_BITS..=gl::ACCUM_ALPHA_BITS => draw_surface(self).map_or(0, |surface| surface.config().accum_bits).into(),
+            gl::ACCUM_RED_BITS..=gl::ACCUM_ALPHA_BITS => {
+                draw_surface(self).map_or(0, |surface| surface.config().accum_bits).into()
+            }
             gl::AUX_BUFFERS | gl::INDEX_BITS => 0.into(),
             gl::RGBA_MODE => true.into(),
             gl::INDEX_MODE => false.into(),
@@ -120,15 +145,25 @@ impl Context {
     /// `glGetNamedFramebufferParameteriv`.
     pub fn get_framebuffer_parameter(&self, name: GLuint, pname: GLenum) -> Result<Value> {
         self.framebuffer_name(Ref::Named(name))?;
-        let is_default_size = matches!(pname, gl::FRAMEBUFFER_DEFAULT_WIDTH..=gl::FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS);
-        ensure!(!is_default_size, INVALID_OPERATION, "{} needs ARB_framebuffer_no_attachments", gl::name(pname));
-        self.describe_framebuffer([name; 2], pname).ok_or_else(|| GlError::bad_enum("framebuffer parameter", pname))
+        let is_default_size =
+            matches!(pname, gl::FRAMEBUFFER_DEFAULT_WIDTH..=gl::FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS);
+        ensure!(
+            !is_default_size,
+            INVALID_OPERATION,
+            "{} needs ARB_framebuffer_no_attachments",
+            gl::name(pname)
+        );
+        self.describe_framebuffer([name; 2], pname)
+            .ok_or_else(|| GlError::bad_enum("framebuffer parameter", pname))
     }
 
     /// `glNamedFramebufferParameteri`, whose parameters all came after OpenGL 3.3.
     pub fn framebuffer_parameter(&self, name: GLuint, pname: GLenum, value: GLint) -> Result {
         self.framebuffer_name(Ref::Named(name))?;
-        Err(crate::invalid_operation!("setting {} to {value} needs ARB_framebuffer_no_attachments", gl::name(pname)))
+        Err(crate::invalid_operation!(
+            "setting {} to {value} needs ARB_framebuffer_no_attachments",
+            gl::name(pname)
+        ))
     }
 
     /// The properties that can be asked of any framebuffer, for one to draw to and one to read from.
@@ -145,7 +180,10 @@ impl Context {
             gl::IMPLEMENTATION_COLOR_READ_FORMAT => preferred().0.into(),
             gl::IMPLEMENTATION_COLOR_READ_TYPE => preferred().1.into(),
             _ if self.is_es() => return None,
-            gl::DOUBLEBUFFER => self.surface_of(DRAW).is_some_and(|surface| draw == 0 && surface.config().double_buffered).into(),
+            gl::DOUBLEBUFFER => self
+                .surface_of(DRAW)
+                .is_some_and(|surface| draw == 0 && surface.config().double_buffered)
+                .into(),
             gl::STEREO => false.into(),
             _ => return None,
         })

@@ -36,18 +36,27 @@ impl SharedImage {
 impl Context {
     /// One layer of a level. `target` is `GL_TEXTURE_2D`, `GL_TEXTURE_3D` or a cube face.
     /// The error is `GL_INVALID_VALUE` if the texture is right but lacks that level or layer.
-    pub fn export_texture(&mut self, name: GLuint, target: GLenum, level: GLint, layer: GLint) -> Result<SharedImage> {
+    pub fn export_texture(
+        &mut self,
+        name: GLuint,
+        target: GLenum,
+        level: GLint,
+        layer: GLint,
+    ) -> Result<SharedImage> {
         let face = cube_face(target);
         let own_target = face.map_or(target, |_| gl::TEXTURE_CUBE_MAP);
         let object = self.texture(Ref::Named(name), |found| found.name == own_target)?;
         let (level, mut state) = (object.target.level(level)?, object.edit());
-        let (levels, _) = state.consistent_levels().ok_or_else(|| invalid_operation!("texture {name} is incomplete"))?;
+        let (levels, _) =
+            state.consistent_levels().ok_or_else(|| invalid_operation!("texture {name} is incomplete"))?;
         // The level must not move afterwards.
         state.consolidate(levels, &mut self.renderer).ok_or_else(no_memory)?;
         self.shared.images.note_new_storage();
         self.invalidate();
-        let picture = state.level(level, face.unwrap_or(0)).and_then(|level| level.picture.layer(layer as u32));
-        let picture = picture.ok_or_else(|| invalid_value!("texture {name} has no layer {layer} in level {level}"))?;
+        let picture =
+            state.level(level, face.unwrap_or(0)).and_then(|level| level.picture.layer(layer as u32));
+        let picture =
+            picture.ok_or_else(|| invalid_value!("texture {name} has no layer {layer} in level {level}"))?;
         state.lends_chain = true;
         picture.settle(&mut self.renderer);
         Ok(SharedImage(picture))
@@ -56,7 +65,8 @@ impl Context {
     pub fn export_renderbuffer(&mut self, name: GLuint) -> Result<SharedImage> {
         let picture = self.renderbuffer(Ref::Named(name))?.picture();
         let picture = picture.filter(|picture| picture.first().image.extent().samples == 1);
-        let picture = picture.ok_or_else(|| invalid_operation!("renderbuffer {name} is empty or multisampled"))?;
+        let picture =
+            picture.ok_or_else(|| invalid_operation!("renderbuffer {name} is empty or multisampled"))?;
         picture.settle(&mut self.renderer);
         Ok(SharedImage(picture))
     }
@@ -67,7 +77,11 @@ impl Context {
         let (picture, mut state) = (SharedImage::find(handle)?, object.edit());
         ensure!(state.immutable_levels == 0, INVALID_OPERATION, "the texture's storage is immutable");
         let first = picture.first();
-        ensure!(!first.is_stencil() && first.format.compression.is_none(), INVALID_OPERATION, "no texture can share this format");
+        ensure!(
+            !first.is_stencil() && first.format.compression.is_none(),
+            INVALID_OPERATION,
+            "no texture can share this format"
+        );
         state.adopt(picture);
         self.shared.images.note_new_storage();
         Ok(())
@@ -76,7 +90,11 @@ impl Context {
     /// `glEGLImageTargetRenderbufferStorageOES`.
     pub fn import_renderbuffer(&mut self, target: GLenum, handle: usize) -> Result {
         let (renderbuffer, picture) = (self.renderbuffer(Ref::Bound(target))?, SharedImage::find(handle)?);
-        ensure!(picture.first().format.is_renderable(), INVALID_OPERATION, "the image's format cannot be rendered to");
+        ensure!(
+            picture.first().format.is_renderable(),
+            INVALID_OPERATION,
+            "the image's format cannot be rendered to"
+        );
         renderbuffer.set_picture(picture);
         self.shared.images.note_new_storage();
         Ok(())

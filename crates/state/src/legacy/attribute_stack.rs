@@ -48,6 +48,7 @@ copies!(SavedLegacy of super::State {
     zoom: pixels::Zoom,
     accumulation_clear: [f32; 4],
     list_base: GLuint,
+    has_used_q: bool,
 });
 
 copies!(SavedImages of image::State {
@@ -86,8 +87,15 @@ impl Context {
             STACK_OVERFLOW,
             "the stack already has {DEPTH} entries"
         );
+        let saved = self.copy_attributes(mask);
+        self.legacy.stacks.server.push(saved);
+        Ok(())
+    }
+
+    /// The half of `glPushAttrib` that `glXCopyContext` shares.
+    pub fn copy_attributes(&mut self, mask: GLbitfield) -> Saved {
         self.settle_tracked_material();
-        let saved = Saved {
+        Saved {
             mask,
             raster: self.raster.clone(),
             legacy: SavedLegacy::of(&self.legacy),
@@ -96,9 +104,7 @@ impl Context {
             textures: (mask & gl::TEXTURE_BIT != 0).then(|| self.save_textures()),
             draw_buffers: (mask & gl::COLOR_BUFFER_BIT != 0).then(|| self.save_draw_buffers()),
             read_buffer: (mask & gl::PIXEL_MODE_BIT != 0).then(|| self.save_read_buffer()),
-        };
-        self.legacy.stacks.server.push(saved);
-        Ok(())
+        }
     }
 
     pub fn pop_attrib(&mut self) -> Result {
@@ -108,6 +114,12 @@ impl Context {
             .server
             .pop()
             .ok_or_else(|| gl_error!(STACK_UNDERFLOW, "nothing was pushed"))?;
+        self.restore_attributes(saved);
+        Ok(())
+    }
+
+    pub fn restore_attributes(&mut self, saved: Saved) {
+        self.invalidate();
         self.settle_tracked_material();
         self.restore_plain_state(&saved);
         if saved.mask & gl::CURRENT_BIT != 0 {
@@ -124,7 +136,7 @@ impl Context {
         if let Some(buffer) = saved.read_buffer {
             self.restore_read_buffer(buffer);
         }
-        Ok(())
+        self.legacy.has_used_q |= saved.legacy.has_used_q;
     }
 
     /// The "Attribute" column of the specification's state tables.

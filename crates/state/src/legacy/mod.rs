@@ -29,6 +29,7 @@ use vertigl_pipeline::Draw;
 
 pub use accumulation::clear_accumulation;
 pub use arrays::coordinate_set;
+pub use attribute_stack::Saved;
 pub use evaluator::{Axis, GridAxis, Map};
 pub use immediate::{attribute, flush_vertices};
 pub use list::{Shared, keep, list_offset_bytes, with_label};

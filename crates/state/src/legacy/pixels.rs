@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use smallvec::smallvec;
 use vertigl_format::{Encoding, Storage, Swizzle, VertexFormat};
-use vertigl_gl::{self as gl, GLenum, GLint, GLsizei};
+use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
 use vertigl_ir::shader::{Shader, Stage};
 use vertigl_pipeline::*;
 
 use super::parameter::unknown;
 use super::pixel_shader::{Corners, Pixels, Role, Unchanged};
 use crate::image::{self, PixelImage, PixelRect};
-use crate::{Context, Result, ensure, non_negative, out_of_memory, program};
+use crate::{Command, Context, Effect, Result, ensure, non_negative, out_of_memory, program};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Zoom(pub [f32; 2]);
@@ -28,6 +28,15 @@ pub struct Bitmap {
     size: [u32; 2],
     origin: [f32; 2],
     advance: [f32; 2],
+}
+
+impl Bitmap {
+    /// `texels` has a byte for each pixel, or none at all.
+    fn new(size: [u32; 2], origin: [f32; 2], advance: [f32; 2], texels: &[u8]) -> Result<Self> {
+        let is_visible = texels.iter().any(|&texel| texel != 0);
+        let image = is_visible.then(|| image_of(Storage::new([8, 0, 0, 0], Encoding::Unorm), size, texels));
+        Ok(Self { texture: image.transpose()?.map(texture_of), size, origin, advance })
+    }
 }
 
 /// The renderer knows a shader by its address, so each is made once.
@@ -154,11 +163,26 @@ impl Context {
         pixels: image::Pixels<'_>,
     ) -> Result<Bitmap> {
         let size = [non_negative("the width", width)? as u32, non_negative("the height", height)? as u32];
-        let texels = self
-            .unpack_bitmap(width, height, pixels)?
-            .filter(|texels| texels.iter().any(|&texel| texel != 0));
-        let image = texels.map(|texels| image_of(Storage::new([8, 0, 0, 0], Encoding::Unorm), size, &texels));
-        Ok(Bitmap { texture: image.transpose()?.map(texture_of), size, origin, advance })
+        Bitmap::new(size, origin, advance, &self.unpack_bitmap(width, height, pixels)?.unwrap_or_default())
+    }
+
+    /// Makes a list of one `glBitmap`, for `glXUseXFont`. The bottom row of `pixels` comes first.
+    pub fn define_glyph_list(
+        &mut self,
+        name: GLuint,
+        size: [u32; 2],
+        origin: [f32; 2],
+        advance: [f32; 2],
+        pixels: &[bool],
+    ) -> Result {
+        let bitmap = Bitmap::new(size, origin, advance, bytemuck::cast_slice(pixels))?;
+        self.new_list(name, gl::COMPILE)?;
+        self.record(Command {
+            name: "glBitmap",
+            effect: Effect::Hot,
+            run: Box::new(move |gl| gl.bitmap(&bitmap)),
+        });
+        self.end_list()
     }
 
     pub fn bitmap(&mut self, bitmap: &Bitmap) -> Result {
