@@ -37,8 +37,6 @@ families! {
     /// Gives a renderbuffer a size and format, and four samples if any are asked for.
     "glNamedRenderbufferStorageMultisample" =>
         call($name, |gl| gl.renderbuffer_storage(Named(renderbuffer), samples, internalformat, width, height));
-    /// Makes an EGL image the storage of the bound renderbuffer.
-    "glEGLImageTargetRenderbufferStorageOES" => call($name, |gl| gl.import_renderbuffer(target, image as usize));
     /// Returns the size or format of the bound renderbuffer.
     "glGetRenderbufferParameteriv" =>
         answer($name, params, |gl| gl.get_renderbuffer_parameter(Bound(target), pname));
@@ -202,7 +200,6 @@ unsafe fn invalidate(
     area: [GLint; 4],
 ) {
     // SAFETY: the caller vouches for `count` attachments.
-    call_hot(name, |gl| {
-        gl.invalidate_framebuffer(framebuffer, unsafe { counted(attachments, count) }?, [area[2], area[3]])
-    });
+    let attachments = unsafe { counted(attachments, count) };
+    call_hot(name, |gl| gl.invalidate_framebuffer(framebuffer, attachments?, [area[2], area[3]]));
 }

@@ -1,5 +1,6 @@
 //! Entry points for textures, framebuffers and pixels.
 
+mod egl_images;
 mod framebuffers;
 mod parameters;
 mod pixels;

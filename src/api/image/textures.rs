@@ -28,8 +28,6 @@ families! {
     "glPrioritizeTextures" => prioritize($name, n, slice(textures, n), slice(priorities, n));
     /// Says whether textures are resident, as they always are.
     "glAreTexturesResident{,EXT}" => are_resident($name, n, textures, residences);
-    /// Makes an EGL image the only level of the bound 2D texture.
-    "glEGLImageTargetTexture2DOES" => call($name, |gl| gl.import_texture(target, image as usize));
 
     /// Creates sampler objects.
     "gl{Gen,Create}Samplers" => make_names($name, $1, samplers, Context::create_samplers);
