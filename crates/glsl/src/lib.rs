@@ -5,11 +5,23 @@
 
 #![forbid(unsafe_code)]
 
+mod budget;
+mod builtin;
+mod check;
+mod diagnostic;
+mod dialect;
 pub mod hir;
 pub mod link;
 pub mod lower;
+mod operations;
 mod options;
+mod parse;
+mod preprocess;
 pub mod types;
+
+use std::sync::Arc;
+
+use vertigl_ir::shader::Stage;
 
 pub use options::{Api, Extension, Extensions, Limits, Options, Version};
 
@@ -17,7 +29,17 @@ pub use options::{Api, Extension, Extensions, Limits, Options, Version};
 #[derive(Clone, Debug, Default)]
 pub struct Compiled {
     /// `None` if the source has an error.
-    pub module: Option<std::sync::Arc<hir::Module>>,
+    pub module: Option<Arc<hir::Module>>,
     /// Warnings and the error, a line for each.
     pub log: String,
+}
+
+/// Compiles the source of one shader object: its pieces joined, in any encoding that extends ASCII.
+pub fn compile(stage: Stage, source: &[u8], options: &Options) -> Compiled {
+    let mut log = String::new();
+    let source = preprocess::preprocess(stage, source, options, &mut log);
+    match source.and_then(|source| parse::parse(stage, &source, &options.limits)) {
+        Ok(module) => Compiled { module: Some(Arc::new(module)), log },
+        Err(error) => Compiled { module: None, log: format!("{log}{error}\n") },
+    }
 }

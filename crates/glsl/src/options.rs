@@ -100,6 +100,10 @@ impl Extensions {
         self.0 >> extension as u32 & 1 != 0
     }
 
+    pub const fn intersects(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
     pub const fn with(self, extension: Extension) -> Self {
         Self(self.0 | 1 << extension as u32)
     }
@@ -148,7 +152,7 @@ impl Limits {
         clip_distances: 8,
         texture_units: 8,
         texture_coords: 8,
-        vertex_attribs: 16,
+        vertex_attribs: 32,
         uniform_components: 16384,
         uniform_locations: 16384,
         uniform_buffer_bindings: 48,

@@ -140,6 +140,47 @@ impl Type {
         }
     }
 
+    /// What indexing gives, and how many of those there are.
+    pub fn element(&self) -> Option<(Self, u32)> {
+        match *self {
+            Self::Array(ref element, length) => Some((Self::clone(element), length)),
+            Self::Basic(Basic { kind, columns: columns @ 2.., rows }) => {
+                Some((Self::vector(kind, rows), columns.into()))
+            }
+            Self::Basic(Basic { kind, rows: rows @ 2.., .. }) => Some((Self::vector(kind, 1), rows.into())),
+            _ => None,
+        }
+    }
+
+    /// The type of a field, or of any element.
+    pub fn part(&self, index: usize) -> Option<Self> {
+        match self {
+            Self::Struct(structure) => structure.fields.get(index).map(|field| field.ty.clone()),
+            _ => self.element().map(|(element, _)| element),
+        }
+    }
+
+    /// This type, with the sizes that it lacks taken from another.
+    pub fn sized_like(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Array(element, length), Self::Array(other_element, other_length)) => {
+                element.sized_like(other_element).array(if *length == 0 { *other_length } else { *length })
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// Visits every scalar, vector, matrix and sampler in a value of this type, in order.
+    pub fn for_each_leaf(&self, visit: &mut dyn FnMut(&Self)) {
+        match self {
+            Self::Array(element, length) => (0..*length).for_each(|_| element.for_each_leaf(visit)),
+            Self::Struct(structure) => {
+                structure.fields.iter().for_each(|field| field.ty.for_each_leaf(visit))
+            }
+            _ => visit(self),
+        }
+    }
+
     /// Whether this type, or any nested in it, passes the test.
     pub fn contains(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self)

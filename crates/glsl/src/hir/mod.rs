@@ -1,8 +1,10 @@
 //! One checked shader object: its globals and functions, with every type and overload resolved.
 
 mod code;
+mod intrinsic;
 
 pub use code::*;
+pub use intrinsic::*;
 use vertigl_ir::shader::{Interpolation, Stage, SystemValue, Varying};
 
 use crate::Version;
@@ -19,9 +21,32 @@ pub struct Module {
     /// Runs the initializers of [`Storage::Private`] globals, before `main`.
     pub start: Body,
     pub expressions: Vec<Expression>,
+    /// The words of every constant expression, with true as all ones.
+    pub constants: Vec<u32>,
+    pub effects: Vec<Effect>,
     pub geometry: GeometryLayout,
     /// The source has `#pragma STDGL invariant(all)`.
     pub all_invariant: bool,
+    /// The members of `out gl_PerVertex`, if the source redeclares it.
+    pub per_vertex_outputs: Option<Vec<Varying>>,
+    /// Some constant has an index that is not constant.
+    pub indexes_constants: bool,
+}
+
+impl std::ops::Index<ExpressionId> for Module {
+    type Output = Expression;
+
+    fn index(&self, id: ExpressionId) -> &Expression {
+        &self.expressions[id.0 as usize]
+    }
+}
+
+impl Module {
+    /// The words of an expression, if it is constant.
+    pub fn constant(&self, id: ExpressionId) -> Option<&[u32]> {
+        let Node::Constant(start) = self[id].node else { return None };
+        Some(&self.constants[start..][..self[id].ty.words()])
+    }
 }
 
 /// What a geometry shader's `layout(...) in;` and `layout(...) out;` say.
@@ -93,6 +118,8 @@ pub struct Usage {
     pub highest_index: Option<u32>,
     /// It is used other than by a constant index, so any element may be needed.
     pub whole: bool,
+    /// Some array in it has an index that is not constant.
+    pub dynamic_index: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -169,9 +196,9 @@ pub enum Direction {
 
 #[derive(Clone, Debug, Default)]
 pub struct Body {
-    pub statements: Vec<Statement>,
-    /// The types of its variables; the parameters come first.
-    pub locals: Vec<Type>,
+    pub code: Sequence,
+    /// The parameters come first.
+    pub locals: Vec<Local>,
     /// Indices into [`Module::functions`], one for each call.
     pub calls: Vec<usize>,
     /// Indices into [`Module::globals`] of those it names, each once.
@@ -179,8 +206,13 @@ pub struct Body {
     pub discards: bool,
     /// It calls `dFdx`, `dFdy` or `fwidth`.
     pub uses_derivatives: bool,
-    /// Roughly how many operations it has, without those of its callees.
-    pub cost: usize,
     /// How deeply its statements and expressions nest.
     pub depth: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Local {
+    pub ty: Type,
+    /// As [`Usage::dynamic_index`].
+    pub dynamic_index: bool,
 }

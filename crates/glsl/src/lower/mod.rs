@@ -1,5 +1,130 @@
-//! Writes a linked stage as IR.
+//! Writes a linked stage as IR: every call inlined, and every value split into words.
+//!
+//! Variables are [`cells`] of SSA values. Both sides of a branch run in all lanes, and the cells
+//! that they changed are then merged by the condition. Lanes that leave by `break`, `continue` or
+//! `return` run on too, but no longer change the variables that outlive what they left. Code that is
+//! worth skipping gets a real branch as well, taken when any lane needs it.
 
+mod branch;
+mod cells;
+mod expression;
+mod interface;
 mod linked;
+mod load;
+mod loops;
+mod place;
+mod statement;
+mod summary;
+mod texture;
 
 pub use linked::{BlockLayout, Home, LinkedGlobal, LinkedModule, StageCode};
+use vertigl_ir::shader::{Environment, Stage};
+use vertigl_ir::{Builder, Mask, Ptr, Scalar, Var};
+
+use self::cells::{Cells, Exit, Slot};
+use self::summary::Summaries;
+use crate::hir::{Body, Module};
+
+impl StageCode {
+    /// Rejects recursion, calls without a definition, and code too large to inline.
+    pub fn verify(&self) -> Result<(), String> {
+        Summaries::new(self).map(drop)
+    }
+
+    /// Emits one invocation for each lane. The code must have passed [`Self::verify`].
+    pub fn emit<'b>(&self, b: &'b Builder, environment: &mut dyn Environment<'b>) {
+        let Ok(summaries) = Summaries::new(self) else { return };
+        let (module, main) = self.main;
+        let Some(main) = &self.modules[module].module.functions[main].body else { return };
+        let active = environment.active();
+        let table = |linked: &LinkedModule| {
+            linked.module.indexes_constants.then(|| b.table(&linked.module.constants))
+        };
+        let mut lowering = Lowering {
+            b,
+            code: self,
+            summaries: &summaries,
+            uniforms: environment.uniforms().constant(),
+            allowance: summaries.whole.loops.then(|| b.var(environment.loop_allowance())),
+            has_loop: false,
+            environment,
+            tables: self.modules.iter().map(table).collect(),
+            memory: b.stack(summaries.whole.memory * cells::WORD_BYTES),
+            memory_used: 0,
+            cells: Cells::new(b),
+            globals: Vec::new(),
+            frame: Frame::new(self, module, main),
+            exits: Vec::new(),
+            active,
+            path: active,
+            unrolled: 0,
+            carried: 0,
+        };
+        lowering.run(main);
+    }
+}
+
+/// The function being inlined.
+struct Frame<'a> {
+    /// Its module's index in the stage.
+    index: usize,
+    module: &'a Module,
+    body: &'a Body,
+    /// `None` for those that are not alive.
+    locals: Vec<Option<Slot>>,
+    result: Option<Slot>,
+    /// The index in [`Lowering::exits`] of what `return` leaves.
+    exit: usize,
+}
+
+impl<'a> Frame<'a> {
+    fn new(code: &'a StageCode, index: usize, body: &'a Body) -> Self {
+        let module = &code.modules[index].module;
+        Self { index, module, body, locals: vec![None; body.locals.len()], result: None, exit: 0 }
+    }
+}
+
+struct Lowering<'a, 'b> {
+    b: &'b Builder,
+    environment: &'a mut dyn Environment<'b>,
+    code: &'a StageCode,
+    summaries: &'a Summaries,
+    uniforms: Ptr<'b>,
+    /// The constants of each module that indexes them at run time.
+    tables: Vec<Option<Ptr<'b>>>,
+    /// Holds the variables that are too large for cells, as a stack.
+    memory: Ptr<'b>,
+    memory_used: usize,
+    cells: Cells<'b>,
+    /// For each linked global, unless it is a uniform.
+    globals: Vec<Option<Slot>>,
+    frame: Frame<'a>,
+    /// What lanes can leave from here, outermost first.
+    exits: Vec<Exit>,
+    active: Mask<'b>,
+    /// The active lanes for which every enclosing condition holds.
+    path: Mask<'b>,
+    /// The loop iterations that remain to the invocation.
+    allowance: Option<Var<'b, Scalar<'b>>>,
+    has_loop: bool,
+    /// The operations that unrolling has added, and the work spent on real branches. Both are
+    /// optional, and stop at a cap.
+    unrolled: usize,
+    carried: usize,
+}
+
+impl<'a> Lowering<'a, '_> {
+    fn run(&mut self, main: &'a Body) {
+        self.allocate_globals();
+        for (index, linked) in self.code.modules.iter().enumerate() {
+            self.inline(index, &linked.module.start, Vec::new(), 0);
+        }
+        self.inline(self.code.main.0, main, Vec::new(), 0);
+        if self.frame.module.stage != Stage::Geometry {
+            self.write_outputs();
+        }
+        if let Some(allowance) = self.allowance.filter(|_| self.has_loop) {
+            self.b.when(allowance.get().lt(0), || self.environment.stop());
+        }
+    }
+}

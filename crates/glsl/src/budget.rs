@@ -1,0 +1,28 @@
+//! Caps on time, memory and stack. All lie far above real shaders; passing one is an error.
+
+pub const SOURCE_BYTES: usize = 16 << 20;
+/// Tokens in the source, and apart from those, tokens that macros make or move.
+pub const TOKENS: usize = 2 << 20;
+pub const TOKEN_BYTES: usize = 1024;
+pub const LOG_BYTES: usize = 16 << 10;
+/// Macro calls inside macro arguments, and parentheses in an `#if`.
+pub const PREPROCESSOR_DEPTH: usize = 64;
+/// Statements, operands and structures inside each other. Chains of `else if` or of binary
+/// operators count once.
+pub const NESTING: usize = 100;
+/// The same, through every call from `main` down.
+pub const INLINED_NESTING: usize = 160;
+/// Array dimensions and structures inside one type.
+pub const TYPE_DEPTH: usize = 16;
+/// Fields in one type, those of nested structures included.
+pub const TYPE_PARTS: usize = 4096;
+/// The words of one value.
+pub const VALUE_WORDS: usize = 1 << 17;
+/// The words of all of a module's constants, and apart from those, of all its variables.
+pub const MODULE_WORDS: usize = 1 << 21;
+/// The words of a stage's large arrays, each of which takes 32 bytes in every rendering thread.
+pub const MEMORY_WORDS: usize = 1 << 19;
+/// Functions that share a name.
+pub const OVERLOADS: usize = 256;
+/// Operations in a stage once every call is inlined.
+pub const INLINED_COST: usize = 1 << 19;

@@ -1,0 +1,7 @@
+//! What the language itself declares. Each name is looked up when a shader first uses it, so nothing
+//! is built or parsed ahead of time.
+
+pub mod functions;
+pub mod textures;
+pub mod variables;
+pub mod words;

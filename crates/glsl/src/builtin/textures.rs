@@ -1,0 +1,169 @@
+//! Texture functions. Their hundreds of signatures follow from the name and the sampler's type.
+
+use smallvec::SmallVec;
+use vertigl_ir::shader::{SampleKind, SamplerType, Stage, TextureTarget};
+
+use crate::Extension;
+use crate::dialect::{Dialect, Feature};
+use crate::hir::{TextureAccess, TextureCall};
+use crate::types::{Kind, TARGET_NAMES, Type};
+
+pub struct TextureFunction {
+    pub call: TextureCall,
+    /// The target that a name like `texture2D` demands, and whether it is a `shadow` name.
+    legacy: Option<(TextureTarget, bool)>,
+    /// An old shadow function gives a `vec4`.
+    always_vector: bool,
+}
+
+/// How many coordinates vary across a target's images, and whether a layer follows them.
+pub const fn axes(target: TextureTarget) -> (u8, bool) {
+    use TextureTarget::*;
+    match target {
+        D1 | Buffer => (1, false),
+        D2 | Rectangle | D2Multisample => (2, false),
+        D3 | Cube => (3, false),
+        D1Array => (1, true),
+        D2Array | D2MultisampleArray => (2, true),
+    }
+}
+
+fn take(name: &mut &str, prefix: &str) -> bool {
+    name.strip_prefix(prefix).map(|rest| *name = rest).is_some()
+}
+
+pub fn lookup(mut name: &str, stage: Stage, dialect: &Dialect) -> Option<TextureFunction> {
+    let name = &mut name;
+    let fetches = take(name, "texelFetch");
+    let is_shadow = !fetches && take(name, "shadow");
+    if !(fetches || is_shadow || take(name, "texture")) {
+        return None;
+    }
+    // In reverse, so that `2DRect` is tried before `2D`.
+    let target =
+        TARGET_NAMES[..7].iter().rev().find(|entry| !fetches && take(name, entry.1)).map(|entry| entry.0);
+    let projects = !fetches && take(name, "Proj");
+    let access = match () {
+        () if fetches => TextureAccess::Fetch,
+        () if take(name, "Lod") => TextureAccess::Lod,
+        () if take(name, "Grad") => TextureAccess::Gradients,
+        () if target.is_none() && !projects && take(name, "Size") => TextureAccess::Size,
+        () => TextureAccess::Implicit,
+    };
+    let has_offset = target.is_none() && access != TextureAccess::Size && take(name, "Offset");
+    let available = match target {
+        None => !is_shadow && name.is_empty() && dialect.has(Feature::V130),
+        Some(target) => has_legacy_function(target, is_shadow, access, name, stage, dialect),
+    };
+    available.then_some(TextureFunction {
+        call: TextureCall { access, projects, has_offset },
+        legacy: target.map(|target| (target, is_shadow)),
+        always_vector: target.is_some() && !dialect.version.es,
+    })
+}
+
+fn has_legacy_function(
+    target: TextureTarget,
+    is_shadow: bool,
+    access: TextureAccess,
+    suffix: &str,
+    stage: Stage,
+    dialect: &Dialect,
+) -> bool {
+    let enabled = |extension| dialect.extensions.contains(extension);
+    let has_target = match target {
+        TextureTarget::D1 => !dialect.version.es,
+        TextureTarget::D3 => dialect.has(Feature::DESKTOP.or(Extension::EsTexture3d)),
+        TextureTarget::Rectangle => dialect.has(Feature::desktop(140).or(Extension::TextureRectangle)),
+        TextureTarget::D1Array | TextureTarget::D2Array => enabled(Extension::TextureArray),
+        _ => true,
+    };
+    let has_form = match (access, suffix) {
+        (TextureAccess::Implicit, "EXT") if is_shadow => enabled(Extension::EsShadowSamplers),
+        _ if is_shadow && dialect.version.es => false,
+        (TextureAccess::Implicit, "") => true,
+        (TextureAccess::Lod, "") => {
+            stage != Stage::Fragment || dialect.has(Feature::V130.or(Extension::TextureLod))
+        }
+        (TextureAccess::Gradients, "ARB") => enabled(Extension::TextureLod),
+        (TextureAccess::Lod | TextureAccess::Gradients, "EXT") => enabled(Extension::EsTextureLod),
+        _ => false,
+    };
+    has_target && has_form && (dialect.compatibility || !dialect.version.reaches(420, 300))
+}
+
+impl TextureFunction {
+    fn takes(&self, sampler: SamplerType) -> bool {
+        use TextureTarget::*;
+        let TextureCall { access, projects, has_offset } = self.call;
+        let (target, is_shadow) = (sampler.target, sampler.kind == SampleKind::Shadow);
+        let kind =
+            if self.legacy.is_some_and(|legacy| legacy.1) { SampleKind::Shadow } else { SampleKind::Float };
+        let is_unfiltered = matches!(target, Buffer | D2Multisample | D2MultisampleArray);
+        let takes_access = match access {
+            TextureAccess::Size => true,
+            TextureAccess::Fetch => !is_shadow && target != Cube,
+            _ if is_unfiltered => false,
+            TextureAccess::Lod => target != Rectangle && !(is_shadow && matches!(target, Cube | D2Array)),
+            TextureAccess::Implicit | TextureAccess::Gradients => true,
+        };
+        takes_access
+            && self.legacy.is_none_or(|legacy| sampler == SamplerType { target: legacy.0, kind })
+            && !(projects && matches!(target, Cube | D1Array | D2Array))
+            && !(has_offset && (is_unfiltered || target == Cube))
+    }
+
+    /// The result and the parameters of the signature that comes nearest to the arguments.
+    pub fn signature(&self, arguments: &[&Type], stage: Stage) -> Option<(Type, SmallVec<[Type; 4]>)> {
+        use TextureTarget::*;
+        let &&Type::Sampler(sampler) = arguments.first()? else { return None };
+        if !self.takes(sampler) {
+            return None;
+        }
+        let (target, is_shadow) = (sampler.target, sampler.kind == SampleKind::Shadow);
+        let (axes, has_layer) = axes(target);
+        let coordinates = axes + u8::from(has_layer);
+        let has_levels = !matches!(target, Rectangle | Buffer | D2Multisample | D2MultisampleArray);
+        let mut parameters = SmallVec::from_iter([Type::Sampler(sampler)]);
+        match self.call.access {
+            TextureAccess::Size => {
+                parameters.extend(has_levels.then_some(Type::INT));
+                return Some((
+                    Type::vector(Kind::Int, if target == Cube { 2 } else { coordinates }),
+                    parameters,
+                ));
+            }
+            TextureAccess::Fetch => {
+                parameters.push(Type::vector(Kind::Int, coordinates));
+                parameters.extend((!matches!(target, Rectangle | Buffer)).then_some(Type::INT));
+            }
+            _ => {
+                let size = if is_shadow { coordinates.max(2) + 1 } else { coordinates };
+                let given = arguments.get(1)?.basic()?.rows;
+                let size =
+                    if self.call.projects && given == 4 { 4 } else { size + u8::from(self.call.projects) };
+                parameters.push(Type::vector(Kind::Float, size));
+            }
+        }
+        match self.call.access {
+            TextureAccess::Lod => parameters.push(Type::FLOAT),
+            TextureAccess::Gradients => {
+                parameters.extend([axes; 2].map(|axes| Type::vector(Kind::Float, axes)))
+            }
+            _ => {}
+        }
+        parameters.extend(self.call.has_offset.then_some(Type::vector(Kind::Int, axes)));
+        let takes_bias = self.call.access == TextureAccess::Implicit
+            && stage == Stage::Fragment
+            && has_levels
+            && !(is_shadow && target == D2Array);
+        parameters.extend((takes_bias && arguments.len() > parameters.len()).then_some(Type::FLOAT));
+        let result = match sampler.kind {
+            SampleKind::Shadow if !self.always_vector => Type::FLOAT,
+            SampleKind::Shadow | SampleKind::Float => Type::vector(Kind::Float, 4),
+            SampleKind::Int => Type::vector(Kind::Int, 4),
+            SampleKind::Uint => Type::vector(Kind::Uint, 4),
+        };
+        Some((result, parameters))
+    }
+}

@@ -1,0 +1,229 @@
+//! Finding which function a call means.
+
+use smallvec::{SmallVec, smallvec};
+use vertigl_ir::shader::Stage;
+
+use super::Checker;
+use super::scope::Symbol;
+use crate::builtin::{functions, textures};
+use crate::diagnostic::{Error, Result, ensure, fail};
+use crate::dialect::Feature;
+use crate::hir::{
+    Arguments, Direction, Effect, ExpressionId, Intrinsic, Node, Operator, Span, TextureAccess,
+};
+use crate::types::{Kind, Type};
+
+/// Roughly the operations of one texture lookup.
+const TEXTURE_COST: usize = 60;
+/// The same for handing one vertex over.
+const EMIT_COST: usize = 40;
+
+/// For each argument, how far it is from its parameter: 0 when it needs no conversion.
+type Distances = SmallVec<[u8; 8]>;
+
+/// The one candidate that no other betters in any argument.
+fn best<T>(candidates: &[(T, Distances)]) -> Option<&(T, Distances)> {
+    let nearest = candidates
+        .iter()
+        .min_by_key(|(_, distances)| distances.iter().map(|&d| u32::from(d)).sum::<u32>())?;
+    let beaten = |other: &Distances| {
+        *other != nearest.1 && nearest.1.iter().zip(other).all(|(own, other)| own <= other)
+    };
+    (candidates.iter().filter(|other| !beaten(&other.1)).count() == 1).then_some(nearest)
+}
+
+fn direction(intrinsic: Intrinsic, index: usize, count: usize) -> Direction {
+    if index + intrinsic.outputs() < count { Direction::In } else { Direction::Out }
+}
+
+impl<'s> Checker<'s> {
+    fn distances<'t>(
+        &self,
+        arguments: &[ExpressionId],
+        parameters: impl ExactSizeIterator<Item = (&'t Type, Direction)>,
+    ) -> Option<Distances> {
+        let distance = |(&argument, (parameter, direction))| {
+            let argument = self.ty(argument);
+            let (from, to) =
+                if direction == Direction::Out { (parameter, argument) } else { (argument, parameter) };
+            if from == to {
+                return Some(0);
+            }
+            let kinds = (from.basic()?.kind, to.basic()?.kind);
+            (direction != Direction::InOut && self.converts(from, to)).then_some(match kinds {
+                (Kind::Float, Kind::Double) => 1,
+                (_, Kind::Double) => 3,
+                _ => 2,
+            })
+        };
+        (parameters.len() == arguments.len())
+            .then(|| arguments.iter().zip(parameters).map(distance).collect())?
+    }
+
+    pub fn call(&mut self, name: &'s str, arguments: Arguments) -> Result<ExpressionId> {
+        let hidden = self.scopes.get(name).is_some_and(|symbol| !matches!(symbol, Symbol::Function));
+        ensure!(
+            !hidden || self.has_separate_function_names(),
+            self.position,
+            "`{name}` is not a function here"
+        );
+        let overloads = self.overloads.get(name).map_or(&[][..], |overloads| overloads);
+        let fit = |&index: &usize| {
+            let parameters = self.module.functions[index].parameters.iter();
+            Some((index, self.distances(&arguments, parameters.map(|own| (&own.ty, own.direction)))?))
+        };
+        let candidates: SmallVec<[_; 2]> = overloads.iter().filter_map(fit).collect();
+        if let Some(&(index, _)) = candidates.iter().find(|(_, distances)| distances.iter().all(|&d| d == 0))
+        {
+            return self.call_function(index, arguments);
+        }
+        // In GLSL 1.20, declaring a function hides all the built-in ones of its name.
+        let sees_built_ins = overloads.is_empty() || self.dialect.version.number != 120;
+        if sees_built_ins && let Some(id) = self.call_built_in(name, &arguments, !candidates.is_empty())? {
+            return Ok(id);
+        }
+        match best(&candidates) {
+            Some(&(index, _)) if candidates.len() == 1 || self.dialect.has(Feature::DOUBLES) => {
+                self.call_function(index, arguments)
+            }
+            _ => Err(self.call_error(name, &arguments, candidates.len())),
+        }
+    }
+
+    #[cold]
+    fn call_error(&self, name: &str, arguments: &[ExpressionId], candidates: usize) -> Error {
+        let types = arguments.iter().map(|&id| self.ty(id).to_string()).collect::<Vec<_>>().join(", ");
+        let problem = match functions::feature(name) {
+            _ if candidates > 0 => format!("the call `{name}({types})` fits several functions"),
+            _ if self.overloads.contains_key(name) || self.is_built_in_function(name) => {
+                format!("no function `{name}` takes ({types})")
+            }
+            Some(feature) => format!("`{name}` {}", self.dialect.advice(feature)),
+            None => format!("the function `{name}` is not declared in this {} shader", self.dialect.version),
+        };
+        self.position.error(format_args!("{problem}"))
+    }
+
+    pub(super) fn is_built_in_function(&self, name: &str) -> bool {
+        functions::feature(name).is_some_and(|feature| self.dialect.has(feature))
+            || textures::lookup(name, self.module.stage, &self.dialect).is_some()
+    }
+
+    /// Converts an argument that goes in, or records the write to one that comes out.
+    fn pass(&mut self, argument: &mut ExpressionId, parameter: &Type, direction: Direction) -> Result {
+        if direction == Direction::In {
+            *argument = self.convert(*argument, parameter, "the argument")?;
+        } else {
+            self.write(*argument)?;
+        }
+        Ok(())
+    }
+
+    fn call_function(&mut self, index: usize, mut arguments: Arguments) -> Result<ExpressionId> {
+        for (at, argument) in arguments.iter_mut().enumerate() {
+            let parameter = self.module.functions[index].parameters[at].clone();
+            self.pass(argument, &parameter.ty, parameter.direction)?;
+            self.charge(parameter.ty.words());
+        }
+        self.body.calls.push(index);
+        self.effect(Effect::Call(index));
+        Ok(self.push(self.module.functions[index].result.clone(), Node::Call(index, arguments)))
+    }
+
+    fn call_built_in(
+        &mut self,
+        name: &str,
+        arguments: &Arguments,
+        only_exact: bool,
+    ) -> Result<Option<ExpressionId>> {
+        let stage = self.module.stage;
+        match name {
+            "EmitVertex" | "EndPrimitive" if stage == Stage::Geometry && arguments.is_empty() => {
+                self.effect(Effect::Emit);
+                self.charge(EMIT_COST);
+                let node = if name == "EmitVertex" { Node::EmitVertex } else { Node::EndPrimitive };
+                return Ok(Some(self.push(Type::Void, node)));
+            }
+            "ftransform" if stage == Stage::Vertex && self.dialect.compatibility && arguments.is_empty() => {
+                let (matrix, vertex) =
+                    (self.identifier("gl_ModelViewProjectionMatrix")?, self.identifier("gl_Vertex")?);
+                return self.binary(Operator::Multiply, matrix, vertex, Span::default()).map(Some);
+            }
+            _ => {}
+        }
+        if let Some(function) = textures::lookup(name, stage, &self.dialect) {
+            return self.call_texture(&function, arguments.clone());
+        }
+        let types: SmallVec<[_; 4]> = arguments.iter().map(|&id| self.ty(id)).collect();
+        let signatures = functions::signatures(name, &types, &self.dialect);
+        drop(types);
+        let fit = |signature: functions::Signature| {
+            let functions::Signature { intrinsic, parameters, .. } = &signature;
+            let parameters = parameters
+                .iter()
+                .enumerate()
+                .map(|(at, ty)| (ty, direction(*intrinsic, at, arguments.len())));
+            let distances = self.distances(arguments, parameters)?;
+            (!only_exact || distances.iter().all(|&d| d == 0)).then_some((signature, distances))
+        };
+        let candidates: Vec<_> = signatures.into_iter().filter_map(fit).collect();
+        best(&candidates)
+            .map(|(signature, _)| self.call_intrinsic(name, signature, arguments.clone()))
+            .transpose()
+    }
+
+    fn call_intrinsic(
+        &mut self,
+        name: &str,
+        signature: &functions::Signature,
+        mut arguments: Arguments,
+    ) -> Result<ExpressionId> {
+        let functions::Signature { intrinsic, result, parameters } = signature;
+        if matches!(intrinsic, Intrinsic::Dfdx | Intrinsic::Dfdy | Intrinsic::Fwidth) {
+            ensure!(
+                self.module.stage == Stage::Fragment,
+                self.position,
+                "only fragment shaders have `{name}`"
+            );
+            self.body.uses_derivatives = true;
+        }
+        for (at, argument) in arguments.iter_mut().enumerate() {
+            self.pass(argument, &parameters[at], direction(*intrinsic, at, parameters.len()))?;
+        }
+        let cost = intrinsic.cost() * parameters[0].words().max(result.words());
+        if *intrinsic == Intrinsic::Noise {
+            // Noise is never a constant expression.
+            return Ok(self.push(result.clone(), Node::Intrinsic(*intrinsic, smallvec![arguments[0]])));
+        }
+        self.operation(result.clone(), Node::Intrinsic(*intrinsic, arguments), cost)
+    }
+
+    fn call_texture(
+        &mut self,
+        function: &textures::TextureFunction,
+        mut arguments: Arguments,
+    ) -> Result<Option<ExpressionId>> {
+        let types: Vec<_> = arguments.iter().map(|&id| self.ty(id)).collect();
+        let Some((result, parameters)) = function.signature(&types, self.module.stage) else {
+            return Ok(None);
+        };
+        if self.distances(&arguments, parameters.iter().map(|ty| (ty, Direction::In))).is_none() {
+            return Ok(None);
+        }
+        for (argument, parameter) in arguments.iter_mut().zip(&parameters) {
+            self.pass(argument, parameter, Direction::In)?;
+        }
+        if function.call.has_offset {
+            let is_integer = |&&id: &&ExpressionId| self.ty(id).contains_kind(Kind::Int);
+            let Some(offset) = arguments.iter().rfind(is_integer).and_then(|&id| self.module.constant(id))
+            else {
+                fail!(self.position, "a texel offset must be constant");
+            };
+            let (lowest, highest) = (self.limits.min_texel_offset, self.limits.max_texel_offset);
+            let in_range = offset.iter().all(|&word| (lowest..=highest).contains(&(word as i32)));
+            ensure!(in_range, self.position, "a texel offset must be from {lowest} to {highest}");
+        }
+        self.charge(if function.call.access == TextureAccess::Size { 8 } else { TEXTURE_COST });
+        Ok(Some(self.push(result, Node::Texture(function.call, arguments))))
+    }
+}

@@ -1,0 +1,200 @@
+//! The rules of the language. The parser calls in as it reads, and the checker builds the module.
+
+mod access;
+mod block;
+mod call;
+mod construct;
+mod function;
+mod interface;
+mod operator;
+mod redeclare;
+mod scope;
+mod variable;
+
+use std::cell::OnceCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+use vertigl_ir::Builder;
+use vertigl_ir::shader::Stage;
+
+pub use self::block::Declared;
+pub use self::interface::{StorageWord, Written};
+use self::scope::Scopes;
+use crate::diagnostic::{Position, Result, ensure};
+use crate::dialect::{Dialect, Feature};
+use crate::hir::{
+    Body, Effect, Expression, ExpressionId, GeometryLayout, Mark, Module, Node, Packing, Span, Storage, Usage,
+};
+use crate::operations::{self, Words};
+use crate::types::Type;
+use crate::{Limits, budget};
+
+pub struct Checker<'s> {
+    pub module: Module,
+    pub dialect: Dialect,
+    /// Where errors are reported.
+    pub position: Position,
+    limits: &'s Limits,
+    scopes: Scopes<'s>,
+    overloads: FxHashMap<&'s str, SmallVec<[usize; 2]>>,
+    block_names: FxHashSet<(Storage, &'s str)>,
+    /// The function being read, or [`Module::start`] between functions.
+    pub body: Body,
+    /// For each of its locals, how it is used and whether it is `const`.
+    local_facts: Vec<(Usage, bool)>,
+    function: Option<usize>,
+    /// What `layout(...) uniform;` last set.
+    default_packing: Packing,
+    default_row_major: bool,
+    /// The size of the geometry shader inputs declared so far.
+    input_length: Option<u32>,
+    cost: u32,
+    variable_words: usize,
+    /// Constant expressions are built as IR, which folds them. So they give the bits that they would
+    /// give at run time, and no operation is written twice.
+    folder: OnceCell<Builder>,
+}
+
+impl<'s> Checker<'s> {
+    pub fn new(stage: Stage, dialect: Dialect, all_invariant: bool, limits: &'s Limits) -> Self {
+        Self {
+            module: Module {
+                stage,
+                version: dialect.version,
+                globals: Vec::new(),
+                functions: Vec::new(),
+                start: Body::default(),
+                expressions: Vec::with_capacity(128),
+                constants: Vec::new(),
+                effects: Vec::new(),
+                geometry: GeometryLayout::default(),
+                all_invariant,
+                per_vertex_outputs: None,
+                indexes_constants: false,
+            },
+            dialect,
+            position: Position::default(),
+            limits,
+            scopes: Scopes::new(stage),
+            overloads: FxHashMap::default(),
+            block_names: FxHashSet::default(),
+            body: Body::default(),
+            local_facts: Vec::new(),
+            function: None,
+            default_packing: Packing::Shared,
+            default_row_major: false,
+            input_length: None,
+            cost: 0,
+            variable_words: 0,
+            folder: OnceCell::new(),
+        }
+    }
+
+    pub fn at(&mut self, position: Position) -> &mut Self {
+        self.position = position;
+        self
+    }
+
+    pub fn require(&self, feature: Feature, what: &str) -> Result {
+        ensure!(self.dialect.has(feature), self.position, "{what} {}", self.dialect.advice(feature));
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Module> {
+        self.check_fragment_outputs()?;
+        self.note_whole_uses();
+        // Initializers lie between the functions, and only through a call can they do more than assign.
+        if !self.body.calls.is_empty() {
+            self.body.code.span = self.span_from(Mark::default());
+        }
+        self.module.start = self.take_body();
+        Ok(self.module)
+    }
+
+    pub fn mark(&self) -> Mark {
+        let Module { expressions, effects, .. } = &self.module;
+        Mark { expressions: expressions.len() as u32, effects: effects.len() as u32, cost: self.cost }
+    }
+
+    pub fn span_from(&self, start: Mark) -> Span {
+        Span { start, end: self.mark() }
+    }
+
+    pub fn effect(&mut self, effect: Effect) {
+        self.module.effects.push(effect);
+        self.charge(1);
+    }
+
+    pub fn charge(&mut self, cost: usize) {
+        self.cost = self.cost.saturating_add(u32::try_from(cost).unwrap_or(u32::MAX));
+    }
+
+    pub fn ty(&self, id: ExpressionId) -> &Type {
+        &self.module[id].ty
+    }
+
+    fn push(&mut self, ty: Type, node: Node) -> ExpressionId {
+        self.module.expressions.push(Expression { ty, node });
+        ExpressionId(self.module.expressions.len() as u32 - 1)
+    }
+
+    pub fn constant(&mut self, ty: Type, words: &[u32]) -> Result<ExpressionId> {
+        let start = self.module.constants.len();
+        ensure!(
+            start + words.len() <= budget::MODULE_WORDS,
+            self.position,
+            "the shader has too many constants"
+        );
+        self.module.constants.extend_from_slice(words);
+        Ok(self.push(ty, Node::Constant(start)))
+    }
+
+    /// Adds an operation without effects, or its value if its operands are constant.
+    fn operation(&mut self, ty: Type, node: Node, cost: usize) -> Result<ExpressionId> {
+        match self.fold(&ty, &node) {
+            Some(words) => {
+                // Folding takes time too, even where its result is small.
+                self.reserve_words(cost / 16)?;
+                self.constant(ty, &words)
+            }
+            None => {
+                self.charge(cost);
+                Ok(self.push(ty, node))
+            }
+        }
+    }
+
+    fn fold(&self, ty: &Type, node: &Node) -> Option<SmallVec<[u32; 16]>> {
+        let operands: &[ExpressionId] = match node {
+            Node::Construct(operands) | Node::Intrinsic(_, operands) => operands,
+            Node::Binary(_, left, right, _) => &[*left, *right],
+            _ => return None,
+        };
+        if !operands.iter().all(|&id| matches!(self.module[id].node, Node::Constant(_))) {
+            return None;
+        }
+        let b = self.folder.get_or_init(Builder::new);
+        let words = |id| self.module.constant(id).into_iter().flatten().map(|&word| b.int(word as i32));
+        let operands: SmallVec<[(&Type, Words<'_>); 4]> =
+            operands.iter().map(|&id| (self.ty(id), words(id).collect())).collect();
+        operations::apply(b, node, ty, &operands).iter().map(|word| Some(word.constant()? as u32)).collect()
+    }
+
+    fn reserve_words(&mut self, words: usize) -> Result {
+        self.variable_words += words;
+        ensure!(
+            self.variable_words <= budget::MODULE_WORDS,
+            self.position,
+            "the shader's values are too large"
+        );
+        Ok(())
+    }
+
+    /// The value of a constant `int` or `uint`.
+    pub fn constant_integer(&self, id: ExpressionId) -> Option<i64> {
+        let basic = self.ty(id).basic().filter(|basic| basic.is_scalar() && basic.kind.is_integer())?;
+        let word = self.module.constant(id)?[0];
+        Some(if basic.kind == crate::types::Kind::Int { (word as i32).into() } else { word.into() })
+    }
+}

@@ -1,0 +1,147 @@
+//! Declaring variables.
+
+use super::scope::Symbol;
+use super::{Checker, Written};
+use crate::diagnostic::{Result, ensure, fail};
+use crate::dialect::Feature;
+use crate::hir::{
+    Effect, ExpressionId, Global, Local, Node, Qualifiers, Statement, Storage, Usage, Variable,
+};
+use crate::types::{Kind, Type};
+
+pub(super) fn new_global(name: &str, ty: Type, storage: Storage, qualifiers: Qualifiers) -> Global {
+    Global {
+        name: name.to_owned(),
+        ty,
+        storage,
+        qualifiers,
+        usage: Usage::default(),
+        constant: None,
+        initialized: false,
+        block: None,
+        built_in: None,
+        redeclared: false,
+    }
+}
+
+impl<'s> Checker<'s> {
+    /// Gives the statement that brings the variable to life, if it needs one.
+    pub fn declare_variable(
+        &mut self,
+        written: &Written<'_>,
+        name: &'s str,
+        mut ty: Type,
+        mut value: Option<ExpressionId>,
+    ) -> Result<Option<Statement>> {
+        ensure!(ty != Type::Void, self.position, "the variable `{name}` cannot be void");
+        let storage = self.storage(written)?;
+        let mut qualifiers = written.qualifiers;
+        qualifiers.precision = self.precision(&ty, qualifiers.precision)?;
+        if let Some(value) = &mut value {
+            ty = ty.sized_like(self.ty(*value));
+            *value = self.check_initializer(name, &ty, storage, qualifiers.constant, *value)?;
+        }
+        ensure!(value.is_some() || !qualifiers.constant, self.position, "the const `{name}` needs a value");
+        ensure!(
+            storage == Storage::Uniform || !ty.contains_sampler(),
+            self.position,
+            "the sampler `{name}` must be a uniform"
+        );
+        let may_be_unsized =
+            !self.dialect.version.es && !ty.part(0).is_some_and(|part| part.contains(&Type::is_unsized));
+        ensure!(
+            may_be_unsized || !ty.contains(&Type::is_unsized),
+            self.position,
+            "the array `{name}` needs a size"
+        );
+        self.check_qualifiers(written, storage, &ty)?;
+        if value.is_none() && self.redeclare(name, &ty, storage, qualifiers)? {
+            return Ok(None);
+        }
+        let constant = value.filter(|&id| qualifiers.constant && self.module.constant(id).is_some());
+        if !self.is_global_scope() {
+            return match constant {
+                Some(constant) => self.bind(name, Symbol::Constant(constant)).map(|()| None),
+                None => Ok(Some(Statement::Declare(self.add_local(name, ty, qualifiers.constant)?, value))),
+            };
+        }
+        self.size_geometry_input(storage, &mut ty)?;
+        let global = Global {
+            constant: value.and_then(|id| self.stored_words(id)),
+            initialized: value.is_some(),
+            ..new_global(name, ty, storage, qualifiers)
+        };
+        let variable = Variable::Global(self.add_global(global)?);
+        self.bind(name, constant.map_or(Symbol::Variable(variable), Symbol::Constant))?;
+        let Some(value) = value.filter(|_| storage == Storage::Private && constant.is_none()) else {
+            return Ok(None);
+        };
+        self.body.globals.push(self.module.globals.len() - 1);
+        Ok(Some(Statement::Evaluate(self.initialization(variable, value))))
+    }
+
+    fn check_initializer(
+        &mut self,
+        name: &str,
+        ty: &Type,
+        storage: Storage,
+        is_const: bool,
+        value: ExpressionId,
+    ) -> Result<ExpressionId> {
+        match storage {
+            Storage::In | Storage::Out => {
+                fail!(self.position, "the input or output `{name}` cannot have an initializer")
+            }
+            Storage::Uniform => self.require(Feature::desktop(120), "a uniform's initializer")?,
+            Storage::Private => {}
+        }
+        self.check_whole_value(value, "initializing an array")?;
+        let value = self.convert(value, ty, "the initializer")?;
+        let must_be_constant = if self.is_global_scope() {
+            is_const || storage == Storage::Uniform || self.dialect.version.es
+        } else {
+            is_const && !self.dialect.has(Feature::PACK_420)
+        };
+        let allowed = !must_be_constant || self.module.constant(value).is_some();
+        ensure!(allowed, self.position, "the initializer of `{name}` must be a constant expression");
+        Ok(value)
+    }
+
+    /// A constant's words as uniform storage holds them, with true as 1.
+    fn stored_words(&self, id: ExpressionId) -> Option<Vec<u32>> {
+        let mut words = self.module.constant(id)?.to_vec();
+        let mut at = 0;
+        self.ty(id).for_each_leaf(&mut |leaf| {
+            if leaf.contains_kind(Kind::Bool) {
+                words[at..][..leaf.words()].iter_mut().for_each(|word| *word &= 1);
+            }
+            at += leaf.words();
+        });
+        Some(words)
+    }
+
+    pub(super) fn add_global(&mut self, global: Global) -> Result<usize> {
+        self.reserve_words(global.ty.words() + global.ty.samplers())?;
+        self.module.globals.push(global);
+        Ok(self.module.globals.len() - 1)
+    }
+
+    pub(super) fn add_local(&mut self, name: &'s str, ty: Type, is_const: bool) -> Result<usize> {
+        let index = self.body.locals.len();
+        self.bind(name, Symbol::Variable(Variable::Local(index)))?;
+        self.reserve_words(ty.words())?;
+        self.charge(ty.words() / 4);
+        self.body.locals.push(Local { ty, dynamic_index: false });
+        self.local_facts.push((Usage::default(), is_const));
+        Ok(index)
+    }
+
+    /// An assignment that gives a variable its first value, even if it is `const`.
+    pub fn initialization(&mut self, variable: Variable, value: ExpressionId) -> ExpressionId {
+        let ty = self.ty(value).clone();
+        self.effect(Effect::Write(variable));
+        self.charge(ty.words());
+        let target = self.push(ty.clone(), Node::Variable(variable));
+        self.push(ty, Node::Assign { target, operator: None, value, yields_old: false })
+    }
+}

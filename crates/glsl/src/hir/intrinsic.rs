@@ -1,0 +1,143 @@
+//! The operations behind unary operators and built-in functions.
+
+use crate::types::{Kind, Type};
+
+/// An operation whose results depend on its operands alone. Most are named as in GLSL.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intrinsic {
+    /// Unary plus.
+    Identity,
+    Negate,
+    /// `!`, `~` and `not`.
+    Not,
+    /// An operator applied to each component, as `lessThan` or `matrixCompMult` does.
+    Each(super::Operator),
+    Radians,
+    Degrees,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    /// With one operand or two.
+    Atan,
+    Sinh,
+    Cosh,
+    Tanh,
+    Asinh,
+    Acosh,
+    Atanh,
+    Pow,
+    Exp,
+    Log,
+    Exp2,
+    Log2,
+    Sqrt,
+    InverseSqrt,
+    Abs,
+    Sign,
+    Floor,
+    Trunc,
+    RoundEven,
+    Ceil,
+    Fract,
+    Mod,
+    Modf,
+    Min,
+    Max,
+    Clamp,
+    Mix,
+    Step,
+    SmoothStep,
+    IsNan,
+    IsInf,
+    Fma,
+    Frexp,
+    Ldexp,
+    /// The same words as another type: `floatBitsToInt`, `packDouble2x32` and their kin.
+    Reinterpret,
+    PackUnorm,
+    PackSnorm,
+    PackHalf,
+    UnpackUnorm,
+    UnpackSnorm,
+    UnpackHalf,
+    Length,
+    Distance,
+    Dot,
+    Cross,
+    Normalize,
+    FaceForward,
+    Reflect,
+    Refract,
+    OuterProduct,
+    Transpose,
+    Determinant,
+    Inverse,
+    Any,
+    All,
+    AddCarry,
+    SubBorrow,
+    MulExtended,
+    BitfieldExtract,
+    BitfieldInsert,
+    BitfieldReverse,
+    BitCount,
+    FindLsb,
+    FindMsb,
+    Dfdx,
+    Dfdy,
+    Fwidth,
+    Noise,
+}
+
+impl Intrinsic {
+    /// How many of its last parameters are `out`.
+    pub const fn outputs(self) -> usize {
+        match self {
+            Self::Modf | Self::Frexp | Self::AddCarry | Self::SubBorrow => 1,
+            Self::MulExtended => 2,
+            _ => 0,
+        }
+    }
+
+    /// The type of its `out` parameters, given that of its first.
+    pub fn output_type(self, first: &Type) -> Type {
+        match first.basic() {
+            Some(basic) if self == Self::Frexp => Type::Basic(basic.with_kind(Kind::Int)),
+            _ => first.clone(),
+        }
+    }
+
+    /// Roughly how many operations it takes for each component.
+    pub const fn cost(self) -> usize {
+        use Intrinsic::*;
+        match self {
+            Identity | Reinterpret | Transpose | Noise => 0,
+            Pow | Tan | Tanh | Asinh | Acosh | Atanh | MulExtended => 30,
+            Sin | Cos | Asin | Acos | Atan | Sinh | Cosh | Exp | Log | Exp2 | Log2 | Inverse => 15,
+            Frexp | Ldexp | BitfieldReverse | BitCount | FindLsb | FindMsb => 15,
+            Sqrt | InverseSqrt | SmoothStep | Mod | Refract | Normalize | Determinant => 6,
+            _ => 2,
+        }
+    }
+}
+
+/// How a texture function gets its level of detail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TextureAccess {
+    /// From derivatives, with a bias if an argument is left over.
+    Implicit,
+    Lod,
+    Gradients,
+    Fetch,
+    Size,
+}
+
+/// Its arguments are GLSL's: sampler, coordinates, level or gradients, offset, bias.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TextureCall {
+    pub access: TextureAccess,
+    pub projects: bool,
+    pub has_offset: bool,
+}

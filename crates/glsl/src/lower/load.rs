@@ -1,0 +1,206 @@
+//! Reading and writing places.
+
+use vertigl_ir::{Int, Mask, Ptr};
+
+use super::cells::{Slot, WORD_BYTES, width};
+use super::place::{Place, Root, Step};
+use super::{BlockLayout, Lowering};
+use crate::operations::Words;
+use crate::types::{Kind, Type};
+
+/// The offset of each of a place's words from the start of what it is a swizzle of, or of itself.
+fn word_offsets(place: &Place<'_, '_>) -> impl Iterator<Item = usize> + use<> {
+    let (swizzle, size) = (place.swizzle, place.ty.basic().map_or(1, |basic| basic.kind.words()));
+    (0..width(&place.ty)).map(move |at| {
+        swizzle.map_or(at, |(components, _)| usize::from(components[at / size]) * size + at % size)
+    })
+}
+
+/// Chooses among the words that the steps can reach, by a chain of selects.
+fn pick<'b>(word: &impl Fn(usize) -> Int<'b>, offset: usize, steps: &[Step<'b>]) -> Int<'b> {
+    let [step, rest @ ..] = steps else { return word(offset) };
+    let choice = |at: usize| pick(word, offset + at * step.stride, rest);
+    (1..step.count).fold(choice(0), |chosen, at| step.index.eq(at as u32).select(choice(at), chosen))
+}
+
+/// Consecutive words of constant memory, at an offset in bytes that may differ between lanes.
+fn fetch<'b>(start: Ptr<'b>, offsets: Option<Int<'b>>, count: usize) -> Words<'b> {
+    let Some(offsets) = offsets else { return (0..count).map(|at| start.broadcast(at * 4)).collect() };
+    let mut words = Words::new();
+    while words.len() < count {
+        let next = start + words.len() * 4;
+        match count - words.len() {
+            1 => words.push(next.gather(offsets)),
+            2 | 3 => words.extend(next.gather2(offsets)),
+            _ => words.extend(next.gather4(offsets)),
+        }
+    }
+    words
+}
+
+/// Memory holds true as any word but 0.
+fn from_storage(word: Int<'_>, kind: Kind) -> Int<'_> {
+    if kind == Kind::Bool { word.ne(0).bits() } else { word }
+}
+
+impl<'b> Lowering<'_, 'b> {
+    pub(super) fn slot_words(&self, slot: Slot) -> Words<'b> {
+        let word = |at| if slot.in_memory { self.memory.load(at * WORD_BYTES) } else { self.cells.get(at) };
+        (slot.first..slot.first + slot.width).map(word).collect()
+    }
+
+    /// The start of a place in memory, and each lane's offset from it where lanes differ.
+    fn address(&self, place: &Place<'_, 'b>) -> (Ptr<'b>, Option<Int<'b>>) {
+        let start = self.memory + place.offset * WORD_BYTES;
+        match place.dynamic_offset(WORD_BYTES) {
+            None => (start, None),
+            Some(offset) if offset.is_uniform() => (start + offset.lane(0), None),
+            Some(offset) => (start, Some(offset + self.b.lanes([0, 4, 8, 12, 16, 20, 24, 28]))),
+        }
+    }
+
+    pub(super) fn load(&mut self, place: &Place<'_, 'b>) -> Words<'b> {
+        let offsets = word_offsets(place);
+        let (b, steps) = (self.b, &place.steps[..]);
+        let whole_type = match (place.swizzle, place.ty.basic()) {
+            (Some((_, size)), Some(basic)) => &Type::vector(basic.kind, size),
+            _ => &place.ty,
+        };
+        let whole = match &place.root {
+            Root::Cells { .. } => {
+                return offsets
+                    .map(|at| pick(&|cell| self.cells.get(cell), place.offset + at, steps))
+                    .collect();
+            }
+            Root::Value(words) => {
+                return offsets.map(|at| pick(&|at| words[at], place.offset + at, steps)).collect();
+            }
+            Root::Memory => {
+                let (start, lanes) = self.address(place);
+                let word = |at: usize| {
+                    lanes.map_or_else(
+                        || start.load(at * WORD_BYTES),
+                        |lanes| (start + at * WORD_BYTES).gather(lanes),
+                    )
+                };
+                return offsets.map(word).collect();
+            }
+            Root::Constants => {
+                let words = &self.frame.module.constants[place.offset..];
+                match (steps, self.tables[self.frame.index]) {
+                    ([step @ Step { count: ..=8, .. }], _) => {
+                        let choices = |at| {
+                            std::array::from_fn(|lane| {
+                                words[at + lane.min(step.count - 1) * step.stride] as i32
+                            })
+                        };
+                        return offsets.map(|at| b.lanes(choices(at)).permute_by(step.index)).collect();
+                    }
+                    ([_, ..], Some(table)) => {
+                        fetch(table + place.offset * 4, place.dynamic_offset(4), whole_type.words())
+                    }
+                    _ => return offsets.map(|at| b.uint(words[at])).collect(),
+                }
+            }
+            &Root::Uniform { sampler } => {
+                let mut stored =
+                    fetch(self.uniforms + place.offset * 4, place.dynamic_offset(4), whole_type.words())
+                        .into_iter();
+                let (mut words, mut sampler) = (Words::new(), sampler);
+                whole_type.for_each_leaf(&mut |leaf| match leaf.basic() {
+                    Some(basic) => words.extend(
+                        stored.by_ref().take(basic.words()).map(|word| from_storage(word, basic.kind)),
+                    ),
+                    None => {
+                        sampler += 1;
+                        words.push(sampler);
+                    }
+                });
+                words
+            }
+            Root::Block(block) => {
+                let mut bytes = Vec::new();
+                block_offsets(whole_type, block.layout, block.component_stride, place.offset, &mut bytes);
+                let start = place.dynamic_offset(1).unwrap_or(b.int(0));
+                let mut words: Words<'b> = bytes.iter().map(|_| b.int(0)).collect();
+                for (element, number) in block.numbers.iter().enumerate() {
+                    let lanes = block.element.eq(element as u32);
+                    let Some(number) = number.filter(|_| lanes.constant() != Some(false)) else { continue };
+                    for (word, &(offset, kind)) in words.iter_mut().zip(&bytes) {
+                        let stored = self.environment.block_word(number, start + offset as u32);
+                        *word = lanes.select(from_storage(stored, kind), *word);
+                    }
+                }
+                words
+            }
+        };
+        offsets.map(|at| whole[at]).collect()
+    }
+
+    pub(super) fn store(&mut self, place: &Place<'_, 'b>, words: &[Int<'b>]) {
+        let pairs = word_offsets(place).zip(words.iter().copied());
+        match place.root {
+            Root::Cells { level } => {
+                let lanes = !self.gone(level);
+                pairs.for_each(|(at, word)| self.store_cell(place.offset + at, &place.steps, word, lanes));
+            }
+            Root::Memory => {
+                let ((start, offsets), lanes) = (self.address(place), self.live());
+                for (at, word) in pairs {
+                    let start = start + at * WORD_BYTES;
+                    match offsets {
+                        Some(offsets) => start.scatter(offsets, word, lanes),
+                        None if lanes.is(self.active) => start.store(0, word),
+                        None => start.store(0, lanes.select(word, start.load(0))),
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn store_cell(&mut self, cell: usize, steps: &[Step<'b>], word: Int<'b>, lanes: Mask<'b>) {
+        let [step, rest @ ..] = steps else {
+            return self.cells.set(cell, lanes.select(word, self.cells.get(cell)));
+        };
+        for at in 0..step.count {
+            self.store_cell(cell + at * step.stride, rest, word, lanes & step.index.eq(at as u32));
+        }
+    }
+}
+
+/// Lists the byte offset and the kind of each word of a value in a uniform block.
+fn block_offsets(
+    ty: &Type,
+    layout: &BlockLayout,
+    component_stride: Option<usize>,
+    offset: usize,
+    words: &mut Vec<(usize, Kind)>,
+) {
+    match (ty, layout) {
+        (Type::Struct(structure), BlockLayout::Struct(fields)) => {
+            for (field, (start, layout)) in structure.fields.iter().zip(fields) {
+                block_offsets(&field.ty, layout, None, offset + *start as usize, words);
+            }
+        }
+        (Type::Array(ty, length), BlockLayout::Array { stride, element }) => {
+            (0..*length as usize)
+                .for_each(|at| block_offsets(ty, element, None, offset + at * *stride as usize, words));
+        }
+        (Type::Basic(basic), _) => {
+            let size = basic.kind.words() * 4;
+            let (column_stride, row_stride) = match *layout {
+                BlockLayout::Matrix { stride, row_major: true } => (size, stride as usize),
+                BlockLayout::Matrix { stride, row_major: false } => (stride as usize, size),
+                _ => (0, component_stride.unwrap_or(size)),
+            };
+            for at in 0..basic.components() {
+                let start = offset
+                    + at / usize::from(basic.rows) * column_stride
+                    + at % usize::from(basic.rows) * row_stride;
+                words.extend((start..start + size).step_by(4).map(|byte| (byte, basic.kind)));
+            }
+        }
+        _ => words.extend((0..ty.words()).map(|_| (offset, Kind::Int))),
+    }
+}

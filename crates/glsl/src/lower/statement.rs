@@ -1,0 +1,166 @@
+//! Statements, and the inlining of functions.
+
+use vertigl_ir::{Int, Mask};
+
+use super::cells::{DISCARDED, Jump, Slot, lives_in_memory, width};
+use super::place::Place;
+use super::{Frame, Lowering};
+use crate::hir::{Arm, Body, Case, Direction, ExpressionId, Mark, Sequence, Span, Statement};
+use crate::operations::Words;
+
+impl<'a, 'b> Lowering<'a, 'b> {
+    pub(super) fn sequence(&mut self, sequence: &'a Sequence) {
+        let allocated = self.allocated();
+        let mut guards = Vec::new();
+        let mut before = (self.live_state(), sequence.span.start);
+        for (statement, end) in &sequence.statements {
+            if self.is_unreachable() {
+                break;
+            }
+            // Once some lanes have left, all may have, and then the rest can be skipped.
+            let state = self.live_state();
+            if !state.is(before.0) {
+                guards.push(
+                    self.open_branch(self.b.mask(true), Span { start: before.1, end: sequence.span.end }),
+                );
+            }
+            before = (state, *end);
+            self.statement(statement);
+        }
+        while let Some(guard) = guards.pop() {
+            self.close_branch(guard);
+        }
+        self.forget_locals(sequence);
+        self.release(allocated);
+    }
+
+    /// A value that changes when lanes leave.
+    fn live_state(&self) -> Mask<'b> {
+        self.gone(self.frame.exit) | self.cells.get(DISCARDED).as_mask()
+    }
+
+    pub(super) fn forget_locals(&mut self, sequence: &Sequence) {
+        for (statement, _) in &sequence.statements {
+            if let Statement::Declare(local, _) = statement {
+                self.frame.locals[*local] = None;
+            }
+        }
+    }
+
+    pub(super) fn statement(&mut self, statement: &'a Statement) {
+        match statement {
+            Statement::Evaluate(id) => drop(self.value(*id)),
+            Statement::Declare(local, value) => {
+                let value = value.map(|id| self.value(id));
+                self.declare(*local, value.as_deref());
+            }
+            Statement::Sequence(sequence) => self.sequence(sequence),
+            Statement::If(arms, otherwise) => self.if_chain(arms, otherwise),
+            Statement::Loop(parts) => self.repeat(parts),
+            Statement::Switch(selector, cases) => self.switch(*selector, cases),
+            Statement::Return(value) => self.return_value(*value),
+            Statement::Break => self.leave(Jump::Break, self.b.mask(true)),
+            Statement::Continue => self.leave(Jump::Continue, self.b.mask(true)),
+            Statement::Discard => {
+                self.environment.discard(self.live());
+                self.add_lanes(DISCARDED, self.b.mask(true), 0);
+            }
+        }
+    }
+
+    fn declare(&mut self, local: usize, value: Option<&[Int<'b>]>) {
+        let declared = &self.frame.body.locals[local];
+        let in_memory = lives_in_memory(&declared.ty, declared.dynamic_index);
+        self.frame.locals[local] = Some(self.allocate(width(&declared.ty), in_memory, value));
+    }
+
+    #[inline(never)]
+    fn return_value(&mut self, value: Option<ExpressionId>) {
+        if let Some((id, result)) = value.zip(self.frame.result) {
+            let words = self.value(id);
+            self.store(&Place::of_slot(result, &self.frame.module[id].ty), &words);
+        }
+        self.leave(Jump::Return, self.b.mask(true));
+    }
+
+    #[inline(never)]
+    fn if_chain(&mut self, arms: &'a [Arm], otherwise: &'a Sequence) {
+        let mut open = Vec::new();
+        let mut last = otherwise;
+        for (index, arm) in arms.iter().enumerate() {
+            let condition = self.condition(arm.condition);
+            match condition.constant() {
+                Some(false) => continue,
+                Some(true) => {
+                    last = &arm.body;
+                    break;
+                }
+                None => {}
+            }
+            let start: Mark = arms.get(index + 1).map_or(otherwise.span.start, |next| next.start);
+            let branch = self.open_branch(condition, arm.body.span);
+            self.sequence(&arm.body);
+            open.push(self.open_opposite(branch, Span { start, end: otherwise.span.end }));
+        }
+        self.sequence(last);
+        while let Some(branch) = open.pop() {
+            self.close_branch(branch);
+        }
+    }
+
+    #[inline(never)]
+    fn switch(&mut self, selector: ExpressionId, cases: &'a [Case]) {
+        let (selector, allocated) = (self.value(selector)[0], self.allocated());
+        let none = self.b.mask(false);
+        let matches = |case: &Case| case.values.iter().fold(none, |lanes, &value| lanes | selector.eq(value));
+        let unmatched = !cases.iter().fold(none, |lanes, case| lanes | matches(case));
+        self.open_exit(Jump::Break);
+        let mut entered = none;
+        for case in cases {
+            entered = entered | matches(case) | if case.is_default { unmatched } else { none };
+            if entered.constant() == Some(false) {
+                continue;
+            }
+            let branch = self.open_branch(entered, case.body.span);
+            self.sequence(&case.body);
+            let all_left = self.is_unreachable();
+            self.close_branch(branch);
+            // Where no lane falls through, the next case is rid of them without a mask.
+            if let Some(exit) = self.exits.last().filter(|_| all_left) {
+                self.cells.set(exit.gone, none.bits());
+                entered = none;
+            }
+        }
+        self.exits.pop();
+        self.release(allocated);
+    }
+
+    /// Runs a function's body. It gives the result, and then the value of each `out` parameter.
+    pub(super) fn inline(
+        &mut self,
+        module: usize,
+        body: &'a Body,
+        arguments: Vec<(Direction, Option<Words<'b>>)>,
+        result: usize,
+    ) -> Vec<Words<'b>> {
+        let allocated = self.allocated();
+        let caller = Box::new(std::mem::replace(&mut self.frame, Frame::new(self.code, module, body)));
+        self.frame.result = Some(self.allocate(result, false, None));
+        for (local, (_, value)) in arguments.iter().enumerate() {
+            self.declare(local, value.as_deref());
+        }
+        self.frame.exit = self.exits.len();
+        self.open_exit(Jump::Return);
+        self.sequence(&body.code);
+        self.exits.pop();
+        let outputs = arguments
+            .iter()
+            .zip(&self.frame.locals)
+            .filter(|((direction, _), _)| *direction != Direction::In);
+        let slots = std::iter::once(&self.frame.result).chain(outputs.map(|(_, slot)| slot));
+        let values = slots.flatten().map(|slot: &Slot| self.slot_words(*slot)).collect();
+        self.frame = *caller;
+        self.release(allocated);
+        values
+    }
+}
