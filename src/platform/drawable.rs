@@ -1,0 +1,176 @@
+//! A default framebuffer, and where its frames go.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use vertigl_pipeline::{Image, MAX_IMAGE_SIZE};
+use vertigl_state::image::{ColorBuffer, Surface};
+
+use super::{Config, frames, pixels, warn_once};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Size {
+    /// `None` for a negative side, or one larger than we render.
+    pub fn checked(width: i32, height: i32) -> Option<Self> {
+        let side = |side: i32| u32::try_from(side).ok().filter(|&side| side <= MAX_IMAGE_SIZE);
+        Some(Self { width: side(width)?, height: side(height)? })
+    }
+
+    fn clamped(self) -> Self {
+        Self { width: self.width.min(MAX_IMAGE_SIZE), height: self.height.min(MAX_IMAGE_SIZE) }
+    }
+}
+
+/// A window, a pixmap or the program's memory.
+pub trait Output: Send {
+    /// The size now; `None` if it cannot change, or the window is gone.
+    fn size(&mut self) -> Option<Size> {
+        None
+    }
+
+    /// Shows a frame, and returns what [`Self::size`] would.
+    fn present(&mut self, image: &Image) -> Option<Size>;
+
+    /// Waits until others can see what was presented.
+    fn finish(&mut self) {}
+
+    /// Copies what others have drawn into `image`.
+    fn load(&mut self, _image: &Image) {}
+}
+
+/// The methods that touch pixels expect the calling thread's context to have been flushed.
+pub struct Drawable {
+    pub surface: Arc<Surface>,
+    link: Mutex<Link>,
+}
+
+struct Link {
+    output: Option<Box<dyn Output>>,
+    /// Viewport corners for which the window turned out to have kept its size.
+    checked_viewports: Vec<Size>,
+}
+
+impl Drawable {
+    /// `None` if there is not enough memory.
+    pub fn new(config: Config, size: Size, output: Option<Box<dyn Output>>) -> Option<Arc<Self>> {
+        let size = size.clamped();
+        let surface = Surface::new(config, size.width, size.height)?;
+        Some(Arc::new(Self { surface, link: Mutex::new(Link { output, checked_viewports: Vec::new() }) }))
+    }
+
+    pub fn size(&self) -> Size {
+        let (width, height) = self.surface.size();
+        Size { width, height }
+    }
+
+    /// The size of the window, which the buffers follow at the next frame.
+    pub fn window_size(&self) -> Size {
+        self.link.lock().output.as_mut().and_then(|output| output.size()).unwrap_or_else(|| self.size())
+    }
+
+    /// Rendering goes on, but is no longer shown.
+    pub fn detach(&self) {
+        self.link.lock().output = None;
+    }
+
+    /// The picture being drawn: the back buffer, if there is one.
+    pub fn picture(&self) -> Option<Image> {
+        self.surface.resolved(ColorBuffer::Back)
+    }
+
+    /// Shows the back buffer, whose contents become undefined unless `preserve` is set.
+    pub fn swap(&self, preserve: bool) {
+        if !self.surface.config().double_buffered {
+            self.present_front();
+            return;
+        }
+        let mut link = self.link.lock();
+        let size = self.show(&mut link, ColorBuffer::Back);
+        self.surface.swap(preserve);
+        self.surface.take_front_damage();
+        self.follow(&mut link, size);
+    }
+
+    /// Counts a frame of an off-screen drawable, whose buffers stay as they are.
+    pub fn observe_frame(&self) {
+        if frames::is_observed()
+            && let Some(image) = self.picture()
+        {
+            frames::observe(&image);
+        }
+    }
+
+    /// Shows the front buffer if it has been drawn to, and returns whether it had.
+    pub fn present_front(&self) -> bool {
+        let mut link = self.link.lock();
+        let is_due = link.output.is_some() && self.surface.take_front_damage();
+        if is_due {
+            let size = self.show(&mut link, ColorBuffer::Front);
+            self.follow(&mut link, size);
+            link.output.iter_mut().for_each(|output| output.finish());
+        }
+        is_due
+    }
+
+    /// Takes what others have drawn on the window or pixmap into the front buffer.
+    pub fn load_front(&self) {
+        if self.surface.config().samples == 0
+            && let Some(output) = &mut self.link.lock().output
+            && let Some(front) = self.surface.resolved(ColorBuffer::Front)
+        {
+            output.load(&front);
+        }
+    }
+
+    /// A single-buffered copy of the front buffer, upside down.
+    pub fn flipped_front(&self) -> Option<Arc<Surface>> {
+        let Size { width, height } = self.size();
+        let copy = Surface::new(Config { alpha: true, ..Config::default() }, width, height)?;
+        let mut words = Vec::new();
+        pixels::read_rows(&self.surface.resolved(ColorBuffer::Front)?, |_, row| words.extend_from_slice(row));
+        let mut rows = words.rchunks(width.max(1) as usize);
+        pixels::write_rows(&copy.resolved(ColorBuffer::Front)?, |_, row| row.copy_from_slice(rows.next().unwrap_or(&[])));
+        Some(copy)
+    }
+
+    pub fn follow_window(&self) {
+        let size = self.window_size();
+        self.follow(&mut self.link.lock(), Some(size));
+    }
+
+    /// Whether the window has been resized, judging by a viewport that reaches to `corner`.
+    ///
+    /// Programs answer a resize with a new viewport, and draw that very frame at the new size. Asking the
+    /// server is a round trip, so it is not asked again about the viewports of every frame.
+    pub fn resize_is_due(&self, corner: Size) -> bool {
+        const REMEMBERED: usize = 64;
+        let mut link = self.link.lock();
+        if link.output.is_none() || corner == self.size() || link.checked_viewports.contains(&corner) {
+            return false;
+        }
+        if link.checked_viewports.len() == REMEMBERED {
+            link.checked_viewports.remove(0);
+        }
+        link.checked_viewports.push(corner);
+        link.output.as_mut().and_then(|output| output.size()).is_some_and(|size| size.clamped() != self.size())
+    }
+
+    fn show(&self, link: &mut Link, buffer: ColorBuffer) -> Option<Size> {
+        let image = self.surface.resolved(buffer)?;
+        frames::observe(&image);
+        link.output.as_mut()?.present(&image)
+    }
+
+    fn follow(&self, link: &mut Link, size: Option<Size>) {
+        let Some(size) = size.map(Size::clamped).filter(|&size| size != self.size()) else { return };
+        link.checked_viewports.clear();
+        if !self.surface.resize(size.width, size.height) {
+            warn_once(format_args!("there is not enough memory to follow the window's new size"));
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Fences. Making one completes the work before it, so every fence is signalled from the start.
+
+use vertigl_winsys::egl;
+
+use super::context::current;
+use super::display::Session;
+use super::{Attrib, Boolean, Int, Result, answer, attrib_pairs, call_on, ensure, int_pairs, succeeds};
+use crate::platform::context;
+use crate::platform::handles::Handle;
+
+pub struct Fence;
+
+fn create(display: Handle, kind: Int, pairs: &[(Int, Int)], bad_kind: Int) -> Handle {
+    call_on(display, |session| {
+        ensure(kind == egl::SYNC_FENCE, bad_kind)?;
+        ensure(pairs.is_empty(), egl::BAD_ATTRIBUTE)?;
+        ensure(current().is_some_and(|current| current.display == display), egl::BAD_MATCH)?;
+        context::flush();
+        Ok(session.fences.insert(Fence))
+    })
+}
+
+impl Session {
+    fn check_fence(&self, fence: Handle) -> Result {
+        self.fences.get(fence).map(drop).ok_or(egl::BAD_PARAMETER)
+    }
+
+    fn fence_attribute(&self, fence: Handle, name: Int) -> Result<Int> {
+        self.check_fence(fence)?;
+        match name {
+            egl::SYNC_TYPE => Ok(egl::SYNC_FENCE),
+            egl::SYNC_STATUS => Ok(egl::SIGNALED),
+            egl::SYNC_CONDITION => Ok(egl::SYNC_PRIOR_COMMANDS_COMPLETE),
+            _ => Err(egl::BAD_ATTRIBUTE),
+        }
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn eglCreateSync(display: Handle, kind: Int, list: *const Attrib) -> Handle {
+    // SAFETY: the program's list.
+    create(display, kind, &unsafe { attrib_pairs(list) }, egl::BAD_PARAMETER)
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn eglCreateSyncKHR(display: Handle, kind: Int, list: *const Int) -> Handle {
+    // SAFETY: the program's list.
+    create(display, kind, &unsafe { int_pairs(list) }, egl::BAD_ATTRIBUTE)
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn eglDestroySync(display: Handle, fence: Handle) -> Boolean {
+    succeeds(display, |session| session.fences.remove(fence).map(drop).ok_or(egl::BAD_PARAMETER))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn eglDestroySyncKHR(display: Handle, fence: Handle) -> Boolean {
+    eglDestroySync(display, fence)
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn eglClientWaitSync(display: Handle, fence: Handle, _flags: Int, _timeout: u64) -> Int {
+    call_on(display, |session| session.check_fence(fence).map(|()| egl::CONDITION_SATISFIED))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn eglClientWaitSyncKHR(display: Handle, fence: Handle, flags: Int, timeout: u64) -> Int {
+    eglClientWaitSync(display, fence, flags, timeout)
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn eglWaitSync(display: Handle, fence: Handle, flags: Int) -> Boolean {
+    succeeds(display, |session| {
+        session.check_fence(fence)?;
+        ensure(current().is_some(), egl::BAD_MATCH)?;
+        ensure(flags == 0, egl::BAD_PARAMETER)
+    })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn eglWaitSyncKHR(display: Handle, fence: Handle, flags: Int) -> Boolean {
+    eglWaitSync(display, fence, flags)
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn eglGetSyncAttrib(display: Handle, fence: Handle, name: Int, value: *mut Attrib) -> Boolean {
+    // SAFETY: the program's pointer.
+    succeeds(display, |session| unsafe { answer(value, session.fence_attribute(fence, name)? as Attrib) })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn eglGetSyncAttribKHR(display: Handle, fence: Handle, name: Int, value: *mut Int) -> Boolean {
+    // SAFETY: the program's pointer.
+    succeeds(display, |session| unsafe { answer(value, session.fence_attribute(fence, name)?) })
+}

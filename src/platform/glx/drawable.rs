@@ -1,0 +1,371 @@
+//! Windows, pixmaps and pbuffers, and swapping their buffers.
+
+use std::ffi::{c_int, c_uint, c_ulong};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use vertigl_pipeline::MAX_IMAGE_SIZE;
+use vertigl_winsys::glx;
+use x11rb::connection::Connection;
+
+use super::config::FbConfig;
+use super::context::current;
+use super::display::GlxDisplay;
+use super::{Code, Error, Opcode, request};
+use crate::api;
+use crate::platform::drawable::{Drawable, Size};
+use crate::platform::handles::Handle;
+use crate::platform::native::x11::{AttachError, Kind};
+use crate::platform::native::xlib::{RawDisplay, VisualInfo, Xid};
+use crate::platform::{Config, attributes, context, store};
+
+pub struct GlxDrawable {
+    pub buffers: Arc<Drawable>,
+    config: FbConfig,
+    origin: Origin,
+    /// Only kept for queries: there is no vertical blank to wait for.
+    swap_interval: AtomicU32,
+    event_mask: AtomicU32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    /// An X window used without glXCreateWindow, whose end we are not told of.
+    PlainWindow,
+    Window(Xid),
+    /// With its format for GLX_EXT_texture_from_pixmap.
+    Pixmap { texture_format: c_int },
+    Pbuffer { preserved: bool, largest: bool },
+}
+
+impl GlxDisplay {
+    fn register(&self, id: Xid, buffers: Arc<Drawable>, config: FbConfig, origin: Origin) -> Arc<GlxDrawable> {
+        let (swap_interval, event_mask) = (AtomicU32::new(1), AtomicU32::new(0));
+        let drawable = Arc::new(GlxDrawable { buffers, config, origin, swap_interval, event_mask });
+        self.drawables.lock().insert(id, drawable.clone());
+        drawable
+    }
+
+    /// Gives the drawable an XID that nothing else on the server has.
+    fn name(&self, buffers: Arc<Drawable>, config: FbConfig, origin: Origin) -> Result<Xid, Error> {
+        let id = self.connection.xcb.generate_id().map_err(|_| Code::BAD_ALLOC)?.into();
+        self.register(id, buffers, config, origin);
+        Ok(id)
+    }
+
+    fn attach(&self, id: Xid, kind: Kind, buffers: Config, missing: Code) -> Result<Arc<Drawable>, Error> {
+        if kind == Kind::Window {
+            self.forget_destroyed_windows();
+        }
+        self.connection.attach(id, kind, buffers).map_err(|error| match error {
+            AttachError::NoSuchDrawable => Error(missing, id),
+            AttachError::UnsupportedDepth => Error(Code::BAD_MATCH, id),
+            AttachError::OutOfMemory => Error(Code::BAD_ALLOC, id),
+        })
+    }
+
+    fn forget_destroyed_windows(&self) {
+        let plain = |(&id, drawable): (&Xid, &Arc<GlxDrawable>)| (drawable.origin == Origin::PlainWindow).then_some(id);
+        let windows: Vec<Xid> = self.drawables.lock().iter().filter_map(plain).collect();
+        for id in windows.into_iter().filter(|&id| self.connection.geometry(id).is_none()) {
+            self.drawables.lock().remove(&id);
+        }
+    }
+
+    /// The drawable `id`, or the GLX window made on the X window `id`: programs mix the two names.
+    fn known_drawable(&self, id: Xid) -> Option<Arc<GlxDrawable>> {
+        let on_window = || self.drawables.lock().values().find(|own| own.origin == Origin::Window(id)).cloned();
+        self.drawable(id).or_else(on_window)
+    }
+
+    fn config_of_window(&self, window: Xid) -> Result<FbConfig, Error> {
+        let visual = self.connection.window_visual(window).ok_or(Error(Code::GLX_BAD_DRAWABLE, window))?;
+        self.screens.iter().find_map(|screen| screen.config_of_visual(visual)).ok_or(Error(Code::BAD_MATCH, window))
+    }
+
+    /// A plain X window gets the buffers of the first context that draws to it.
+    pub fn drawable_for_context(&self, id: Xid, config: Option<FbConfig>) -> Result<Arc<GlxDrawable>, Error> {
+        if let Some(drawable) = self.known_drawable(id) {
+            return Ok(drawable);
+        }
+        let config = config.map_or_else(|| self.config_of_window(id), Ok)?;
+        let buffers = self.attach(id, Kind::Window, config.buffers, Code::GLX_BAD_DRAWABLE)?;
+        Ok(self.register(id, buffers, config, Origin::PlainWindow))
+    }
+
+    fn any_drawable(&self, id: Xid) -> Result<Arc<GlxDrawable>, Error> {
+        self.drawable_for_context(id, None)
+    }
+
+    fn create_pixmap(&self, config: FbConfig, pixmap: Xid, pairs: &[(c_int, c_int)]) -> Result<Xid, Error> {
+        let mut texture_format = glx::TEXTURE_FORMAT_NONE_EXT;
+        for &(name, value) in pairs {
+            match name {
+                glx::TEXTURE_FORMAT_EXT => texture_format = value,
+                glx::TEXTURE_TARGET_EXT if value != glx::TEXTURE_2D_EXT => return Err(Code::BAD_MATCH.into()),
+                _ => {}
+            }
+        }
+        // A pixmap is never swapped, so drawing must land in the buffer that is shown.
+        let buffers = Config { double_buffered: false, ..config.buffers };
+        let buffers = self.attach(pixmap, Kind::Pixmap, buffers, Code::BAD_PIXMAP)?;
+        self.name(buffers, config, Origin::Pixmap { texture_format })
+    }
+
+    /// A drawable that is current lives on until it is released.
+    fn destroy(&self, id: Xid, is_right_kind: impl Fn(Origin) -> bool, wrong: Code) -> Result<(), Error> {
+        self.drawable(id).filter(|drawable| is_right_kind(drawable.origin)).ok_or(Error(wrong, id))?;
+        self.remove_drawable(id);
+        Ok(())
+    }
+
+    fn destroy_pixmap(&self, id: Xid) -> Result<(), Error> {
+        self.destroy(id, |origin| matches!(origin, Origin::Pixmap { .. }), Code::GLX_BAD_PIXMAP)
+    }
+
+    fn drawable_attribute(&self, id: Xid, name: c_int) -> Result<Option<c_uint>, Error> {
+        let Some(drawable) = self.known_drawable(id) else {
+            // A query must not settle a plain window's buffers before a context has.
+            let config = self.config_of_window(id)?;
+            let size = self.connection.size(id).ok_or(Error(Code::GLX_BAD_DRAWABLE, id))?;
+            return Ok(common_attribute(name, &config, || size, 1));
+        };
+        Ok(match (name, drawable.origin) {
+            (glx::PRESERVED_CONTENTS, Origin::Pbuffer { preserved, .. }) => Some(preserved.into()),
+            (glx::LARGEST_PBUFFER, Origin::Pbuffer { largest, .. }) => Some(largest.into()),
+            (glx::TEXTURE_FORMAT_EXT, Origin::Pixmap { texture_format }) => Some(texture_format as c_uint),
+            (glx::TEXTURE_TARGET_EXT, Origin::Pixmap { .. }) => Some(glx::TEXTURE_2D_EXT as c_uint),
+            (glx::EVENT_MASK, _) => Some(drawable.event_mask.load(Relaxed)),
+            _ => {
+                let interval = drawable.swap_interval.load(Relaxed);
+                common_attribute(name, &drawable.config, || drawable.buffers.window_size(), interval)
+            }
+        })
+    }
+}
+
+fn common_attribute(name: c_int, config: &FbConfig, size: impl Fn() -> Size, interval: u32) -> Option<c_uint> {
+    Some(match name {
+        glx::WIDTH => size().width,
+        glx::HEIGHT => size().height,
+        glx::FBCONFIG_ID | glx::SCREEN | glx::Y_INVERTED_EXT => config.attribute(name)? as c_uint,
+        glx::SWAP_INTERVAL_EXT => interval,
+        glx::MAX_SWAP_INTERVAL_EXT => i32::MAX as c_uint,
+        glx::MIPMAP_TEXTURE_EXT | glx::EVENT_MASK => 0,
+        _ => return None,
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXCreateWindow(display: RawDisplay, config: Handle, window: Xid, _: *const c_int) -> Xid {
+    // SAFETY: the program's display.
+    unsafe {
+        request(display, Opcode::CreateWindow, 0, |display| {
+            let config = display.config(config)?;
+            if display.known_drawable(window).is_some_and(|known| known.origin == Origin::Window(window)) {
+                return Err(Error(Code::BAD_ALLOC, window));
+            }
+            let buffers = display.attach(window, Kind::Window, config.buffers, Code::BAD_WINDOW)?;
+            display.name(buffers, config, Origin::Window(window))
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXDestroyWindow(display: RawDisplay, window: Xid) {
+    let is_window = |origin| matches!(origin, Origin::Window(_));
+    // SAFETY: the program's display.
+    unsafe {
+        request(display, Opcode::DestroyWindow, (), |display| match window {
+            0 => Ok(()),
+            _ => display.destroy(window, is_window, Code::GLX_BAD_WINDOW),
+        });
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXCreatePixmap(display: RawDisplay, config: Handle, pixmap: Xid, list: *const c_int) -> Xid {
+    // SAFETY: the program's pointers.
+    unsafe {
+        request(display, Opcode::CreatePixmap, 0, |display| {
+            display.create_pixmap(display.config(config)?, pixmap, &attributes::pairs(list, 0))
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXCreateGLXPixmap(display: RawDisplay, visual: *const VisualInfo, pixmap: Xid) -> Xid {
+    // SAFETY: the program's pointers.
+    unsafe {
+        request(display, Opcode::CreateGlxPixmap, 0, |display| {
+            display.create_pixmap(display.config_of_visual(visual).ok_or(Code::BAD_VALUE)?, pixmap, &[])
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXDestroyPixmap(display: RawDisplay, pixmap: Xid) {
+    // SAFETY: the program's display.
+    unsafe { request(display, Opcode::DestroyPixmap, (), |display| display.destroy_pixmap(pixmap)) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXDestroyGLXPixmap(display: RawDisplay, pixmap: Xid) {
+    // SAFETY: the program's display.
+    unsafe { request(display, Opcode::DestroyGlxPixmap, (), |display| display.destroy_pixmap(pixmap)) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXCreatePbuffer(display: RawDisplay, config: Handle, list: *const c_int) -> Xid {
+    // SAFETY: the program's pointers.
+    unsafe {
+        request(display, Opcode::CreatePbuffer, 0, |display| {
+            let config = display.config(config)?;
+            let (mut width, mut height, mut preserved, mut largest) = (0, 0, true, false);
+            for (name, value) in attributes::pairs(list, 0) {
+                match name {
+                    glx::PBUFFER_WIDTH => width = value,
+                    glx::PBUFFER_HEIGHT => height = value,
+                    glx::PRESERVED_CONTENTS => preserved = value != 0,
+                    glx::LARGEST_PBUFFER => largest = value != 0,
+                    _ => {}
+                }
+            }
+            let most = if largest { MAX_IMAGE_SIZE as i32 } else { i32::MAX };
+            let size = Size::checked(width.min(most), height.min(most)).ok_or(Code::BAD_ALLOC)?;
+            let buffers = Drawable::new(config.buffers, size, None).ok_or(Code::BAD_ALLOC)?;
+            display.name(buffers, config, Origin::Pbuffer { preserved, largest })
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXDestroyPbuffer(display: RawDisplay, pbuffer: Xid) {
+    let is_pbuffer = |origin| matches!(origin, Origin::Pbuffer { .. });
+    // SAFETY: the program's display.
+    unsafe {
+        request(display, Opcode::DestroyPbuffer, (), |display| display.destroy(pbuffer, is_pbuffer, Code::GLX_BAD_PBUFFER));
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXQueryDrawable(display: RawDisplay, drawable: Xid, name: c_int, value: *mut c_uint) {
+    // SAFETY: the program's pointers.
+    unsafe {
+        request(display, Opcode::GetDrawableAttributes, (), |display| {
+            display.drawable_attribute(drawable, name)?.inspect(|&answer| store(value, answer));
+            Ok(())
+        });
+    }
+}
+
+/// The only event is a pbuffer losing its contents, which ours never do.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXSelectEvent(display: RawDisplay, drawable: Xid, mask: c_ulong) {
+    // SAFETY: the program's display.
+    unsafe {
+        request(display, Opcode::ChangeDrawableAttributes, (), |display| {
+            display.any_drawable(drawable)?.event_mask.store(mask as u32, Relaxed);
+            Ok(())
+        });
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXGetSelectedEvent(display: RawDisplay, drawable: Xid, mask: *mut c_ulong) {
+    // SAFETY: the program's pointers.
+    unsafe {
+        request(display, Opcode::GetDrawableAttributes, (), |display| {
+            store(mask, display.drawable_attribute(drawable, glx::EVENT_MASK)?.unwrap_or(0).into());
+            Ok(())
+        });
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXSwapBuffers(display: RawDisplay, drawable: Xid) {
+    // SAFETY: the program's display.
+    unsafe {
+        request(display, Opcode::SwapBuffers, (), |display| {
+            context::flush();
+            let still_current = || current().filter(|current| current.draw == drawable)?.drawable;
+            match display.known_drawable(drawable).or_else(still_current) {
+                Some(drawable) => drawable.buffers.swap(false),
+                // Nothing has been drawn, so there is nothing to show.
+                None => drop(display.config_of_window(drawable)?),
+            }
+            Ok(())
+        });
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXSwapIntervalEXT(display: RawDisplay, drawable: Xid, interval: c_int) {
+    // SAFETY: the program's display.
+    unsafe {
+        request(display, Opcode::VendorPrivate, (), |display| {
+            let interval = interval.try_into().map_err(|_| Error(Code::BAD_VALUE, interval as Xid))?;
+            let drawable = display.any_drawable(drawable).map_err(|_| Error(Code::GLX_BAD_WINDOW, drawable))?;
+            drawable.swap_interval.store(interval, Relaxed);
+            Ok(())
+        });
+    }
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn glXSwapIntervalMESA(interval: c_uint) -> c_int {
+    let Some(drawable) = current().and_then(|current| current.drawable) else { return glx::BAD_CONTEXT };
+    if interval > i32::MAX as c_uint {
+        return glx::BAD_VALUE;
+    }
+    drawable.swap_interval.store(interval, Relaxed);
+    0
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn glXSwapIntervalSGI(interval: c_int) -> c_int {
+    if interval > 0 { glXSwapIntervalMESA(interval as c_uint) } else { glx::BAD_VALUE }
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn glXGetSwapIntervalMESA() -> c_int {
+    current().and_then(|current| current.drawable).map_or(0, |drawable| drawable.swap_interval.load(Relaxed) as c_int)
+}
+
+/// Copies the pixmap as it is now, which GLX_EXT_texture_from_pixmap allows.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXBindTexImageEXT(display: RawDisplay, pixmap: Xid, buffer: c_int, _: *const c_int) {
+    // SAFETY: the program's display.
+    unsafe {
+        request(display, Opcode::VendorPrivate, (), |display| {
+            let drawable = display.drawable(pixmap).ok_or(Error(Code::GLX_BAD_PIXMAP, pixmap))?;
+            let Origin::Pixmap { texture_format } = drawable.origin else {
+                return Err(Error(Code::GLX_BAD_PIXMAP, pixmap));
+            };
+            if buffer != glx::FRONT_LEFT_EXT {
+                return Err(Error(Code::BAD_VALUE, buffer as Xid));
+            }
+            if texture_format == glx::TEXTURE_FORMAT_NONE_EXT {
+                return Err(Error(Code::BAD_MATCH, pixmap));
+            }
+            context::finish();
+            drawable.buffers.load_front();
+            // Programs expect the top row first, as GLX_Y_INVERTED_EXT says.
+            let copy = drawable.buffers.flipped_front().ok_or(Error(Code::BAD_ALLOC, pixmap))?;
+            let with_alpha = texture_format == glx::TEXTURE_FORMAT_RGBA_EXT;
+            let bind = |gl: &mut vertigl_state::Context| gl.bind_surface_texture(&copy, with_alpha);
+            api::with_current(bind).ok_or(Code::GLX_BAD_CONTEXT_STATE)?.map_err(|_| Error(Code::BAD_ALLOC, pixmap))
+        });
+    }
+}
+
+/// The texture holds a copy, so there is nothing to give back.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glXReleaseTexImageEXT(display: RawDisplay, pixmap: Xid, _buffer: c_int) {
+    // SAFETY: the program's display.
+    unsafe {
+        request(display, Opcode::VendorPrivate, (), |display| {
+            display.drawable(pixmap).map(drop).ok_or(Error(Code::GLX_BAD_PIXMAP, pixmap))
+        });
+    }
+}

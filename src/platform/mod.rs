@@ -1,0 +1,64 @@
+//! How programs reach vertigl: GLX, EGL, OSMesa and our own headless functions.
+//!
+//! The four are thin. Each turns its arguments into a [`request::Request`] for a context and a
+//! [`Config`] for a [`drawable::Drawable`], and binds them with [`context::make_current`].
+
+#![allow(non_snake_case, reason = "entry points keep their C names")]
+
+mod attributes;
+mod context;
+mod drawable;
+mod egl;
+mod frames;
+mod glvnd;
+mod glx;
+mod handles;
+mod headless;
+mod loader;
+mod native;
+mod osmesa;
+mod pixels;
+mod request;
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::fmt::Arguments;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use parking_lot::Mutex;
+use vertigl_options::Setting;
+use vertigl_state::debug::warn;
+use vertigl_state::image::SurfaceConfig as Config;
+
+/// The depth and stencil sizes on offer, the most useful first.
+const DEPTH_STENCIL: [(u32, u32); 4] = [(24, 8), (24, 0), (16, 0), (0, 0)];
+/// The one sample count on offer beside none.
+const SAMPLES: u32 = 4;
+
+/// Runs the body of an entry point. A panic, which would be our fault, makes the call fail.
+fn guard<T>(failure: T, body: impl FnOnce() -> T) -> T {
+    catch_unwind(AssertUnwindSafe(body)).unwrap_or(failure)
+}
+
+fn warn_once(message: Arguments) {
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if SAID.lock().insert(message.to_string()) {
+        warn(message);
+    }
+}
+
+/// The value of an environment variable. A bad one is reported and ignored.
+fn option(setting: &Setting) -> Option<OsString> {
+    setting.read().map_err(|message| warn_once(format_args!("{message}"))).ok()?
+}
+
+/// Writes a result where the program asked for it, if it did.
+///
+/// # Safety
+/// `place` is null or writable.
+unsafe fn store<T>(place: *mut T, value: T) {
+    if !place.is_null() {
+        // SAFETY: the caller's promise.
+        unsafe { place.write(value) };
+    }
+}

@@ -1,0 +1,225 @@
+//! Windows and pixmaps on an X server, reached through the program's own connection so that our
+//! requests keep their order with its own.
+
+use std::ffi::{c_int, c_void};
+use std::num::NonZeroU32;
+use std::os::fd::AsRawFd;
+use std::ptr::NonNull;
+use std::sync::{Arc, Weak};
+
+use once_cell::sync::OnceCell;
+use parking_lot::Mutex;
+use raw_window_handle::{XcbDisplayHandle, XcbWindowHandle};
+use vertigl_pipeline::Image;
+use x11rb::connection::Connection as _;
+use x11rb::protocol::xproto::{ConnectionExt, GetGeometryReply, ImageFormat, VisualClass};
+use x11rb::xcb_ffi::XCBConnection;
+
+use super::presenter::{Presenter, Server};
+use super::xlib::{self, RawDisplay, Xid};
+use crate::platform::drawable::{Drawable, Output, Size};
+use crate::platform::{Config, guard, pixels};
+
+/// A visual with eight bits a channel, which frames can be shown on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Visual {
+    pub id: u32,
+    /// 24, or 32 with alpha.
+    pub depth: u8,
+}
+
+/// The two kinds of X drawable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Window,
+    Pixmap,
+}
+
+/// Why an X drawable cannot be drawn on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AttachError {
+    NoSuchDrawable,
+    UnsupportedDepth,
+    OutOfMemory,
+}
+
+pub struct Connection {
+    pub xcb: XCBConnection,
+    server: OnceCell<Option<Server>>,
+    /// They may outlive the connection, and must stop using it when it closes.
+    drawables: Mutex<Vec<Weak<Drawable>>>,
+}
+
+/// The connection of each open Xlib display, by its address.
+static XLIB_CONNECTIONS: Mutex<Vec<(usize, Arc<Connection>)>> = Mutex::new(Vec::new());
+
+extern "C" fn display_closing(display: RawDisplay, _codes: *mut c_void) -> c_int {
+    guard(0, || {
+        let closing: Vec<_> = XLIB_CONNECTIONS.lock().extract_if(.., |entry| entry.0 == display as usize).collect();
+        closing.iter().for_each(|(_, connection)| connection.detach_drawables());
+        0
+    })
+}
+
+impl Connection {
+    pub fn of_display(display: xlib::Display) -> Option<Arc<Self>> {
+        let mut connections = XLIB_CONNECTIONS.lock();
+        if let Some((_, connection)) = connections.iter().find(|entry| entry.0 == display.raw() as usize) {
+            return Some(connection.clone());
+        }
+        // SAFETY: the display owns this connection, and `display_closing` ends our use of it.
+        let connection = unsafe { Self::of_xcb(display.xcb_connection()) }?;
+        display.on_close(display_closing);
+        connections.push((display.raw() as usize, connection.clone()));
+        Some(connection)
+    }
+
+    /// # Safety
+    /// `raw` is an XCB connection that stays open until [`Self::detach_drawables`].
+    pub unsafe fn of_xcb(raw: *mut c_void) -> Option<Arc<Self>> {
+        // SAFETY: the caller's promise.
+        let xcb = unsafe { XCBConnection::from_raw_xcb_connection(NonNull::new(raw)?.as_ptr(), false) }.ok()?;
+        Some(Arc::new(Self { xcb, server: OnceCell::new(), drawables: Mutex::default() }))
+    }
+
+    pub fn detach_drawables(&self) {
+        let drawables = std::mem::take(&mut *self.drawables.lock());
+        drawables.iter().filter_map(Weak::upgrade).for_each(|drawable| drawable.detach());
+    }
+
+    /// Whether both lead to one server, as far as the address that each was made to tells.
+    pub fn is_same_server(&self, other: &Self) -> bool {
+        let peer = |connection: &Self| {
+            let mut address = [0u8; size_of::<libc::sockaddr_storage>()];
+            let mut len = address.len() as libc::socklen_t;
+            // SAFETY: the buffer has `len` bytes.
+            let status = unsafe { libc::getpeername(connection.xcb.as_raw_fd(), address.as_mut_ptr().cast(), &mut len) };
+            (status == 0).then_some(address)
+        };
+        peer(self).is_some_and(|address| Some(address) == peer(other))
+    }
+
+    pub fn screen_count(&self) -> usize {
+        self.xcb.setup().roots.len()
+    }
+
+    /// The usable visuals of a screen, its default one first.
+    pub fn visuals(&self, screen: usize) -> Vec<Visual> {
+        let Some(screen) = self.xcb.setup().roots.get(screen) else { return Vec::new() };
+        let mut visuals = Vec::new();
+        for depth in screen.allowed_depths.iter().filter(|depth| matches!(depth.depth, 24 | 32)) {
+            let usable = depth.visuals.iter().filter(|visual| {
+                visual.class == VisualClass::TRUE_COLOR
+                    && (visual.red_mask, visual.green_mask, visual.blue_mask) == (0xff_0000, 0xff00, 0xff)
+            });
+            visuals.extend(usable.map(|visual| Visual { id: visual.visual_id, depth: depth.depth }));
+        }
+        visuals.sort_by_key(|visual| visual.id != screen.root_visual);
+        visuals
+    }
+
+    /// `None` if there is no such window or pixmap.
+    pub fn geometry(&self, drawable: Xid) -> Option<GetGeometryReply> {
+        self.xcb.get_geometry(drawable.try_into().ok()?).ok()?.reply().ok()
+    }
+
+    pub fn size(&self, drawable: Xid) -> Option<Size> {
+        self.geometry(drawable).as_ref().map(extent_of)
+    }
+
+    /// `None` if there is no such window.
+    pub fn window_visual(&self, window: Xid) -> Option<u32> {
+        Some(self.xcb.get_window_attributes(window.try_into().ok()?).ok()?.reply().ok()?.visual)
+    }
+
+    /// Waits until the server has carried out every request so far.
+    pub fn sync(&self) {
+        let _ = self.xcb.get_input_focus().map(|cookie| cookie.reply());
+    }
+
+    /// Makes buffers that are shown on an X drawable. A pixmap's start with its contents.
+    pub fn attach(self: &Arc<Self>, id: Xid, kind: Kind, config: Config) -> Result<Arc<Drawable>, AttachError> {
+        let (output, size) = self.output(id, kind)?;
+        let drawable = Drawable::new(config, size, Some(Box::new(output))).ok_or(AttachError::OutOfMemory)?;
+        if kind == Kind::Pixmap {
+            drawable.load_front();
+        }
+        let mut drawables = self.drawables.lock();
+        drawables.retain(|drawable| drawable.strong_count() > 0);
+        drawables.push(Arc::downgrade(&drawable));
+        Ok(drawable)
+    }
+
+    pub fn output(self: &Arc<Self>, id: Xid, kind: Kind) -> Result<(XOutput, Size), AttachError> {
+        let geometry = self.geometry(id).ok_or(AttachError::NoSuchDrawable)?;
+        let window_visual = self.window_visual(id);
+        if window_visual.is_some() != (kind == Kind::Window) {
+            return Err(AttachError::NoSuchDrawable);
+        }
+        // A pixmap has no visual; any of its depth tells softbuffer the pixel layout.
+        let same_depth = || {
+            let mut visuals = (0..self.screen_count()).flat_map(|screen| self.visuals(screen));
+            visuals.find(|visual| visual.depth == geometry.depth).map(|visual| visual.id)
+        };
+        let visual = window_visual.or_else(same_depth).ok_or(AttachError::UnsupportedDepth)?;
+        let mut window = XcbWindowHandle::new(NonZeroU32::new(id as u32).ok_or(AttachError::NoSuchDrawable)?);
+        window.visual_id = NonZeroU32::new(visual);
+
+        let display = XcbDisplayHandle::new(NonNull::new(self.xcb.get_raw_xcb_connection()), 0);
+        // SAFETY: presenters are dropped before the connection closes, and the window is only a number.
+        let presenter = unsafe {
+            let server = self.server.get_or_init(|| Server::new(display.into()));
+            server.as_ref().and_then(|server| server.presenter(window.into()))
+        };
+        let presenter = presenter.ok_or(AttachError::UnsupportedDepth)?;
+        let output = XOutput { presenter, connection: self.clone(), id: id as u32, kind, depth: geometry.depth };
+        Ok((output, extent_of(&geometry)))
+    }
+}
+
+fn extent_of(geometry: &GetGeometryReply) -> Size {
+    Size { width: geometry.width.into(), height: geometry.height.into() }
+}
+
+pub struct XOutput {
+    presenter: Presenter,
+    connection: Arc<Connection>,
+    id: u32,
+    kind: Kind,
+    depth: u8,
+}
+
+impl Output for XOutput {
+    fn size(&mut self) -> Option<Size> {
+        (self.kind == Kind::Window).then(|| self.connection.size(self.id.into()))?
+    }
+
+    fn present(&mut self, image: &Image) -> Option<Size> {
+        let xcb = &self.connection.xcb;
+        // The server answers while we copy, and draws the frame while we render the next one:
+        // a frame waits for no round trip.
+        let geometry = (self.kind == Kind::Window).then(|| xcb.get_geometry(self.id).ok()).flatten();
+        xcb.flush().ok()?;
+        self.presenter.present(image).ok()?;
+        xcb.flush().ok()?;
+        geometry?.reply().ok().as_ref().map(extent_of)
+    }
+
+    fn finish(&mut self) {
+        self.connection.sync();
+    }
+
+    fn load(&mut self, image: &Image) {
+        let (width, height) = (image.extent().width as u16, image.extent().height as u16);
+        let request = self.connection.xcb.get_image(ImageFormat::Z_PIXMAP, self.id, 0, 0, width, height, !0);
+        // A window that is partly off the screen cannot be read.
+        let Some(reply) = request.ok().and_then(|cookie| cookie.reply().ok()) else { return };
+        let opaque = if self.depth == 32 { 0 } else { 0xff00_0000 };
+        let mut words = reply.data.as_chunks::<4>().0.iter();
+        pixels::write_rows(image, |_, row| {
+            for (pixel, word) in row.iter_mut().zip(&mut words) {
+                *pixel = pixels::swap_red_and_blue(u32::from_le_bytes(*word)) | opaque;
+            }
+        });
+    }
+}
