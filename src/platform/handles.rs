@@ -23,7 +23,11 @@ impl<T> Handles<T> {
     }
 
     pub fn insert(&self, object: T) -> Handle {
-        let handle = fresh();
+        self.insert_as(fresh(), object)
+    }
+
+    /// For an object that already has a unique handle.
+    pub fn insert_as(&self, handle: usize, object: T) -> Handle {
         self.0.lock().insert(handle, Arc::new(object));
         handle as Handle
     }
