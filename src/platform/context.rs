@@ -39,7 +39,8 @@ impl ContextSlot {
 
     /// Whether a context with these settings may share this one's objects.
     pub fn can_share_with(&self, other: &ContextSettings) -> bool {
-        (self.settings.lose_context_on_reset, self.settings.no_error) == (other.lose_context_on_reset, other.no_error)
+        (self.settings.lose_context_on_reset, self.settings.no_error)
+            == (other.lose_context_on_reset, other.no_error)
     }
 
     /// Runs `action` on the context if it is current on this thread or on none.
@@ -197,7 +198,9 @@ impl WindowSystem for CurrentWindow {
 
     fn check_size(&self, context: &mut Context, corner: [i32; 2]) {
         let [width, height] = corner.map(|side| side.max(0) as u32);
-        if let Some(drawable) = current_drawable().filter(|drawable| drawable.resize_is_due(Size { width, height })) {
+        if let Some(drawable) =
+            current_drawable().filter(|drawable| drawable.resize_is_due(Size { width, height }))
+        {
             context.flush();
             drawable.follow_window();
             context.invalidate();

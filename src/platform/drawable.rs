@@ -134,7 +134,9 @@ impl Drawable {
         let mut words = Vec::new();
         pixels::read_rows(&self.surface.resolved(ColorBuffer::Front)?, |_, row| words.extend_from_slice(row));
         let mut rows = words.rchunks(width.max(1) as usize);
-        pixels::write_rows(&copy.resolved(ColorBuffer::Front)?, |_, row| row.copy_from_slice(rows.next().unwrap_or(&[])));
+        pixels::write_rows(&copy.resolved(ColorBuffer::Front)?, |_, row| {
+            row.copy_from_slice(rows.next().unwrap_or(&[]))
+        });
         Some(copy)
     }
 
@@ -157,7 +159,10 @@ impl Drawable {
             link.checked_viewports.remove(0);
         }
         link.checked_viewports.push(corner);
-        link.output.as_mut().and_then(|output| output.size()).is_some_and(|size| size.clamped() != self.size())
+        link.output
+            .as_mut()
+            .and_then(|output| output.size())
+            .is_some_and(|size| size.clamped() != self.size())
     }
 
     fn show(&self, link: &mut Link, buffer: ColorBuffer) -> Option<Size> {

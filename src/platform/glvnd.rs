@@ -55,7 +55,8 @@ unsafe extern "C" fn proc_address(name: *const c_char) -> *mut c_void {
 unsafe extern "C" fn dispatch_address(name: *const c_char) -> *mut c_void {
     // SAFETY: glvnd passes a C string.
     unsafe {
-        let is_winsys = [b"glX", b"egl"].iter().any(|prefix| CStr::from_ptr(name).to_bytes().starts_with(*prefix));
+        let is_winsys =
+            [b"glX", b"egl"].iter().any(|prefix| CStr::from_ptr(name).to_bytes().starts_with(*prefix));
         if is_winsys { loader::proc_address(name) } else { ptr::null_mut() }
     }
 }
@@ -63,7 +64,12 @@ unsafe extern "C" fn dispatch_address(name: *const c_char) -> *mut c_void {
 extern "C" fn ignore_dispatch_index(_name: *const c_char, _index: c_int) {}
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn __glx_Main(version: u32, _exports: *const c_void, _vendor: *mut c_void, imports: *mut GlxImports) -> c_int {
+unsafe extern "C" fn __glx_Main(
+    version: u32,
+    _exports: *const c_void,
+    _vendor: *mut c_void,
+    imports: *mut GlxImports,
+) -> c_int {
     extern "C" fn is_screen_supported(_display: *mut c_void, _screen: c_int) -> c_int {
         1
     }
@@ -82,10 +88,25 @@ unsafe extern "C" fn __glx_Main(version: u32, _exports: *const c_void, _vendor: 
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn __egl_Main(version: u32, exports: &'static EglExports, _vendor: *mut c_void, imports: *mut EglImports) -> c_uint {
-    unsafe extern "C" fn get_platform_display(platform: i32, native: *mut c_void, list: *const isize) -> *mut c_void {
+unsafe extern "C" fn __egl_Main(
+    version: u32,
+    exports: &'static EglExports,
+    _vendor: *mut c_void,
+    imports: *mut EglImports,
+) -> c_uint {
+    unsafe extern "C" fn get_platform_display(
+        platform: i32,
+        native: *mut c_void,
+        list: *const isize,
+    ) -> *mut c_void {
         // SAFETY: the program's arguments.
-        unsafe { if platform == egl::NONE { eglGetDisplay(native) } else { eglGetPlatformDisplay(platform, native, list) } }
+        unsafe {
+            if platform == egl::NONE {
+                eglGetDisplay(native)
+            } else {
+                eglGetPlatformDisplay(platform, native, list)
+            }
+        }
     }
     extern "C" fn supports_api(api: i32) -> c_uint {
         matches!(api, egl::OPENGL_API | egl::OPENGL_ES_API).into()

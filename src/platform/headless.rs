@@ -69,7 +69,8 @@ pub extern "C" fn vertiglCreateContext(
 ) -> *mut VertiglContext {
     let created = attempt("vertiglCreateContext", || {
         let size = Size::checked(width, height).filter(|_| width > 0 && height > 0);
-        let size = size.ok_or_else(|| format!("the size is {width}x{height}; a side is 1 to {MAX_IMAGE_SIZE}"))?;
+        let size =
+            size.ok_or_else(|| format!("the size is {width}x{height}; a side is 1 to {MAX_IMAGE_SIZE}"))?;
         let request = match flags & !(VERTIGL_DEBUG | VERTIGL_MULTISAMPLE | VERTIGL_SRGB) {
             VERTIGL_COMPATIBILITY => Request::legacy(),
             VERTIGL_CORE => Request::new(Api::Core, (3, 2)),
@@ -141,7 +142,9 @@ pub unsafe extern "C" fn vertiglReadImage(rgba: *mut c_void, size: usize) -> GLb
         }
         pixels::read_rows(&image, |y, row| {
             // SAFETY: the program gave us `size` bytes, and this row lies within them.
-            unsafe { ptr::copy_nonoverlapping(row.as_ptr().cast(), rgba.cast::<u8>().add(y * row_bytes), row_bytes) }
+            unsafe {
+                ptr::copy_nonoverlapping(row.as_ptr().cast(), rgba.cast::<u8>().add(y * row_bytes), row_bytes)
+            }
         });
         Ok(())
     });
@@ -160,7 +163,8 @@ pub unsafe extern "C" fn vertiglSavePng(path: *const c_char) -> GLboolean {
         }
         // SAFETY: the program gave us a C string.
         let path = Path::new(OsStr::from_bytes(unsafe { CStr::from_ptr(path) }.to_bytes()));
-        pixels::save_png(&current_picture()?, path).map_err(|error| format!("cannot write {}: {error}", path.display()))
+        pixels::save_png(&current_picture()?, path)
+            .map_err(|error| format!("cannot write {}: {error}", path.display()))
     });
     saved.is_some().into()
 }
@@ -182,7 +186,8 @@ pub extern "C" fn vertiglVersion() -> *const c_char {
 /// The name of the back end that runs shaders in this process, as VERTIGL_BACKEND takes it.
 #[unsafe(no_mangle)]
 pub extern "C" fn vertiglBackend() -> *const c_char {
-    static NAME: Lazy<CString> = Lazy::new(|| CString::new(vertigl_pipeline::backend_name()).unwrap_or_default());
+    static NAME: Lazy<CString> =
+        Lazy::new(|| CString::new(vertigl_pipeline::backend_name()).unwrap_or_default());
     guard(c"".as_ptr(), || NAME.as_ptr())
 }
 

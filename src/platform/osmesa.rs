@@ -92,7 +92,9 @@ impl Canvas {
             _ => to.chunks_mut(2).zip(from).for_each(|(to, pixel)| {
                 let [red, green, blue, _] = pixel.to_le_bytes().map(u16::from);
                 let narrow = |value: u16, most: u16| (value * most + 127) / 255;
-                to.copy_from_slice(&(narrow(red, 31) << 11 | narrow(green, 63) << 5 | narrow(blue, 31)).to_ne_bytes());
+                to.copy_from_slice(
+                    &(narrow(red, 31) << 11 | narrow(green, 63) << 5 | narrow(blue, 31)).to_ne_bytes(),
+                );
             }),
         }
     }
@@ -113,7 +115,9 @@ impl Output for Arc<Mutex<Canvas>> {
             pixels::read_rows(image, |from_top, row| {
                 let y = if canvas.y_up { height - 1 - from_top } else { from_top };
                 // SAFETY: the program gave us an image of this size, for as long as it is current.
-                let to = unsafe { std::slice::from_raw_parts_mut((canvas.address + y * stride) as *mut u8, width * pixel) };
+                let to = unsafe {
+                    std::slice::from_raw_parts_mut((canvas.address + y * stride) as *mut u8, width * pixel)
+                };
                 canvas.store_row(row, to);
             });
         }
@@ -134,7 +138,12 @@ struct Current(Handle, Arc<OsMesaContext>);
 
 static CONTEXTS: Handles<OsMesaContext> = Handles::new();
 
-fn create(request: Request, format: GLenum, [depth, stencil, accum]: [GLint; 3], share: Handle) -> Option<Handle> {
+fn create(
+    request: Request,
+    format: GLenum,
+    [depth, stencil, accum]: [GLint; 3],
+    share: Handle,
+) -> Option<Handle> {
     let share = if share.is_null() { None } else { Some(CONTEXTS.get(share)?) };
     let config = Config {
         alpha: Canvas::order(format)?.len() == 4,
@@ -148,7 +157,14 @@ fn create(request: Request, format: GLenum, [depth, stencil, accum]: [GLint; 3],
         ..Config::default()
     };
     let size = Size { width: 0, height: 0 };
-    let canvas = Arc::new(Mutex::new(Canvas { address: 0, size, format, kind: gl::UNSIGNED_BYTE, row_length: 0, y_up: true }));
+    let canvas = Arc::new(Mutex::new(Canvas {
+        address: 0,
+        size,
+        format,
+        kind: gl::UNSIGNED_BYTE,
+        row_length: 0,
+        y_up: true,
+    }));
     let slot = ContextSlot::new(request.grant().ok()?, share.as_ref().map(|share| &*share.slot));
     let drawable = Drawable::new(config, size, Some(Box::new(canvas.clone())))?;
     Some(CONTEXTS.insert(OsMesaContext { slot, drawable, canvas, depth: Mutex::default() }))
@@ -160,7 +176,13 @@ pub extern "C" fn OSMesaCreateContext(format: GLenum, share: Handle) -> Handle {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn OSMesaCreateContextExt(format: GLenum, depth: GLint, stencil: GLint, accum: GLint, share: Handle) -> Handle {
+pub extern "C" fn OSMesaCreateContextExt(
+    format: GLenum,
+    depth: GLint,
+    stencil: GLint,
+    accum: GLint,
+    share: Handle,
+) -> Handle {
     guard(None, || create(Request::legacy(), format, [depth, stencil, accum], share)).unwrap_or_default()
 }
 
@@ -220,7 +242,12 @@ pub unsafe extern "C" fn OSMesaMakeCurrent(
         }
         let found = CONTEXTS.get(context).filter(|_| !image.is_null() && width > 0 && height > 0)?;
         found.slot.with(|_| ()).ok()?;
-        let canvas = Canvas { address: image as usize, size: Size::checked(width, height)?, kind, ..*found.canvas.lock() };
+        let canvas = Canvas {
+            address: image as usize,
+            size: Size::checked(width, height)?,
+            kind,
+            ..*found.canvas.lock()
+        };
         canvas.bytes_a_pixel()?;
         *found.canvas.lock() = canvas;
         let drawables = Drawables::both(found.drawable.clone());
@@ -243,7 +270,9 @@ pub extern "C" fn OSMesaPixelStore(name: GLint, value: GLint) {
     let Some(Current(_, current)) = context::current() else { return };
     match (name, value) {
         (ROW_LENGTH, 0..) => current.canvas.lock().row_length = value as usize,
-        (ROW_LENGTH, _) => report("OSMesaPixelStore", vertigl_state::invalid_value!("the row length {value} is negative")),
+        (ROW_LENGTH, _) => {
+            report("OSMesaPixelStore", vertigl_state::invalid_value!("the row length {value} is negative"))
+        }
         (Y_UP, _) => current.canvas.lock().y_up = value != 0,
         _ => report("OSMesaPixelStore", vertigl_state::GlError::bad_enum("pname", name as GLenum)),
     }
@@ -267,11 +296,18 @@ pub unsafe extern "C" fn OSMesaGetIntegerv(name: GLint, value: *mut GLint) {
 }
 
 /// Stores the results of the two functions below; all are zero if there is no buffer.
-unsafe fn describe(buffer: Option<(Size, GLint, usize)>, places: [*mut GLint; 3], address: *mut *mut c_void) -> GLboolean {
+unsafe fn describe(
+    buffer: Option<(Size, GLint, usize)>,
+    places: [*mut GLint; 3],
+    address: *mut *mut c_void,
+) -> GLboolean {
     let (size, detail, start) = buffer.unwrap_or((Size { width: 0, height: 0 }, 0, 0));
     // SAFETY: the program's pointers.
     unsafe {
-        places.into_iter().zip([size.width as GLint, size.height as GLint, detail]).for_each(|(place, value)| store(place, value));
+        places
+            .into_iter()
+            .zip([size.width as GLint, size.height as GLint, detail])
+            .for_each(|(place, value)| store(place, value));
         store(address, start as *mut c_void);
     }
     buffer.is_some().into()

@@ -107,7 +107,8 @@ mod tests {
 
     #[test]
     fn counts_have_bounds() {
-        let allowed = ["0", "1", "256", "257", "-1", "two", ""].map(|text| THREADS.values.allows(text.as_ref()));
+        let allowed =
+            ["0", "1", "256", "257", "-1", "two", ""].map(|text| THREADS.values.allows(text.as_ref()));
         assert_eq!(allowed, [false, true, true, false, false, false, false]);
     }
 

@@ -73,7 +73,9 @@ impl EglConfig {
             Native::Wayland(_) => vec![(WINDOW, None, false)],
             Native::X11 { connection, screen, .. } => {
                 let visuals = connection.visuals(*screen);
-                let first = [24, 32].into_iter().filter_map(|depth| visuals.iter().find(|visual| visual.depth == depth));
+                let first = [24, 32]
+                    .into_iter()
+                    .filter_map(|depth| visuals.iter().find(|visual| visual.depth == depth));
                 first.map(|visual| (WINDOW | egl::PIXMAP_BIT, Some(visual.id), visual.depth == 32)).collect()
             }
         };
@@ -104,7 +106,9 @@ impl EglConfig {
         Some(match name {
             egl::CONFIG_ID => self.id,
             egl::SURFACE_TYPE => self.surface_types,
-            egl::RENDERABLE_TYPE | egl::CONFORMANT => egl::OPENGL_BIT | egl::OPENGL_ES2_BIT | egl::OPENGL_ES3_BIT,
+            egl::RENDERABLE_TYPE | egl::CONFORMANT => {
+                egl::OPENGL_BIT | egl::OPENGL_ES2_BIT | egl::OPENGL_ES3_BIT
+            }
             egl::COLOR_BUFFER_TYPE => egl::RGB_BUFFER,
             egl::BUFFER_SIZE => 24 + 8 * alpha,
             egl::RED_SIZE | egl::GREEN_SIZE | egl::BLUE_SIZE => 8,
@@ -170,7 +174,12 @@ unsafe fn list_configs(configs: &[EglConfig], handles: *mut Handle, room: Int, c
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglGetConfigs(display: Handle, handles: *mut Handle, room: Int, count: *mut Int) -> Boolean {
+pub unsafe extern "C" fn eglGetConfigs(
+    display: Handle,
+    handles: *mut Handle,
+    room: Int,
+    count: *mut Int,
+) -> Boolean {
     // SAFETY: the program's pointers.
     succeeds(display, |session| unsafe { list_configs(&session.configs, handles, room, count) })
 }
@@ -184,11 +193,18 @@ pub unsafe extern "C" fn eglChooseConfig(
     count: *mut Int,
 ) -> Boolean {
     // SAFETY: the program's pointers.
-    succeeds(display, |session| unsafe { list_configs(&session.choose(&int_pairs(list))?, handles, room, count) })
+    succeeds(display, |session| unsafe {
+        list_configs(&session.choose(&int_pairs(list))?, handles, room, count)
+    })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglGetConfigAttrib(display: Handle, config: Handle, name: Int, value: *mut Int) -> Boolean {
+pub unsafe extern "C" fn eglGetConfigAttrib(
+    display: Handle,
+    config: Handle,
+    name: Int,
+    value: *mut Int,
+) -> Boolean {
     succeeds(display, |session| {
         let attribute = session.config(config)?.attribute(name).ok_or(egl::BAD_ATTRIBUTE)?;
         // SAFETY: the program's pointer.

@@ -60,9 +60,15 @@ fn parse(is_es: bool, pairs: &[(Int, Int)]) -> Result<Request> {
             egl::CONTEXT_OPENGL_PROFILE_MASK if !is_es => profile = value,
             egl::CONTEXT_OPENGL_FORWARD_COMPATIBLE if !is_es => request.forward_compatible = value != 0,
             egl::CONTEXT_OPENGL_DEBUG => request.debug = value != 0,
-            egl::CONTEXT_OPENGL_ROBUST_ACCESS | egl::CONTEXT_OPENGL_ROBUST_ACCESS_EXT => request.robust = value != 0,
-            egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY | egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT => {
-                ensure(matches!(value, egl::NO_RESET_NOTIFICATION | egl::LOSE_CONTEXT_ON_RESET), egl::BAD_ATTRIBUTE)?;
+            egl::CONTEXT_OPENGL_ROBUST_ACCESS | egl::CONTEXT_OPENGL_ROBUST_ACCESS_EXT => {
+                request.robust = value != 0
+            }
+            egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY
+            | egl::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT => {
+                ensure(
+                    matches!(value, egl::NO_RESET_NOTIFICATION | egl::LOSE_CONTEXT_ON_RESET),
+                    egl::BAD_ATTRIBUTE,
+                )?;
                 request.lose_on_reset = value == egl::LOSE_CONTEXT_ON_RESET;
             }
             egl::CONTEXT_OPENGL_NO_ERROR_KHR => request.no_error = value != 0,
@@ -92,7 +98,12 @@ pub extern "C" fn eglQueryAPI() -> Int {
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglCreateContext(display: Handle, config: Handle, share: Handle, list: *const Int) -> Handle {
+pub unsafe extern "C" fn eglCreateContext(
+    display: Handle,
+    config: Handle,
+    share: Handle,
+    list: *const Int,
+) -> Handle {
     call_on(display, |session| {
         let config = (!config.is_null()).then(|| session.config(config)).transpose()?;
         let share = (!share.is_null()).then(|| session.context(share)).transpose()?;
@@ -122,8 +133,12 @@ pub extern "C" fn eglMakeCurrent(display: Handle, draw: Handle, read: Handle, co
         ensure(!context.is_null(), egl::BAD_MATCH)?;
         let found = session.context(context)?;
         ensure(draw.is_null() == read.is_null(), egl::BAD_MATCH)?;
-        let surfaces = (!draw.is_null()).then(|| Ok::<_, Int>((session.surface(draw)?, session.surface(read)?))).transpose()?;
-        let drawables = surfaces.as_ref().map(|(draw, read)| Drawables { draw: draw.buffers.clone(), read: read.buffers.clone() });
+        let surfaces = (!draw.is_null())
+            .then(|| Ok::<_, Int>((session.surface(draw)?, session.surface(read)?)))
+            .transpose()?;
+        let drawables = surfaces
+            .as_ref()
+            .map(|(draw, read)| Drawables { draw: draw.buffers.clone(), read: read.buffers.clone() });
         let current = Current { display, context, draw, read, surface: surfaces.map(|(draw, _)| draw) };
         context::make_current(&found.slot, drawables, current).map_err(|_| egl::BAD_ACCESS)
     })
@@ -139,7 +154,12 @@ pub extern "C" fn eglReleaseThread() -> Boolean {
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglQueryContext(display: Handle, context: Handle, name: Int, value: *mut Int) -> Boolean {
+pub unsafe extern "C" fn eglQueryContext(
+    display: Handle,
+    context: Handle,
+    name: Int,
+    value: *mut Int,
+) -> Boolean {
     succeeds(display, |session| {
         let found = session.context(context)?;
         let attribute = match name {
@@ -147,11 +167,13 @@ pub unsafe extern "C" fn eglQueryContext(display: Handle, context: Handle, name:
             egl::CONTEXT_CLIENT_TYPE if found.slot.is_es() => egl::OPENGL_ES_API,
             egl::CONTEXT_CLIENT_TYPE => egl::OPENGL_API,
             egl::CONTEXT_CLIENT_VERSION => found.slot.settings.version.0.into(),
-            egl::RENDER_BUFFER => match current().filter(|own| own.context == context).and_then(|own| own.surface) {
-                Some(surface) if surface.kind == Kind::Pixmap => egl::SINGLE_BUFFER,
-                Some(_) => egl::BACK_BUFFER,
-                None => egl::NONE,
-            },
+            egl::RENDER_BUFFER => {
+                match current().filter(|own| own.context == context).and_then(|own| own.surface) {
+                    Some(surface) if surface.kind == Kind::Pixmap => egl::SINGLE_BUFFER,
+                    Some(_) => egl::BACK_BUFFER,
+                    None => egl::NONE,
+                }
+            }
             _ => return Err(egl::BAD_ATTRIBUTE),
         };
         // SAFETY: the program's pointer.
@@ -173,7 +195,9 @@ pub extern "C" fn eglGetCurrentDisplay() -> Handle {
 pub extern "C" fn eglGetCurrentSurface(which: Int) -> Handle {
     call(|| {
         ensure(matches!(which, egl::DRAW | egl::READ), egl::BAD_PARAMETER)?;
-        Ok(current().map(|current| if which == egl::DRAW { current.draw } else { current.read }).unwrap_or_default())
+        Ok(current()
+            .map(|current| if which == egl::DRAW { current.draw } else { current.read })
+            .unwrap_or_default())
     })
 }
 

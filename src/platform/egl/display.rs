@@ -103,7 +103,9 @@ impl EglDisplay {
         unsafe {
             match (platform, native.is_null()) {
                 // The default display is X11 if there is a server, and else renders off screen.
-                (egl::NONE, _) => DEFAULT_X_DISPLAY.and_then(|display| on_xlib(display, true)).or(Some(Native::None)),
+                (egl::NONE, _) => {
+                    DEFAULT_X_DISPLAY.and_then(|display| on_xlib(display, true)).or(Some(Native::None))
+                }
                 (egl::PLATFORM_X11_KHR, true) => on_xlib((*DEFAULT_X_DISPLAY)?, true),
                 (egl::PLATFORM_X11_KHR, false) => on_xlib(xlib::Display::from_raw(native)?, true),
                 (egl::PLATFORM_XCB_EXT, true) => on_xlib((*DEFAULT_X_DISPLAY)?, false),
@@ -139,24 +141,37 @@ pub unsafe extern "C" fn eglGetDisplay(native: *mut c_void) -> Handle {
     call(|| {
         if native.is_null() {
             // Programs and libraries choose the default display's platform with this variable.
-            let is_off_screen = std::env::var_os("EGL_PLATFORM").is_some_and(|name| name == "surfaceless" || name == "device");
+            let is_off_screen = std::env::var_os("EGL_PLATFORM")
+                .is_some_and(|name| name == "surfaceless" || name == "device");
             let platform = if is_off_screen { egl::PLATFORM_SURFACELESS_MESA } else { egl::NONE };
             return Ok(display_at(Address { platform, native: 0, screen: None }));
         }
         // SAFETY: the program's display, and every kind is larger than a pointer.
         let is_wayland = unsafe { wayland::is_display(native) };
-        platform_display(if is_wayland { egl::PLATFORM_WAYLAND_KHR } else { egl::PLATFORM_X11_KHR }, native, &[])
+        platform_display(
+            if is_wayland { egl::PLATFORM_WAYLAND_KHR } else { egl::PLATFORM_X11_KHR },
+            native,
+            &[],
+        )
     })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglGetPlatformDisplay(platform: Int, native: *mut c_void, list: *const Attrib) -> Handle {
+pub unsafe extern "C" fn eglGetPlatformDisplay(
+    platform: Int,
+    native: *mut c_void,
+    list: *const Attrib,
+) -> Handle {
     // SAFETY: the program's list.
     call(|| platform_display(platform, native, &unsafe { attrib_pairs(list) }))
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglGetPlatformDisplayEXT(platform: Int, native: *mut c_void, list: *const Int) -> Handle {
+pub unsafe extern "C" fn eglGetPlatformDisplayEXT(
+    platform: Int,
+    native: *mut c_void,
+    list: *const Int,
+) -> Handle {
     // SAFETY: the program's list.
     call(|| platform_display(platform, native, &unsafe { int_pairs(list) }))
 }

@@ -41,19 +41,34 @@ fn create(display: Handle, context: Handle, target: Int, name: usize, pairs: &[(
             Some(target) => gl.export_texture(name as u32, target, level, layer),
             None => gl.export_renderbuffer(name as u32),
         });
-        let handle = exported.map_err(|_| egl::BAD_ACCESS)?.map_err(|_| egl::BAD_PARAMETER)?.publish();
+        let refusal = |error: vertigl_state::GlError| {
+            if error.code() == gl::INVALID_VALUE { egl::BAD_MATCH } else { egl::BAD_PARAMETER }
+        };
+        let handle = exported.map_err(|_| egl::BAD_ACCESS)?.map_err(refusal)?.publish();
         Ok(session.images.insert_as(handle, EglImage(handle)))
     })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglCreateImage(display: Handle, context: Handle, target: Int, name: usize, list: *const Attrib) -> Handle {
+pub unsafe extern "C" fn eglCreateImage(
+    display: Handle,
+    context: Handle,
+    target: Int,
+    name: usize,
+    list: *const Attrib,
+) -> Handle {
     // SAFETY: the program's list.
     create(display, context, target, name, &unsafe { attrib_pairs(list) })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglCreateImageKHR(display: Handle, context: Handle, target: Int, name: usize, list: *const Int) -> Handle {
+pub unsafe extern "C" fn eglCreateImageKHR(
+    display: Handle,
+    context: Handle,
+    target: Int,
+    name: usize,
+    list: *const Int,
+) -> Handle {
     // SAFETY: the program's list.
     create(display, context, target, name, &unsafe { int_pairs(list) })
 }

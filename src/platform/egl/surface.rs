@@ -66,24 +66,37 @@ impl Attributes {
             match (kind, name, value) {
                 (_, egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB) => own.srgb = true,
                 (_, egl::GL_COLORSPACE, egl::GL_COLORSPACE_LINEAR) => own.srgb = false,
-                (_, egl::VG_COLORSPACE, egl::VG_COLORSPACE_sRGB) | (_, egl::VG_ALPHA_FORMAT, egl::VG_ALPHA_FORMAT_NONPRE) => {}
-                (_, egl::VG_COLORSPACE, egl::VG_COLORSPACE_LINEAR) | (_, egl::VG_ALPHA_FORMAT, egl::VG_ALPHA_FORMAT_PRE) => {
+                (_, egl::VG_COLORSPACE, egl::VG_COLORSPACE_sRGB)
+                | (_, egl::VG_ALPHA_FORMAT, egl::VG_ALPHA_FORMAT_NONPRE) => {}
+                (_, egl::VG_COLORSPACE, egl::VG_COLORSPACE_LINEAR)
+                | (_, egl::VG_ALPHA_FORMAT, egl::VG_ALPHA_FORMAT_PRE) => {
                     return Err(egl::BAD_MATCH);
                 }
-                (Kind::Window, egl::RENDER_BUFFER, egl::BACK_BUFFER | egl::SINGLE_BUFFER) => own.render_buffer = value,
+                (Kind::Window, egl::RENDER_BUFFER, egl::BACK_BUFFER | egl::SINGLE_BUFFER) => {
+                    own.render_buffer = value
+                }
                 (Kind::Pbuffer, egl::WIDTH | egl::HEIGHT, ..0) => return Err(egl::BAD_PARAMETER),
                 (Kind::Pbuffer, egl::WIDTH, _) => own.size[0] = value,
                 (Kind::Pbuffer, egl::HEIGHT, _) => own.size[1] = value,
                 (Kind::Pbuffer, egl::LARGEST_PBUFFER, _) => own.largest = value != 0,
                 (Kind::Pbuffer, egl::MIPMAP_TEXTURE, _) => own.mipmap_texture = value != 0,
-                (Kind::Pbuffer, egl::TEXTURE_FORMAT, egl::NO_TEXTURE | egl::TEXTURE_RGB | egl::TEXTURE_RGBA) => {
+                (
+                    Kind::Pbuffer,
+                    egl::TEXTURE_FORMAT,
+                    egl::NO_TEXTURE | egl::TEXTURE_RGB | egl::TEXTURE_RGBA,
+                ) => {
                     own.texture_format = value;
                 }
-                (Kind::Pbuffer, egl::TEXTURE_TARGET, egl::NO_TEXTURE | egl::TEXTURE_2D) => own.texture_target = value,
+                (Kind::Pbuffer, egl::TEXTURE_TARGET, egl::NO_TEXTURE | egl::TEXTURE_2D) => {
+                    own.texture_target = value
+                }
                 _ => return Err(egl::BAD_ATTRIBUTE),
             }
         }
-        ensure((own.texture_format == egl::NO_TEXTURE) == (own.texture_target == egl::NO_TEXTURE), egl::BAD_MATCH)?;
+        ensure(
+            (own.texture_format == egl::NO_TEXTURE) == (own.texture_target == egl::NO_TEXTURE),
+            egl::BAD_MATCH,
+        )?;
         Ok(own)
     }
 }
@@ -106,7 +119,9 @@ impl Session {
         // SAFETY: the program's pointer, to a Window with Xlib and to an xcb_window_t with XCB.
         unsafe {
             match self.native {
-                Native::X11 { has_wide_ids: true, .. } => pointer.cast::<Xid>().as_ref().map_or(0, |&id| id as usize),
+                Native::X11 { has_wide_ids: true, .. } => {
+                    pointer.cast::<Xid>().as_ref().map_or(0, |&id| id as usize)
+                }
                 Native::X11 { .. } => pointer.cast::<u32>().as_ref().map_or(0, |&id| id as usize),
                 _ => pointer as usize,
             }
@@ -115,7 +130,13 @@ impl Session {
 
     /// # Safety
     /// On Wayland, a window's `native` is null or a `wl_egl_window`.
-    unsafe fn create_surface(&self, kind: Kind, config: Handle, native: usize, pairs: &[(Int, Int)]) -> Result<Handle> {
+    unsafe fn create_surface(
+        &self,
+        kind: Kind,
+        config: Handle,
+        native: usize,
+        pairs: &[(Int, Int)],
+    ) -> Result<Handle> {
         let (type_bit, missing) = match kind {
             Kind::Window => (egl::WINDOW_BIT, egl::BAD_NATIVE_WINDOW),
             Kind::Pixmap => (egl::PIXMAP_BIT, egl::BAD_NATIVE_PIXMAP),
@@ -128,7 +149,8 @@ impl Session {
         let attributes = Attributes::parse(kind, pairs)?;
         ensure(attributes.texture_format != egl::TEXTURE_RGBA || config.buffers.alpha, egl::BAD_ATTRIBUTE)?;
 
-        let layout = Config { double_buffered: kind != Kind::Pixmap, srgb: attributes.srgb, ..config.buffers };
+        let layout =
+            Config { double_buffered: kind != Kind::Pixmap, srgb: attributes.srgb, ..config.buffers };
         let buffers = match (kind, &self.native) {
             (Kind::Window | Kind::Pixmap, Native::X11 { connection, .. }) => {
                 let kind = if kind == Kind::Window { x11::Kind::Window } else { x11::Kind::Pixmap };
@@ -143,10 +165,18 @@ impl Session {
             _ => {
                 let most = if attributes.largest { MAX_IMAGE_SIZE as Int } else { Int::MAX };
                 let [width, height] = attributes.size.map(|side| side.min(most));
-                Size::checked(width, height).and_then(|size| Drawable::new(layout, size, None)).ok_or(egl::BAD_ALLOC)?
+                Size::checked(width, height)
+                    .and_then(|size| Drawable::new(layout, size, None))
+                    .ok_or(egl::BAD_ALLOC)?
             }
         };
-        Ok(self.surfaces.insert(EglSurface { buffers, kind, config, native, attributes: Mutex::new(attributes) }))
+        Ok(self.surfaces.insert(EglSurface {
+            buffers,
+            kind,
+            config,
+            native,
+            attributes: Mutex::new(attributes),
+        }))
     }
 
     /// A pbuffer that was made to be bound as a texture.
@@ -184,14 +214,24 @@ native_surface_functions! {
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglCreatePbufferSurface(display: Handle, config: Handle, list: *const Int) -> Handle {
+pub unsafe extern "C" fn eglCreatePbufferSurface(
+    display: Handle,
+    config: Handle,
+    list: *const Int,
+) -> Handle {
     // SAFETY: the program's list.
     call_on(display, |session| unsafe { session.create_surface(Kind::Pbuffer, config, 0, &int_pairs(list)) })
 }
 
 /// The only client buffers are OpenVG's.
 #[unsafe(no_mangle)]
-pub extern "C" fn eglCreatePbufferFromClientBuffer(display: Handle, _: Int, _: Handle, _: Handle, _: *const Int) -> Handle {
+pub extern "C" fn eglCreatePbufferFromClientBuffer(
+    display: Handle,
+    _: Int,
+    _: Handle,
+    _: Handle,
+    _: *const Int,
+) -> Handle {
     call_on(display, |_| Err(egl::BAD_PARAMETER))
 }
 
@@ -209,7 +249,12 @@ pub extern "C" fn eglDestroySurface(display: Handle, surface: Handle) -> Boolean
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglQuerySurface(display: Handle, surface: Handle, name: Int, value: *mut Int) -> Boolean {
+pub unsafe extern "C" fn eglQuerySurface(
+    display: Handle,
+    surface: Handle,
+    name: Int,
+    value: *mut Int,
+) -> Boolean {
     succeeds(display, |session| {
         let surface = session.surface(surface)?;
         let own = *surface.attributes.lock();
@@ -219,10 +264,16 @@ pub unsafe extern "C" fn eglQuerySurface(display: Handle, surface: Handle, name:
             egl::HEIGHT => Some(surface.buffers.window_size().height as Int),
             egl::CONFIG_ID => Some(surface.config.id),
             egl::RENDER_BUFFER => Some(own.render_buffer),
-            egl::GL_COLORSPACE => Some(if own.srgb { egl::GL_COLORSPACE_SRGB } else { egl::GL_COLORSPACE_LINEAR }),
-            egl::SWAP_BEHAVIOR => Some(if own.preserved { egl::BUFFER_PRESERVED } else { egl::BUFFER_DESTROYED }),
+            egl::GL_COLORSPACE => {
+                Some(if own.srgb { egl::GL_COLORSPACE_SRGB } else { egl::GL_COLORSPACE_LINEAR })
+            }
+            egl::SWAP_BEHAVIOR => {
+                Some(if own.preserved { egl::BUFFER_PRESERVED } else { egl::BUFFER_DESTROYED })
+            }
             egl::MULTISAMPLE_RESOLVE => Some(egl::MULTISAMPLE_RESOLVE_DEFAULT),
-            egl::HORIZONTAL_RESOLUTION | egl::VERTICAL_RESOLUTION | egl::PIXEL_ASPECT_RATIO => Some(egl::UNKNOWN),
+            egl::HORIZONTAL_RESOLUTION | egl::VERTICAL_RESOLUTION | egl::PIXEL_ASPECT_RATIO => {
+                Some(egl::UNKNOWN)
+            }
             egl::VG_COLORSPACE => Some(egl::VG_COLORSPACE_sRGB),
             egl::VG_ALPHA_FORMAT => Some(egl::VG_ALPHA_FORMAT_NONPRE),
             egl::LARGEST_PBUFFER => of_pbuffer(own.largest.into()),
@@ -297,7 +348,9 @@ pub extern "C" fn eglBindTexImage(display: Handle, surface: Handle, buffer: Int)
         ensure(!own.is_bound_to_texture, egl::BAD_ACCESS)?;
         context::flush();
         let with_alpha = own.texture_format == egl::TEXTURE_RGBA;
-        if let Some(result) = api::with_current(|gl| gl.bind_surface_texture(&surface.buffers.surface, with_alpha)) {
+        if let Some(result) =
+            api::with_current(|gl| gl.bind_surface_texture(&surface.buffers.surface, with_alpha))
+        {
             result.map_err(|_| egl::BAD_ALLOC)?;
             own.is_bound_to_texture = true;
         }

@@ -83,13 +83,23 @@ pub extern "C" fn eglWaitSyncKHR(display: Handle, fence: Handle, flags: Int) -> 
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglGetSyncAttrib(display: Handle, fence: Handle, name: Int, value: *mut Attrib) -> Boolean {
+pub unsafe extern "C" fn eglGetSyncAttrib(
+    display: Handle,
+    fence: Handle,
+    name: Int,
+    value: *mut Attrib,
+) -> Boolean {
     // SAFETY: the program's pointer.
     succeeds(display, |session| unsafe { answer(value, session.fence_attribute(fence, name)? as Attrib) })
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglGetSyncAttribKHR(display: Handle, fence: Handle, name: Int, value: *mut Int) -> Boolean {
+pub unsafe extern "C" fn eglGetSyncAttribKHR(
+    display: Handle,
+    fence: Handle,
+    name: Int,
+    value: *mut Int,
+) -> Boolean {
     // SAFETY: the program's pointer.
     succeeds(display, |session| unsafe { answer(value, session.fence_attribute(fence, name)?) })
 }

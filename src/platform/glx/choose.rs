@@ -15,7 +15,8 @@ use crate::platform::native::xlib::{RawDisplay, VisualInfo};
 use crate::platform::store;
 
 const COLOR: [i32; 4] = [glx::RED_SIZE, glx::GREEN_SIZE, glx::BLUE_SIZE, glx::ALPHA_SIZE];
-const ACCUM: [i32; 4] = [glx::ACCUM_RED_SIZE, glx::ACCUM_GREEN_SIZE, glx::ACCUM_BLUE_SIZE, glx::ACCUM_ALPHA_SIZE];
+const ACCUM: [i32; 4] =
+    [glx::ACCUM_RED_SIZE, glx::ACCUM_GREEN_SIZE, glx::ACCUM_BLUE_SIZE, glx::ACCUM_ALPHA_SIZE];
 
 /// Table 3.4 of the specification, and our extensions.
 const CRITERIA: &[(i32, Rule, i32)] = &[
@@ -85,7 +86,11 @@ unsafe fn hand_over(configs: &[FbConfig], count: *mut c_int) -> *mut Handle {
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXGetFBConfigs(display: RawDisplay, screen: c_int, count: *mut c_int) -> *mut Handle {
+pub unsafe extern "C" fn glXGetFBConfigs(
+    display: RawDisplay,
+    screen: c_int,
+    count: *mut c_int,
+) -> *mut Handle {
     // SAFETY: the program's pointers.
     unsafe {
         store(count, 0);
@@ -118,7 +123,11 @@ pub unsafe extern "C" fn glXChooseFBConfig(
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXChooseVisual(display: RawDisplay, screen: c_int, list: *const c_int) -> *mut VisualInfo {
+pub unsafe extern "C" fn glXChooseVisual(
+    display: RawDisplay,
+    screen: c_int,
+    list: *const c_int,
+) -> *mut VisualInfo {
     // SAFETY: the program's pointers. In this list, switches have no value.
     unsafe {
         request(display, Opcode::GetVisualConfigs, ptr::null_mut(), |display| {

@@ -33,7 +33,15 @@ fn combinations() -> Vec<Config> {
         for (samples, accum_bits) in [(0, 0), (0, 16), (SAMPLES, 0)] {
             for (depth_bits, stencil_bits) in DEPTH_STENCIL {
                 for (double_buffered, alpha) in [(true, true), (true, false), (false, true), (false, false)] {
-                    all.push(Config { alpha, double_buffered, srgb, depth_bits, stencil_bits, accum_bits, samples });
+                    all.push(Config {
+                        alpha,
+                        double_buffered,
+                        srgb,
+                        depth_bits,
+                        stencil_bits,
+                        accum_bits,
+                        samples,
+                    });
                 }
             }
         }
@@ -43,12 +51,14 @@ fn combinations() -> Vec<Config> {
 
 impl Screen {
     pub fn new(screen: usize, visuals: &[Visual]) -> Self {
-        let (opaque, translucent): (Vec<Visual>, Vec<Visual>) = visuals.iter().partition(|visual| visual.depth == 24);
+        let (opaque, translucent): (Vec<Visual>, Vec<Visual>) =
+            visuals.iter().partition(|visual| visual.depth == 24);
         if opaque.is_empty() {
             warn_once(format_args!("X screen {screen} has no 24-bit visual, so it can have no GL windows"));
         }
         let all = combinations();
-        let on_opaque = all.iter().enumerate().map(|(index, &buffers)| (opaque.get(index).or(opaque.first()), buffers));
+        let on_opaque =
+            all.iter().enumerate().map(|(index, &buffers)| (opaque.get(index).or(opaque.first()), buffers));
         let on_translucent = all
             .iter()
             .filter(|buffers| buffers.alpha && buffers.accum_bits == 0 && !translucent.is_empty())
@@ -62,9 +72,12 @@ impl Screen {
 
         let first_config = |visual: &Visual| {
             let own = configs.iter().position(|config| config.visual == Some(*visual));
-            own.or_else(|| configs.iter().position(|config| config.visual.map(|own| own.depth) == Some(visual.depth)))
+            own.or_else(|| {
+                configs.iter().position(|config| config.visual.map(|own| own.depth) == Some(visual.depth))
+            })
         };
-        let by_visual = visuals.iter().filter_map(|visual| Some((visual.id, first_config(visual)?))).collect();
+        let by_visual =
+            visuals.iter().filter_map(|visual| Some((visual.id, first_config(visual)?))).collect();
         Self { configs, by_visual: Mutex::new(by_visual) }
     }
 

@@ -75,8 +75,9 @@ fn check_render_type(render_type: c_int) -> Result<(), Error> {
 
 /// Reads the attributes of GLX_ARB_create_context and its kin: the request, and the screen if it is given.
 fn parse(pairs: &[(c_int, c_int)]) -> Result<(Request, Option<c_int>), Error> {
-    const FLAGS: c_int =
-        glx::CONTEXT_DEBUG_BIT_ARB | glx::CONTEXT_FORWARD_COMPATIBLE_BIT_ARB | glx::CONTEXT_ROBUST_ACCESS_BIT_ARB;
+    const FLAGS: c_int = glx::CONTEXT_DEBUG_BIT_ARB
+        | glx::CONTEXT_FORWARD_COMPATIBLE_BIT_ARB
+        | glx::CONTEXT_ROBUST_ACCESS_BIT_ARB;
     let mut request = Request::new(Api::Core, (1, 0));
     let mut screen = None;
     for &(name, value) in pairs {
@@ -89,7 +90,9 @@ fn parse(pairs: &[(c_int, c_int)]) -> Result<(Request, Option<c_int>), Error> {
                 request.robust = value & glx::CONTEXT_ROBUST_ACCESS_BIT_ARB != 0;
             }
             (glx::CONTEXT_PROFILE_MASK_ARB, glx::CONTEXT_CORE_PROFILE_BIT_ARB) => request.api = Api::Core,
-            (glx::CONTEXT_PROFILE_MASK_ARB, glx::CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB) => request.api = Api::Compat,
+            (glx::CONTEXT_PROFILE_MASK_ARB, glx::CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB) => {
+                request.api = Api::Compat
+            }
             (glx::CONTEXT_PROFILE_MASK_ARB, glx::CONTEXT_ES_PROFILE_BIT_EXT) => request.api = Api::Es,
             (glx::CONTEXT_PROFILE_MASK_ARB, _) => return Err(Error(Code::GLX_BAD_PROFILE, value as Xid)),
             (glx::CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, glx::NO_RESET_NOTIFICATION_ARB) => {
@@ -200,7 +203,8 @@ fn make_current(display: &GlxDisplay, draw: Xid, read: Xid, handle: Handle) -> R
             (Some(draw), Some(drawables))
         }
     };
-    let current = Current { display: display.xlib.raw(), context: handle, found: found.clone(), draw, read, drawable };
+    let current =
+        Current { display: display.xlib.raw(), context: handle, found: found.clone(), draw, read, drawable };
     context::make_current(&found.slot, drawables, current).map_err(|_| Code::BAD_ACCESS)?;
     Ok(1)
 }
@@ -208,17 +212,31 @@ fn make_current(display: &GlxDisplay, draw: Xid, read: Xid, handle: Handle) -> R
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glXMakeCurrent(display: RawDisplay, drawable: Xid, context: Handle) -> Bool {
     // SAFETY: the program's display.
-    unsafe { request(display, Opcode::MakeCurrent, 0, |display| make_current(display, drawable, drawable, context)) }
+    unsafe {
+        request(display, Opcode::MakeCurrent, 0, |display| make_current(display, drawable, drawable, context))
+    }
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXMakeContextCurrent(display: RawDisplay, draw: Xid, read: Xid, context: Handle) -> Bool {
+pub unsafe extern "C" fn glXMakeContextCurrent(
+    display: RawDisplay,
+    draw: Xid,
+    read: Xid,
+    context: Handle,
+) -> Bool {
     // SAFETY: the program's display.
-    unsafe { request(display, Opcode::MakeContextCurrent, 0, |display| make_current(display, draw, read, context)) }
+    unsafe {
+        request(display, Opcode::MakeContextCurrent, 0, |display| make_current(display, draw, read, context))
+    }
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXMakeCurrentReadSGI(display: RawDisplay, draw: Xid, read: Xid, context: Handle) -> Bool {
+pub unsafe extern "C" fn glXMakeCurrentReadSGI(
+    display: RawDisplay,
+    draw: Xid,
+    read: Xid,
+    context: Handle,
+) -> Bool {
     // SAFETY: the program's display.
     unsafe { glXMakeContextCurrent(display, draw, read, context) }
 }
@@ -232,7 +250,8 @@ pub unsafe extern "C" fn glXCopyContext(display: RawDisplay, source: Handle, tar
             if target.slot.is_current() {
                 return Err(Code::BAD_ACCESS.into());
             }
-            let saved = source.slot.with(|gl| gl.copy_attributes(mask as u32)).map_err(|_| Code::BAD_ACCESS)?;
+            let saved =
+                source.slot.with(|gl| gl.copy_attributes(mask as u32)).map_err(|_| Code::BAD_ACCESS)?;
             target.slot.with(|gl| gl.restore_attributes(saved)).map_err(|_| Code::BAD_ACCESS.into())
         });
     }
@@ -245,7 +264,12 @@ pub unsafe extern "C" fn glXIsDirect(display: RawDisplay, context: Handle) -> Bo
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXQueryContext(display: RawDisplay, context: Handle, name: c_int, value: *mut c_int) -> c_int {
+pub unsafe extern "C" fn glXQueryContext(
+    display: RawDisplay,
+    context: Handle,
+    name: c_int,
+    value: *mut c_int,
+) -> c_int {
     // SAFETY: the program's pointers.
     unsafe {
         request(display, Opcode::QueryContext, glx::BAD_CONTEXT, |display| {
@@ -253,7 +277,9 @@ pub unsafe extern "C" fn glXQueryContext(display: RawDisplay, context: Handle, n
             let answer = match name {
                 glx::SCREEN => context.screen as i32,
                 glx::RENDER_TYPE => glx::RGBA_TYPE,
-                glx::FBCONFIG_ID | glx::VISUAL_ID => context.config.and_then(|config| config.attribute(name)).unwrap_or(0),
+                glx::FBCONFIG_ID | glx::VISUAL_ID => {
+                    context.config.and_then(|config| config.attribute(name)).unwrap_or(0)
+                }
                 _ => return Ok(glx::BAD_ATTRIBUTE),
             };
             store(value, answer);

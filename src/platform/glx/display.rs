@@ -50,7 +50,8 @@ impl GlxDisplay {
         let extension = connection.xcb.extension_information("GLX").ok().flatten();
         let (major_opcode, first_event, first_error) =
             extension.map_or((255, 110, 240), |glx| (glx.major_opcode, glx.first_event, glx.first_error));
-        let screens = (0..connection.screen_count()).map(|index| Screen::new(index, &connection.visuals(index)));
+        let screens =
+            (0..connection.screen_count()).map(|index| Screen::new(index, &connection.visuals(index)));
         let display = Arc::new(Self {
             xlib,
             screens: screens.collect(),
@@ -97,7 +98,8 @@ impl GlxDisplay {
     fn search_server<T>(&self, find: impl Fn(&Self) -> Option<T>) -> Option<T> {
         find(self).or_else(|| {
             let displays = DISPLAYS.lock().clone();
-            let neighbours = displays.iter().filter(|other| other.connection.is_same_server(&self.connection));
+            let neighbours =
+                displays.iter().filter(|other| other.connection.is_same_server(&self.connection));
             neighbours.map(|other| &**other).find_map(&find)
         })
     }

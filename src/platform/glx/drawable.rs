@@ -34,12 +34,23 @@ enum Origin {
     PlainWindow,
     Window(Xid),
     /// With its format for GLX_EXT_texture_from_pixmap.
-    Pixmap { texture_format: c_int },
-    Pbuffer { preserved: bool, largest: bool },
+    Pixmap {
+        texture_format: c_int,
+    },
+    Pbuffer {
+        preserved: bool,
+        largest: bool,
+    },
 }
 
 impl GlxDisplay {
-    fn register(&self, id: Xid, buffers: Arc<Drawable>, config: FbConfig, origin: Origin) -> Arc<GlxDrawable> {
+    fn register(
+        &self,
+        id: Xid,
+        buffers: Arc<Drawable>,
+        config: FbConfig,
+        origin: Origin,
+    ) -> Arc<GlxDrawable> {
         let (swap_interval, event_mask) = (AtomicU32::new(1), AtomicU32::new(0));
         let drawable = Arc::new(GlxDrawable { buffers, config, origin, swap_interval, event_mask });
         self.drawables.lock().insert(id, drawable.clone());
@@ -65,7 +76,9 @@ impl GlxDisplay {
     }
 
     fn forget_destroyed_windows(&self) {
-        let plain = |(&id, drawable): (&Xid, &Arc<GlxDrawable>)| (drawable.origin == Origin::PlainWindow).then_some(id);
+        let plain = |(&id, drawable): (&Xid, &Arc<GlxDrawable>)| {
+            (drawable.origin == Origin::PlainWindow).then_some(id)
+        };
         let windows: Vec<Xid> = self.drawables.lock().iter().filter_map(plain).collect();
         for id in windows.into_iter().filter(|&id| self.connection.geometry(id).is_none()) {
             self.drawables.lock().remove(&id);
@@ -74,13 +87,17 @@ impl GlxDisplay {
 
     /// The drawable `id`, or the GLX window made on the X window `id`: programs mix the two names.
     fn known_drawable(&self, id: Xid) -> Option<Arc<GlxDrawable>> {
-        let on_window = || self.drawables.lock().values().find(|own| own.origin == Origin::Window(id)).cloned();
+        let on_window =
+            || self.drawables.lock().values().find(|own| own.origin == Origin::Window(id)).cloned();
         self.drawable(id).or_else(on_window)
     }
 
     fn config_of_window(&self, window: Xid) -> Result<FbConfig, Error> {
         let visual = self.connection.window_visual(window).ok_or(Error(Code::GLX_BAD_DRAWABLE, window))?;
-        self.screens.iter().find_map(|screen| screen.config_of_visual(visual)).ok_or(Error(Code::BAD_MATCH, window))
+        self.screens
+            .iter()
+            .find_map(|screen| screen.config_of_visual(visual))
+            .ok_or(Error(Code::BAD_MATCH, window))
     }
 
     /// A plain X window gets the buffers of the first context that draws to it.
@@ -144,7 +161,12 @@ impl GlxDisplay {
     }
 }
 
-fn common_attribute(name: c_int, config: &FbConfig, size: impl Fn() -> Size, interval: u32) -> Option<c_uint> {
+fn common_attribute(
+    name: c_int,
+    config: &FbConfig,
+    size: impl Fn() -> Size,
+    interval: u32,
+) -> Option<c_uint> {
     Some(match name {
         glx::WIDTH => size().width,
         glx::HEIGHT => size().height,
@@ -157,7 +179,12 @@ fn common_attribute(name: c_int, config: &FbConfig, size: impl Fn() -> Size, int
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXCreateWindow(display: RawDisplay, config: Handle, window: Xid, _: *const c_int) -> Xid {
+pub unsafe extern "C" fn glXCreateWindow(
+    display: RawDisplay,
+    config: Handle,
+    window: Xid,
+    _: *const c_int,
+) -> Xid {
     // SAFETY: the program's display.
     unsafe {
         request(display, Opcode::CreateWindow, 0, |display| {
@@ -184,7 +211,12 @@ pub unsafe extern "C" fn glXDestroyWindow(display: RawDisplay, window: Xid) {
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXCreatePixmap(display: RawDisplay, config: Handle, pixmap: Xid, list: *const c_int) -> Xid {
+pub unsafe extern "C" fn glXCreatePixmap(
+    display: RawDisplay,
+    config: Handle,
+    pixmap: Xid,
+    list: *const c_int,
+) -> Xid {
     // SAFETY: the program's pointers.
     unsafe {
         request(display, Opcode::CreatePixmap, 0, |display| {
@@ -194,7 +226,11 @@ pub unsafe extern "C" fn glXCreatePixmap(display: RawDisplay, config: Handle, pi
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXCreateGLXPixmap(display: RawDisplay, visual: *const VisualInfo, pixmap: Xid) -> Xid {
+pub unsafe extern "C" fn glXCreateGLXPixmap(
+    display: RawDisplay,
+    visual: *const VisualInfo,
+    pixmap: Xid,
+) -> Xid {
     // SAFETY: the program's pointers.
     unsafe {
         request(display, Opcode::CreateGlxPixmap, 0, |display| {
@@ -244,12 +280,19 @@ pub unsafe extern "C" fn glXDestroyPbuffer(display: RawDisplay, pbuffer: Xid) {
     let is_pbuffer = |origin| matches!(origin, Origin::Pbuffer { .. });
     // SAFETY: the program's display.
     unsafe {
-        request(display, Opcode::DestroyPbuffer, (), |display| display.destroy(pbuffer, is_pbuffer, Code::GLX_BAD_PBUFFER));
+        request(display, Opcode::DestroyPbuffer, (), |display| {
+            display.destroy(pbuffer, is_pbuffer, Code::GLX_BAD_PBUFFER)
+        });
     }
 }
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXQueryDrawable(display: RawDisplay, drawable: Xid, name: c_int, value: *mut c_uint) {
+pub unsafe extern "C" fn glXQueryDrawable(
+    display: RawDisplay,
+    drawable: Xid,
+    name: c_int,
+    value: *mut c_uint,
+) {
     // SAFETY: the program's pointers.
     unsafe {
         request(display, Opcode::GetDrawableAttributes, (), |display| {
@@ -305,7 +348,8 @@ pub unsafe extern "C" fn glXSwapIntervalEXT(display: RawDisplay, drawable: Xid, 
     unsafe {
         request(display, Opcode::VendorPrivate, (), |display| {
             let interval = interval.try_into().map_err(|_| Error(Code::BAD_VALUE, interval as Xid))?;
-            let drawable = display.any_drawable(drawable).map_err(|_| Error(Code::GLX_BAD_WINDOW, drawable))?;
+            let drawable =
+                display.any_drawable(drawable).map_err(|_| Error(Code::GLX_BAD_WINDOW, drawable))?;
             drawable.swap_interval.store(interval, Relaxed);
             Ok(())
         });
@@ -329,12 +373,19 @@ pub extern "C" fn glXSwapIntervalSGI(interval: c_int) -> c_int {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn glXGetSwapIntervalMESA() -> c_int {
-    current().and_then(|current| current.drawable).map_or(0, |drawable| drawable.swap_interval.load(Relaxed) as c_int)
+    current()
+        .and_then(|current| current.drawable)
+        .map_or(0, |drawable| drawable.swap_interval.load(Relaxed) as c_int)
 }
 
 /// Copies the pixmap as it is now, which GLX_EXT_texture_from_pixmap allows.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXBindTexImageEXT(display: RawDisplay, pixmap: Xid, buffer: c_int, _: *const c_int) {
+pub unsafe extern "C" fn glXBindTexImageEXT(
+    display: RawDisplay,
+    pixmap: Xid,
+    buffer: c_int,
+    _: *const c_int,
+) {
     // SAFETY: the program's display.
     unsafe {
         request(display, Opcode::VendorPrivate, (), |display| {
@@ -354,7 +405,9 @@ pub unsafe extern "C" fn glXBindTexImageEXT(display: RawDisplay, pixmap: Xid, bu
             let copy = drawable.buffers.flipped_front().ok_or(Error(Code::BAD_ALLOC, pixmap))?;
             let with_alpha = texture_format == glx::TEXTURE_FORMAT_RGBA_EXT;
             let bind = |gl: &mut vertigl_state::Context| gl.bind_surface_texture(&copy, with_alpha);
-            api::with_current(bind).ok_or(Code::GLX_BAD_CONTEXT_STATE)?.map_err(|_| Error(Code::BAD_ALLOC, pixmap))
+            api::with_current(bind)
+                .ok_or(Code::GLX_BAD_CONTEXT_STATE)?
+                .map_err(|_| Error(Code::BAD_ALLOC, pixmap))
         });
     }
 }

@@ -19,7 +19,11 @@ const EXTENSIONS: &CStr = c"GLX_ARB_create_context GLX_ARB_create_context_no_err
     GLX_MESA_query_renderer GLX_MESA_swap_control GLX_SGI_make_current_read GLX_SGI_swap_control ";
 
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXQueryExtension(display: RawDisplay, first_error: *mut c_int, first_event: *mut c_int) -> Bool {
+pub unsafe extern "C" fn glXQueryExtension(
+    display: RawDisplay,
+    first_error: *mut c_int,
+    first_event: *mut c_int,
+) -> Bool {
     // SAFETY: the program's pointers.
     unsafe {
         request(display, Opcode::QueryVersion, 0, |display| {
@@ -77,18 +81,20 @@ fn renderer_integers(name: c_int) -> Option<Vec<c_uint>> {
     Some(match name {
         // We are not a PCI device.
         glx::RENDERER_VENDOR_ID_MESA | glx::RENDERER_DEVICE_ID_MESA => vec![c_uint::MAX],
-        glx::RENDERER_VERSION_MESA => env!("CARGO_PKG_VERSION").split('.').take(3).map(|part| part.parse().unwrap_or(0)).collect(),
+        glx::RENDERER_VERSION_MESA => {
+            env!("CARGO_PKG_VERSION").split('.').take(3).map(|part| part.parse().unwrap_or(0)).collect()
+        }
         glx::RENDERER_ACCELERATED_MESA => vec![0],
         glx::RENDERER_UNIFIED_MEMORY_ARCHITECTURE_MESA => vec![1],
         glx::RENDERER_VIDEO_MEMORY_MESA => {
             // SAFETY: no preconditions.
-            let [pages, page_size] = [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+            let [pages, page_size] =
+                [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
             vec![((pages as u64 * page_size as u64) >> 20) as c_uint]
         }
         glx::RENDERER_PREFERRED_PROFILE_MESA => vec![glx::CONTEXT_CORE_PROFILE_BIT_ARB as c_uint],
-        glx::RENDERER_OPENGL_CORE_PROFILE_VERSION_MESA | glx::RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA => {
-            pair(Version::highest(Api::Core))
-        }
+        glx::RENDERER_OPENGL_CORE_PROFILE_VERSION_MESA
+        | glx::RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA => pair(Version::highest(Api::Core)),
         glx::RENDERER_OPENGL_ES_PROFILE_VERSION_MESA => vec![0, 0],
         glx::RENDERER_OPENGL_ES2_PROFILE_VERSION_MESA => pair(Version::highest(Api::Es)),
         _ => return None,
@@ -115,7 +121,12 @@ pub unsafe extern "C" fn glXQueryCurrentRendererIntegerMESA(name: c_int, values:
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn glXQueryRendererStringMESA(_display: RawDisplay, _screen: c_int, renderer: c_int, name: c_int) -> *const c_char {
+pub extern "C" fn glXQueryRendererStringMESA(
+    _display: RawDisplay,
+    _screen: c_int,
+    renderer: c_int,
+    name: c_int,
+) -> *const c_char {
     match (renderer, name) {
         (0, glx::RENDERER_VENDOR_ID_MESA | glx::RENDERER_DEVICE_ID_MESA) => c"vertigl".as_ptr(),
         _ => ptr::null(),

@@ -3,7 +3,8 @@
 use std::num::NonZeroU32;
 
 use raw_window_handle::{
-    DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle, WindowHandle,
+    DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle,
+    WindowHandle,
 };
 use softbuffer::SoftBufferError;
 use vertigl_pipeline::Image;
@@ -58,7 +59,8 @@ impl Presenter {
     /// Fails when the window or the server is gone.
     pub fn present(&mut self, image: &Image) -> Result<(), SoftBufferError> {
         let extent = image.extent();
-        let (Some(width), Some(height)) = (NonZeroU32::new(extent.width), NonZeroU32::new(extent.height)) else {
+        let (Some(width), Some(height)) = (NonZeroU32::new(extent.width), NonZeroU32::new(extent.height))
+        else {
             return Ok(());
         };
         self.0.resize(width, height)?;

@@ -30,7 +30,8 @@ pub unsafe fn is_display(display: *mut c_void) -> bool {
     // SAFETY: the names are C strings, and nothing is loaded; the read is the caller's promise.
     unsafe {
         let library = libc::dlopen(c"libwayland-client.so.0".as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD);
-        !library.is_null() && *display.cast::<*mut c_void>() == libc::dlsym(library, c"wl_display_interface".as_ptr())
+        !library.is_null()
+            && *display.cast::<*mut c_void>() == libc::dlsym(library, c"wl_display_interface".as_ptr())
     }
 }
 
@@ -50,7 +51,8 @@ impl Connection {
         // SAFETY: the caller's promise. `forget_window` ends our use of the window, and `drop` its use of us.
         unsafe {
             let window = window.as_mut().filter(|window| window.version >= 3)?;
-            let presenter = self.0.presenter(WaylandWindowHandle::new(NonNull::new(window.surface)?).into())?;
+            let presenter =
+                self.0.presenter(WaylandWindowHandle::new(NonNull::new(window.surface)?).into())?;
             let slot = Box::into_raw(Box::new(&raw mut *window));
             window.driver_private = slot.cast();
             window.on_destroy = Some(forget_window);

@@ -55,7 +55,8 @@ static XLIB_CONNECTIONS: Mutex<Vec<(usize, Arc<Connection>)>> = Mutex::new(Vec::
 
 extern "C" fn display_closing(display: RawDisplay, _codes: *mut c_void) -> c_int {
     guard(0, || {
-        let closing: Vec<_> = XLIB_CONNECTIONS.lock().extract_if(.., |entry| entry.0 == display as usize).collect();
+        let closing: Vec<_> =
+            XLIB_CONNECTIONS.lock().extract_if(.., |entry| entry.0 == display as usize).collect();
         closing.iter().for_each(|(_, connection)| connection.detach_drawables());
         0
     })
@@ -78,7 +79,8 @@ impl Connection {
     /// `raw` is an XCB connection that stays open until [`Self::detach_drawables`].
     pub unsafe fn of_xcb(raw: *mut c_void) -> Option<Arc<Self>> {
         // SAFETY: the caller's promise.
-        let xcb = unsafe { XCBConnection::from_raw_xcb_connection(NonNull::new(raw)?.as_ptr(), false) }.ok()?;
+        let xcb =
+            unsafe { XCBConnection::from_raw_xcb_connection(NonNull::new(raw)?.as_ptr(), false) }.ok()?;
         Some(Arc::new(Self { xcb, server: OnceCell::new(), drawables: Mutex::default() }))
     }
 
@@ -93,7 +95,9 @@ impl Connection {
             let mut address = [0u8; size_of::<libc::sockaddr_storage>()];
             let mut len = address.len() as libc::socklen_t;
             // SAFETY: the buffer has `len` bytes.
-            let status = unsafe { libc::getpeername(connection.xcb.as_raw_fd(), address.as_mut_ptr().cast(), &mut len) };
+            let status = unsafe {
+                libc::getpeername(connection.xcb.as_raw_fd(), address.as_mut_ptr().cast(), &mut len)
+            };
             (status == 0).then_some(address)
         };
         peer(self).is_some_and(|address| Some(address) == peer(other))
@@ -138,7 +142,12 @@ impl Connection {
     }
 
     /// Makes buffers that are shown on an X drawable. A pixmap's start with its contents.
-    pub fn attach(self: &Arc<Self>, id: Xid, kind: Kind, config: Config) -> Result<Arc<Drawable>, AttachError> {
+    pub fn attach(
+        self: &Arc<Self>,
+        id: Xid,
+        kind: Kind,
+        config: Config,
+    ) -> Result<Arc<Drawable>, AttachError> {
         let (output, size) = self.output(id, kind)?;
         let drawable = Drawable::new(config, size, Some(Box::new(output))).ok_or(AttachError::OutOfMemory)?;
         if kind == Kind::Pixmap {
@@ -172,7 +181,8 @@ impl Connection {
             server.as_ref().and_then(|server| server.presenter(window.into()))
         };
         let presenter = presenter.ok_or(AttachError::UnsupportedDepth)?;
-        let output = XOutput { presenter, connection: self.clone(), id: id as u32, kind, depth: geometry.depth };
+        let output =
+            XOutput { presenter, connection: self.clone(), id: id as u32, kind, depth: geometry.depth };
         Ok((output, extent_of(&geometry)))
     }
 }

@@ -71,7 +71,8 @@ static XLIB: Lazy<Option<Xlib>> = Lazy::new(|| {
             _libraries: [x11, x11_xcb],
         })
     };
-    let explain = |error: libloading::Error| warn(format_args!("X11 windows need libX11 and libX11-xcb: {error}"));
+    let explain =
+        |error: libloading::Error| warn(format_args!("X11 windows need libX11 and libX11-xcb: {error}"));
     load().map_err(explain).ok()
 });
 
@@ -120,7 +121,8 @@ impl Display {
         const BY_ID_AND_SCREEN: c_long = 3;
         // SAFETY: the display is open, and the template is plain data.
         unsafe {
-            let mut template = VisualInfo { id: visual.into(), screen: screen as c_int, ..std::mem::zeroed() };
+            let mut template =
+                VisualInfo { id: visual.into(), screen: screen as c_int, ..std::mem::zeroed() };
             (self.xlib.get_visual_info)(self.raw(), BY_ID_AND_SCREEN, &mut template, &mut 0)
         }
     }
@@ -152,8 +154,16 @@ impl Display {
             // Toolkits trap errors by serial number, so the error needs a request of its own.
             let serial = (self.xlib.next_request)(display);
             (self.xlib.no_op)(display);
-            let mut event =
-                ErrorEvent { kind: 0, display, resource, serial, code, major_opcode, minor_opcode, padding: [0; 24] };
+            let mut event = ErrorEvent {
+                kind: 0,
+                display,
+                resource,
+                serial,
+                code,
+                major_opcode,
+                minor_opcode,
+                padding: [0; 24],
+            };
             if let Some(handler) = handler {
                 handler(display, &mut event);
             }
