@@ -4,7 +4,7 @@ use vertigl_gl::*;
 use vertigl_state::program::ObjectKind;
 use vertigl_state::{invalid_operation, non_negative};
 
-use crate::api::{call_hot, pointers, record};
+use crate::api::{call, call_hot, pointers, record};
 
 /// Creates a program, and returns its name.
 #[unsafe(no_mangle)]
@@ -36,10 +36,39 @@ pub extern "C" fn glDetachShader(program: GLuint, shader: GLuint) {
     call_hot("glDetachShader", |gl| gl.detach_shader(program, shader));
 }
 
+/// Links a program's shaders. `GL_LINK_STATUS` and the info log tell how it went.
+#[unsafe(no_mangle)]
+pub extern "C" fn glLinkProgram(program: GLuint) {
+    call("glLinkProgram", |gl| gl.link_program(program));
+}
+
 /// Makes a linked program the one that draws; 0 means none.
 #[unsafe(no_mangle)]
 pub extern "C" fn glUseProgram(program: GLuint) {
     record("glUseProgram", move |gl| gl.use_program(program));
+}
+
+/// Checks whether a program could draw. `GL_VALIDATE_STATUS` and the info log tell the result.
+#[unsafe(no_mangle)]
+pub extern "C" fn glValidateProgram(program: GLuint) {
+    call_hot("glValidateProgram", |gl| gl.validate_program(program));
+}
+
+/// Sets `GL_PROGRAM_BINARY_RETRIEVABLE_HINT`.
+#[unsafe(no_mangle)]
+pub extern "C" fn glProgramParameteri(program: GLuint, pname: GLenum, value: GLint) {
+    call_hot("glProgramParameteri", |gl| gl.set_program_parameter(program, pname, value));
+}
+
+/// Raises an error, since there are no program binary formats.
+#[unsafe(no_mangle)]
+pub extern "C" fn glProgramBinary(
+    program: GLuint,
+    binary_format: GLenum,
+    _binary: *const GLvoid,
+    _length: GLsizei,
+) {
+    call_hot("glProgramBinary", |gl| gl.load_program_binary(program, binary_format));
 }
 
 /// Raises an error and returns a length of 0, since there are no program binary formats.
@@ -57,6 +86,49 @@ pub unsafe extern "C" fn glGetProgramBinary(
         // SAFETY: the program gives room for one value, or null.
         unsafe { pointers::write_value(length, &value) };
         Err(invalid_operation!("there are no program binary formats"))
+    });
+}
+
+/// Chooses the location that an attribute gets at the next link, unless the shader gives one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glBindAttribLocation(program: GLuint, index: GLuint, name: *const GLchar) {
+    // SAFETY: the name ends at a NUL.
+    let name = unsafe { pointers::string(name) };
+    call_hot("glBindAttribLocation", |gl| gl.bind_attrib_location(program, index, &name));
+}
+
+/// Chooses the colour number that a fragment output gets at the next link, unless the shader gives one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glBindFragDataLocation(program: GLuint, color: GLuint, name: *const GLchar) {
+    // SAFETY: the name ends at a NUL.
+    let name = unsafe { pointers::string(name) };
+    call_hot("glBindFragDataLocation", |gl| gl.bind_frag_data_location(program, color, 0, &name));
+}
+
+/// As `glBindFragDataLocation`; index 1 makes the output the second source of blending.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glBindFragDataLocationIndexed(
+    program: GLuint,
+    color: GLuint,
+    index: GLuint,
+    name: *const GLchar,
+) {
+    // SAFETY: the name ends at a NUL.
+    let name = unsafe { pointers::string(name) };
+    call_hot("glBindFragDataLocationIndexed", |gl| gl.bind_frag_data_location(program, color, index, &name));
+}
+
+/// Chooses the outputs that transform feedback records after the next link.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glTransformFeedbackVaryings(
+    program: GLuint,
+    count: GLsizei,
+    varyings: *const *const GLchar,
+    buffer_mode: GLenum,
+) {
+    call_hot("glTransformFeedbackVaryings", |gl| {
+        // SAFETY: the program gives `count` names.
+        gl.set_feedback_varyings(program, unsafe { super::strings(varyings, count) }?, buffer_mode)
     });
 }
 

@@ -44,6 +44,12 @@ pub unsafe extern "C" fn glShaderSource(
     });
 }
 
+/// Compiles a shader's source. `GL_COMPILE_STATUS` and the info log tell how it went.
+#[unsafe(no_mangle)]
+pub extern "C" fn glCompileShader(shader: GLuint) {
+    call_hot("glCompileShader", |gl| gl.compile_shader(shader));
+}
+
 /// Does nothing: the compiler holds no memory between calls.
 #[unsafe(no_mangle)]
 pub extern "C" fn glReleaseShaderCompiler() {

@@ -1,11 +1,38 @@
-//! The linker.
+//! The linker: from compiled modules to a shader for each stage, and their reflection.
+//!
+//! Each stage's modules are first merged into a [`unit::Unit`]. The passes that follow check one kind
+//! of interface each, and give its variables a home. A variable is active if `main` can reach code
+//! that names it; the others take no storage.
 
+/// Returns a link error.
+macro_rules! fail {
+    ($($message:tt)*) => {
+        return Err(format!($($message)*))
+    };
+}
+
+mod blocks;
+mod built_ins;
+mod capture;
+mod declarations;
+mod leaves;
+mod locations;
 mod reflection;
+#[cfg(test)]
+mod tests;
+mod uniforms;
+mod unit;
+mod varyings;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 pub use reflection::*;
 use vertigl_ir::shader::Stage;
+
+use crate::hir::Module;
+use crate::{Api, Limits};
+use unit::Unit;
 
 /// For each stage.
 pub const MAX_UNIFORM_BLOCKS: usize = 16;
@@ -13,6 +40,8 @@ pub const MAX_UNIFORM_BLOCK_BYTES: usize = 65536;
 pub const MAX_INTERLEAVED_COMPONENTS: usize = 128;
 pub const MAX_SEPARATE_COMPONENTS: usize = 64;
 pub const MAX_SEPARATE_VARYINGS: usize = 4;
+
+type Result<T> = std::result::Result<T, String>;
 
 /// What the API has been told about a program before it is linked.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +53,78 @@ pub struct Bindings {
     pub captured: Vec<String>,
     /// Each of them goes to a buffer of its own.
     pub separate_buffers: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct LinkOptions<'a> {
+    pub api: Api,
+    pub limits: &'a Limits,
+    pub bindings: &'a Bindings,
+}
+
+/// Links the modules of all stages. An error is a line for the program's log.
+pub fn link(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program> {
+    link_stages(modules, options).map_err(|reason| format!("error: {reason}\n"))
+}
+
+fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program> {
+    check_composition(modules, options.api)?;
+    let mut units = Vec::new();
+    for stage in Stage::ALL {
+        let modules: Vec<_> = modules.iter().filter(|module| module.stage == stage).cloned().collect();
+        if !modules.is_empty() {
+            units.push(Unit::merge(stage, modules)?);
+        }
+    }
+
+    let mut reflection = Reflection::default();
+    uniforms::link(&mut units, options.limits, &mut reflection)?;
+    for unit in &mut units {
+        built_ins::link(unit)?;
+        match unit.stage {
+            Stage::Vertex => reflection.attributes = locations::attributes(unit, options)?,
+            Stage::Geometry => {}
+            Stage::Fragment => reflection.outputs = locations::outputs(unit, options)?,
+        }
+    }
+    for consumer in 1..units.len() {
+        let (earlier, later) = units.split_at_mut(consumer);
+        built_ins::match_stages(&earlier[consumer - 1], &later[0])?;
+        varyings::connect(&mut earlier[consumer - 1], &mut later[0], options.limits)?;
+    }
+    let last_before_raster = units.iter_mut().rfind(|unit| unit.stage != Stage::Fragment);
+    capture::link(last_before_raster, options, &mut reflection)?;
+
+    let mut stages = [None, None, None];
+    for unit in units {
+        varyings::check_geometry_output(&unit, options.limits)?;
+        let stage = unit.stage as usize;
+        stages[stage] = Some(unit.finish()?);
+    }
+    Ok(Program { stages, reflection })
+}
+
+/// Checks that these stages and language versions can make one program.
+fn check_composition(modules: &[Arc<Module>], api: Api) -> Result<()> {
+    let Some(first) = modules.first() else {
+        // The compatibility profile takes this for a program that leaves every stage fixed.
+        return if api == Api::Compatibility { Ok(()) } else { Err("no shader is attached".into()) };
+    };
+    let clash = modules
+        .iter()
+        .map(|module| module.version)
+        .find(|&version| (version.es || first.version.es) && version != first.version);
+    if let Some(version) = clash {
+        fail!("{} cannot be linked with {version}", first.version);
+    }
+    let has = |stage| modules.iter().any(|module| module.stage == stage);
+    if !has(Stage::Vertex) && (api == Api::Es || has(Stage::Geometry)) {
+        fail!("the program needs a vertex shader");
+    }
+    if !has(Stage::Fragment) && api == Api::Es {
+        fail!("the program needs a fragment shader");
+    }
+    Ok(())
 }
 
 /// A stage's name in messages.

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use vertigl_ir::shader::Stage;
 
+use super::generated::{Key, cached};
 use super::{Feedback, LinkedStage};
-use crate::{Context, Result};
+use crate::{Context, Result, legacy};
 
 /// Indexed by `Stage`.
 pub type Stages = [Option<Arc<LinkedStage>>; 3];
@@ -26,10 +27,20 @@ impl Context {
 /// The current program's stages. The compatibility profile fills in those that are missing with
 /// fixed-function ones.
 pub fn stages(context: &mut Context) -> Result<Stages> {
-    let [vertex, geometry, fragment] = match context.programs.current() {
+    let [mut vertex, geometry, mut fragment] = match context.programs.current() {
         Some(executable) => executable.check_samplers().map(|()| executable.stages.clone())?,
         None => Stages::default(),
     };
+    if context.is_compat() {
+        if fragment.is_none() {
+            let key = Key::Fragment(legacy::fragment_key(context));
+            fragment = Some(cached(context, key)?);
+        }
+        if let (None, Some(next)) = (&vertex, &fragment) {
+            let key = Key::Vertex(legacy::vertex_key(context, next.shader.interface()));
+            vertex = Some(cached(context, key)?);
+        }
+    }
     context.programs.drawing = [vertex, geometry, fragment];
     Ok(context.programs.drawing.clone())
 }

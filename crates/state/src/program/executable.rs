@@ -2,6 +2,7 @@
 //!
 //! Contexts on several threads may share one, so whatever can change sits in a lock or an atomic.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
@@ -12,6 +13,7 @@ use vertigl_ir::shader::{SamplerType, Shader, Varying};
 
 use super::Stages;
 use super::limits::LIMITS;
+use crate::legacy::{self, StateUniform};
 use crate::{Context, Result, ensure};
 
 pub struct Executable {
@@ -35,6 +37,7 @@ pub struct LinkedStage {
     pub shader: Arc<dyn Shader>,
     /// `None` if the stage has no uniform words.
     values: Option<Mutex<Values>>,
+    state_uniforms: Vec<(StateUniform, Range<usize>)>,
     pub(super) sampler_units: Box<[AtomicU8]>,
     /// For each of the stage's blocks, its index in `block_bindings`.
     blocks: Vec<usize>,
@@ -44,6 +47,14 @@ pub struct LinkedStage {
 struct Values {
     /// Queued draws hold this too, and then a change makes a copy.
     words: Arc<[u32]>,
+    /// The state that the built-in uniforms among the words show.
+    shown: StateSerials,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct StateSerials {
+    context: u64,
+    groups: [u64; legacy::GROUPS],
 }
 
 impl Values {
@@ -62,7 +73,11 @@ impl Executable {
         let Program { stages, mut reflection } = program;
         let block_bindings: Arc<[_]> =
             reflection.blocks.iter().map(|b| AtomicU8::new(b.binding as u8)).collect();
-        let stages = stages.map(|stage| Some(Arc::new(LinkedStage::new(stage?, block_bindings.clone()))));
+        let mut index = 0..;
+        let stages = stages.map(|stage| {
+            let state_uniforms = state_uniforms(&reflection.uniforms, index.next()?);
+            Some(Arc::new(LinkedStage::new(stage?, state_uniforms, block_bindings.clone())))
+        });
         let capture = std::mem::take(&mut reflection.capture);
         let feedback =
             Feedback { program: name, varyings: capture.varyings, words_per_buffer: capture.buffer_words };
@@ -100,12 +115,34 @@ fn sampler_name(sampler: SamplerType) -> impl std::fmt::Display {
     gl::name(DataType { component: Component::Sampler(sampler), columns: 1, rows: 1 }.gl_enum())
 }
 
+/// The built-in state that a stage reads, and the words that show it.
+fn state_uniforms(uniforms: &[Uniform], stage: usize) -> Vec<(StateUniform, Range<usize>)> {
+    let mut found = Vec::new();
+    for Uniform { resource, offsets, .. } in uniforms.iter().filter(|uniform| uniform.location.is_none()) {
+        let Some(offset) = offsets[stage] else { continue };
+        let words = resource.ty.words();
+        for element in 0..resource.elements() {
+            let subscript = resource.length.map(|_| format!("[{element}]")).unwrap_or_default();
+            let first = offset as usize + element * words;
+            let state = StateUniform::parse(&format!("{}{subscript}", resource.name));
+            found.extend(state.map(|state| (state, first..first + words)));
+        }
+    }
+    found
+}
+
 impl LinkedStage {
-    fn new(stage: StageProgram, block_bindings: Arc<[AtomicU8]>) -> Self {
+    fn new(
+        stage: StageProgram,
+        state_uniforms: Vec<(StateUniform, Range<usize>)>,
+        block_bindings: Arc<[AtomicU8]>,
+    ) -> Self {
         let words = Some(stage.uniform_words).filter(|words| !words.is_empty());
         Self {
             shader: stage.shader,
-            values: words.map(|words| Mutex::new(Values { words: words.into() })),
+            values: words
+                .map(|words| Mutex::new(Values { words: words.into(), shown: StateSerials::default() })),
+            state_uniforms,
             sampler_units: stage.sampler_units.into_iter().map(|unit| AtomicU8::new(unit as u8)).collect(),
             blocks: stage.blocks,
             block_bindings,
@@ -131,8 +168,26 @@ impl LinkedStage {
 
     /// The stage's uniform words, with the built-in ones showing this context's state.
     #[inline]
-    pub fn uniforms(&self, _context: &Context) -> Option<Arc<[u32]>> {
-        let values = self.values.as_ref()?.lock();
+    pub fn uniforms(&self, context: &Context) -> Option<Arc<[u32]>> {
+        let mut values = self.values.as_ref()?.lock();
+        if !self.state_uniforms.is_empty() {
+            self.show_state(context, &mut values);
+        }
         Some(values.words.clone())
+    }
+
+    fn show_state(&self, context: &Context, values: &mut Values) {
+        let now = StateSerials { context: context.programs.id, groups: StateUniform::serials(context) };
+        let before = std::mem::replace(&mut values.shown, now);
+        if before == now {
+            return;
+        }
+        for (state, range) in &self.state_uniforms {
+            if before.context != now.context || before.groups[state.group()] != now.groups[state.group()] {
+                let words = &mut [0; 16][..range.len()];
+                state.write(context, words);
+                values.store(range.start, words);
+            }
+        }
     }
 }

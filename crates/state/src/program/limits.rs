@@ -53,10 +53,10 @@ pub fn query(context: &Context, pname: GLenum) -> Option<Value> {
         gl::MAX_GEOMETRY_UNIFORM_COMPONENTS if desktop => LIMITS.uniform_components,
         gl::MAX_GEOMETRY_UNIFORM_BLOCKS if desktop => BLOCKS,
         gl::MAX_COMBINED_GEOMETRY_UNIFORM_COMPONENTS if desktop => COMBINED_COMPONENTS,
-        gl::MAX_GEOMETRY_TEXTURE_IMAGE_UNITS if desktop => LIMITS.texture_image_units,
         gl::MAX_GEOMETRY_INPUT_COMPONENTS | gl::MAX_GEOMETRY_OUTPUT_COMPONENTS if desktop => {
             LIMITS.stage_components
         }
+        gl::MAX_GEOMETRY_TEXTURE_IMAGE_UNITS if desktop => LIMITS.texture_image_units,
         gl::MAX_GEOMETRY_OUTPUT_VERTICES if desktop => LIMITS.geometry_output_vertices,
         gl::MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS if desktop => LIMITS.geometry_total_output_components,
         _ => return None,

@@ -5,13 +5,16 @@
 
 mod draw;
 mod executable;
+mod generated;
 mod limits;
+mod link;
 mod objects;
 mod reflect;
 mod shader;
 mod uniform;
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use draw::{Stages, block_bindings, feedback, sampler_units, stages, uniforms};
 pub use executable::{Executable, Feedback, LinkedStage};
@@ -28,6 +31,9 @@ pub struct State {
     current: Option<Current>,
     /// The stages that [`stages`] last resolved.
     drawing: Stages,
+    generated: generated::Cache,
+    /// Tells this context's built-in uniforms from those of another that shares a program.
+    id: u64,
 }
 
 /// The program in use. Its executable outlives a failed relink.
@@ -38,7 +44,9 @@ struct Current {
 
 impl State {
     pub fn new(_settings: &ContextSettings) -> Self {
-        Self { current: None, drawing: Stages::default() }
+        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
+        let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
+        Self { current: None, drawing: Stages::default(), generated: generated::Cache::default(), id }
     }
 
     #[inline]

@@ -221,6 +221,11 @@ impl Context {
     }
 
     pub fn use_program(&mut self, name: GLuint) -> Result {
+        ensure!(
+            !self.feedback.is_capturing(),
+            INVALID_OPERATION,
+            "transform feedback is active and not paused"
+        );
         let current = if name == 0 {
             None
         } else {

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use vertigl_gl::{self as gl, GLenum, GLuint};
+use vertigl_glsl::{self as glsl, Extensions, Options};
 use vertigl_ir::shader::Stage;
 
+use super::limits::LIMITS;
 use super::reflect::text_length;
-use crate::{Context, GlError, Result, Value};
+use crate::{Api, Context, GlError, Result, Value};
 
 impl Context {
     pub fn create_shader(&mut self, kind: GLenum) -> Result<GLuint> {
@@ -28,6 +30,58 @@ impl Context {
 
     pub fn shader_source(&self, name: GLuint) -> Result<Arc<[u8]>> {
         Ok(self.shared.programs.lock().shader(name)?.source.clone().unwrap_or_default())
+    }
+
+    pub fn compile_shader(&mut self, name: GLuint) -> Result {
+        let (stage, source) =
+            self.shared.programs.lock().shader(name).map(|s| (s.stage, s.source.clone()))?;
+        // Other threads may use the table meanwhile.
+        let compiled = match source {
+            Some(source) => glsl::compile(stage, &source, &self.compiler_options()),
+            None => glsl::Compiled { module: None, log: "error: the shader has no source\n".into() },
+        };
+        let failure =
+            compiled.module.is_none().then(|| format!("shader {name} does not compile:\n{}", compiled.log));
+        let mut objects = self.shared.programs.lock();
+        let shader = objects.shader(name)?;
+        if shader.stage == stage {
+            shader.compiled = compiled;
+        }
+        drop(objects);
+        if let Some(failure) = failure {
+            self.report_compiler_failure(&failure);
+        }
+        Ok(())
+    }
+
+    /// Shows a failed compile or link in the debug output, for programs that never read the log.
+    pub(super) fn report_compiler_failure(&mut self, text: &str) {
+        self.debug.emit(crate::debug::Message {
+            source: gl::DEBUG_SOURCE_SHADER_COMPILER,
+            kind: gl::DEBUG_TYPE_ERROR,
+            id: 0,
+            severity: gl::DEBUG_SEVERITY_HIGH,
+            text: text.trim_end().into(),
+        });
+    }
+
+    pub(super) fn language_api(&self) -> glsl::Api {
+        match self.api {
+            Api::Compat => glsl::Api::Compatibility,
+            Api::Core => glsl::Api::Core,
+            Api::Es => glsl::Api::Es,
+        }
+    }
+
+    fn compiler_options(&self) -> Options {
+        let advertised: Vec<_> = self.extensions().collect();
+        Options {
+            api: self.language_api(),
+            max_version: self.version.glsl() as u16,
+            max_es_version: 300,
+            extensions: Extensions::advertised(|name| advertised.contains(&name)),
+            limits: LIMITS,
+        }
     }
 
     pub fn shader_parameter(&self, name: GLuint, pname: GLenum) -> Result<Value> {

@@ -1,0 +1,163 @@
+//! Lays out uniform blocks. Every block follows std140, which is a valid choice for the other layouts.
+
+use super::declarations::fields;
+use super::leaves::{field_path, resource, root_name};
+use super::uniforms::Shared;
+use super::unit::Unit;
+use super::{
+    BlockMember, MAX_UNIFORM_BLOCK_BYTES, MAX_UNIFORM_BLOCKS, Reflection, Result, Uniform, UniformBlock,
+    stage_name,
+};
+use crate::hir::Packing;
+use crate::lower::{BlockLayout, Home};
+use crate::types::{Kind, Type};
+
+/// Arrays, matrices and structures are aligned to a `vec4` at least.
+const AGGREGATE_ALIGNMENT: u64 = 16;
+
+pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) -> Result<()> {
+    let global = &shared.global;
+    // Only a packed block may be dropped: programs rely on querying the layout of the others.
+    let Some(block) =
+        global.block.as_ref().filter(|b| b.packing != Packing::Packed || !shared.users.is_empty())
+    else {
+        return Ok(());
+    };
+    let members = fields(&global.ty).iter().zip(&block.members);
+    let laid =
+        Laid::structure(members.map(|(field, member)| Laid::new(&field.ty, member.qualifiers.row_major)));
+    if laid.bytes > MAX_UNIFORM_BLOCK_BYTES as u64 {
+        fail!("uniform block `{}` is larger than {MAX_UNIFORM_BLOCK_BYTES} bytes", block.name);
+    }
+    let instances = global.ty.words() / global.ty.innermost().words().max(1);
+    let first_block = reflection.blocks.len();
+    if first_block + instances > MAX_UNIFORM_BLOCKS * 3 {
+        fail!("with `{}`, the program has more than {} uniform blocks", block.name, MAX_UNIFORM_BLOCKS * 3);
+    }
+
+    let mut referenced_by = [false; 3];
+    for &(unit, variable) in &shared.users {
+        let unit = &mut units[unit];
+        let first = unit.blocks.len();
+        if first + instances > MAX_UNIFORM_BLOCKS {
+            fail!("the {} shader uses more than {MAX_UNIFORM_BLOCKS} uniform blocks", stage_name(unit.stage));
+        }
+        unit.blocks.extend(first_block..first_block + instances);
+        let blocks = (first..first + instances).map(Some).collect();
+        unit.variables[variable].home = Home::Block { blocks, layout: laid.layout.clone() };
+        referenced_by[unit.stage as usize] = true;
+    }
+
+    let first_uniform = reflection.uniforms.len();
+    let mut lister = Lister { block: first_block, uniforms: &mut reflection.uniforms };
+    lister.list(root_name(global), global.ty.innermost(), &laid.layout, 0);
+    for (index, name) in (0..).zip(instance_names(block.name.clone(), &global.ty)) {
+        reflection.blocks.push(UniformBlock {
+            name,
+            binding: global.qualifiers.binding.map_or(0, |first| first + index),
+            bytes: laid.bytes as u32,
+            uniforms: first_uniform..reflection.uniforms.len(),
+            referenced_by,
+        });
+    }
+    Ok(())
+}
+
+fn instance_names(name: String, ty: &Type) -> Vec<String> {
+    match ty {
+        Type::Array(element, length) => {
+            (0..*length).flat_map(|index| instance_names(format!("{name}[{index}]"), element)).collect()
+        }
+        _ => vec![name],
+    }
+}
+
+/// A value laid out by the rules of std140 (OpenGL 4.6, section 7.6.2.2).
+struct Laid {
+    layout: BlockLayout,
+    /// Stops growing at `u32::MAX`, far beyond any block that links.
+    bytes: u64,
+    alignment: u64,
+}
+
+impl Laid {
+    fn new(ty: &Type, row_major: bool) -> Self {
+        match ty {
+            Type::Basic(basic) if basic.is_matrix() => {
+                let (vectors, length) =
+                    if row_major { (basic.rows, basic.columns) } else { (basic.columns, basic.rows) };
+                let stride = Self::vector(basic.kind, length).alignment.max(AGGREGATE_ALIGNMENT);
+                let layout = BlockLayout::Matrix { stride: stride as u32, row_major };
+                Self { layout, bytes: stride * u64::from(vectors), alignment: stride }
+            }
+            Type::Basic(basic) => Self::vector(basic.kind, basic.rows),
+            Type::Array(element, length) => {
+                let element = Self::new(element, row_major);
+                let alignment = element.alignment.max(AGGREGATE_ALIGNMENT);
+                let stride = element.bytes.next_multiple_of(alignment);
+                let layout = BlockLayout::Array { stride: stride as u32, element: Box::new(element.layout) };
+                Self {
+                    layout,
+                    bytes: stride.saturating_mul((*length).into()).min(u32::MAX.into()),
+                    alignment,
+                }
+            }
+            _ => Self::structure(fields(ty).iter().map(|field| Self::new(&field.ty, row_major))),
+        }
+    }
+
+    fn vector(kind: Kind, length: u8) -> Self {
+        let component = 4 * kind.words() as u64;
+        let alignment = component * u64::from(length.next_power_of_two());
+        Self { layout: BlockLayout::Vector, bytes: component * u64::from(length), alignment }
+    }
+
+    fn structure(members: impl Iterator<Item = Self>) -> Self {
+        let (mut end, mut alignment) = (0_u64, AGGREGATE_ALIGNMENT);
+        let mut fields = Vec::new();
+        for member in members {
+            let offset = end.next_multiple_of(member.alignment);
+            fields.push((offset as u32, member.layout));
+            end = offset + member.bytes;
+            alignment = alignment.max(member.alignment);
+        }
+        Self { layout: BlockLayout::Struct(fields), bytes: end.next_multiple_of(alignment), alignment }
+    }
+}
+
+/// Lists the members of one block as uniforms.
+struct Lister<'a> {
+    block: usize,
+    uniforms: &'a mut Vec<Uniform>,
+}
+
+impl Lister<'_> {
+    fn list(&mut self, path: &str, ty: &Type, layout: &BlockLayout, offset: u32) {
+        if let Some(resource) = resource(path, ty) {
+            let (array_stride, element) = match layout {
+                BlockLayout::Array { stride, element } => (*stride, &**element),
+                _ => (0, layout),
+            };
+            let (matrix_stride, row_major) = match *element {
+                BlockLayout::Matrix { stride, row_major } => (stride, row_major),
+                _ => (0, false),
+            };
+            let member =
+                Some(BlockMember { block: self.block, offset, array_stride, matrix_stride, row_major });
+            return self.uniforms.push(Uniform { resource, location: None, offsets: [None; 3], member });
+        }
+        match (ty, layout) {
+            (Type::Array(element_type, length), BlockLayout::Array { stride, element }) => {
+                for index in 0..*length {
+                    self.list(&format!("{path}[{index}]"), element_type, element, offset + index * stride);
+                }
+            }
+            (Type::Struct(structure), BlockLayout::Struct(members)) => {
+                for (field, (start, member)) in structure.fields.iter().zip(members) {
+                    self.list(&field_path(path, &field.name), &field.ty, member, offset + start);
+                }
+            }
+            _ => {}
+        }
+    }
+}

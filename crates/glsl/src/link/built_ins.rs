@@ -1,0 +1,208 @@
+//! Gives the built-in inputs and outputs their fixed homes, and checks the rules that span shaders.
+
+use std::collections::BTreeSet;
+
+use vertigl_ir::shader::{Input, Interpolation, Output, Stage, SystemValue, Varying};
+
+use super::declarations::fields;
+use super::unit::{Unit, Variable};
+use super::{Result, stage_name};
+use crate::hir::{BuiltIn, Global, Qualifiers, Storage};
+use crate::lower::Home;
+
+const FRAG_COORD: BuiltIn = BuiltIn::System(SystemValue::FragCoord(0));
+
+pub fn link(unit: &mut Unit) -> Result<()> {
+    check_writes(unit)?;
+    if unit.stage == Stage::Fragment {
+        apply_frag_coord_layout(unit)?;
+    } else {
+        per_vertex_outputs(unit)?;
+    }
+    let interface = &mut unit.interface;
+    for variable in unit.variables.iter_mut().filter(|variable| variable.active) {
+        let global = &variable.global;
+        let Some(built_in) = global.built_in else { continue };
+        if global.storage == Storage::Out && !global.usage.written {
+            continue;
+        }
+        let words = global.ty.words();
+        variable.home = match built_in {
+            BuiltIn::State => continue,
+            BuiltIn::Attribute(slot) => {
+                interface.attributes |= 1 << slot;
+                Home::Attribute { slot }
+            }
+            BuiltIn::System(value) => {
+                match value {
+                    SystemValue::FragCoord(_) => {
+                        interface.system_values.extend((0..4).map(SystemValue::FragCoord))
+                    }
+                    SystemValue::PointCoord(_) => {
+                        interface.system_values.extend((0..2).map(SystemValue::PointCoord))
+                    }
+                    _ if interface.system_values.contains(&value) => {}
+                    _ => interface.system_values.push(value),
+                }
+                Home::System(value)
+            }
+            BuiltIn::Varying(first) if global.storage == Storage::Out => output_home(first, words),
+            BuiltIn::Varying(first) => {
+                Home::Input(read(first, words, &global.qualifiers, &mut interface.inputs))
+            }
+            BuiltIn::PerVertex => Home::Input(read_per_vertex(global, &mut interface.inputs)),
+            BuiltIn::FragColor { index } => {
+                interface.fragment.broadcasts_color = true;
+                color_home(1, 1, index)
+            }
+            BuiltIn::FragData { index } => {
+                let highest = global.usage.highest_index.filter(|_| !global.usage.whole);
+                color_home(words / 4, highest.map_or(words / 4, |highest| highest as usize + 1), index)
+            }
+            BuiltIn::FragDepth => Home::Output(vec![Some(Output::Depth)]),
+        };
+    }
+    Ok(())
+}
+
+pub fn output_home(first: Varying, words: usize) -> Home {
+    Home::Output((0..words).map(|word| Some(Output::Varying(first.plus(word)))).collect())
+}
+
+/// An array of `length` colours, of which the first `written` count.
+fn color_home(length: usize, written: usize, index: u8) -> Home {
+    let output =
+        |word: usize| Output::Color { location: (word / 4) as u8, index, component: (word % 4) as u8 };
+    Home::Output((0..length * 4).map(|word| (word / 4 < written).then(|| output(word))).collect())
+}
+
+fn read(
+    first: Varying,
+    words: usize,
+    qualifiers: &Qualifiers,
+    inputs: &mut Vec<Input>,
+) -> Vec<Option<Varying>> {
+    let is_color = first.within(Varying::FRONT_COLOR, 16).is_some();
+    let default = if is_color { Interpolation::ShadeModel } else { Interpolation::Smooth };
+    let (interpolation, centroid) = (qualifiers.interpolation.unwrap_or(default), qualifiers.centroid);
+    let varyings = (0..words).map(|word| first.plus(word));
+    inputs.extend(varyings.clone().map(|varying| Input { varying, interpolation, centroid }));
+    varyings.map(Some).collect()
+}
+
+fn read_per_vertex(global: &Global, inputs: &mut Vec<Input>) -> Vec<Option<Varying>> {
+    let mut sources = Vec::new();
+    for (field, member) in fields(&global.ty).iter().zip(global.block.iter().flat_map(|block| &block.members))
+    {
+        match member.built_in {
+            Some(BuiltIn::Varying(first)) if member.usage.used => {
+                sources.extend(read(first, field.ty.words(), &member.qualifiers, inputs))
+            }
+            _ => sources.resize(sources.len() + field.ty.words(), None),
+        }
+    }
+    sources
+}
+
+fn check_writes(unit: &Unit) -> Result<()> {
+    let writes = |built_in| unit.built_in(built_in).is_some_and(|variable| variable.global.usage.written);
+    if unit.stage == Stage::Fragment {
+        let own = unit.variables.iter().any(|v| v.is_user(Storage::Out) && v.global.usage.written);
+        let ways = [own, writes(BuiltIn::FragColor { index: 0 }), writes(BuiltIn::FragData { index: 0 })];
+        if ways.iter().filter(|&&way| way).count() > 1 {
+            fail!("a fragment shader may write only one of gl_FragColor, gl_FragData and its own outputs");
+        }
+        return Ok(());
+    }
+    if writes(BuiltIn::Varying(Varying::CLIP_VERTEX)) && writes(BuiltIn::Varying(Varying::CLIP_DISTANCE)) {
+        fail!("the {} shader writes both gl_ClipVertex and gl_ClipDistance", stage_name(unit.stage));
+    }
+    if !unit.version.reaches(140, 100) && !writes(BuiltIn::Varying(Varying::POSITION)) {
+        fail!("the vertex shader does not write gl_Position, as {} requires", unit.version);
+    }
+    Ok(())
+}
+
+/// Every module that names `gl_FragCoord` must declare it alike.
+fn apply_frag_coord_layout(unit: &mut Unit) -> Result<()> {
+    let globals = unit.modules.iter().flat_map(|linked| &linked.module.globals);
+    let mut layouts = globals.filter(|global| global.built_in == Some(FRAG_COORD)).map(|global| {
+        (global.redeclared, global.qualifiers.origin_upper_left, global.qualifiers.pixel_center_integer)
+    });
+    let Some(layout) = layouts.next() else { return Ok(()) };
+    if layouts.any(|other| other != layout) {
+        fail!("gl_FragCoord must be redeclared alike in every fragment shader that uses it");
+    }
+    (_, unit.interface.fragment.origin_upper_left, unit.interface.fragment.pixel_center_integer) = layout;
+    Ok(())
+}
+
+/// The members of the stage's `out gl_PerVertex`, if it redeclares that block.
+fn per_vertex_outputs(unit: &Unit) -> Result<Option<BTreeSet<Varying>>> {
+    let uses_member = |global: &Global| match global.built_in {
+        Some(BuiltIn::Varying(Varying::LAYER | Varying::PRIMITIVE_ID)) => false,
+        Some(BuiltIn::Varying(_)) => global.storage == Storage::Out && global.usage.used,
+        _ => false,
+    };
+    let mut declarations = unit.modules.iter().filter_map(|linked| {
+        let members =
+            linked.module.per_vertex_outputs.as_ref().map(|members| members.iter().copied().collect());
+        (members.is_some() || linked.module.globals.iter().any(uses_member)).then_some(members)
+    });
+    let first = declarations.next().flatten();
+    if declarations.any(|other| other != first) {
+        fail!(
+            "gl_PerVertex must be redeclared alike in every {} shader that uses it",
+            stage_name(unit.stage)
+        );
+    }
+    Ok(first)
+}
+
+/// Checks that consecutive stages agree about their built-in varyings.
+pub fn match_stages(producer: &Unit, consumer: &Unit) -> Result<()> {
+    if let (Some(written), Some(read)) =
+        (per_vertex_outputs(producer)?, consumer.built_in(BuiltIn::PerVertex))
+    {
+        let members = read.global.block.iter().flat_map(|block| &block.members);
+        let read = members.filter_map(|member| match member.built_in {
+            Some(BuiltIn::Varying(first)) => Some(first),
+            _ => None,
+        });
+        if read.collect::<BTreeSet<_>>() != written {
+            fail!("the geometry shader must redeclare gl_in as the vertex shader does gl_PerVertex");
+        }
+    }
+    if consumer.stage != Stage::Fragment {
+        return Ok(());
+    }
+    for (input, output) in [
+        (Varying::FRONT_COLOR, Varying::FRONT_COLOR),
+        (Varying::FRONT_COLOR, Varying::BACK_COLOR),
+        (Varying::FRONT_SECONDARY_COLOR, Varying::FRONT_SECONDARY_COLOR),
+        (Varying::FRONT_SECONDARY_COLOR, Varying::BACK_SECONDARY_COLOR),
+    ] {
+        let input = consumer.built_in(BuiltIn::Varying(input)).map(|v| &v.global).filter(|g| g.usage.used);
+        let output =
+            producer.built_in(BuiltIn::Varying(output)).map(|v| &v.global).filter(|g| g.usage.written);
+        if let (Some(input), Some(output)) = (input, output)
+            && input.qualifiers.interpolation != output.qualifiers.interpolation
+        {
+            fail!("{} and {} differ in their interpolation qualifiers", output.name, input.name);
+        }
+    }
+    if consumer.version.es {
+        let invariant = |variable: &&Variable| variable.global.qualifiers.invariant;
+        for (input, output, output_name) in [
+            (FRAG_COORD, Varying::POSITION, "gl_Position"),
+            (BuiltIn::System(SystemValue::PointCoord(0)), Varying::POINT_SIZE, "gl_PointSize"),
+        ] {
+            let kept = producer.built_in(BuiltIn::Varying(output)).filter(invariant).is_some()
+                || producer.modules.iter().any(|linked| linked.module.all_invariant);
+            if let Some(input) = consumer.built_in(input).filter(invariant).filter(|_| !kept) {
+                fail!("{} is invariant, but {output_name} is not", input.global.name);
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,76 @@
+//! Finds the varyings that transform feedback is to record.
+
+use vertigl_ir::shader::Varying;
+
+use super::leaves::{leaves, root_name};
+use super::unit::Unit;
+use super::{
+    CapturedVariable, LinkOptions, MAX_INTERLEAVED_COMPONENTS, MAX_SEPARATE_COMPONENTS,
+    MAX_SEPARATE_VARYINGS, Reflection, Result, built_ins, stage_name, varyings,
+};
+use crate::hir::{BuiltIn, Storage};
+
+/// `unit` is the last stage before rasterization.
+pub fn link(unit: Option<&mut Unit>, options: &LinkOptions, reflection: &mut Reflection) -> Result<()> {
+    let (names, separate) = (&options.bindings.captured, options.bindings.separate_buffers);
+    if names.is_empty() {
+        return Ok(());
+    }
+    let Some(unit) = unit else { fail!("transform feedback needs a vertex or geometry shader") };
+    if separate && names.len() > MAX_SEPARATE_VARYINGS {
+        fail!("transform feedback can record at most {MAX_SEPARATE_VARYINGS} varyings separately");
+    }
+    let limit = if separate { MAX_SEPARATE_COMPONENTS } else { MAX_INTERLEAVED_COMPONENTS };
+    let layout = &mut reflection.capture;
+    for name in names {
+        let Some((variable, first_word, captured)) = find(unit, name) else {
+            fail!(
+                "transform feedback names `{name}`, which is no output of the {} shader",
+                stage_name(unit.stage)
+            );
+        };
+        let words = captured.elements * captured.ty.words();
+        let earlier = if separate { 0 } else { layout.buffer_words.pop().unwrap_or(0) };
+        if earlier + words > limit {
+            fail!(
+                "with `{name}`, transform feedback would record more than {limit} components in one buffer"
+            );
+        }
+        layout.buffer_words.push(earlier + words);
+        for word in first_word..first_word + words {
+            let varying = keep(unit, variable, word, options)?;
+            if layout.varyings.contains(&varying) {
+                fail!("transform feedback names `{name}` more than once");
+            }
+            layout.varyings.push(varying);
+        }
+        reflection.captured.push(captured);
+    }
+    Ok(())
+}
+
+/// The variable that `name` is a part of, and that part's first word.
+fn find(unit: &Unit, name: &str) -> Option<(usize, usize, CapturedVariable)> {
+    let globals = unit.variables.iter().map(|variable| &variable.global).enumerate();
+    let candidates = globals.filter(|(_, g)| g.storage == Storage::Out && name.starts_with(root_name(g)));
+    candidates.flat_map(|(index, global)| leaves(global).into_iter().map(move |leaf| (index, leaf))).find_map(
+        |(index, leaf)| {
+            let (ty, element) = (leaf.resource.ty, leaf.resource.element_named(name)?);
+            let elements = if name == leaf.resource.name { leaf.resource.elements() } else { 1 };
+            Some((
+                index,
+                leaf.word + element * ty.words(),
+                CapturedVariable { name: name.into(), ty, elements },
+            ))
+        },
+    )
+}
+
+fn keep(unit: &mut Unit, variable: usize, word: usize, options: &LinkOptions) -> Result<Varying> {
+    let output = &mut unit.variables[variable];
+    let Some(BuiltIn::Varying(first)) = output.global.built_in else {
+        return varyings::keep(unit, variable, word, options.limits);
+    };
+    output.home = built_ins::output_home(first, output.global.ty.words());
+    Ok(first.plus(word))
+}

@@ -1,0 +1,78 @@
+//! Flattens a variable into the resources that the API sees: it knows no structures, and no arrays
+//! but those of scalars, vectors, matrices and samplers.
+
+use super::{Component, DataType, Resource};
+use crate::hir::Global;
+use crate::types::{Kind, Type};
+
+pub struct Leaf {
+    pub resource: Resource,
+    /// How many of the variable's words come before it.
+    pub word: usize,
+    /// How many of the variable's samplers come before it.
+    pub sampler: usize,
+}
+
+/// The leaves of a variable, in the order of its words.
+pub fn leaves(global: &Global) -> Vec<Leaf> {
+    let mut found = Vec::new();
+    let (mut word, mut sampler) = (0, 0);
+    visit(root_name(global).to_owned(), &global.ty, &mut |resource| {
+        let start = (word, sampler);
+        match resource.ty.component {
+            Component::Sampler(_) => sampler += resource.elements(),
+            _ => word += resource.elements() * resource.ty.words(),
+        }
+        found.push(Leaf { resource, word: start.0, sampler: start.1 });
+    });
+    found
+}
+
+/// What the names of a variable's leaves begin with. A block goes by its block name, not its
+/// instance name, and by none if it has no instance name.
+pub fn root_name(global: &Global) -> &str {
+    match &global.block {
+        Some(block) if !global.name.is_empty() => &block.name,
+        _ => &global.name,
+    }
+}
+
+pub fn field_path(path: &str, field: &str) -> String {
+    if path.is_empty() { field.to_owned() } else { format!("{path}.{field}") }
+}
+
+/// The resource that a value of this type is, unless it needs flattening further.
+pub fn resource(name: &str, ty: &Type) -> Option<Resource> {
+    let (element, length) = match ty {
+        Type::Array(element, length) => (&**element, Some(*length)),
+        _ => (ty, None),
+    };
+    let ty = match *element {
+        Type::Sampler(sampler) => DataType { component: Component::Sampler(sampler), columns: 1, rows: 1 },
+        Type::Basic(basic) => {
+            let component = match basic.kind {
+                Kind::Bool => Component::Bool,
+                Kind::Int => Component::Int,
+                Kind::Uint => Component::Uint,
+                Kind::Float => Component::Float,
+                Kind::Double => Component::Double,
+            };
+            DataType { component, columns: basic.columns, rows: basic.rows }
+        }
+        _ => return None,
+    };
+    Some(Resource { name: name.to_owned(), ty, length })
+}
+
+fn visit(path: String, ty: &Type, found: &mut impl FnMut(Resource)) {
+    match (resource(&path, ty), ty) {
+        (Some(resource), _) => found(resource),
+        (None, Type::Array(element, length)) => {
+            (0..*length).for_each(|index| visit(format!("{path}[{index}]"), element, found))
+        }
+        (None, Type::Struct(structure)) => {
+            structure.fields.iter().for_each(|field| visit(field_path(&path, &field.name), &field.ty, found))
+        }
+        (None, _) => {}
+    }
+}

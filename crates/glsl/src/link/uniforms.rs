@@ -1,0 +1,191 @@
+//! Matches uniforms across stages, and lays out and locates those of the default block.
+//!
+//! Each stage stores only the uniforms that it uses, so changing one leaves the other stages alone.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::declarations::{absorb, fields, identity, size_arrays};
+use super::leaves::leaves;
+use super::unit::Unit;
+use super::{Component, Location, Reflection, Result, Uniform, blocks, stage_name};
+use crate::Limits;
+use crate::hir::{Global, Storage};
+use crate::lower::Home;
+use crate::types::Type;
+
+/// A uniform or uniform block of the whole program.
+pub struct Shared {
+    pub global: Global,
+    /// The units in which it is active, and its variable in each.
+    pub users: Vec<(usize, usize)>,
+}
+
+pub fn link(units: &mut [Unit], limits: &Limits, reflection: &mut Reflection) -> Result<()> {
+    let shared = gather(units)?;
+    let (block_uniforms, plain): (Vec<_>, Vec<_>) =
+        shared.iter().partition(|shared| shared.global.block.is_some());
+    check_member_names(&shared)?;
+    let mut locations =
+        Locations { table: Vec::new(), limit: limits.uniform_locations as usize, first_gap: 0 };
+    for global in plain.iter().map(|shared| &shared.global) {
+        if let Some(first) = global.qualifiers.location {
+            locations.reserve(first as usize, global.ty.total(&|_| 1), &global.name)?;
+        }
+    }
+    for shared in plain.into_iter().filter(|shared| !shared.users.is_empty()) {
+        place(shared, units, limits, &mut locations, &mut reflection.uniforms)?;
+    }
+    reflection.locations = locations.table;
+    block_uniforms.into_iter().try_for_each(|shared| blocks::link(shared, units, reflection))
+}
+
+/// Reconciles the stages' declarations, and gives every stage the final types.
+fn gather(units: &mut [Unit]) -> Result<Vec<Shared>> {
+    let mut all: Vec<Shared> = Vec::new();
+    let mut declarations = Vec::new();
+    let mut indices = FxHashMap::default();
+    for (unit_index, unit) in units.iter().enumerate() {
+        for (index, variable) in unit.variables.iter().enumerate() {
+            let global = &variable.global;
+            if global.storage != Storage::Uniform {
+                continue;
+            }
+            let shared = *indices.entry(identity(global)).or_insert(all.len());
+            if let Some(Shared { global: known, .. }) = all.get_mut(shared) {
+                let precision_counts = unit.version.number >= 300 || known.usage.used && global.usage.used;
+                if precision_counts && known.qualifiers.precision != global.qualifiers.precision {
+                    fail!("uniform `{}` is declared with different precisions", global.name);
+                }
+                absorb(known, global)?;
+            } else {
+                all.push(Shared { global: global.clone(), users: Vec::new() });
+            }
+            all[shared].users.extend(variable.active.then_some((unit_index, index)));
+            declarations.push((shared, unit_index, index));
+        }
+    }
+    for Shared { global, .. } in &mut all {
+        size_arrays(global)?;
+        drop_unused_elements(global);
+    }
+    for (shared, unit, variable) in declarations {
+        units[unit].variables[variable].global.ty = all[shared].global.ty.clone();
+    }
+    Ok(all)
+}
+
+/// An array is active only as far as its last element used.
+fn drop_unused_elements(global: &mut Global) {
+    let pinned = global.block.is_some() || global.initialized || global.qualifiers.location.is_some();
+    if let (Type::Array(_, length), Some(highest)) = (&mut global.ty, global.usage.highest_index)
+        && !pinned
+        && !global.usage.whole
+    {
+        *length = highest + 1;
+    }
+}
+
+/// The members of blocks without an instance name share one namespace with the other uniforms.
+fn check_member_names(all: &[Shared]) -> Result<()> {
+    let globals = all.iter().map(|shared| &shared.global);
+    let mut names: FxHashSet<_> = globals.clone().filter(|g| g.block.is_none()).map(|g| &g.name).collect();
+    for field in globals.filter(|global| global.name.is_empty()).flat_map(|global| fields(&global.ty)) {
+        if !names.insert(&field.name) {
+            fail!("uniform `{}` is not in the same block in every shader", field.name);
+        }
+    }
+    Ok(())
+}
+
+/// Stores an active uniform in each stage that uses it, and lists its leaves.
+fn place(
+    shared: &Shared,
+    units: &mut [Unit],
+    limits: &Limits,
+    locations: &mut Locations,
+    uniforms: &mut Vec<Uniform>,
+) -> Result<()> {
+    let global = &shared.global;
+    let (words, samplers) = (global.ty.words(), global.ty.samplers());
+    let mut starts = [None; 3];
+    for &(unit, variable) in &shared.users {
+        let unit = &mut units[unit];
+        let (word, sampler) = (unit.uniform_words.len(), unit.sampler_units.len());
+        for (needed, limit, what) in [
+            (word.saturating_add(words), limits.uniform_components, "uniform components"),
+            (sampler.saturating_add(samplers), limits.texture_image_units, "samplers"),
+        ] {
+            if needed > limit as usize {
+                fail!(
+                    "with `{}`, the {} shader uses more than {limit} {what}",
+                    global.name,
+                    stage_name(unit.stage)
+                );
+            }
+        }
+        unit.uniform_words.extend(global.constant.iter().flatten());
+        unit.uniform_words.resize(word + words, 0);
+        let binding = global.qualifiers.binding;
+        unit.sampler_units.extend((0..samplers as u32).map(|index| binding.map_or(0, |first| first + index)));
+        unit.variables[variable].home = Home::Uniform { word, sampler };
+        starts[unit.stage as usize] = Some((word, sampler));
+    }
+
+    let mut explicit = global.qualifiers.location;
+    for leaf in leaves(global) {
+        let elements = leaf.resource.elements();
+        let offsets = if let Component::Sampler(sampler) = leaf.resource.ty.component {
+            for &(unit, _) in &shared.users {
+                units[unit].interface.samplers.extend(std::iter::repeat_n(sampler, elements));
+            }
+            starts.map(|start| start.map(|(_, sampler)| (sampler + leaf.sampler) as u32))
+        } else {
+            starts.map(|start| start.map(|(word, _)| (word + leaf.word) as u32))
+        };
+        let location = match explicit {
+            _ if global.built_in.is_some() => None,
+            Some(first) => explicit.replace(first + elements as u32),
+            None => Some(locations.allocate(elements, &global.name)?),
+        };
+        if let Some(first) = location {
+            for (element, entry) in (0..).zip(&mut locations.table[first as usize..][..elements]) {
+                *entry = Location::Element { uniform: uniforms.len() as u32, element };
+            }
+        }
+        uniforms.push(Uniform { resource: leaf.resource, location, offsets, member: None });
+    }
+    Ok(())
+}
+
+struct Locations {
+    table: Vec<Location>,
+    limit: usize,
+    /// No location below this one is free.
+    first_gap: usize,
+}
+
+impl Locations {
+    fn reserve(&mut self, first: usize, count: usize, name: &str) -> Result<()> {
+        let end = first.saturating_add(count);
+        if end > self.limit {
+            fail!("uniform `{name}` does not fit in the {} uniform locations", self.limit);
+        }
+        self.table.resize(end.max(self.table.len()), Location::Unused);
+        if self.table[first..end].iter().any(|&entry| entry != Location::Unused) {
+            fail!("uniform `{name}` at location {first} overlaps another");
+        }
+        self.table[first..end].fill(Location::Inactive);
+        Ok(())
+    }
+
+    fn allocate(&mut self, count: usize, name: &str) -> Result<u32> {
+        let is_taken = |entry: &Location| *entry != Location::Unused;
+        self.first_gap += self.table[self.first_gap..].iter().take_while(|entry| is_taken(entry)).count();
+        let mut first = self.first_gap;
+        while let Some(taken) = self.table[first..].iter().take(count).position(is_taken) {
+            first += taken + 1;
+        }
+        self.reserve(first, count, name)?;
+        Ok(first as u32)
+    }
+}

@@ -1,0 +1,246 @@
+//! Merges the modules of one stage, and finds what its `main` can reach.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use vertigl_ir::Builder;
+use vertigl_ir::shader::{Environment, GeometryInterface, Interface, Output, Shader, Stage};
+
+use super::declarations::{absorb, identity, label, same_shape, size_arrays};
+use super::{Result, StageProgram, stage_name};
+use crate::Version;
+use crate::hir::{Body, BuiltIn, Function, GeometryLayout, Global, Module, Storage};
+use crate::lower::{Home, LinkedGlobal, LinkedModule, StageCode};
+use crate::types::Type;
+
+/// A global of the stage, with all its declarations reconciled.
+pub struct Variable {
+    pub global: Global,
+    pub active: bool,
+    pub home: Home,
+}
+
+impl Variable {
+    /// Whether the program, not the language, declares it with this storage.
+    pub fn is_user(&self, storage: Storage) -> bool {
+        self.global.storage == storage && self.global.built_in.is_none()
+    }
+
+    pub fn is_written(&self) -> bool {
+        self.active && self.global.usage.written
+    }
+}
+
+/// A stage in the course of linking.
+pub struct Unit {
+    pub stage: Stage,
+    /// The highest among its modules.
+    pub version: Version,
+    pub modules: Vec<LinkedModule>,
+    pub variables: Vec<Variable>,
+    /// Its `outputs` and `colors` are filled in last, from the variables' homes.
+    pub interface: Interface,
+    /// How many words of its own varyings it passes on.
+    pub generic_outputs: usize,
+    pub uniform_words: Vec<u32>,
+    pub sampler_units: Vec<u32>,
+    pub blocks: Vec<usize>,
+    main: (usize, usize),
+}
+
+impl Unit {
+    /// `modules` is not empty. Uniforms are left unsized, since other stages have a say.
+    pub fn merge(stage: Stage, modules: Vec<Arc<Module>>) -> Result<Self> {
+        let definitions = Definitions::collect(&modules)?;
+        let Some(&main) = definitions.by_name.get("main").and_then(|found| found.first()) else {
+            fail!("the {} shader has no `main`", stage_name(stage));
+        };
+        let mut unit = Self {
+            stage,
+            version: modules.iter().map(|m| m.version).max_by_key(|v| v.number).unwrap_or(modules[0].version),
+            modules: Vec::new(),
+            variables: Vec::new(),
+            interface: Interface::default(),
+            generic_outputs: 0,
+            uniform_words: Vec::new(),
+            sampler_units: Vec::new(),
+            blocks: Vec::new(),
+            main,
+        };
+        let mut indices = FxHashMap::default();
+        for module in &modules {
+            let mut globals = Vec::with_capacity(module.globals.len());
+            for global in &module.globals {
+                let index = *indices.entry(identity(global)).or_insert(unit.variables.len());
+                match unit.variables.get_mut(index) {
+                    Some(variable) => absorb(&mut variable.global, global)?,
+                    None => unit.variables.push(Variable {
+                        global: global.clone(),
+                        active: false,
+                        home: Home::Private,
+                    }),
+                }
+                globals.push(index);
+            }
+            let functions = module.functions.iter().map(|f| definitions.resolve(f)).collect::<Result<_>>()?;
+            unit.modules.push(LinkedModule { module: module.clone(), globals, functions });
+        }
+        if stage == Stage::Geometry {
+            unit.apply_geometry_layout(&modules)?;
+        }
+        for variable in unit.variables.iter_mut().filter(|v| v.global.storage != Storage::Uniform) {
+            size_arrays(&mut variable.global)?;
+        }
+        unit.mark_reachable(&modules);
+        Ok(unit)
+    }
+
+    fn apply_geometry_layout(&mut self, modules: &[Arc<Module>]) -> Result<()> {
+        let agreed = |what: &str, part: fn(&GeometryLayout) -> Option<u32>| {
+            let mut declared = modules.iter().filter_map(|module| part(&module.geometry));
+            let Some(first) = declared.next() else {
+                fail!("the geometry shader does not declare its {what}")
+            };
+            if declared.any(|other| other != first) {
+                fail!("the geometry shaders disagree about their {what}");
+            }
+            Ok(first)
+        };
+        let vertices = agreed("input primitive", |layout| layout.input_vertices)?;
+        self.interface.geometry = Some(GeometryInterface {
+            input_vertices: vertices as usize,
+            output_vertices: agreed("output primitive", |layout| layout.output_vertices)? as usize,
+            max_vertices: agreed("max_vertices", |layout| layout.max_vertices)? as usize,
+        });
+        for Variable { global, .. } in self.variables.iter_mut().filter(|v| v.global.storage == Storage::In) {
+            match global.ty {
+                Type::Array(_, ref mut length @ 0) => *length = vertices,
+                Type::Array(_, length) if length != vertices => {
+                    fail!(
+                        "`{}` has {length} elements, but the input primitive has {vertices} vertices",
+                        label(global)
+                    )
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn mark_reachable(&mut self, modules: &[Arc<Module>]) {
+        let mut reached: Vec<Vec<bool>> = modules.iter().map(|m| vec![false; m.functions.len()]).collect();
+        let body_of = |(module, function): (usize, usize)| {
+            modules[module].functions[function].body.as_ref().map(|body| (module, body))
+        };
+        let mut pending: Vec<(usize, &Body)> =
+            modules.iter().map(|module| &module.start).enumerate().collect();
+        pending.extend(body_of(self.main));
+        while let Some((module, body)) = pending.pop() {
+            let linked = &self.modules[module];
+            for &global in &body.globals {
+                self.variables[linked.globals[global]].active = true;
+            }
+            self.interface.fragment.discards |= body.discards;
+            self.interface.fragment.uses_derivatives |= body.uses_derivatives;
+            for callee in body.calls.iter().filter_map(|&call| linked.functions[call]) {
+                if !std::mem::replace(&mut reached[callee.0][callee.1], true) {
+                    pending.extend(body_of(callee));
+                }
+            }
+        }
+    }
+
+    pub fn built_in(&self, built_in: BuiltIn) -> Option<&Variable> {
+        self.variables.iter().find(|variable| variable.global.built_in == Some(built_in))
+    }
+
+    pub fn finish(self) -> Result<StageProgram> {
+        let mut interface = self.interface;
+        interface.uniform_words = self.uniform_words.len();
+        interface.uniform_blocks = self.blocks.len();
+        for variable in &self.variables {
+            let Home::Output(words) = &variable.home else { continue };
+            for output in words.iter().flatten() {
+                match *output {
+                    Output::Varying(varying) => interface.outputs.push(varying),
+                    Output::Color { location, .. } => interface.fragment.colors |= 1 << location,
+                    Output::Depth => interface.fragment.writes_depth = true,
+                }
+            }
+        }
+        interface.outputs.sort_unstable();
+        interface.inputs.sort_unstable_by_key(|input| input.varying);
+        let globals =
+            self.variables.into_iter().map(|v| LinkedGlobal { ty: v.global.ty, home: v.home }).collect();
+        let code = StageCode { modules: self.modules, globals, main: self.main };
+        code.verify()?;
+        Ok(StageProgram {
+            shader: Arc::new(LinkedShader { interface, code }),
+            uniform_words: self.uniform_words,
+            sampler_units: self.sampler_units,
+            blocks: self.blocks,
+        })
+    }
+}
+
+/// The functions that a stage's modules define.
+struct Definitions<'a> {
+    modules: &'a [Arc<Module>],
+    by_name: FxHashMap<&'a str, Vec<(usize, usize)>>,
+}
+
+impl<'a> Definitions<'a> {
+    fn collect(modules: &'a [Arc<Module>]) -> Result<Self> {
+        let mut definitions = Self { modules, by_name: FxHashMap::default() };
+        for (module_index, module) in modules.iter().enumerate() {
+            for (index, function) in module.functions.iter().enumerate().filter(|(_, f)| f.body.is_some()) {
+                if definitions.find(function).is_some() {
+                    fail!("function `{}` is defined in more than one shader", function.name);
+                }
+                definitions.by_name.entry(&function.name).or_default().push((module_index, index));
+            }
+        }
+        Ok(definitions)
+    }
+
+    fn function(&self, (module, function): (usize, usize)) -> &Function {
+        &self.modules[module].functions[function]
+    }
+
+    fn find(&self, wanted: &Function) -> Option<(usize, usize)> {
+        self.by_name.get(wanted.name.as_str())?.iter().copied().find(|&place| {
+            let parameters = &self.function(place).parameters;
+            parameters.len() == wanted.parameters.len()
+                && parameters.iter().zip(&wanted.parameters).all(|(a, b)| same_shape(&a.ty, &b.ty, true))
+        })
+    }
+
+    fn resolve(&self, declared: &Function) -> Result<Option<(usize, usize)>> {
+        let Some(place) = self.find(declared) else { return Ok(None) };
+        let defined = self.function(place);
+        if !same_shape(&defined.result, &declared.result, true)
+            || defined.parameters.iter().zip(&declared.parameters).any(|(a, b)| a.direction != b.direction)
+        {
+            fail!(
+                "function `{}` is defined with another result type or other parameter qualifiers",
+                declared.name
+            );
+        }
+        Ok(Some(place))
+    }
+}
+
+struct LinkedShader {
+    interface: Interface,
+    code: StageCode,
+}
+
+impl Shader for LinkedShader {
+    fn interface(&self) -> &Interface {
+        &self.interface
+    }
+
+    fn emit<'b>(&self, b: &'b Builder, environment: &mut dyn Environment<'b>) {
+        self.code.emit(b, environment);
+    }
+}

@@ -1,0 +1,148 @@
+//! Linking and validating a program, and the commands that prepare a link.
+
+use std::sync::Arc;
+
+use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
+use vertigl_glsl::hir::Module;
+use vertigl_glsl::link::{self, Bindings, LinkOptions, stage_name};
+
+use super::Executable;
+use super::limits::LIMITS;
+use super::objects::Objects;
+use crate::{Context, GlError, Result, ensure, limits};
+
+impl Objects {
+    /// The inner error is a line for the program's log.
+    fn attached_modules(&mut self, program: GLuint) -> Result<Result<Vec<Arc<Module>>, String>> {
+        let mut modules = Vec::new();
+        for name in self.program(program)?.shaders.clone() {
+            let shader = self.shader(name)?;
+            let Some(module) = shader.compiled.module.clone() else {
+                let stage = stage_name(shader.stage);
+                return Ok(Err(format!("error: {stage} shader {name} is not successfully compiled\n")));
+            };
+            modules.push(module);
+        }
+        Ok(Ok(modules))
+    }
+}
+
+impl Context {
+    pub fn link_program(&mut self, name: GLuint) -> Result {
+        let mut objects = self.shared.programs.lock();
+        let modules = objects.attached_modules(name)?;
+        let bindings = objects.program(name)?.bindings.clone();
+        drop(objects);
+        ensure!(
+            !self.feedback.uses_program(name),
+            INVALID_OPERATION,
+            "transform feedback is using program {name}"
+        );
+
+        let options = LinkOptions { api: self.language_api(), limits: &LIMITS, bindings: &bindings };
+        let linked = modules.and_then(|modules| link::link(&modules, &options));
+        self.install(name, linked.map(|program| Arc::new(Executable::new(name, program))))
+    }
+
+    fn install(&mut self, name: GLuint, linked: Result<Arc<Executable>, String>) -> Result {
+        let mut objects = self.shared.programs.lock();
+        let program = objects.program(name)?;
+        program.validated = false;
+        program.executable = linked.as_ref().ok().cloned();
+        program.log = linked.as_ref().err().cloned().unwrap_or_default();
+        drop(objects);
+        match (linked, &mut self.programs.current) {
+            (Ok(executable), Some(current)) if current.object.name == name => current.executable = executable,
+            (Ok(_), _) => {}
+            (Err(log), _) => self.report_compiler_failure(&format!("program {name} does not link:\n{log}")),
+        }
+        Ok(())
+    }
+
+    /// There are no binary formats, so this always fails, and loses the program's last link as specified.
+    pub fn load_program_binary(&mut self, name: GLuint, format: GLenum) -> Result {
+        self.install(name, Err("error: vertigl loads no program binaries\n".into()))?;
+        Err(GlError::bad_enum("program binary format", format))
+    }
+
+    pub fn validate_program(&mut self, name: GLuint) -> Result {
+        let mut objects = self.shared.programs.lock();
+        let program = objects.program(name)?;
+        let outcome = program.linked(name).and_then(|executable| executable.check_samplers());
+        program.validated = outcome.is_ok();
+        // The log of a failed link says more than ours would.
+        if program.executable.is_some() || program.log.is_empty() {
+            program.log =
+                outcome.err().map(|error| format!("error: {}\n", error.reason())).unwrap_or_default();
+        }
+        Ok(())
+    }
+
+    pub fn set_program_parameter(&mut self, name: GLuint, pname: GLenum, value: GLint) -> Result {
+        let mut objects = self.shared.programs.lock();
+        let program = objects.program(name)?;
+        if pname != gl::PROGRAM_BINARY_RETRIEVABLE_HINT {
+            return Err(GlError::bad_enum("program parameter", pname));
+        }
+        ensure!(matches!(value, 0 | 1), INVALID_VALUE, "{value} is neither GL_TRUE nor GL_FALSE");
+        program.binary_retrievable = value == 1;
+        Ok(())
+    }
+
+    fn edit_bindings(&mut self, program: GLuint, edit: impl FnOnce(&mut Bindings) -> Result) -> Result {
+        edit(&mut self.shared.programs.lock().program(program)?.bindings)
+    }
+
+    pub fn bind_attrib_location(&mut self, program: GLuint, index: GLuint, name: &str) -> Result {
+        self.edit_bindings(program, |bindings| {
+            ensure!(!name.starts_with("gl_"), INVALID_OPERATION, "`{name}` is reserved");
+            let limit = LIMITS.vertex_attribs;
+            ensure!(
+                index < limit,
+                INVALID_VALUE,
+                "index {index} is not below GL_MAX_VERTEX_ATTRIBS ({limit})"
+            );
+            bindings.attributes.insert(name.into(), index);
+            Ok(())
+        })
+    }
+
+    pub fn bind_frag_data_location(
+        &mut self,
+        program: GLuint,
+        color: GLuint,
+        index: GLuint,
+        name: &str,
+    ) -> Result {
+        self.edit_bindings(program, |bindings| {
+            ensure!(!name.starts_with("gl_"), INVALID_OPERATION, "`{name}` is reserved");
+            ensure!(index <= 1, INVALID_VALUE, "index {index} is neither 0 nor 1");
+            let limit = if index == 0 { LIMITS.draw_buffers } else { LIMITS.dual_source_draw_buffers };
+            ensure!(
+                color < limit,
+                INVALID_VALUE,
+                "colour number {color} is not below {limit}, the limit for index {index}"
+            );
+            bindings.outputs.insert(name.into(), (color, index));
+            Ok(())
+        })
+    }
+
+    pub fn set_feedback_varyings(&mut self, program: GLuint, names: Vec<String>, mode: GLenum) -> Result {
+        if !matches!(mode, gl::INTERLEAVED_ATTRIBS | gl::SEPARATE_ATTRIBS) {
+            return Err(GlError::bad_enum("buffer mode", mode));
+        }
+        ensure!(!self.feedback.is_active(), INVALID_OPERATION, "transform feedback is active");
+        let separate = mode == gl::SEPARATE_ATTRIBS;
+        let limit = limits::MAX_TRANSFORM_FEEDBACK_BUFFERS;
+        ensure!(
+            !separate || names.len() <= limit,
+            INVALID_VALUE,
+            "only {limit} varyings can be recorded separately"
+        );
+        self.edit_bindings(program, |bindings| {
+            (bindings.captured, bindings.separate_buffers) = (names, separate);
+            Ok(())
+        })
+    }
+}
