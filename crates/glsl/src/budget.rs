@@ -3,7 +3,7 @@
 pub const SOURCE_BYTES: usize = 16 << 20;
 /// Tokens in the source, and apart from those, tokens that macros make or move.
 pub const TOKENS: usize = 2 << 20;
-pub const TOKEN_BYTES: usize = 1024;
+pub const TOKEN_BYTES: usize = u16::MAX as usize;
 pub const LOG_BYTES: usize = 16 << 10;
 /// Macro calls inside macro arguments, and parentheses in an `#if`.
 pub const PREPROCESSOR_DEPTH: usize = 64;

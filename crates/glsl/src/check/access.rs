@@ -23,7 +23,9 @@ impl<'s> Checker<'s> {
                 let block = self.variable(Variable::Global(global));
                 Ok(self.field_at(block, field))
             }
-            Some(Symbol::Struct(_) | Symbol::Function) => fail!(self.position, "`{name}` is not a variable"),
+            Some(Symbol::Struct(_) | Symbol::Function | Symbol::Block) => {
+                fail!(self.position, "`{name}` is not a variable")
+            }
             None if name.starts_with("gl_") => {
                 let (version, stage) =
                     (self.dialect.version, format!("{:?}", self.module.stage).to_lowercase());
@@ -269,7 +271,7 @@ impl<'s> Checker<'s> {
             }
         }
         ensure!(!self.ty(target).contains_sampler(), self.position, "a sampler cannot be assigned to");
-        self.check_whole_value(target, "assigning an array")?;
+        self.check_sized(target)?;
         self.note_path(target, |usage| usage.written = true);
         self.effect(Effect::Write(variable));
         Ok(())

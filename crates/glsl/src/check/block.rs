@@ -46,7 +46,7 @@ impl<'s> Checker<'s> {
         }
         self.size_geometry_input(storage, &mut ty)?;
         let counts_vertices = self.module.stage == Stage::Geometry && storage == Storage::In;
-        let may_be_unsized = counts_vertices || !self.dialect.version.es;
+        let may_be_unsized = counts_vertices || storage != Storage::Uniform;
         ensure!(may_be_unsized || !ty.is_unsized(), position, "the array of `{name}` blocks needs a size");
         if let Some(binding) = written.qualifiers.binding {
             self.check_binding(binding, &ty, self.limits.uniform_buffer_bindings)?;
@@ -64,7 +64,9 @@ impl<'s> Checker<'s> {
         if name == "gl_PerVertex" {
             return self.redeclare_per_vertex(global, declared);
         }
-        self.check_new_name(name)?;
+        if !matches!(self.scopes.get(name), Some(Symbol::Block)) {
+            self.bind(name, Symbol::Block)?;
+        }
         let global = self.add_global(global)?;
         for (field, member) in declared.iter().enumerate() {
             self.at(member.position).check_new_name(member.name)?;

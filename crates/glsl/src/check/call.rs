@@ -1,6 +1,6 @@
 //! Finding which function a call means.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 use vertigl_ir::shader::Stage;
 
 use super::Checker;
@@ -77,8 +77,8 @@ impl<'s> Checker<'s> {
         {
             return self.call_function(index, arguments);
         }
-        // In GLSL 1.20, declaring a function hides all the built-in ones of its name.
-        let sees_built_ins = overloads.is_empty() || self.dialect.version.number != 120;
+        // Before GLSL 1.30, declaring a function hides all the built-in ones of its name.
+        let sees_built_ins = overloads.is_empty() || self.dialect.has(Feature::since(130, 100));
         if sees_built_ins && let Some(id) = self.call_built_in(name, &arguments, !candidates.is_empty())? {
             return Ok(id);
         }
@@ -191,9 +191,10 @@ impl<'s> Checker<'s> {
             self.pass(argument, &parameters[at], direction(*intrinsic, at, parameters.len()))?;
         }
         let cost = intrinsic.cost() * parameters[0].words().max(result.words());
-        if *intrinsic == Intrinsic::Noise {
-            // Noise is never a constant expression.
-            return Ok(self.push(result.clone(), Node::Intrinsic(*intrinsic, smallvec![arguments[0]])));
+        // Neither noise nor any call in GLSL 1.10 is a constant expression.
+        if *intrinsic == Intrinsic::Noise || !self.dialect.has(Feature::since(120, 100)) {
+            self.charge(cost);
+            return Ok(self.push(result.clone(), Node::Intrinsic(*intrinsic, arguments)));
         }
         self.operation(result.clone(), Node::Intrinsic(*intrinsic, arguments), cost)
     }

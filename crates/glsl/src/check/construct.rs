@@ -75,6 +75,8 @@ impl<'s> Checker<'s> {
         }
         let ty = self.record_type(name.unwrap_or(""), fields)?;
         if let Some(name) = name {
+            let is_free = !self.is_global_scope() || !self.overloads.contains_key(name);
+            ensure!(is_free, self.position, "`{name}` is already a function");
             self.bind(name, Symbol::Struct(ty.clone()))?;
         }
         Ok(ty)

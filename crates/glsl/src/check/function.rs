@@ -51,7 +51,6 @@ impl<'s> Checker<'s> {
             self.position,
             "a function's result takes no qualifier but a precision"
         );
-        self.precision(result, written.qualifiers.precision)?;
         ensure!(!result.contains(&Type::is_unsized), self.position, "an array result needs a size");
         ensure!(!result.contains_sampler(), self.position, "a function cannot return a sampler");
         if result.is_array() || self.dialect.version.es && result.contains(&Type::is_array) {
@@ -78,7 +77,9 @@ impl<'s> Checker<'s> {
         is_definition: bool,
     ) -> Result<usize> {
         self.check_signature(name, written, &result, &parameters)?;
-        if !self.has_separate_function_names() && !matches!(self.scopes.get(name), Some(Symbol::Function)) {
+        let precision = self.precision(&result, written.qualifiers.precision)?;
+        let shares_name = self.has_separate_function_names() && self.struct_named(name).is_none();
+        if !shares_name && !matches!(self.scopes.get(name), Some(Symbol::Function)) {
             self.bind(name, Symbol::Function)?;
         }
         let (overloads, functions) = (self.overloads.entry(name).or_default(), &mut self.module.functions);
@@ -91,7 +92,7 @@ impl<'s> Checker<'s> {
                 "too many functions are named `{name}`"
             );
             overloads.push(functions.len());
-            functions.push(Function { name: name.to_owned(), parameters, result, body: None });
+            functions.push(Function { name: name.to_owned(), parameters, result, precision, body: None });
             return Ok(functions.len() - 1);
         };
         let earlier = &functions[index];
@@ -100,6 +101,11 @@ impl<'s> Checker<'s> {
             self.position,
             "`{name}` was declared to return {}",
             earlier.result
+        );
+        ensure!(
+            earlier.precision == precision,
+            self.position,
+            "`{name}` was declared with another precision"
         );
         let agree = earlier
             .parameters

@@ -112,8 +112,7 @@ impl Checker<'_> {
             _ if self.is_varying(storage) => self.check_varying(written, storage, ty),
             Storage::In => self.check_attribute(ty),
             Storage::Out => {
-                let element = if let Type::Array(element, _) = ty { element } else { ty };
-                let is_color = element.basic().is_some_and(|basic| {
+                let is_color = ty.innermost().basic().is_some_and(|basic| {
                     !basic.is_matrix() && !matches!(basic.kind, Kind::Bool | Kind::Double)
                 });
                 ensure!(is_color, self.position, "a fragment output cannot be {ty}");
@@ -190,6 +189,8 @@ impl Checker<'_> {
                 _ => {}
             }
             self.require(Feature::LOCATIONS, "a location")?;
+            let is_legacy = matches!(written.storage, Some(StorageWord::Attribute | StorageWord::Varying));
+            ensure!(!is_legacy, self.position, "a location goes with `in` or `out`");
         }
         if let Some(index) = index {
             let is_color = storage == Storage::Out && !self.is_varying(storage);

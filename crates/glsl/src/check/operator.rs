@@ -126,7 +126,7 @@ impl Checker<'_> {
 
     fn comma(&mut self, left: ExpressionId, right: ExpressionId, span: Span) -> ExpressionId {
         let is_constant = [left, right].iter().all(|&id| self.module.constant(id).is_some());
-        if is_constant && !self.dialect.version.reaches(430, 300) {
+        if is_constant && !self.dialect.version.reaches(120, 300) {
             return right;
         }
         self.charge(self.ty(right).words());
@@ -183,6 +183,7 @@ impl Checker<'_> {
         yields_old: bool,
     ) -> Result<ExpressionId> {
         self.write(target)?;
+        self.check_whole_value(target, "assigning an array")?;
         let ty = self.ty(target).clone();
         if let Some(operator) = operator {
             if !matches!(operator, Operator::ShiftLeft | Operator::ShiftRight) {

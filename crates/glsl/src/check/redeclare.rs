@@ -88,7 +88,7 @@ impl<'s> Checker<'s> {
             }
         };
         let mut ty = ty.clone();
-        if !ty.is_array() || ty.is_unsized() || !self.variable_type(variable).is_unsized() {
+        if !ty.is_array() || !self.variable_type(variable).is_unsized() {
             return Ok(false);
         }
         self.size_geometry_input(storage, &mut ty)?;
@@ -167,7 +167,9 @@ impl<'s> Checker<'s> {
     pub(super) fn redeclare_per_vertex(&mut self, mut global: Global, declared: &[Declared<'s>]) -> Result {
         let (is_input, position) = (global.storage == Storage::In, self.position);
         let allowed = match (self.module.stage, global.storage) {
-            (Stage::Geometry, Storage::In) => global.name == "gl_in",
+            (Stage::Geometry, Storage::In) => {
+                global.name == "gl_in" && global.ty.part(0).is_some_and(|part| !part.is_array())
+            }
             (_, Storage::Out) => global.name.is_empty(),
             _ => false,
         };
@@ -201,15 +203,24 @@ impl<'s> Checker<'s> {
 
     /// `invariant name;`
     pub fn make_invariant(&mut self, name: &'s str) -> Result {
-        let Some(Symbol::Variable(Variable::Global(index))) = self.symbol(name) else {
-            fail!(self.position, "`{name}` is not an input or output");
+        let (index, field) = match self.symbol(name) {
+            Some(Symbol::Variable(Variable::Global(index))) => (index, None),
+            Some(Symbol::Member { global, field }) => (global, Some(field)),
+            _ => fail!(self.position, "`{name}` is not an input or output"),
         };
-        let global = &self.module.globals[index];
-        self.check_invariant(global.storage)?;
-        ensure!(!global.usage.used, self.position, "`{name}` must be made invariant before it is used");
+        self.check_invariant(self.module.globals[index].storage)?;
+        let global = &mut self.module.globals[index];
         let is_facing = global.built_in == Some(BuiltIn::System(SystemValue::FrontFacing));
-        ensure!(!is_facing && global.block.is_none(), self.position, "`{name}` cannot be invariant");
-        self.module.globals[index].qualifiers.invariant = true;
+        let (qualifiers, usage) = match (&mut global.block, field) {
+            (Some(block), Some(field)) => {
+                let member = &mut block.members[field];
+                (&mut member.qualifiers, member.usage)
+            }
+            (None, _) if !is_facing => (&mut global.qualifiers, global.usage),
+            _ => fail!(self.position, "`{name}` cannot be invariant"),
+        };
+        ensure!(!usage.used, self.position, "`{name}` must be made invariant before it is used");
+        qualifiers.invariant = true;
         Ok(())
     }
 }

@@ -20,6 +20,8 @@ pub enum Symbol {
     },
     Struct(Type),
     Function,
+    /// A block's name, which means nothing in code but is taken.
+    Block,
 }
 
 pub struct Scopes<'s> {
@@ -94,6 +96,8 @@ impl<'s> Checker<'s> {
 
     pub(super) fn check_new_name(&self, name: &str) -> Result {
         ensure!(!name.starts_with("gl_"), self.position, "`{name}` begins with gl_, which is reserved");
+        let fits = name.len() <= 1024 || !self.dialect.version.reaches(crate::Version::NEVER, 300);
+        ensure!(fits, self.position, "a name cannot have over 1024 characters");
         Ok(())
     }
 

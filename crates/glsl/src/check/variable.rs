@@ -55,8 +55,15 @@ impl<'s> Checker<'s> {
             "the array `{name}` needs a size"
         );
         self.check_qualifiers(written, storage, &ty)?;
-        if value.is_none() && self.redeclare(name, &ty, storage, qualifiers)? {
-            return Ok(None);
+        if self.redeclare(name, &ty, storage, qualifiers)? {
+            let Some(value) = value else { return Ok(None) };
+            ensure!(
+                storage == Storage::Private && !qualifiers.constant,
+                self.position,
+                "`{name}` is already declared"
+            );
+            let target = self.identifier(name)?;
+            return self.assign(target, None, value).map(|id| Some(Statement::Evaluate(id)));
         }
         let constant = value.filter(|&id| qualifiers.constant && self.module.constant(id).is_some());
         if !self.is_global_scope() {

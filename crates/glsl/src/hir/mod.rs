@@ -175,6 +175,8 @@ pub struct Function {
     pub name: String,
     pub parameters: Vec<Parameter>,
     pub result: Type,
+    /// The result's, in GLSL ES.
+    pub precision: Option<Precision>,
     /// `None` for a prototype, which another module of the stage must define if it is called.
     pub body: Option<Body>,
 }

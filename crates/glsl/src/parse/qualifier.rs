@@ -127,7 +127,9 @@ impl<'s> Parser<'s> {
             | "triangles_adjacency"
             | "line_strip"
             | "triangle_strip" => {
-                let agrees = written.primitive.is_none_or(|earlier| earlier.eq_ignore_ascii_case(&name));
+                let may_repeat = self.check.dialect.has(Feature::PACK_420);
+                let agrees =
+                    written.primitive.is_none_or(|earlier| may_repeat && earlier.eq_ignore_ascii_case(&name));
                 ensure!(agrees, word.position, "a layout names one primitive");
                 (GEOMETRY, written.primitive = Some(word.text))
             }

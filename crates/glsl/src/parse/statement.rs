@@ -162,8 +162,8 @@ impl Parser<'_> {
         }
         self.expect(")")?;
         parts.control = self.check.span_from(parts.setup.span.end);
-        // Only from GLSL 1.30 on is the body in one scope with the loop's variables.
-        self.loop_body(&mut parts, !self.check.dialect.has(Feature::PRECISION))?;
+        // Only from GLSL 1.30 on do braces fail to part the body's scope from the loop's.
+        self.loop_body(&mut parts, self.syntax() == "{" && !self.check.dialect.has(Feature::PRECISION))?;
         self.check.close_scope();
         self.check.effect(Effect::Loop);
         Ok(Statement::Loop(parts))

@@ -103,6 +103,9 @@ impl Preprocessor<'_> {
         {
             fail!(paste.position, "`##` needs a token on each side");
         }
+        if let Some(quote) = body.iter().find(|token| parameters.is_some() && self.spelling(token) == "#") {
+            fail!(quote.position, "GLSL has no strings, and so no `#` operator");
+        }
         let body = body.iter().map(|token| (*token, numbers.get(self.spelling(token)).copied())).collect();
         let definition = Macro { parameters, body, expanding: false };
         let name = name.spelling(&self.text);

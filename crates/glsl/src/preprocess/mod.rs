@@ -46,6 +46,7 @@ pub fn preprocess(stage: Stage, source: &[u8], options: &Options, log: &mut Stri
         line_shift: 0,
         file: 0,
         expanded_tokens: 0,
+        braces: (0, 0),
     };
     preprocessor.enable_default_extensions();
     preprocessor.run(&tokens)?;
@@ -80,6 +81,8 @@ struct Preprocessor<'a> {
     line_shift: u32,
     file: u16,
     expanded_tokens: usize,
+    /// How many output tokens were searched for braces, and how many of those are open.
+    braces: (usize, i32),
 }
 
 impl Preprocessor<'_> {
@@ -154,16 +157,30 @@ impl Preprocessor<'_> {
             }
             "extension" => self.extension(position, operands)?,
             "line" => self.line(position, operands)?,
-            "pragma" => {
-                if self.spell_all(operands) == "STDGL invariant ( all )" {
-                    let Version { number, es } = self.dialect.version;
-                    let allowed = !(es && number >= 300 && self.stage == Stage::Fragment);
-                    ensure!(allowed, position, "a fragment shader cannot make all outputs invariant");
-                    self.all_invariant = true;
-                }
-            }
+            "pragma" => self.pragma(position, operands)?,
             "error" => fail!(position, "#error {}", self.spell_all(operands)),
             other => fail!(position, "unknown directive #{other}"),
+        }
+        Ok(())
+    }
+
+    fn pragma(&mut self, position: Position, operands: &[Token]) -> Result {
+        match self.spell_all(operands).as_str() {
+            "STDGL invariant ( all )" => {
+                let allowed =
+                    self.stage != Stage::Fragment || !self.dialect.version.reaches(Version::NEVER, 300);
+                ensure!(allowed, position, "a fragment shader cannot make all outputs invariant");
+                self.all_invariant = true;
+            }
+            "debug ( on )" | "debug ( off )" | "optimize ( on )" | "optimize ( off )" => {
+                self.flush()?;
+                for token in &self.output[std::mem::replace(&mut self.braces.0, self.output.len())..] {
+                    self.braces.1 += i32::from(token.spelling(&self.text) == "{")
+                        - i32::from(token.spelling(&self.text) == "}");
+                }
+                ensure!(self.braces.1 == 0, position, "this #pragma belongs outside functions");
+            }
+            _ => {}
         }
         Ok(())
     }
