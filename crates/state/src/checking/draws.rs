@@ -1,0 +1,195 @@
+//! Describes a draw to the checker's rules.
+
+use smallvec::SmallVec;
+use vertigl_check::{
+    self as check, Array, Draw, Family, History, Indices, Input, Kind, Layout, Problem, Store,
+};
+use vertigl_gl as gl;
+use vertigl_glsl::link::{Attribute, Component};
+use vertigl_ir::shader::{Stage, SystemValue};
+
+use super::{Program, Review, output};
+use crate::draw::Part;
+use crate::vertex::{ValueKind, VertexArray, slot};
+use crate::{Buffer, Context};
+
+/// More layouts than this would make a report that nobody reads.
+const MOST_LAYOUTS: usize = 200;
+
+impl Review<'_> {
+    pub(super) fn check_draw(&mut self, index_bytes: Option<u8>, part: Part) {
+        if part.count == 0 || part.instances == 0 || self.context.list_mode.is_some() {
+            return;
+        }
+        if !std::mem::replace(&mut self.checker.has_drawn, true) {
+            output::note_draw();
+        }
+        let Ok(state) = self.context.draw_state() else {
+            let problem = Problem::new(
+                Kind::NoProgram,
+                "no program with a vertex shader is in use, so nothing is drawn",
+            );
+            return self.report(problem.help("call glUseProgram, and check GL_LINK_STATUS"), None);
+        };
+        let (context, interface) = (&*self.context, state.vertex.shader.interface());
+        let array = &context.vertex.array;
+        let mut inputs = SmallVec::<[Input; 16]>::new();
+        match context.programs.current().filter(|_| context.has_program_stage(Stage::Vertex)) {
+            Some(program) => {
+                program.reflection.attributes.iter().for_each(|own| add_declared(context, own, &mut inputs))
+            }
+            None => inputs
+                .extend(slots(interface.attributes).map(|slot| input(context, slot, built_in_name(slot)))),
+        }
+
+        let elements = array.element_buffer.as_ref().filter(|_| index_bytes.is_some());
+        let memory = elements.and_then(|buffer| buffer.memory());
+        let guard = memory.as_ref().map(|memory| memory.read());
+        let (start, count) = (part.start as usize, part.count as u32);
+        let indices = index_bytes.map(|size| Indices {
+            size,
+            buffer: elements.map(|buffer| describe(buffer)),
+            offset: start,
+            bytes: match elements {
+                Some(_) => guard.as_ref().and_then(|bytes| bytes.get(start..)).unwrap_or_default(),
+                None => self.program.bytes(start, count as usize * usize::from(size)),
+            },
+            restart: context.vertex.restart.index_for(size),
+        });
+        let is_id = |value: &SystemValue| matches!(value, SystemValue::VertexId | SystemValue::InstanceId);
+        let no_history = History::default();
+        let draw = Draw {
+            inputs: &inputs,
+            history: self.checker.histories.get(&array.name).unwrap_or(&no_history),
+            first: if indices.is_some() { part.base_vertex.into() } else { part.start as i64 },
+            indices,
+            count,
+            instances: part.instances as u32,
+            base_instance: part.base_instance,
+            is_instanced: ["Instanced", "Indirect"].iter().any(|word| self.call.function.contains(word)),
+            reads_ids: interface.system_values.iter().any(is_id),
+        };
+
+        let problems = check::check(&draw);
+        let id = super::wants_frames().then(|| Layout::id(&draw));
+        let is_new =
+            |&id: &u64| self.checker.layouts.len() < MOST_LAYOUTS && !self.checker.layouts.contains(&id);
+        let layout = id.filter(is_new).map(|_| {
+            let read = |input: &Input, at| read_element(array, input, at, self.program);
+            let name_buffer = |name| output::name_object(context, gl::BUFFER, name);
+            let array_name = output::name_object(context, gl::VERTEX_ARRAY, array.name);
+            Layout::new(&draw, self.step("drawn", self.call), array_name, read, name_buffer)
+        });
+        drop((guard, inputs));
+        if let Some(layout) = layout {
+            self.checker.layouts.extend(id);
+            output::note_layout(layout);
+        }
+        problems.into_iter().for_each(|problem| self.report(problem, id));
+    }
+}
+
+fn slots(mask: u64) -> impl Iterator<Item = usize> {
+    (0..slot::COUNT).filter(move |slot| mask >> slot & 1 != 0)
+}
+
+fn built_in_name(slot: usize) -> &'static str {
+    const TEXTURE_COORDINATES: [&str; 8] = [
+        "gl_MultiTexCoord0",
+        "gl_MultiTexCoord1",
+        "gl_MultiTexCoord2",
+        "gl_MultiTexCoord3",
+        "gl_MultiTexCoord4",
+        "gl_MultiTexCoord5",
+        "gl_MultiTexCoord6",
+        "gl_MultiTexCoord7",
+    ];
+    match slot {
+        slot::NORMAL => "gl_Normal",
+        slot::COLOR => "gl_Color",
+        slot::SECONDARY_COLOR => "gl_SecondaryColor",
+        slot::FOG_COORD => "gl_FogCoord",
+        slot::TEX_COORD.. => TEXTURE_COORDINATES[slot - slot::TEX_COORD],
+        _ => "gl_Vertex",
+    }
+}
+
+/// Adds an input for each column of each element of a shader's variable.
+fn add_declared<'a>(context: &Context, attribute: &'a Attribute, inputs: &mut SmallVec<[Input<'a>; 16]>) {
+    let (Some(first), resource) = (attribute.slot, &attribute.resource) else { return };
+    let family = match resource.ty.component {
+        Component::Float => Family::Float,
+        Component::Double => Family::Double,
+        _ => Family::Integer,
+    };
+    let (components, columns) = (resource.ty.rows, resource.ty.columns);
+    for index in 0..resource.length.unwrap_or(1) as usize * usize::from(columns) {
+        let column = (index % usize::from(columns)) as u8;
+        inputs.push(Input {
+            family,
+            components,
+            column,
+            columns,
+            ..input(context, first + index, &resource.name)
+        });
+    }
+}
+
+/// What feeds a shader's input slot, taking the input to be a `vec4`.
+fn input<'a>(context: &Context, input_slot: usize, name: &'a str) -> Input<'a> {
+    let (array, is_generic) = (&context.vertex.array, !name.starts_with("gl_"));
+    let source = array.source_of(input_slot);
+    let slot = source.unwrap_or(if input_slot == 0 && !is_generic { slot::POSITION } else { input_slot });
+    let (attribute, binding) = (array.attribute(slot), array.binding_of(slot));
+    let store = match &binding.buffer {
+        Some(buffer) => Store::Buffer(describe(buffer)),
+        None if binding.offset != 0 && binding.is_client => Store::Client,
+        None => Store::Missing,
+    };
+    Input {
+        slot,
+        is_generic,
+        name,
+        family: Family::Float,
+        components: 4,
+        column: 0,
+        columns: 1,
+        is_enabled: source.is_some(),
+        array: Array {
+            format: attribute.format.vertex,
+            binding: attribute.binding,
+            offset: binding.offset.saturating_add(attribute.relative_offset as usize),
+            stride: binding.stride,
+            is_packed: attribute.given_stride == 0
+                && binding.stride as usize == attribute.format.vertex.bytes(),
+            divisor: binding.divisor,
+            store,
+        },
+        value: source.is_none().then(|| changed_value(context, input_slot)).flatten(),
+    }
+}
+
+fn changed_value(context: &Context, slot: usize) -> Option<(Family, [f64; 4])> {
+    let value = context.vertex.current.get(slot);
+    let words = [value.words[0], value.words[1], value.words[2], value.words[3]];
+    let changed = match value.kind {
+        ValueKind::Float => (Family::Float, value.as_floats().map(f64::from)),
+        ValueKind::Int => (Family::Integer, words.map(|word| (word as i32).into())),
+        ValueKind::Uint => (Family::Integer, words.map(f64::from)),
+        ValueKind::Double => (Family::Double, bytemuck::cast(value.words)),
+    };
+    (changed != (Family::Float, [0.0, 0.0, 0.0, 1.0])).then_some(changed)
+}
+
+fn describe(buffer: &Buffer) -> check::Buffer {
+    check::Buffer { name: buffer.name, size: buffer.size() }
+}
+
+fn read_element(array: &VertexArray, input: &Input, at: usize, program: &dyn Program) -> Option<Vec<u8>> {
+    let len = input.array.format.bytes();
+    if input.array.store == Store::Client {
+        return (input.array.offset >= 1 << 12).then(|| program.bytes(at, len).to_vec());
+    }
+    let memory = array.binding_of(input.slot).buffer.as_ref()?.memory()?;
+    Some(memory.read().get(at..)?.get(..len)?.to_vec())
+}

@@ -1,0 +1,113 @@
+//! Where findings go: to stderr and the journal when the user asked for checking, and through
+//! KHR_debug in a debug context.
+
+use std::sync::LazyLock;
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
+use vertigl_check::journal::{Journal, Record};
+use vertigl_check::settings::Settings;
+use vertigl_check::{Call, Finding, Kind, Layout, Problem, Severity, Step};
+use vertigl_gl::{self as gl, GLenum, GLuint};
+
+use super::Review;
+use crate::Context;
+use crate::debug::{Message, warn};
+
+/// A program that keeps making new mistakes does not get to fill the memory.
+const MOST_FINDINGS: usize = 10_000;
+
+static SETTINGS: LazyLock<Settings> =
+    LazyLock::new(|| Settings::read(|complaint| warn(format_args!("{complaint}"))));
+
+pub(super) fn is_checking() -> bool {
+    SETTINGS.is_checking
+}
+
+pub(super) fn journal() -> Option<&'static Journal> {
+    SETTINGS.journal.as_ref()
+}
+
+fn append(record: Record) {
+    if let Some(Err(error)) = journal().map(|journal| journal.append(&record)) {
+        warn(format_args!("cannot pass a finding to `vertigl check`: {error}"));
+    }
+}
+
+pub(super) fn note_context() {
+    append(Record::Context);
+}
+
+pub(super) fn note_draw() {
+    append(Record::Draw);
+}
+
+pub(super) fn note_layout(layout: Layout) {
+    append(Record::Layout(layout));
+}
+
+/// Such as `VAO 3 "terrain"`.
+pub(super) fn name_object(context: &Context, kind: GLenum, name: GLuint) -> String {
+    let (noun, label) = match kind {
+        gl::BUFFER => ("buffer", context.shared.buffers.lock().label(name).map(str::to_owned)),
+        _ => ("VAO", context.vertex.arrays.label(name).map(str::to_owned)),
+    };
+    label.map_or(format!("{noun} {name}"), |label| format!("{noun} {name} \"{label}\""))
+}
+
+impl Review<'_> {
+    pub(super) fn step(&self, action: &str, call: Call) -> Step {
+        Step { action: action.into(), function: call.function.into(), site: self.program.site(call.address) }
+    }
+
+    pub(super) fn report(&mut self, problem: Problem, layout: Option<u64>) {
+        /// What other contexts have printed.
+        static PRINTED: LazyLock<Mutex<FxHashSet<String>>> = LazyLock::new(Mutex::default);
+        let Problem { kind, attribute, buffer, message, causes, help } = problem;
+        // KHR_debug has already been told of the error itself.
+        let is_for_debug = self.context.settings.debug && self.context.debug.output && kind != Kind::GlError;
+        let is_wanted = (is_checking() || is_for_debug) && !SETTINGS.allowed.contains(&kind);
+        let (reported, key) =
+            (&mut self.checker.reported, (kind, attribute, self.call, causes.first().map(|cause| cause.1)));
+        if !is_wanted || reported.len() == MOST_FINDINGS || !reported.insert(key) {
+            return;
+        }
+
+        let array = self.context.vertex.array.name;
+        let mut objects = Vec::new();
+        if self.is_draw() && array != 0 {
+            objects.push(name_object(self.context, gl::VERTEX_ARRAY, array));
+        }
+        objects.extend(buffer.map(|name| name_object(self.context, gl::BUFFER, name)));
+        let first = (if self.is_draw() { "drawn" } else { "raised" }, self.call);
+        let finding = Finding {
+            name: kind.name().into(),
+            severity: kind.severity(),
+            message,
+            calls: [first].into_iter().chain(causes).map(|(action, call)| self.step(action, call)).collect(),
+            objects,
+            help,
+            layout: layout.map(|id| format!("{id:016x}")),
+        };
+        let text = finding.to_string();
+        if is_checking() && PRINTED.lock().insert(text.clone()) {
+            warn(format_args!("{text}"));
+            append(Record::Finding(finding));
+        }
+        if is_for_debug {
+            // Programs stop at messages of the error type, so that is left to real GL errors.
+            let (message_type, severity) = match kind.severity() {
+                Severity::Error => (gl::DEBUG_TYPE_UNDEFINED_BEHAVIOR, gl::DEBUG_SEVERITY_HIGH),
+                Severity::Warning => (gl::DEBUG_TYPE_OTHER, gl::DEBUG_SEVERITY_MEDIUM),
+            };
+            let (source, id) = (gl::DEBUG_SOURCE_API, kind as GLuint);
+            self.context.debug.emit(Message {
+                source,
+                kind: message_type,
+                id,
+                severity,
+                text: text.into_bytes(),
+            });
+        }
+    }
+}
