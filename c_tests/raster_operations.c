@@ -1,0 +1,96 @@
+// The raster position, glBitmap, glDrawPixels, glCopyPixels and stipples.
+
+#include "check.h"
+
+#define RED 255, 0, 0, 255
+#define GREEN 0, 255, 0, 255
+#define NOTHING 0, 0, 0, 0
+
+static const GLubyte RED_THEN_GREEN[] = {RED, GREEN};
+
+TEST(the_raster_position_is_transformed_lit_and_clipped) {
+    glEnable(GL_LIGHTING);
+    glMaterialfv(GL_FRONT, GL_EMISSION, (float[]){0.5, 0, 0, 1});
+    glTranslatef(0.5, 0, 0);
+    glRasterPos2f(0, 0);
+    float color[4];
+    glGetFloatv(GL_CURRENT_RASTER_COLOR, color);
+    CHECK_NEAR(color[0], 0.54, 1e-6);
+    CHECK_INTEGER(GL_CURRENT_RASTER_POSITION, 48);
+    glRasterPos2f(0.6, 0);
+    CHECK_INTEGER(GL_CURRENT_RASTER_POSITION_VALID, GL_FALSE);
+    glDrawPixels(2, 1, GL_RGBA, GL_UNSIGNED_BYTE, RED_THEN_GREEN);
+    CHECK_RECT(0, 0, SIZE, SIZE, NOTHING);
+}
+
+TEST(a_bitmap_draws_its_bits_in_the_raster_colour_and_advances) {
+    glColor3f(1, 0, 0);
+    glWindowPos2i(10, 10);
+    glColor3f(0, 1, 0);
+    glBitmap(3, 1, 2, 1, 5, 0, (GLubyte[4]){0xa0});
+    CHECK_PIXEL(8, 9, RED);
+    CHECK_PIXEL(9, 9, NOTHING);
+    CHECK_PIXEL(10, 9, RED);
+    CHECK_INTEGER(GL_CURRENT_RASTER_POSITION, 15);
+}
+
+TEST(a_list_unpacks_a_bitmap_when_it_is_compiled) {
+    glPixelStorei(GL_UNPACK_LSB_FIRST, GL_TRUE);
+    glNewList(1, GL_COMPILE);
+    glBitmap(8, 1, 0, 0, 0, 0, (GLubyte[4]){1});
+    glEndList();
+    glPixelStorei(GL_UNPACK_LSB_FIRST, GL_FALSE);
+    glCallList(1);
+    CHECK_PIXEL(0, 0, 255, 255, 255, 255);
+    CHECK_RECT(1, 0, 7, 1, NOTHING);
+}
+
+TEST(pixels_are_zoomed_and_mirrored) {
+    glWindowPos2i(20, 20);
+    glPixelZoom(-3, 2);
+    glDrawPixels(2, 1, GL_RGBA, GL_UNSIGNED_BYTE, RED_THEN_GREEN);
+    CHECK_RECT(17, 20, 3, 2, RED);
+    CHECK_RECT(14, 20, 3, 2, GREEN);
+    CHECK_RECT(14, 22, 7, 1, NOTHING);
+}
+
+TEST(pixels_pass_through_the_fragment_shader) {
+    use_program(NULL, "void main() { gl_FragColor = gl_Color.grba; }");
+    glDrawPixels(2, 1, GL_RGBA, GL_UNSIGNED_BYTE, RED_THEN_GREEN);
+    CHECK_PIXEL(0, 0, GREEN);
+    CHECK_PIXEL(1, 0, RED);
+}
+
+TEST(depths_are_tested_and_stencil_values_are_masked) {
+    glEnable(GL_DEPTH_TEST);
+    glClearDepth(0.5);
+    glClear(GL_DEPTH_BUFFER_BIT);
+    glDrawPixels(2, 1, GL_DEPTH_COMPONENT, GL_FLOAT, (float[]){0.25, 0.75});
+    CHECK_PIXEL(0, 0, 255, 255, 255, 255);
+    CHECK_PIXEL(1, 0, NOTHING);
+    glStencilMask(0x0f);
+    glDrawPixels(1, 1, GL_STENCIL_INDEX, GL_UNSIGNED_BYTE, (GLubyte[4]){0x5a});
+    GLubyte stencil[4];
+    glReadPixels(0, 0, 1, 1, GL_STENCIL_INDEX, GL_UNSIGNED_BYTE, stencil);
+    CHECK_EQ(stencil[0], 0x0a);
+}
+
+TEST(a_copy_may_overlap_its_source) {
+    glDrawPixels(2, 1, GL_RGBA, GL_UNSIGNED_BYTE, RED_THEN_GREEN);
+    glWindowPos2i(1, 0);
+    glCopyPixels(0, 0, 2, 1, GL_COLOR);
+    CHECK_RECT(0, 0, 2, 1, RED);
+    CHECK_PIXEL(2, 0, GREEN);
+}
+
+TEST(a_polygon_stipple_is_fixed_to_the_window) {
+    GLubyte pattern[128] = {0x80}, returned[128];
+    glPolygonStipple(pattern);
+    glGetPolygonStipple(returned);
+    CHECK(!memcmp(pattern, returned, sizeof pattern));
+    glEnable(GL_POLYGON_STIPPLE);
+    glColor3f(1, 0, 0);
+    glRectf(-1, -1, 1, 1);
+    CHECK_PIXEL(32, 32, RED);
+    CHECK_RECT(33, 32, 31, 32, NOTHING);
+}
