@@ -131,7 +131,7 @@ TEST(a_program_sees_the_tracked_material) {
 
 TEST(light_parameters_are_checked) {
     CHECK_ERROR(glLightf(GL_LIGHT0, GL_SPOT_CUTOFF, 91), GL_INVALID_VALUE);
-    CHECK_ERROR(glLightf(GL_LIGHT0, GL_DIFFUSE, 1), GL_INVALID_ENUM);
+    CHECK_ERROR(glLightf(GL_LIGHT0, GL_EMISSION, 1), GL_INVALID_ENUM);
     CHECK_ERROR(glLightf(GL_LIGHT0 + 8, GL_SPOT_EXPONENT, 1), GL_INVALID_ENUM);
     CHECK_ERROR(glMaterialf(GL_FRONT, GL_SHININESS, 129), GL_INVALID_VALUE);
 }

@@ -127,6 +127,9 @@ impl Context {
         elements: &mut dyn Iterator<Item = Option<u32>>,
         client: &dyn ClientMemory,
     ) -> Result {
+        if self.legacy.lists.is_within_primitive() {
+            return self.fail_when_run("glDraw", crate::invalid_operation!("glEnd must come first"));
+        }
         // Unlike the calls that stand for it, a draw leaves the current values alone.
         let hot = |run: fn(&mut Context) -> Result| Command {
             name: "glDraw",

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use vertigl_format::VertexFormat;
 use vertigl_gl::GLenum;
-use vertigl_ir::shader::{Stage, SystemValue, attribute as slots};
+use vertigl_ir::shader::{SystemValue, attribute as slots};
 use vertigl_pipeline::{AttributeSource, Rate, Topology, VertexBuffer, VertexLayout, Vertices};
 
 use super::bake::Call;
-use super::batch::{Batch, Geometry, MATERIAL_SLOT, Words};
+use super::batch::{Batch, Geometry, MATERIAL_SLOT, Primitive, Words};
 use super::lighting::checked_material;
 use super::shader::MATERIAL_LOCATION;
 use super::{Parameter, bits};
@@ -24,8 +24,10 @@ pub struct Assembly {
     batch: Batch,
     /// `Some` between `glBegin` and `glEnd`.
     topology: Option<Topology>,
-    /// By the slots in a vertex, and whether materials are among the attributes.
-    layouts: FxHashMap<(u64, bool), Arc<VertexLayout>>,
+    /// By the slots in a vertex.
+    layouts: FxHashMap<u64, Arc<VertexLayout>>,
+    /// A program reads the material as uniforms, so changes within a primitive wait for its end.
+    deferred_material: Vec<(usize, Words)>,
 }
 
 /// Draws the vertices that are pending, and sets [`Context::immediate`] to idle.
@@ -58,10 +60,11 @@ pub fn attribute(context: &mut Context, slot: usize, value: AttributeValue) {
     }
 }
 
-fn layout(slots: u64, materials: bool) -> VertexLayout {
+fn layout(slots: u64) -> VertexLayout {
+    let materials = slots >> MATERIAL_SLOT != 0;
     let source = |(place, slot): (usize, usize)| {
         let slot = match slot {
-            MATERIAL_SLOT.. => materials.then_some(slot - MATERIAL_SLOT + MATERIAL_LOCATION)?,
+            MATERIAL_SLOT.. => slot - MATERIAL_SLOT + MATERIAL_LOCATION,
             MATERIAL_LOCATION..slots::GENERIC_COUNT if materials => return None,
             _ => slot,
         };
@@ -169,6 +172,9 @@ impl Context {
         if assembly.batch.bytes() >= FULL_BATCH_BYTES {
             flush_vertices(self);
         }
+        for (index, value) in std::mem::take(&mut self.legacy.assembly.deferred_material) {
+            self.apply_material(index, value);
+        }
         Ok(())
     }
 
@@ -235,6 +241,9 @@ impl Context {
     }
 
     fn apply_material(&mut self, index: usize, value: Words) {
+        if self.immediate == Immediate::Open && self.has_program() {
+            return self.legacy.assembly.deferred_material.push((index, value));
+        }
         let old = self.legacy.lighting.material[index].to_array().map(f32::to_bits);
         if old == value || self.tracked_material() >> index & 1 != 0 {
             return;
@@ -247,13 +256,9 @@ impl Context {
     }
 
     pub(super) fn draw_batch(&mut self, geometry: &Geometry) -> Result {
-        let materials = (geometry.slots >> MATERIAL_SLOT) as u16;
-        let programmed = self.has_program();
-        let as_attributes = if programmed && self.has_program_stage(Stage::Vertex) { 0 } else { materials };
-        let key = (geometry.slots, as_attributes != 0);
+        let layouts = &mut self.legacy.assembly.layouts;
         let layout =
-            self.legacy.assembly.layouts.entry(key).or_insert_with(|| Arc::new(layout(key.0, key.1)));
-        let layout = layout.clone();
+            layouts.entry(geometry.slots).or_insert_with(|| Arc::new(layout(geometry.slots))).clone();
         let stride = geometry.slots.count_ones() * size_of::<Words>() as u32;
         let draw = |context: &mut Self, topology, vertices| {
             let buffer = VertexBuffer { range: Some(geometry.range.clone()), stride, first_element: 0 };
@@ -261,9 +266,12 @@ impl Context {
             context.submit(draw);
             Ok(())
         };
-        self.set_per_vertex_material(as_attributes);
-        let result = if programmed && (materials != 0 || self.numbers_primitives()) {
-            self.draw_each_primitive(geometry, &draw)
+        self.set_per_vertex_material((geometry.slots >> MATERIAL_SLOT) as u16);
+        let result = if self.has_program() && self.numbers_primitives() {
+            let mut primitives = geometry.primitives.iter();
+            primitives.try_for_each(|&Primitive { topology, first, count }| {
+                draw(self, topology, Vertices::Arrays { first, count })
+            })
         } else {
             geometry
                 .merged
@@ -288,33 +296,5 @@ impl Context {
                 stages.into_iter().flatten().flat_map(|stage| &stage.shader.interface().system_values);
             values.any(|value| matches!(value, SystemValue::PrimitiveId | SystemValue::VertexId))
         })
-    }
-
-    /// A program reads the material as uniforms, so each primitive has that of its first vertex.
-    fn draw_each_primitive(
-        &mut self,
-        geometry: &Geometry,
-        draw: &dyn Fn(&mut Self, Topology, Vertices) -> Result,
-    ) -> Result {
-        let material = self.legacy.lighting.material;
-        let width = geometry.slots.count_ones() as usize;
-        let result = geometry.primitives.iter().try_for_each(|primitive| {
-            for (place, slot) in bits(geometry.slots).enumerate().filter(|&(_, slot)| slot >= MATERIAL_SLOT) {
-                let at =
-                    geometry.range.offset + (primitive.first as usize * width + place) * size_of::<Words>();
-                let value =
-                    bytemuck::pod_read_unaligned(&geometry.range.memory.read()[at..][..size_of::<Words>()]);
-                self.store_material(slot - MATERIAL_SLOT, value);
-            }
-            draw(
-                self,
-                primitive.topology,
-                Vertices::Arrays { first: primitive.first, count: primitive.count },
-            )
-        });
-        for index in bits(geometry.slots >> MATERIAL_SLOT) {
-            self.store_material(index, material[index].into());
-        }
-        result
     }
 }

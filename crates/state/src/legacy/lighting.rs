@@ -133,12 +133,12 @@ pub(super) fn checked_material(face: GLenum, parameter: Parameter) -> Result<(u1
     if parameter.name == gl::SHININESS {
         parameter.within(0.0, MAX_EXPONENT)?;
     }
-    Ok((mask, parameter.values()?))
+    Ok((mask, parameter.values))
 }
 
 impl Context {
     pub fn light(&mut self, light: GLenum, parameter: Parameter) -> Result {
-        let values = Vec4::from(parameter.values()?);
+        let values = Vec4::from(parameter.values);
         let modelview = self.legacy.matrices.modelview.top;
         let light = &mut self.legacy.changed().lighting.lights[light_index(light)?];
         match parameter.name {
@@ -179,7 +179,7 @@ impl Context {
     pub fn light_model(&mut self, parameter: Parameter) -> Result {
         let lighting = &mut self.legacy.changed().lighting;
         match parameter.name {
-            gl::LIGHT_MODEL_AMBIENT => lighting.ambient = parameter.values()?.into(),
+            gl::LIGHT_MODEL_AMBIENT => lighting.ambient = parameter.values.into(),
             gl::LIGHT_MODEL_LOCAL_VIEWER => lighting.local_viewer = parameter.value() != 0.0,
             gl::LIGHT_MODEL_TWO_SIDE => lighting.two_sided = parameter.value() != 0.0,
             gl::LIGHT_MODEL_COLOR_CONTROL => {

@@ -7,7 +7,7 @@ use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLenum, GLsizei, GLuint};
 
 use super::bake::{Call, bake};
-use super::batch::Geometry;
+use super::batch::{Geometry, MATERIAL_SLOT};
 use super::immediate::has_q;
 use super::parameter::unknown;
 use crate::{Command, Context, Effect, GlError, ListMode, Result, ensure, non_negative};
@@ -18,6 +18,11 @@ pub enum Node {
     Command(Command),
     Geometry(Box<Geometry>),
     Replay(Vec<Call>),
+    /// Only the fixed-function stage can take a material from baked vertices.
+    WithMaterials {
+        baked: Box<[Node]>,
+        calls: Box<[Call]>,
+    },
 }
 
 #[derive(Default)]
@@ -55,10 +60,18 @@ impl Lists {
     }
 
     fn bake_calls(&mut self) {
-        if !self.calls.is_empty() {
+        if self
+            .calls
+            .iter()
+            .any(|call| matches!(*call, Call::Attribute(slot, _) if usize::from(slot) >= MATERIAL_SLOT))
+        {
+            let mut baked = Vec::new();
+            bake(&self.calls, &mut baked);
+            self.list.nodes.push(Node::WithMaterials { baked: baked.into(), calls: self.calls[..].into() });
+        } else if !self.calls.is_empty() {
             bake(&self.calls, &mut self.list.nodes);
-            self.calls.clear();
         }
+        self.calls.clear();
     }
 }
 
@@ -193,12 +206,16 @@ impl Context {
                     self.raise("glBegin", &error);
                 }
             }
-            Node::Replay(calls) => {
-                for &call in calls {
-                    if let Err(error) = self.run_call(call) {
-                        self.raise(if call == Call::End { "glEnd" } else { "glBegin" }, &error);
-                    }
-                }
+            Node::Replay(calls) => self.run_calls(calls),
+            Node::WithMaterials { calls, .. } if self.has_program() => self.run_calls(calls),
+            Node::WithMaterials { baked, .. } => baked.iter().for_each(|node| self.run_node(node)),
+        }
+    }
+
+    fn run_calls(&mut self, calls: &[Call]) {
+        for &call in calls {
+            if let Err(error) = self.run_call(call) {
+                self.raise(if call == Call::End { "glEnd" } else { "glBegin" }, &error);
             }
         }
     }

@@ -8,9 +8,7 @@ use crate::{Component, GlError, Result, invalid_enum};
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
     pub name: GLenum,
-    values: [f32; 4],
-    /// It came through a call that takes one value, which no vector parameter accepts.
-    scalar_call: bool,
+    pub(super) values: [f32; 4],
 }
 
 impl Parameter {
@@ -38,21 +36,15 @@ impl Parameter {
         )
     }
 
+    /// Programs pass a single value for a vector, and other implementations fill it out with zeros.
     pub fn scalar(name: GLenum, value: impl Component) -> Self {
-        Self { name, values: [value.to_f32(), 0.0, 0.0, 0.0], scalar_call: true }
+        Self { name, values: [value.to_f32(), 0.0, 0.0, 0.0] }
     }
 
     pub fn vector<T: Component>(name: GLenum, given: &[T]) -> Self {
         let convert = if Self::is_color(name) { T::normalized } else { T::to_f32 };
         let values = std::array::from_fn(|i| given.get(i).copied().map_or(0.0, convert));
-        Self { name, values, scalar_call: false }
-    }
-
-    pub(super) fn values(&self) -> Result<[f32; 4]> {
-        if self.scalar_call && Self::count(self.name) > 1 {
-            return Err(invalid_enum!("{} has several values: use the vector call", gl::name(self.name)));
-        }
-        Ok(self.values)
+        Self { name, values }
     }
 
     pub(super) fn value(&self) -> f32 {

@@ -199,7 +199,7 @@ impl Context {
         let fog = &mut self.legacy.changed().fog;
         match parameter.name {
             gl::FOG_MODE => fog.mode = parameter.one_of(&[gl::LINEAR, gl::EXP, gl::EXP2])?,
-            gl::FOG_COLOR => fog.color = parameter.values()?.into(),
+            gl::FOG_COLOR => fog.color = parameter.values.into(),
             gl::FOG_DENSITY => fog.density = parameter.within(0.0, f32::INFINITY)?,
             gl::FOG_START => fog.start = parameter.value(),
             gl::FOG_END => fog.end = parameter.value(),

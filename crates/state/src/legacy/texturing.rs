@@ -141,7 +141,7 @@ impl Context {
         match (target, parameter.name) {
             (gl::TEXTURE_ENV, gl::TEXTURE_ENV_MODE) => unit.mode = parameter.one_of(&MODES)?,
             (gl::TEXTURE_ENV, gl::TEXTURE_ENV_COLOR) => {
-                unit.color = parameter.values()?.into();
+                unit.color = parameter.values.into();
                 self.legacy.changed();
             }
             (gl::TEXTURE_ENV, _) => unit.set_combine(parameter)?,
@@ -191,7 +191,7 @@ impl Context {
 
     pub fn tex_gen(&mut self, coordinate: GLenum, parameter: Parameter) -> Result {
         let (unit, axis) = (self.coordinate_unit()?, coordinate_index(coordinate)?);
-        let plane = parameter.values()?.into();
+        let plane = parameter.values.into();
         let modelview = self.legacy.matrices.modelview.top;
         let generation = &mut self.legacy.changed().texture.units[unit].generation[axis];
         match parameter.name {
