@@ -152,8 +152,12 @@ fn enter(name: &'static str, body: impl FnOnce(&mut Context) -> Result) {
     CURRENT.with(|current| {
         let Some(context) = current.take() else { return report_no_context(name) };
         let result = catch_unwind(AssertUnwindSafe(|| body(context)));
-        if let Err(error) = result.unwrap_or_else(|_| Err(internal_error())) {
-            context.raise(name, &error);
+        let result = result.unwrap_or_else(|_| Err(internal_error()));
+        if let Err(error) = &result {
+            context.raise(name, error);
+        }
+        if context.vertex.observer.is_on() {
+            super::check::review(context, name, result.as_ref().err());
         }
         let has_messages = !context.debug.undelivered.is_empty();
         current.set(Some(context));

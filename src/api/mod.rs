@@ -20,6 +20,7 @@ pub mod pointers;
 
 mod buffer_mapping;
 mod buffers;
+mod check;
 mod debug;
 mod draws;
 mod exports;

@@ -96,7 +96,7 @@ impl Context {
             list_mode: None,
             debug: debug::State::new(settings.debug),
             buffers: buffer::Bindings::default(),
-            vertex: vertex::State::default(),
+            vertex: vertex::State::new(&settings),
             raster: raster::State::new(settings.api),
             programs: program::State::new(&settings),
             images: image::State::new(&settings),

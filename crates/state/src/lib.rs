@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 pub mod buffer;
+pub mod checking;
 pub mod debug;
 pub mod draw;
 pub mod feedback;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use vertigl_gl::{self as gl, GLenum, GLuint};
 
 use super::Buffer;
+use crate::checking::Event;
 use crate::limits::{MAX_UNIFORM_BUFFER_BINDINGS, UNIFORM_BUFFER_OFFSET_ALIGNMENT};
 use crate::{Context, GlError, Result, Value, ensure, invalid_operation, invalid_value, non_negative};
 
@@ -157,6 +158,9 @@ impl Context {
     }
 
     pub fn bind_buffer(&mut self, target: GLenum, name: GLuint) -> Result {
+        if target == gl::ELEMENT_ARRAY_BUFFER {
+            self.vertex.observer.note(Event::SetElements { array: None, buffer: name });
+        }
         self.buffer_binding(target)?;
         *self.buffer_binding(target)? = self.buffer_to_bind(name, !self.is_core())?;
         Ok(())

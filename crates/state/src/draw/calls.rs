@@ -5,6 +5,7 @@ use vertigl_pipeline::{Draw, Indices, MemoryRange, Topology, Vertices};
 
 use super::client::indices;
 use super::fetch::Buffers;
+use crate::checking::Event;
 use crate::{ClientMemory, Context, GlError, Result, ensure, non_negative, program};
 
 /// One run of vertices or indices, as the program gave it.
@@ -115,6 +116,7 @@ impl Context {
         draw_id: u32,
         client: &dyn ClientMemory,
     ) -> Result {
+        self.vertex.observer.note(Event::Draw { index_bytes, part: *part });
         // Capturing the previous part may have replaced a buffer that the state holds.
         self.refresh()?;
         let Some(resolved) = &self.draws.resolved else { return Ok(()) };

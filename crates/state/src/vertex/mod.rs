@@ -19,8 +19,9 @@ pub use current::{AttributeValue, CurrentValues, ValueKind};
 pub use format::{Family, Format};
 pub(crate) use query::{query, query_indexed};
 
+use crate::checking::Observer;
 use crate::limits::MAX_VERTEX_ATTRIBS;
-use crate::{Names, Result, ensure};
+use crate::{ContextSettings, Names, Result, ensure};
 
 /// Where each attribute lives. The first 32 slots are the generic attributes.
 pub mod slot {
@@ -33,6 +34,7 @@ pub mod slot {
 
 #[derive(Default)]
 pub struct State {
+    pub observer: Observer,
     pub current: CurrentValues,
     pub restart: Restart,
     /// The texture unit that `glClientActiveTexture` chose, counted from 0.
@@ -66,6 +68,10 @@ impl Restart {
 }
 
 impl State {
+    pub(crate) fn new(settings: &ContextSettings) -> Self {
+        Self { observer: Observer::new(settings), ..Self::default() }
+    }
+
     /// The slot of an array as `glEnableClientState` names it.
     pub fn client_state_slot(&self, array: GLenum) -> Option<usize> {
         Some(match array {

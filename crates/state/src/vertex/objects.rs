@@ -3,15 +3,18 @@
 use vertigl_gl::GLuint;
 
 use super::{State, VertexArray};
+use crate::checking::Event;
 use crate::{Context, Result, ensure, invalid_operation};
 
 impl State {
     pub fn generate_arrays(&mut self, names: &mut [GLuint]) {
         self.arrays.generate(names);
+        names.iter().for_each(|&name| self.observer.note(Event::Generate(name)));
     }
 
     pub fn create_arrays(&mut self, names: &mut [GLuint]) {
         names.fill_with(|| self.arrays.create(|name| Some(Box::new(VertexArray::new(name)))));
+        names.iter().for_each(|&name| self.observer.note(Event::Generate(name)));
     }
 
     pub fn is_array(&self, name: GLuint) -> bool {
@@ -19,6 +22,7 @@ impl State {
     }
 
     pub fn bind_array(&mut self, name: GLuint) -> Result {
+        self.observer.note(Event::Bind(name));
         ensure!(
             name == 0 || self.arrays.is_used(name),
             INVALID_OPERATION,
@@ -34,6 +38,7 @@ impl State {
                 self.swap_in(0);
             }
             self.arrays.remove(name);
+            self.observer.note(Event::Delete(name));
         }
     }
 

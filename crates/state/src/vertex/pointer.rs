@@ -3,6 +3,7 @@
 use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
 
 use super::{Family, Format, generic_slot, slot};
+use crate::checking::{Change, Event};
 use crate::limits::MAX_VERTEX_ATTRIB_STRIDE;
 use crate::{Context, GlError, Result, Version, ensure, non_negative};
 
@@ -15,6 +16,7 @@ impl Context {
         stride: GLsizei,
         pointer: usize,
     ) -> Result {
+        self.vertex.observer.set(None, index, Change::Pointer);
         let slot = generic_slot(index)?;
         self.vertex_array(None)?;
         self.set_pointer(slot, self.check_format(format?)?, stride, pointer)
@@ -39,6 +41,7 @@ impl Context {
         stride: GLsizei,
         pointer: usize,
     ) -> Result {
+        self.vertex.observer.note(Event::SetBuiltIn { slot });
         non_negative("stride", stride)?;
         let is_color = matches!(slot, slot::COLOR | slot::SECONDARY_COLOR);
         let is_packed = matches!(kind, gl::INT_2_10_10_10_REV | gl::UNSIGNED_INT_2_10_10_10_REV);

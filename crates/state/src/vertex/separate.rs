@@ -5,6 +5,7 @@
 use vertigl_gl::{GLsizei, GLuint};
 
 use super::{Format, generic_slot};
+use crate::checking::{Change, Event};
 use crate::limits::{MAX_VERTEX_ATTRIB_BINDINGS, MAX_VERTEX_ATTRIB_RELATIVE_OFFSET};
 use crate::{Context, Result, ensure, non_negative};
 
@@ -23,6 +24,7 @@ pub(super) fn binding_index(index: GLuint) -> Result<usize> {
 
 impl Context {
     pub fn enable_vertex_attrib(&mut self, array: Option<GLuint>, index: GLuint, enabled: bool) -> Result {
+        self.vertex.observer.set(array, index, if enabled { Change::Enable } else { Change::Disable });
         self.vertex_array(array)?.set_enabled(generic_slot(index)?, enabled);
         Ok(())
     }
@@ -34,6 +36,7 @@ impl Context {
         format: Result<Format>,
         relative_offset: GLuint,
     ) -> Result {
+        self.vertex.observer.set(array, index, Change::Format);
         self.vertex_array(array)?;
         let (slot, format) = (generic_slot(index)?, self.check_format(format?)?);
         ensure!(
@@ -46,6 +49,7 @@ impl Context {
     }
 
     pub fn vertex_attrib_binding(&mut self, array: Option<GLuint>, index: GLuint, binding: GLuint) -> Result {
+        self.vertex.observer.set(array, index, Change::Binding(binding));
         self.vertex_array(array)?.set_binding(generic_slot(index)?, binding_index(binding)?);
         Ok(())
     }
@@ -56,6 +60,7 @@ impl Context {
         binding: GLuint,
         divisor: GLuint,
     ) -> Result {
+        self.vertex.observer.set(array, binding, Change::Divisor);
         self.vertex_array(array)?.set_divisor(binding_index(binding)?, divisor);
         Ok(())
     }
@@ -67,6 +72,7 @@ impl Context {
     }
 
     pub fn vertex_array_element_buffer(&mut self, array: GLuint, buffer: GLuint) -> Result {
+        self.vertex.observer.note(Event::SetElements { array: Some(array), buffer });
         self.vertex_array(Some(array))?.element_buffer = self.buffer_or_none(buffer)?;
         Ok(())
     }
@@ -79,6 +85,7 @@ impl Context {
         offset: isize,
         stride: GLsizei,
     ) -> Result {
+        self.vertex.observer.set(array, binding, Change::Buffer);
         self.vertex_array(array)?;
         let binding = binding_index(binding)?;
         let (offset, stride) = (non_negative("the offset", offset)?, self.check_stride(stride)?);
@@ -96,6 +103,7 @@ impl Context {
         count: GLsizei,
         source: impl Fn(usize) -> Option<(GLuint, isize, GLsizei)>,
     ) -> Result {
+        self.vertex.observer.note(Event::SetBuffers { array });
         self.vertex_array(array)?;
         let count = non_negative("the count", count)?;
         ensure!(
