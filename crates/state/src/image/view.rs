@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use smallvec::SmallVec;
-use vertigl_format::Encoding;
+use vertigl_format::{Encoding, Format};
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::{ColorTarget, Rect, Renderer, Targets};
 
@@ -163,11 +163,16 @@ impl DrawView {
             has_alpha: plane.format.base.has_alpha(),
         };
         let image = |point: usize| planes.0[point].as_ref().map(|plane| plane.image.clone());
-        let targets = Targets {
+        let mut targets = Targets {
             colors: colors.iter().map(|color| color.as_ref().map(color_target)).collect(),
             depth: image(DEPTH),
             stencil: image(STENCIL),
         };
+        if targets == Targets::default() {
+            // Fragments that go nowhere still count in queries, and only an image gives them an area.
+            let unseen = planes.all().next().and_then(|plane| Plane::new(Format::find(gl::R8)?, plane.image.extent()));
+            targets.colors.extend(unseen.map(|plane| Some(color_target(&(plane, 0)))));
+        }
         let (samples, bounds) =
             (planes.samples(), planes.all().map(Plane::bounds).fold(Rect::EVERYTHING, Rect::intersection));
         let [.., depth, stencil] = planes.0;
