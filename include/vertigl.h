@@ -2774,6 +2774,12 @@ void glInvalidateBufferData(GLuint buffer);
 // Says that part of a buffer's contents is no longer needed.
 void glInvalidateBufferSubData(GLuint buffer, GLintptr offset, GLsizeiptr size);
 
+extern int _Unwind_Backtrace(int (*visit)(void*, void*), void *data);
+
+extern size_t _Unwind_GetIP(void *frame);
+
+extern size_t _Unwind_GetCFA(void *frame);
+
 // Returns the first error since the last call, and clears it.
 GLenum glGetError(void);
 
@@ -3072,8 +3078,20 @@ void glAttachShader(GLuint program, GLuint shader);
 // Takes a shader from a program. What is already linked stays.
 void glDetachShader(GLuint program, GLuint shader);
 
+// Links a program's shaders. `GL_LINK_STATUS` and the info log tell how it went.
+void glLinkProgram(GLuint program);
+
 // Makes a linked program the one that draws; 0 means none.
 void glUseProgram(GLuint program);
+
+// Checks whether a program could draw. `GL_VALIDATE_STATUS` and the info log tell the result.
+void glValidateProgram(GLuint program);
+
+// Sets `GL_PROGRAM_BINARY_RETRIEVABLE_HINT`.
+void glProgramParameteri(GLuint program, GLenum pname, GLint value);
+
+// Raises an error, since there are no program binary formats.
+void glProgramBinary(GLuint program, GLenum binary_format, const GLvoid *_binary, GLsizei _length);
 
 // Raises an error and returns a length of 0, since there are no program binary formats.
 void glGetProgramBinary(GLuint program,
@@ -3081,6 +3099,21 @@ void glGetProgramBinary(GLuint program,
                         GLsizei *length,
                         GLenum *_binary_format,
                         GLvoid *_binary);
+
+// Chooses the location that an attribute gets at the next link, unless the shader gives one.
+void glBindAttribLocation(GLuint program, GLuint index, const GLchar *name);
+
+// Chooses the colour number that a fragment output gets at the next link, unless the shader gives one.
+void glBindFragDataLocation(GLuint program, GLuint color, const GLchar *name);
+
+// As `glBindFragDataLocation`; index 1 makes the output the second source of blending.
+void glBindFragDataLocationIndexed(GLuint program, GLuint color, GLuint index, const GLchar *name);
+
+// Chooses the outputs that transform feedback records after the next link.
+void glTransformFeedbackVaryings(GLuint program,
+                                 GLsizei count,
+                                 const GLchar *const *varyings,
+                                 GLenum buffer_mode);
 
 // Returns a program's status, or a count or length of its resources.
 void glGetProgramiv(GLuint program, GLenum pname, GLint *params);
@@ -3120,6 +3153,9 @@ GLboolean glIsShader(GLuint shader);
 
 // Replaces a shader's source with the given strings, joined.
 void glShaderSource(GLuint shader, GLsizei count, const GLchar *const *string, const GLint *length);
+
+// Compiles a shader's source. `GL_COMPILE_STATUS` and the info log tell how it went.
+void glCompileShader(GLuint shader);
 
 // Does nothing: the compiler holds no memory between calls.
 void glReleaseShaderCompiler(void);

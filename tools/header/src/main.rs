@@ -14,14 +14,17 @@ fn main() -> Result<()> {
     let out_dir = PathBuf::from(std::env::args_os().nth(1).ok_or("give the library's OUT_DIR")?);
     let config = Config::from_file("cbindgen.toml")?;
     let types = std::fs::read_to_string(TYPES)?;
-    let types: Vec<_> =
-        types.lines().filter_map(|line| Some(line.strip_prefix("pub type ")?.split(' ').next()?.to_owned())).collect();
+    let types: Vec<_> = types
+        .lines()
+        .filter_map(|line| Some(line.strip_prefix("pub type ")?.split(' ').next()?.to_owned()))
+        .collect();
 
     let mut opengl = config.clone();
     opengl.export.include.clone_from(&types);
     opengl.export.item_types = vec![ItemType::Typedefs, ItemType::Functions];
     // cbindgen follows `mod` declarations but expands no macros, so the families come from the build.
-    let opengl = declarations(opengl, &[Path::new(TYPES), Path::new("src/api/mod.rs"), &out_dir.join("families.rs")])?;
+    let opengl =
+        declarations(opengl, &[Path::new(TYPES), Path::new("src/api/mod.rs"), &out_dir.join("families.rs")])?;
 
     let mut vertigl = config;
     vertigl.export.exclude = types;
@@ -53,7 +56,8 @@ fn enumerants() -> Result<String> {
         _ => false,
     };
     let sections = registry.descendants().filter(is_wanted);
-    let mut wanted: BTreeSet<_> = sections.flat_map(|node| node.descendants()).filter_map(|node| node.attribute("name")).collect();
+    let mut wanted: BTreeSet<_> =
+        sections.flat_map(|node| node.descendants()).filter_map(|node| node.attribute("name")).collect();
 
     let mut lines = Vec::new();
     for node in registry.descendants().filter(|node| node.has_tag_name("enum")) {
