@@ -5,20 +5,33 @@ use std::collections::BTreeMap;
 /// GLX_DONT_CARE and EGL_DONT_CARE.
 pub const DONT_CARE: i32 = -1;
 
-/// The names and values of a list that ends with the name `end`.
-///
-/// # Safety
-/// `list` is null, or pairs followed by `end`.
-pub unsafe fn pairs<T: Copy + PartialEq>(mut list: *const T, end: T) -> Vec<(T, T)> {
-    let mut pairs = Vec::new();
-    // SAFETY: the caller's promise.
-    unsafe {
-        while !list.is_null() && *list != end {
-            pairs.push((*list, *list.add(1)));
-            list = list.add(2);
+/// The names and values of an attribute list. It is read only as far as it is used, so a list with a
+/// bad name may lack the rest.
+pub struct Pairs<T> {
+    next: *const T,
+    end: T,
+}
+
+impl<T> Pairs<T> {
+    /// # Safety
+    /// `list` is null, or pairs followed by the name `end`.
+    pub unsafe fn new(list: *const T, end: T) -> Self {
+        Self { next: list, end }
+    }
+}
+
+impl<T: Copy + PartialEq> Iterator for Pairs<T> {
+    type Item = (T, T);
+
+    fn next(&mut self) -> Option<(T, T)> {
+        // SAFETY: the promise given to `new`.
+        unsafe {
+            let name = self.next.as_ref().copied().filter(|&name| name != self.end)?;
+            let value = *self.next.add(1);
+            self.next = self.next.add(2);
+            Some((name, value))
         }
     }
-    pairs
 }
 
 /// How a config's value must compare with the one asked for.

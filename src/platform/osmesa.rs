@@ -17,7 +17,7 @@ use super::context::{self, ContextSlot, Drawables};
 use super::drawable::{Drawable, Output, Size};
 use super::handles::{Handle, Handles};
 use super::request::Request;
-use super::{Config, attributes, guard, loader, pixels, store, warn_once};
+use super::{Config, attributes::Pairs, guard, loader, pixels, store, warn_once};
 use crate::api;
 
 const BGRA: GLenum = 0x1;
@@ -191,7 +191,7 @@ pub unsafe extern "C" fn OSMesaCreateContextAttribs(list: *const c_int, share: H
     let created = guard(None, || {
         let (mut request, mut format, mut bits) = (Request::legacy(), gl::RGBA, [0; 3]);
         // SAFETY: the program's list.
-        for (name, value) in unsafe { attributes::pairs(list, 0) } {
+        for (name, value) in unsafe { Pairs::new(list, 0) } {
             match (name, value) {
                 (FORMAT, _) => format = value as GLenum,
                 (DEPTH_BITS, 0..) => bits[0] = value,

@@ -6,7 +6,7 @@ use vertigl_pipeline::MAX_IMAGE_SIZE;
 use vertigl_winsys::egl;
 
 use super::display::{Native, Session};
-use super::{Boolean, Int, Result, answer, ensure, int_pairs, succeeds};
+use super::{AttributeList, Boolean, Int, Result, answer, ensure, int_pairs, succeeds};
 use crate::platform::attributes::Rule::{AtLeast, Exact, HasBits, Ignored};
 use crate::platform::attributes::{Criteria, DONT_CARE, Rule};
 use crate::platform::handles::Handle;
@@ -142,9 +142,9 @@ impl Session {
         self.configs.get((handle as usize).wrapping_sub(1)).copied().ok_or(egl::BAD_CONFIG)
     }
 
-    fn choose(&self, pairs: &[(Int, Int)]) -> Result<Vec<EglConfig>> {
+    fn choose(&self, pairs: impl AttributeList) -> Result<Vec<EglConfig>> {
         let mut criteria = Criteria::new(CRITERIA);
-        for &(name, value) in pairs {
+        for (name, value) in pairs {
             let allows_dont_care = name != egl::LEVEL && name != egl::MATCH_NATIVE_PIXMAP;
             ensure(criteria.set(name, value) && (value >= 0 || allows_dont_care), egl::BAD_ATTRIBUTE)?;
         }
@@ -194,7 +194,7 @@ pub unsafe extern "C" fn eglChooseConfig(
 ) -> Boolean {
     // SAFETY: the program's pointers.
     succeeds(display, |session| unsafe {
-        list_configs(&session.choose(&int_pairs(list))?, handles, room, count)
+        list_configs(&session.choose(int_pairs(list))?, handles, room, count)
     })
 }
 

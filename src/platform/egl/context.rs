@@ -9,7 +9,7 @@ use vertigl_winsys::egl;
 use super::config::EglConfig;
 use super::display::{self, Session};
 use super::surface::{EglSurface, Kind};
-use super::{Boolean, Int, Result, answer, call, call_on, ensure, int_pairs, succeeds};
+use super::{AttributeList, Boolean, Int, Result, answer, call, call_on, ensure, int_pairs, succeeds};
 use crate::platform::context::{self, ContextSlot, Drawables};
 use crate::platform::handles::Handle;
 use crate::platform::request::Request;
@@ -43,12 +43,13 @@ impl Session {
     }
 }
 
-fn parse(is_es: bool, pairs: &[(Int, Int)]) -> Result<Request> {
-    const ES_FLAGS: Int = egl::CONTEXT_OPENGL_DEBUG_BIT_KHR | egl::CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR;
-    let flags = if is_es { ES_FLAGS } else { ES_FLAGS | egl::CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR };
+fn parse(is_es: bool, pairs: impl AttributeList) -> Result<Request> {
+    const DESKTOP_FLAGS: Int =
+        egl::CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR | egl::CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR;
+    let flags = egl::CONTEXT_OPENGL_DEBUG_BIT_KHR | if is_es { 0 } else { DESKTOP_FLAGS };
     let mut request = Request::new(if is_es { Api::Es } else { Api::Core }, (1, 0));
     let mut profile = egl::CONTEXT_OPENGL_CORE_PROFILE_BIT;
-    for &(name, value) in pairs {
+    for (name, value) in pairs {
         match name {
             egl::CONTEXT_MAJOR_VERSION => request.version.0 = value,
             egl::CONTEXT_MINOR_VERSION => request.version.1 = value,
@@ -110,7 +111,7 @@ pub unsafe extern "C" fn eglCreateContext(
         let share = share.as_ref().map(|share| &*share.slot);
         let api = crate::platform::glvnd::bound_egl_api().unwrap_or(BOUND_API.get());
         // SAFETY: the program's list.
-        let request = parse(api == egl::OPENGL_ES_API, &unsafe { int_pairs(list) })?;
+        let request = parse(api == egl::OPENGL_ES_API, unsafe { int_pairs(list) })?;
         let settings = request.grant().map_err(|_| egl::BAD_MATCH)?;
         ensure(share.is_none_or(|share| share.can_share_with(&settings)), egl::BAD_MATCH)?;
         Ok(session.contexts.insert(EglContext { slot: ContextSlot::new(settings, share), config }))

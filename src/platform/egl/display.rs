@@ -12,7 +12,9 @@ use super::context::EglContext;
 use super::image::EglImage;
 use super::surface::EglSurface;
 use super::sync::Fence;
-use super::{Attrib, Boolean, Int, Result, attrib_pairs, call, call_on, device, ensure, int_pairs};
+use super::{
+    Attrib, AttributeList, Boolean, Int, Result, attrib_pairs, call, call_on, device, ensure, int_pairs,
+};
 use crate::platform::handles::{Handle, Handles};
 use crate::platform::native::{wayland, x11, xlib};
 use crate::platform::store;
@@ -118,7 +120,7 @@ impl EglDisplay {
     }
 }
 
-fn platform_display(platform: Int, native: *mut c_void, pairs: &[(Int, Int)]) -> Result<Handle> {
+fn platform_display(platform: Int, native: *mut c_void, pairs: impl AttributeList) -> Result<Handle> {
     match platform {
         egl::PLATFORM_X11_KHR | egl::PLATFORM_XCB_EXT | egl::PLATFORM_WAYLAND_KHR => {}
         egl::PLATFORM_SURFACELESS_MESA => ensure(native.is_null(), egl::BAD_PARAMETER)?,
@@ -126,7 +128,7 @@ fn platform_display(platform: Int, native: *mut c_void, pairs: &[(Int, Int)]) ->
         _ => return Err(egl::BAD_PARAMETER),
     }
     let mut screen = None;
-    for &(name, value) in pairs {
+    for (name, value) in pairs {
         match (platform, name) {
             (egl::PLATFORM_X11_KHR, egl::PLATFORM_X11_SCREEN_KHR)
             | (egl::PLATFORM_XCB_EXT, egl::PLATFORM_XCB_SCREEN_EXT) => screen = Some(value),
@@ -151,7 +153,7 @@ pub unsafe extern "C" fn eglGetDisplay(native: *mut c_void) -> Handle {
         platform_display(
             if is_wayland { egl::PLATFORM_WAYLAND_KHR } else { egl::PLATFORM_X11_KHR },
             native,
-            &[],
+            std::iter::empty(),
         )
     })
 }
@@ -163,7 +165,7 @@ pub unsafe extern "C" fn eglGetPlatformDisplay(
     list: *const Attrib,
 ) -> Handle {
     // SAFETY: the program's list.
-    call(|| platform_display(platform, native, &unsafe { attrib_pairs(list) }))
+    call(|| platform_display(platform, native, unsafe { attrib_pairs(list) }))
 }
 
 #[unsafe(no_mangle)]
@@ -173,7 +175,7 @@ pub unsafe extern "C" fn eglGetPlatformDisplayEXT(
     list: *const Int,
 ) -> Handle {
     // SAFETY: the program's list.
-    call(|| platform_display(platform, native, &unsafe { int_pairs(list) }))
+    call(|| platform_display(platform, native, unsafe { int_pairs(list) }))
 }
 
 #[unsafe(no_mangle)]

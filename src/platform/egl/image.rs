@@ -4,7 +4,7 @@ use vertigl_gl as gl;
 use vertigl_state::image::SharedImage;
 use vertigl_winsys::egl;
 
-use super::{Attrib, Boolean, Int, attrib_pairs, call_on, ensure, int_pairs, succeeds};
+use super::{Attrib, AttributeList, Boolean, Int, attrib_pairs, call_on, ensure, int_pairs, succeeds};
 use crate::platform::handles::Handle;
 
 /// The handle under which GL finds an image, until this is dropped.
@@ -16,7 +16,7 @@ impl Drop for EglImage {
     }
 }
 
-fn create(display: Handle, context: Handle, target: Int, name: usize, pairs: &[(Int, Int)]) -> Handle {
+fn create(display: Handle, context: Handle, target: Int, name: usize, pairs: impl AttributeList) -> Handle {
     call_on(display, |session| {
         let texture_target = match target {
             egl::GL_RENDERBUFFER => None,
@@ -28,7 +28,7 @@ fn create(display: Handle, context: Handle, target: Int, name: usize, pairs: &[(
             _ => return Err(egl::BAD_PARAMETER),
         };
         let (mut level, mut layer) = (0, 0);
-        for &(name, value) in pairs {
+        for (name, value) in pairs {
             match name {
                 egl::GL_TEXTURE_LEVEL => level = value,
                 egl::GL_TEXTURE_ZOFFSET => layer = value,
@@ -58,7 +58,7 @@ pub unsafe extern "C" fn eglCreateImage(
     list: *const Attrib,
 ) -> Handle {
     // SAFETY: the program's list.
-    create(display, context, target, name, &unsafe { attrib_pairs(list) })
+    create(display, context, target, name, unsafe { attrib_pairs(list) })
 }
 
 #[unsafe(no_mangle)]
@@ -70,7 +70,7 @@ pub unsafe extern "C" fn eglCreateImageKHR(
     list: *const Int,
 ) -> Handle {
     // SAFETY: the program's list.
-    create(display, context, target, name, &unsafe { int_pairs(list) })
+    create(display, context, target, name, unsafe { int_pairs(list) })
 }
 
 #[unsafe(no_mangle)]

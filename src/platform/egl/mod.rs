@@ -20,7 +20,7 @@ use vertigl_winsys::egl;
 use self::display::Session;
 pub use self::display::{PLATFORM_EXTENSIONS, eglGetDisplay, eglGetPlatformDisplay};
 use super::handles::Handle;
-use super::{attributes, guard, loader};
+use super::{attributes::Pairs, guard, loader};
 
 type Boolean = c_uint;
 /// EGLint and EGLenum.
@@ -64,16 +64,21 @@ unsafe fn answer<T>(place: *mut T, value: T) -> Result {
     Ok(())
 }
 
-unsafe fn int_pairs(list: *const Int) -> Vec<(Int, Int)> {
+/// The names and values of either kind of list.
+trait AttributeList: Iterator<Item = (Int, Int)> {}
+
+impl<T: Iterator<Item = (Int, Int)>> AttributeList for T {}
+
+unsafe fn int_pairs(list: *const Int) -> impl AttributeList {
     // SAFETY: the program's list.
-    unsafe { attributes::pairs(list, egl::NONE) }
+    unsafe { Pairs::new(list, egl::NONE) }
 }
 
 /// Reads a list of EGLAttrib whose values are all integers.
-unsafe fn attrib_pairs(list: *const Attrib) -> Vec<(Int, Int)> {
+unsafe fn attrib_pairs(list: *const Attrib) -> impl AttributeList {
     // SAFETY: the program's list.
-    let pairs = unsafe { attributes::pairs(list, egl::NONE as Attrib) };
-    pairs.into_iter().map(|(name, value)| (name as Int, value as Int)).collect()
+    let pairs = unsafe { Pairs::new(list, egl::NONE as Attrib) };
+    pairs.map(|(name, value)| (name as Int, value as Int))
 }
 
 #[unsafe(no_mangle)]

@@ -10,7 +10,9 @@ use vertigl_winsys::egl;
 use super::config::EglConfig;
 use super::context::current;
 use super::display::{Native, Session};
-use super::{Attrib, Boolean, Int, Result, answer, attrib_pairs, call_on, ensure, int_pairs, succeeds};
+use super::{
+    Attrib, AttributeList, Boolean, Int, Result, answer, attrib_pairs, call_on, ensure, int_pairs, succeeds,
+};
 use crate::api;
 use crate::platform::drawable::{Drawable, Output, Size};
 use crate::platform::handles::Handle;
@@ -49,7 +51,7 @@ struct Attributes {
 }
 
 impl Attributes {
-    fn parse(kind: Kind, pairs: &[(Int, Int)]) -> Result<Self> {
+    fn parse(kind: Kind, pairs: impl AttributeList) -> Result<Self> {
         let mut own = Self {
             size: [0; 2],
             largest: false,
@@ -62,7 +64,7 @@ impl Attributes {
             preserved: kind != Kind::Window,
             is_bound_to_texture: false,
         };
-        for &(name, value) in pairs {
+        for (name, value) in pairs {
             match (kind, name, value) {
                 (_, egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB) => own.srgb = true,
                 (_, egl::GL_COLORSPACE, egl::GL_COLORSPACE_LINEAR) => own.srgb = false,
@@ -135,7 +137,7 @@ impl Session {
         kind: Kind,
         config: Handle,
         native: usize,
-        pairs: &[(Int, Int)],
+        pairs: impl AttributeList,
     ) -> Result<Handle> {
         let (type_bit, missing) = match kind {
             Kind::Window => (egl::WINDOW_BIT, egl::BAD_NATIVE_WINDOW),
@@ -198,7 +200,7 @@ macro_rules! native_surface_functions {
             // SAFETY: the program's pointers.
             call_on(display, |session| unsafe {
                 let native = if $by_pointer { session.native_behind(native) } else { native as usize };
-                session.create_surface(Kind::$kind, config, native, &$pairs(list))
+                session.create_surface(Kind::$kind, config, native, $pairs(list))
             })
         }
     )*};
@@ -220,7 +222,7 @@ pub unsafe extern "C" fn eglCreatePbufferSurface(
     list: *const Int,
 ) -> Handle {
     // SAFETY: the program's list.
-    call_on(display, |session| unsafe { session.create_surface(Kind::Pbuffer, config, 0, &int_pairs(list)) })
+    call_on(display, |session| unsafe { session.create_surface(Kind::Pbuffer, config, 0, int_pairs(list)) })
 }
 
 /// The only client buffers are OpenVG's.

@@ -4,16 +4,18 @@ use vertigl_winsys::egl;
 
 use super::context::current;
 use super::display::Session;
-use super::{Attrib, Boolean, Int, Result, answer, attrib_pairs, call_on, ensure, int_pairs, succeeds};
+use super::{
+    Attrib, AttributeList, Boolean, Int, Result, answer, attrib_pairs, call_on, ensure, int_pairs, succeeds,
+};
 use crate::platform::context;
 use crate::platform::handles::Handle;
 
 pub struct Fence;
 
-fn create(display: Handle, kind: Int, pairs: &[(Int, Int)], bad_kind: Int) -> Handle {
+fn create(display: Handle, kind: Int, mut pairs: impl AttributeList, bad_kind: Int) -> Handle {
     call_on(display, |session| {
         ensure(kind == egl::SYNC_FENCE, bad_kind)?;
-        ensure(pairs.is_empty(), egl::BAD_ATTRIBUTE)?;
+        ensure(pairs.next().is_none(), egl::BAD_ATTRIBUTE)?;
         ensure(current().is_some_and(|current| current.display == display), egl::BAD_MATCH)?;
         context::flush();
         Ok(session.fences.insert(Fence))
@@ -39,13 +41,13 @@ impl Session {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn eglCreateSync(display: Handle, kind: Int, list: *const Attrib) -> Handle {
     // SAFETY: the program's list.
-    create(display, kind, &unsafe { attrib_pairs(list) }, egl::BAD_PARAMETER)
+    create(display, kind, unsafe { attrib_pairs(list) }, egl::BAD_PARAMETER)
 }
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn eglCreateSyncKHR(display: Handle, kind: Int, list: *const Int) -> Handle {
     // SAFETY: the program's list.
-    create(display, kind, &unsafe { int_pairs(list) }, egl::BAD_ATTRIBUTE)
+    create(display, kind, unsafe { int_pairs(list) }, egl::BAD_ATTRIBUTE)
 }
 
 #[unsafe(no_mangle)]

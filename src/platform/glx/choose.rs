@@ -9,7 +9,7 @@ use vertigl_winsys::glx;
 use super::config::{FbConfig, Screen};
 use super::{Opcode, request};
 use crate::platform::attributes::Rule::{AtLeast, Exact, HasBits, Ignored};
-use crate::platform::attributes::{self, Criteria, DONT_CARE, Rule};
+use crate::platform::attributes::{Criteria, DONT_CARE, Pairs, Rule};
 use crate::platform::handles::Handle;
 use crate::platform::native::xlib::{RawDisplay, VisualInfo};
 use crate::platform::store;
@@ -113,7 +113,7 @@ pub unsafe extern "C" fn glXChooseFBConfig(
         request(display, Opcode::GetFbConfigs, ptr::null_mut(), |display| {
             let mut criteria = Criteria::new(CRITERIA);
             // Programs pass attributes of extensions without asking for them first.
-            for (name, value) in attributes::pairs(list, 0) {
+            for (name, value) in Pairs::new(list, 0) {
                 criteria.set(name, value);
             }
             let configs = display.screen(screen).map(|screen| choose(screen, &criteria));

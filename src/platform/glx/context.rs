@@ -15,7 +15,7 @@ use crate::platform::context::{self, ContextSlot, Drawables};
 use crate::platform::handles::Handle;
 use crate::platform::native::xlib::{RawDisplay, VisualInfo, Xid};
 use crate::platform::request::{Refusal, Request};
-use crate::platform::{attributes, guard, store};
+use crate::platform::{attributes::Pairs, guard, store};
 
 pub struct GlxContext {
     slot: Arc<ContextSlot>,
@@ -74,13 +74,13 @@ fn check_render_type(render_type: c_int) -> Result<(), Error> {
 }
 
 /// Reads the attributes of GLX_ARB_create_context and its kin: the request, and the screen if it is given.
-fn parse(pairs: &[(c_int, c_int)]) -> Result<(Request, Option<c_int>), Error> {
+fn parse(pairs: Pairs<c_int>) -> Result<(Request, Option<c_int>), Error> {
     const FLAGS: c_int = glx::CONTEXT_DEBUG_BIT_ARB
         | glx::CONTEXT_FORWARD_COMPATIBLE_BIT_ARB
         | glx::CONTEXT_ROBUST_ACCESS_BIT_ARB;
     let mut request = Request::new(Api::Core, (1, 0));
     let mut screen = None;
-    for &(name, value) in pairs {
+    for (name, value) in pairs {
         match (name, value) {
             (glx::CONTEXT_MAJOR_VERSION_ARB, _) => request.version.0 = value,
             (glx::CONTEXT_MINOR_VERSION_ARB, _) => request.version.1 = value,
@@ -155,7 +155,7 @@ pub unsafe extern "C" fn glXCreateContextAttribsARB(
     // SAFETY: the program's pointers.
     unsafe {
         request(display, Opcode::CreateContextAttribs, ptr::null_mut(), |display| {
-            let (request, screen) = parse(&attributes::pairs(list, 0))?;
+            let (request, screen) = parse(Pairs::new(list, 0))?;
             // GLX_EXT_no_config_context names a screen in place of a config.
             let (config, screen) = match screen {
                 Some(screen) if config.is_null() => {

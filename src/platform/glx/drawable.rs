@@ -17,7 +17,7 @@ use crate::platform::drawable::{Drawable, Size};
 use crate::platform::handles::Handle;
 use crate::platform::native::x11::{AttachError, Kind};
 use crate::platform::native::xlib::{RawDisplay, VisualInfo, Xid};
-use crate::platform::{Config, attributes, context, store};
+use crate::platform::{Config, attributes::Pairs, context, store};
 
 pub struct GlxDrawable {
     pub buffers: Arc<Drawable>,
@@ -114,9 +114,9 @@ impl GlxDisplay {
         self.drawable_for_context(id, None)
     }
 
-    fn create_pixmap(&self, config: FbConfig, pixmap: Xid, pairs: &[(c_int, c_int)]) -> Result<Xid, Error> {
+    fn create_pixmap(&self, config: FbConfig, pixmap: Xid, pairs: Pairs<c_int>) -> Result<Xid, Error> {
         let mut texture_format = glx::TEXTURE_FORMAT_NONE_EXT;
-        for &(name, value) in pairs {
+        for (name, value) in pairs {
             match name {
                 glx::TEXTURE_FORMAT_EXT => texture_format = value,
                 glx::TEXTURE_TARGET_EXT if value != glx::TEXTURE_2D_EXT => return Err(Code::BAD_MATCH.into()),
@@ -220,7 +220,7 @@ pub unsafe extern "C" fn glXCreatePixmap(
     // SAFETY: the program's pointers.
     unsafe {
         request(display, Opcode::CreatePixmap, 0, |display| {
-            display.create_pixmap(display.config(config)?, pixmap, &attributes::pairs(list, 0))
+            display.create_pixmap(display.config(config)?, pixmap, Pairs::new(list, 0))
         })
     }
 }
@@ -234,7 +234,11 @@ pub unsafe extern "C" fn glXCreateGLXPixmap(
     // SAFETY: the program's pointers.
     unsafe {
         request(display, Opcode::CreateGlxPixmap, 0, |display| {
-            display.create_pixmap(display.config_of_visual(visual).ok_or(Code::BAD_VALUE)?, pixmap, &[])
+            display.create_pixmap(
+                display.config_of_visual(visual).ok_or(Code::BAD_VALUE)?,
+                pixmap,
+                Pairs::new(std::ptr::null(), 0),
+            )
         })
     }
 }
@@ -258,7 +262,7 @@ pub unsafe extern "C" fn glXCreatePbuffer(display: RawDisplay, config: Handle, l
         request(display, Opcode::CreatePbuffer, 0, |display| {
             let config = display.config(config)?;
             let (mut width, mut height, mut preserved, mut largest) = (0, 0, true, false);
-            for (name, value) in attributes::pairs(list, 0) {
+            for (name, value) in Pairs::new(list, 0) {
                 match name {
                     glx::PBUFFER_WIDTH => width = value,
                     glx::PBUFFER_HEIGHT => height = value,

@@ -170,7 +170,8 @@ impl DrawView {
         };
         if targets == Targets::default() {
             // Fragments that go nowhere still count in queries, and only an image gives them an area.
-            let unseen = planes.all().next().and_then(|plane| Plane::new(Format::find(gl::R8)?, plane.image.extent()));
+            let unseen =
+                planes.all().next().and_then(|plane| Plane::new(Format::find(gl::R8)?, plane.image.extent()));
             targets.colors.extend(unseen.map(|plane| Some(color_target(&(plane, 0)))));
         }
         let (samples, bounds) =
