@@ -1,4 +1,4 @@
-# make              the library in target/lib
+# make              the library in target/lib, and the launcher in target/bin
 # make test         every test
 # make lint         formatting, clippy, ruff and mypy
 # make bench        speed beside llvmpipe
@@ -28,6 +28,7 @@ all:
 	@tools/need $(BUILD_PACKAGES)
 	$(BUILD)
 	@packaging/lay-out-library $(BUILT)/libvertigl.so target/lib
+	@install -D $(BUILT)/vertigl target/bin/vertigl
 
 test: all target/vertigl.h
 	@tools/need $(TEST_PACKAGES)
