@@ -21,6 +21,8 @@ pub mod pointers;
 mod buffer_mapping;
 mod buffers;
 mod check;
+#[cfg(test)]
+mod coverage;
 mod debug;
 mod draws;
 mod exports;

@@ -110,11 +110,13 @@ impl<'b> Lowering<'_, 'b> {
 
     /// Ends a branch and begins its opposite. Two cheap ones share a select for each cell.
     pub(super) fn open_opposite(&mut self, branch: Branch<'b>, span: Span) -> Branch<'b> {
-        let condition = !branch.condition;
-        if branch.carried.is_some() || self.is_worth_skipping(span, condition) {
+        let taken = branch.condition;
+        if branch.carried.is_some() || self.is_worth_skipping(span, taken) {
+            // A value made inside a real branch ends with it, so the negation has to wait.
             self.close_branch(branch);
-            return self.open_branch(condition, span);
+            return self.open_branch(!taken, span);
         }
+        let condition = !taken;
         let opposite = self.cells.rewind(branch.checkpoint);
         self.path = branch.outer_path & condition;
         Branch { condition, opposite, checkpoint: self.cells.checkpoint(), ..branch }

@@ -67,6 +67,7 @@ impl Context {
 
     /// `glVertexAttribDivisor`, which also ties the attribute to the binding of the same number.
     pub fn vertex_attrib_divisor(&mut self, index: GLuint, divisor: GLuint) -> Result {
+        generic_slot(index)?;
         self.vertex_attrib_binding(None, index, index)?;
         self.vertex_binding_divisor(None, index, divisor)
     }

@@ -1,0 +1,73 @@
+//! Checks the exports against the Khronos XML: nothing that we advertise may be a stub.
+
+use std::collections::{BTreeSet, HashSet};
+
+use roxmltree::{Document, Node};
+use vertigl_state::{Api, Version, extensions};
+
+const STUBS: &str = include_str!(concat!(env!("OUT_DIR"), "/unimplemented.txt"));
+
+/// Commands that an extension has only together with another, which the XML does not say.
+const DEPENDENT: &[(&str, &[&str])] = &[
+    ("GL_ARB_separate_shader_objects", &["glCreateProgramPipelines"]),
+    ("GL_ARB_query_buffer_object", &["glGetQueryBufferObject"]),
+    (
+        "GL_ARB_framebuffer_no_attachments",
+        &["glNamedFramebufferParameteri", "glGetNamedFramebufferParameteriv"],
+    ),
+    ("GL_ARB_shader_image_load_store", &["glBindImageTextures"]),
+    ("GL_ARB_texture_buffer_range", &["glTextureBufferRange"]),
+    (
+        "GL_ARB_texture_storage_multisample",
+        &["glTextureStorage2DMultisample", "glTextureStorage3DMultisample"],
+    ),
+    (
+        "GL_ARB_imaging",
+        &["glGetnColorTable", "glGetnConvolution", "glGetnSeparable", "glGetnHistogram", "glGetnMinmax"],
+    ),
+];
+
+/// The commands that a version or an extension adds to an API.
+fn commands<'a>(node: Node<'a, '_>, api: &str) -> Vec<&'a str> {
+    let requirements = node.children().filter(|child| child.has_tag_name("require"));
+    let requirements = requirements.filter(|child| child.attribute("api").is_none_or(|own| own == api));
+    let commands =
+        requirements.flat_map(|child| child.children()).filter(|item| item.has_tag_name("command"));
+    commands.filter_map(|command| command.attribute("name")).collect()
+}
+
+#[test]
+fn no_advertised_function_is_a_stub() {
+    let registry = Document::parse(std::str::from_utf8(khronos_api::GL_XML).unwrap()).unwrap();
+    let stubs: HashSet<_> = STUBS.lines().collect();
+    assert!(stubs.contains("glPathStencilFuncNV"));
+
+    let (mut checked, mut missing) = (0, BTreeSet::new());
+    for (api, xml_api, version) in [(Api::Compat, "gl", Version::COMPLETE), (Api::Es, "gles2", Version(3, 0))]
+    {
+        let advertised: HashSet<_> = extensions::of(api).collect();
+        let is_excused = |command: &str| {
+            let mut absent = DEPENDENT.iter().filter(|(extension, _)| !advertised.contains(extension));
+            absent.any(|(_, prefixes)| prefixes.iter().any(|prefix| command.starts_with(prefix)))
+        };
+        for node in registry.descendants() {
+            let name = node.attribute("name").unwrap_or_default();
+            let is_offered = match node.tag_name().name() {
+                "feature" => {
+                    node.attribute("api") == Some(xml_api)
+                        && node.attribute("number") <= Some(&version.to_string())
+                }
+                "extension" => advertised.contains(name),
+                _ => false,
+            };
+            for command in if is_offered { commands(node, xml_api) } else { Vec::new() } {
+                checked += 1;
+                if stubs.contains(command) && !is_excused(command) {
+                    missing.insert(format!("{name}: {command}"));
+                }
+            }
+        }
+    }
+    assert!(checked > 1000, "only {checked} commands were found in the XML");
+    assert!(missing.is_empty(), "advertised, but not implemented: {missing:#?}");
+}
