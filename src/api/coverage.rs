@@ -10,6 +10,7 @@ const STUBS: &str = include_str!(concat!(env!("OUT_DIR"), "/unimplemented.txt"))
 /// Commands that an extension has only together with another, which the XML does not say.
 const DEPENDENT: &[(&str, &[&str])] = &[
     ("GL_ARB_separate_shader_objects", &["glCreateProgramPipelines"]),
+    ("GL_ARB_program_interface_query", &["glGetProgramResourceLocationIndex"]),
     ("GL_ARB_query_buffer_object", &["glGetQueryBufferObject"]),
     (
         "GL_ARB_framebuffer_no_attachments",
@@ -17,10 +18,7 @@ const DEPENDENT: &[(&str, &[&str])] = &[
     ),
     ("GL_ARB_shader_image_load_store", &["glBindImageTextures"]),
     ("GL_ARB_texture_buffer_range", &["glTextureBufferRange"]),
-    (
-        "GL_ARB_texture_storage_multisample",
-        &["glTextureStorage2DMultisample", "glTextureStorage3DMultisample"],
-    ),
+    
     (
         "GL_ARB_imaging",
         &["glGetnColorTable", "glGetnConvolution", "glGetnSeparable", "glGetnHistogram", "glGetnMinmax"],

@@ -35,6 +35,12 @@ pub extern "C" fn glGetGraphicsResetStatus() -> GLenum {
     call_hot("glGetGraphicsResetStatus", |_| Ok(NO_ERROR))
 }
 
+/// `glGetGraphicsResetStatus` under its older name, which the Khronos XML does not call an alias.
+#[unsafe(no_mangle)]
+pub extern "C" fn glGetGraphicsResetStatusARB() -> GLenum {
+    glGetGraphicsResetStatus()
+}
+
 /// Sends debug messages to a function instead of the log.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glDebugMessageCallback(callback: GLDEBUGPROC, user_param: *const GLvoid) {

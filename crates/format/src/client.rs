@@ -21,8 +21,11 @@ pub enum PixelKind {
 pub enum ClientError {
     /// `GL_INVALID_ENUM`.
     UnknownFormat,
-    /// `GL_INVALID_ENUM`. Also `GL_BITMAP` for other than indices, and `GL_DEPTH_STENCIL` in a plain type.
+    /// `GL_INVALID_ENUM`. Also `GL_BITMAP` for other than indices.
     UnknownType,
+    /// Integers in a float type, or `GL_DEPTH_STENCIL` in a plain one: `GL_INVALID_ENUM`, but a
+    /// mismatch in OpenGL ES.
+    ExcludedType,
     /// `GL_INVALID_OPERATION`.
     Mismatch,
 }
@@ -137,8 +140,9 @@ fn check_pair(
     let is_float = matches!(encoding, Encoding::Float | Encoding::SharedExponent);
     let matches = match *layout {
         _ if data_type == gl::BITMAP && !is_index => return Err(ClientError::UnknownType),
-        _ if kind == PixelKind::Integer && is_float => false,
-        Layout::Plain(_) if kind == PixelKind::DepthStencil => return Err(ClientError::UnknownType),
+        _ if kind == PixelKind::Integer && is_float && matches!(layout, Layout::Plain(_)) => return Err(ClientError::ExcludedType),
+_ if kind == PixelKind::Integer && is_float => false,
+        Layout::Plain(_) if kind == PixelKind::DepthStencil => return Err(ClientError::ExcludedType),
         Layout::Plain(_) => true,
         Layout::Packed(widths) | Layout::Reversed(widths) => match widths.len() {
             2 => kind == PixelKind::DepthStencil,

@@ -213,8 +213,15 @@ impl Format {
             Component::Stencil if self.base.has_stencil() => 8,
             Component::SharedExponent if self.storage.encoding == Encoding::SharedExponent => 5,
             _ => {
+                // S3TC decodes to bytes, but has no more precision than its endpoints.
+                let bits = match self.compression {
+                    Some(Compression::Dxt1 | Compression::Dxt1Alpha) => [5, 6, 5, 1],
+                    Some(Compression::Dxt3) => [5, 6, 5, 4],
+                    Some(Compression::Dxt5) => [5, 6, 5, 8],
+                    _ => self.storage.bits,
+                };
                 let channel = self.base.channel_names().iter().position(|&name| name == component);
-                channel.map_or(0, |channel| self.storage.bits[channel].into())
+                channel.map_or(0, |channel| bits[channel].into())
             }
         }
     }

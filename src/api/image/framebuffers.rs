@@ -7,9 +7,9 @@ use vertigl_state::image::Ref::{self, Bound, Named};
 use vertigl_state::image::TexturePart::{self, Image, Layer, Whole};
 use vertigl_state::{Context, Effect, non_negative};
 
-use super::pointers::{answer, delete_names, is_object, make_names};
+use super::pointers::{delete_names, is_object, make_names};
 use crate::api::pointers::{counted, slice};
-use crate::api::{call, call_hot, record, record_hot, record_slice};
+use crate::api::{answer, call, call_hot, record, record_hot, record_slice};
 
 const DRAWN: Ref = Bound(DRAW_FRAMEBUFFER);
 const READ: Ref = Bound(READ_FRAMEBUFFER);

@@ -5,9 +5,9 @@ use vertigl_state::image::Parameter;
 use vertigl_state::image::Ref::{self, Bound, Named};
 use vertigl_state::{Result, Value};
 
-use super::pointers::answer;
+
 use crate::api::pointers::{counted_mut, slice};
-use crate::api::{call_hot, record};
+use crate::api::{answer, call_hot, record};
 
 families! {
     /// Sets a parameter of a bound texture.

@@ -2,9 +2,9 @@
 
 use vertigl_gl::{GLboolean, GLsizei, GLuint, GLvoid};
 use vertigl_state::image::{ClientDestination, ClientSource, PixelRect, Pixels, RecordedPixels};
-use vertigl_state::{Command, Context, Effect, Result, Value};
+use vertigl_state::{Command, Context, Effect, Result};
 
-use crate::api::pointers::{QueryType, counted, counted_mut, slice, slice_mut, write_value};
+use crate::api::pointers::{counted, counted_mut, slice, slice_mut};
 use crate::api::{call, call_hot, call_or};
 
 /// Pixels that a program gave, or their offset in the pixel unpack buffer.
@@ -127,12 +127,4 @@ pub fn is_object(name: &'static str, object: GLuint, is: fn(&Context, GLuint) ->
     call_hot(name, |gl| Ok(is(gl, object).into()))
 }
 
-/// Runs a query and stores its answer.
-pub unsafe fn answer<T: QueryType>(
-    name: &'static str,
-    out: *mut T,
-    query: impl FnOnce(&Context) -> Result<Value>,
-) {
-    // SAFETY: the caller vouches for as many elements as the answer has.
-    call_hot(name, |gl| query(gl).map(|value| unsafe { write_value(out, &value) }));
-}
+

@@ -2,7 +2,7 @@
 
 use vertigl_gl::*;
 use vertigl_state::image::Ref::{self, Bound, Named};
-use vertigl_state::image::{NewImage, PixelRect, SubImage, is_proxy};
+use vertigl_state::image::{Excerpt, NewImage, PixelRect, SubImage, is_proxy};
 
 use super::pointers::{Destination, Kept, record_data};
 use crate::api::{call, call_hot, record};
@@ -171,20 +171,26 @@ families! {
         gl.invalidate_texture(texture, level, Some([[xoffset, yoffset, zoffset], [width, height, depth]])) });
 
     /// Returns a level of a bound texture.
-    "glGetTexImage" => get_image($name, Bound(target), level, format, kind, Destination::new(pixels, None));
+    "glGetTexImage" => get_image($name, whole(Bound(target), level), format, kind, Destination::new(pixels, None));
     /// Returns a level of a bound texture, if it fits in the room given.
     "glGetnTexImage{,ARB}" =>
-        get_image($name, Bound(target), level, format, kind, Destination::new($6, Some(bufSize)));
+        get_image($name, whole(Bound(target), level), format, kind, Destination::new($6, Some(bufSize)));
     /// Returns a level of a texture, if it fits in the room given.
     "glGetTextureImage" =>
-        get_image($name, Named(texture), level, format, kind, Destination::new(pixels, Some(bufSize)));
+        get_image($name, whole(Named(texture), level), format, kind, Destination::new(pixels, Some(bufSize)));
     /// Returns the blocks of a compressed level of a bound texture.
-    "glGetCompressedTexImage" => get_blocks($name, Bound(target), level, Destination::new(img, None));
+    "glGetCompressedTexImage" => get_blocks($name, whole(Bound(target), level), Destination::new(img, None));
     /// Returns the blocks of a compressed level of a bound texture, if they fit in the room given.
-    "glGetnCompressedTexImage{,ARB}" => get_blocks($name, Bound(target), $2, Destination::new($4, Some(bufSize)));
+    "glGetnCompressedTexImage{,ARB}" => get_blocks($name, whole(Bound(target), $2), Destination::new($4, Some(bufSize)));
     /// Returns the blocks of a compressed level of a texture, if they fit in the room given.
     "glGetCompressedTextureImage" =>
-        get_blocks($name, Named(texture), level, Destination::new(pixels, Some(bufSize)));
+        get_blocks($name, whole(Named(texture), level), Destination::new(pixels, Some(bufSize)));
+    /// Returns a box of a texture's level, if it fits in the room given.
+    "glGetTextureSubImage" => get_image($name, boxed($1, $2, [$3, $4, $5], [$6, $7, $8]),
+        format, kind, Destination::new(pixels, Some(bufSize)));
+    /// Returns a box of blocks of a texture's compressed level, if they fit in the room given.
+    "glGetCompressedTextureSubImage" =>
+        get_blocks($name, boxed($1, $2, [$3, $4, $5], [$6, $7, $8]), Destination::new(pixels, Some(bufSize)));
 }
 
 fn new(dimensions: usize, target: GLenum, level: GLint, internal_format: GLenum, border: GLint) -> NewImage {
@@ -260,17 +266,18 @@ fn copy_sub_image(name: &'static str, image: SubImage, corner: [GLint; 2], size:
     record(name, move |gl| gl.copy_tex_sub_image(&image, corner, size));
 }
 
-fn get_image(
-    name: &'static str,
-    texture: Ref,
-    level: GLint,
-    format: GLenum,
-    data_type: GLenum,
-    mut destination: Destination,
-) {
-    call_hot(name, |gl| gl.get_tex_image(texture, level, format, data_type, &mut destination));
+fn whole(texture: Ref, level: GLint) -> Excerpt {
+    Excerpt { texture, level, area: None }
 }
 
-fn get_blocks(name: &'static str, texture: Ref, level: GLint, mut destination: Destination) {
-    call_hot(name, |gl| gl.get_compressed_tex_image(texture, level, &mut destination));
+fn boxed(texture: GLuint, level: GLint, offset: [GLint; 3], size: [GLsizei; 3]) -> Excerpt {
+    Excerpt { texture: Named(texture), level, area: Some([offset, size]) }
+}
+
+fn get_image(name: &'static str, excerpt: Excerpt, format: GLenum, data_type: GLenum, mut destination: Destination) {
+    call_hot(name, |gl| gl.get_tex_image(excerpt, format, data_type, &mut destination));
+}
+
+fn get_blocks(name: &'static str, excerpt: Excerpt, mut destination: Destination) {
+    call_hot(name, |gl| gl.get_compressed_tex_image(excerpt, &mut destination));
 }

@@ -48,6 +48,10 @@ families! {
     "glClientActiveTexture" => call($name, Hot, |gl| gl.client_active_texture($1));
     /// Sets the index that restarts a primitive.
     "glPrimitiveRestartIndexNV" => call($name, Hot, |gl| { gl.vertex.restart.index = $1; Ok(()) });
+    /// Promises that a range of the arrays will not change. Draws copy what they use all the same.
+    "glLockArraysEXT" => call($name, Hot, |gl| gl.lock_arrays($1, $2));
+    /// Ends the promise of glLockArraysEXT.
+    "glUnlockArraysEXT" => call($name, Hot, |gl| gl.unlock_arrays());
     /// Takes one vertex from the enabled arrays.
     "glArrayElement" => call($name, Anywhere, |gl| gl.array_element($1, &Client::vouched_for()));
 }

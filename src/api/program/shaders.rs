@@ -33,6 +33,8 @@ pub unsafe extern "C" fn glShaderSource(
     length: *const GLint,
 ) {
     call_hot("glShaderSource", |gl| {
+        // A call that is bound to fail must not follow its pointers.
+        gl.shader_source(shader)?;
         // SAFETY: the program gives `count` strings, and as many lengths or none.
         let (texts, lengths) = unsafe { (pointers::counted(string, count)?, pointers::slice(length, count)) };
         ensure!(!texts.iter().any(|text| text.is_null()), INVALID_OPERATION, "one of the strings is null");

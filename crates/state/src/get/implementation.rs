@@ -68,7 +68,7 @@ pub(super) fn query(context: &Context, pname: GLenum) -> Option<Value> {
         gl::POINT_SIZE_RANGE => [1.0, MAX_POINT_SIZE].into(),
         gl::LINE_WIDTH_RANGE => [1.0, MAX_LINE_WIDTH].into(),
         gl::POINT_SIZE_GRANULARITY | gl::LINE_WIDTH_GRANULARITY => 0.125.into(),
-        gl::QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION => false.into(),
+        gl::QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION if context.is_compat() => true.into(),
         _ => return None,
     })
 }

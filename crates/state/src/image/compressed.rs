@@ -3,36 +3,19 @@
 use std::ops::Range;
 
 use vertigl_format::{Compression, Format};
-use vertigl_gl::{self as gl, GLenum, GLint, GLsizei};
+use vertigl_gl::{self as gl, GLenum, GLsizei};
 
-use super::Ref;
 use super::client::{ClientDestination, Pixels, checked_size};
-use super::download::has_readable_levels;
+use super::download::{Excerpt, has_readable_levels};
 use super::picture::Region;
 use super::specify::{NewImage, Part, SubImage};
 use super::target::Selected;
 use super::texture::{Level, Shape};
-use crate::{Context, GlError, Result, ensure};
+use crate::{Context, GlError, Result, ensure, invalid_operation, invalid_value};
 
 const SIDE: u32 = Compression::BLOCK_SIZE as u32;
 /// Sixteen texels of the largest kind that a block decodes to.
 const TILE_BYTES: usize = 16 * 4;
-
-/// Refuses a region that cuts through blocks anywhere but at the level's far edges.
-pub fn check_whole_blocks(region: Region, level_size: [u32; 3]) -> Result {
-    let is_whole = |axis: usize| {
-        let (start, length) = (region.offset[axis] as u32, region.size[axis]);
-        start.is_multiple_of(SIDE) && (length.is_multiple_of(SIDE) || start + length == level_size[axis])
-    };
-    ensure!(
-        is_whole(0) && is_whole(1),
-        INVALID_OPERATION,
-        "{:?} texels at {:?} are not whole 4x4 blocks",
-        region.size,
-        region.offset
-    );
-    Ok(())
-}
 
 /// One block of a level.
 struct Block {
@@ -96,6 +79,12 @@ impl Level {
         drop(memory);
         self.decode(region);
         Some(())
+    }
+
+    fn load_blocks(&self, region: Region, out: &mut [u8]) {
+        for Block { bytes, index, .. } in self.blocks_in(region) {
+            out[index * bytes.len()..][..bytes.len()].copy_from_slice(&self.blocks[bytes]);
+        }
     }
 
     fn store_blocks(&mut self, region: Region, given: &[u8]) {
@@ -170,7 +159,7 @@ impl Context {
             gl::name(part.format.name),
             gl::name(format.name)
         );
-        let part = part.narrowed(image.offset, size)?;
+        let part = part.narrowed(image.offset, size)?.of_whole_blocks()?;
         let Some(source) = self.source(data, len, 1)? else { return Ok(()) };
         self.fill(&mut state, &part, &|_, level, region| {
             source.read(|given| level.store_blocks(region, given));
@@ -179,26 +168,16 @@ impl Context {
         })
     }
 
-    pub fn get_compressed_tex_image(
-        &mut self,
-        which: Ref,
-        level: GLint,
-        destination: &mut dyn ClientDestination,
-    ) -> Result {
-        let Selected { object, face } = self.texture_face(which, has_readable_levels)?;
-        let (level, state) = (object.target.level(level)?, object.lock());
-        let part = Part::of_level(&state, face, level)?;
-        ensure!(part.format.compression.is_some(), INVALID_OPERATION, "level {level} is not compressed");
-        let faces: Vec<_> =
-            part.faces().filter_map(|(face, _)| Some(&state.level(level, face)?.blocks)).collect();
-        let len = faces.iter().map(|blocks| blocks.len()).sum();
-        if let Some(mut sink) = self.sink(destination, len, 1)? {
-            sink.write(|bytes| {
-                bytes
-                    .chunks_exact_mut(len / faces.len())
-                    .zip(&faces)
-                    .for_each(|(bytes, blocks)| bytes.copy_from_slice(blocks));
-            });
+    pub fn get_compressed_tex_image(&mut self, excerpt: Excerpt, destination: &mut dyn ClientDestination) -> Result {
+        let Selected { object, face } = self.texture_face(excerpt.texture, has_readable_levels)?;
+        let state = object.lock();
+        let part = excerpt.part(&state, face)?.filter(|part| part.format.compression.is_some());
+        let part = part.ok_or_else(|| invalid_operation!("level {} is not compressed", excerpt.level))?;
+        let part = part.of_whole_blocks().map_err(|error| invalid_value!("{}", error.reason()))?;
+        let len = Shape::new(part.format, part.region.size).compressed_bytes();
+        let Some(mut sink) = self.sink(destination, len, 1)? else { return Ok(()) };
+        for (face, region) in part.faces() {
+            state.level(part.level, face).inspect(|level| sink.write(|out| level.load_blocks(region, out)));
         }
         Ok(())
     }

@@ -98,7 +98,7 @@ impl Context {
     pub fn copy_tex_sub_image(&mut self, image: &SubImage, corner: [GLint; 2], size: [GLsizei; 3]) -> Result {
         let Selected { object, face } = self.texture_to_fill(image.texture, image.dimensions)?;
         let level = object.target.level(image.level)?;
-        let part = Part::of_level(&object.lock(), face, level)?.narrowed(image.offset, size)?;
+        let part = Part::of_level(&object.lock(), face, level)?.narrowed(image.offset, size)?.of_whole_blocks()?;
         // The texture is not locked meanwhile, because it may be attached to the read framebuffer.
         let source = self.picture_to_copy(part.format)?;
         self.fill(&mut object.lock(), &part, &|gl, level, region| {
@@ -172,9 +172,11 @@ impl Context {
             let Some(target) = state.level_mut(level, face) else { break };
             self.renderer.settle(source.image.memory());
             target.picture.settle(&mut self.renderer);
-            reduce(&source, &first_plane(target))
-                .and_then(|()| target.compress(Region::whole(shape.size)))
-                .ok_or_else(no_memory)?;
+            reduce(&source, &first_plane(target)).ok_or_else(no_memory)?;
+        }
+        // Compressing last keeps each level's error out of the smaller ones.
+        for level in levels.skip(1).filter(|_| !base.is_empty()) {
+            state.level_mut(level, face).and_then(|level| level.compress(Region::whole(level.shape.size)));
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! `glGetTexImage`.
+//! `glGetTexImage` and `glGetTextureSubImage`.
 
 use vertigl_format::PixelKind;
 use vertigl_gl::{self as gl, GLenum, GLint};
@@ -10,30 +10,54 @@ use super::pixels::{Finishing, download};
 use super::specify::Part;
 use super::store::Layout;
 use super::target::{Selected, Target};
+use super::texture::TextureState;
 use crate::{Context, Result, ensure};
 
 pub fn has_readable_levels(target: &Target) -> bool {
     !target.is_multisample() && target.kind != TextureTarget::Buffer
 }
 
+/// What a command reads of a texture.
+#[derive(Clone, Copy, Debug)]
+pub struct Excerpt {
+    pub texture: Ref,
+    pub level: GLint,
+    /// An offset and a size; `None` for the whole level.
+    pub area: Option<[[GLint; 3]; 2]>,
+}
+
+impl Excerpt {
+    /// Its texels; `None` if the level was never specified, and so has none.
+    pub(super) fn part(&self, state: &TextureState, face: Option<usize>) -> Result<Option<Part>> {
+        let level = state.target.level(self.level)?;
+        if face.is_some_and(|face| state.level(level, face).is_none()) {
+            let is_nothing = self.area.is_none_or(|[offset, size]| offset == [0; 3] && size.contains(&0));
+            ensure!(is_nothing, INVALID_VALUE, "level {level} has no texels");
+            return Ok(None);
+        }
+        let whole = Part::of_level(state, face, level)?;
+        match self.area {
+            Some([offset, size]) => whole.narrowed(offset, size).map(Some),
+            None => Ok(Some(whole)),
+        }
+    }
+}
+
 impl Context {
     pub fn get_tex_image(
         &mut self,
-        which: Ref,
-        level: GLint,
+        excerpt: Excerpt,
         format: GLenum,
         data_type: GLenum,
         destination: &mut dyn ClientDestination,
     ) -> Result {
-        let Selected { object, face } = self.texture_face(which, has_readable_levels)?;
-        let (level, state) = (object.target.level(level)?, object.lock());
+        let Selected { object, face } = self.texture_face(excerpt.texture, has_readable_levels)?;
+        let state = object.lock();
+        let part = excerpt.part(&state, face)?;
         let client = self.client_format(format, data_type)?;
         let is_index = matches!(client.kind, PixelKind::ColorIndex | PixelKind::Stencil);
         ensure!(!is_index, INVALID_ENUM, "a texture cannot be read as {}", gl::name(format));
-        if face.is_some_and(|face| state.level(level, face).is_none()) {
-            return Ok(());
-        }
-        let part = Part::of_level(&state, face, level)?;
+        let Some(part) = part else { return Ok(()) };
         let agrees = match client.kind {
             PixelKind::Depth => part.format.base.has_depth(),
             PixelKind::DepthStencil => part.format.base.has_stencil(),
@@ -52,7 +76,7 @@ impl Context {
             return Ok(());
         };
         for (face, region) in part.faces() {
-            let Some(mut picture) = state.level(level, face).map(|level| level.picture.clone()) else {
+            let Some(mut picture) = state.level(part.level, face).map(|level| level.picture.clone()) else {
                 continue;
             };
             picture.planes.truncate(if client.kind == PixelKind::DepthStencil { 2 } else { 1 });

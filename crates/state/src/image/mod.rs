@@ -46,6 +46,7 @@ pub use attachment::TexturePart;
 pub use clear::ClearValue;
 pub use client::{ClientDestination, ClientSource, PixelRect, Pixels, RecordedPixels};
 pub use color_buffers::DrawBuffers;
+pub use download::Excerpt;
 pub use pixels::PixelImage;
 pub use query::{query, query_indexed};
 pub use sampler::Parameter;

@@ -7,7 +7,7 @@ use vertigl_ir::shader::TextureTarget;
 use super::sampler::{Parameter, SamplerParameters};
 use super::target::Target;
 use super::texture::{Shape, TextureParameters};
-use super::{MAX_SAMPLES, MAX_TEXTURE_BUFFER_SIZE, Ref};
+use super::{MAX_SAMPLES, MAX_TEXTURE_BUFFER_SIZE, Ref, draw_info};
 use crate::{Api, Buffer, Context, GlError, Result, Value, ensure, non_negative};
 
 /// Each component, with the queries for its size and its type in a texture level.
@@ -82,7 +82,7 @@ impl TextureParameters {
 
 fn suits_rectangles(sampler: &SamplerParameters) -> bool {
     !sampler.uses_mipmaps()
-        && !sampler.wrap[..2].iter().any(|&mode| matches!(mode, gl::REPEAT | gl::MIRRORED_REPEAT))
+        && !sampler.wrap.iter().any(|&mode| matches!(mode, gl::REPEAT | gl::MIRRORED_REPEAT))
 }
 
 impl Context {
@@ -90,6 +90,14 @@ impl Context {
         let object = self.texture(which, has_parameters)?;
         let mut parameters = object.lock().parameters;
         parameters.set(parameter, object.target, which, self.api)?;
+        // OpenGL ES reports an immutable texture's levels as given, and clamps them only in use.
+        if let Some(last) = (object.lock().immutable_levels as u32).checked_sub(1).filter(|_| !self.is_es()) {
+            match parameter.name {
+                gl::TEXTURE_BASE_LEVEL => parameters.base_level = parameters.base_level.min(last),
+                gl::TEXTURE_MAX_LEVEL => parameters.max_level = parameters.max_level.max(parameters.base_level).min(last),
+                _ => {}
+            }
+        }
         // Many programs set the same parameters before every draw.
         if parameters != object.lock().parameters {
             object.edit().parameters = parameters;
@@ -98,8 +106,9 @@ impl Context {
     }
 
     /// `as_integers` is for `glGetTexParameterI`.
-    pub fn get_texture_parameter(&self, which: Ref, name: GLenum, as_integers: bool) -> Result<Value> {
+    pub fn get_texture_parameter(&mut self, which: Ref, name: GLenum, as_integers: bool) -> Result<Value> {
         let object = self.texture(which, has_parameters)?;
+        let clamps = name == gl::TEXTURE_BORDER_COLOR && !as_integers && draw_info(self).clamp_fragment_color;
         let state = object.lock();
         let parameters = &state.parameters;
         Ok(match name {
@@ -116,6 +125,9 @@ impl Context {
             gl::GENERATE_MIPMAP if self.is_compat() => parameters.generate_mipmap.into(),
             gl::TEXTURE_PRIORITY if self.is_compat() => Value::normalized(&[parameters.priority]),
             gl::TEXTURE_RESIDENT if self.is_compat() => true.into(),
+            gl::TEXTURE_BORDER_COLOR if clamps => {
+                Value::normalized(&parameters.sampler.border_color.map(|word| f32::from_bits(word).clamp(0.0, 1.0)))
+            }
             _ => parameters.sampler.get(name, as_integers, self.api)?,
         })
     }
@@ -157,7 +169,7 @@ impl Context {
             gl::TEXTURE_WIDTH => size[0].into(),
             gl::TEXTURE_HEIGHT => size[1].into(),
             gl::TEXTURE_DEPTH => size[2].into(),
-            gl::TEXTURE_BORDER => shape.map_or(0, |shape| shape.border).into(),
+            gl::TEXTURE_BORDER if self.is_compat() => shape.map_or(0, |shape| shape.border).into(),
             gl::TEXTURE_INTERNAL_FORMAT => format.map_or(gl::RGBA, Format::reported_name).into(),
             gl::TEXTURE_SAMPLES => {
                 if shape.is_some() && target.is_multisample() { MAX_SAMPLES } else { 0 }.into()

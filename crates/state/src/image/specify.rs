@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use vertigl_format::Format;
+use vertigl_format::{Compression, Format};
 use vertigl_gl::{self as gl, GLenum, GLint, GLsizei};
 use vertigl_ir::shader::TextureTarget;
 
 use super::client::{PixelRect, Pixels, checked_size};
-use super::compressed::check_whole_blocks;
+
 use super::formats::{check_can_encode, check_target_takes};
 use super::picture::Region;
 use super::pixels::upload;
@@ -50,6 +50,7 @@ pub struct Part {
     pub level: usize,
     pub format: &'static Format,
     pub region: Region,
+    level_size: [u32; 3],
     faces: Range<usize>,
     /// The region's third axis runs through the faces of a cube map.
     spans_faces: bool,
@@ -61,7 +62,7 @@ impl Part {
         size[2] *= if face.is_none() { CUBE_FACES as u32 } else { 1 };
         let region = Region { offset: shape.borders(target).map(|border| -(border as i32)), size };
         let faces = face.map_or(0..CUBE_FACES, |face| face..face + 1);
-        Self { level, format: shape.format, region, faces, spans_faces: face.is_none() }
+        Self { level, format: shape.format, region, level_size: size, faces, spans_faces: face.is_none() }
     }
 
     /// All of a level that a command names; an error if it was never given.
@@ -84,11 +85,24 @@ impl Part {
             "{size:?} texels at {offset:?} do not lie within the level's {:?}",
             whole.size
         );
-        if self.format.compression.is_some() {
-            check_whole_blocks(region, whole.size)?;
-        }
+        
         let faces = if self.spans_faces { offset[2] as usize..end(region, 2) as usize } else { self.faces };
         Ok(Self { region, faces, ..self })
+    }
+
+    /// Refuses a part of a compressed level that cuts through blocks anywhere but at the far edges.
+    pub fn of_whole_blocks(self) -> Result<Self> {
+        let (Region { offset, size }, side) = (self.region, Compression::BLOCK_SIZE as u32);
+        let is_whole = |axis: usize| {
+            let (start, length) = (offset[axis] as u32, size[axis]);
+            start.is_multiple_of(side) && (length.is_multiple_of(side) || start + length == self.level_size[axis])
+        };
+        ensure!(
+            self.format.compression.is_none() || is_whole(0) && is_whole(1),
+            INVALID_OPERATION,
+            "{size:?} texels at {offset:?} are not whole 4x4 blocks"
+        );
+        Ok(self)
     }
 
     /// Each face, with the region as that face's picture sees it.
@@ -216,7 +230,7 @@ impl Context {
         let part = Part::of_level(&state, face, level)?;
         self.check_upload(part.format, &layout.client)?;
         check_can_encode(part.format)?;
-        let part = part.narrowed(image.offset, rect.size)?;
+        let part = part.narrowed(image.offset, rect.size)?.of_whole_blocks()?;
         let Some(source) = self.pixel_source(&layout, pixels)? else { return Ok(()) };
         self.fill(&mut state, &part, &|gl, level, region| {
             upload(&source, &layout, gl.images.operations(layout.client.kind), &level.picture, region);
@@ -237,8 +251,7 @@ impl Context {
         if let (Some([offset, size]), Some(found)) = (area, state.level(level, 0)) {
             let face = (object.target.faces() == 1).then_some(0);
             let whole = Part::whole(level, face, &found.shape, object.target);
-            // Any box will do here, even one that cuts compressed blocks.
-            Part { format: Format::STENCIL, ..whole }.narrowed(offset, size)?;
+            whole.narrowed(offset, size)?;
         }
         Ok(())
     }

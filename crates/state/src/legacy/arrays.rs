@@ -5,7 +5,7 @@ use vertigl_gl::{self as gl, GLenum, GLint, GLsizei};
 use super::parameter::unknown;
 use super::{TEXTURE_UNITS, attribute, bits};
 use crate::vertex::slot;
-use crate::{ClientMemory, Command, Context, Effect, Immediate, Result, non_negative};
+use crate::{ClientMemory, Command, Context, Effect, Immediate, Result, ensure, non_negative};
 
 /// The sizes of the texture coordinate, colour, normal and position in a format of
 /// `glInterleavedArrays`, and the colour's type. Everything else is a float.
@@ -99,6 +99,20 @@ impl Context {
         Ok(())
     }
 
+    pub fn lock_arrays(&mut self, first: GLint, count: GLsizei) -> Result {
+        non_negative("the first element", first)?;
+        ensure!(count > 0, INVALID_VALUE, "the count ({count}) is not positive");
+        ensure!(self.legacy.locked_elements == [0; 2], INVALID_OPERATION, "the arrays are already locked");
+        self.legacy.locked_elements = [first, count];
+        Ok(())
+    }
+
+    pub fn unlock_arrays(&mut self) -> Result {
+        ensure!(self.legacy.locked_elements != [0; 2], INVALID_OPERATION, "the arrays are not locked");
+        self.legacy.locked_elements = [0; 2];
+        Ok(())
+    }
+
     /// `glArrayElement`. A list keeps the values that the arrays have now.
     pub fn array_element(&mut self, index: GLint, client: &dyn ClientMemory) -> Result {
         let index = index as u32;
@@ -127,9 +141,7 @@ impl Context {
         elements: &mut dyn Iterator<Item = Option<u32>>,
         client: &dyn ClientMemory,
     ) -> Result {
-        if self.legacy.lists.is_within_primitive() {
-            return self.fail_when_run("glDraw", crate::invalid_operation!("glEnd must come first"));
-        }
+        
         // Unlike the calls that stand for it, a draw leaves the current values alone.
         let hot = |run: fn(&mut Context) -> Result| Command {
             name: "glDraw",
@@ -167,9 +179,7 @@ impl Context {
 
     /// `glRect`, kept or run.
     pub fn rect_call(&mut self, [x1, y1, x2, y2]: [f32; 4]) -> Result {
-        if self
-            .list_mode
-            .map_or(self.immediate == Immediate::Open, |_| self.legacy.lists.is_within_primitive())
+        if self.is_compiling_primitive() || self.list_mode.is_none() && self.immediate == Immediate::Open
         {
             return self.fail_when_run("glRect", crate::invalid_operation!("glEnd must come first"));
         }

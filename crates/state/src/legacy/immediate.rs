@@ -142,7 +142,7 @@ impl Context {
         };
         if self.list_mode.is_none() {
             return apply(self);
-        } else if self.legacy.lists.is_within_primitive() {
+        } else if self.is_compiling_primitive() {
             bits(mask)
                 .for_each(|index| self.keep_value(Call::Attribute((MATERIAL_SLOT + index) as u8, value)));
         } else {

@@ -54,10 +54,7 @@ impl Lists {
         self.name
     }
 
-    /// Whether the open list has a `glBegin` that it has not yet ended.
-    pub fn is_within_primitive(&self) -> bool {
-        self.within_primitive
-    }
+    
 
     fn bake_calls(&mut self) {
         if self
@@ -126,6 +123,12 @@ fn free_range<T>(lists: &BTreeMap<GLuint, T>, count: GLuint) -> Option<GLuint> {
 }
 
 impl Context {
+    /// Whether a list is open, with a `glBegin` that it has not yet ended.
+    #[inline]
+    pub fn is_compiling_primitive(&self) -> bool {
+        self.legacy.lists.within_primitive
+    }
+
     pub fn gen_lists(&mut self, count: GLsizei) -> Result<GLuint> {
         let count = non_negative("the range", count)? as GLuint;
         let mut lists = self.shared.legacy.lists.lock();

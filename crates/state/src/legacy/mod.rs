@@ -70,6 +70,8 @@ pub struct State {
     zoom: pixels::Zoom,
     accumulation_clear: [f32; 4],
     list_base: GLuint,
+    /// The first element and the count that `glLockArraysEXT` gave, which only queries read.
+    locked_elements: [i32; 2],
     reporting: feedback::Reporting,
     assembly: immediate::Assembly,
     lists: list::Lists,

@@ -122,7 +122,8 @@ pub fn query(context: &mut Context, pname: GLenum) -> Option<Value> {
         gl::MAX_EVAL_ORDER => MAX_ORDER.into(),
 
         gl::CLIENT_ACTIVE_TEXTURE => (gl::TEXTURE0 as usize + context.vertex.client_active_texture).into(),
-        gl::PRIMITIVE_RESTART_INDEX_NV => context.vertex.restart.index.into(),
+        gl::ARRAY_ELEMENT_LOCK_FIRST_EXT => legacy.locked_elements[0].into(),
+        gl::ARRAY_ELEMENT_LOCK_COUNT_EXT => legacy.locked_elements[1].into(),
         _ => return array_query(context, pname),
     })
 }
