@@ -2,7 +2,8 @@
 # make test         every test
 # make lint         formatting, clippy, ruff and mypy
 # make bench        speed beside llvmpipe
-# make conformance  piglit (2 GB to install); SETS="vertex gl33" chooses among conformance/sets
+# make conformance  piglit (2 GB to install); SETS="vertex gl33" chooses among conformance/sets,
+#                   and SAMPLE=100 runs that many tests of each
 # make header       include/vertigl.h, after a change to an entry point
 #
 # Each installs the Debian packages that it needs. PROFILE=dev builds faster and runs far slower.
@@ -51,7 +52,8 @@ bench: all
 
 conformance: all
 	@tools/need $(CONFORMANCE_PACKAGES)
-	conformance/run --lib $(LIBRARY) $(SETS:%=conformance/sets/%.tsv)
+	conformance/run --lib $(LIBRARY) --expect conformance/expected-failures.tsv --timeout 120 \
+	    $(if $(SAMPLE),--sample $(SAMPLE)) $(SETS:%=conformance/sets/%.tsv)
 
 header: target/vertigl.h
 	cp $< include/vertigl.h

@@ -193,3 +193,22 @@ TEST(feedback_reports_clipped_window_coordinates) {
     CHECK_EQ(glRenderMode(GL_RENDER), COUNT(expected));
     for (int i = 0; i < COUNT(expected); i++) CHECK_NEAR(words[i], expected[i], 1e-3);
 }
+
+TEST(a_list_keeps_the_error_of_a_draw_inside_a_primitive) {
+    glNewList(1, GL_COMPILE_AND_EXECUTE);
+    glBegin(GL_POINTS);
+    glDrawArrays(GL_POINTS, 0, 1);
+    glEnd();
+    glEndList();
+    CHECK_EQ(glGetError(), GL_INVALID_OPERATION);
+    CHECK_ERROR(glCallList(1), GL_INVALID_OPERATION);
+}
+
+TEST(arrays_are_locked_once) {
+    CHECK_ERROR(glUnlockArraysEXT(), GL_INVALID_OPERATION);
+    glLockArraysEXT(2, 5);
+    CHECK_ERROR(glLockArraysEXT(0, 1), GL_INVALID_OPERATION);
+    CHECK_INTEGER(GL_ARRAY_ELEMENT_LOCK_COUNT_EXT, 5);
+    glUnlockArraysEXT();
+    CHECK_INTEGER(GL_ARRAY_ELEMENT_LOCK_FIRST_EXT, 0);
+}

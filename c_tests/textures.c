@@ -178,3 +178,48 @@ TEST_IN(es_takes_only_its_own_combinations, VERTIGL_ES) {
                 GL_INVALID_OPERATION);
     CHECK_ERROR(glBindTexture(GL_TEXTURE_1D, 0), GL_INVALID_ENUM);
 }
+
+TEST(a_box_of_a_level_is_read_as_texels_or_as_whole_blocks) {
+    GLuint texture = bind_new_texture(GL_TEXTURE_2D);
+    // Four RGTC blocks, each of one value.
+    const GLubyte blocks[4][8] = {{10}, {20}, {30}, {40}};
+    GLubyte read[8] = {0};
+    glCompressedTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_RED_RGTC1, 8, 8, 0, sizeof blocks, blocks);
+    glGetTextureSubImage(texture, 0, 3, 5, 0, 2, 1, 1, GL_RED, GL_UNSIGNED_BYTE, 2, read);
+    CHECK(read[0] == 30 && read[1] == 40 && read[2] == 0);
+    glGetCompressedTextureSubImage(texture, 0, 4, 0, 0, 4, 4, 1, sizeof read, read);
+    CHECK(!memcmp(read, blocks[1], sizeof read));
+    CHECK_ERROR(glGetCompressedTextureSubImage(texture, 0, 2, 0, 0, 4, 4, 1, sizeof read, read), GL_INVALID_VALUE);
+    CHECK_ERROR(glGetTextureSubImage(texture, 0, 7, 0, 0, 2, 1, 1, GL_RED, GL_BYTE, 2, read), GL_INVALID_VALUE);
+}
+
+TEST(compressed_mipmaps_do_not_inherit_the_errors_of_larger_ones) {
+    // Level 1 has four colours that no block can hold together.
+    const GLuint quadrants[] = {0xff0000ff, 0xff00ff00, 0xffff0000, 0xff000000};
+    GLuint texels[8 * 8];
+    GLubyte mean[4];
+    for (int i = 0; i < 64; i++) texels[i] = quadrants[i / 32 * 2 + i % 8 / 4];
+    bind_new_texture(GL_TEXTURE_2D);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_RGB_S3TC_DXT1_EXT, 8, 8, 0, GL_RGBA, GL_UNSIGNED_BYTE, texels);
+    glGenerateMipmap(GL_TEXTURE_2D);
+    glGetTexImage(GL_TEXTURE_2D, 3, GL_RGBA, GL_UNSIGNED_BYTE, mean);
+    for (int channel = 0; channel < 3; channel++) CHECK_NEAR(mean[channel], 64, 4);
+    CHECK_EQ(level_parameter(GL_TEXTURE_2D, 0, GL_TEXTURE_GREEN_SIZE), 6);
+}
+
+TEST(parameters_are_reported_as_they_would_be_used) {
+    GLint level;
+    float border[4];
+    bind_new_texture(GL_TEXTURE_2D);
+    glTexStorage2D(GL_TEXTURE_2D, 3, GL_R8, 4, 4);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, 9);
+    glGetTexParameteriv(GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, &level);
+    CHECK_EQ(level, 2);
+    glTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, (float[]){7, 0, 0, 0});
+    for (int clamps = 0; clamps < 2; clamps++) {
+        glClampColor(GL_CLAMP_FRAGMENT_COLOR, clamps);
+        glGetTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, border);
+        CHECK_NEAR(border[0], clamps ? 1 : 7, 0);
+    }
+    CHECK_ERROR(glTexParameteri(GL_TEXTURE_RECTANGLE, GL_TEXTURE_WRAP_R, GL_REPEAT), GL_INVALID_ENUM);
+}

@@ -18,7 +18,6 @@ const DEPENDENT: &[(&str, &[&str])] = &[
     ),
     ("GL_ARB_shader_image_load_store", &["glBindImageTextures"]),
     ("GL_ARB_texture_buffer_range", &["glTextureBufferRange"]),
-    
     (
         "GL_ARB_imaging",
         &["glGetnColorTable", "glGetnConvolution", "glGetnSeparable", "glGetnHistogram", "glGetnMinmax"],
@@ -32,6 +31,13 @@ fn commands<'a>(node: Node<'a, '_>, api: &str) -> Vec<&'a str> {
     let commands =
         requirements.flat_map(|child| child.children()).filter(|item| item.has_tag_name("command"));
     commands.filter_map(|command| command.attribute("name")).collect()
+}
+
+#[test]
+fn every_promised_extension_is_advertised() {
+    let advertised: HashSet<_> = extensions::of(Api::Compat).collect();
+    let promised = include_str!("../../conformance/extensions.txt").lines();
+    assert_eq!(promised.filter(|name| !advertised.contains(name)).collect::<Vec<_>>(), [""; 0]);
 }
 
 #[test]

@@ -140,8 +140,10 @@ fn check_pair(
     let is_float = matches!(encoding, Encoding::Float | Encoding::SharedExponent);
     let matches = match *layout {
         _ if data_type == gl::BITMAP && !is_index => return Err(ClientError::UnknownType),
-        _ if kind == PixelKind::Integer && is_float && matches!(layout, Layout::Plain(_)) => return Err(ClientError::ExcludedType),
-_ if kind == PixelKind::Integer && is_float => false,
+        _ if kind == PixelKind::Integer && is_float && matches!(layout, Layout::Plain(_)) => {
+            return Err(ClientError::ExcludedType);
+        }
+        _ if kind == PixelKind::Integer && is_float => false,
         Layout::Plain(_) if kind == PixelKind::DepthStencil => return Err(ClientError::ExcludedType),
         Layout::Plain(_) => true,
         Layout::Packed(widths) | Layout::Reversed(widths) => match widths.len() {

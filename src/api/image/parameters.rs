@@ -5,7 +5,6 @@ use vertigl_state::image::Parameter;
 use vertigl_state::image::Ref::{self, Bound, Named};
 use vertigl_state::{Result, Value};
 
-
 use crate::api::pointers::{counted_mut, slice};
 use crate::api::{answer, call_hot, record};
 

@@ -126,5 +126,3 @@ pub unsafe fn delete_names(
 pub fn is_object(name: &'static str, object: GLuint, is: fn(&Context, GLuint) -> bool) -> GLboolean {
     call_hot(name, |gl| Ok(is(gl, object).into()))
 }
-
-

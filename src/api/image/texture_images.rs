@@ -274,7 +274,13 @@ fn boxed(texture: GLuint, level: GLint, offset: [GLint; 3], size: [GLsizei; 3]) 
     Excerpt { texture: Named(texture), level, area: Some([offset, size]) }
 }
 
-fn get_image(name: &'static str, excerpt: Excerpt, format: GLenum, data_type: GLenum, mut destination: Destination) {
+fn get_image(
+    name: &'static str,
+    excerpt: Excerpt,
+    format: GLenum,
+    data_type: GLenum,
+    mut destination: Destination,
+) {
     call_hot(name, |gl| gl.get_tex_image(excerpt, format, data_type, &mut destination));
 }
 

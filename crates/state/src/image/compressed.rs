@@ -168,7 +168,11 @@ impl Context {
         })
     }
 
-    pub fn get_compressed_tex_image(&mut self, excerpt: Excerpt, destination: &mut dyn ClientDestination) -> Result {
+    pub fn get_compressed_tex_image(
+        &mut self,
+        excerpt: Excerpt,
+        destination: &mut dyn ClientDestination,
+    ) -> Result {
         let Selected { object, face } = self.texture_face(excerpt.texture, has_readable_levels)?;
         let state = object.lock();
         let part = excerpt.part(&state, face)?.filter(|part| part.format.compression.is_some());

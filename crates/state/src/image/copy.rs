@@ -98,7 +98,8 @@ impl Context {
     pub fn copy_tex_sub_image(&mut self, image: &SubImage, corner: [GLint; 2], size: [GLsizei; 3]) -> Result {
         let Selected { object, face } = self.texture_to_fill(image.texture, image.dimensions)?;
         let level = object.target.level(image.level)?;
-        let part = Part::of_level(&object.lock(), face, level)?.narrowed(image.offset, size)?.of_whole_blocks()?;
+        let part =
+            Part::of_level(&object.lock(), face, level)?.narrowed(image.offset, size)?.of_whole_blocks()?;
         // The texture is not locked meanwhile, because it may be attached to the read framebuffer.
         let source = self.picture_to_copy(part.format)?;
         self.fill(&mut object.lock(), &part, &|gl, level, region| {

@@ -122,7 +122,7 @@ impl Context {
         ClientFormat::new(format, known_type).map_err(|error| match error {
             ClientError::UnknownFormat => GlError::bad_enum("pixel format", format),
             ClientError::UnknownType => GlError::bad_enum("type for these pixels", data_type),
-ClientError::ExcludedType if !self.is_es() => {
+            ClientError::ExcludedType if !self.is_es() => {
                 invalid_enum!("{type_name} is not a valid type for {format_name} pixels")
             }
             _ => invalid_operation!("{format_name} pixels cannot have the type {type_name}"),

@@ -94,7 +94,9 @@ impl Context {
         if let Some(last) = (object.lock().immutable_levels as u32).checked_sub(1).filter(|_| !self.is_es()) {
             match parameter.name {
                 gl::TEXTURE_BASE_LEVEL => parameters.base_level = parameters.base_level.min(last),
-                gl::TEXTURE_MAX_LEVEL => parameters.max_level = parameters.max_level.max(parameters.base_level).min(last),
+                gl::TEXTURE_MAX_LEVEL => {
+                    parameters.max_level = parameters.max_level.max(parameters.base_level).min(last)
+                }
                 _ => {}
             }
         }
@@ -125,9 +127,9 @@ impl Context {
             gl::GENERATE_MIPMAP if self.is_compat() => parameters.generate_mipmap.into(),
             gl::TEXTURE_PRIORITY if self.is_compat() => Value::normalized(&[parameters.priority]),
             gl::TEXTURE_RESIDENT if self.is_compat() => true.into(),
-            gl::TEXTURE_BORDER_COLOR if clamps => {
-                Value::normalized(&parameters.sampler.border_color.map(|word| f32::from_bits(word).clamp(0.0, 1.0)))
-            }
+            gl::TEXTURE_BORDER_COLOR if clamps => Value::normalized(
+                &parameters.sampler.border_color.map(|word| f32::from_bits(word).clamp(0.0, 1.0)),
+            ),
             _ => parameters.sampler.get(name, as_integers, self.api)?,
         })
     }

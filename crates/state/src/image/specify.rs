@@ -85,7 +85,7 @@ impl Part {
             "{size:?} texels at {offset:?} do not lie within the level's {:?}",
             whole.size
         );
-        
+
         let faces = if self.spans_faces { offset[2] as usize..end(region, 2) as usize } else { self.faces };
         Ok(Self { region, faces, ..self })
     }
@@ -95,7 +95,8 @@ impl Part {
         let (Region { offset, size }, side) = (self.region, Compression::BLOCK_SIZE as u32);
         let is_whole = |axis: usize| {
             let (start, length) = (offset[axis] as u32, size[axis]);
-            start.is_multiple_of(side) && (length.is_multiple_of(side) || start + length == self.level_size[axis])
+            start.is_multiple_of(side)
+                && (length.is_multiple_of(side) || start + length == self.level_size[axis])
         };
         ensure!(
             self.format.compression.is_none() || is_whole(0) && is_whole(1),

@@ -141,7 +141,6 @@ impl Context {
         elements: &mut dyn Iterator<Item = Option<u32>>,
         client: &dyn ClientMemory,
     ) -> Result {
-        
         // Unlike the calls that stand for it, a draw leaves the current values alone.
         let hot = |run: fn(&mut Context) -> Result| Command {
             name: "glDraw",
@@ -179,8 +178,7 @@ impl Context {
 
     /// `glRect`, kept or run.
     pub fn rect_call(&mut self, [x1, y1, x2, y2]: [f32; 4]) -> Result {
-        if self.is_compiling_primitive() || self.list_mode.is_none() && self.immediate == Immediate::Open
-        {
+        if self.is_compiling_primitive() || self.list_mode.is_none() && self.immediate == Immediate::Open {
             return self.fail_when_run("glRect", crate::invalid_operation!("glEnd must come first"));
         }
         self.begin_call(gl::QUADS)?;

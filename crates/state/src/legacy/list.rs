@@ -54,8 +54,6 @@ impl Lists {
         self.name
     }
 
-    
-
     fn bake_calls(&mut self) {
         if self
             .calls
