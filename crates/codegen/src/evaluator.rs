@@ -3,19 +3,52 @@
 use std::ptr::copy_nonoverlapping;
 
 use vertigl_ir::semantics::{apply, from_scalar, to_scalar};
-use vertigl_ir::{Bits, Class, Function, Op, Type};
+use vertigl_ir::{Bits, Class, Function, Inst, Op, Type};
 
 use crate::lifetimes::{SlotPool, last_uses};
 use crate::{Parameters, Scratch, Slot};
 
+/// Performs a step, and returns whether to jump.
+type Handler = unsafe fn(&Step, &Machine) -> bool;
+
 /// An instruction whose values are slot numbers.
 struct Step {
+    handler: Handler,
     op: Op,
     mode: u8,
     /// The result's slot, or the step that a marker jumps to.
     target: u32,
     operands: [u32; 3],
     immediate: i32,
+    upper_immediate: i32,
+}
+
+struct Machine<'a> {
+    slots: *mut Bits,
+    parameters: &'a Parameters,
+    stack: *const u8,
+    tables: *const u8,
+}
+
+/// Instantiates a handler for each operation, in rows of sixteen. In a function of its own each one
+/// compiles to a few vector instructions, which it does not as an arm of one large `match`.
+macro_rules! handlers {
+    ($handler:ident) => { handlers!($handler: 0 1 2 3 4 5 6 7 8) };
+    ($handler:ident: $($row:literal)*) => { [$(handlers!($handler, $row: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)),*] };
+    ($handler:ident, $row:literal: $($column:literal)*) => { [$($handler::<$row, $column> as Handler),*] };
+}
+
+const _: () = assert!(Op::ALL.len() <= 9 * 16);
+
+fn handler(op: Op) -> Handler {
+    let (row, column) = (op as usize / 16, op as usize % 16);
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+        static WITH_AVX2: [[Handler; 16]; 9] = handlers!(perform_with_avx2);
+        return WITH_AVX2[row][column];
+    }
+    static PLAIN: [[Handler; 16]; 9] = handlers!(perform);
+    PLAIN[row][column]
 }
 
 /// Its scratch memory holds the constants, then the variables, the other values, and the stack.
@@ -64,12 +97,15 @@ impl Program {
                 slots[index] = target;
             }
             if !matches!(inst.op, Op::Const | Op::ScalarConst | Op::Loop | Op::EndIf) {
+                let Inst { op, mode, immediate, upper_immediate, .. } = *inst;
                 steps.push(Step {
-                    op: inst.op,
-                    mode: inst.mode,
+                    handler: handler(op),
+                    op,
+                    mode,
                     target,
                     operands,
-                    immediate: inst.immediate,
+                    immediate,
+                    upper_immediate,
                 });
             }
             following.push(steps.len() as u32);
@@ -85,78 +121,64 @@ impl Program {
     /// # Safety
     /// As for [`Kernel::run`](crate::Kernel::run).
     pub unsafe fn run(&self, parameters: &Parameters, scratch: &mut Scratch) {
-        let slots = scratch.reserve(self.value_slots + self.stack_slots);
-        // SAFETY: the scratch memory has just been sized for this program, and features are checked.
-        unsafe {
-            copy_nonoverlapping(self.constants.as_ptr(), slots.cast(), self.constants.len());
-            #[cfg(target_arch = "x86_64")]
-            if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
-                return self.execute_with_avx2(parameters, slots.cast());
-            }
-            self.execute(parameters, slots.cast());
-        }
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,fma")]
-    unsafe fn execute_with_avx2(&self, parameters: &Parameters, slots: *mut Bits) {
-        // SAFETY: the caller's promises pass through.
-        unsafe { self.execute(parameters, slots) }
-    }
-
-    #[inline(always)]
-    unsafe fn execute(&self, parameters: &Parameters, slots: *mut Bits) {
+        let slots = scratch.reserve(self.value_slots + self.stack_slots).cast::<Bits>();
+        let stack = slots.wrapping_add(self.value_slots).cast();
+        let machine = Machine { slots, parameters, stack, tables: self.tables.as_ptr().cast() };
         let mut next = 0;
-        while let Some(step) = self.steps.get(next) {
-            next += 1;
-            // SAFETY: `new` numbered the slots, and the result is written after the operands are read.
-            // The caller vouches for the addresses.
-            unsafe {
-                let a = &*slots.add(step.operands[0] as usize);
-                let b = &*slots.add(step.operands[1] as usize);
-                let c = &*slots.add(step.operands[2] as usize);
-                let pointer =
-                    |base: *const u8| from_scalar(base.wrapping_offset(step.immediate as isize) as u64);
-                let result = match step.op {
-                    Op::If | Op::BreakIf => {
-                        if (to_scalar(a) != 0) == (step.op == Op::BreakIf) {
-                            next = step.target as usize;
-                        }
-                        continue;
-                    }
-                    Op::Else | Op::EndLoop => {
-                        next = step.target as usize;
-                        continue;
-                    }
-                    Op::Get | Op::GetScalar | Op::Set | Op::SetScalar => *a,
-                    Op::Parameter => from_scalar(parameters[step.immediate as usize] as u64),
-                    Op::Stack => pointer(slots.add(self.value_slots).cast()),
-                    Op::Table => pointer(self.tables.as_ptr().cast()),
-                    Op::Store | Op::StoreScalar | Op::StoreRows => {
-                        store(step, a, b, c);
-                        continue;
-                    }
-                    Op::Load => step.address(a).cast::<Bits>().read_unaligned(),
-                    Op::Broadcast if step.mode == 4 => [step.address(a).cast::<u32>().read_unaligned(); 8],
-                    Op::LoadScalar
-                    | Op::Broadcast
-                    | Op::LoadRows
-                    | Op::Gather
-                    | Op::Gather64
-                    | Op::Gather128 => load(step, a, b),
-                    op => apply(op, step.mode, a, b, c),
-                };
-                *slots.add(step.target as usize) = result;
+        // SAFETY: the scratch memory has just been sized for this program, whose handlers suit the CPU.
+        unsafe {
+            copy_nonoverlapping(self.constants.as_ptr(), slots, self.constants.len());
+            while let Some(step) = self.steps.get(next) {
+                next += 1;
+                if (step.handler)(step, &machine) {
+                    // As a conditional move, each step would wait for the one before.
+                    std::hint::cold_path();
+                    next = step.target as usize;
+                }
             }
         }
     }
 }
 
-impl Step {
-    #[inline(always)]
-    fn address(&self, base: &Bits) -> *mut u8 {
-        to_scalar(base).wrapping_add_signed(self.immediate.into()) as *mut u8
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,fma")]
+unsafe fn perform_with_avx2<const ROW: usize, const COLUMN: usize>(step: &Step, machine: &Machine) -> bool {
+    // SAFETY: the caller's promises pass through.
+    unsafe { perform::<ROW, COLUMN>(step, machine) }
+}
+
+#[inline(always)]
+unsafe fn perform<const ROW: usize, const COLUMN: usize>(step: &Step, machine: &Machine) -> bool {
+    let op = const { Op::ALL[(16 * ROW + COLUMN) % Op::ALL.len()] };
+    // SAFETY: `Program::new` numbered the slots, and the result is written after the operands are
+    // read. The caller vouches for the addresses.
+    unsafe {
+        let [a, b, c] = step.operands.map(|slot| &*machine.slots.add(slot as usize));
+        let pointer = |base: *const u8| from_scalar(base.wrapping_offset(step.immediate as isize) as u64);
+        *machine.slots.add(step.target as usize) = match op {
+            Op::If => return to_scalar(a) == 0,
+            Op::BreakIf => return to_scalar(a) != 0,
+            Op::Else | Op::EndLoop => return true,
+            Op::Get | Op::GetScalar | Op::Set | Op::SetScalar => *a,
+            Op::Parameter => from_scalar(machine.parameters[step.immediate as usize] as u64),
+            Op::Stack => pointer(machine.stack),
+            Op::Table => pointer(machine.tables),
+            Op::Load => address(a, step.immediate).cast::<Bits>().read_unaligned(),
+            Op::Broadcast if step.mode == 4 => [address(a, step.immediate).cast::<u32>().read_unaligned(); 8],
+            _ if op.class() == Class::Load => load(op, step, a, b),
+            _ if op.class() == Class::Store => {
+                store(op, step, [a, b, c]);
+                return false;
+            }
+            _ => apply(op, step.mode, a, b, c),
+        };
     }
+    false
+}
+
+#[inline(always)]
+fn address(base: &Bits, displacement: i32) -> *mut u8 {
+    to_scalar(base).wrapping_add_signed(displacement.into()) as *mut u8
 }
 
 /// Copies 1, 2, 4, 8 or 16 bytes, without a call to `memcpy`.
@@ -175,18 +197,19 @@ unsafe fn copy(from: *const u8, to: *mut u8, bytes: usize) {
 }
 
 #[inline(always)]
-unsafe fn load(step: &Step, a: &Bits, b: &Bits) -> Bits {
+unsafe fn load(op: Op, step: &Step, a: &Bits, b: &Bits) -> Bits {
     let mut result = Bits::default();
-    let (base, mode, into) = (step.address(a), usize::from(step.mode), result.as_mut_ptr().cast::<u8>());
+    let (base, mode, into) =
+        (address(a, step.immediate), usize::from(step.mode), result.as_mut_ptr().cast::<u8>());
     // SAFETY: the caller vouches for the addresses, and each piece lies within `result`.
     let piece = |from: *const u8, at: usize, bytes: usize| unsafe { copy(from, into.add(at), bytes) };
     let lane = |lane: usize| base.wrapping_add(b[lane] as usize);
-    match step.op {
+    match op {
         Op::LoadScalar => piece(base, 0, mode),
         Op::Broadcast => (0..32).step_by(mode).for_each(|at| piece(base, at, mode)),
         Op::LoadRows => {
             piece(base, 0, mode);
-            piece(step.address(b), 16, mode);
+            piece(address(b, step.upper_immediate), 16, mode);
         }
         Op::Gather => (0..8).for_each(|i| piece(lane(i), 4 * i, 4)),
         Op::Gather64 => (0..4).for_each(|i| piece(lane(mode + i % 2 + i / 2 * 4), 8 * i, 8)),
@@ -196,15 +219,15 @@ unsafe fn load(step: &Step, a: &Bits, b: &Bits) -> Bits {
 }
 
 #[inline(always)]
-unsafe fn store(step: &Step, a: &Bits, b: &Bits, c: &Bits) {
+unsafe fn store(op: Op, step: &Step, [a, b, c]: [&Bits; 3]) {
     // SAFETY: the caller vouches for the addresses.
     unsafe {
-        match step.op {
-            Op::Store => step.address(a).cast::<Bits>().write_unaligned(*b),
-            Op::StoreScalar => copy(b.as_ptr().cast(), step.address(a), step.mode.into()),
+        match op {
+            Op::Store => address(a, step.immediate).cast::<Bits>().write_unaligned(*b),
+            Op::StoreScalar => copy(b.as_ptr().cast(), address(a, step.immediate), step.mode.into()),
             _ => {
-                copy(c.as_ptr().cast(), step.address(a), step.mode.into());
-                copy(c[4..].as_ptr().cast(), step.address(b), step.mode.into());
+                copy(c.as_ptr().cast(), address(a, step.immediate), step.mode.into());
+                copy(c[4..].as_ptr().cast(), address(b, step.upper_immediate), step.mode.into());
             }
         }
     }

@@ -31,13 +31,22 @@ pub struct Inst {
     /// Unused ones are zero.
     pub args: [Value; 3],
     pub immediate: i32,
+    /// The displacement of the upper row, in `LoadRows` and `StoreRows`.
+    pub upper_immediate: i32,
 }
 
 impl Inst {
     #[inline]
     pub fn new(op: Op, operands: &[Value]) -> Self {
         let arg = |i: usize| operands.get(i).copied().unwrap_or_default();
-        Self { op, mode: 0, constant_memory: false, args: [arg(0), arg(1), arg(2)], immediate: 0 }
+        Self {
+            op,
+            mode: 0,
+            constant_memory: false,
+            args: [arg(0), arg(1), arg(2)],
+            immediate: 0,
+            upper_immediate: 0,
+        }
     }
 
     #[inline]
@@ -149,6 +158,9 @@ impl fmt::Display for Function {
             inst.operands().iter().try_for_each(|&value| self.write_operand(f, value))?;
             if matches!(inst.op.class(), Class::Leaf | Class::Load | Class::Store) {
                 write!(f, " {:+}", inst.immediate)?;
+            }
+            if matches!(inst.op, Op::LoadRows | Op::StoreRows) {
+                write!(f, " {:+}", inst.upper_immediate)?;
             }
             writeln!(f, "{}", if inst.constant_memory { " constant" } else { "" })?;
         }

@@ -115,7 +115,7 @@ operations! {
     Pure [Scalar, Scalar] -> Scalar { SAdd, SSub, SMul, SAnd, SOr, SXor, SShl, SShr, SSar, SCompare }
     Pure [Scalar, Scalar, Scalar] -> Scalar { SSelect }
     Load [Scalar] -> Scalar {
-        /// `mode` bytes, zero-extended. Every access adds `immediate` to its addresses.
+        /// `mode` bytes, zero-extended. Every access adds `immediate` to its address.
         LoadScalar,
     }
     Load [Scalar] -> Vector {

@@ -89,13 +89,13 @@ fn a_uniform_loop_counter_turns_gathers_into_broadcasts() {
           v9 = Lane v8
           v10 = SAdd v9 v0
           v11 = Broadcast.4 v10 +16 constant
+          v12 = Add v8 0x4
+          v13 = Eq v12 0x40
           Store v1 v11 +0
-          v13 = Add v8 0x4
-          v14 = Eq v13 0x40
-          v15 = SignBits v14
+          v15 = SignBits v13
           v16 = SCompare.5 v15 0
           BreakIf v16
-          Set x0 v13
+          Set x0 v12
         EndLoop";
     check(expected, |b, input, output| {
         let offset = b.var(b.int(0));

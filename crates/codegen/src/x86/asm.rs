@@ -114,4 +114,6 @@ pub struct Listing {
     pub code: Vec<Asm>,
     pub labels: usize,
     pub spills: Vec<Spill>,
+    /// For each value that is stored where it is defined, the value whose slot it goes to.
+    pub stores: Vec<Option<Value>>,
 }

@@ -19,7 +19,7 @@ pub struct Image {
 
 struct Assembler {
     bytes: Vec<u8>,
-    /// Each value's offset in the frame, or zero if it is not spilled.
+    /// The offset of each value's slot in the frame, if it has one.
     slots: Vec<i32>,
     private: i32,
 }
@@ -39,9 +39,9 @@ pub fn assemble(function: &Function, listing: &Listing) -> Image {
             Asm::Inst { opcode, reg, extra, place, immediate } => {
                 this.encode(opcode, reg, extra, place, immediate)
             }
-            Asm::Defined(value, reg) if this.slots[value.index()] != 0 => {
+            Asm::Defined(value, reg) if let Some(owner) = listing.stores[value.index()] => {
                 let store = if reg.ty() == Type::Vector { VMOVUPS_STORE } else { MOV_STORE };
-                this.encode(store, reg, Reg::NONE, Place::Slot(value, 0), 0);
+                this.encode(store, reg, Reg::NONE, Place::Slot(owner, 0), 0);
             }
             Asm::Defined(..) => {}
             Asm::Jump(condition, label) => {

@@ -1,5 +1,6 @@
 //! What needs a whole function: a second look at loops, scheduling, and verification.
 
+mod interleave;
 mod loops;
 mod schedule;
 mod verify;
@@ -9,7 +10,7 @@ pub use verify::verify;
 use crate::Function;
 
 pub(crate) fn optimize(function: Function) -> Function {
-    let function = schedule::schedule(loops::refine(function));
+    let function = interleave::interleave(schedule::schedule(loops::refine(function)));
     if cfg!(debug_assertions)
         && let Err(fault) = verify(&function)
     {

@@ -87,7 +87,17 @@ impl<'a> Lowering<'a> {
         for set in self.sets_before(end) {
             self.try_phi(&mut registers, set, otherwise.registers.find(set.args[0]));
         }
-        self.place_phis(&mut registers, sets);
+        // A phi that is in no hurry stays in memory if its value is there, or will have to go there.
+        let crowd = sets.len() > Reg::class(Type::Vector).count_ones() as usize / 2;
+        let is_due = |set: &&Inst| {
+            self.uses.next(self.uses.phis[set.immediate as usize]) < end + sets.len() as Position + SOON
+        };
+        let wanted: Vec<Inst> = sets
+            .iter()
+            .filter(|set| is_due(set) || !crowd && self.register_of(set.args[0]).is_some())
+            .copied()
+            .collect();
+        self.place_phis(&mut registers, &wanted);
 
         let merge = self.join(registers);
         self.move_to(&registers, sets);

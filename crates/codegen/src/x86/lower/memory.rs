@@ -28,7 +28,7 @@ impl Lowering<'_> {
             Op::StoreScalar => (scalar_move(inst.mode).1, self.in_register(b)),
             Op::Store => (VMOVUPS_STORE, self.in_register(b)),
             _ => {
-                let rows = [address, self.address(b, inst.immediate)];
+                let rows = [address, self.address(b, inst.upper_immediate)];
                 return if inst.op == Op::LoadRows {
                     self.load_rows(inst.mode, rows)
                 } else {

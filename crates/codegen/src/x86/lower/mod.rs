@@ -45,6 +45,8 @@ struct Lowering<'a> {
 struct Whereabouts {
     /// The register that last held it; [`Registers`] says whether it still does.
     reg: Reg,
+    /// Something reads it from memory.
+    is_spilled: bool,
     /// The first and last positions at which its slot is written, if it has one.
     slot_writes: Option<(Position, Position)>,
 }
@@ -59,7 +61,10 @@ pub fn lower(function: &Function) -> Listing {
         labels: 0,
         registers: Registers::default(),
         locked: 0,
-        values: vec![Whereabouts { reg: Reg::NONE, slot_writes: None }; function.insts.len()],
+        values: vec![
+            Whereabouts { reg: Reg::NONE, is_spilled: false, slot_writes: None };
+            function.insts.len()
+        ],
         phi_registers: vec![None; function.variables],
         in_flags: None,
         regions: Vec::new(),
@@ -80,7 +85,9 @@ pub fn lower(function: &Function) -> Listing {
     };
     let mut spills: Vec<Spill> = this.values.iter().zip((0..).map(Value)).filter_map(spill).collect();
     spills.sort_by_key(|spill| spill.start);
-    Listing { code: this.code, labels: this.labels as usize, spills }
+    let stores =
+        this.values.iter().zip(this.uses.slot_owners).map(|(value, owner)| value.is_spilled.then_some(owner));
+    Listing { stores: stores.collect(), code: this.code, labels: this.labels as usize, spills }
 }
 
 impl Lowering<'_> {

@@ -34,9 +34,11 @@ impl Lowering<'_> {
             match self.phi_registers[set.immediate as usize] {
                 Some(reg) => sources.put(reg, set.args[0]),
                 None => {
-                    let writes = &mut self.values[phi.index()].slot_writes;
-                    *writes = Some((writes.map_or(self.position, |writes| writes.0), self.position));
-                    if set.args[0] != phi {
+                    self.slot(phi, self.position, 0);
+                    let source = set.args[0];
+                    if self.uses.slot_owners[source.index()] == phi {
+                        self.home(source, 0);
+                    } else {
                         moves.push(self.move_of(set.args[0], Location::Home(phi)));
                     }
                 }

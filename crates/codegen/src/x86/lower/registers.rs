@@ -3,6 +3,7 @@
 use vertigl_ir::{Bits, Class, Op, Type, Value};
 
 use super::Lowering;
+use crate::lifetimes::Position;
 use crate::x86::asm::{Place, Reg, frame};
 use crate::x86::opcodes::{self, LEA, MOV, MOV_IMMEDIATE, VMOVUPS};
 
@@ -77,10 +78,17 @@ impl Lowering<'_> {
             }
             Op::Parameter => Place::Memory(Reg::FRAME, frame::PARAMETERS + 8 * inst.immediate),
             _ => {
-                self.values[value.index()].slot_writes.get_or_insert((value.0, value.0));
-                Place::Slot(value, offset)
+                self.values[value.index()].is_spilled = true;
+                self.slot(self.uses.slot_owners[value.index()], value.0, offset)
             }
         }
+    }
+
+    /// The slot of `owner`, which is written at `position`.
+    pub(super) fn slot(&mut self, owner: Value, position: Position, offset: u8) -> Place {
+        let (first, last) = self.values[owner.index()].slot_writes.get_or_insert((position, position));
+        (*first, *last) = (position.min(*first), position.max(*last));
+        Place::Slot(owner, offset)
     }
 
     /// The memory at a displacement from a value, if that needs no register.
@@ -128,8 +136,8 @@ impl Lowering<'_> {
     fn evict(&mut self, ty: Type) -> Reg {
         let dispensability = |&reg: &Reg| {
             let value = self.registers.holder(reg);
-            let needs_no_store = self.values[value.index()].slot_writes.is_some()
-                || self.function.inst(value).op.class() == Class::Leaf;
+            let needs_no_store =
+                self.values[value.index()].is_spilled || self.function.inst(value).op.class() == Class::Leaf;
             self.uses.next(value).saturating_sub(self.position) << (2 * u32::from(needs_no_store))
         };
         let victim = Reg::each(Reg::class(ty) & !self.locked).max_by_key(dispensability);

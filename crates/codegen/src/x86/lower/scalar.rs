@@ -1,7 +1,7 @@
 //! Pure operations with a scalar result.
 
 use vertigl_ir::mode::scalar::{NE, NOT};
-use vertigl_ir::{Class, Inst, Op, Value};
+use vertigl_ir::{Class, Inst, Op, Type, Value};
 
 use super::Lowering;
 use crate::x86::asm::{Condition, Place, Reg};
@@ -90,7 +90,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// Whether the current value is used once, as a condition, before any other code runs.
+    /// Whether the current value is used once, as a condition, before anything changes the flags.
     fn is_only_tested_next(&self) -> bool {
         let value = self.current();
         let last = self.uses.last(value);
@@ -100,7 +100,7 @@ impl Lowering<'_> {
             && !user.operands()[1..].contains(&value)
             && self.function.insts[value.index() + 1..last as usize]
                 .iter()
-                .all(|inst| inst.op.class() == Class::Set)
+                .all(|inst| inst.op.class() == Class::Set || inst.op.result() == Type::Vector)
     }
 
     /// Sets the flags from a value, and returns the condition under which it is not zero.

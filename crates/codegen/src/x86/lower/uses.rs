@@ -17,8 +17,21 @@ pub struct Uses {
     after: Vec<[Position; 3]>,
     /// The variable that each value is assigned to, whose register it would like.
     destination: Vec<Option<u32>>,
+    /// The value whose spill slot each one uses: its own, or for the result of an arm, its phi's.
+    pub slot_owners: Vec<Value>,
     /// How many vectors and how many scalars are alive after each position, leaves aside.
     pressure: Vec<[i32; 2]>,
+}
+
+/// For each `Else` and `EndIf`, the position of the marker that begins its arm.
+fn arm_starts(function: &Function, region_ends: &[Position]) -> Vec<Option<u32>> {
+    let mut starts = vec![None; region_ends.len()];
+    for (_, position) in
+        function.insts.iter().zip(0..).filter(|(inst, _)| matches!(inst.op, Op::If | Op::Else))
+    {
+        starts[region_ends[position as usize] as usize] = Some(position);
+    }
+    starts
 }
 
 impl Uses {
@@ -32,7 +45,9 @@ impl Uses {
         let mut after = vec![[0; 3]; count];
         let mut destination = vec![None; count];
         let mut pressure = vec![[0; 2]; count];
+        let mut slot_owners: Vec<Value> = (0..count as u32).map(Value).collect();
         let mut marker = 0;
+        let starts = arm_starts(function, &region_ends);
         for (index, inst) in function.insts.iter().enumerate().rev() {
             for (operand, after) in inst.operands().iter().zip(&mut after[index]).rev() {
                 *after = std::mem::replace(&mut next[operand.index()], index as Position);
@@ -44,6 +59,11 @@ impl Uses {
                     let source = inst.args[0].index();
                     last[source] = last[source].max(marker);
                     destination[source].get_or_insert(inst.immediate as u32);
+                    if starts[marker as usize].is_some_and(|start| (start as usize) < source)
+                        && function.insts[source].op.class() != Class::Get
+                    {
+                        slot_owners[source] = phis[inst.immediate as usize];
+                    }
                 }
                 _ => {}
             }
@@ -58,7 +78,7 @@ impl Uses {
             alive = [alive[0] + change[0], alive[1] + change[1]];
             *change = alive;
         }
-        Self { region_ends, phis, last, next, after, destination, pressure }
+        Self { region_ends, phis, last, next, after, destination, slot_owners, pressure }
     }
 
     pub fn last(&self, value: Value) -> Position {

@@ -58,7 +58,7 @@ impl Graph {
         }
         // The machine form that reads the addend from memory overwrites the second factor. That
         // should be the younger one, as in Horner's rule.
-        if self.is_invariant(c) && !self.is_invariant(b) {
+        if self.is_invariant(c) && self.bits(b).is_none() && self.is_invariant(a) == self.is_invariant(b) {
             inst.args.swap(0, 1);
         }
         None

@@ -94,14 +94,17 @@ impl Graph {
                 }));
             }
             Op::LoadRows | Op::StoreRows => {
-                let (upper, upper_offset) = self.split_address(inst.args[1]);
-                if inst.mode == 16 && (upper, upper_offset) == (base, offset.wrapping_add(16)) {
+                let (upper, offset) = self.split_address(inst.args[1]);
+                let upper_displacement =
+                    i32::try_from(offset.wrapping_add(inst.upper_immediate.into())).ok()?;
+                (inst.args[1], inst.upper_immediate) = (upper, upper_displacement);
+                if inst.mode == 16
+                    && upper == base
+                    && upper_displacement.checked_sub(16) == Some(displacement)
+                {
                     inst.op = if inst.op == Op::LoadRows { Op::Load } else { Op::Store };
-                    (inst.mode, inst.args[1], inst.args[2]) = (0, inst.args[2], Value::default());
-                } else if upper_offset == offset {
-                    inst.args[1] = upper;
-                } else {
-                    return None;
+                    (inst.mode, inst.upper_immediate) = (0, 0);
+                    inst.args = [base, inst.args[2], Value::default()];
                 }
             }
             _ => {}
