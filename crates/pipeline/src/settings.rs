@@ -19,6 +19,9 @@ pub struct Rect {
 }
 
 impl Rect {
+    /// Its union with any rectangle is that rectangle.
+    pub(crate) const NOTHING: Self = Self { x0: i32::MAX, y0: i32::MAX, x1: i32::MIN, y1: i32::MIN };
+
     pub const EVERYTHING: Self = Self { x0: i32::MIN, y0: i32::MIN, x1: i32::MAX, y1: i32::MAX };
 
     pub fn sized(x: i32, y: i32, width: i32, height: i32) -> Self {
@@ -33,6 +36,21 @@ impl Rect {
             x1: self.x1.min(other.x1),
             y1: self.y1.min(other.y1),
         }
+    }
+
+    #[inline]
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self {
+            x0: self.x0.min(other.x0),
+            y0: self.y0.min(other.y0),
+            x1: self.x1.max(other.x1),
+            y1: self.y1.max(other.y1),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn contains(self, x: i32, y: i32) -> bool {
+        (self.x0..self.x1).contains(&x) && (self.y0..self.y1).contains(&y)
     }
 
     #[inline]

@@ -3,11 +3,11 @@
 use bytemuck::cast;
 use vertigl_ir::shader::Interpolation;
 
-use super::bins::{Bins, Primitive, Reach};
+use super::bins::{Primitive, Reach, Unsorted};
 use crate::plan::{Plan, Purpose};
-use crate::record::{Head, PIXEL, Records, Row, default_word};
-use crate::tile::pixel_bounds;
-use crate::{WindowPrimitive, WindowVertex};
+use crate::record::{Head, PIXEL, Records, Row, SUBPIXEL_BITS, default_word};
+
+use crate::{Rect, WindowPrimitive, WindowVertex};
 
 /// A vertex of the piece: its position among the kept records, and among the side records.
 pub type Vertex = u32;
@@ -15,8 +15,8 @@ pub type Vertex = u32;
 pub struct Binner<'a> {
     pub plan: &'a Plan,
     pub records: &'a Records,
-    pub bins: &'a mut Bins,
-    pub reaches: &'a mut Vec<Reach>,
+    pub rows: &'a mut Vec<Row>,
+    pub output: &'a mut Unsorted,
     pub first_row: u32,
     /// The tag of a front face.
     pub tag: u32,
@@ -34,15 +34,15 @@ impl<'a> Binner<'a> {
         plan: &'a Plan,
         material: u32,
         first_row: usize,
-        bins: &'a mut Bins,
+        rows: &'a mut Vec<Row>,
         side: &'a mut Vec<Row>,
-        reaches: &'a mut Vec<Reach>,
+        output: &'a mut Unsorted,
     ) -> Self {
         Self {
             plan,
             records: plan.records(),
-            bins,
-            reaches,
+            rows,
+            output,
             first_row: first_row as u32,
             tag: material << Primitive::FLAG_BITS,
             back_face: false,
@@ -60,18 +60,18 @@ impl<'a> Binner<'a> {
 
     #[inline(always)]
     pub fn head(&self, vertex: Vertex) -> Head {
-        cast(self.bins.rows[self.row_of(vertex) as usize])
+        cast(self.rows[self.row_of(vertex) as usize])
     }
 
     pub fn set_head(&mut self, vertex: Vertex, head: Head) {
         let row = self.row_of(vertex) as usize;
-        self.bins.rows[row] = cast(head);
+        self.rows[row] = cast(head);
     }
 
     #[inline]
     pub fn kept(&mut self, vertex: Vertex) -> &mut [u32] {
         let row = self.row_of(vertex) as usize;
-        self.bins.rows[row..][..self.records.kept_rows()].as_flattened_mut()
+        self.rows[row..][..self.records.kept_rows()].as_flattened_mut()
     }
 
     #[inline]
@@ -87,7 +87,7 @@ impl<'a> Binner<'a> {
     pub fn duplicate(&mut self, vertex: Vertex) -> Vertex {
         let (row, side_rows) = (self.row_of(vertex) as usize, self.records.side_rows());
         let (side_row, copy) = (vertex as usize * side_rows, self.side.len() / side_rows);
-        self.bins.rows.extend_from_within(row..row + self.records.kept_rows());
+        self.rows.extend_from_within(row..row + self.records.kept_rows());
         self.side.extend_from_within(side_row..side_row + side_rows);
         copy as Vertex
     }
@@ -153,8 +153,10 @@ impl<'a> Binner<'a> {
         let pixels = pixel_bounds(&heads, self.plan.sample_spread).intersection(self.plan.bounds);
         if !pixels.is_empty() {
             let vertices = corners.map(|corner| self.row_of(corner));
-            self.bins.primitives.push(Primitive { vertices, tag: self.tag | u32::from(self.back_face) });
-            self.reaches.push(Reach::of(pixels, self.layer));
+            self.output.push(
+                Primitive { vertices, tag: self.tag | u32::from(self.back_face) },
+                Reach::of(pixels, self.layer),
+            );
         }
     }
 
@@ -192,5 +194,17 @@ impl<'a> Binner<'a> {
             position: [x / PIXEL as f32, y / PIXEL as f32, z, clip[3]],
             varyings: varyings.collect(),
         }
+    }
+}
+
+/// The pixels that have a sample inside the bounding box. `spread` is how far samples lie off centre.
+fn pixel_bounds([a, b, c]: &[Head; 3], spread: i32) -> Rect {
+    let first = |least: i32| (least + PIXEL / 2 - 1 - spread) >> SUBPIXEL_BITS;
+    let end = |greatest: i32| (greatest + PIXEL / 2 + spread) >> SUBPIXEL_BITS;
+    Rect {
+        x0: first(a.x.min(b.x).min(c.x)),
+        y0: first(a.y.min(b.y).min(c.y)),
+        x1: end(a.x.max(b.x).max(c.x)),
+        y1: end(a.y.max(b.y).max(c.y)),
     }
 }

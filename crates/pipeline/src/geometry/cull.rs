@@ -1,8 +1,8 @@
 //! Sorts triangles eight at a time into those that cannot show, those that can be binned as they
 //! are, and those that need the general path.
 
+use fearless_simd::f32x8;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i32x4, i32x8, mask32x8};
 
 use super::assemble::Details;
 use super::binner::{Binner, Vertex};
@@ -10,9 +10,9 @@ use super::bins::{Primitive, Reach};
 use super::details_of;
 use crate::plan::TrianglePath;
 use crate::projection::plane;
-use crate::record::{Head, LANES, PIXEL, SUBPIXEL_BITS};
-use crate::simd::{set_bits, with_simd};
-use crate::tile::TILE_BITS;
+use crate::record::{Head, LANES, PIXEL};
+use crate::simd::{bits, load_heads, set_bits, with_simd};
+use crate::tile::{TILE_BITS, pixel_range};
 
 /// A bit or a lane for each of eight triangles.
 struct Verdicts {
@@ -29,71 +29,60 @@ impl Binner<'_> {
         if self.plan.triangle_path == TrianglePath::General {
             return triangles.iter().enumerate().for_each(|(i, &t)| self.polygon(t, details_of(details, i)));
         }
+        let (groups, rest) = triangles.as_chunks::<LANES>();
+        // Degenerate triangles pad the last group.
+        let mut last = [[0; 3]; LANES];
+        last[..rest.len()].copy_from_slice(rest);
         with_simd!(simd => {
-            for (first, group) in (0..).step_by(LANES).zip(triangles.chunks(LANES)) {
-                // Degenerate triangles pad the last group.
-                let padded = group.try_into().unwrap_or_else(|_| {
-                    std::array::from_fn(|lane| group.get(lane).copied().unwrap_or([0; 3]))
-                });
-                let verdicts = self.judge(simd, &padded);
-                self.bin_group(&verdicts, group, details.get(first..).unwrap_or_default());
+            for first in (0..triangles.len()).step_by(LANES) {
+                let group = groups.get(first / LANES).unwrap_or(&last);
+                let verdicts = self.judge(simd, group);
+                let present = (1 << LANES.min(triangles.len() - first)) - 1;
+                self.bin_group(&verdicts, group, present, details.get(first..).unwrap_or_default());
             }
         });
     }
 
     #[inline(always)]
-    fn bin_group(&mut self, verdicts: &Verdicts, group: &[[Vertex; 3]], details: &[Details]) {
+    fn bin_group(
+        &mut self,
+        verdicts: &Verdicts,
+        group: &[[Vertex; 3]; LANES],
+        present: u32,
+        details: &[Details],
+    ) {
         let general = if self.plan.triangle_path == TrianglePath::Direct { verdicts.doubtful } else { !0 };
-        for lane in set_bits((verdicts.visible | verdicts.doubtful) & ((1 << group.len()) - 1)) {
+        let (first_row, stride, tag) = (self.first_row, self.records.kept_rows() as u32, self.tag);
+        for lane in set_bits((verdicts.visible | verdicts.doubtful) & present).map(|lane| lane % LANES) {
             if general >> lane & 1 == 1 {
                 self.polygon(group[lane], details_of(details, lane));
             } else {
                 let [a, b, c] = group[lane];
-                let vertices = [self.row_of(a), self.row_of(b), self.row_of(c)];
-                self.bins
-                    .primitives
-                    .push(Primitive { vertices, tag: self.tag | (verdicts.back_faces >> lane & 1) });
-                self.reaches.push(Reach { tiles: verdicts.tiles[lane].to_le_bytes(), layer: 0 });
+                let vertices = [first_row + a * stride, first_row + b * stride, first_row + c * stride];
+                let reach = Reach { tiles: verdicts.tiles[lane].to_le_bytes(), layer: 0 };
+                self.output.push(Primitive { vertices, tag: tag | (verdicts.back_faces >> lane & 1) }, reach);
             }
         }
     }
 
-    /// The window x and y of one corner of each triangle.
-    #[inline(always)]
-    fn positions<S: Simd>(&self, simd: S, group: &[[Vertex; 3]; LANES], corner: usize) -> [i32x8<S>; 2] {
-        let (rows, stride) = (&self.bins.rows[self.first_row as usize..], self.records.kept_rows());
-        let mut heads = [i32x4::splat(simd, 0); LANES];
-        for (head, triangle) in heads.iter_mut().zip(group) {
-            *head = i32x4::load_array(simd, bytemuck::cast(rows[triangle[corner] as usize * stride]));
-        }
-        let [a, b, c, d, e, f, g, h] = heads;
-        let (ac, bd, eg, fh) = (a.zip_low(c), b.zip_low(d), e.zip_low(g), f.zip_low(h));
-        [ac.zip_low(bd).combine(eg.zip_low(fh)), ac.zip_high(bd).combine(eg.zip_high(fh))]
-    }
-
     #[inline(always)]
     fn judge<S: Simd>(&self, simd: S, group: &[[Vertex; 3]; LANES]) -> Verdicts {
-        let plan = self.plan;
-        let [x0, y0] = self.positions(simd, group, 0);
-        let [x1, y1] = self.positions(simd, group, 1);
-        let [x2, y2] = self.positions(simd, group, 2);
-        let (x_least, x_greatest) = (x0.min(x1).min(x2), x0.max(x1).max(x2));
-        let (y_least, y_greatest) = (y0.min(y1).min(y2), y0.max(y1).max(y2));
-        let outside = x_least.simd_eq(Head::OUTSIDE);
+        let (plan, bounds) = (self.plan, self.plan.bounds);
+        let (rows, stride) = (&self.rows[self.first_row as usize..], self.records.kept_rows());
+        // SAFETY: corners are vertices of this piece, each of which has been shaded.
+        let [[x0, y0, _], [x1, y1, _], [x2, y2, _]] =
+            unsafe { load_heads(simd, rows, |lane, corner| group[lane][corner] as usize * stride) };
+        let outside = x0.min(x1).min(x2).simd_eq(Head::OUTSIDE);
         let rejected =
-            x_greatest.simd_eq(Head::OUTSIDE) & (y0 & y1 & y2 & plane::REJECTING as i32).simd_ne(0);
-
-        // The first and the last pixel with a sample in the bounding box.
-        let (up, down) = (PIXEL / 2 - 1 - plan.sample_spread, PIXEL / 2 - plan.sample_spread);
-        let left = ((x_least + up) >> SUBPIXEL_BITS).max(plan.bounds.x0);
-        let bottom = ((y_least + up) >> SUBPIXEL_BITS).max(plan.bounds.y0);
-        let right = ((x_greatest - down) >> SUBPIXEL_BITS).min(plan.bounds.x1 - 1);
-        let top = ((y_greatest - down) >> SUBPIXEL_BITS).min(plan.bounds.y1 - 1);
-        let has_samples = left.simd_le(right) & bottom.simd_le(top);
+            x0.max(x1).max(x2).simd_eq(Head::OUTSIDE) & (y0 & y1 & y2 & plane::REJECTING as i32).simd_ne(0);
+        let (left, right) = pixel_range([x0, x1, x2], plan.sample_spread, [bounds.x0, bounds.x1]);
+        let (bottom, top) = pixel_range([y0, y1, y2], plan.sample_spread, [bounds.y0, bounds.y1]);
+        let has_samples = left.simd_lt(right) & bottom.simd_lt(top);
 
         // Rounding keeps the products' order, but can make large ones equal.
-        let rising = (x1 - x0).to_float::<f32x8<S>>() * (y2 - y0).to_float::<f32x8<S>>();
-        let falling = (x2 - x0).to_float::<f32x8<S>>() * (y1 - y0).to_float::<f32x8<S>>();
+        let sides: [[f32x8<S>; 2]; 2] =
+            [[(x1 - x0).to_float(), (y1 - y0).to_float()], [(x2 - x0).to_float(), (y2 - y0).to_float()]];
+        let (rising, falling) = (sides[0][0] * sides[1][1], sides[1][0] * sides[0][1]);
         let (counterclockwise, clockwise) = (rising.simd_gt(falling), rising.simd_lt(falling));
         let too_thin = rising.simd_eq(falling) & rising.abs().simd_ge((1 << f32::MANTISSA_DIGITS) as f32);
 
@@ -103,10 +92,19 @@ impl Binner<'_> {
         };
         let [cull_front, cull_back] = plan.raster.modes.cull;
         let facing = if cull_front { 0 } else { front } | if cull_back { 0 } else { back };
+        let mut visible = facing & bits(has_samples & !outside);
+
+        let tiny = visible & bits((right - left).max(top - bottom).simd_le(2));
+        if tiny != 0 && !plan.multisamples() {
+            let centre =
+                [(left * PIXEL + PIXEL / 2 - x0).to_float(), (bottom * PIXEL + PIXEL / 2 - y0).to_float()];
+            visible &= !(tiny & misses_four_centres(sides, rising - falling, centre));
+        }
+        let (right, top) = (right - 1, top - 1);
         let tiles =
             left >> TILE_BITS | bottom >> TILE_BITS << 8 | right >> TILE_BITS << 16 | top >> TILE_BITS << 24;
         Verdicts {
-            visible: facing & bits(has_samples & !outside),
+            visible,
             doubtful: bits((outside | too_thin & has_samples) & !rejected),
             back_faces: back,
             tiles: tiles.to_array(),
@@ -114,7 +112,27 @@ impl Binner<'_> {
     }
 }
 
+/// The triangles that surely miss a square of four pixel centres, as half of a dense mesh's do. The
+/// sides and the first centre are measured from one corner.
 #[inline(always)]
-fn bits<S: Simd>(mask: mask32x8<S>) -> u32 {
-    mask.to_bitmask() as u32
+fn misses_four_centres<S: Simd>(
+    [[x1, y1], [x2, y2]]: [[f32x8<S>; 2]; 2],
+    doubled_area: f32x8<S>,
+    [x, y]: [f32x8<S>; 2],
+) -> u32 {
+    /// With sides up to this long, every product below is exact.
+    const LONGEST: f32 = (4 * PIXEL) as f32;
+    let is_exact = x1.abs().max(y1.abs()).max(x2.abs().max(y2.abs())).simd_le(LONGEST);
+    // The weights of the second and third corner, scaled by the area.
+    let unit = f32x8::splat(x.simd, 1.0).copysign(doubled_area);
+    let (second, third) = ((x * y2 - y * x2) * unit, (y * x1 - x * y1) * unit);
+    let (pixel, area) = (unit * PIXEL as f32, doubled_area.abs());
+    let (right, up) = ([y2 * pixel, -y1 * pixel], [-x2 * pixel, x1 * pixel]);
+    let mut deepest = f32x8::splat(x.simd, -1.0);
+    for [second, third] in [[second, third], [second + up[0], third + up[1]]] {
+        for [second, third] in [[second, third], [second + right[0], third + right[1]]] {
+            deepest = deepest.max(second.min(third).min(area - second - third));
+        }
+    }
+    bits(is_exact & deepest.simd_lt(0.0))
 }

@@ -19,13 +19,13 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 pub use assemble::{AssemblyOptions, Span, Strip};
-pub use bins::{Bins, Primitive};
+pub use bins::{Bins, Dot, Primitive};
 pub use indices::IndexList;
 pub use topology::Shape;
 
 use self::assemble::{Assembly, Details};
 use self::binner::Binner;
-use self::bins::Reach;
+use self::bins::Unsorted;
 use self::shade::Shading;
 use crate::plan::{Plan, Purpose};
 use crate::simd::with_simd;
@@ -52,7 +52,7 @@ pub struct Chunk {
 pub struct Workspace {
     assembly: Assembly,
     shading: Shading,
-    reaches: Vec<Reach>,
+    unsorted: Unsorted,
 }
 
 impl Chunk {
@@ -70,21 +70,27 @@ impl Chunk {
     }
 
     pub fn process(&mut self, workspace: &mut Workspace) {
-        let Workspace { assembly, shading, reaches } = workspace;
+        let Workspace { assembly, shading, unsorted } = workspace;
         self.bins.clear();
-        reaches.clear();
+        unsorted.clear();
         for (piece, plan) in &self.pieces {
             let plan = &*self.plans[*plan];
             with_simd!(_simd => assembly.assemble(&piece.draw, &piece.span, &plan.assembly));
-            let (first_row, first_primitive) = (self.bins.rows.len(), self.bins.primitives.len());
+            let (first_row, first_primitive) = (self.bins.rows.len(), unsorted.len());
             shading.shade(plan, &piece.draw, assembly, &mut self.bins.rows);
 
             let (corners, details) = (&assembly.corners[..], &assembly.details[..]);
             if let Some(counter) = &plan.state.primitives_generated {
                 counter.fetch_add((corners.len() / plan.shape as usize) as u64, Ordering::Relaxed);
             }
-            let mut binner =
-                Binner::new(plan, piece.material, first_row, &mut self.bins, &mut shading.side, reaches);
+            let mut binner = Binner::new(
+                plan,
+                piece.material,
+                first_row,
+                &mut self.bins.rows,
+                &mut shading.side,
+                unsorted,
+            );
             if !plan.records().captured.is_empty() {
                 corners.iter().for_each(|&vertex| binner.capture(vertex, &mut self.captured_words));
             }
@@ -96,12 +102,12 @@ impl Chunk {
                 }
             }
             self.captured_primitives.append(&mut binner.inspected);
-            if self.bins.primitives.len() == first_primitive {
+            if unsorted.len() == first_primitive {
                 self.bins.rows.truncate(first_row);
             }
         }
         if let Some(plan) = self.plans.iter().find(|plan| plan.purpose == Purpose::Draw) {
-            self.bins.sort(reaches, plan.grid);
+            self.bins.sort(unsorted, plan.grid);
         }
     }
 }

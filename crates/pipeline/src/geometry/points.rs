@@ -2,14 +2,19 @@
 
 use super::assemble::Details;
 use super::binner::{Binner, Vertex};
-use super::bins::{Primitive, Reach};
+use super::bins::{Dot, Primitive, Reach};
 use super::details_of;
-use crate::record::{Head, PIXEL};
-use crate::tile::dot_pixel;
+use crate::plan::Purpose;
+use crate::record::{Head, PIXEL, SUBPIXEL_BITS};
 use crate::{MAX_POINT_SIZE, Rect};
 
 impl Binner<'_> {
     pub fn points(&mut self, vertices: &[Vertex], details: &[Details]) {
+        let records = self.records;
+        let are_alike = records.point_size.or(records.layer).or(records.primitive_id).is_none();
+        if are_alike && self.plan.purpose == Purpose::Draw && self.size_of(0) < self.plan.dots_below {
+            return vertices.iter().for_each(|&vertex| self.dot(vertex));
+        }
         for (i, &vertex) in vertices.iter().enumerate() {
             let [vertex] = self.begin_primitive([vertex], details_of(details, i).id);
             self.point(vertex);
@@ -18,25 +23,36 @@ impl Binner<'_> {
 
     #[inline(always)]
     pub fn point(&mut self, vertex: Vertex) {
-        let (plan, head) = (self.plan, self.head(vertex));
+        let head = self.head(vertex);
         if head.x == Head::OUTSIDE || self.inspects(&[vertex], false) {
             return;
         }
-        let size = self
-            .records
-            .point_size
-            .map_or(plan.raster.point_size, |word| f32::from_bits(self.side(vertex)[word]));
-        let size = size.max(plan.raster.point_size_range[0]).min(plan.raster.point_size_range[1]);
-        if size < plan.dots_below {
-            let [x, y] = dot_pixel(head, plan.raster.modes.point_sprite);
-            let pixel = Rect { x0: x, y0: y, x1: x + 1, y1: y + 1 };
-            if !pixel.intersection(plan.bounds).is_empty() {
-                let tag = self.tag | Primitive::DOT | u32::from(self.back_face);
-                self.bins.primitives.push(Primitive { vertices: [self.row_of(vertex); 3], tag });
-                self.reaches.push(Reach::of(pixel, self.layer));
-            }
-        } else {
-            self.square(vertex, head, size.min(MAX_POINT_SIZE));
+        match self.size_of(vertex) {
+            size if size < self.plan.dots_below => self.dot(vertex),
+            size => self.square(vertex, head, size.min(MAX_POINT_SIZE)),
+        }
+    }
+
+    #[inline(always)]
+    fn size_of(&self, vertex: Vertex) -> f32 {
+        let raster = &self.plan.raster;
+        let size =
+            self.records.point_size.map_or(raster.point_size, |word| f32::from_bits(self.side(vertex)[word]));
+        size.max(raster.point_size_range[0]).min(raster.point_size_range[1])
+    }
+
+    #[inline(always)]
+    fn dot(&mut self, vertex: Vertex) {
+        let head = self.head(vertex);
+        // On a pixel's border a sprite goes by the rule for edges, and an aliased point by truncation.
+        let border = i32::from(self.plan.raster.modes.point_sprite);
+        let (x, y) = (head.x.saturating_sub(border) >> SUBPIXEL_BITS, (head.y - border) >> SUBPIXEL_BITS);
+        // A vertex outside is far to the left of any bounds.
+        if self.plan.bounds.contains(x, y) {
+            let dot = Dot { vertex: self.row_of(vertex), x: x as u16, y: y as u16, depth: head.z };
+            let tag = self.tag | Primitive::DOT | u32::from(self.back_face);
+            let reach = Reach::of(Rect { x0: x, y0: y, x1: x + 1, y1: y + 1 }, self.layer);
+            self.output.push(Primitive { vertices: bytemuck::cast(dot), tag }, reach);
         }
     }
 

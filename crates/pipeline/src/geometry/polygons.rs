@@ -7,7 +7,7 @@ use super::binner::{Binner, Vertex};
 use super::clip::{Corner, Polygon};
 use crate::PolygonMode;
 use crate::record::{Head, PIXEL};
-use crate::tile::{DepthPlane, doubled_area};
+use crate::tile::depth_slopes;
 
 impl Binner<'_> {
     pub fn polygon(&mut self, corners: [Vertex; 3], details: Details) {
@@ -69,7 +69,10 @@ impl Binner<'_> {
     fn offset_depth(&mut self, polygon: &mut Polygon) {
         let triangles = fan(polygon).map(|triangle| self.heads(triangle));
         let Some(heads) = triangles.max_by_key(|heads| doubled_area(heads).abs()) else { return };
-        let [dx, dy] = DepthPlane::new(&heads, doubled_area(&heads)).slopes;
+        let ([a, b, c], area) = (heads, doubled_area(&heads));
+        let sides = [b, c].map(|corner| [(corner.x - a.x) as f32, (corner.y - a.y) as f32]);
+        let [dx, dy] =
+            depth_slopes(sides, [b.z - a.z, c.z - a.z], if area == 0 { 0.0 } else { 1.0 / area as f32 });
         let farthest = polygon.iter().map(|corner| self.head(corner.vertex).z.abs()).fold(0.0, f32::max);
         let raster = &self.plan.raster;
         let offset = dx.abs().max(dy.abs()) * PIXEL as f32 * raster.offset_factor
@@ -84,4 +87,8 @@ impl Binner<'_> {
 
 fn fan(polygon: &Polygon) -> impl Iterator<Item = [Vertex; 3]> {
     polygon[1..].windows(2).map(|pair| [polygon[0].vertex, pair[0].vertex, pair[1].vertex])
+}
+
+fn doubled_area([a, b, c]: &[Head; 3]) -> i64 {
+    i64::from(b.x - a.x) * i64::from(c.y - a.y) - i64::from(c.x - a.x) * i64::from(b.y - a.y)
 }

@@ -75,7 +75,7 @@ pub struct GeometryWork {
 
 /// A primitive that has been set up for a tile.
 #[repr(C)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 pub struct Face {
     /// The kept records.
     pub vertices: [Address; 3],

@@ -65,11 +65,15 @@ impl FragmentPlan {
 
         let replaces_every_color = key.colors.len() == targets.colors.iter().flatten().count()
             && !key.colors.iter().any(|color| color.write.reads_destination());
+        // A centroid depends on all that a face covers, not only on the part that shows.
+        let shades_samples_alike = multisamples
+            && state.ops.masked_samples == 0
+            && !variants.linkage.records.kept.iter().any(|input| input.centroid);
         let only_depth_decides = !(key.can_discard(interface, &variants.linkage.records)
             || interface.writes_depth
             || key.polygon_stipple
             || key.stencil.is_some()
-            || key.samples > 1);
+            || key.samples > 1 && !shades_samples_alike);
         let visibility = depth_test
             .filter(|&compare| {
                 compare != Compare::Never

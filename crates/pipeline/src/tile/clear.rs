@@ -40,10 +40,11 @@ impl Tile<'_> {
     where
         T: Copy + Default + PartialEq + BitAnd<Output = T> + BitOr<Output = T> + Not<Output = T>,
     {
-        if self.layer >= image.extent().layers {
+        let [.., layer] = self.place;
+        if layer >= image.extent().layers {
             return;
         }
-        let (plane, width) = (plane_of(image, self.layer), (area.x1 - area.x0) as usize);
+        let (plane, width) = (plane_of(image, layer), (area.x1 - area.x0) as usize);
         with_simd!(_simd => {
             for sample in 0..image.extent().samples as usize {
                 for y in area.y0 as usize..area.y1 as usize {

@@ -1,9 +1,10 @@
 //! Depth across a face, and as it is stored.
 
+use std::ops::{Mul, Sub};
+
 use vertigl_format::Storage;
 
 use crate::Targets;
-use crate::record::Head;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum DepthFormat {
@@ -42,25 +43,12 @@ impl DepthFormat {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct DepthPlane {
-    /// For each subpixel in x and in y.
-    pub slopes: [f32; 2],
-    pub inverse_area: f32,
-}
-
-impl DepthPlane {
-    #[inline(always)]
-    pub fn new([a, b, c]: &[Head; 3], doubled_area: i64) -> Self {
-        if doubled_area == 0 {
-            return Self::default();
-        }
-        let inverse_area = 1.0 / doubled_area as f32;
-        let [x1, y1, x2, y2] = [b.x - a.x, b.y - a.y, c.x - a.x, c.y - a.y].map(|delta| delta as f32);
-        let (z1, z2) = (b.z - a.z, c.z - a.z);
-        Self {
-            slopes: [(z1 * y2 - z2 * y1) * inverse_area, (z2 * x1 - z1 * x2) * inverse_area],
-            inverse_area,
-        }
-    }
+/// How depth changes with each subpixel in x and in y, given two sides of a triangle from one corner
+/// and how it changes along each. For one triangle, or for a vector of them.
+#[inline(always)]
+pub fn depth_slopes<T>([[x1, y1], [x2, y2]]: [[T; 2]; 2], [z1, z2]: [T; 2], inverse_area: T) -> [T; 2]
+where
+    T: Copy + Mul<Output = T> + Sub<Output = T>,
+{
+    [(z1 * y2 - z2 * y1) * inverse_area, (z2 * x1 - z1 * x2) * inverse_area]
 }

@@ -1,76 +1,120 @@
 //! Shades primitives in order, for draws whose result depends on what is already there.
 
-use fearless_simd::i32x8;
 use fearless_simd::prelude::*;
 
-use super::cover::{BlockVisitor, CENTRE, Outline, Window};
+use super::cover::{BLOCK_HEIGHT, BLOCK_WIDTH, Blocks, CENTRE, Window};
+use super::setup::for_each_group;
 use super::{Tile, Workspace};
 use crate::SAMPLE_POSITIONS;
-use crate::geometry::Bins;
-use crate::kernel::Block;
-use crate::record::LANES;
-use crate::simd::with_simd;
+use crate::geometry::Primitive;
+use crate::kernel::{Block, Face};
+use crate::record::{LANES, Row};
+use crate::simd::{bits, with_simd};
 
 /// Lists this long are shaded before more is added, to keep them in the level 1 cache.
 const BATCH_BLOCKS: usize = 512;
+const BLOCKS_IN_ROW: usize = (super::TILE_SIZE / BLOCK_WIDTH) as usize;
 
 impl Tile<'_> {
+    /// The primitives are all alike.
     pub(super) fn shade_immediately(
         &self,
-        material: u32,
-        bins: &Bins,
-        entries: &[u32],
+        rows: &[Row],
+        primitives: &[Primitive],
         workspace: &mut Workspace,
     ) {
-        match self.materials[material as usize].plan.multisamples() {
-            true => {
-                with_simd!(simd => self.list_and_shade(simd, &SAMPLE_POSITIONS, material, bins, entries, workspace))
-            }
-            false => {
-                with_simd!(simd => self.list_and_shade(simd, &CENTRE, material, bins, entries, workspace))
+        let material = primitives[0].material();
+        let plan = &self.materials[material as usize].plan;
+        if primitives[0].is_dot() {
+            self.list_dots(&Window::new(plan, self.area, &CENTRE), rows, primitives, workspace);
+        } else if plan.multisamples() {
+            let window = Window::new(plan, self.area, &SAMPLE_POSITIONS);
+            with_simd!(simd => self.list_triangles(simd, &window, rows, primitives, workspace));
+        } else {
+            let window = Window::new(plan, self.area, &CENTRE);
+            with_simd!(simd => self.list_triangles(simd, &window, rows, primitives, workspace));
+        }
+        self.shade_listed(material, workspace);
+    }
+
+    fn list_dots(&self, window: &Window<1>, rows: &[Row], dots: &[Primitive], workspace: &mut Workspace) {
+        for primitive in dots {
+            let (x, y) = (i32::from(primitive.dot().x), i32::from(primitive.dot().y));
+            if window.area.contains(x, y) {
+                let coverage = 1 << (y % BLOCK_HEIGHT * BLOCK_WIDTH + x % BLOCK_WIDTH);
+                let (x, y) = ((x & -BLOCK_WIDTH) as u16, (y & -BLOCK_HEIGHT) as u16);
+                workspace.batch.blocks.push(Block { x, y, coverage });
+                self.end_face(primitive.material(), Face::of_dot(rows, *primitive), workspace);
             }
         }
     }
 
     #[inline(always)]
-    fn list_and_shade<S: Simd, const SAMPLES: usize>(
+    fn list_triangles<S: Simd, const SAMPLES: usize>(
         &self,
         simd: S,
-        samples: &[[i32; 2]; SAMPLES],
-        material: u32,
-        bins: &Bins,
-        entries: &[u32],
-        Workspace { faces, batch, scratch, .. }: &mut Workspace,
+        window: &Window<SAMPLES>,
+        rows: &[Row],
+        primitives: &[Primitive],
+        workspace: &mut Workspace,
     ) {
-        let window = Window::new(&self.materials[material as usize].plan, self.area);
-        faces.clear();
-        for &entry in entries {
-            let Some(outline) = Outline::new(bins, entry, &window) else { continue };
-            let blocks_before = batch.blocks.len();
-            outline.cover(simd, &window, samples, &mut batch.blocks);
-            if batch.blocks.len() > blocks_before {
-                batch.end_run(size_of_val(&faces[..]) as u32);
-                faces.push(outline.face);
-            }
-            if batch.blocks.len() >= BATCH_BLOCKS {
-                self.shade(material, batch, faces, scratch);
-                faces.clear();
-            }
+        for_each_group(
+            simd,
+            rows,
+            primitives,
+            window,
+            #[inline(always)]
+            |triangles| {
+                for lane in triangles.lanes() {
+                    let list = &mut workspace.batch.blocks;
+                    let blocks_before = list.len();
+                    triangles.cover(
+                        simd,
+                        lane,
+                        window,
+                        #[inline(always)]
+                        |blocks| list_covered(blocks, list),
+                    );
+                    if list.len() > blocks_before {
+                        self.end_face(primitives[0].material(), triangles.face(lane), workspace);
+                    }
+                }
+            },
+        );
+    }
+
+    /// The blocks that were listed last are this face's.
+    #[inline(always)]
+    fn end_face(&self, material: u32, face: Face, workspace: &mut Workspace) {
+        workspace.batch.end_run(size_of_val(&workspace.faces[..]) as u32);
+        workspace.faces.push(face);
+        if workspace.batch.blocks.len() >= BATCH_BLOCKS {
+            self.shade_listed(material, workspace);
         }
+    }
+
+    fn shade_listed(&self, material: u32, Workspace { faces, batch, scratch, .. }: &mut Workspace) {
         self.shade(material, batch, faces, scratch);
+        faces.clear();
     }
 }
 
-impl<S: Simd, const SAMPLES: usize> BlockVisitor<S, SAMPLES> for Vec<Block> {
-    #[inline(always)]
-    fn visit(&mut self, x: i32, y: i32, outside: [i32x8<S>; SAMPLES]) {
+/// Adds the blocks of a row that have a covered sample.
+#[inline(always)]
+pub(super) fn list_covered<S: Simd, const SAMPLES: usize>(blocks: Blocks<S, SAMPLES>, list: &mut Vec<Block>) {
+    list.reserve(BLOCKS_IN_ROW);
+    let y = blocks.y as u16;
+    let (spare, mut added) = (&mut list.spare_capacity_mut()[..BLOCKS_IN_ROW], 0);
+    for (x, outside) in blocks {
         let mut coverage = 0;
         for (sample, outside) in outside.into_iter().enumerate() {
-            coverage |= (outside.simd_gt(-1).to_bitmask() as u32) << (LANES * sample);
+            coverage |= bits(outside.simd_gt(-1)) << (LANES * sample);
         }
-        // Taking an empty block off again costs less than a branch that guesses wrong.
-        let len = self.len();
-        self.push(Block { x: x as u16, y: y as u16, coverage });
-        self.truncate(len + usize::from(coverage != 0));
+        // Writing over an empty block costs less than a branch that guesses wrong.
+        spare[added].write(Block { x: x as u16, y, coverage });
+        added += usize::from(coverage != 0);
     }
+
+    // SAFETY: that many blocks have just been written.
+    unsafe { list.set_len(list.len() + added) };
 }

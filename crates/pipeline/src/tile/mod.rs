@@ -9,19 +9,23 @@ mod cover;
 mod depth;
 mod immediate;
 mod pass;
+mod setup;
 mod shade;
+mod stamp;
 mod visibility;
+mod visible;
 
-pub use cover::{dot_pixel, doubled_area, pixel_bounds};
-pub use depth::{DepthFormat, DepthPlane};
+pub use depth::{DepthFormat, depth_slopes};
 pub use pass::Pass;
+pub use setup::pixel_range;
 use vertigl_codegen::Scratch;
 
 use self::pass::Material;
 use self::shade::Batch;
-use self::visibility::Visible;
-use crate::geometry::Bins;
+use self::visible::Visible;
+use crate::geometry::Primitive;
 use crate::kernel::{Face, Plane, Planes};
+use crate::record::Row;
 use crate::{Extent, Image, Rect, Targets};
 
 pub const TILE_BITS: u32 = 6;
@@ -47,11 +51,15 @@ impl Grid {
         (layer as usize * self.rows as usize + row as usize) * self.columns as usize + column as usize
     }
 
-    /// A tile's pixels and its layer.
-    fn place_of(self, tile: usize) -> (Rect, u32) {
+    /// The grid of squares of four tiles.
+    pub fn halved(self) -> Self {
+        Self { columns: self.columns.div_ceil(2), rows: self.rows.div_ceil(2) }
+    }
+
+    /// A tile's column, row and layer.
+    fn place_of(self, tile: usize) -> [u32; 3] {
         let (column, rest) = (tile % self.columns as usize, tile / self.columns as usize);
-        let (row, layer) = (rest % self.rows as usize, rest / self.rows as usize);
-        (Rect::sized(column as i32 * TILE_SIZE, row as i32 * TILE_SIZE, TILE_SIZE, TILE_SIZE), layer as u32)
+        [column, rest % self.rows as usize, rest / self.rows as usize].map(|at| at as u32)
     }
 }
 
@@ -66,7 +74,8 @@ pub struct Workspace {
 
 struct Tile<'a> {
     area: Rect,
-    layer: u32,
+    /// Its column, row and layer.
+    place: [u32; 3],
     targets: &'a Targets,
     planes: Planes,
     materials: &'a [Material],
@@ -74,7 +83,8 @@ struct Tile<'a> {
 
 impl<'a> Tile<'a> {
     fn new(grid: Grid, index: usize, targets: &'a Targets, materials: &'a [Material]) -> Self {
-        let (area, layer) = grid.place_of(index);
+        let place @ [column, row, layer] = grid.place_of(index);
+        let area = Rect::sized(column as i32 * TILE_SIZE, row as i32 * TILE_SIZE, TILE_SIZE, TILE_SIZE);
         let plane = |image: Option<&Image>| image.map_or_else(Plane::default, |image| plane_of(image, layer));
         let planes = Planes {
             depth: plane(targets.depth.as_ref()),
@@ -83,21 +93,19 @@ impl<'a> Tile<'a> {
                 plane(targets.colors.get(i).and_then(|color| Some(&color.as_ref()?.image)))
             }),
         };
-        Self { area, layer, targets, planes, materials }
+        Self { area, place, targets, planes, materials }
     }
 
-    fn draw(&self, bins: &Bins, entries: &[u32], workspace: &mut Workspace) {
-        let material_of = |entry: &u32| bins.primitives[*entry as usize].material();
-        for entries in entries.chunk_by(|a, b| material_of(a) == material_of(b)) {
-            let number = material_of(&entries[0]);
-            let fragment = &self.materials[number as usize].plan.fragment;
+    fn draw(&self, rows: &[Row], entries: &[Primitive], workspace: &mut Workspace) {
+        for primitives in entries.chunk_by(Primitive::is_like) {
+            let fragment = &self.materials[primitives[0].material() as usize].plan.fragment;
             match fragment.visibility {
-                Some(visibility) => self.settle_visibility(number, visibility, bins, entries, workspace),
+                Some(mode) => self.settle_visibility(mode, rows, primitives, workspace),
                 None => {
                     if !fragment.key.colors.is_empty() {
                         self.shade_visible(workspace);
                     }
-                    self.shade_immediately(number, bins, entries, workspace);
+                    self.shade_immediately(rows, primitives, workspace);
                 }
             }
         }

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use super::setup::prefetch_vertices;
 use super::{Grid, Tile, Workspace};
 use crate::geometry::Chunk;
 use crate::plan::Plan;
+use crate::record::LANES;
+use crate::simd::prefetch;
 use crate::{Clear, Memory, Targets};
 
 /// Fewer lists of tile work than this are done before another thread could wake.
@@ -111,10 +114,28 @@ impl Pass {
 
     pub fn render_tile(&self, index: usize, workspace: &mut Workspace) {
         let tile = Tile::new(self.grid, index, &self.targets, &self.materials);
-        for step in &self.steps {
+        let steps = self.steps.iter().map(|step| match step {
+            Step::Draw(chunk) => (step, &chunk.bins.rows[..], chunk.bins.entries_of(tile.place)),
+            Step::Clear(_) => (step, &[][..], &[][..]),
+        });
+        let mut steps =
+            steps.filter(|(step, _, entries)| matches!(step, Step::Clear(_)) || !entries.is_empty());
+        // Lists are short and far apart. While one is drawn, the first vertices of the next are on
+        // their way, and so is the list after that.
+        let (mut next, mut later) = (steps.next(), steps.next());
+        while let Some((step, rows, entries)) = next {
+            (next, later) = (later, steps.next());
+            if let Some((.., entries)) = later {
+                entries.iter().step_by(4).take(16).for_each(|entry| prefetch(entry));
+            }
+            if let Some((_, rows, entries)) =
+                next.filter(|(.., entries)| entries.first().is_some_and(|first| !first.is_dot()))
+            {
+                prefetch_vertices(rows, &entries[..entries.len().min(LANES)]);
+            }
             match step {
                 Step::Clear(clear) => tile.clear(clear, workspace),
-                Step::Draw(chunk) => tile.draw(&chunk.bins, chunk.bins.entries_of(index), workspace),
+                Step::Draw(_) => tile.draw(rows, entries, workspace),
             }
         }
         tile.shade_visible(workspace);

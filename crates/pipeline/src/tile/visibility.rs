@@ -1,179 +1,58 @@
-//! Settles which opaque face each pixel shows, and shades the pixels afterwards, once each.
+//! Settles which opaque face each sample shows, so that pixels can be shaded afterwards, once each.
 //!
 //! Hidden pixels then cost only a depth test, and small faces share a block's lanes.
 
-use std::ops::Range;
+use std::hint::select_unpredictable;
+use std::ptr::with_exposed_provenance_mut;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i32x4, i32x8, mask32x8};
+use fearless_simd::{f32x8, i32x8};
 
-use super::cover::{BLOCK_HEIGHT, BLOCK_WIDTH, BlockVisitor, CENTRE, LANE_X, LANE_Y, Outline, Window};
-use super::shade::Batch;
-use super::{TILE_SIZE, Tile, Workspace};
-use crate::geometry::{Bins, Primitive};
-use crate::kernel::{Block, Face, Plane};
-use crate::plan::Visibility;
-use crate::record::{LANES, PIXEL};
+use super::cover::{BLOCK_WIDTH, BlockRows, Blocks, CENTRE, LANE_X, LANE_Y, Window};
+use super::setup::{Triangles, for_each_group};
+use super::stamp::Stamps;
+use super::visible::{Shown, Visible};
+use super::{Tile, Workspace};
+use crate::geometry::{Dot, Primitive};
+use crate::kernel::{Face, Plane};
+use crate::plan::{Plan, Visibility};
+use crate::record::{PIXEL, Row};
 use crate::simd::with_simd;
-use crate::{Compare, Rect};
-
-const BLOCK_COLUMNS: usize = (TILE_SIZE / BLOCK_WIDTH) as usize;
-const BLOCKS: usize = BLOCK_COLUMNS * (TILE_SIZE / BLOCK_HEIGHT) as usize;
-const NO_FACE: i32 = -1;
-/// What is visible is shaded early once this many faces wait, to bound memory.
-const MAX_FACES: usize = 1 << 16;
-/// The lanes of the left quad of a block.
-const LEFT_QUAD: u32 = 0b0011_0011;
-
-#[repr(align(32))]
-#[derive(Clone, Copy)]
-struct Lanes([i32; LANES]);
-
-/// Consecutive faces that have one material.
-#[derive(Default)]
-struct Group {
-    material: u32,
-    needs_derivatives: bool,
-    /// As byte offsets.
-    faces: Range<i32>,
-    batch: Batch,
-}
-
-pub struct Visible {
-    /// The byte offset in `faces` of what each pixel shows.
-    shown: Box<[Lanes; BLOCKS]>,
-    /// A bit for each block of each row of blocks that may show a face.
-    touched: [u16; BLOCKS / BLOCK_COLUMNS],
-    /// Each one's tag has its group's number above the flags.
-    faces: Vec<Face>,
-    /// Only the first `group_count` are in use. The others keep their memory.
-    groups: Vec<Group>,
-    group_count: usize,
-}
-
-impl Default for Visible {
-    fn default() -> Self {
-        let shown = Box::new([Lanes([NO_FACE; LANES]); BLOCKS]);
-        Self { shown, touched: [0; _], faces: Vec::new(), groups: Vec::new(), group_count: 0 }
-    }
-}
+use crate::{Compare, SAMPLE_POSITIONS};
 
 impl Tile<'_> {
+    /// The primitives are all alike.
     pub(super) fn settle_visibility(
         &self,
-        number: u32,
         mode: Visibility,
-        bins: &Bins,
-        entries: &[u32],
+        rows: &[Row],
+        primitives: &[Primitive],
         workspace: &mut Workspace,
     ) {
-        if workspace.visible.faces.len() > MAX_FACES {
+        if workspace.visible.is_full() {
             self.shade_visible(workspace);
         }
+        let number = primitives[0].material();
         let (material, visible) = (&self.materials[number as usize], &mut workspace.visible);
-        let (plan, group) = (&*material.plan, visible.group_for(number, mode.needs_derivatives));
-        let window = Window::new(plan, self.area);
-        let samples_passed = with_simd!(simd => {
-            let mut test = DepthTest::new(simd, self.planes.depth, mode, plan, &mut visible.shown, &mut visible.touched);
-            for &entry in entries {
-                let Some(outline) = Outline::new(bins, entry, &window) else { continue };
-                let passed_before = test.passed;
-                test.begin_face(&outline, size_of_val(&visible.faces[..]) as i32);
-                outline.cover(simd, &window, &CENTRE, &mut test);
-                let len = visible.faces.len();
-                visible.faces.push(Face { tag: outline.face.tag | (group as u32) << Primitive::FLAG_BITS, ..outline.face });
-                visible.faces.truncate(len + usize::from(mode.shades && test.passed > passed_before));
-            }
-            test.passed
-        });
-        visible.groups[group].faces.end = size_of_val(&visible.faces[..]) as i32;
-        visible.group_count -= usize::from(visible.groups[group].faces.is_empty());
+        let (plan, test) = (&*material.plan, DepthTest::new(self.planes.depth, mode, &material.plan));
+        visible.begin_group(number, mode.needs_derivatives, plan.multisamples());
+        let samples_passed = if primitives[0].is_dot() {
+            let window = Window::new(plan, self.area, &CENTRE);
+            with_simd!(_simd => test.dots(&window, rows, primitives, visible))
+        } else if plan.multisamples() {
+            let window = Window::new(plan, self.area, &SAMPLE_POSITIONS);
+            with_simd!(simd => test.triangles(simd, &window, rows, primitives, visible))
+        } else {
+            let window = Window::new(plan, self.area, &CENTRE);
+            with_simd!(simd => test.triangles(simd, &window, rows, primitives, visible))
+        };
+        visible.end_group();
         self.count_samples(material, samples_passed);
     }
-
-    pub(super) fn shade_visible(&self, Workspace { visible, scratch, .. }: &mut Workspace) {
-        if visible.faces.is_empty() {
-            return;
-        }
-        with_simd!(simd => visible.list_blocks(simd, self.area));
-        for group in &mut visible.groups[..std::mem::take(&mut visible.group_count)] {
-            self.shade(group.material, &mut group.batch, &visible.faces, scratch);
-        }
-        visible.faces.clear();
-    }
 }
 
-impl Visible {
-    fn group_for(&mut self, material: u32, needs_derivatives: bool) -> usize {
-        if self.groups[..self.group_count].last().is_none_or(|last| last.material != material) {
-            if self.groups.len() == self.group_count {
-                self.groups.push(Group::default());
-            }
-            let (group, start) = (&mut self.groups[self.group_count], size_of_val(&self.faces[..]) as i32);
-            (group.material, group.needs_derivatives, group.faces) =
-                (material, needs_derivatives, start..start);
-            self.group_count += 1;
-        }
-        self.group_count - 1
-    }
-
-    /// Sorts the blocks that show anything into their groups' batches, and forgets what they show.
-    #[inline(always)]
-    fn list_blocks<S: Simd>(&mut self, simd: S, tile: Rect) {
-        for row in 0..self.touched.len() {
-            for column in crate::simd::set_bits(std::mem::take(&mut self.touched[row]).into()) {
-                let Lanes(shown) =
-                    std::mem::replace(&mut self.shown[row * BLOCK_COLUMNS + column], Lanes([NO_FACE; _]));
-                let (x, y) = (tile.x0 + column as i32 * BLOCK_WIDTH, tile.y0 + row as i32 * BLOCK_HEIGHT);
-                self.list_block(simd, Block { x: x as u16, y: y as u16, coverage: 0 }, &shown);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn list_block<S: Simd>(&mut self, simd: S, block: Block, shown: &[i32; LANES]) {
-        let first_of = |lanes: u32| shown[lanes.trailing_zeros() as usize % LANES];
-        let faces = i32x8::load_array_ref(simd, shown);
-        let mut waiting = bits(faces.simd_gt(NO_FACE));
-        while waiting != 0 {
-            let first = first_of(waiting);
-            let group = match self.group_count {
-                1 => &mut self.groups[0],
-                _ => {
-                    &mut self.groups[(self.faces[first as usize / size_of::<Face>()].tag
-                        >> Primitive::FLAG_BITS) as usize]
-                }
-            };
-            let in_group = faces.simd_ge(group.faces.start) & faces.simd_lt(group.faces.end);
-            let lanes = waiting & bits(in_group);
-            let (coverage, shaded_with) = if group.needs_derivatives {
-                // Each quad takes one face at a time; a quad with none left follows the other.
-                let face_of = |quad| if lanes & quad == 0 { first } else { first_of(lanes & quad) };
-                let is_left = mask32x8::from_bitmask(simd, LEFT_QUAD.into());
-                let quads = is_left
-                    .select(i32x8::splat(simd, face_of(LEFT_QUAD)), i32x8::splat(simd, face_of(!LEFT_QUAD)));
-                (lanes & bits(faces.simd_eq(quads)), quads)
-            } else {
-                (lanes, in_group.select(faces, i32x8::splat(simd, first)))
-            };
-            if shaded_with.simd_eq(first).all_true() {
-                group.batch.blocks.push(Block { coverage, ..block });
-                group.batch.end_run(first as u32);
-            } else {
-                group.batch.push_mixed(Block { coverage, ..block }, bytemuck::cast(shaded_with.to_array()));
-            }
-            waiting &= !coverage;
-        }
-    }
-}
-
-#[inline(always)]
-fn bits<S: Simd>(mask: mask32x8<S>) -> u32 {
-    mask.to_bitmask() as u32
-}
-
-struct DepthTest<'a, S: Simd> {
-    simd: S,
+#[derive(Clone, Copy)]
+struct DepthTest {
     plane: Plane,
     mode: Visibility,
     scale: Option<f32>,
@@ -181,25 +60,10 @@ struct DepthTest<'a, S: Simd> {
     /// The test passes where `incoming - stored + bias < threshold`, which can express any comparison.
     bias: i32,
     threshold: i32,
-    shown: &'a mut [Lanes; BLOCKS],
-    touched: &'a mut [u16; BLOCKS / BLOCK_COLUMNS],
-    passed: u64,
-    /// The current face: its offset, its depth plane, and each lane's centre from its first vertex.
-    face: i32,
-    depth: [f32; 3],
-    origin: [i32x8<S>; 2],
 }
 
-impl<'a, S: Simd> DepthTest<'a, S> {
-    #[inline(always)]
-    fn new(
-        simd: S,
-        plane: Plane,
-        mode: Visibility,
-        plan: &crate::plan::Plan,
-        shown: &'a mut [Lanes; BLOCKS],
-        touched: &'a mut [u16; BLOCKS / BLOCK_COLUMNS],
-    ) -> Self {
+impl DepthTest {
+    fn new(plane: Plane, mode: Visibility, plan: &Plan) -> Self {
         // Depths are below 2^30 and never negative. These are the differences that pass.
         const ANY: i32 = 1 << 30;
         let (least, greatest) = match mode.compare {
@@ -213,67 +77,203 @@ impl<'a, S: Simd> DepthTest<'a, S> {
             Compare::Always => (-ANY, ANY),
         };
         let bias = i32::MIN.wrapping_sub(least);
-        Self {
-            simd,
-            plane,
-            mode,
-            scale: plan.depth_format.scale(),
-            limits: plan.depth_limits,
-            bias,
-            threshold: bias.wrapping_add(greatest + 1),
-            shown,
-            touched,
-            passed: 0,
-            face: NO_FACE,
-            depth: [0.0; 3],
-            origin: [i32x8::splat(simd, 0); 2],
-        }
+        let threshold = bias.wrapping_add(greatest + 1);
+        Self { plane, mode, scale: plan.depth_format.scale(), limits: plan.depth_limits, bias, threshold }
     }
 
     #[inline(always)]
-    fn begin_face(&mut self, outline: &Outline, offset: i32) {
-        let (first, [slope_x, slope_y]) = (outline.heads[0], outline.face.depth_slopes);
-        let (lane_x, lane_y) = (i32x8::load_array(self.simd, LANE_X), i32x8::load_array(self.simd, LANE_Y));
-        self.origin = [lane_x * PIXEL + (PIXEL / 2 - first.x), lane_y * PIXEL + (PIXEL / 2 - first.y)];
-        (self.face, self.depth) = (offset, [first.z, slope_x, slope_y]);
+    fn address(&self, x: usize, y: usize) -> usize {
+        self.plane.start + y * self.plane.row_stride + x * size_of::<i32>()
     }
-}
 
-impl<S: Simd> BlockVisitor<S, 1> for DepthTest<'_, S> {
+    /// Tests one pixel of the window, and returns whether it passed.
     #[inline(always)]
-    fn visit(&mut self, x: i32, y: i32, [outside]: [i32x8<S>; 1]) {
-        let simd = self.simd;
-        let (dx, dy): (f32x8<S>, f32x8<S>) =
-            ((self.origin[0] + x * PIXEL).to_float(), (self.origin[1] + y * PIXEL).to_float());
-        let depth = ((dy * self.depth[2] + self.depth[0]) + dx * self.depth[1])
-            .max(self.limits[0])
-            .min(self.limits[1]);
-        let incoming: i32x8<S> = match self.scale {
-            Some(scale) => (depth * scale).round_ties_even().to_int(),
-            None => depth.bitcast(),
+    fn pixel(&self, [x, y]: [usize; 2], depth: f32, face: i32, shown: &mut Shown) -> bool {
+        let depth = if depth > self.limits[0] { depth } else { self.limits[0] };
+        let depth = if depth < self.limits[1] { depth } else { self.limits[1] };
+        let incoming = match self.scale {
+            // SAFETY: the limits lie between 0 and 1, and no NaN gets past them.
+            Some(scale) => unsafe { (depth * scale).round_ties_even().to_int_unchecked() },
+            None => depth.to_bits() as i32,
         };
-        let lower = self.plane.start + y as usize * self.plane.row_stride + x as usize * size_of::<i32>();
-        // SAFETY: the block lies in this thread's tile, and within the depth image's padded rows.
-        let (lower, upper) = unsafe {
-            let row = std::ptr::with_exposed_provenance_mut::<[i32; 4]>;
-            (&mut *row(lower), &mut *row(lower + self.plane.row_stride))
-        };
-        let stored = i32x4::load_array_ref(simd, lower).combine(i32x4::load_array_ref(simd, upper));
-        let passes = (incoming - stored + self.bias).simd_lt(self.threshold) & outside.simd_gt(-1);
-        self.passed += u64::from(bits(passes).count_ones());
+        // SAFETY: the pixel lies in this thread's tile, and within the depth image.
+        let stored = unsafe { &mut *with_exposed_provenance_mut::<i32>(self.address(x, y)) };
+        let passes = incoming.wrapping_sub(*stored).wrapping_add(self.bias) < self.threshold;
         if self.mode.writes_depth {
-            let (new_lower, new_upper) = passes.select(incoming, stored).split();
-            (*lower, *upper) = (new_lower.to_array(), new_upper.to_array());
+            *stored = select_unpredictable(passes, incoming, *stored);
         }
         if self.mode.shades {
-            let (column, row) = (
-                x as usize / BLOCK_WIDTH as usize % BLOCK_COLUMNS,
-                y as usize / BLOCK_HEIGHT as usize % self.touched.len(),
-            );
-            let Lanes(shown) = &mut self.shown[row * BLOCK_COLUMNS + column];
-            *shown =
-                passes.select(i32x8::splat(simd, self.face), i32x8::load_array_ref(simd, shown)).to_array();
-            self.touched[row] |= 1 << column;
+            let shown = shown.pixel(x, y);
+            *shown = select_unpredictable(passes, face, *shown);
         }
+        passes
+    }
+
+    /// Returns how many samples passed, as do the functions that follow.
+    #[inline(always)]
+    fn dots(self, window: &Window<1>, rows: &[Row], dots: &[Primitive], visible: &mut Visible) -> u64 {
+        let mut passed = 0;
+        visible.touch(window.area);
+        for &primitive in dots {
+            let Dot { x, y, depth, .. } = primitive.dot();
+            if window.area.contains(x.into(), y.into()) {
+                let passes = self.pixel([x.into(), y.into()], depth, visible.next_face(), &mut visible.shown);
+                visible.push_face(Face::of_dot(rows, primitive), passes & self.mode.shades);
+                passed += u64::from(passes);
+            }
+        }
+        passed
+    }
+
+    #[inline(always)]
+    fn triangles<S: Simd, const SAMPLES: usize>(
+        self,
+        simd: S,
+        window: &Window<SAMPLES>,
+        rows: &[Row],
+        primitives: &[Primitive],
+        visible: &mut Visible,
+    ) -> u64 {
+        let mut passed = 0;
+        for_each_group(
+            simd,
+            rows,
+            primitives,
+            window,
+            #[inline(always)]
+            |triangles| {
+                visible.touch(triangles.pixels(simd));
+                let stamps = Stamps::new(simd, triangles);
+                for lane in triangles.lanes() {
+                    let (face, shown) = (visible.next_face(), &mut visible.shown);
+                    let passes = match stamps.of(lane) {
+                        Some(pixels) => self.stamp(triangles, lane, pixels, face, shown),
+                        None => simd.vectorize(
+                            #[inline(always)]
+                            || self.blocks(triangles, lane, window, i32x8::splat(simd, face), shown),
+                        ),
+                    };
+                    visible.push_face(triangles.face(lane), self.mode.shades & (passes > 0));
+                    passed += u64::from(passes);
+                }
+            },
+        );
+        passed
+    }
+
+    /// Depths are rounded as fragment kernels round them, here and in [`Self::row`].
+    #[inline(always)]
+    fn stamp<const SAMPLES: usize>(
+        &self,
+        triangles: &Triangles<SAMPLES>,
+        lane: usize,
+        mut pixels: u64,
+        face: i32,
+        shown: &mut Shown,
+    ) -> u32 {
+        // Looking these up is quicker than converting.
+        const STEPS: [f32; Stamps::SIZE] = {
+            const P: f32 = PIXEL as f32;
+            [0.0, P, 2.0 * P, 3.0 * P, 4.0 * P, 5.0 * P, 6.0 * P, 7.0 * P]
+        };
+        let (left, bottom) = (triangles.first[0][lane], triangles.first[1][lane]);
+        let across = (left * PIXEL + PIXEL / 2 - triangles.origin[0][lane]) as f32;
+        let up = (bottom * PIXEL + PIXEL / 2 - triangles.origin[1][lane]) as f32;
+        let (slope_x, slope_y) = (triangles.depth_slopes[0][lane], triangles.depth_slopes[1][lane]);
+        let mut passed = 0;
+        while pixels != 0 {
+            let bit = pixels.trailing_zeros() as usize;
+            let (column, row) = (bit % Stamps::SIZE, bit / Stamps::SIZE % Stamps::SIZE);
+            let depth =
+                ((up + STEPS[row]) * slope_y + triangles.depth[lane]) + (across + STEPS[column]) * slope_x;
+            passed +=
+                u32::from(self.pixel([left as usize + column, bottom as usize + row], depth, face, shown));
+            pixels &= pixels - 1;
+        }
+        passed
+    }
+
+    #[inline(always)]
+    fn blocks<S: Simd, const SAMPLES: usize>(
+        self,
+        triangles: &Triangles<SAMPLES>,
+        lane: usize,
+        window: &Window<SAMPLES>,
+        face: i32x8<S>,
+        shown: &mut Shown,
+    ) -> u32 {
+        let simd = face.simd;
+        let (lane_x, lane_y) = (i32x8::load_array(simd, LANE_X), i32x8::load_array(simd, LANE_Y));
+        let (slope_x, slope_y) = (triangles.depth_slopes[0][lane], triangles.depth_slopes[1][lane]);
+        // From the first vertex to each sample of a block at the window's origin.
+        let mut origins = [[lane_x; 2]; SAMPLES];
+        for (origin, [x, y]) in origins.iter_mut().zip(window.samples) {
+            *origin = [
+                lane_x * PIXEL + (x - triangles.origin[0][lane]),
+                lane_y * PIXEL + (y - triangles.origin[1][lane]),
+            ];
+        }
+        let mut passed = i32x8::splat(simd, 0);
+        triangles.cover(
+            simd,
+            lane,
+            window,
+            #[inline(always)]
+            |blocks| {
+                let mut ramps = [[f32x8::splat(simd, 0.0); 2]; SAMPLES];
+                for (ramp, [x, y]) in ramps.iter_mut().zip(origins) {
+                    let up: f32x8<S> = (y + blocks.y * PIXEL).to_float();
+                    *ramp = [up * slope_y + triangles.depth[lane], (x + blocks.x * PIXEL).to_float()];
+                }
+                passed += self.row(blocks, ramps, slope_x, face, shown);
+            },
+        );
+        passed.reduce_sum() as u32
+    }
+
+    /// Each sample's ramp is its depth level with the first vertex, and how far across from it the
+    /// first block lies.
+    #[inline(always)]
+    fn row<S: Simd, const SAMPLES: usize>(
+        &self,
+        blocks: Blocks<S, SAMPLES>,
+        mut ramps: [[f32x8<S>; 2]; SAMPLES],
+        slope: f32,
+        face: i32x8<S>,
+        shown: &mut Shown,
+    ) -> i32x8<S> {
+        let (simd, y) = (face.simd, blocks.y);
+        let mut passed = i32x8::splat(simd, 0);
+        for (x, outside) in blocks {
+            for (sample, [level, across]) in ramps.iter_mut().enumerate() {
+                let depth = (*level + *across * slope).max(self.limits[0]).min(self.limits[1]);
+                *across += (BLOCK_WIDTH * PIXEL) as f32;
+                let incoming: i32x8<S> = match self.scale {
+                    Some(scale) => (depth * scale).round_ties_even().to_int(),
+                    None => depth.bitcast(),
+                };
+                let lower = self.address(x as usize, y as usize) + sample * self.plane.sample_stride;
+                // SAFETY: the block lies in this thread's tile, and within the depth image's padded rows.
+                let depths = unsafe {
+                    BlockRows(
+                        &mut *with_exposed_provenance_mut(lower),
+                        &mut *with_exposed_provenance_mut(lower + self.plane.row_stride),
+                    )
+                };
+                let stored = depths.load(simd);
+                let passes =
+                    (incoming - stored + self.bias).simd_lt(self.threshold) & outside[sample].simd_gt(-1);
+                passed -= passes.select(i32x8::splat(simd, -1), i32x8::splat(simd, 0));
+                if self.mode.writes_depth {
+                    depths.store(passes.select(incoming, stored));
+                }
+                if self.mode.shades {
+                    let faces = shown.block(x, y, sample);
+                    let merged = passes.select(face, faces.load(simd));
+                    faces.store(merged);
+                }
+            }
+        }
+        passed
     }
 }

@@ -1,7 +1,10 @@
 use super::*;
 use crate::SAMPLE_POSITIONS;
-use crate::kernel::Block;
+use crate::geometry::Primitive;
 use crate::simd::with_simd;
+use crate::tile::immediate::list_covered;
+use crate::tile::setup::for_each_group;
+use crate::tile::stamp::Stamps;
 
 /// The definition, one sample at a time and with no overflow.
 fn covers(mut corners: [[i32; 2]; 3], point: [i32; 2]) -> bool {
@@ -19,16 +22,25 @@ fn covers(mut corners: [[i32; 2]; 3], point: [i32; 2]) -> bool {
     })
 }
 
-fn check<const SAMPLES: usize>(corners: [[i32; 2]; 3], area: Rect, samples: &[[i32; 2]; SAMPLES]) -> usize {
-    let mut bins = Bins::default();
-    bins.rows.extend(corners.map(|[x, y]| [x as u32, y as u32, 0, 0]));
-    bins.primitives.push(Primitive { vertices: [0, 1, 2], tag: 0 });
-    let sample_spread = if SAMPLES > 1 { 96 } else { 0 };
-    let window = Window { area, is_ragged: true, sample_spread, has_sprites: false };
-    let mut blocks: Vec<Block> = Vec::new();
-    if let Some(outline) = Outline::new(&bins, 0, &window) {
-        with_simd!(simd => outline.cover(simd, &window, samples, &mut blocks));
-    }
+fn check<const SAMPLES: usize>(
+    corners: [[i32; 2]; 3],
+    area: Rect,
+    samples: &'static [[i32; 2]; SAMPLES],
+) -> usize {
+    let rows = corners.map(|[x, y]| [x as u32, y as u32, 0, 0]);
+    let window = Window { area, is_ragged: true, samples, sample_spread: if SAMPLES > 1 { 96 } else { 0 } };
+    let (triangle, mut blocks) = ([Primitive { vertices: [0, 1, 2], tag: 0 }], Vec::new());
+    let mut stamped = None;
+    with_simd!(simd => for_each_group(simd, &rows, &triangle, &window, |triangles| {
+        for lane in triangles.lanes() {
+            triangles.cover(simd, lane, &window, |row| list_covered(row, &mut blocks));
+            stamped = Stamps::new(simd, triangles).of(lane).map(|pixels| {
+                let [left, bottom] = triangles.first.map(|lanes| lanes[lane]);
+                let covered = (0..64).filter(|bit| pixels >> bit & 1 == 1);
+                Vec::from_iter(covered.map(|bit| (bottom + bit / 8, left + bit % 8, 0)))
+            });
+        }
+    }));
     let mut found = Vec::new();
     for block in blocks {
         let bits = crate::simd::set_bits(block.coverage);
@@ -42,7 +54,10 @@ fn check<const SAMPLES: usize>(corners: [[i32; 2]; 3], area: Rect, samples: &[[i
     let expected: Vec<_> = all
         .filter(|&(y, x, s)| covers(corners, [x * PIXEL + samples[s][0], y * PIXEL + samples[s][1]]))
         .collect();
-    assert!(found == expected, "{corners:?} in {area:?}");
+    assert!(
+        found == expected && stamped.is_none_or(|stamped| stamped == expected),
+        "{corners:?} in {area:?}"
+    );
     found.len()
 }
 
@@ -60,7 +75,7 @@ fn coverage_is_exact_from_slivers_to_the_whole_guard_band() {
         // Coarse coordinates put samples exactly on edges.
         let grain = [1, 32, 128][round % 3];
         let corners = [0; 3].map(|_| {
-            let reach = [2, 20, 100, 15900][below(4) as usize] * PIXEL;
+            let reach = [4, 20, 100, 15900][if round % 4 == 0 { 0 } else { below(4) as usize }] * PIXEL;
             [0; 2].map(|_| (8224 * PIXEL + below(2 * reach) - reach) / grain * grain)
         });
         covered += check(corners, area, &CENTRE) + check(corners, area, &SAMPLE_POSITIONS);
