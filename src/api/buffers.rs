@@ -5,7 +5,7 @@ use vertigl_state::buffer::Which::{self, BoundTo, Named};
 use vertigl_state::{Buffer, non_negative};
 
 use super::pointers::{Client, counted, counted_mut, slice, slice_mut};
-use super::{answer, call, call_hot};
+use super::{Effect, answer, call, call_frequent, call_hot};
 
 /// Reserves names for buffers.
 #[unsafe(no_mangle)]
@@ -42,7 +42,7 @@ pub extern "C" fn glIsBuffer(name: GLuint) -> GLboolean {
 /// Binds a buffer to a target. `GL_ELEMENT_ARRAY_BUFFER` is part of the bound vertex array.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBindBuffer(target: GLenum, buffer: GLuint) {
-    call_hot("glBindBuffer", |gl| gl.bind_buffer(target, buffer));
+    call_frequent("glBindBuffer", Effect::Hot, |gl| gl.bind_buffer(target, buffer));
 }
 
 /// Binds a whole buffer to an indexed binding point, and to its target.
@@ -167,7 +167,9 @@ pub unsafe extern "C" fn glBufferSubData(
 ) {
     // SAFETY: the program passes `size` bytes, or null.
     let data = unsafe { slice(data.cast(), size) };
-    call_hot("glBufferSubData", |gl| gl.buffer_sub_data(BoundTo(target), offset, size, data));
+    call_frequent("glBufferSubData", Effect::Hot, |gl| {
+        gl.buffer_sub_data(BoundTo(target), offset, size, data)
+    });
 }
 
 /// Writes part of a buffer. Earlier draws do not see the change.

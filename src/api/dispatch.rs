@@ -1,17 +1,20 @@
 //! The thread's current context, and the wrappers that every entry point runs in.
 //!
-//! A wrapper finds the context, readies it for the command's [`Effect`], stops a panic, records the
-//! error and calls the debug callback. `call*` runs a command at once; `record*` is for commands that
-//! a display list keeps.
+//! A wrapper finds the context, readies it for the command's [`Effect`], sets the floating-point mode,
+//! stops a panic, records the error and calls the debug callback. `call*` runs a command at once;
+//! `record*` is for commands that a display list keeps.
+//!
+//! Reading the floating-point mode takes 5 ns, as long as all of `glVertex3f`. So the wrappers of the
+//! most frequent commands skip it, and whatever those reach that does arithmetic takes a [`FloatMode`].
 
 use std::cell::Cell;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Once;
 
+use vertigl_guest::{FloatMode, warn};
 pub use vertigl_state::Effect;
-use vertigl_state::debug::warn;
-use vertigl_state::{Command, Context, GlError, Result, Value, out_of_memory};
+use vertigl_state::{Command, Context, GlError, Result, Value, ensure_room, out_of_memory};
 
 use super::pointers::{QueryType, write, write_value};
 
@@ -31,6 +34,7 @@ pub fn make_current(context: Option<Box<Context>>) -> Option<Box<Context>> {
 /// Lends out the thread's context, if it has one, with nothing else done. `None` on a panic too.
 pub fn with_current<T>(body: impl FnOnce(&mut Context) -> T) -> Option<T> {
     let context = CURRENT.take()?;
+    let _mode = FloatMode::standard();
     let result = catch_unwind(AssertUnwindSafe(|| body(context)));
     CURRENT.set(Some(context));
     result.ok()
@@ -57,7 +61,7 @@ pub fn call_or<T>(
     body: impl FnOnce(&mut Context) -> Result<T>,
 ) -> T {
     let (mut body, mut result) = (Some(body), fallback);
-    enter_shared(name, &mut |gl| {
+    enter_in_standard_mode(name, &mut |gl| {
         gl.prepare(effect)?;
         if let Some(body) = body.take() {
             result = body(gl)?;
@@ -65,6 +69,16 @@ pub fn call_or<T>(
         Ok(())
     });
     result
+}
+
+/// Runs a command in the program's floating-point mode.
+#[inline]
+pub fn call_frequent(name: &'static str, effect: Effect, body: impl FnOnce(&mut Context) -> Result) {
+    let mut body = Some(body);
+    enter_shared(name, &mut |gl| {
+        gl.prepare(effect)?;
+        body.take().map_or(Ok(()), |body| body(gl))
+    });
 }
 
 /// Runs a query, and stores every component of its answer in `out`.
@@ -87,8 +101,8 @@ pub unsafe fn answer_pointer(
     call_hot(name, |gl| query(gl).map(|address| unsafe { write(out, address as *mut c_void) }));
 }
 
-/// Runs a command that is legal between `glBegin` and `glEnd`. The whole wrapper is inlined, so call
-/// this from a function that a family shares.
+/// Runs a command that is legal between `glBegin` and `glEnd`, in the program's floating-point mode.
+/// The whole wrapper is inlined, so call this from a function that a family shares.
 #[inline]
 pub fn call_anywhere(name: &'static str, body: impl FnOnce(&mut Context) -> Result) {
     enter(name, body);
@@ -123,15 +137,17 @@ pub fn record_as(
 }
 
 /// Runs or records a command that reads an array, which is copied only for a display list.
+/// It runs in the program's floating-point mode.
 #[inline]
 pub fn record_slice<T: Clone + Send + Sync + 'static>(
     name: &'static str,
     effect: Effect,
     values: &[T],
-    body: impl Fn(&mut Context, &[T]) -> Result + Send + Sync + 'static,
+    body: impl Fn(&mut Context, &[T]) -> Result + Copy + Send + Sync + 'static,
 ) {
-    call_or(name, Effect::Anywhere, (), |gl| {
+    enter_shared(name, &mut |gl| {
         if gl.list_mode.is_some() {
+            ensure_room(size_of_val(values))?;
             let values = Box::<[T]>::from(values);
             gl.record(Command { name, effect, run: Box::new(move |gl| body(gl, &values)) });
             return Ok(());
@@ -145,6 +161,14 @@ pub fn record_slice<T: Clone + Send + Sync + 'static>(
 #[inline(never)]
 fn enter_shared(name: &'static str, body: &mut dyn FnMut(&mut Context) -> Result) {
     enter(name, body);
+}
+
+#[inline(never)]
+fn enter_in_standard_mode(name: &'static str, body: &mut dyn FnMut(&mut Context) -> Result) {
+    enter(name, |gl| {
+        let _mode = FloatMode::standard();
+        body(gl)
+    });
 }
 
 #[inline(always)]

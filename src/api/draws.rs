@@ -5,7 +5,7 @@ use vertigl_state::draw::{Indirect, Part};
 use vertigl_state::{Context, Result, ensure, invalid_operation};
 
 use super::pointers::{Client, counted};
-use super::{Effect, call_or, record_hot};
+use super::{Effect, call_frequent, record_hot};
 
 /// Whether a display list can keep a draw. An instanced one it cannot.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,7 +19,7 @@ enum Listed {
 fn with_arrays(name: &'static str, body: impl FnOnce(&mut Context, &Client) -> Result) {
     // SAFETY: by drawing, the program vouches for the pointers that it has given.
     let client = unsafe { Client::vouched_for() };
-    call_or(name, Effect::Anywhere, (), |gl| {
+    call_frequent(name, Effect::Anywhere, |gl| {
         if gl.is_compiling_primitive() {
             return gl.fail_when_run(name, invalid_operation!("glEnd must come first"));
         }

@@ -3,8 +3,7 @@
 use std::ffi::{CStr, c_void};
 use std::sync::OnceLock;
 
-use parking_lot::Mutex;
-use vertigl_state::debug::warn;
+use vertigl_guest::warn_once;
 use vertigl_state::invalid_operation;
 
 use super::call_anywhere;
@@ -14,13 +13,7 @@ include!(concat!(env!("OUT_DIR"), "/exports.rs"));
 /// The body of every stub. Its zero serves as any integer or pointer result.
 #[inline(never)]
 fn unimplemented(name: &'static str) -> usize {
-    static REPORTED: Mutex<Vec<&str>> = Mutex::new(Vec::new());
-    let mut reported = REPORTED.lock();
-    if !reported.contains(&name) {
-        reported.push(name);
-        warn(format_args!("{name} is not implemented"));
-    }
-    drop(reported);
+    warn_once(format_args!("{name} is not implemented"));
     call_anywhere(name, |_| Err(invalid_operation!("this function is not implemented")));
     0
 }

@@ -98,13 +98,13 @@ pub extern "C" fn glDeleteSync(sync: GLsync) {
 /// Waits until a sync object is signalled, which it always is.
 #[unsafe(no_mangle)]
 pub extern "C" fn glClientWaitSync(sync: GLsync, flags: GLbitfield, _timeout: GLuint64) -> GLenum {
-    call_or("glClientWaitSync", Effect::Hot, WAIT_FAILED, |gl| gl.client_wait_sync(sync_name(sync), flags))
+    call_or("glClientWaitSync", Effect::State, WAIT_FAILED, |gl| gl.client_wait_sync(sync_name(sync), flags))
 }
 
 /// Makes later commands wait for a sync object.
 #[unsafe(no_mangle)]
 pub extern "C" fn glWaitSync(sync: GLsync, flags: GLbitfield, timeout: GLuint64) {
-    call_hot("glWaitSync", |gl| gl.wait_sync(sync_name(sync), flags, timeout));
+    call("glWaitSync", |gl| gl.wait_sync(sync_name(sync), flags, timeout));
 }
 
 /// Reads a parameter of a sync object.

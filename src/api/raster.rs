@@ -4,7 +4,7 @@ use vertigl_gl::*;
 use vertigl_state::Component;
 
 use super::pointers::slice;
-use super::{Effect, record, record_slice};
+use super::record;
 
 /// Sets the part of the framebuffer that normalized device coordinates map to.
 #[unsafe(no_mangle)]
@@ -106,5 +106,5 @@ families! {
 
 fn point_parameter<T: Component>(name: &'static str, pname: GLenum, values: &[T]) {
     let values: Vec<_> = values.iter().map(|value| value.to_f32()).collect();
-    record_slice(name, Effect::State, &values, move |gl, values| gl.point_parameter(pname, values));
+    record(name, move |gl| gl.point_parameter(pname, &values));
 }

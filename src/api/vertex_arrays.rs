@@ -4,7 +4,7 @@ use vertigl_gl::*;
 use vertigl_state::vertex::{Family, Format};
 
 use super::pointers::{counted, counted_mut, slice};
-use super::{answer, answer_pointer, call_hot};
+use super::{Effect, answer, answer_pointer, call_frequent, call_hot};
 
 /// Reserves names for vertex array objects. Contexts do not share them.
 #[unsafe(no_mangle)]
@@ -42,7 +42,7 @@ pub extern "C" fn glIsVertexArray(name: GLuint) -> GLboolean {
 /// Chooses the vertex array object that draws read and that the other vertex calls change.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBindVertexArray(array: GLuint) {
-    call_hot("glBindVertexArray", |gl| gl.vertex.bind_array(array));
+    call_frequent("glBindVertexArray", Effect::Hot, |gl| gl.vertex.bind_array(array));
 }
 
 /// Sets the format of an attribute of floats, and its source: the array buffer bound now, at `pointer`.
@@ -56,7 +56,9 @@ pub unsafe extern "C" fn glVertexAttribPointer(
     pointer: *const GLvoid,
 ) {
     let format = Format::new(Family::Float, size, kind, normalized != 0);
-    call_hot("glVertexAttribPointer", |gl| gl.vertex_attrib_pointer(index, format, stride, pointer as usize));
+    call_frequent("glVertexAttribPointer", Effect::Hot, |gl| {
+        gl.vertex_attrib_pointer(index, format, stride, pointer as usize)
+    });
 }
 
 /// Sets the format of an attribute of floats, and where it lies within an element of its binding.
@@ -159,7 +161,7 @@ pub extern "C" fn glVertexArrayAttribLFormat(
 /// Makes an attribute read its array.
 #[unsafe(no_mangle)]
 pub extern "C" fn glEnableVertexAttribArray(index: GLuint) {
-    call_hot("glEnableVertexAttribArray", |gl| gl.enable_vertex_attrib(None, index, true));
+    call_frequent("glEnableVertexAttribArray", Effect::Hot, |gl| gl.enable_vertex_attrib(None, index, true));
 }
 
 /// `glEnableVertexAttribArray` for a named vertex array.
@@ -171,7 +173,9 @@ pub extern "C" fn glEnableVertexArrayAttrib(array: GLuint, index: GLuint) {
 /// Makes an attribute read its generic value.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDisableVertexAttribArray(index: GLuint) {
-    call_hot("glDisableVertexAttribArray", |gl| gl.enable_vertex_attrib(None, index, false));
+    call_frequent("glDisableVertexAttribArray", Effect::Hot, |gl| {
+        gl.enable_vertex_attrib(None, index, false)
+    });
 }
 
 /// `glDisableVertexAttribArray` for a named vertex array.
@@ -207,7 +211,9 @@ pub extern "C" fn glVertexArrayBindingDivisor(array: GLuint, binding: GLuint, di
 /// Sets the buffer, offset and stride of a binding. With stride 0, every vertex reads one element.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBindVertexBuffer(binding: GLuint, buffer: GLuint, offset: GLintptr, stride: GLsizei) {
-    call_hot("glBindVertexBuffer", |gl| gl.bind_vertex_buffer(None, binding, buffer, offset, stride));
+    call_frequent("glBindVertexBuffer", Effect::Hot, |gl| {
+        gl.bind_vertex_buffer(None, binding, buffer, offset, stride)
+    });
 }
 
 /// `glBindVertexBuffer` for a named vertex array.

@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use parking_lot::Mutex;
+use vertigl_guest::Global;
 
 pub type Handle = *mut c_void;
 
@@ -15,11 +15,11 @@ fn fresh() -> usize {
     NEXT.fetch_add(16, Ordering::Relaxed)
 }
 
-pub struct Handles<T>(Mutex<BTreeMap<usize, Arc<T>>>);
+pub struct Handles<T>(Global<BTreeMap<usize, Arc<T>>>);
 
 impl<T> Handles<T> {
     pub const fn new() -> Self {
-        Self(Mutex::new(BTreeMap::new()))
+        Self(Global::new(BTreeMap::new()))
     }
 
     pub fn insert(&self, object: T) -> Handle {

@@ -9,6 +9,7 @@ mod attributes;
 mod context;
 mod drawable;
 mod egl;
+mod fork;
 mod frames;
 mod glvnd;
 mod glx;
@@ -20,14 +21,11 @@ mod osmesa;
 mod pixels;
 mod request;
 
-use std::collections::BTreeSet;
 use std::ffi::OsString;
-use std::fmt::Arguments;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use parking_lot::Mutex;
+use vertigl_guest::{FloatMode, warn, warn_once};
 use vertigl_options::Setting;
-use vertigl_state::debug::warn;
 use vertigl_state::image::SurfaceConfig as Config;
 
 /// The depth and stencil sizes on offer, the most useful first.
@@ -37,14 +35,9 @@ const SAMPLES: u32 = 4;
 
 /// Runs the body of an entry point. A panic, which would be our fault, makes the call fail.
 fn guard<T>(failure: T, body: impl FnOnce() -> T) -> T {
+    fork::watch_for_forks();
+    let _mode = FloatMode::standard();
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(failure)
-}
-
-fn warn_once(message: Arguments) {
-    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if SAID.lock().insert(message.to_string()) {
-        warn(message);
-    }
 }
 
 /// The value of an environment variable. A bad one is reported and ignored.

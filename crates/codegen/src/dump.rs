@@ -9,6 +9,7 @@ use std::io::{self, Write};
 use std::process::{self, Command};
 use std::sync::LazyLock;
 
+use vertigl_guest::warn;
 use vertigl_ir::Function;
 
 fn wanted(kind: &str) -> bool {
@@ -16,26 +17,21 @@ fn wanted(kind: &str) -> bool {
     KINDS.split(',').any(|listed| listed.trim() == kind)
 }
 
-/// Writes to stderr in one piece, and unlike `eprintln!` survives its being closed.
-pub fn report(message: &str) {
-    let _ = io::stderr().write_all(format!("vertigl: {message}\n").as_bytes());
-}
-
 pub fn kernel(function: &Function, code: Option<&[u8]>) {
     let name = &function.name;
     if wanted("ir") {
-        report(&format!("IR of {name}:\n{function}"));
+        warn(format_args!("IR of {name}:\n{function}"));
     }
     let Some(code) = code else { return };
     if wanted("asm") {
         let listing = disassemble(code).unwrap_or_else(|error| format!("objdump failed: {error}"));
-        report(&format!("machine code of {name}, {} bytes:\n{listing}", code.len()));
+        warn(format_args!("machine code of {name}, {} bytes:\n{listing}", code.len()));
     }
     if wanted("perf") {
         let line = format!("{:x} {:x} {name}\n", code.as_ptr() as usize, code.len());
         let map = File::options().create(true).append(true).open(format!("/tmp/perf-{}.map", process::id()));
         if let Err(error) = map.and_then(|mut map| map.write_all(line.as_bytes())) {
-            report(&format!("cannot write the perf map: {error}"));
+            warn(format_args!("cannot write the perf map: {error}"));
         }
     }
 }

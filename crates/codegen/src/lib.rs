@@ -35,7 +35,9 @@ pub fn backend() -> Backend {
     *CHOICE.get_or_init(|| {
         let asked = std::env::var("VERTIGL_BACKEND").unwrap_or_default();
         if !["", Backend::Avx2.name(), Backend::Portable.name()].contains(&asked.as_str()) {
-            dump::report(&format!("ignoring VERTIGL_BACKEND={asked}: the back ends are avx2 and portable"));
+            vertigl_guest::warn(format_args!(
+                "ignoring VERTIGL_BACKEND={asked}: the back ends are avx2 and portable"
+            ));
         }
         #[cfg(target_arch = "x86_64")]
         if asked != Backend::Portable.name() && x86::is_available() {

@@ -22,7 +22,7 @@ mod warning;
 pub use draw::*;
 pub use image::*;
 pub use memory::*;
-pub use schedule::{FloatMode, Renderer, thread_count};
+pub use schedule::{Renderer, thread_count};
 pub use settings::*;
 pub use texture::*;
 pub use warning::take_warning;

@@ -4,8 +4,10 @@ use std::alloc::{self, Layout};
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
+use vertigl_guest::{LARGEST_ALLOCATION, may_allocate};
 
 /// A zeroed allocation that never moves or changes size.
 ///
@@ -25,20 +27,29 @@ unsafe impl Send for Memory {}
 // SAFETY: as above.
 unsafe impl Sync for Memory {}
 
+static ALLOCATED: AtomicUsize = AtomicUsize::new(0);
+
 impl Memory {
     pub const ALIGNMENT: usize = 64;
     /// Readable bytes past the end, so that a kernel may load a whole vector at any valid offset.
     pub const PADDING: usize = 32;
-    /// Kernels address memory with 32-bit lanes.
-    pub const MAX_LEN: usize = i32::MAX as usize - Self::PADDING;
+    pub const MAX_LEN: usize = LARGEST_ALLOCATION - Self::PADDING;
 
     /// `None` if that much memory is not to be had.
     pub fn zeroed(len: usize) -> Option<Arc<Self>> {
+        let layout = Self::layout(len).filter(|_| may_allocate(len))?;
         // SAFETY: the layout's size is never zero.
-        let allocation = NonNull::new(unsafe { alloc::alloc_zeroed(Self::layout(len)?) })?;
+        let allocation = NonNull::new(unsafe { alloc::alloc_zeroed(layout) })?;
         // SAFETY: the layout has room for any misalignment.
         let start = unsafe { allocation.add(allocation.align_offset(Self::ALIGNMENT)) };
+        ALLOCATED.fetch_add(len, Ordering::Relaxed);
         Some(Arc::new(Self { allocation, start, len, lock: RwLock::new(()) }))
+    }
+
+    /// The size of all the memories that the process has ever made.
+    #[inline]
+    pub(crate) fn allocated() -> usize {
+        ALLOCATED.load(Ordering::Relaxed)
     }
 
     pub fn copy_of(bytes: &[u8]) -> Option<Arc<Self>> {
@@ -75,6 +86,17 @@ impl Memory {
         let _guard = self.lock.write();
         // SAFETY: the bytes are initialized, and the guard keeps every other reference out.
         BytesMut { bytes: unsafe { std::slice::from_raw_parts_mut(self.as_ptr(), self.len) }, _guard }
+    }
+
+    /// Guards for copying to another memory. They are taken in order of address, so that two threads
+    /// that copy in opposite directions cannot deadlock.
+    pub fn read_and_write<'a>(&'a self, target: &'a Self) -> (Bytes<'a>, BytesMut<'a>) {
+        if self.as_ptr() < target.as_ptr() {
+            (self.read(), target.write())
+        } else {
+            let written = target.write();
+            (self.read(), written)
+        }
     }
 }
 

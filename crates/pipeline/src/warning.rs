@@ -1,16 +1,16 @@
 //! Things that the user should hear of, from threads that have no context to tell.
 
 use std::collections::VecDeque;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-static WAITING: Mutex<VecDeque<String>> = Mutex::new(VecDeque::new());
+use vertigl_guest::Global;
+
+static WAITING: Global<VecDeque<String>> = Global::new(VecDeque::new());
 static ANY_WAITING: AtomicBool = AtomicBool::new(false);
 
 pub(crate) fn warn(message: String) {
-    if let Ok(mut waiting) = WAITING.lock()
-        && !waiting.contains(&message)
-    {
+    let mut waiting = WAITING.lock();
+    if !waiting.contains(&message) {
         waiting.push_back(message);
         ANY_WAITING.store(true, Ordering::Relaxed);
     }
@@ -22,7 +22,7 @@ pub fn take_warning() -> Option<String> {
     if !ANY_WAITING.load(Ordering::Relaxed) {
         return None;
     }
-    let mut waiting = WAITING.lock().ok()?;
+    let mut waiting = WAITING.lock();
     ANY_WAITING.store(waiting.len() > 1, Ordering::Relaxed);
     waiting.pop_front()
 }

@@ -40,6 +40,13 @@ pub fn non_negative<T: TryInto<usize> + Copy + fmt::Display>(what: &str, value: 
     value.try_into().map_err(|_| crate::invalid_value!("{what} is negative ({value})"))
 }
 
+/// `GL_OUT_OF_MEMORY` unless so many bytes can be allocated. Ask before making a collection whose size
+/// the program has chosen.
+pub fn ensure_room(bytes: usize) -> Result {
+    crate::ensure!(vertigl_guest::may_allocate(bytes), OUT_OF_MEMORY, "there is no room for {bytes} bytes");
+    Ok(())
+}
+
 /// Makes an error from the name of its code and a reason.
 #[macro_export]
 macro_rules! gl_error {

@@ -249,7 +249,11 @@ impl Context {
         let room = self.feedback.room();
         let Some(capture) = &mut self.feedback.bound.capture else { return };
         let (layout, written) = (capture.layout.clone(), capture.vertices);
-        let words = self.renderer.draw_and_capture(draw, &layout.varyings);
+        let words = self.renderer.draw_and_capture(
+            draw,
+            &layout.varyings,
+            room.saturating_mul(layout.varyings.len()),
+        );
         let primitives = (words.len() / layout.varyings.len()).min(room) / capture.corners;
         let count = primitives * capture.corners;
         capture.vertices += count;
@@ -263,7 +267,8 @@ impl Context {
             let bytes = start..start + 4 * width * count;
             let memory =
                 range.buffer.as_ref().and_then(|buffer| self.buffer_range_for_writing(buffer, bytes.clone()));
-            if let Some(memory) = memory {
+            // Another context may have made the buffer smaller meanwhile.
+            if let Some(memory) = memory.filter(|memory| bytes.end <= memory.len()) {
                 let vertices = words.chunks_exact(layout.varyings.len());
                 for (place, vertex) in memory.write()[bytes].chunks_exact_mut(4 * width).zip(vertices) {
                     place.copy_from_slice(bytemuck::cast_slice(&vertex[first_word..][..width]));

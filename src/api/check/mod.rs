@@ -42,6 +42,7 @@ pub(super) fn review(context: &mut Context, function: &'static str, error: Optio
         // SAFETY: the C library runs the handler no later than it unloads this library.
         AT_EXIT.call_once(|| _ = unsafe { libc::atexit(save_last_frame) });
     }
+    let _mode = vertigl_guest::FloatMode::standard();
     // A panic has had its message, and leaves this context unchecked from then on.
     let _ = catch_unwind(AssertUnwindSafe(|| checking::review(context, function, error, &Caller(function))));
 }

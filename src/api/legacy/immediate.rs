@@ -5,15 +5,15 @@ use vertigl_state::Component;
 use vertigl_state::legacy::coordinate_set;
 use vertigl_state::vertex::{AttributeValue, slot};
 
-use super::{call, filled, floats};
+use super::{call, filled, floats, require_compatibility};
 use crate::api::pointers::array;
 use crate::api::{Effect, call_anywhere};
 
 families! {
     /// Starts a primitive, whose vertices follow.
-    "glBegin" => call($name, Effect::Anywhere, |gl| gl.begin_call($1));
+    "glBegin" => call_anywhere($name, |gl| require_compatibility(gl).and_then(|()| gl.begin_call($1)));
     /// Ends the primitive that glBegin started.
-    "glEnd" => call($name, Effect::Anywhere, |gl| gl.end_call());
+    "glEnd" => call_anywhere($name, |gl| require_compatibility(gl).and_then(|()| gl.end_call()));
     /// Ends the primitive and starts another of its kind.
     "glPrimitiveRestartNV" => call($name, Effect::Anywhere, |gl| gl.restart_call());
     /// Draws a rectangle between two corners.

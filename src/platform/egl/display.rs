@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_char, c_void};
 use std::sync::Arc;
 
 use once_cell::sync::Lazy;
-use parking_lot::Mutex;
+use vertigl_guest::Global;
 use vertigl_winsys::egl;
 
 use super::config::EglConfig;
@@ -42,7 +42,7 @@ struct Address {
 
 pub struct EglDisplay {
     address: Address,
-    session: Mutex<Option<Arc<Session>>>,
+    session: Global<Option<Arc<Session>>>,
 }
 
 /// A display from eglInitialize to eglTerminate. Contexts and surfaces that are current outlive it.
@@ -62,7 +62,7 @@ pub enum Native {
 }
 
 /// A display's handle is its address, and stays valid for the life of the process.
-static DISPLAYS: Mutex<Vec<&'static EglDisplay>> = Mutex::new(Vec::new());
+static DISPLAYS: Global<Vec<&'static EglDisplay>> = Global::new(Vec::new());
 
 static DEFAULT_X_DISPLAY: Lazy<Option<xlib::Display>> = Lazy::new(xlib::Display::open_default);
 
@@ -75,7 +75,7 @@ fn display_at(address: Address) -> Handle {
     if let Some(display) = displays.iter().find(|display| display.address == address) {
         return display.handle();
     }
-    let display = Box::leak(Box::new(EglDisplay { address, session: Mutex::new(None) }));
+    let display = Box::leak(Box::new(EglDisplay { address, session: Global::new(None) }));
     displays.push(display);
     display.handle()
 }

@@ -5,6 +5,7 @@ use std::ffi::{c_int, c_void};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use vertigl_guest::Global;
 use x11rb::connection::RequestConnection;
 
 use super::config::{FbConfig, Screen};
@@ -27,7 +28,7 @@ pub struct GlxDisplay {
     pub drawables: Mutex<BTreeMap<Xid, Arc<GlxDrawable>>>,
 }
 
-static DISPLAYS: Mutex<Vec<Arc<GlxDisplay>>> = Mutex::new(Vec::new());
+static DISPLAYS: Global<Vec<Arc<GlxDisplay>>> = Global::new(Vec::new());
 
 extern "C" fn display_closing(raw: RawDisplay, _codes: *mut c_void) -> c_int {
     guard(0, || {

@@ -10,6 +10,7 @@ use std::sync::{Arc, Weak};
 use once_cell::sync::OnceCell;
 use parking_lot::Mutex;
 use raw_window_handle::{XcbDisplayHandle, XcbWindowHandle};
+use vertigl_guest::Global;
 use vertigl_pipeline::Image;
 use x11rb::connection::Connection as _;
 use x11rb::protocol::xproto::{ConnectionExt, GetGeometryReply, ImageFormat, VisualClass};
@@ -51,7 +52,7 @@ pub struct Connection {
 }
 
 /// The connection of each open Xlib display, by its address.
-static XLIB_CONNECTIONS: Mutex<Vec<(usize, Arc<Connection>)>> = Mutex::new(Vec::new());
+static XLIB_CONNECTIONS: Global<Vec<(usize, Arc<Connection>)>> = Global::new(Vec::new());
 
 extern "C" fn display_closing(display: RawDisplay, _codes: *mut c_void) -> c_int {
     guard(0, || {

@@ -6,7 +6,7 @@ use std::ptr::{self, NonNull};
 
 use libloading::Library;
 use once_cell::sync::Lazy;
-use parking_lot::Mutex;
+use vertigl_guest::Global;
 
 use crate::platform::warn;
 
@@ -141,7 +141,7 @@ impl Display {
     /// The handler may call back into us, so hold no lock.
     pub fn raise(self, code: u8, [major_opcode, minor_opcode]: [u8; 2], resource: Xid) {
         /// The handler can be read only by replacing it for a moment.
-        static READING: Mutex<()> = Mutex::new(());
+        static READING: Global<()> = Global::new(());
         let display = self.raw();
         // SAFETY: the display is open, and the event is laid out as handlers expect.
         unsafe {

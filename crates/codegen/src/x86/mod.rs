@@ -9,12 +9,11 @@ mod assemble;
 mod lower;
 mod opcodes;
 
-use std::sync::Once;
-
 use memmap2::{Mmap, MmapMut};
+use vertigl_guest::warn_once;
 use vertigl_ir::Function;
 
-use crate::{Parameters, Scratch, Slot, dump};
+use crate::{Parameters, Scratch, Slot};
 
 /// Whether the CPU has what the code needs, and the host allows generated code.
 pub fn is_available() -> bool {
@@ -32,15 +31,14 @@ fn is_supported() -> bool {
 
 /// Copies bytes to pages that become executable only once they have stopped being writable.
 fn map_executable(bytes: &[u8]) -> Option<Mmap> {
-    static COMPLAINT: Once = Once::new();
     let pages = MmapMut::map_anon(bytes.len()).and_then(|mut pages| {
         pages.copy_from_slice(bytes);
         pages.make_exec()
     });
-    let complain = |error: &std::io::Error| {
-        dump::report(&format!("cannot get executable memory ({error}); using the slower portable back end"));
+    let complain = |error| {
+        warn_once(format_args!("cannot get executable memory ({error}); using the slower portable back end"));
     };
-    pages.inspect_err(|error| COMPLAINT.call_once(|| complain(error))).ok()
+    pages.map_err(complain).ok()
 }
 
 pub struct Code {

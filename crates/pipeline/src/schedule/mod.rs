@@ -1,12 +1,10 @@
 //! Who does the work, and when: the queue of draws, the jobs cut from it, and the threads.
 
-mod float_mode;
 mod job;
 mod pool;
 mod renderer;
 mod split;
 
-pub use float_mode::FloatMode;
 pub use pool::thread_count;
 pub use renderer::Renderer;
 

@@ -1,17 +1,23 @@
 //! The process's worker threads. A thread that waits for work also does it, so there is one fewer
 //! worker than [`thread_count`], and nothing depends on a worker existing.
+//!
+//! Workers start when there is work for them, and end when there has been none for a while. So they
+//! hold no memory in a program that has stopped drawing, nor keep one alive whose threads have all ended.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{FloatMode, Workspace};
+use vertigl_guest::{FloatMode, warn_once};
+
+use super::Workspace;
 
 const MAX_THREADS: usize = 256;
 /// Waking a sleeper takes about this long, so looking out for work this long costs no more.
 const SPIN_TIME: Duration = Duration::from_micros(60);
+const LONGEST_SLEEP: Duration = Duration::from_secs(2);
 const WORKER_STACK_BYTES: usize = 8 << 20;
 
 pub trait Task: Send + Sync {
@@ -21,32 +27,28 @@ pub trait Task: Send + Sync {
 
 /// How many threads render: `VERTIGL_THREADS`, or as many as CPU affinity and quota allow.
 pub fn thread_count() -> usize {
-    static COUNT: OnceLock<usize> = OnceLock::new();
-    *COUNT.get_or_init(|| {
-        let available = || std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS);
-        let Some(text) = std::env::var_os("VERTIGL_THREADS").filter(|text| !text.is_empty()) else {
-            return available();
-        };
-        match text.to_str().and_then(|text| text.trim().parse().ok()) {
-            Some(count @ 1..=MAX_THREADS) => count,
-            _ => {
-                crate::warn(format!(
-                    "VERTIGL_THREADS is {text:?}; it must be a number from 1 to {MAX_THREADS}"
-                ));
-                available()
-            }
-        }
-    })
+    Pool::current().most_workers + 1
+}
+
+fn choose_thread_count() -> usize {
+    let asked = vertigl_options::THREADS.read().map_err(|refusal| warn_once(format_args!("{refusal}")));
+    let asked = asked.ok().flatten().and_then(|text| text.to_str()?.parse().ok());
+    asked.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS))
 }
 
 /// Offers a task to up to `workers` workers.
 pub fn offer(task: Arc<dyn Task>, workers: usize) {
-    let workers = workers.min(thread_count() - 1);
+    let pool = Pool::current();
+    let workers = workers.min(pool.most_workers);
     if workers == 0 {
         return;
     }
-    let pool = Pool::current();
     let mut queue = lock(&pool.queue);
+    let unserved = (queue.tasks.len() + workers).saturating_sub(pool.idle.load(Ordering::Relaxed));
+    for _ in 0..unserved.min(pool.most_workers - queue.workers) {
+        queue.workers += usize::from(pool.start_worker());
+    }
+    let workers = workers.min(queue.workers);
     queue.tasks.extend(std::iter::repeat_n(task, workers));
     pool.queued.store(queue.tasks.len(), Ordering::Relaxed);
     let wakes = queue.sleepers.min(workers);
@@ -84,79 +86,91 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 #[derive(Default)]
 struct Queue {
     tasks: VecDeque<Arc<dyn Task>>,
+    workers: usize,
     sleepers: usize,
 }
 
 #[derive(Default)]
 struct Pool {
-    process: u32,
+    most_workers: usize,
     queue: Mutex<Queue>,
     /// The queue's length, for polling without its lock.
     queued: AtomicUsize,
+    /// Workers that poll or sleep.
+    idle: AtomicUsize,
     wake: Condvar,
 }
 
+static CURRENT: AtomicPtr<Pool> = AtomicPtr::new(std::ptr::null_mut());
+
 impl Pool {
-    /// Threads do not survive `fork`, so a child abandons its parent's pool and starts its own.
+    #[inline]
     fn current() -> &'static Self {
-        static CURRENT: AtomicPtr<Pool> = AtomicPtr::new(std::ptr::null_mut());
-        let process = std::process::id();
-        loop {
-            let seen = CURRENT.load(Ordering::Acquire);
-            // SAFETY: the pointer is null or comes from `Box::leak` below, and is never freed.
-            if let Some(pool) = unsafe { seen.as_ref() }.filter(|pool| pool.process == process) {
-                return pool;
-            }
-            let pool: &'static Self = Box::leak(Box::new(Self { process, ..Self::default() }));
-            let pointer = std::ptr::from_ref(pool).cast_mut();
-            if CURRENT.compare_exchange(seen, pointer, Ordering::AcqRel, Ordering::Acquire).is_ok() {
-                without_signals(|| pool.start_workers());
-            }
-        }
+        // SAFETY: the pointer is null or comes from `Box::into_raw`, and is never freed.
+        unsafe { CURRENT.load(Ordering::Acquire).as_ref() }.unwrap_or_else(Self::install)
     }
 
-    fn start_workers(&'static self) {
-        for number in 1..thread_count() {
-            let thread = std::thread::Builder::new().name(format!("vertigl-{number}"));
-            if let Err(error) = thread.stack_size(WORKER_STACK_BYTES).spawn(|| self.work()) {
-                return crate::warn(format!(
-                    "rendering on {number} threads, as no more would start: {error}"
-                ));
-            }
+    #[cold]
+    fn install() -> &'static Self {
+        /// Threads do not survive `fork`, so a child makes its own pool, for its own share of CPUs.
+        extern "C" fn abandon() {
+            CURRENT.store(std::ptr::null_mut(), Ordering::Relaxed);
         }
+        static REGISTERED: Once = Once::new();
+        // SAFETY: the handler lives as long as the library, which is never unloaded.
+        REGISTERED.call_once(|| _ = unsafe { libc::pthread_atfork(None, None, Some(abandon)) });
+        let pool =
+            Box::into_raw(Box::new(Self { most_workers: choose_thread_count() - 1, ..Self::default() }));
+        let _ = CURRENT.compare_exchange(std::ptr::null_mut(), pool, Ordering::AcqRel, Ordering::Acquire);
+        Self::current()
+    }
+
+    fn start_worker(&'static self) -> bool {
+        let thread = std::thread::Builder::new().name("vertigl".into()).stack_size(WORKER_STACK_BYTES);
+        let started = without_signals(|| thread.spawn(|| self.work()));
+        started.map_err(|error| warn_once(format_args!("rendering on fewer threads: {error}"))).is_ok()
     }
 
     fn work(&self) {
         let _mode = FloatMode::standard();
         let mut workspace = Workspace::default();
-        loop {
-            self.next_task().run(&mut workspace);
+        while let Some(task) = self.next_task() {
+            task.run(&mut workspace);
         }
     }
 
-    fn next_task(&self) -> Arc<dyn Task> {
+    /// `None` when the worker is to end.
+    fn next_task(&self) -> Option<Arc<dyn Task>> {
+        self.idle.fetch_add(1, Ordering::Relaxed);
         spin_until(|| self.queued.load(Ordering::Relaxed) > 0);
         let mut queue = lock(&self.queue);
-        loop {
-            if let Some(task) = queue.tasks.pop_front() {
-                self.queued.store(queue.tasks.len(), Ordering::Relaxed);
-                return task;
-            }
-            queue.sleepers += 1;
-            queue = self.wake.wait(queue).unwrap_or_else(PoisonError::into_inner);
-            queue.sleepers -= 1;
-        }
+        queue.sleepers += 1;
+        let woken = self.wake.wait_timeout_while(queue, LONGEST_SLEEP, |queue| queue.tasks.is_empty());
+        let mut queue = woken.unwrap_or_else(PoisonError::into_inner).0;
+        let task = queue.tasks.pop_front();
+        queue.sleepers -= 1;
+        queue.workers -= usize::from(task.is_none());
+        self.idle.fetch_sub(1, Ordering::Relaxed);
+        self.queued.store(queue.tasks.len(), Ordering::Relaxed);
+        task
     }
 }
 
 /// Threads started within inherit a full signal mask, so the program's signals never land on them.
-fn without_signals(start: impl FnOnce()) {
+/// Faults are left out: blocking one kills the process without its crash or sandbox handler.
+fn without_signals<T>(start: impl FnOnce() -> T) -> T {
+    const FAULTS: [i32; 6] =
+        [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGTRAP, libc::SIGSYS];
     // SAFETY: both sets are valid for the calls, and the caller's mask is put back.
     unsafe {
-        let (mut all, mut previous) = std::mem::zeroed();
-        libc::sigfillset(&mut all);
-        libc::pthread_sigmask(libc::SIG_SETMASK, &all, &mut previous);
-        start();
+        let (mut blocked, mut previous) = std::mem::zeroed();
+        libc::sigfillset(&mut blocked);
+        for fault in FAULTS {
+            libc::sigdelset(&mut blocked, fault);
+        }
+        libc::pthread_sigmask(libc::SIG_BLOCK, &blocked, &mut previous);
+        let started = start();
         libc::pthread_sigmask(libc::SIG_SETMASK, &previous, std::ptr::null_mut());
+        started
     }
 }

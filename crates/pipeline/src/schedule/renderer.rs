@@ -7,15 +7,16 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use vertigl_guest::FloatMode;
 use vertigl_ir::shader::Stage;
 
 use super::job::{GeometryJob, render_tiles};
-use super::{FloatMode, Workspace, pool, split::split};
+use super::{Workspace, pool, split::split};
 use crate::geometry::{Chunk, Piece, Span};
 use crate::kernel::KernelCache;
 use crate::plan::{Plan, Purpose};
 use crate::tile::Pass;
-use crate::{Captured, Clear, Draw, Memory, Targets, Vertices, WindowPrimitive};
+use crate::{Captured, Clear, Draw, Memory, Targets, WindowPrimitive};
 
 /// Enough to make a task worth handing over, while its vertices still fit in the level 2 cache.
 const CHUNK_PRIMITIVES: u32 = 8192;
@@ -23,10 +24,9 @@ const CHUNK_PRIMITIVES: u32 = 8192;
 const DRAW_WEIGHT: u32 = 32;
 /// The pass is flushed when its binned geometry and states take this much.
 const PASS_BYTES: usize = 24 << 20;
-/// Queued work keeps replaced buffers and textures alive. It is completed when it holds this much.
-const HELD_BYTES: usize = 256 << 20;
-/// Vertex data this small is bounded by the number of draws in flight, and is not worth tracking.
-const SMALL_BUFFER_BYTES: usize = 16 << 10;
+/// Queued work keeps replaced and deleted objects alive, but memory can only grow by what is allocated
+/// meanwhile. The work is completed when that is this much.
+const ALLOCATED_BYTES: usize = 32 << 20;
 
 #[derive(Default)]
 pub struct Renderer {
@@ -40,29 +40,34 @@ pub struct Renderer {
     /// Emptied chunks, whose memory is already paged in.
     spare: Vec<Chunk>,
     pass: Pass,
-    held_by_geometry: Held,
-    held_by_pass: Held,
+    /// The addresses of the memories that the pass reads.
+    read_by_pass: FxHashSet<usize>,
+    /// [`Memory::allocated`] when the pass began.
+    allocated_before: Option<usize>,
     captured_words: Vec<u32>,
     captured_primitives: Vec<WindowPrimitive>,
 }
 
 impl Renderer {
     pub fn draw(&mut self, draw: Draw) {
-        self.queue(draw, Purpose::Draw, &[]);
+        self.queue(draw, Purpose::Draw, &[], |_| {});
     }
 
-    /// Draws, and returns the words of each vertex of each point, line or triangle, before clipping.
-    pub fn draw_and_capture(&mut self, draw: Draw, varyings: &Captured) -> Vec<u32> {
-        self.queue(draw, Purpose::Draw, varyings);
-        self.finish_geometry();
+    /// Draws, and returns the words of each vertex of each point, line or triangle, before clipping:
+    /// the first `most_words` of them.
+    pub fn draw_and_capture(&mut self, draw: Draw, varyings: &Captured, most_words: usize) -> Vec<u32> {
+        self.queue_and_collect(draw, Purpose::Draw, varyings, |this| {
+            this.captured_words.truncate(most_words)
+        });
         std::mem::take(&mut self.captured_words)
     }
 
-    /// Draws nothing, and returns what would have been rasterized.
-    pub fn window_primitives(&mut self, draw: Draw, varyings: &Captured) -> Vec<WindowPrimitive> {
-        self.queue(draw, Purpose::Inspect, varyings);
-        self.finish_geometry();
-        std::mem::take(&mut self.captured_primitives)
+    /// Draws nothing, and shows `visit` what would have been rasterized.
+    pub fn inspect(&mut self, draw: Draw, varyings: &Captured, mut visit: impl FnMut(WindowPrimitive)) {
+        let _mode = FloatMode::standard();
+        self.queue_and_collect(draw, Purpose::Inspect, varyings, |this| {
+            this.captured_primitives.drain(..).for_each(&mut visit);
+        });
     }
 
     pub fn clear(&mut self, targets: &Arc<Targets>, clear: Clear) {
@@ -86,20 +91,40 @@ impl Renderer {
             reserved <= 2 * PASS_BYTES
         });
         self.spare.drain(..self.spare.len() - kept.count());
-        self.held_by_pass.clear();
+        self.read_by_pass.clear();
+        self.allocated_before = None;
         self.last_plan = None;
     }
 
     /// Completes what is queued, as far as it reads or writes `memory`.
     pub fn settle(&mut self, memory: &Memory) {
-        if self.held_by_pass.contains(memory) || self.pass.writes(memory) {
+        if self.read_by_pass.contains(&memory.as_ptr().addr()) || self.pass.writes(memory) {
             self.flush();
         } else {
             self.finish_geometry();
         }
     }
 
-    fn queue(&mut self, draw: Draw, purpose: Purpose, varyings: &Captured) {
+    /// `collect` takes the results as they come, so that an enormous draw's never pile up.
+    fn queue_and_collect(
+        &mut self,
+        draw: Draw,
+        purpose: Purpose,
+        varyings: &Captured,
+        mut collect: impl FnMut(&mut Self),
+    ) {
+        self.queue(draw, purpose, varyings, &mut collect);
+        self.finish_geometry();
+        collect(self);
+    }
+
+    fn queue(
+        &mut self,
+        draw: Draw,
+        purpose: Purpose,
+        varyings: &Captured,
+        mut between_pieces: impl FnMut(&mut Self),
+    ) {
         if purpose == Purpose::Draw {
             self.retarget(&draw.state.targets);
         }
@@ -114,12 +139,12 @@ impl Renderer {
             return crate::warn("internal error: a draw came without its uniforms".into());
         }
         if plan.has_effect() {
-            self.hold_vertex_data(&draw);
             // The last span takes the draw itself, so that a small draw is never cloned.
             let mut last = None;
             split(&draw, plan.span_limit(CHUNK_PRIMITIVES), |span| {
                 if let Some(earlier) = last.replace(span) {
                     self.add_piece(draw.clone(), &plan, earlier);
+                    between_pieces(self);
                 }
             });
             if let Some(span) = last {
@@ -136,25 +161,10 @@ impl Renderer {
         }
     }
 
-    fn hold_vertex_data(&mut self, draw: &Draw) {
-        if self.held_by_geometry.bytes > HELD_BYTES {
-            self.finish_geometry();
-        }
-        let indices = match &draw.vertices {
-            Vertices::Indexed(indices) => Some(&indices.range),
-            Vertices::Arrays { .. } => None,
-        };
-        for range in draw.buffers.iter().flat_map(|buffer| &buffer.range).chain(indices) {
-            if range.memory.len() > SMALL_BUFFER_BYTES {
-                self.held_by_geometry.insert(&range.memory);
-            }
-        }
-    }
-
     fn add_piece(&mut self, draw: Draw, plan: &Arc<Plan>, span: Span) {
         let uniforms = &draw.uniforms[Stage::Fragment as usize];
         let material = self.pass.last_material(plan, uniforms).unwrap_or_else(|| {
-            plan.memories().for_each(|memory| self.held_by_pass.insert(memory));
+            self.read_by_pass.extend(plan.memories().map(|memory| memory.as_ptr().addr()));
             self.pass.add_material(plan, uniforms)
         });
         self.open_weight += DRAW_WEIGHT + span.primitive_count().saturating_mul(plan.amplification());
@@ -169,7 +179,9 @@ impl Renderer {
     }
 
     fn flush_if_full(&mut self) {
-        if self.pass.bytes() > PASS_BYTES || self.held_by_pass.bytes > HELD_BYTES {
+        let allocated = Memory::allocated();
+        let since = allocated.wrapping_sub(*self.allocated_before.get_or_insert(allocated));
+        if self.pass.bytes() > PASS_BYTES || since > ALLOCATED_BYTES {
             self.flush();
         }
     }
@@ -186,7 +198,6 @@ impl Renderer {
     fn finish_geometry(&mut self) {
         self.close_chunk();
         self.collect_jobs(0);
-        self.held_by_geometry.clear();
     }
 
     /// Moves finished chunks into the pass, in order, and lends a hand until few enough are left.
@@ -220,29 +231,5 @@ impl Drop for Renderer {
     /// Other contexts may share the targets, and expect what was drawn.
     fn drop(&mut self) {
         self.flush();
-    }
-}
-
-/// A set of allocations, by identity, and their total size.
-#[derive(Default)]
-struct Held {
-    addresses: FxHashSet<usize>,
-    bytes: usize,
-}
-
-impl Held {
-    fn insert(&mut self, memory: &Memory) {
-        if self.addresses.insert(std::ptr::from_ref(memory).addr()) {
-            self.bytes += memory.len();
-        }
-    }
-
-    fn contains(&self, memory: &Memory) -> bool {
-        self.addresses.contains(&std::ptr::from_ref(memory).addr())
-    }
-
-    fn clear(&mut self) {
-        self.addresses.clear();
-        self.bytes = 0;
     }
 }

@@ -60,8 +60,8 @@ impl Context {
             memory.write()[..data.len()].copy_from_slice(data);
             (new.memory, new.defined) = (Some(memory), 0..data.len());
         }
-        let old = std::mem::replace(&mut *store, new);
-        self.retire(buffer, old.memory);
+        *store = new;
+        self.note_new_memory(buffer);
         Ok(())
     }
 
@@ -105,14 +105,22 @@ impl Context {
     pub fn copy_buffer_sub_data(&mut self, which: [Which; 2], offsets: [isize; 2], size: isize) -> Result {
         let (source, destination) = (self.find_buffer(which[0])?, self.find_buffer(which[1])?);
         ensure!(!source.is_mapped() && !destination.is_mapped(), INVALID_OPERATION, "a buffer is mapped");
-        let from = source.store.lock().range(offsets[0], size)?;
-        let source_memory = source.memory().filter(|_| !Arc::ptr_eq(&source, &destination));
-        let mut store = destination.store.lock();
+        // Another context may respecify either buffer meanwhile, so a range and its memory share a lock.
+        let mut store = source.store.lock();
+        let (from, mut source_memory) = (store.range(offsets[0], size)?, None);
+        if !Arc::ptr_eq(&source, &destination) {
+            source_memory = store.memory.clone();
+            drop(store);
+            store = destination.store.lock();
+        }
         let to = store.range(offsets[1], size)?;
         ensure!(source_memory.is_some() || !overlap(&from, &to), INVALID_VALUE, "the two ranges overlap");
         if let Some(memory) = self.writable(&destination, &mut store, &to, Old::Overwritten) {
             match source_memory {
-                Some(source) => memory.write()[to].copy_from_slice(&source.read()[from]),
+                Some(source) => {
+                    let (read, mut written) = source.read_and_write(memory);
+                    written[to].copy_from_slice(&read[from]);
+                }
                 None => memory.write().copy_within(from, to.start),
             }
         }
@@ -209,7 +217,8 @@ impl Context {
             match may_move.then(|| Memory::zeroed(memory.len())).flatten() {
                 Some(fresh) => {
                     fresh.write()[kept.clone()].copy_from_slice(&memory.read()[kept]);
-                    self.retire(buffer, Some(std::mem::replace(memory, fresh)));
+                    *memory = fresh;
+                    self.note_new_memory(buffer);
                 }
                 None => self.renderer.settle(memory),
             }
@@ -221,13 +230,10 @@ impl Context {
         Some(memory)
     }
 
-    /// Lets go of memory that a buffer no longer uses, though queued draws may.
-    pub(super) fn retire(&mut self, buffer: &Buffer, memory: Option<Arc<Memory>>) {
+    /// A resolved state must not go on showing the memory that a buffer has just let go of.
+    pub(super) fn note_new_memory(&mut self, buffer: &Buffer) {
         if buffer.in_draw_state.load(Relaxed) {
             self.invalidate();
-        }
-        if let Some(memory) = memory.filter(|memory| Arc::strong_count(memory) > 1) {
-            self.count_transient(memory.len());
         }
     }
 }

@@ -56,7 +56,8 @@ impl Context {
             let size = store.size();
             if store.memory.as_ref().is_some_and(|memory| Arc::strong_count(memory) > 1) {
                 let fresh = Memory::zeroed(size).ok_or_else(|| out_of_memory!("no room for {size} bytes"))?;
-                self.retire(&buffer, store.memory.replace(fresh));
+                store.memory = Some(fresh);
+                self.note_new_memory(&buffer);
             }
             store.defined = 0..0;
         }

@@ -4,19 +4,13 @@ mod filter;
 mod labels;
 
 use std::collections::VecDeque;
-use std::fmt;
-use std::io::Write;
 
 use vertigl_gl::{self as gl, GLDEBUGPROC, GLenum, GLuint};
+pub use vertigl_guest::warn;
 
 use crate::limits::{MAX_DEBUG_GROUP_STACK_DEPTH, MAX_DEBUG_LOGGED_MESSAGES, MAX_DEBUG_MESSAGE_LENGTH};
 use crate::{Context, GlError, Result, ensure, gl_error};
 use filter::Filter;
-
-/// Writes a line to stderr. Unlike `eprintln!`, it does not panic when stderr is closed.
-pub fn warn(text: fmt::Arguments<'_>) {
-    let _ = std::io::stderr().write_all(format!("vertigl: {text}\n").as_bytes());
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Message {

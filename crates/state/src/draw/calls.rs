@@ -185,10 +185,11 @@ impl Context {
         client: &dyn ClientMemory,
     ) -> Result {
         let Some(index_bytes) = index_bytes else {
-            let mut elements = (part.start as u32..).take(part.count as usize).map(Some);
+            let mut elements = (0..part.count as u32).map(|i| Some(part.start as u32 + i));
             return self.compile_array_draw(mode, &mut elements, client);
         };
         let Some(range) = self.index_range(index_bytes, part, client)? else { return Ok(()) };
+        crate::ensure_room(range.len)?;
         let bytes = range.memory.read()[range.clamped()].to_vec();
         let restart = self.vertex.restart.index_for(index_bytes);
         let mut elements = indices(&bytes, index_bytes)

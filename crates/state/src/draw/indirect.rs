@@ -4,7 +4,7 @@ use vertigl_gl::{GLenum, GLsizei, GLuint};
 
 use super::Part;
 use super::calls::index_size;
-use crate::{ClientMemory, Context, Result, ensure, invalid_operation, non_negative};
+use crate::{ClientMemory, Context, Result, ensure, ensure_room, invalid_operation, non_negative};
 
 /// Where the commands of an indirect draw lie.
 #[derive(Clone, Copy, Debug)]
@@ -61,11 +61,14 @@ impl Context {
         let Some(buffer) = &self.buffers.draw_indirect else {
             let may_read_client = self.is_compat() && start != 0;
             ensure!(may_read_client, INVALID_OPERATION, "no buffer is bound to GL_DRAW_INDIRECT_BUFFER");
+            ensure_room(len)?;
             return Ok(client.bytes(start, len).to_vec());
         };
         match buffer.range_for_draw(start)? {
             _ if len == 0 => Ok(Vec::new()),
-            Some(range) if range.len >= len => Ok(range.memory.read()[range.offset..][..len].to_vec()),
+            Some(range) if range.len >= len => {
+                ensure_room(len).map(|()| range.memory.read()[range.offset..][..len].to_vec())
+            }
             _ => Err(invalid_operation!(
                 "{len} bytes of commands at offset {start} pass the end of the buffer"
             )),

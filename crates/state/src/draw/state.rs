@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use vertigl_guest::FloatMode;
 use vertigl_pipeline::{DrawState, MemoryRange, PolygonMode, StageState};
 
 use super::Resolved;
@@ -28,6 +29,7 @@ impl Context {
     }
 
     fn resolve(&mut self) -> Result<Option<Resolved>> {
+        let _mode = FloatMode::standard();
         let targets = image::draw_targets(self)?;
         let stages = program::stages(self)?;
         let [Some(vertex), geometry, fragment] =

@@ -10,15 +10,12 @@ use crate::{Context, Result, out_of_memory};
 const CHUNK_BYTES: usize = 64 << 10;
 /// Full chunks that are kept for reuse, which spares their pages from faulting in again.
 const SPARE_CHUNKS: usize = 32;
-/// Queued draws keep copies and replaced buffers alive. After this much of them, we draw.
-const TRANSIENT_LIMIT: usize = 32 << 20;
 
 /// Appends to the last of its chunks. Bytes that a draw has been given never change.
 #[derive(Default)]
 pub(super) struct Stream {
     chunks: VecDeque<Arc<Memory>>,
     used: usize,
-    transient_bytes: usize,
 }
 
 impl Stream {
@@ -47,18 +44,7 @@ impl Context {
         let range =
             self.draws.stream.reserve(len).ok_or_else(|| out_of_memory!("no room for {len} bytes"))?;
         range.memory.write()[range.clamped()].copy_from_slice(bytes);
-        self.count_transient(len);
         Ok(range)
-    }
-
-    /// Notes memory that only queued draws will keep alive.
-    pub(crate) fn count_transient(&mut self, bytes: usize) {
-        let total = &mut self.draws.stream.transient_bytes;
-        *total += bytes;
-        if *total > TRANSIENT_LIMIT {
-            *total = 0;
-            self.renderer.flush();
-        }
     }
 }
 

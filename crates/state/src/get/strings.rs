@@ -2,8 +2,8 @@
 
 use std::ffi::{CStr, CString};
 
-use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLenum, GLuint};
+use vertigl_guest::Global;
 
 use crate::{Api, Context, GlError, Result, invalid_value};
 
@@ -11,7 +11,7 @@ const RELEASE: &str = concat!("vertigl ", env!("CARGO_PKG_VERSION"));
 
 /// Programs keep these strings beyond the life of the context, so each is made once and never freed.
 fn intern(text: &str) -> &'static CStr {
-    static STRINGS: Mutex<Vec<&CStr>> = Mutex::new(Vec::new());
+    static STRINGS: Global<Vec<&CStr>> = Global::new(Vec::new());
     let mut strings = STRINGS.lock();
     strings.iter().copied().find(|known| known.to_bytes() == text.as_bytes()).unwrap_or_else(|| {
         let string = &*Box::leak(CString::new(text).unwrap_or_default().into_boxed_c_str());

@@ -63,7 +63,7 @@ impl Context {
         };
         self.clear_view(&view, &values);
         if buffers & accumulation != 0 {
-            crate::legacy::clear_accumulation(self);
+            crate::legacy::clear_accumulation(self)?;
         }
         Ok(())
     }

@@ -212,6 +212,7 @@ impl Context {
     /// Copies compressed blocks or a pixel map for a display list.
     pub fn record_bytes(&self, len: usize, pointer: &dyn ClientSource) -> Result<RecordedPixels> {
         let source = self.source(Pixels::Pointer(pointer), len, 1)?;
+        crate::ensure_room(source.as_ref().map_or(0, |_| len))?;
         Ok(RecordedPixels {
             bytes: source.map(|source| source.read(<[u8]>::to_vec)),
             store: PixelStore::default(),

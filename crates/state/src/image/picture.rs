@@ -39,6 +39,10 @@ impl Plane {
         Self { format: self.format, image }
     }
 
+    pub fn zero(&self) {
+        self.image.memory().write()[span(&self.image)].fill(0);
+    }
+
     pub fn storage(&self) -> Storage {
         self.image.storage()
     }
@@ -195,13 +199,7 @@ pub fn with_pair(from: &Image, to: &Image, work: impl FnOnce(Rows<&[u8]>, Rows<&
         work(Rows { image: from, bytes: read }, Rows { image: to, bytes: written });
     };
     if !Arc::ptr_eq(from.memory(), to.memory()) {
-        // Locking in order of address keeps two threads that copy in opposite directions from deadlock.
-        let (read, mut written);
-        if from.memory().as_ptr() < to.memory().as_ptr() {
-            (read, written) = (from.memory().read(), to.memory().write());
-        } else {
-            (written, read) = (to.memory().write(), from.memory().read());
-        }
+        let (read, mut written) = from.memory().read_and_write(to.memory());
         lend(&read[source], &mut written[target]);
         return Some(());
     }
@@ -237,7 +235,7 @@ pub fn copy_common(from: &Image, to: &Image) -> Option<()> {
 
 /// A vector whose size a program chose, so that failing to get it must not abort.
 pub fn zeroed(len: usize) -> Option<Vec<u8>> {
-    bytemuck::allocation::try_zeroed_vec(len).ok()
+    vertigl_guest::may_allocate(len).then(|| bytemuck::allocation::try_zeroed_vec(len).ok())?
 }
 
 #[cfg(test)]

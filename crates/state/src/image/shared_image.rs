@@ -1,7 +1,7 @@
 //! EGL images: one picture behind several textures or renderbuffers, in any contexts.
 
-use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
+use vertigl_guest::Global;
 
 use super::picture::Picture;
 use super::target::cube_face;
@@ -12,7 +12,7 @@ use crate::{Context, Result, ensure, invalid_operation, invalid_value};
 pub struct SharedImage(Picture);
 
 /// A handle is an index plus one. None is used twice, so a stale one is always refused.
-static PUBLISHED: Mutex<Vec<Option<SharedImage>>> = Mutex::new(Vec::new());
+static PUBLISHED: Global<Vec<Option<SharedImage>>> = Global::new(Vec::new());
 
 impl SharedImage {
     /// Gives the image the handle by which programs name it.

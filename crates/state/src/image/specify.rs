@@ -185,10 +185,17 @@ impl Context {
     pub(super) fn specify(&mut self, place: &Place, shape: Shape, write: Option<Writer>) -> Result {
         let Some(Selected { object, face }) = &place.selected else { return Ok(()) };
         let mut state = object.edit();
+        let is_reused = state.would_reuse_texels(place.level, face.unwrap_or(0), &shape);
         state.define(place.level, face.unwrap_or(0), shape).ok_or_else(no_memory)?;
         self.shared.images.note_new_storage();
         let part = Part::whole(place.level, *face, &shape, place.target);
-        self.fill(&mut state, &part, write.unwrap_or(&|_, _, _| Some(())))
+        let blank: Writer = &|_, level, _| {
+            if is_reused {
+                level.picture.first().zero();
+            }
+            Some(())
+        };
+        self.fill(&mut state, &part, write.unwrap_or(blank))
     }
 
     /// Lets `write` change each face's part, and then remakes the mipmaps if the texture asks for that.

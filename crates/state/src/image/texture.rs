@@ -251,6 +251,11 @@ impl TextureState {
         Some(self.levels[index].insert(Level { shape, picture, blocks }))
     }
 
+    /// Whether [`Self::define`] would leave a level with texels that it has had before.
+    pub fn would_reuse_texels(&self, level: usize, face: usize, shape: &Shape) -> bool {
+        self.level(level, face).is_some() && self.slot(level, shape).is_some()
+    }
+
     /// Makes a picture that others share the only level of a 2D texture.
     pub fn adopt(&mut self, picture: Picture) {
         let shape = Shape::new(picture.first().format, picture.size());

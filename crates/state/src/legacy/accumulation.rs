@@ -11,7 +11,7 @@ use super::parameter::unknown;
 use super::pixel_shader::Role;
 use super::pixels::{Placement, image_of, texture_of};
 use crate::image::{self, Surface};
-use crate::{Context, Result, ensure, invalid_operation};
+use crate::{Context, Result, ensure, ensure_room, invalid_operation};
 
 /// The part of a drawable's buffer that passes the scissor test.
 struct Area {
@@ -22,25 +22,27 @@ struct Area {
 
 impl Area {
     /// Shows `visit` each row, counted from the bottom of the area.
-    fn for_each_row(&self, mut visit: impl FnMut(u32, &mut [[f32; 4]])) {
+    fn for_each_row(&self, mut visit: impl FnMut(u32, &mut [[f32; 4]])) -> Result {
         let ([width, height], Rect { x0, y0, x1, y1 }) = (self.size, self.rect);
         let mut buffer = self.surface.accumulation();
+        if buffer.len() != width * height {
+            ensure_room(width * height * size_of::<[f32; 4]>())?;
+        }
         buffer.resize(width * height, [0.0; 4]);
         for y in y0..if self.rect.is_empty() { y0 } else { y1 } {
             visit((y - y0) as u32, &mut buffer[y as usize * width..][x0 as usize..x1 as usize]);
         }
+        Ok(())
     }
 
-    fn map(&self, change: impl Fn(Vec4) -> Vec4) {
-        self.for_each_row(|_, row| row.iter_mut().for_each(|pixel| *pixel = change((*pixel).into()).into()));
+    fn map(&self, change: impl Fn(Vec4) -> Vec4) -> Result {
+        self.for_each_row(|_, row| row.iter_mut().for_each(|pixel| *pixel = change((*pixel).into()).into()))
     }
 }
 
 /// `glClear` with `GL_ACCUM_BUFFER_BIT`.
-pub fn clear_accumulation(context: &mut Context) {
-    if let Some(area) = context.accumulation_area() {
-        area.map(|_| context.legacy.accumulation_clear.into());
-    }
+pub fn clear_accumulation(context: &mut Context) -> Result {
+    context.accumulation_area().map_or(Ok(()), |area| area.map(|_| context.legacy.accumulation_clear.into()))
 }
 
 impl Context {
@@ -67,10 +69,9 @@ impl Context {
         match operation {
             gl::ADD => area.map(|sum| sum + value),
             gl::MULT => area.map(|sum| sum * value),
-            gl::RETURN => self.return_accumulation(&area, value)?,
-            _ => self.accumulate(&area, value, operation == gl::ACCUM)?,
+            gl::RETURN => self.return_accumulation(&area, value),
+            _ => self.accumulate(&area, value, operation == gl::ACCUM),
         }
-        Ok(())
     }
 
     fn accumulation_area(&self) -> Option<Area> {
@@ -92,18 +93,19 @@ impl Context {
                 };
                 *sum = (color * factor + if adds { Vec4::from(*sum) } else { Vec4::ZERO }).into();
             }
-        });
-        Ok(())
+        })
     }
 
     fn return_accumulation(&mut self, area: &Area, factor: f32) -> Result {
         let Rect { x0, y0, x1, y1 } = area.rect;
         let size = [(x1 - x0) as u32, (y1 - y0) as u32];
         // A drawable's colours have eight bits.
-        let mut texels = Vec::with_capacity(4 * size[0] as usize * size[1] as usize);
+        let bytes = 4 * size[0] as usize * size[1] as usize;
+        ensure_room(bytes)?;
+        let mut texels = Vec::with_capacity(bytes);
         area.for_each_row(|_, row| {
             texels.extend(row.as_flattened().iter().map(|sum| (sum * factor * 255.0 + 0.5) as u8))
-        });
+        })?;
         let texture = texture_of(image_of(Storage::RGBA8, size, &texels)?);
         let mut state = DrawState::clone(&*self.draw_state()?);
         self.bypass_fragment_stage(&mut state);

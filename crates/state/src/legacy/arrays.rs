@@ -1,11 +1,12 @@
 //! The compatibility profile's ways to set up and read vertex arrays.
 
 use vertigl_gl::{self as gl, GLenum, GLint, GLsizei};
+use vertigl_guest::FloatMode;
 
 use super::parameter::unknown;
 use super::{TEXTURE_UNITS, attribute, bits};
 use crate::vertex::slot;
-use crate::{ClientMemory, Command, Context, Effect, Immediate, Result, ensure, non_negative};
+use crate::{ClientMemory, Command, Context, Effect, Immediate, Result, ensure, ensure_room, non_negative};
 
 /// The sizes of the texture coordinate, colour, normal and position in a format of
 /// `glInterleavedArrays`, and the colour's type. Everything else is a float.
@@ -141,6 +142,10 @@ impl Context {
         elements: &mut dyn Iterator<Item = Option<u32>>,
         client: &dyn ClientMemory,
     ) -> Result {
+        let attributes = self.vertex.array.enabled().count_ones().max(1) as usize;
+        // Each attribute is kept as a call, and then baked.
+        ensure_room(elements.size_hint().0 * attributes * 3 * size_of::<super::bake::Call>())?;
+        let _mode = FloatMode::standard();
         // Unlike the calls that stand for it, a draw leaves the current values alone.
         let hot = |run: fn(&mut Context) -> Result| Command {
             name: "glDraw",

@@ -10,6 +10,9 @@ use crate::Result;
 /// The bits of an attribute's four components.
 pub type Words = [u32; 4];
 
+/// A vertex of four attributes, and its copy for the draw.
+pub const USUAL_VERTEX_BYTES: usize = 2 * 4 * size_of::<Words>();
+
 /// Material properties follow the attribute slots: they too may change at each vertex.
 pub const MATERIAL_SLOT: usize = attribute::COUNT;
 pub const SLOTS: usize = MATERIAL_SLOT + PROPERTIES;

@@ -221,6 +221,7 @@ impl Context {
     }
 
     pub fn eval_mesh1(&mut self, mode: GLenum, [first, last]: [i32; 2]) -> Result {
+        ensure_room_for_grid([[first, last], [0, 0]])?;
         self.begin(match mode {
             gl::POINT => gl::POINTS,
             gl::LINE => gl::LINE_STRIP,
@@ -231,6 +232,9 @@ impl Context {
     }
 
     pub fn eval_mesh2(&mut self, mode: GLenum, [i1, i2]: [i32; 2], [j1, j2]: [i32; 2]) -> Result {
+        // A grid that is empty one way must not be walked the other way.
+        let [[i1, i2], [j1, j2]] = if i1 > i2 || j1 > j2 { [[1, 0]; 2] } else { [[i1, i2], [j1, j2]] };
+        ensure_room_for_grid([[i1, i2], [j1, j2]])?;
         let mut primitive = |mode, points: &mut dyn Iterator<Item = (i32, i32)>| {
             self.begin(mode)?;
             points.for_each(|(i, j)| self.eval_point2(i, j));
@@ -249,6 +253,13 @@ impl Context {
             _ => unknown("mode of a mesh", mode),
         }
     }
+}
+
+/// A primitive's vertices are all in memory at once.
+fn ensure_room_for_grid(ranges: [[i32; 2]; 2]) -> Result {
+    let [columns, rows] =
+        ranges.map(|[first, last]| (i64::from(last) - i64::from(first) + 1).max(0) as usize);
+    crate::ensure_room(columns.saturating_mul(rows).saturating_mul(super::batch::USUAL_VERTEX_BYTES))
 }
 
 #[cfg(test)]

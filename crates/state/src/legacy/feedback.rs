@@ -119,15 +119,14 @@ impl Context {
     pub(super) fn report_draw(&mut self, draw: Draw) {
         let reporting = &mut self.legacy.reporting;
         if reporting.mode == gl::SELECT {
-            for primitive in self.renderer.window_primitives(draw, &[]) {
+            self.renderer.inspect(draw, &[], |primitive| {
                 primitive.vertices.iter().for_each(|vertex| reporting.note_hit(vertex.position[2]));
-            }
+            });
         } else {
             let varyings =
                 [Varying::FRONT_COLOR, Varying::TEX_COORD].map(|first| [0, 1, 2, 3].map(|i| first.plus(i)));
-            for primitive in self.renderer.window_primitives(draw, varyings.as_flattened()) {
-                reporting.write_primitive(&primitive);
-            }
+            self.renderer
+                .inspect(draw, varyings.as_flattened(), |primitive| reporting.write_primitive(&primitive));
         }
     }
 

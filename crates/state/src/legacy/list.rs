@@ -5,14 +5,19 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLenum, GLsizei, GLuint};
+use vertigl_guest::FloatMode;
 
 use super::bake::{Call, bake};
 use super::batch::{Geometry, MATERIAL_SLOT};
 use super::immediate::has_q;
 use super::parameter::unknown;
-use crate::{Command, Context, Effect, GlError, ListMode, Result, ensure, non_negative};
+use crate::{Command, Context, Effect, GlError, ListMode, Result, ensure, ensure_room, non_negative};
 
 pub const MAX_NESTING: usize = 64;
+/// A list that calls itself twice would make 2^64 calls. It is ended when this many have been too deep.
+const MOST_TOO_DEEP: u32 = 1 << 12;
+/// About what a name takes in the map.
+const ENTRY_BYTES: usize = 128;
 
 pub enum Node {
     Command(Command),
@@ -47,11 +52,22 @@ pub struct Lists {
     calls: Vec<Call>,
     within_primitive: bool,
     nesting: usize,
+    /// Calls that were ignored for their nesting, within the program's latest call.
+    too_deep: u32,
 }
 
 impl Lists {
     pub fn open_name(&self) -> GLuint {
         self.name
+    }
+
+    fn may_nest(&mut self) -> bool {
+        match self.nesting {
+            0 => self.too_deep = 0,
+            MAX_NESTING.. => self.too_deep = self.too_deep.saturating_add(1),
+            _ => {}
+        }
+        self.nesting < MAX_NESTING && self.too_deep < MOST_TOO_DEEP
     }
 
     fn bake_calls(&mut self) {
@@ -129,6 +145,7 @@ impl Context {
 
     pub fn gen_lists(&mut self, count: GLsizei) -> Result<GLuint> {
         let count = non_negative("the range", count)? as GLuint;
+        ensure_room(count as usize * ENTRY_BYTES)?;
         let mut lists = self.shared.legacy.lists.lock();
         let Some(first) = free_range(&lists, count).filter(|_| count > 0) else { return Ok(0) };
         let empty = Arc::<List>::default();
@@ -178,7 +195,7 @@ impl Context {
     pub fn call_lists(&mut self, count: GLsizei, kind: GLenum, offsets: &[u8]) -> Result {
         let size = list_offset_bytes(kind)?;
         non_negative("the count", count)?;
-        let base = self.legacy.list_base;
+        let (base, _mode) = (self.legacy.list_base, FloatMode::standard());
         offsets
             .chunks_exact(size)
             .try_for_each(|bytes| self.call_list(base.wrapping_add(list_offset(kind, bytes))))
@@ -186,7 +203,7 @@ impl Context {
 
     pub fn call_list(&mut self, name: GLuint) -> Result {
         let list = self.shared.legacy.lists.lock().get(&name).map(|(list, _)| list.clone());
-        let Some(list) = list.filter(|_| self.legacy.lists.nesting < MAX_NESTING) else { return Ok(()) };
+        let Some(list) = list.filter(|_| self.legacy.lists.may_nest()) else { return Ok(()) };
         if list.uses_q {
             self.note_q();
         }

@@ -139,7 +139,8 @@ impl Context {
         (state.geometry, state.primitives_generated, state.raster.modes.discard) = (None, None, false);
         let mut written = state.vertex.shader.interface().outputs.clone();
         written.retain(|varying| (Varying::FRONT_COLOR..Varying::GENERIC).contains(varying));
-        let point = self.renderer.window_primitives(draw, &written).pop();
+        let mut point = None;
+        self.renderer.inspect(draw, &written, |shown| point = Some(shown));
         Ok(point.and_then(|mut point| Some((point.vertices.pop()?, written))))
     }
 }

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLuint};
 use vertigl_glsl::link::{Component, DataType, Program, Reflection, StageProgram, Uniform};
+use vertigl_guest::FloatMode;
 use vertigl_ir::shader::{SamplerType, Shader, Varying};
 
 use super::Stages;
@@ -182,6 +183,7 @@ impl LinkedStage {
         if before == now {
             return;
         }
+        let _mode = FloatMode::standard();
         for (state, range) in &self.state_uniforms {
             if before.context != now.context || before.groups[state.group()] != now.groups[state.group()] {
                 let words = &mut [0; 16][..range.len()];

@@ -170,7 +170,7 @@ fn accepts(uniform: DataType, given: DataType) -> bool {
 }
 
 fn booleans(given: Component, words: &[u32]) -> SmallVec<[u32; 16]> {
-    let is_true = |word: u32| if given == Component::Float { f32::from_bits(word) != 0.0 } else { word != 0 };
+    let is_true = |word: u32| word << u32::from(given == Component::Float) != 0;
     words.iter().map(|&word| is_true(word).into()).collect()
 }
 

@@ -2,6 +2,7 @@
 
 use vertigl_format::{ComponentType, Conversion, VertexFormat};
 use vertigl_gl::{self as gl, GLenum, GLuint};
+use vertigl_guest::FloatMode;
 
 use super::{Family, Format, generic_slot, slot};
 use crate::{ClientMemory, Context, GlError, Result, Value, legacy};
@@ -44,7 +45,8 @@ impl AttributeValue {
             _ => return Err(GlError::bad_enum("packed type", kind)),
         };
         let format = Format::new(Family::Float, packed_size, kind, normalized)?;
-        let mut values = Self::decode(format.vertex, &word.to_ne_bytes()).as_floats();
+        let mut values =
+            FloatMode::apply(word, |word| Self::decode(format.vertex, &word.to_ne_bytes())).as_floats();
         values[size..].copy_from_slice(&[0.0, 0.0, 0.0, 1.0][size..]);
         Ok(Self::floats(values))
     }

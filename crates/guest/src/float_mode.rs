@@ -1,5 +1,7 @@
 //! Rendering gives the same bits whatever rounding, flushing or trapping the program has chosen.
 
+use std::hint::black_box;
+
 /// Holds the thread in IEEE 754's default mode, and restores the program's when dropped.
 pub struct FloatMode {
     displaced: Option<control::Word>,
@@ -14,6 +16,13 @@ impl FloatMode {
             control::write(control::STANDARD);
         }
         Self { displaced }
+    }
+
+    /// `compute(input)` in the default mode. The compiler would be free to move bare arithmetic past a guard.
+    #[inline(never)]
+    pub fn apply<T, R>(input: T, compute: impl FnOnce(T) -> R) -> R {
+        let _mode = Self::standard();
+        black_box(compute(black_box(input)))
     }
 }
 

@@ -1,0 +1,40 @@
+//! Keeps some of a limited address space free.
+//!
+//! Rust aborts the process when an ordinary allocation fails. So those whose size a program chooses
+//! are refused a little before memory is gone, and what is left serves the queue and the compiler.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// Kernels address memory with 32-bit lanes.
+pub const LARGEST_ALLOCATION: usize = i32::MAX as usize;
+
+const HEADROOM: usize = 96 << 20;
+/// Draws need small allocations of their own, so those may use a part of the headroom.
+const SMALL: usize = 128 << 10;
+const HEADROOM_AFTER_SMALL: usize = 64 << 20;
+/// Asking the kernel takes microseconds, which is nothing beside touching this much memory.
+const ASK_AFTER: usize = 4 << 20;
+
+/// Whether enough memory would be left after taking `bytes`.
+pub fn may_allocate(bytes: usize) -> bool {
+    static SINCE_ASKING: AtomicUsize = AtomicUsize::new(0);
+    if bytes > LARGEST_ALLOCATION {
+        return false;
+    }
+    // Threads that race lose a little of the count, which matters less than a locked instruction.
+    let taken = SINCE_ASKING.load(Ordering::Relaxed) + bytes;
+    let headroom = if bytes <= SMALL { HEADROOM_AFTER_SMALL } else { HEADROOM };
+    let is_granted = taken < ASK_AFTER || can_map(bytes + headroom);
+    let has_asked = is_granted && taken >= ASK_AFTER;
+    SINCE_ASKING.store(if has_asked { 0 } else { taken.min(ASK_AFTER) }, Ordering::Relaxed);
+    is_granted
+}
+
+fn can_map(bytes: usize) -> bool {
+    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: the mapping is new, and is removed untouched.
+    unsafe {
+        let start = libc::mmap(std::ptr::null_mut(), bytes, access, kind, -1, 0);
+        start != libc::MAP_FAILED && libc::munmap(start, bytes) == 0
+    }
+}
