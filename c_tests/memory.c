@@ -195,6 +195,16 @@ TEST(an_enormous_selection_stays_within_the_cap) {
     }
 }
 
+TEST(many_long_stippled_lines_stay_within_the_cap) {
+    WITHIN_THE_CAP {
+        vertiglMakeCurrent(vertiglCreateContext(2000, 2, VERTIGL_COMPATIBILITY, NULL));
+        use_program("#version 330\n void main() { gl_Position = vec4(gl_VertexID * 2 - 1, -0.5, 0, 1); }", NULL);
+        glLineStipple(1, 0x5555);
+        glEnable(GL_LINE_STIPPLE);
+        glDrawArraysInstanced(GL_LINES, 0, 2, 1500);
+    }
+}
+
 struct Holdings {
     long heap_bytes, code_bytes, threads, descriptors;
 };

@@ -64,6 +64,8 @@ pub struct Plan {
     pub depth_format: DepthFormat,
     pub depth_limits: [f32; 2],
     pub fragment: FragmentPlan,
+    /// A line that crosses the viewport makes a quad for each dash, and counts as this many primitives.
+    stipple_weight: u32,
     linkage: Arc<Linkage>,
     resources: [Resources; 3],
     uniform_words: [usize; 3],
@@ -180,6 +182,10 @@ impl Plan {
             resources,
             vertex: (vertex_key, vertex_kernels),
             geometry,
+            stipple_weight: raster.line_stipple.filter(|_| stipples).map_or(1, |stipple| {
+                let dashes = (stipple.pattern & !stipple.pattern.rotate_left(1)).count_ones();
+                1 + width.max(height) as u32 * dashes / (64 * u32::from(stipple.factor.max(1)))
+            }),
             linkage,
             loop_allowance: LOOP_ALLOWANCE.into(),
         }
@@ -212,14 +218,25 @@ impl Plan {
     /// How many primitives' work one input primitive may make.
     #[inline]
     pub fn amplification(&self) -> u32 {
+        self.emitted_vertices() * self.stipple_weight
+    }
+
+    #[inline]
+    fn emitted_vertices(&self) -> u32 {
         self.geometry_interface.map_or(1, |geometry| geometry.max_vertices.max(1) as u32)
     }
 
-    /// The most primitives in a span. A stipple pattern runs on through a strip, so that is cut rarely.
+    /// The most primitives in a span. A stipple pattern runs on through a strip or around a quad, so
+    /// the one is cut rarely and the other never.
     #[inline]
     pub fn span_limit(&self, chunk_primitives: u32) -> u32 {
-        let stretch = if self.raster.line_stipple.is_some() { 16 } else { 1 };
-        (chunk_primitives * stretch / self.amplification()).max(1)
+        use Topology::{LineLoop, LineStrip, LineStripAdjacency, Polygon};
+        let is_strip = matches!(self.topology, LineLoop | LineStrip | LineStripAdjacency | Polygon);
+        match self.raster.line_stipple {
+            Some(_) if is_strip => 16 * chunk_primitives / self.emitted_vertices(),
+            _ => (chunk_primitives / self.amplification()) & !1,
+        }
+        .max(2)
     }
 
     #[inline(always)]
