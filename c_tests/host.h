@@ -11,13 +11,18 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+// valgrind brings its own heap and guards, gives little address space, and ignores most floating-point modes.
+static inline bool is_under_valgrind(void) { return getenv("LD_PRELOAD") && strstr(getenv("LD_PRELOAD"), "vgpreload"); }
+
 // The control bits alone. Hostile modes round in each wrong direction, flush denormals and trap all they can.
 typedef uint64_t FloatMode;
 
 #if defined(__x86_64__)
 static inline FloatMode float_mode(void) { return __builtin_ia32_stmxcsr() & ~0x3F; }
 static inline void set_float_mode(FloatMode mode) { __builtin_ia32_ldmxcsr(mode); }
-static inline FloatMode hostile_float_mode(unsigned variant) { return (1 + variant % 3) << 13 | 0x8040; }
+static inline FloatMode hostile_float_mode(unsigned variant) {
+    return (1 + variant % 3) << 13 | (is_under_valgrind() ? 0x1F80 : 0x8040);
+}
 #else
 static inline FloatMode float_mode(void) { return __builtin_aarch64_get_fpcr(); }
 static inline void set_float_mode(FloatMode mode) { __builtin_aarch64_set_fpcr(mode); }

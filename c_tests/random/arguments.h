@@ -204,6 +204,7 @@ static uint64_t choose(const struct Chooser *chooser) {
     case ADDRESS:
         if (chooser->binding == GL_DRAW_INDIRECT_BUFFER_BINDING) bind_small_commands();
         if (is_bound(chooser->binding)) return one_in(2) ? 0 : any_offset();
+        if (chooser->binding == GL_ARRAY_BUFFER_BINDING && is_under_valgrind()) return 0;
         return (uintptr_t)(chooser->written ? memory.output + below(4) : memory.addresses[below(POOL)]);
     }
     abort();
@@ -215,9 +216,9 @@ static void prepare_arguments(void) {
             if (matches(catalog.enumerants[i].name, hint->enumerants)) hint->values[hint->count++] = catalog.enumerants[i].value;
 
     // A client array is valid for any index, before its start as well as after.
-    size_t reach = (size_t)1 << 42;
+    size_t reach = (size_t)1 << (is_under_valgrind() ? 33 : 42);
     memory.input = (char *)reserve(2 * reach, PROT_READ) + reach;
-    memory.output = reserve((size_t)1 << 36, PROT_READ | PROT_WRITE);
+    memory.output = reserve((size_t)1 << 33, PROT_READ | PROT_WRITE);
     mprotect(memory.input, 8 * POOL, PROT_READ | PROT_WRITE);
     memory.vertices = (float *)memory.input;
     memory.indices = (GLushort *)(memory.vertices + POOL);

@@ -23,6 +23,7 @@ static void *reserve(size_t size, int protection) {
 }
 
 static void guard_the_heap(void) {
+    if (is_under_valgrind()) return;
     guarded.page = sysconf(_SC_PAGESIZE);
     guarded.start = reserve((size_t)1 << 42, PROT_NONE);
     guarded.size = (size_t)1 << 42;
