@@ -33,8 +33,11 @@ pub trait Output: Send {
         None
     }
 
-    /// Shows a frame, and returns what [`Self::size`] would.
+    /// Shows a frame. Returns the size if that is known without waiting; it may be a frame old.
     fn present(&mut self, image: &Image) -> Option<Size>;
+
+    /// Whether to wait for the screen between frames, where the window system has a way to.
+    fn set_paced(&mut self, _is_paced: bool) {}
 
     /// Waits until others can see what was presented.
     fn finish(&mut self) {}
@@ -76,6 +79,10 @@ impl Drawable {
     /// Rendering goes on, but is no longer shown.
     pub fn detach(&self) {
         self.link.lock().output = None;
+    }
+
+    pub fn set_paced(&self, is_paced: bool) {
+        self.link.lock().output.iter_mut().for_each(|output| output.set_paced(is_paced));
     }
 
     /// The picture being drawn: the back buffer, if there is one.

@@ -322,10 +322,13 @@ pub extern "C" fn eglSwapBuffers(display: Handle, handle: Handle) -> Boolean {
     })
 }
 
-/// There is no vertical blank to wait for, so the interval changes nothing.
 #[unsafe(no_mangle)]
-pub extern "C" fn eglSwapInterval(display: Handle, _interval: Int) -> Boolean {
-    succeeds(display, |_| current().ok_or(egl::BAD_CONTEXT)?.surface.map(drop).ok_or(egl::BAD_SURFACE))
+pub extern "C" fn eglSwapInterval(display: Handle, interval: Int) -> Boolean {
+    succeeds(display, |_| {
+        let surface = current().ok_or(egl::BAD_CONTEXT)?.surface.ok_or(egl::BAD_SURFACE)?;
+        surface.buffers.set_paced(interval > 0);
+        Ok(())
+    })
 }
 
 #[unsafe(no_mangle)]

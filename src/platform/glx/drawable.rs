@@ -1,4 +1,4 @@
-//! Windows, pixmaps and pbuffers, and swapping their buffers.
+//! Windows, pixmaps and pbuffers.
 
 use std::ffi::{c_int, c_uint, c_ulong};
 use std::sync::Arc;
@@ -9,27 +9,25 @@ use vertigl_winsys::glx;
 use x11rb::connection::Connection;
 
 use super::config::FbConfig;
-use super::context::current;
 use super::display::GlxDisplay;
 use super::{Code, Error, Opcode, request};
-use crate::api;
 use crate::platform::drawable::{Drawable, Size};
 use crate::platform::handles::Handle;
 use crate::platform::native::x11::{AttachError, Kind};
 use crate::platform::native::xlib::{RawDisplay, VisualInfo, Xid};
-use crate::platform::{Config, attributes::Pairs, context, store};
+use crate::platform::{Config, attributes::Pairs, store};
 
 pub struct GlxDrawable {
     pub buffers: Arc<Drawable>,
     config: FbConfig,
-    origin: Origin,
+    pub origin: Origin,
     /// Only kept for queries: there is no vertical blank to wait for.
-    swap_interval: AtomicU32,
+    pub swap_interval: AtomicU32,
     event_mask: AtomicU32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Origin {
+pub enum Origin {
     /// An X window used without glXCreateWindow, whose end we are not told of.
     PlainWindow,
     Window(Xid),
@@ -86,13 +84,13 @@ impl GlxDisplay {
     }
 
     /// The drawable `id`, or the GLX window made on the X window `id`: programs mix the two names.
-    fn known_drawable(&self, id: Xid) -> Option<Arc<GlxDrawable>> {
+    pub fn known_drawable(&self, id: Xid) -> Option<Arc<GlxDrawable>> {
         let on_window =
             || self.drawables.lock().values().find(|own| own.origin == Origin::Window(id)).cloned();
         self.drawable(id).or_else(on_window)
     }
 
-    fn config_of_window(&self, window: Xid) -> Result<FbConfig, Error> {
+    pub fn config_of_window(&self, window: Xid) -> Result<FbConfig, Error> {
         let visual = self.connection.window_visual(window).ok_or(Error(Code::GLX_BAD_DRAWABLE, window))?;
         self.screens
             .iter()
@@ -110,7 +108,7 @@ impl GlxDisplay {
         Ok(self.register(id, buffers, config, Origin::PlainWindow))
     }
 
-    fn any_drawable(&self, id: Xid) -> Result<Arc<GlxDrawable>, Error> {
+    pub fn any_drawable(&self, id: Xid) -> Result<Arc<GlxDrawable>, Error> {
         self.drawable_for_context(id, None)
     }
 
@@ -325,104 +323,6 @@ pub unsafe extern "C" fn glXGetSelectedEvent(display: RawDisplay, drawable: Xid,
         request(display, Opcode::GetDrawableAttributes, (), |display| {
             store(mask, display.drawable_attribute(drawable, glx::EVENT_MASK)?.unwrap_or(0).into());
             Ok(())
-        });
-    }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXSwapBuffers(display: RawDisplay, drawable: Xid) {
-    // SAFETY: the program's display.
-    unsafe {
-        request(display, Opcode::SwapBuffers, (), |display| {
-            context::flush();
-            let still_current = || current().filter(|current| current.draw == drawable)?.drawable;
-            match display.known_drawable(drawable).or_else(still_current) {
-                Some(drawable) => drawable.buffers.swap(false),
-                // Nothing has been drawn, so there is nothing to show.
-                None => drop(display.config_of_window(drawable)?),
-            }
-            Ok(())
-        });
-    }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXSwapIntervalEXT(display: RawDisplay, drawable: Xid, interval: c_int) {
-    // SAFETY: the program's display.
-    unsafe {
-        request(display, Opcode::VendorPrivate, (), |display| {
-            let interval = interval.try_into().map_err(|_| Error(Code::BAD_VALUE, interval as Xid))?;
-            let drawable =
-                display.any_drawable(drawable).map_err(|_| Error(Code::GLX_BAD_WINDOW, drawable))?;
-            drawable.swap_interval.store(interval, Relaxed);
-            Ok(())
-        });
-    }
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn glXSwapIntervalMESA(interval: c_uint) -> c_int {
-    let Some(drawable) = current().and_then(|current| current.drawable) else { return glx::BAD_CONTEXT };
-    if interval > i32::MAX as c_uint {
-        return glx::BAD_VALUE;
-    }
-    drawable.swap_interval.store(interval, Relaxed);
-    0
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn glXSwapIntervalSGI(interval: c_int) -> c_int {
-    if interval > 0 { glXSwapIntervalMESA(interval as c_uint) } else { glx::BAD_VALUE }
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn glXGetSwapIntervalMESA() -> c_int {
-    current()
-        .and_then(|current| current.drawable)
-        .map_or(0, |drawable| drawable.swap_interval.load(Relaxed) as c_int)
-}
-
-/// Copies the pixmap as it is now, which GLX_EXT_texture_from_pixmap allows.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXBindTexImageEXT(
-    display: RawDisplay,
-    pixmap: Xid,
-    buffer: c_int,
-    _: *const c_int,
-) {
-    // SAFETY: the program's display.
-    unsafe {
-        request(display, Opcode::VendorPrivate, (), |display| {
-            let drawable = display.drawable(pixmap).ok_or(Error(Code::GLX_BAD_PIXMAP, pixmap))?;
-            let Origin::Pixmap { texture_format } = drawable.origin else {
-                return Err(Error(Code::GLX_BAD_PIXMAP, pixmap));
-            };
-            if buffer != glx::FRONT_LEFT_EXT {
-                return Err(Error(Code::BAD_VALUE, buffer as Xid));
-            }
-            if texture_format == glx::TEXTURE_FORMAT_NONE_EXT {
-                return Err(Error(Code::BAD_MATCH, pixmap));
-            }
-            context::finish();
-            drawable.buffers.load_front();
-            // Programs expect the top row first, as GLX_Y_INVERTED_EXT says.
-            let copy = drawable.buffers.flipped_front().ok_or(Error(Code::BAD_ALLOC, pixmap))?;
-            let with_alpha = texture_format == glx::TEXTURE_FORMAT_RGBA_EXT;
-            let bind = |gl: &mut vertigl_state::Context| gl.bind_surface_texture(&copy, with_alpha);
-            api::with_current(bind)
-                .ok_or(Code::GLX_BAD_CONTEXT_STATE)?
-                .map_err(|_| Error(Code::BAD_ALLOC, pixmap))
-        });
-    }
-}
-
-/// The texture holds a copy, so there is nothing to give back.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXReleaseTexImageEXT(display: RawDisplay, pixmap: Xid, _buffer: c_int) {
-    // SAFETY: the program's display.
-    unsafe {
-        request(display, Opcode::VendorPrivate, (), |display| {
-            display.drawable(pixmap).map(drop).ok_or(Error(Code::GLX_BAD_PIXMAP, pixmap))
         });
     }
 }

@@ -10,7 +10,9 @@ mod context;
 mod display;
 mod drawable;
 mod font;
+mod pixmap_texture;
 mod query;
+mod swap;
 mod unsupported;
 
 use std::ffi::c_int;

@@ -5,6 +5,10 @@ use std::ptr::NonNull;
 
 use raw_window_handle::{WaylandDisplayHandle, WaylandWindowHandle};
 use vertigl_pipeline::Image;
+use wayland_client::backend::{Backend, ObjectId};
+use wayland_client::protocol::wl_callback::{self, WlCallback};
+use wayland_client::protocol::wl_surface::WlSurface;
+use wayland_client::{Dispatch, EventQueue, Proxy, QueueHandle};
 
 use super::presenter::{Presenter, Server};
 use crate::platform::drawable::{Output, Size};
@@ -35,14 +39,22 @@ pub unsafe fn is_display(display: *mut c_void) -> bool {
     }
 }
 
-pub struct Connection(Server);
+pub struct Connection {
+    server: Server,
+    client: wayland_client::Connection,
+}
 
 impl Connection {
     /// # Safety
     /// `display` is a `wl_display` that outlives this and its outputs.
     pub unsafe fn new(display: *mut c_void) -> Option<Self> {
         // SAFETY: the caller's promise.
-        unsafe { Server::new(WaylandDisplayHandle::new(NonNull::new(display)?).into()) }.map(Self)
+        unsafe {
+            let server = Server::new(WaylandDisplayHandle::new(NonNull::new(display)?).into())?;
+            let client =
+                wayland_client::Connection::from_backend(Backend::from_foreign_display(display.cast()));
+            Some(Self { server, client })
+        }
     }
 
     /// # Safety
@@ -52,12 +64,60 @@ impl Connection {
         unsafe {
             let window = window.as_mut().filter(|window| window.version >= 3)?;
             let presenter =
-                self.0.presenter(WaylandWindowHandle::new(NonNull::new(window.surface)?).into())?;
+                self.server.presenter(WaylandWindowHandle::new(NonNull::new(window.surface)?).into())?;
+            let id = ObjectId::from_ptr(WlSurface::interface(), window.surface.cast()).ok()?;
+            let pace = Pace {
+                surface: WlSurface::from_id(&self.client, id).ok()?,
+                queue: self.client.new_event_queue(),
+                turn: Turn { is_awaited: false },
+                is_on: true,
+            };
             let slot = Box::into_raw(Box::new(&raw mut *window));
             window.driver_private = slot.cast();
             window.on_destroy = Some(forget_window);
-            Some(WaylandOutput { presenter, window: slot })
+            Some(WaylandOutput { presenter, pace, window: slot })
         }
+    }
+}
+
+/// Holds each frame back until the compositor has used the one before. Its answers also wake programs
+/// that sleep on the connection between frames.
+struct Pace {
+    surface: WlSurface,
+    /// Our own, so that waiting runs none of the program's handlers.
+    queue: EventQueue<Turn>,
+    turn: Turn,
+    is_on: bool,
+}
+
+struct Turn {
+    is_awaited: bool,
+}
+
+impl Dispatch<WlCallback, ()> for Turn {
+    fn event(
+        turn: &mut Self,
+        _: &WlCallback,
+        _: wl_callback::Event,
+        _: &(),
+        _: &wayland_client::Connection,
+        _: &QueueHandle<Self>,
+    ) {
+        turn.is_awaited = false;
+    }
+}
+
+impl Pace {
+    /// Call it before each commit. `None` if the connection is lost.
+    fn take_turn(&mut self) -> Option<()> {
+        self.queue.dispatch_pending(&mut self.turn).ok()?;
+        while self.is_on && self.turn.is_awaited {
+            self.queue.blocking_dispatch(&mut self.turn).ok()?;
+        }
+        if !std::mem::replace(&mut self.turn.is_awaited, true) {
+            self.surface.frame(&self.queue.handle(), ());
+        }
+        Some(())
     }
 }
 
@@ -68,6 +128,7 @@ unsafe extern "C" fn forget_window(slot: *mut c_void) {
 
 pub struct WaylandOutput {
     presenter: Presenter,
+    pace: Pace,
     /// An owned slot, which becomes null when the program destroys the window first.
     window: *mut *mut EglWindow,
 }
@@ -90,8 +151,13 @@ impl Output for WaylandOutput {
 
     fn present(&mut self, image: &Image) -> Option<Size> {
         self.window()?.attached_size = [image.extent().width as c_int, image.extent().height as c_int];
+        self.pace.take_turn()?;
         self.presenter.present(image).ok()?;
         self.size()
+    }
+
+    fn set_paced(&mut self, is_paced: bool) {
+        self.pace.is_on = is_paced;
     }
 }
 

@@ -2,6 +2,7 @@
 //! requests keep their order with its own.
 
 use std::ffi::{c_int, c_void};
+use std::mem::ManuallyDrop;
 use std::num::NonZeroU32;
 use std::os::fd::AsRawFd;
 use std::ptr::NonNull;
@@ -12,7 +13,8 @@ use parking_lot::Mutex;
 use raw_window_handle::{XcbDisplayHandle, XcbWindowHandle};
 use vertigl_guest::Global;
 use vertigl_pipeline::Image;
-use x11rb::connection::Connection as _;
+use x11rb::connection::{Connection as _, SequenceNumber};
+use x11rb::cookie::Cookie;
 use x11rb::protocol::xproto::{ConnectionExt, GetGeometryReply, ImageFormat, VisualClass};
 use x11rb::xcb_ffi::XCBConnection;
 
@@ -182,8 +184,8 @@ impl Connection {
             server.as_ref().and_then(|server| server.presenter(window.into()))
         };
         let presenter = presenter.ok_or(AttachError::UnsupportedDepth)?;
-        let output =
-            XOutput { presenter, connection: self.clone(), id: id as u32, kind, depth: geometry.depth };
+        let (connection, depth) = (self.clone(), geometry.depth);
+        let output = XOutput { presenter, connection, id: id as u32, kind, depth, size_request: None };
         Ok((output, extent_of(&geometry)))
     }
 }
@@ -198,22 +200,40 @@ pub struct XOutput {
     id: u32,
     kind: Kind,
     depth: u8,
+    /// The GetGeometry that went out with the last frame.
+    size_request: Option<SequenceNumber>,
+}
+
+impl XOutput {
+    fn size_at_last_frame(&mut self) -> Option<Size> {
+        Cookie::new(&self.connection.xcb, self.size_request.take()?).reply().ok().as_ref().map(extent_of)
+    }
+}
+
+impl Drop for XOutput {
+    fn drop(&mut self) {
+        self.size_at_last_frame();
+    }
 }
 
 impl Output for XOutput {
     fn size(&mut self) -> Option<Size> {
+        // The older answer must not come after this one.
+        self.size_at_last_frame();
         (self.kind == Kind::Window).then(|| self.connection.size(self.id.into()))?
     }
 
+    /// A frame is one write to the server, which draws it and answers while we render the next.
     fn present(&mut self, image: &Image) -> Option<Size> {
-        let xcb = &self.connection.xcb;
-        // The server answers while we copy, and draws the frame while we render the next one:
-        // a frame waits for no round trip.
-        let geometry = (self.kind == Kind::Window).then(|| xcb.get_geometry(self.id).ok()).flatten();
-        xcb.flush().ok()?;
+        let size = self.size_at_last_frame();
         self.presenter.present(image).ok()?;
+        let xcb = &self.connection.xcb;
+        if self.kind == Kind::Window {
+            // A cookie that is dropped discards its reply.
+            self.size_request = Some(ManuallyDrop::new(xcb.get_geometry(self.id).ok()?).sequence_number());
+        }
         xcb.flush().ok()?;
-        geometry?.reply().ok().as_ref().map(extent_of)
+        size
     }
 
     fn finish(&mut self) {

@@ -4,26 +4,25 @@
 
 #![allow(clippy::missing_safety_doc, reason = "pointers are what GL/osmesa.h says they are")]
 
+mod canvas;
+
 use std::ffi::{c_char, c_int, c_void};
 use std::ptr;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLboolean, GLenum, GLint, GLsizei};
-use vertigl_pipeline::{Image, MAX_IMAGE_SIZE};
+use vertigl_pipeline::MAX_IMAGE_SIZE;
 use vertigl_state::Api;
 
+use self::canvas::Canvas;
 use super::context::{self, ContextSlot, Drawables};
-use super::drawable::{Drawable, Output, Size};
+use super::drawable::{Drawable, Size};
 use super::handles::{Handle, Handles};
 use super::request::Request;
 use super::{Config, attributes::Pairs, guard, loader, pixels, store, warn_once};
 use crate::api;
 
-const BGRA: GLenum = 0x1;
-const ARGB: GLenum = 0x2;
-const BGR: GLenum = 0x4;
-const RGB_565: GLenum = 0x5;
 const ROW_LENGTH: GLint = 0x10;
 const Y_UP: GLint = 0x11;
 const WIDTH: GLint = 0x20;
@@ -40,90 +39,6 @@ const CORE_PROFILE: GLint = 0x34;
 const COMPAT_PROFILE: GLint = 0x35;
 const MAJOR_VERSION: GLint = 0x36;
 const MINOR_VERSION: GLint = 0x37;
-
-/// The program's image.
-#[derive(Clone, Copy)]
-struct Canvas {
-    address: usize,
-    size: Size,
-    format: GLenum,
-    kind: GLenum,
-    /// In pixels; 0 for the width.
-    row_length: usize,
-    y_up: bool,
-}
-
-impl Canvas {
-    /// For each component of a pixel, its place in RGBA.
-    fn order(format: GLenum) -> Option<&'static [usize]> {
-        Some(match format {
-            gl::RGBA => &[0, 1, 2, 3],
-            BGRA => &[2, 1, 0, 3],
-            ARGB => &[3, 0, 1, 2],
-            gl::RGB | RGB_565 => &[0, 1, 2],
-            BGR => &[2, 1, 0],
-            _ => return None,
-        })
-    }
-
-    fn bytes_a_pixel(&self) -> Option<usize> {
-        let component = match (self.format, self.kind) {
-            (RGB_565, kind) => return (kind == gl::UNSIGNED_SHORT_5_6_5).then_some(2),
-            (_, gl::UNSIGNED_BYTE) => 1,
-            (_, gl::UNSIGNED_SHORT) => 2,
-            (_, gl::FLOAT) => 4,
-            _ => return None,
-        };
-        Some(Self::order(self.format)?.len() * component)
-    }
-
-    fn store_row(&self, from: &[u32], to: &mut [u8]) {
-        if (self.format, self.kind) == (gl::RGBA, gl::UNSIGNED_BYTE) {
-            return to.copy_from_slice(bytemuck::cast_slice(from));
-        }
-        let order = Self::order(self.format).unwrap_or_default();
-        let components = from.iter().flat_map(|pixel| order.iter().map(|&place| pixel.to_le_bytes()[place]));
-        match self.kind {
-            gl::UNSIGNED_BYTE => to.iter_mut().zip(components).for_each(|(to, value)| *to = value),
-            gl::UNSIGNED_SHORT => to.chunks_mut(2).zip(components).for_each(|(to, value)| to.fill(value)),
-            gl::FLOAT => to.chunks_mut(4).zip(components).for_each(|(to, value)| {
-                to.copy_from_slice(&(f32::from(value) / 255.0).to_ne_bytes());
-            }),
-            _ => to.chunks_mut(2).zip(from).for_each(|(to, pixel)| {
-                let [red, green, blue, _] = pixel.to_le_bytes().map(u16::from);
-                let narrow = |value: u16, most: u16| (value * most + 127) / 255;
-                to.copy_from_slice(
-                    &(narrow(red, 31) << 11 | narrow(green, 63) << 5 | narrow(blue, 31)).to_ne_bytes(),
-                );
-            }),
-        }
-    }
-}
-
-impl Output for Arc<Mutex<Canvas>> {
-    fn size(&mut self) -> Option<Size> {
-        Some(self.lock().size)
-    }
-
-    fn present(&mut self, image: &Image) -> Option<Size> {
-        let canvas = *self.lock();
-        let (width, height) = (canvas.size.width as usize, canvas.size.height as usize);
-        let pixel = canvas.bytes_a_pixel()?;
-        let stride = pixel * if canvas.row_length == 0 { width } else { canvas.row_length };
-        // The two differ only if there was no memory to follow a new size.
-        if (image.extent().width, image.extent().height) == (canvas.size.width, canvas.size.height) {
-            pixels::read_rows(image, |from_top, row| {
-                let y = if canvas.y_up { height - 1 - from_top } else { from_top };
-                // SAFETY: the program gave us an image of this size, for as long as it is current.
-                let to = unsafe {
-                    std::slice::from_raw_parts_mut((canvas.address + y * stride) as *mut u8, width * pixel)
-                };
-                canvas.store_row(row, to);
-            });
-        }
-        None
-    }
-}
 
 struct OsMesaContext {
     slot: Arc<ContextSlot>,

@@ -1,0 +1,223 @@
+// GLX, judged by what reaches the X server.
+
+#define GLX_GLXEXT_PROTOTYPES
+#include <pthread.h>
+
+#include "window.h"
+
+#include <GL/glx.h>
+
+#define CHECK_X_ERROR(call, code) (last_error = 0, (void)(call), CHECK_EQ(last_error, code))
+
+static int last_error;
+
+static int note_error(Display *on, XErrorEvent *event) {
+    (void)on;
+    last_error = event->error_code;
+    return 0;
+}
+
+static GLXFBConfig choose(Display *on, Bool double_buffered) {
+    int count;
+    GLXFBConfig *configs = glXChooseFBConfig(on, 0, (int[]){GLX_DOUBLEBUFFER, double_buffered, None}, &count);
+    GLXFBConfig best = configs[0];
+    XFree(configs);
+    return best;
+}
+
+static GLXContext create_context(Display *on, GLXFBConfig config) {
+    return glXCreateNewContext(on, config, GLX_RGBA_TYPE, NULL, True);
+}
+
+static Window current_window(Display *on, Bool double_buffered, int x) {
+    GLXFBConfig config = choose(on, double_buffered);
+    Window window = open_window(on, glXGetVisualFromFBConfig(on, config), x);
+    GLXContext context = create_context(on, config);
+    CHECK(glXMakeCurrent(on, window, context));
+    glXDestroyContext(on, context);  // It lives on while it is current.
+    return window;
+}
+
+TEST(a_frame_is_shown_upright_at_the_swap) {
+    Window window = current_window(display, True, 0);
+    fill_with_x(window, 0x101010);
+    clear_to(0x2040ff);
+    glEnable(GL_SCISSOR_TEST);
+    glScissor(0, SIZE - 1, 1, 1);
+    clear_to(0xff8000);
+    glFinish();
+    CHECK_SHOWN(window, 0, 0, 0x101010);
+    glXSwapBuffers(display, window);
+    CHECK_SHOWN(window, 0, 0, 0xff8000);
+    CHECK_SHOWN(window, 0, SIZE - 1, 0x2040ff);
+}
+
+TEST(a_single_buffer_is_shown_at_a_flush) {
+    Window window = current_window(display, False, 0);
+    clear_to(0x123456);
+    glFlush();
+    CHECK_SHOWN(window, 9, 9, 0x123456);
+}
+
+TEST(a_new_viewport_takes_a_resize_at_once) {
+    Window window = current_window(display, True, 0);
+    glXSwapBuffers(display, window);
+    for (int side = 100; side < 400; side += 100) {
+        XResizeWindow(display, window, side, side);
+        glViewport(0, 0, side, side);
+        for (int frame = 0; frame < 3; frame++) {
+            clear_to(side + frame);
+            glXSwapBuffers(display, window);
+            CHECK_SHOWN(window, side - 1, side - 1, side + frame);
+        }
+    }
+}
+
+TEST(without_a_viewport_the_buffers_follow_in_two_frames) {
+    Window window = current_window(display, True, 0);
+    XResizeWindow(display, window, 200, 150);
+    for (int frame = 0; frame < 3; frame++) {
+        clear_to(0x00ff00 + frame);
+        glXSwapBuffers(display, window);
+    }
+    CHECK_SHOWN(window, 199, 149, 0x00ff02);
+}
+
+TEST(swapping_a_destroyed_window_is_harmless) {
+    Window window = current_window(display, True, 0);
+    glXSwapBuffers(display, window);
+    XDestroyWindow(display, window);
+    for (int frame = 0; frame < 3; frame++) {
+        clear_to(0xff0000);
+        CHECK_PIXEL(0, 0, 255, 0, 0, 255);
+        glXSwapBuffers(display, window);
+        XSync(display, False);  // The default handler would exit.
+    }
+}
+
+TEST(a_pixmap_holds_the_drawing_of_both_sides) {
+    GLXFBConfig config = choose(display, False);
+    Pixmap pixmap = XCreatePixmap(display, DefaultRootWindow(display), SIZE, SIZE, 24);
+    GLXPixmap drawable = glXCreatePixmap(display, config, pixmap, NULL);
+    CHECK(glXMakeCurrent(display, drawable, create_context(display, config)));
+    fill_with_x(pixmap, 0x0000ff);
+    glXWaitX();
+    glEnable(GL_SCISSOR_TEST);
+    glScissor(0, 0, 1, 1);
+    clear_to(0xff0000);
+    glXWaitGL();
+    CHECK_SHOWN(pixmap, 0, SIZE - 1, 0xff0000);
+    CHECK_SHOWN(pixmap, 1, SIZE - 1, 0x0000ff);
+}
+
+TEST(a_pixmap_binds_as_a_texture) {
+    Pixmap pixmap = XCreatePixmap(display, DefaultRootWindow(display), SIZE, SIZE, 24);
+    fill_with_x(pixmap, 0x336699);
+    int format[] = {GLX_TEXTURE_FORMAT_EXT, GLX_TEXTURE_FORMAT_RGB_EXT, None};
+    glXBindTexImageEXT(display, glXCreatePixmap(display, choose(display, False), pixmap, format), GLX_FRONT_LEFT_EXT, NULL);
+    static GLubyte texels[SIZE][SIZE][4];
+    glGetTexImage(GL_TEXTURE_2D, 0, GL_RGBA, GL_UNSIGNED_BYTE, texels);
+    CHECK(!memcmp(texels[5][7], "\x33\x66\x99\xff", 4));
+}
+
+TEST(drawing_and_reading_can_use_different_drawables) {
+    GLXFBConfig config = choose(display, False);
+    int size[] = {GLX_PBUFFER_WIDTH, 8, GLX_PBUFFER_HEIGHT, 8, None};
+    GLXPbuffer first = glXCreatePbuffer(display, config, size), second = glXCreatePbuffer(display, config, size);
+    GLXContext context = create_context(display, config);
+    glXMakeCurrent(display, first, context);
+    clear_to(0xff0000);
+    glXMakeContextCurrent(display, second, first, context);
+    clear_to(0x00ff00);
+    CHECK_PIXEL(7, 7, 255, 0, 0, 255);
+    CHECK(glXGetCurrentDrawable() == second && glXGetCurrentReadDrawable() == first);
+}
+
+static GLXContext create_version(int major, int minor, int profile) {
+    int list[] = {GLX_CONTEXT_MAJOR_VERSION_ARB, major, GLX_CONTEXT_MINOR_VERSION_ARB, minor,
+                  GLX_CONTEXT_PROFILE_MASK_ARB, profile, None};
+    return glXCreateContextAttribsARB(display, choose(display, True), NULL, True, list);
+}
+
+TEST(each_profile_can_be_asked_for) {
+    CHECK(glXMakeCurrent(display, None, create_version(3, 3, GLX_CONTEXT_CORE_PROFILE_BIT_ARB)));
+    CHECK_INTEGER(GL_CONTEXT_PROFILE_MASK, GL_CONTEXT_CORE_PROFILE_BIT);
+    CHECK_EQ(glCheckFramebufferStatus(GL_FRAMEBUFFER), GL_FRAMEBUFFER_UNDEFINED);
+    CHECK(glXMakeCurrent(display, None, create_version(3, 3, GLX_CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB)));
+    CHECK_INTEGER(GL_CONTEXT_PROFILE_MASK, GL_CONTEXT_COMPATIBILITY_PROFILE_BIT);
+    CHECK(glXMakeCurrent(display, None, create_version(2, 0, GLX_CONTEXT_ES_PROFILE_BIT_EXT)));
+    CHECK(strstr((const char *)glGetString(GL_VERSION), "OpenGL ES 3.0"));
+}
+
+static void *make_current_elsewhere(void *context) {
+    glXMakeCurrent(display, None, context);
+    return NULL;
+}
+
+TEST(errors_reach_the_programs_handler) {
+    enum { BAD_CONTEXT = 0, BAD_DRAWABLE = 2, BAD_FB_CONFIG = 9, BAD_PBUFFER = 10 };
+    int first_error;
+    CHECK(glXQueryExtension(display, &first_error, NULL));
+    Window window = current_window(display, True, 0);
+    GLXContext context = create_context(display, choose(display, True));
+    XErrorHandler before = XSetErrorHandler(note_error);
+    CHECK_X_ERROR(create_version(4, 6, GLX_CONTEXT_CORE_PROFILE_BIT_ARB), first_error + BAD_FB_CONFIG);
+    CHECK_X_ERROR(create_version(2, 7, GLX_CONTEXT_CORE_PROFILE_BIT_ARB), BadMatch);
+    CHECK_X_ERROR(glXMakeCurrent(display, window, (GLXContext)&window), first_error + BAD_CONTEXT);
+    CHECK_X_ERROR(glXMakeCurrent(display, window + 1000, context), first_error + BAD_DRAWABLE);
+    CHECK_X_ERROR(glXDestroyPbuffer(display, window), first_error + BAD_PBUFFER);
+    CHECK_X_ERROR(glXSwapIntervalEXT(display, window, -1), BadValue);
+    CHECK(glXGetCurrentDrawable() == window);
+
+    glXMakeCurrent(display, window, context);
+    pthread_t thread;
+    CHECK_X_ERROR((pthread_create(&thread, NULL, make_current_elsewhere, context), pthread_join(thread, NULL)), BadAccess);
+    CHECK(XSetErrorHandler(before) == note_error);
+}
+
+struct Painter {
+    Display *display;
+    int x;
+    Window window;
+};
+
+static void *paint_frames(void *argument) {
+    struct Painter *painter = argument;
+    painter->window = current_window(painter->display, True, painter->x);
+    for (int frame = 0; frame <= 20; frame++) {
+        clear_to(frame << 16 | painter->x);
+        glXSwapBuffers(painter->display, painter->window);
+    }
+    XSync(painter->display, False);
+    return NULL;
+}
+
+TEST(threads_draw_at_once_on_shared_and_separate_displays) {
+    struct Painter painters[] = {{display, 0, 0}, {display, SIZE, 0}, {XOpenDisplay(NULL), 2 * SIZE, 0}};
+    pthread_t threads[3];
+    for (int i = 0; i < 3; i++) pthread_create(&threads[i], NULL, paint_frames, &painters[i]);
+    for (int i = 0; i < 3; i++) pthread_join(threads[i], NULL);
+    for (int i = 0; i < 3; i++) CHECK_SHOWN(painters[i].window, 1, 1, 20 << 16 | painters[i].x);
+    XCloseDisplay(painters[2].display);
+}
+
+TEST(closing_a_display_releases_its_context) {
+    for (int round = 0; round < 3; round++) {
+        Display *other = XOpenDisplay(NULL);
+        glXSwapBuffers(other, current_window(other, True, 0));
+        XCloseDisplay(other);
+        CHECK(!glXGetCurrentContext());
+    }
+}
+
+TEST(an_x_font_becomes_lists) {
+    current_window(display, True, 0);
+    XFontStruct *font = XLoadQueryFont(display, "fixed");
+    glXUseXFont(font->fid, 'H', 1, 100);
+    clear_to(0);
+    glWindowPos2i(0, 0);
+    glCallList(100);
+    CHECK_INTEGER(GL_CURRENT_RASTER_POSITION, XTextWidth(font, "H", 1));
+    CHECK_PIXEL(0, 1, 255, 255, 255, 255);
+    CHECK_PIXEL(2, 1, 0, 0, 0, 255);
+}
