@@ -1,29 +1,37 @@
 # make              the library in target/lib, and the launcher in target/bin
+# make demo         the examples: in a window, or as PNG files when there is no display
 # make test         every test
 # make lint         formatting, clippy, ruff and mypy
 # make bench        speed beside llvmpipe
 # make conformance  piglit (2 GB to install); SETS="vertex gl33" chooses among conformance/sets,
 #                   and SAMPLE=100 runs that many tests of each
+# make install      under PREFIX (and DESTDIR); `make uninstall` takes it away
+# make dist         a tarball and a .deb in target/dist
 # make header       include/vertigl.h, after a change to an entry point
 #
 # Each installs the Debian packages that it needs. PROFILE=dev builds faster and runs far slower.
 
 PROFILE = release
+PREFIX = /usr/local
+DIST = target/dist
 SETS = vertex gl33 glsl es winsys
 
 BUILD_PACKAGES = rust gcc libc6-dev
-MESA_PACKAGES = libgl-dev libx11-dev libgl1-mesa-dri xvfb xauth mesa-utils python3
-TEST_PACKAGES = $(MESA_PACKAGES) g++ libegl-dev
+EXAMPLE_PACKAGES = libgl-dev libx11-dev libx11-xcb1
+MESA_PACKAGES = $(EXAMPLE_PACKAGES) libgl1-mesa-dri xvfb xauth mesa-utils python3
+TEST_PACKAGES = $(MESA_PACKAGES) g++ git cmake pkgconf libegl-dev libgles2 libopengl0 weston
 BENCH_PACKAGES = $(MESA_PACKAGES) glmark2-x11 time
 CONFORMANCE_PACKAGES = $(MESA_PACKAGES) piglit libegl-mesa0
 
 BUILD = cargo build --locked --profile $(PROFILE)
 BUILT = target/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 LIBRARY = target/lib/libGL.so.1
+VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+EXAMPLES = $(patsubst examples_c/%.c,target/examples/%,$(wildcard examples_c/*.c))
 VENV = target/venv
 PYTHON_TOOLS = $(shell git grep -Il '^.!/usr/bin/env python3' -- ':!tests')
 
-.PHONY: all test lint bench conformance header clean FORCE
+.PHONY: all examples example-packages demo test lint bench conformance install uninstall dist header clean FORCE
 
 all:
 	@tools/need $(BUILD_PACKAGES)
@@ -31,10 +39,25 @@ all:
 	@packaging/lay-out-library $(BUILT)/libvertigl.so target/lib
 	@install -D $(BUILT)/vertigl target/bin/vertigl
 
-test: all target/vertigl.h
+examples: $(EXAMPLES)
+
+example-packages: all
+	@tools/need $(EXAMPLE_PACKAGES)
+
+# Without the rpath, they would get the system's libGL.so.1 when they run.
+target/examples/%: examples_c/%.c $(wildcard examples_c/support/*) include/vertigl.h | example-packages
+	@mkdir -p $(@D)
+	$(CC) -std=c99 -O2 -Wall -Wextra -Werror -Iinclude -o $@ $(filter %.c,$^) \
+	    -Ltarget/lib -Wl,-rpath,'$$ORIGIN/../lib' -lGL -lX11 -lm
+
+demo: examples
+	@for example in $(EXAMPLES); do $$example 3 || exit; done
+
+test: examples target/vertigl.h $(VENV)/ready
 	@tools/need $(TEST_PACKAGES)
 	@diff -u include/vertigl.h target/vertigl.h || { echo "vertigl.h is stale: run 'make header'"; false; }
 	cargo test --locked --workspace --no-fail-fast
+	$(VENV)/bin/pytest -q tests/system
 
 lint: $(VENV)/ready
 	@tools/need $(BUILD_PACKAGES)
@@ -54,6 +77,17 @@ conformance: all
 	@tools/need $(CONFORMANCE_PACKAGES)
 	conformance/run --lib $(LIBRARY) --expect conformance/expected-failures.tsv --timeout 120 \
 	    $(if $(SAMPLE),--sample $(SAMPLE)) $(SETS:%=conformance/sets/%.tsv)
+
+# Root may have no cargo, and should not own the build: `make && sudo make install` does not build again.
+install: $(if $(and $(SUDO_USER),$(wildcard $(LIBRARY))),,all)
+	packaging/install "$(DESTDIR)$(PREFIX)" $(VERSION)
+
+uninstall:
+	cd "$(DESTDIR)$(PREFIX)" && rm -rf bin/vertigl include/vertigl.h lib/vertigl lib/libGLX_vertigl.so.0 \
+	    lib/cmake/vertigl lib/pkgconfig/vertigl.pc share/doc/vertigl
+
+dist: all
+	@packaging/dist "$(DIST)" $(VERSION)
 
 header: target/vertigl.h
 	cp $< include/vertigl.h
