@@ -140,10 +140,12 @@ impl Binner<'_> {
 
 /// Going along the major axis from `point`, where the first pixel begins whose diamond is yet to be
 /// left. OpenGL 4.6, section 14.5.1, settles ties by moving the point a hair down and to the left.
+/// As on GPUs, the tips along the axis lie outside, so a line between pixel edges covers just those pixels.
 fn next_pixel_boundary(point: [i32; 2], major: usize, forwards: bool) -> i32 {
     let pixel = point.map(|at| (at - 1) >> SUBPIXEL_BITS << SUBPIXEL_BITS);
     let offset = [0, 1].map(|axis| point[axis] - pixel[axis] - PIXEL / 2);
-    let in_diamond = offset[0].abs() + offset[1].abs() < PIXEL / 2 + i32::from(offset[0] > 0);
+    let wins_ties = offset[0] > 0 && offset[1 - major] != 0;
+    let in_diamond = offset[0].abs() + offset[1].abs() < PIXEL / 2 + i32::from(wins_ties);
     let has_left = !in_diamond && (offset[major] > 0) == forwards;
     pixel[major] + if has_left == forwards { PIXEL } else { 0 }
 }
@@ -157,6 +159,14 @@ mod tests {
         let centre = [3 * PIXEL + PIXEL / 2, PIXEL / 2];
         assert_eq!(next_pixel_boundary(centre, 0, true), 3 * PIXEL);
         assert_eq!(next_pixel_boundary(centre, 0, false), 4 * PIXEL);
+    }
+
+    #[test]
+    fn a_line_through_the_centres_ends_at_the_pixel_edge_that_it_names() {
+        for forwards in [false, true] {
+            assert_eq!(next_pixel_boundary([3 * PIXEL, PIXEL / 2], 0, forwards), 3 * PIXEL);
+            assert_eq!(next_pixel_boundary([PIXEL / 2, 3 * PIXEL], 1, forwards), 3 * PIXEL);
+        }
     }
 
     #[test]
