@@ -88,10 +88,11 @@ fn integer_power(x: Float, exponent: u32) -> Float {
     })
 }
 
+/// What `PI` lacks.
+const PI_REST: f32 = -8.742278e-8;
+
 /// The angle less the nearest multiple of pi, and a sign bit that is set if the multiple is odd.
 fn half_turns(x: Float) -> (Float, Int) {
-    /// What `PI` lacks.
-    const PI_REST: f32 = -8.742278e-8;
     let rounded = x.mul_add(FRAC_1_PI, ROUNDER);
     let turns = rounded - ROUNDER;
     (turns.mul_add(-PI_REST, turns.mul_add(-PI, x)), rounded.bits() << 31)
@@ -117,10 +118,10 @@ pub fn cos(x: Float) -> Float {
     flip(cos_near_zero(angle), sign).clamp(-1.0, 1.0)
 }
 
-/// The quotient of [`sin`] and [`cos`].
+/// The cosine is the sine of the distance to the pole, which stays precise as that nears zero.
 pub fn tan(x: Float) -> Float {
     let (angle, _) = half_turns(x);
-    sin_near_zero(angle) / cos_near_zero(angle)
+    sin_near_zero(angle) / sin_near_zero(FRAC_PI_2 - angle.abs() + PI_REST / 2.0)
 }
 
 /// The arcsine of `|x|` up to a half. Beyond that, half its arccosine.
