@@ -30,7 +30,9 @@ impl Feature {
     pub const PRECISION: Self = Self::since(130, 100);
     pub const DOUBLES: Self = Self::V400.or(Extension::Fp64).or(Extension::VertexAttrib64);
     pub const PACK_420: Self = Self::desktop(420).or(Extension::Pack420);
-    pub const ARRAYS_OF_ARRAYS: Self = Self::desktop(430).or(Extension::ArraysOfArrays);
+    pub const ARRAYS_OF_ARRAYS: Self = Self::desktop(430);
+    pub const CLIP_DISTANCES: Self = Self::desktop(130).or(Extension::EsClipDistance);
+    pub const ENHANCED_LAYOUTS: Self = Self::desktop(440);
     pub const UNIFORM_BLOCKS: Self = Self::since(140, 300).or(Extension::UniformBufferObject);
     pub const LOCATIONS: Self = Self::since(330, 300).or(Extension::ExplicitAttribLocation);
     pub const COORD_CONVENTIONS: Self = Self::desktop(150).or(Extension::FragmentCoordConventions);

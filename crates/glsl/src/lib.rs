@@ -17,13 +17,16 @@ mod operations;
 mod options;
 mod parse;
 mod preprocess;
+pub mod standalone;
 pub mod types;
 
 use std::sync::Arc;
 
 use vertigl_ir::shader::Stage;
 
-pub use options::{Api, Extension, Extensions, Limits, Options, Version};
+use options::Extensions;
+pub use options::{Api, Extension, Limits, Options, Version};
+pub use preprocess::text::join;
 
 /// What compiling one shader object gives.
 #[derive(Clone, Debug, Default)]

@@ -60,7 +60,6 @@ macro_rules! extensions {
 }
 
 extensions! {
-    ArraysOfArrays "GL_ARB_arrays_of_arrays" false,
     Compatibility "GL_ARB_compatibility" false,
     DrawBuffers "GL_ARB_draw_buffers" false,
     DrawInstanced "GL_ARB_draw_instanced" false,
@@ -80,12 +79,12 @@ extensions! {
     ExtDrawInstanced "GL_EXT_draw_instanced" false,
     TextureArray "GL_EXT_texture_array" false,
     EsBlendFuncExtended "GL_EXT_blend_func_extended" true,
+    EsClipDistance "GL_APPLE_clip_distance" true,
     EsDrawBuffers "GL_EXT_draw_buffers" true,
     EsFragDepth "GL_EXT_frag_depth" true,
     EsTextureLod "GL_EXT_shader_texture_lod" true,
     EsShadowSamplers "GL_EXT_shadow_samplers" true,
     EsStandardDerivatives "GL_OES_standard_derivatives" true,
-    EsTexture3d "GL_OES_texture_3D" true,
 }
 
 /// A set of [`Extension`]s.
@@ -94,7 +93,6 @@ pub struct Extensions(u64);
 
 impl Extensions {
     pub const NONE: Self = Self(0);
-    pub const ALL: Self = Self((1 << Extension::ALL.len()) - 1);
 
     pub const fn contains(self, extension: Extension) -> bool {
         self.0 >> extension as u32 & 1 != 0
@@ -110,11 +108,6 @@ impl Extensions {
 
     pub const fn without(self, extension: Extension) -> Self {
         Self(self.0 & !(1 << extension as u32))
-    }
-
-    /// The extensions whose names a context advertises.
-    pub fn advertised(has: impl Fn(&str) -> bool) -> Self {
-        Extension::ALL.iter().filter(|e| has(e.name())).fold(Self::NONE, |set, &e| set.with(e))
     }
 }
 
@@ -172,22 +165,13 @@ impl Limits {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
     pub api: Api,
-    /// The highest desktop version, such as 330. An ES context takes none.
+    /// The highest desktop version, such as 330. An ES context takes none; all take those of ES.
     pub max_version: u16,
-    /// The highest ES version, 100 or 300, which desktop contexts take too.
-    pub max_es_version: u16,
-    pub extensions: Extensions,
     pub limits: Limits,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self {
-            api: Api::Compatibility,
-            max_version: 330,
-            max_es_version: 300,
-            extensions: Extensions::ALL,
-            limits: Limits::DEFAULT,
-        }
+        Self { api: Api::Compatibility, max_version: 330, limits: Limits::DEFAULT }
     }
 }

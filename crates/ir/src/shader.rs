@@ -131,6 +131,9 @@ pub struct Interface {
     pub inputs: Vec<Input>,
     /// The varyings that a vertex or geometry shader may write.
     pub outputs: Vec<Varying>,
+    /// Without `gl_ClipVertex`, user planes clip as in fixed function. GLSL 1.30 ended that: there
+    /// they apply to `gl_Position` as they are.
+    pub projects_clip_planes: bool,
     pub system_values: Vec<SystemValue>,
     /// The size of the stage's own uniform storage.
     pub uniform_words: usize,
@@ -213,6 +216,8 @@ pub enum TextureOp<'b> {
         lod: Lod<'b>,
         reference: Option<Float<'b>>,
         offset: [i32; 3],
+        /// The shader takes a comparison as one number, which a swizzle must not move to alpha alone.
+        is_scalar: bool,
     },
     /// `level` is the sample's number in a multisample texture. Offsets are already added.
     Fetch {

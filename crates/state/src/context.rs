@@ -136,9 +136,7 @@ impl Context {
             legacy::flush_vertices(self);
         }
         self.renderer.flush();
-        if let Some(warning) = vertigl_pipeline::take_warning() {
-            debug::warn(format_args!("{warning}"));
-        }
+        debug::show_renderer_warnings();
     }
 
     /// `glFlush` and `glFinish`.

@@ -42,6 +42,7 @@ const ALL: Feature = Feature::ALWAYS;
 const V120: Feature = Feature::V120;
 const V130: Feature = Feature::V130;
 const V400: Feature = Feature::V400;
+const V450: Feature = Feature::desktop(450);
 const DOUBLES: Feature = Feature::DOUBLES;
 const BITS: Feature = Feature::since(330, 300).or(Extension::BitEncoding);
 const PACK_4: Feature = V400.or(Extension::Packing);
@@ -95,7 +96,7 @@ fn rows(name: &str) -> Option<(Intrinsic, &'static [Row])> {
         "max" => Max, ("ggg vvs", FD, ALL), ("ggg vvs", IU, V130);
         "clamp" => Clamp, ("gggg vvss", FD, ALL), ("gggg vvss", IU, V130);
         "mix" => Mix, ("gggg vvvs", FD, ALL), ("gggb", FD, V130),
-            ("gggb", &[Kind::Int, Kind::Uint, Kind::Bool], Feature::desktop(450));
+            ("gggb", &[Kind::Int, Kind::Uint, Kind::Bool], V450);
         "step" => Step, ("ggg vsv", FD, ALL);
         "smoothstep" => SmoothStep, ("gggg vssv", FD, ALL);
         "isnan" => IsNan, ("bg", FD, V130);
@@ -154,6 +155,9 @@ fn rows(name: &str) -> Option<(Intrinsic, &'static [Row])> {
         "dFdx" => Dfdx, ("gg", F, DERIVATIVES);
         "dFdy" => Dfdy, ("gg", F, DERIVATIVES);
         "fwidth" => Fwidth, ("gg", F, DERIVATIVES);
+        "dFdxFine" | "dFdxCoarse" => Dfdx, ("gg", F, V450);
+        "dFdyFine" | "dFdyCoarse" => Dfdy, ("gg", F, V450);
+        "fwidthFine" | "fwidthCoarse" => Fwidth, ("gg", F, V450);
         "noise1" => Noise, ("sg", F, Feature::DESKTOP);
         "noise2" => Noise, ("2g", F, Feature::DESKTOP);
         "noise3" => Noise, ("3g", F, Feature::DESKTOP);

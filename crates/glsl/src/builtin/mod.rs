@@ -3,5 +3,6 @@
 
 pub mod functions;
 pub mod textures;
+pub mod unsupported;
 pub mod variables;
 pub mod words;

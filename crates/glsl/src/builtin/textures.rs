@@ -72,8 +72,7 @@ fn has_legacy_function(
 ) -> bool {
     let enabled = |extension| dialect.extensions.contains(extension);
     let has_target = match target {
-        TextureTarget::D1 => !dialect.version.es,
-        TextureTarget::D3 => dialect.has(Feature::DESKTOP.or(Extension::EsTexture3d)),
+        TextureTarget::D1 | TextureTarget::D3 => !dialect.version.es,
         TextureTarget::Rectangle => dialect.has(Feature::desktop(140).or(Extension::TextureRectangle)),
         TextureTarget::D1Array | TextureTarget::D2Array => enabled(Extension::TextureArray),
         _ => true,

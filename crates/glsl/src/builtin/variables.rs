@@ -31,7 +31,7 @@ pub fn per_vertex(name: &str, dialect: &Dialect) -> Option<(Type, Varying)> {
     Some(match name {
         "gl_Position" => (VEC4, Varying::POSITION),
         "gl_PointSize" => (Type::FLOAT, Varying::POINT_SIZE),
-        "gl_ClipDistance" if dialect.has(Feature::desktop(130)) => {
+        "gl_ClipDistance" if dialect.has(Feature::CLIP_DISTANCES) => {
             (Type::FLOAT.array(0), Varying::CLIP_DISTANCE)
         }
         _ if !dialect.compatibility => return None,
@@ -113,7 +113,9 @@ fn fragment_variable(name: &str, dialect: &Dialect, limits: &Limits) -> Option<V
         "gl_FrontFacing" => system(Type::BOOL, SystemValue::FrontFacing),
         "gl_PointCoord" => system(Type::vector(Kind::Float, 2), SystemValue::PointCoord(0)),
         "gl_PrimitiveID" if dialect.has(Feature::desktop(150)) => system(Type::INT, SystemValue::PrimitiveId),
-        "gl_ClipDistance" | "gl_TexCoord" | "gl_FogFragCoord" => input(per_vertex(name, dialect)?),
+        "gl_ClipDistance" | "gl_TexCoord" | "gl_FogFragCoord" if !dialect.version.es => {
+            input(per_vertex(name, dialect)?)
+        }
         "gl_Color" => input(per_vertex("gl_FrontColor", dialect)?),
         "gl_SecondaryColor" => input(per_vertex("gl_FrontSecondaryColor", dialect)?),
         "gl_FragColor" if has_frag_color => (VEC4, Storage::Out, BuiltIn::FragColor { index: 0 }),
@@ -212,7 +214,7 @@ pub fn constant(name: &str, dialect: &Dialect, limits: &Limits) -> Option<u32> {
         "MaxVertexOutputVectors" | "MaxFragmentInputVectors" => (limits.stage_components / 4, ES_300),
         "MinProgramTexelOffset" => (limits.min_texel_offset as u32, Feature::V130),
         "MaxProgramTexelOffset" => (limits.max_texel_offset as u32, Feature::V130),
-        "MaxClipDistances" => (limits.clip_distances, V130),
+        "MaxClipDistances" => (limits.clip_distances, Feature::CLIP_DISTANCES),
         "MaxVertexOutputComponents"
         | "MaxGeometryInputComponents"
         | "MaxGeometryOutputComponents"

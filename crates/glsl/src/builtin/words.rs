@@ -37,6 +37,7 @@ pub fn classify(word: &str, dialect: &Dialect) -> Word {
         "smooth" | "case" => (Word::Keyword, Feature::V130, UNRESERVED),
         "noperspective" => (Word::Keyword, Feature::desktop(130), Feature::V130),
         "switch" | "default" => (Word::Keyword, Feature::V130, Feature::ALWAYS),
+        "precise" => (Word::Keyword, Feature::V400, UNRESERVED),
         "layout" => (Word::Keyword, LAYOUT, UNRESERVED),
         "asm" | "class" | "union" | "enum" | "typedef" | "template" | "this" | "goto" | "inline"
         | "noinline" | "volatile" | "public" | "static" | "extern" | "external" | "interface" | "long"
@@ -49,7 +50,6 @@ pub fn classify(word: &str, dialect: &Dialect) -> Word {
         "superp" => return reserved(Feature::PRECISION),
         "common" | "partition" | "active" | "filter" => return reserved(Feature::V130),
         "patch" | "sample" | "subroutine" => return reserved(Feature::since(400, 300)),
-        "precise" => return reserved(Feature::V400),
         "coherent" | "restrict" | "readonly" | "writeonly" | "resource" | "atomic_uint" => {
             return reserved(Feature::since(420, 300));
         }
@@ -102,7 +102,7 @@ fn sampler_availability(sampler: SamplerType) -> (Feature, Feature) {
         D1Array => (Feature::desktop(130).or(Extension::TextureArray), Feature::V130),
         D2Array => (Feature::V130.or(Extension::TextureArray), Feature::V130),
         D1 => (Feature::DESKTOP, Feature::ALWAYS),
-        D3 => (Feature::since(0, 300).or(Extension::EsTexture3d), Feature::ALWAYS),
+        D3 => (Feature::since(0, 300), Feature::ALWAYS),
         D2 if is_shadow => (Feature::since(0, 300).or(Extension::EsShadowSamplers), Feature::ALWAYS),
         Cube if is_shadow => (Feature::V130, Feature::V130),
         D2 | Cube => (Feature::ALWAYS, Feature::ALWAYS),

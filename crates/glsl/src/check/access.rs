@@ -4,7 +4,7 @@ use vertigl_ir::shader::Stage;
 
 use super::Checker;
 use super::scope::Symbol;
-use crate::builtin::variables;
+use crate::builtin::{unsupported, variables};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{BuiltIn, Effect, ExpressionId, Node, Storage, Usage, Variable};
@@ -25,6 +25,9 @@ impl<'s> Checker<'s> {
             }
             Some(Symbol::Struct(_) | Symbol::Function | Symbol::Block) => {
                 fail!(self.position, "`{name}` is not a variable")
+            }
+            None if name.starts_with("gl_") && self.is_unsupported(name) => {
+                Err(unsupported::error(self.position, name))
             }
             None if name.starts_with("gl_") => {
                 let (version, stage) =

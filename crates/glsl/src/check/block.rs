@@ -7,7 +7,7 @@ use super::variable::new_global;
 use super::{Checker, StorageWord, Written};
 use crate::diagnostic::{Position, Result, ensure};
 use crate::dialect::Feature;
-use crate::hir::{Block, Global, Member, Qualifiers, Storage, Variable};
+use crate::hir::{Block, Global, Member, Packing, Qualifiers, Storage, Variable};
 use crate::types::{Field, Type};
 
 /// A member of a block or a structure, as the source has it.
@@ -89,7 +89,8 @@ impl<'s> Checker<'s> {
             if has_instance {
                 self.require(Feature::since(150, 300), "a block's instance name")?;
             }
-            (other.packing, other.row_major, other.qualifiers.binding) = (None, None, None);
+            (other.packing, other.row_major) = (None, None);
+            (other.qualifiers.binding, other.qualifiers.align) = (None, None);
         } else {
             self.require(Feature::desktop(150), "an input or output block")?;
             ensure!(
@@ -97,6 +98,9 @@ impl<'s> Checker<'s> {
                 self.position,
                 "vertex inputs and fragment outputs cannot be blocks"
             );
+            if other.qualifiers.location.take().is_some() {
+                self.require(Feature::desktop(410), "a block's location")?;
+            }
         }
         let bare = Written { storage: written.storage, has_layout: written.has_layout, ..Written::default() };
         ensure!(other == bare, self.position, "a block cannot have this qualifier");
@@ -121,12 +125,25 @@ impl<'s> Checker<'s> {
             position,
             "the array `{name}` needs a size"
         );
-        ensure!(written.qualifiers.location.is_none(), position, "a block's member cannot have a location");
+        if written.qualifiers.location.is_some() {
+            ensure!(storage != Storage::Uniform, position, "a uniform block's member cannot have a location");
+            self.require(Feature::ENHANCED_LAYOUTS, "a member's location")?;
+        }
         let mut qualifiers = written.qualifiers;
         qualifiers.precision = self.precision(ty, qualifiers.precision)?;
         if storage == Storage::Uniform {
             qualifiers.row_major =
                 written.row_major.take().or(block.row_major).unwrap_or(self.default_row_major);
+            qualifiers.align = written.qualifiers.align.take().or(block.qualifiers.align);
+            if written.qualifiers.offset.take().or(qualifiers.align).is_some() {
+                let is_standard = block.packing.unwrap_or(self.default_packing) == Packing::Std140;
+                ensure!(is_standard, position, "offsets and alignments are for std140 blocks");
+                ensure!(
+                    qualifiers.align.is_none_or(u32::is_power_of_two),
+                    position,
+                    "an alignment must be a power of two"
+                );
+            }
         }
         self.check_qualifiers(&written, storage, ty)?;
         Ok(qualifiers)

@@ -5,7 +5,7 @@ use vertigl_ir::shader::Stage;
 
 use super::Checker;
 use super::scope::Symbol;
-use crate::builtin::{functions, textures};
+use crate::builtin::{functions, textures, unsupported};
 use crate::diagnostic::{Error, Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{
@@ -92,6 +92,9 @@ impl<'s> Checker<'s> {
 
     #[cold]
     fn call_error(&self, name: &str, arguments: &[ExpressionId], candidates: usize) -> Error {
+        if self.is_unsupported(name) && !self.overloads.contains_key(name) {
+            return unsupported::error(self.position, name);
+        }
         let types = arguments.iter().map(|&id| self.ty(id).to_string()).collect::<Vec<_>>().join(", ");
         let problem = match functions::feature(name) {
             _ if candidates > 0 => format!("the call `{name}({types})` fits several functions"),

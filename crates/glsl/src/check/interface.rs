@@ -29,6 +29,8 @@ pub struct Written<'s> {
     pub row_major: Option<bool>,
     pub primitive: Option<&'s str>,
     pub max_vertices: Option<u32>,
+    /// `depth_greater` or one of its kin, which only promise something.
+    pub has_depth_hint: bool,
 }
 
 impl Written<'_> {
@@ -58,6 +60,7 @@ impl Checker<'_> {
             | (StorageWord::Attribute, Stage::Vertex)
             | (StorageWord::Varying, Stage::Fragment) => Storage::In,
             (StorageWord::Out, _) | (StorageWord::Varying, Stage::Vertex) => Storage::Out,
+            (StorageWord::Varying, _) if self.dialect.compatibility => Storage::Out,
             (StorageWord::Attribute, _) => fail!(self.position, "only vertex shaders have attributes"),
             (StorageWord::Varying, _) => {
                 fail!(self.position, "a geometry shader says `in` or `out`, not `varying`")
@@ -163,8 +166,9 @@ impl Checker<'_> {
     }
 
     fn check_layout(&self, written: &Written<'_>, storage: Storage, ty: &Type) -> Result {
-        let Qualifiers { location, index, binding, .. } = written.qualifiers;
-        let is_block_layout = written.packing.is_some() || written.row_major.is_some();
+        let Qualifiers { location, index, binding, offset, align, .. } = written.qualifiers;
+        let is_block_layout =
+            written.packing.is_some() || written.row_major.is_some() || offset.or(align).is_some();
         ensure!(!is_block_layout, self.position, "this layout is for uniform blocks");
         ensure!(
             written.primitive.is_none() && written.max_vertices.is_none(),

@@ -21,6 +21,7 @@ use vertigl_ir::shader::Stage;
 pub use self::block::Declared;
 pub use self::interface::{StorageWord, Written};
 use self::scope::Scopes;
+use crate::builtin::unsupported;
 use crate::diagnostic::{Position, Result, ensure};
 use crate::dialect::{Dialect, Feature};
 use crate::hir::{
@@ -28,7 +29,7 @@ use crate::hir::{
 };
 use crate::operations::{self, Words};
 use crate::types::Type;
-use crate::{Limits, budget};
+use crate::{Extension, Limits, budget};
 
 pub struct Checker<'s> {
     pub module: Module,
@@ -70,6 +71,8 @@ impl<'s> Checker<'s> {
                 effects: Vec::new(),
                 geometry: GeometryLayout::default(),
                 all_invariant,
+                precise: false,
+                binds_outputs: dialect.has(Feature::only(Extension::EsBlendFuncExtended)),
                 per_vertex_outputs: None,
                 indexes_constants: false,
             },
@@ -101,6 +104,11 @@ impl<'s> Checker<'s> {
         Ok(())
     }
 
+    /// Whether a name that means nothing here would mean something in this version elsewhere.
+    pub fn is_unsupported(&self, name: &str) -> bool {
+        self.dialect.has(Feature::V400) && unsupported::is_known(name)
+    }
+
     pub fn finish(mut self) -> Result<Module> {
         self.check_fragment_outputs()?;
         self.note_whole_uses();
@@ -128,6 +136,13 @@ impl<'s> Checker<'s> {
 
     pub fn charge(&mut self, cost: usize) {
         self.cost = self.cost.saturating_add(u32::try_from(cost).unwrap_or(u32::MAX));
+    }
+
+    /// A value that nothing uses is still read.
+    pub fn charge_unused(&mut self, id: ExpressionId) {
+        if !matches!(self.module[id].node, Node::Assign { .. }) {
+            self.charge(self.ty(id).words());
+        }
     }
 
     pub fn ty(&self, id: ExpressionId) -> &Type {

@@ -129,6 +129,7 @@ impl Checker<'_> {
         if is_constant && !self.dialect.version.reaches(120, 300) {
             return right;
         }
+        self.charge_unused(left);
         self.charge(self.ty(right).words());
         self.push(self.ty(right).clone(), Node::Binary(Operator::Comma, left, right, span))
     }

@@ -139,6 +139,7 @@ impl<'s> Checker<'s> {
             Some(BuiltIn::Varying(varying)) if varying.within(Varying::FRONT_COLOR, 16).is_some() => {
                 self.require(Feature::V130, "redeclaring a built-in colour")?;
             }
+            Some(BuiltIn::FragDepth) => self.require(Feature::desktop(420), "redeclaring gl_FragDepth")?,
             Some(BuiltIn::System(SystemValue::FragCoord(_))) => {
                 self.require(Feature::COORD_CONVENTIONS, "redeclaring gl_FragCoord")?;
                 if global.redeclared {

@@ -54,6 +54,11 @@ impl<'s> Checker<'s> {
             self.position,
             "the array `{name}` needs a size"
         );
+        ensure!(
+            !written.has_depth_hint || name == "gl_FragDepth",
+            self.position,
+            "this layout is for gl_FragDepth"
+        );
         self.check_qualifiers(written, storage, &ty)?;
         if self.redeclare(name, &ty, storage, qualifiers)? {
             let Some(value) = value else { return Ok(None) };

@@ -27,6 +27,10 @@ pub struct Module {
     pub geometry: GeometryLayout,
     /// The source has `#pragma STDGL invariant(all)`.
     pub all_invariant: bool,
+    /// Something is declared `precise`, so no sum in the module fuses with a product.
+    pub precise: bool,
+    /// It enables EXT_blend_func_extended, under which outputs need no location in the shader.
+    pub binds_outputs: bool,
     /// The members of `out gl_PerVertex`, if the source redeclares it.
     pub per_vertex_outputs: Option<Vec<Varying>>,
     /// Some constant has an index that is not constant.
@@ -104,6 +108,9 @@ pub struct Qualifiers {
     pub binding: Option<u32>,
     /// For a uniform block's member, with the block's and the module's defaults applied.
     pub row_major: bool,
+    /// In bytes, for a uniform block's member. The block's alignment is applied.
+    pub offset: Option<u32>,
+    pub align: Option<u32>,
     pub origin_upper_left: bool,
     pub pixel_center_integer: bool,
 }

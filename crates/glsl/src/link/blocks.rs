@@ -8,9 +8,9 @@ use super::{
     BlockMember, MAX_UNIFORM_BLOCK_BYTES, MAX_UNIFORM_BLOCKS, Reflection, Result, Uniform, UniformBlock,
     stage_name,
 };
-use crate::hir::Packing;
+use crate::hir::{Member, Packing};
 use crate::lower::{BlockLayout, Home};
-use crate::types::{Kind, Type};
+use crate::types::{Field, Kind, Type};
 
 /// Arrays, matrices and structures are aligned to a `vec4` at least.
 const AGGREGATE_ALIGNMENT: u64 = 16;
@@ -23,9 +23,7 @@ pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) ->
     else {
         return Ok(());
     };
-    let members = fields(&global.ty).iter().zip(&block.members);
-    let laid =
-        Laid::structure(members.map(|(field, member)| Laid::new(&field.ty, member.qualifiers.row_major)));
+    let laid = Laid::block(fields(&global.ty), &block.members)?;
     if laid.bytes > MAX_UNIFORM_BLOCK_BYTES as u64 {
         fail!("uniform block `{}` is larger than {MAX_UNIFORM_BLOCK_BYTES} bytes", block.name);
     }
@@ -102,8 +100,35 @@ impl Laid {
                     alignment,
                 }
             }
-            _ => Self::structure(fields(ty).iter().map(|field| Self::new(&field.ty, row_major))),
+            _ => {
+                let mut record = Record::default();
+                for field in fields(ty) {
+                    record.push(Self::new(&field.ty, row_major), 1);
+                }
+                record.finish()
+            }
         }
+    }
+
+    /// A block's members may ask for later places than the rules give them (GLSL 4.60, section 4.4.5).
+    fn block(fields: &[Field], members: &[Member]) -> Result<Self> {
+        let mut record = Record::default();
+        for (field, Member { qualifiers, .. }) in fields.iter().zip(members) {
+            let member = Self::new(&field.ty, qualifiers.row_major);
+            if let Some(offset) = qualifiers.offset.map(u64::from) {
+                if offset < record.end || !offset.is_multiple_of(member.alignment) {
+                    fail!(
+                        "the offset of `{}` must be a multiple of {} from {} on",
+                        field.name,
+                        member.alignment,
+                        record.end
+                    );
+                }
+                record.end = offset;
+            }
+            record.push(member, qualifiers.align.map_or(1, u64::from));
+        }
+        Ok(record.finish())
     }
 
     fn vector(kind: Kind, length: u8) -> Self {
@@ -111,17 +136,31 @@ impl Laid {
         let alignment = component * u64::from(length.next_power_of_two());
         Self { layout: BlockLayout::Vector, bytes: component * u64::from(length), alignment }
     }
+}
 
-    fn structure(members: impl Iterator<Item = Self>) -> Self {
-        let (mut end, mut alignment) = (0_u64, AGGREGATE_ALIGNMENT);
-        let mut fields = Vec::new();
-        for member in members {
-            let offset = end.next_multiple_of(member.alignment);
-            fields.push((offset as u32, member.layout));
-            end = offset + member.bytes;
-            alignment = alignment.max(member.alignment);
+/// A structure or block that is being laid out.
+#[derive(Default)]
+struct Record {
+    fields: Vec<(u32, BlockLayout)>,
+    end: u64,
+    alignment: u64,
+}
+
+impl Record {
+    fn push(&mut self, member: Laid, least_alignment: u64) {
+        let offset = self.end.next_multiple_of(member.alignment.max(least_alignment));
+        self.fields.push((offset as u32, member.layout));
+        self.end = offset + member.bytes;
+        self.alignment = self.alignment.max(member.alignment);
+    }
+
+    fn finish(self) -> Laid {
+        let alignment = self.alignment.max(AGGREGATE_ALIGNMENT);
+        Laid {
+            layout: BlockLayout::Struct(self.fields),
+            bytes: self.end.next_multiple_of(alignment),
+            alignment,
         }
-        Self { layout: BlockLayout::Struct(fields), bytes: end.next_multiple_of(alignment), alignment }
     }
 }
 

@@ -198,7 +198,7 @@ pub fn match_stages(producer: &Unit, consumer: &Unit) -> Result<()> {
             (BuiltIn::System(SystemValue::PointCoord(0)), Varying::POINT_SIZE, "gl_PointSize"),
         ] {
             let kept = producer.built_in(BuiltIn::Varying(output)).filter(invariant).is_some()
-                || producer.modules.iter().any(|linked| linked.module.all_invariant);
+                || producer.is_all_invariant();
             if let Some(input) = consumer.built_in(input).filter(invariant).filter(|_| !kept) {
                 fail!("{} is invariant, but {output_name} is not", input.global.name);
             }

@@ -114,6 +114,7 @@ fn absorb_qualifiers(known: &mut Qualifiers, other: &Qualifiers, name: &str) -> 
         (known.interpolation.unwrap_or_default() != other.interpolation.unwrap_or_default(), "interpolation"),
         (known.centroid != other.centroid, "centroid"),
         (known.invariant != other.invariant, "invariant"),
+        ((known.offset, known.align) != (other.offset, other.align), "offset or align"),
     ];
     if let Some((_, qualifier)) = disagreements.iter().find(|entry| entry.0) {
         fail!("the declarations of `{name}` differ in their {qualifier} qualifiers");

@@ -111,14 +111,15 @@ pub fn attributes(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<Attribut
 pub fn outputs(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<FragmentOutput>> {
     let declared =
         || unit.variables.iter().enumerate().filter(|(_, variable)| variable.is_user(Storage::Out));
-    let must_be_placed = unit.version.es && declared().count() > 1;
+    let are_bound =
+        !options.bindings.outputs.is_empty() || unit.modules.iter().any(|linked| linked.module.binds_outputs);
+    let must_be_placed = unit.version.es && declared().count() > 1 && !are_bound;
     let mut requests = [Vec::new(), Vec::new()];
     for (variable, Variable { global, active, .. }) in declared() {
         let explicit =
             global.qualifiers.location.map(|location| (location, global.qualifiers.index.unwrap_or(0)));
         let place = explicit.or_else(|| bound(&options.bindings.outputs, global));
-        // Outputs that the API can bind need no location in the shader.
-        if must_be_placed && place.is_none() && options.bindings.outputs.is_empty() {
+        if must_be_placed && place.is_none() {
             fail!("`{}` needs a location, since the fragment shader has several outputs", global.name);
         }
         if *active || place.is_some() && unit.version.es {

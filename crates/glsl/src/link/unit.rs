@@ -92,6 +92,10 @@ impl Unit {
             size_arrays(&mut variable.global)?;
         }
         unit.mark_reachable(&modules);
+        // Programs count on finding a uniform that they gave an initializer.
+        for Variable { global, active, .. } in &mut unit.variables {
+            *active |= global.storage == Storage::Uniform && global.initialized;
+        }
         Ok(unit)
     }
 
@@ -150,13 +154,19 @@ impl Unit {
         }
     }
 
+    pub fn is_all_invariant(&self) -> bool {
+        self.modules.iter().any(|linked| linked.module.all_invariant)
+    }
+
     pub fn built_in(&self, built_in: BuiltIn) -> Option<&Variable> {
         self.variables.iter().find(|variable| variable.global.built_in == Some(built_in))
     }
 
-    pub fn finish(self) -> Result<StageProgram> {
-        let mut interface = self.interface;
+    /// The stage's code, with the homes that its variables have so far.
+    pub fn shader(&self) -> Result<LinkedShader> {
+        let mut interface = self.interface.clone();
         interface.uniform_words = self.uniform_words.len();
+        interface.projects_clip_planes = !self.version.reaches(130, 300);
         interface.uniform_blocks = self.blocks.len();
         for variable in &self.variables {
             let Home::Output(words) = &variable.home else { continue };
@@ -170,12 +180,19 @@ impl Unit {
         }
         interface.outputs.sort_unstable();
         interface.inputs.sort_unstable_by_key(|input| input.varying);
-        let globals =
-            self.variables.into_iter().map(|v| LinkedGlobal { ty: v.global.ty, home: v.home }).collect();
-        let code = StageCode { modules: self.modules, globals, main: self.main };
+        let globals = self
+            .variables
+            .iter()
+            .map(|v| LinkedGlobal { ty: v.global.ty.clone(), home: v.home.clone() })
+            .collect();
+        let code = StageCode { modules: self.modules.clone(), globals, main: self.main };
         code.verify()?;
+        Ok(LinkedShader { interface, code })
+    }
+
+    pub fn finish(self) -> Result<StageProgram> {
         Ok(StageProgram {
-            shader: Arc::new(LinkedShader { interface, code }),
+            shader: Arc::new(self.shader()?),
             uniform_words: self.uniform_words,
             sampler_units: self.sampler_units,
             blocks: self.blocks,
@@ -230,9 +247,9 @@ impl<'a> Definitions<'a> {
     }
 }
 
-struct LinkedShader {
+pub struct LinkedShader {
     interface: Interface,
-    code: StageCode,
+    pub code: StageCode,
 }
 
 impl Shader for LinkedShader {

@@ -11,6 +11,7 @@ use super::unit::Unit;
 use super::{Result, stage_name};
 use crate::hir::{Global, Qualifiers, Storage};
 use crate::lower::Home;
+use crate::standalone::{Source, Standalone};
 use crate::types::Type;
 use crate::{Limits, Version};
 
@@ -18,9 +19,11 @@ pub fn connect(producer: &mut Unit, consumer: &mut Unit, limits: &Limits) -> Res
     let (from, to) = (stage_name(producer.stage), stage_name(consumer.stage));
     let version =
         if producer.version.number > consumer.version.number { producer.version } else { consumer.version };
+    let all_invariant = producer.is_all_invariant();
     let matches = match_by_location_or_name(producer, consumer);
-    for (input, output) in consumer.variables.iter_mut().zip(matches).filter(|(v, _)| v.is_user(Storage::In))
-    {
+    let mut unwritten = Vec::new();
+    let pairs = consumer.variables.iter_mut().zip(matches).enumerate();
+    for (index, (input, output)) in pairs.filter(|(_, (input, _))| input.is_user(Storage::In)) {
         let name = label(&input.global);
         let Some(output) = output else {
             if input.active && input.global.qualifiers.location.is_none() {
@@ -34,14 +37,14 @@ pub fn connect(producer: &mut Unit, consumer: &mut Unit, limits: &Limits) -> Res
             Type::Array(vertex, _) if consumer.stage == Stage::Geometry => vertex,
             ty => ty,
         };
-        check_match(&producer.variables[output].global, &input.global, ty, version)
+        check_match(&producer.variables[output].global, &input.global, ty, version, all_invariant)
             .map_err(|reason| format!("{from} shader output and {to} shader input `{name}` {reason}"))?;
         if !input.active {
             continue;
         }
         if !producer.variables[output].is_written() {
             if !version.reaches(130, 100) && !producer.variables[output].global.usage.written {
-                fail!("the {to} shader reads `{name}`, which the {from} shader does not write");
+                unwritten.push(index);
             }
             continue;
         }
@@ -60,7 +63,29 @@ pub fn connect(producer: &mut Unit, consumer: &mut Unit, limits: &Limits) -> Res
         }
         input.home = Home::Input(sources);
     }
+    if let Some(needed) = first_needed(consumer, &unwritten)? {
+        let name = label(&consumer.variables[needed].global);
+        fail!("the {to} shader reads `{name}`, which the {from} shader does not write");
+    }
     Ok(())
+}
+
+/// The first of these inputs that affects a result. Programs often name others in dead code.
+fn first_needed(unit: &Unit, inputs: &[usize]) -> Result<Option<usize>> {
+    const FIRST_MARKER: Varying = Varying(1 << 15);
+    const MARKERS: usize = 1 << 15;
+    if inputs.is_empty() {
+        return Ok(None);
+    }
+    let mut shader = unit.shader()?;
+    for (number, &input) in inputs.iter().take(MARKERS).enumerate() {
+        let global = &mut shader.code.globals[input];
+        global.home = Home::Input(vec![Some(FIRST_MARKER.plus(number)); global.ty.words()]);
+    }
+    Ok(Standalone::new(&shader).needed().find_map(|source| match source {
+        Source::Input { varying, .. } => Some(inputs[varying.within(FIRST_MARKER, MARKERS)?]),
+        _ => None,
+    }))
 }
 
 /// For each of the consumer's variables, the producer's output that would feed it.
@@ -81,7 +106,13 @@ fn match_by_location_or_name(producer: &Unit, consumer: &Unit) -> Vec<Option<usi
 }
 
 /// `ty` is the input's type for one vertex. An error completes a sentence about the pair.
-fn check_match(output: &Global, input: &Global, ty: &Type, version: Version) -> Result<()> {
+fn check_match(
+    output: &Global,
+    input: &Global,
+    ty: &Type,
+    version: Version,
+    all_invariant: bool,
+) -> Result<()> {
     if !same_shape(&output.ty, ty, false) {
         if output.block.is_some() {
             fail!("differ in their members or array size");
@@ -98,7 +129,7 @@ fn check_match(output: &Global, input: &Global, ty: &Type, version: Version) -> 
         if !same_interpolation && !version.reaches(440, Version::NEVER) {
             fail!("differ in their interpolation qualifiers");
         }
-        if written.invariant != read.invariant && !version.reaches(420, 300) {
+        if written.invariant != read.invariant && !all_invariant && !version.reaches(420, 300) {
             fail!("must both be invariant, or neither");
         }
     }

@@ -138,6 +138,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
                 let operand = (self.ty(right), self.term(right));
                 combine(operator, (self.ty(left), term), operand)
             };
+            term.factors.take_if(|_| self.frame.module.precise);
         }
         term
     }

@@ -2,11 +2,16 @@
 
 use vertigl_ir::{Int, Mask};
 
+use super::branch::Branch;
 use super::cells::{DISCARDED, Jump, Slot, lives_in_memory, width};
 use super::place::Place;
 use super::{Frame, Lowering};
 use crate::hir::{Arm, Body, Case, Direction, ExpressionId, Mark, Sequence, Span, Statement};
 use crate::operations::Words;
+
+/// The most branches that one sequence or one chain of `else if` nests. Each level merges again all
+/// that those inside it wrote, so without a cap the work would be quadratic.
+const NESTED_BRANCHES: usize = 16;
 
 impl<'a, 'b> Lowering<'a, 'b> {
     pub(super) fn sequence(&mut self, sequence: &'a Sequence) {
@@ -19,7 +24,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
             }
             // Once some lanes have left, all may have, and then the rest can be skipped.
             let state = self.live_state();
-            if !state.is(before.0) {
+            if !state.is(before.0) && guards.len() < NESTED_BRANCHES {
                 guards.push(
                     self.open_branch(self.b.mask(true), Span { start: before.1, end: sequence.span.end }),
                 );
@@ -83,29 +88,46 @@ impl<'a, 'b> Lowering<'a, 'b> {
         self.leave(Jump::Return, self.b.mask(true));
     }
 
+    /// A long chain runs as groups of arms, each for the lanes that the one before left undecided.
     #[inline(never)]
-    fn if_chain(&mut self, arms: &'a [Arm], otherwise: &'a Sequence) {
-        let mut open = Vec::new();
-        let mut last = otherwise;
-        for (index, arm) in arms.iter().enumerate() {
+    fn if_chain(&mut self, mut arms: &'a [Arm], otherwise: &'a Sequence) {
+        let mut lanes = None;
+        loop {
+            let (group, rest) = arms.split_at(arms.len().min(NESTED_BRANCHES));
+            let end = rest.first().map_or(otherwise.span.end, |next| next.start);
+            let undecided = (!rest.is_empty()).then(|| self.b.var(self.b.mask(false)));
+            let mut open = Vec::new();
+            open.extend(lanes.map(|lanes| self.open_branch(lanes, Span { start: group[0].start, end })));
+            match (self.open_arms(group, end, &mut open), undecided) {
+                (Some(taken), _) => self.sequence(taken),
+                (None, Some(undecided)) => undecided.set(self.path),
+                (None, None) => self.sequence(otherwise),
+            }
+            while let Some(branch) = open.pop() {
+                self.close_branch(branch);
+            }
+            lanes = undecided.map(|undecided| undecided.get());
+            if lanes.is_none_or(|lanes| lanes.constant() == Some(false)) {
+                return;
+            }
+            arms = rest;
+        }
+    }
+
+    /// Runs each arm and leaves its opposite open, up to one whose condition always holds.
+    fn open_arms(&mut self, arms: &'a [Arm], end: Mark, open: &mut Vec<Branch<'b>>) -> Option<&'a Sequence> {
+        for arm in arms {
             let condition = self.condition(arm.condition);
             match condition.constant() {
                 Some(false) => continue,
-                Some(true) => {
-                    last = &arm.body;
-                    break;
-                }
+                Some(true) => return Some(&arm.body),
                 None => {}
             }
-            let start: Mark = arms.get(index + 1).map_or(otherwise.span.start, |next| next.start);
             let branch = self.open_branch(condition, arm.body.span);
             self.sequence(&arm.body);
-            open.push(self.open_opposite(branch, Span { start, end: otherwise.span.end }));
+            open.push(self.open_opposite(branch, Span { start: arm.body.span.end, end }));
         }
-        self.sequence(last);
-        while let Some(branch) = open.pop() {
-            self.close_branch(branch);
-        }
+        None
     }
 
     #[inline(never)]

@@ -15,6 +15,7 @@ fn instruction<'b>(
     call: TextureCall,
     sampler: SamplerType,
     arguments: &[Words<'b>],
+    result: &Type,
 ) -> TextureOp<'b> {
     let zero = b.int(0);
     let mut arguments = arguments.iter().map(|words| &words[..]);
@@ -46,7 +47,7 @@ fn instruction<'b>(
     let count = usize::from(axes) + usize::from(has_layer);
     let coordinates = std::array::from_fn(|at| if at < count { projected(at) } else { zero.as_float() });
     let reference = (sampler.kind == SampleKind::Shadow).then(|| projected(count.max(2)));
-    TextureOp::Sample { coordinates, lod, reference, offset }
+    TextureOp::Sample { coordinates, lod, reference, offset, is_scalar: *result == Type::FLOAT }
 }
 
 impl<'b> Lowering<'_, 'b> {
@@ -62,13 +63,19 @@ impl<'b> Lowering<'_, 'b> {
             values.push(self.value(id));
         }
         let &Type::Sampler(sampler) = self.ty(arguments[0]) else { return Words::new() };
-        self.sample(call, sampler, &values).into_iter().take(result.words()).collect()
+        self.sample(call, sampler, &values, result).into_iter().take(result.words()).collect()
     }
 
     #[inline(never)]
-    fn sample(&mut self, call: TextureCall, sampler: SamplerType, values: &[Words<'b>]) -> [Int<'b>; 4] {
+    fn sample(
+        &mut self,
+        call: TextureCall,
+        sampler: SamplerType,
+        values: &[Words<'b>],
+        result: &Type,
+    ) -> [Int<'b>; 4] {
         let (b, number) = (self.b, values[0][0] - 1);
-        let op = instruction(b, call, sampler, &values[1..]);
+        let op = instruction(b, call, sampler, &values[1..], result);
         match number.constant() {
             Some(..0) => return [b.int(0); 4],
             Some(number) => return self.environment.texture(number as usize, op),

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Class, Parser};
-use crate::builtin::words;
+use crate::builtin::{unsupported, words};
 use crate::check::{Declared, Written};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
@@ -29,14 +29,18 @@ impl<'s> Parser<'s> {
         if self.eat("precision") {
             return self.default_precision();
         }
+        let is_precise = self.syntax() == "precise";
         let written = self.qualifiers()?;
         let is_name = self.next.class == Class::Identifier;
         if self.eat(";") {
             return self.check.set_default_layout(&written);
         } else if is_name && self.ahead(0) == "{" {
             return self.block(&written);
-        } else if is_name && written.qualifiers.invariant && matches!(self.ahead(0), "," | ";") {
-            return self.invariant_names(written);
+        } else if is_name
+            && (is_precise || written.qualifiers.invariant)
+            && matches!(self.ahead(0), "," | ";")
+        {
+            return self.qualified_names(written);
         }
         let defines_struct = self.syntax() == "struct";
         let base = self.type_specifier()?;
@@ -80,12 +84,17 @@ impl<'s> Parser<'s> {
         self.expect(";")
     }
 
-    fn invariant_names(&mut self, mut written: Written<'s>) -> Result {
-        written.qualifiers.invariant = false;
+    /// `invariant` or `precise`, given to variables that are already declared.
+    fn qualified_names(&mut self, mut written: Written<'s>) -> Result {
+        let is_invariant = std::mem::take(&mut written.qualifiers.invariant);
         ensure!(written == Written::default(), self.next.position, "expected a type");
         loop {
             let name = self.name()?;
-            self.check.make_invariant(name)?;
+            if is_invariant {
+                self.check.make_invariant(name)?;
+            } else {
+                self.check.identifier(name)?;
+            }
             if !self.eat(",") {
                 return self.expect(";");
             }
@@ -99,6 +108,8 @@ impl<'s> Parser<'s> {
         } else if let Some(ty) = self.named_type() {
             self.advance();
             ty
+        } else if self.check.is_unsupported(self.next.text) {
+            return Err(unsupported::error(self.next.position, self.next.text));
         } else if self.next.class == Class::Identifier {
             let (text, version) = (self.next.text, self.check.dialect.version);
             let known = text == "layout" || words::type_named(text).is_some();
@@ -132,7 +143,8 @@ impl<'s> Parser<'s> {
         self.lengths()?.iter().rev().try_fold(element, |ty, &length| self.check.array_type(ty, length))
     }
 
-    fn members(&mut self, may_define_structs: bool) -> Result<Vec<Declared<'s>>> {
+    fn members(&mut self) -> Result<Vec<Declared<'s>>> {
+        let may_define_structs = self.check.dialect.version.number == 110;
         self.expect("{")?;
         self.descend()?;
         let mut members = Vec::new();
@@ -161,9 +173,7 @@ impl<'s> Parser<'s> {
         let name = self.optional_name();
         let position = self.check.position;
         let mut fields = Vec::new();
-        for Declared { written, name, ty, position } in
-            self.members(self.check.dialect.version.number == 110)?
-        {
+        for Declared { written, name, ty, position } in self.members()? {
             ensure!(
                 written.has_only_precision(),
                 position,
@@ -177,7 +187,7 @@ impl<'s> Parser<'s> {
 
     fn block(&mut self, written: &Written<'s>) -> Result {
         let (position, name) = (self.next.position, self.name()?);
-        let members = self.members(false)?;
+        let members = self.members()?;
         let instance = self.optional_name();
         let lengths = if instance.is_some() { self.lengths()? } else { SmallVec::new() };
         self.expect(";")?;

@@ -13,7 +13,8 @@ use crate::check::Checker;
 use crate::diagnostic::{Error, Position, Result, ensure};
 use crate::hir::{Module, Statement};
 use crate::preprocess::Preprocessed;
-use crate::preprocess::scan::{FOREIGN, Token, TokenKind};
+use crate::preprocess::scan::{Token, TokenKind};
+use crate::preprocess::text::FOREIGN;
 use crate::types::Type;
 use crate::{Limits, budget};
 

@@ -4,6 +4,7 @@ use vertigl_ir::shader::Interpolation;
 
 use super::{Class, Parser};
 use crate::Extension;
+use crate::builtin::unsupported;
 use crate::check::{StorageWord, Written};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
@@ -13,6 +14,7 @@ use crate::types::Precision;
 /// The order that qualifiers had to keep before GLSL 4.20.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
+    Precise,
     Invariant,
     Interpolation,
     Centroid,
@@ -23,6 +25,7 @@ enum Rank {
 
 fn rank(keyword: &str) -> Option<Rank> {
     Some(match keyword {
+        "precise" => Rank::Precise,
         "invariant" => Rank::Invariant,
         "flat" | "smooth" | "noperspective" => Rank::Interpolation,
         "centroid" => Rank::Centroid,
@@ -63,6 +66,7 @@ impl<'s> Parser<'s> {
             (seen, latest) = (seen | 1 << rank as u8, Some(rank));
             let qualifiers = &mut written.qualifiers;
             match keyword.text {
+                "precise" => self.check.module.precise = true,
                 "invariant" => qualifiers.invariant = true,
                 "flat" => qualifiers.interpolation = Some(Interpolation::Flat),
                 "smooth" => qualifiers.interpolation = Some(Interpolation::Smooth),
@@ -112,6 +116,11 @@ impl<'s> Parser<'s> {
                 (feature, qualifiers.index = Some(self.layout_value()?))
             }
             "binding" => (Feature::PACK_420, qualifiers.binding = Some(self.layout_value()?)),
+            "offset" => (Feature::ENHANCED_LAYOUTS, qualifiers.offset = Some(self.layout_value()?)),
+            "align" => (Feature::ENHANCED_LAYOUTS, qualifiers.align = Some(self.layout_value()?)),
+            "depth_any" | "depth_greater" | "depth_less" | "depth_unchanged" => {
+                (Feature::desktop(420), written.has_depth_hint = true)
+            }
             "origin_upper_left" => (Feature::COORD_CONVENTIONS, qualifiers.origin_upper_left = true),
             "pixel_center_integer" => (Feature::COORD_CONVENTIONS, qualifiers.pixel_center_integer = true),
             "shared" => (Feature::UNIFORM_BLOCKS, written.packing = Some(Packing::Shared)),
@@ -133,6 +142,7 @@ impl<'s> Parser<'s> {
                 ensure!(agrees, word.position, "a layout names one primitive");
                 (GEOMETRY, written.primitive = Some(word.text))
             }
+            name if unsupported::is_known(name) => return Err(unsupported::error(word.position, name)),
             _ => fail!(word.position, "`{}` is not a layout qualifier", word.text),
         };
         self.check.at(word.position).require(feature, &name)
@@ -144,7 +154,7 @@ impl<'s> Parser<'s> {
         if self.next.class != Class::Number || !matches!(self.ahead(0), "," | ")") {
             self.check
                 .at(position)
-                .require(Feature::desktop(440), "a layout value other than a plain number")?;
+                .require(Feature::ENHANCED_LAYOUTS, "a layout value other than a plain number")?;
         }
         let value = self.assignment()?;
         match self.check.constant_integer(value) {

@@ -90,7 +90,9 @@ impl Parser<'_> {
             self.check.body.discards = true;
             Statement::Discard
         } else {
-            Statement::Evaluate(self.expression()?)
+            let id = self.expression()?;
+            self.check.charge_unused(id);
+            Statement::Evaluate(id)
         };
         self.expect(";").map(|()| statement)
     }
@@ -149,7 +151,9 @@ impl Parser<'_> {
         if is_for && self.at_declaration() {
             self.declaration(&mut parts.setup.statements)?;
         } else if is_for && !self.eat(";") {
-            parts.setup.statements.push((Statement::Evaluate(self.expression()?), self.check.mark()));
+            let id = self.expression()?;
+            self.check.charge_unused(id);
+            parts.setup.statements.push((Statement::Evaluate(id), self.check.mark()));
             self.expect(";")?;
         }
         parts.setup.span = self.check.span_from(start);
@@ -159,6 +163,7 @@ impl Parser<'_> {
         if is_for {
             self.expect(";")?;
             parts.step = if self.syntax() == ")" { None } else { Some(self.expression()?) };
+            parts.step.inspect(|&step| self.check.charge_unused(step));
         }
         self.expect(")")?;
         parts.control = self.check.span_from(parts.setup.span.end);

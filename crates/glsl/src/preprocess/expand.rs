@@ -128,8 +128,17 @@ impl Preprocessor<'_> {
     /// A new token in the place of `model`.
     pub(super) fn make_token(&mut self, model: &Token, spelling: &str) -> Result<Token> {
         let (kind, length) = first_token(spelling.as_bytes());
-        let valid = length == spelling.len() && length <= budget::TOKEN_BYTES;
-        ensure!(valid, model.position, "pasting gives `{spelling}`, which is not one token");
+        ensure!(
+            length <= budget::TOKEN_BYTES,
+            model.position,
+            "pasting gives a token of over {} bytes",
+            budget::TOKEN_BYTES
+        );
+        ensure!(
+            length == spelling.len(),
+            model.position,
+            "pasting gives `{spelling}`, which is not one token"
+        );
         self.spend(model, length / 8)?;
         let start = self.text.len() as u32;
         self.text.push_str(spelling);

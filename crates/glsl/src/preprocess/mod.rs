@@ -3,6 +3,7 @@
 mod condition;
 mod expand;
 pub mod scan;
+pub mod text;
 
 use rustc_hash::FxHashMap;
 use vertigl_ir::shader::Stage;
@@ -24,7 +25,7 @@ pub struct Preprocessed {
 }
 
 pub fn preprocess(stage: Stage, source: &[u8], options: &Options, log: &mut String) -> Result<Preprocessed> {
-    let text = scan::normalize(source)?;
+    let text = text::normalize(source)?;
     let tokens = scan::scan(&text)?;
     let es = options.api == Api::Es;
     let mut preprocessor = Preprocessor {
@@ -231,7 +232,7 @@ impl Preprocessor<'_> {
         };
         let Ok(number) = number.parse::<u16>() else { fail!(position, "`{number}` is not a version") };
         let version = Version { number, es: profile == "es" || number == 100 };
-        let Options { api, max_version, max_es_version, .. } = *self.options;
+        let Options { api, max_version, .. } = *self.options;
         let known = match profile {
             "" => true,
             "es" => number != 100,
@@ -240,13 +241,12 @@ impl Preprocessor<'_> {
         };
         ensure!(known, position, "{version} has no profile `{profile}`");
         let supported = if version.es {
-            matches!(number, 100 | 300) && number <= max_es_version
+            matches!(number, 100 | 300)
         } else {
             let exists = matches!(number, 110..=150 | 330 | 400..=460) && number % 10 == 0;
             exists && number <= max_version && api != Api::Es
         };
-        let highest =
-            Version { number: if api == Api::Es { max_es_version } else { max_version }, es: api == Api::Es };
+        let highest = Version { number: if api == Api::Es { 300 } else { max_version }, es: api == Api::Es };
         ensure!(supported, position, "{version} is not supported; this context takes up to {highest}");
         let available = profile != "compatibility" || api == Api::Compatibility;
         ensure!(available, position, "a core context has no compatibility profile");
@@ -264,11 +264,11 @@ impl Preprocessor<'_> {
     }
 
     fn offered_extensions(&self) -> impl Iterator<Item = Extension> + use<> {
-        let (Options { mut extensions, api, .. }, es) = (*self.options, self.dialect.version.es);
-        if api != Api::Compatibility {
-            extensions = extensions.without(Extension::Compatibility);
-        }
-        Extension::ALL.iter().copied().filter(move |&e| e.is_es() == es && extensions.contains(e))
+        let (api, es) = (self.options.api, self.dialect.version.es);
+        let is_offered = move |&e: &Extension| {
+            e.is_es() == es && (e != Extension::Compatibility || api == Api::Compatibility)
+        };
+        Extension::ALL.iter().copied().filter(is_offered)
     }
 
     fn extension(&mut self, position: Position, operands: &[Token]) -> Result {
@@ -277,8 +277,8 @@ impl Preprocessor<'_> {
             fail!(position, "#extension takes a name, a colon, and require, enable, warn or disable");
         };
         // Desktop programs often put the directive late, and their drivers let them.
-        let in_time = !self.dialect.version.es || self.pending.is_empty() && self.output.is_empty();
-        ensure!(in_time, position, "#extension must come before all code");
+        let is_late = !self.pending.is_empty() || !self.output.is_empty();
+        ensure!(!is_late || !self.dialect.version.es, position, "#extension must come before all code");
         ensure!(
             name != "all" || matches!(behavior, "warn" | "disable"),
             position,
@@ -287,8 +287,12 @@ impl Preprocessor<'_> {
         let mut found = false;
         for extension in self.offered_extensions().filter(|e| name == "all" || name == e.name()) {
             let enabled = &mut self.dialect.extensions;
-            *enabled =
-                if behavior == "disable" { enabled.without(extension) } else { enabled.with(extension) };
+            match behavior {
+                // The dialect is that of the whole shader, and the code before may use the extension.
+                "disable" if is_late => {}
+                "disable" => *enabled = enabled.without(extension),
+                _ => *enabled = enabled.with(extension),
+            }
             self.dialect.compatibility |= name == Extension::Compatibility.name() && behavior != "disable";
             found = true;
         }

@@ -1,4 +1,4 @@
-//! Turns bytes, as people save them, into tokens.
+//! Splits text into tokens.
 
 use crate::budget;
 use crate::diagnostic::{Position, Result, ensure, fail};
@@ -29,60 +29,6 @@ impl Token {
     pub fn spelling<'s>(&self, text: &'s str) -> &'s str {
         &text[self.start as usize..][..self.length.into()]
     }
-}
-
-/// Stands for every byte outside ASCII, which only comments may hold.
-pub const FOREIGN: u8 = 0x7f;
-
-/// Gives ASCII text with `\n` for every line ending and continued lines joined. The newlines that
-/// joining removes follow the joined line, so later lines keep their numbers.
-pub fn normalize(source: &[u8]) -> Result<String> {
-    let start = Position { line: 1, column: 1, file: 0 };
-    ensure!(source.len() <= budget::SOURCE_BYTES, start, "the source is over {} bytes", budget::SOURCE_BYTES);
-    if matches!(
-        source,
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [1..=255, 0, 1..=255, 0, ..] | [0, 1..=255, 0, 1..=255, ..]
-    ) {
-        fail!(start, "the source is UTF-16; save it as UTF-8 or ASCII");
-    }
-    let is_utf8 = std::str::from_utf8(source).is_ok();
-    let newline = |rest: &[u8]| match rest {
-        [b'\r', b'\n', ..] | [b'\n', b'\r', ..] => 2,
-        [b'\r' | b'\n', ..] => 1,
-        _ => 0,
-    };
-    let mut text = Vec::with_capacity(source.len() + 64);
-    let mut joined = 0;
-    let mut rest = source;
-    loop {
-        let plain = rest.iter().take_while(|&&byte| (b' '..FOREIGN).contains(&byte) && byte != b'\\').count();
-        text.extend_from_slice(&rest[..plain]);
-        rest = &rest[plain..];
-        let taken = match rest {
-            [] => break,
-            [0xef, 0xbb, 0xbf, ..] => 3,
-            [0, ..] => 1,
-            // The second byte of a Shift-JIS character may be a backslash, which continues nothing.
-            [0x81..=0x9f | 0xe0..=0xfc, 0x40..=0xfc, ..] if !is_utf8 => {
-                text.push(FOREIGN);
-                2
-            }
-            [b'\\', after @ ..] if newline(after) > 0 => {
-                joined += 1;
-                1 + newline(after)
-            }
-            [b'\r' | b'\n', ..] => {
-                text.resize(text.len() + 1 + std::mem::take(&mut joined), b'\n');
-                newline(rest)
-            }
-            [byte, ..] => {
-                text.push((*byte).min(FOREIGN));
-                1
-            }
-        };
-        rest = &rest[taken..];
-    }
-    Ok(String::from_utf8(text).unwrap_or_default())
 }
 
 fn is_word_byte(byte: &u8) -> bool {

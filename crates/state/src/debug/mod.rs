@@ -12,6 +12,13 @@ use crate::limits::{MAX_DEBUG_GROUP_STACK_DEPTH, MAX_DEBUG_LOGGED_MESSAGES, MAX_
 use crate::{Context, GlError, Result, ensure, gl_error};
 use filter::Filter;
 
+/// Call this where the program gets to see results.
+pub fn show_renderer_warnings() {
+    while let Some(warning) = vertigl_pipeline::take_warning() {
+        vertigl_guest::warn_once(format_args!("{warning}"));
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Message {
     pub source: GLenum,

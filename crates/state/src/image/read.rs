@@ -143,6 +143,7 @@ impl Context {
         let (picture, region) =
             single_sampled(&picture, Rect::sized(x, y, rect.size[0], rect.size[1])).ok_or_else(no_memory)?;
         download(&picture, region, finishing, &layout, &mut sink);
+        crate::debug::show_renderer_warnings();
         Ok(())
     }
 

@@ -175,7 +175,7 @@ pub fn amend(context: &mut Context, geometry: &Interface, raster: &mut RasterSta
     }
     if modes.clip_planes != 0 {
         // A stage that writes no gl_ClipVertex is clipped by its position, which has been projected.
-        let in_eye = geometry.outputs.contains(&Varying::CLIP_VERTEX);
+        let in_eye = geometry.outputs.contains(&Varying::CLIP_VERTEX) || !geometry.projects_clip_planes;
         raster.clip_planes = legacy.transform.clip_planes.map(|plane| {
             if in_eye { plane } else { transform_plane(&legacy.matrices.projection.top, plane) }.into()
         });

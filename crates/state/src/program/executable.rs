@@ -3,12 +3,13 @@
 //! Contexts on several threads may share one, so whatever can change sits in a lock or an atomic.
 
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLuint};
 use vertigl_glsl::link::{Component, DataType, Program, Reflection, StageProgram, Uniform};
+use vertigl_glsl::standalone::{Source, Standalone};
 use vertigl_guest::FloatMode;
 use vertigl_ir::shader::{SamplerType, Shader, Varying};
 
@@ -40,6 +41,7 @@ pub struct LinkedStage {
     values: Option<Mutex<Values>>,
     state_uniforms: Vec<(StateUniform, Range<usize>)>,
     pub(super) sampler_units: Box<[AtomicU8]>,
+    needed: OnceLock<Vec<Source>>,
     /// For each of the stage's blocks, its index in `block_bindings`.
     blocks: Vec<usize>,
     block_bindings: Arc<[AtomicU8]>,
@@ -94,10 +96,17 @@ impl Executable {
     }
 
     /// Samplers of different types must not share a texture unit (OpenGL 4.6, section 7.10).
+    /// Those that only dead code names do not count, but finding them takes a while.
     pub(super) fn check_samplers(&self) -> Result {
+        self.check_samplers_among(|_, _| true)
+            .or_else(|_| self.check_samplers_among(LinkedStage::needs_sampler))
+    }
+
+    fn check_samplers_among(&self, counts: impl Fn(&LinkedStage, usize) -> bool) -> Result {
         let mut types = [None; LIMITS.combined_texture_image_units as usize];
         for stage in self.stages.iter().flatten() {
-            for (unit, &sampler) in stage.sampler_units().zip(&stage.shader.interface().samplers) {
+            let samplers = stage.sampler_units().zip(&stage.shader.interface().samplers).enumerate();
+            for (_, (unit, &sampler)) in samplers.filter(|&(number, _)| counts(stage, number)) {
                 let first = *types[unit].get_or_insert(sampler);
                 ensure!(
                     first.target == sampler.target,
@@ -145,9 +154,18 @@ impl LinkedStage {
                 .map(|words| Mutex::new(Values { words: words.into(), shown: StateSerials::default() })),
             state_uniforms,
             sampler_units: stage.sampler_units.into_iter().map(|unit| AtomicU8::new(unit as u8)).collect(),
+            needed: OnceLock::new(),
             blocks: stage.blocks,
             block_bindings,
         }
+    }
+
+    fn needs_sampler(&self, number: usize) -> bool {
+        let needed = self.needed.get_or_init(|| {
+            let _mode = FloatMode::standard();
+            Standalone::new(&*self.shader).needed().collect()
+        });
+        needed.contains(&Source::Sampler(number))
     }
 
     /// The texture unit of each of the shader's samplers.

@@ -69,7 +69,7 @@ impl Executable {
         let Reflection { attributes, uniforms, blocks, captured, .. } = &self.reflection;
         Some(match pname {
             gl::ACTIVE_ATTRIBUTES => attributes.len().into(),
-            gl::ACTIVE_ATTRIBUTE_MAX_LENGTH => longest(attributes.iter().map(|a| a.resource.listed_name())),
+            gl::ACTIVE_ATTRIBUTE_MAX_LENGTH => longest(attributes.iter().map(|a| &a.resource.name)),
             gl::ACTIVE_UNIFORMS => uniforms.len().into(),
             gl::ACTIVE_UNIFORM_MAX_LENGTH => longest(uniforms.iter().map(|u| u.resource.listed_name())),
             gl::ACTIVE_UNIFORM_BLOCKS => blocks.len().into(),
@@ -136,7 +136,9 @@ impl Context {
 
     pub fn active_attribute(&self, program: GLuint, index: GLuint) -> Result<ActiveVariable> {
         let executable = self.executable_for_query(program)?;
-        Ok((&indexed(&executable.reflection.attributes, index, "active attributes")?.resource).into())
+        let resource = &indexed(&executable.reflection.attributes, index, "active attributes")?.resource;
+        // In OpenGL 3.3, only the name of an array of uniforms ends in `[0]`.
+        Ok(ActiveVariable { name: resource.name.clone(), ..resource.into() })
     }
 
     pub fn active_uniform(&self, program: GLuint, index: GLuint) -> Result<ActiveVariable> {

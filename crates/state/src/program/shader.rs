@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use vertigl_gl::{self as gl, GLenum, GLuint};
-use vertigl_glsl::{self as glsl, Extensions, Options};
+use vertigl_glsl::{self as glsl, Options};
 use vertigl_ir::shader::Stage;
 
 use super::limits::LIMITS;
@@ -22,9 +22,7 @@ impl Context {
     }
 
     pub fn set_shader_source(&mut self, name: GLuint, pieces: &[&[u8]]) -> Result {
-        // Some programs count the terminator in each length.
-        let pieces = pieces.iter().map(|piece| piece.strip_suffix(b"\0").unwrap_or(piece));
-        self.shared.programs.lock().shader(name)?.source = Some(pieces.collect::<Vec<_>>().concat().into());
+        self.shared.programs.lock().shader(name)?.source = Some(glsl::join(pieces).into());
         Ok(())
     }
 
@@ -74,14 +72,7 @@ impl Context {
     }
 
     fn compiler_options(&self) -> Options {
-        let advertised: Vec<_> = self.extensions().collect();
-        Options {
-            api: self.language_api(),
-            max_version: self.version.glsl() as u16,
-            max_es_version: 300,
-            extensions: Extensions::advertised(|name| advertised.contains(&name)),
-            limits: LIMITS,
-        }
+        Options { api: self.language_api(), max_version: self.version.glsl() as u16, limits: LIMITS }
     }
 
     pub fn shader_parameter(&self, name: GLuint, pname: GLenum) -> Result<Value> {
@@ -108,6 +99,20 @@ impl Context {
             gl::LOW_FLOAT | gl::MEDIUM_FLOAT | gl::HIGH_FLOAT => Ok(([127, 127], 23)),
             gl::LOW_INT | gl::MEDIUM_INT | gl::HIGH_INT => Ok(([31, 30], 0)),
             _ => Err(GlError::bad_enum("precision type", precision)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::get::extensions;
+
+    #[test]
+    fn every_extension_of_the_language_is_advertised() {
+        for extension in glsl::Extension::ALL {
+            let api = if extension.is_es() { Api::Es } else { Api::Compat };
+            assert!(extensions::of(api).any(|name| name == extension.name()), "{extension:?}");
         }
     }
 }

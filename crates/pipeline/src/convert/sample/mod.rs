@@ -58,12 +58,18 @@ pub fn emit<'b>(
     let channels = match op {
         TextureOp::Size { level } => return unit.size(level),
         TextureOp::Fetch { coordinates, level } => unit.fetch(coordinates, level),
-        TextureOp::Sample { coordinates, lod, reference, offset } => {
+        TextureOp::Sample { coordinates, lod, reference, offset, .. } => {
             let (point, footprint) = unit.project(coordinates, reference, offset, lod, in_fragment_shader);
             unit.sample(point, footprint, lanes).map(Float::bits)
         }
     };
-    modes.swizzle.map(|source| match source {
+    let swizzle = match (op, modes.swizzle) {
+        (TextureOp::Sample { is_scalar: true, .. }, [Swizzle::Zero, .., alpha @ Swizzle::Channel(0)]) => {
+            [alpha; 4]
+        }
+        (_, swizzle) => swizzle,
+    };
+    swizzle.map(|source| match source {
         Swizzle::Channel(channel) => channels[usize::from(channel)],
         Swizzle::Zero => constants[0],
         Swizzle::One => constants[3],

@@ -101,6 +101,7 @@ fn sample(
         lod: lods.map_or(Lod::Implicit, |lods| Lod::Explicit(b.float_lanes(lods))),
         reference: None,
         offset,
+        is_scalar: false,
     }))
 }
 
@@ -270,6 +271,7 @@ fn shadow_filters_the_comparisons() {
         lod: Lod::Implicit,
         reference: Some(b.float_lanes([0.1, 0.3, 0.6, 0.0, 0.0, 0.0, 0.0, 0.0])),
         offset: [0; 3],
+        is_scalar: true,
     });
     assert_eq!([0, 1, 2].map(|lane| f32::from_bits(found[lane][0])), [1.0, 0.25, 0.0]);
 }
