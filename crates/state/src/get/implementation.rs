@@ -52,6 +52,7 @@ pub(super) fn query(context: &Context, pname: GLenum) -> Option<Value> {
         gl::MAX_VIEWPORT_DIMS => [MAX_IMAGE_SIZE; 2].into(),
         gl::ALIASED_POINT_SIZE_RANGE => [1.0, MAX_POINT_SIZE].into(),
         gl::ALIASED_LINE_WIDTH_RANGE => [1.0, MAX_LINE_WIDTH].into(),
+        gl::MAX_CLIP_DISTANCES => MAX_CLIP_PLANES.into(),
         gl::MAX_DUAL_SOURCE_DRAW_BUFFERS => MAX_DUAL_SOURCE_DRAW_BUFFERS.into(),
 
         _ if context.is_es() => return None,
@@ -63,7 +64,6 @@ pub(super) fn query(context: &Context, pname: GLenum) -> Option<Value> {
         gl::MAX_VERTEX_ATTRIB_RELATIVE_OFFSET => MAX_VERTEX_ATTRIB_RELATIVE_OFFSET.into(),
         gl::MAX_TRANSFORM_FEEDBACK_BUFFERS => MAX_TRANSFORM_FEEDBACK_BUFFERS.into(),
         gl::MIN_MAP_BUFFER_ALIGNMENT => Memory::ALIGNMENT.into(),
-        gl::MAX_CLIP_DISTANCES => MAX_CLIP_PLANES.into(),
         gl::MAX_SAMPLE_MASK_WORDS => 1.into(),
         gl::POINT_SIZE_RANGE => [1.0, MAX_POINT_SIZE].into(),
         gl::LINE_WIDTH_RANGE => [1.0, MAX_LINE_WIDTH].into(),

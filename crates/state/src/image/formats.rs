@@ -150,11 +150,10 @@ impl Context {
         let (format, data_type) = (client.format, client.data_type);
         let is_exact = format == internal.natural_format() && data_type == internal.natural_type();
         let is_bgra = (internal.name, format, data_type) == (gl::RGBA8, gl::BGRA, gl::UNSIGNED_BYTE);
+        // EXT_texture_compression_s3tc compresses on upload in OpenGL ES too.
+        let fits = internal.compression.map_or(is_exact || is_bgra, |kind| kind.has_encoder());
         ensure!(
-            !self.is_es()
-                || es_accepts(internal, format, data_type)
-                || is_bgra
-                || is_exact && internal.compression.is_none(),
+            !self.is_es() || es_accepts(internal, format, data_type) || fits,
             INVALID_OPERATION,
             "OpenGL ES cannot store {} of {} as {}",
             gl::name(format),

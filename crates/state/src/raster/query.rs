@@ -20,6 +20,7 @@ pub(crate) fn capability(raster: &mut State, api: Api, cap: GLenum) -> Option<&m
         gl::SAMPLE_COVERAGE => &mut raster.multisample.coverage,
         gl::SCISSOR_TEST => &mut raster.scissor.test,
         gl::STENCIL_TEST => &mut raster.stencil.test,
+        _ if clip_distance < MAX_CLIP_PLANES => &mut raster.transform.clip_distances[clip_distance],
         _ if api == Api::Es => return None,
         gl::COLOR_LOGIC_OP => &mut raster.color.logic_op_enabled,
         gl::DEPTH_CLAMP => &mut raster.transform.depth_clamp,
@@ -31,7 +32,6 @@ pub(crate) fn capability(raster: &mut State, api: Api, cap: GLenum) -> Option<&m
         gl::PROGRAM_POINT_SIZE => &mut raster.point.program_size,
         gl::SAMPLE_ALPHA_TO_ONE => &mut raster.multisample.alpha_to_one,
         gl::SAMPLE_MASK => &mut raster.multisample.mask,
-        _ if clip_distance < MAX_CLIP_PLANES => &mut raster.transform.clip_distances[clip_distance],
         _ => return None,
     })
 }
