@@ -181,7 +181,7 @@ fn enter(name: &'static str, body: impl FnOnce(&mut Context) -> Result) {
             context.raise(name, error);
         }
         if context.vertex.observer.is_on() {
-            super::check::review(context, name, result.as_ref().err());
+            super::check::review(context, name);
         }
         let has_messages = !context.debug.undelivered.is_empty();
         current.set(Some(context));

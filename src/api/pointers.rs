@@ -139,4 +139,22 @@ impl ClientMemory for Client {
         // SAFETY: whoever made this value vouched for the addresses that the program gave.
         unsafe { slice(address as *const u8, len) }
     }
+
+    /// The kernel is asked only about an address that looks like an offset, and about a range so long
+    /// that asking costs little beside reading it.
+    fn may_exist(&self, address: usize, len: usize) -> bool {
+        const PAGES_AT_ONCE: usize = 1024;
+        if address >= 4 << 20 && len < 128 << 10 {
+            return true;
+        }
+        // SAFETY: `mincore` takes any range, and writes a byte for each of its pages.
+        unsafe {
+            let page = libc::sysconf(libc::_SC_PAGESIZE) as usize;
+            let (end, step) = (address.saturating_add(len), PAGES_AT_ONCE * page);
+            (address - address % page..end).step_by(step).all(|start| {
+                libc::mincore(start as *mut _, step.min(end - start), [0; PAGES_AT_ONCE].as_mut_ptr()) == 0
+                    || std::io::Error::last_os_error().raw_os_error() != Some(libc::ENOMEM)
+            })
+        }
+    }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use once_cell::sync::Lazy;
 use parking_lot::Mutex;
-use vertigl_state::{Api, Context, ContextSettings, ShareGroup, WindowSystem};
+use vertigl_state::{Api, Context, ContextSettings, ShareGroup, WindowSystem, checking};
 
 use super::drawable::{Drawable, Size};
 use super::guard;
@@ -151,6 +151,7 @@ fn take_current() -> Option<(Arc<ContextSlot>, Box<Context>)> {
 pub fn flush() {
     api::with_current(|context| {
         context.flush();
+        checking::end_frame(context);
         context.invalidate();
     });
 }

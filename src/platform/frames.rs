@@ -8,6 +8,7 @@ use once_cell::sync::Lazy;
 use parking_lot::Mutex;
 use vertigl_options::{FPS, SAVE_EVERY, SAVE_FRAMES};
 use vertigl_pipeline::Image;
+use vertigl_state::checking;
 
 use super::{option, pixels, warn};
 
@@ -29,10 +30,11 @@ static OBSERVER: Lazy<Observer> = Lazy::new(|| Observer {
 });
 
 pub fn is_observed() -> bool {
-    OBSERVER.rate.is_some() || OBSERVER.folder.is_some()
+    OBSERVER.rate.is_some() || OBSERVER.folder.is_some() || checking::wants_frames()
 }
 
 pub fn observe(image: &Image) {
+    checking::keep_frame(image);
     let observer = &*OBSERVER;
     let number = observer.frames.fetch_add(1, Ordering::Relaxed);
     if let Some(rate) = &observer.rate

@@ -9,11 +9,15 @@ use crate::History;
 pub struct Draw<'a> {
     /// The attributes that the shader reads. A matrix has one for each column, in order.
     pub inputs: &'a [Input<'a>],
+    /// A bit for each generic array that is enabled, whether the shader reads it or not.
+    pub enabled: u32,
     pub history: &'a History,
     pub indices: Option<Indices<'a>>,
     /// The first vertex, or the base vertex of an indexed draw.
     pub first: i64,
     pub count: u32,
+    /// How many vertices make a polygon, for `GL_TRIANGLES` and `GL_QUADS`.
+    pub corners: Option<u32>,
     pub instances: u32,
     pub base_instance: u32,
     /// The call takes a number of instances, even if that is 1.
@@ -50,9 +54,20 @@ pub struct Input<'a> {
     pub column: u8,
     pub columns: u8,
     pub is_enabled: bool,
+    /// It has been enabled at some time.
+    pub was_enabled: bool,
     pub array: Array,
-    /// The current value and its family, if the program has changed it from (0, 0, 0, 1).
-    pub value: Option<(Family, [f64; 4])>,
+    /// What it gets when its array is not enabled.
+    pub value: Option<Value>,
+}
+
+/// A current value.
+#[derive(Clone, Copy, Debug)]
+pub struct Value {
+    pub family: Family,
+    pub components: [f64; 4],
+    /// It is no longer what a new context has.
+    pub is_set: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -111,23 +126,35 @@ impl Indices<'_> {
 
     /// The lowest and the highest of them that name a vertex.
     pub(crate) fn bounds(&self, count: u32) -> Option<(u32, u32)> {
-        // A constant size lets each loop vectorize.
-        fn scan<const SIZE: usize>(bytes: &[u8], count: u32, restart: Option<u32>) -> (u32, u32) {
-            let indices = bytes.as_chunks::<SIZE>().0.iter().take(count as usize);
-            let indices =
-                indices.map(|index| u32::from_le_bytes(std::array::from_fn(|i| *index.get(i).unwrap_or(&0))));
-            let widen = |(low, high): (u32, u32), index: u32| (low.min(index), high.max(index));
-            match restart {
-                Some(restart) => indices.filter(|&index| index != restart).fold((u32::MAX, 0), widen),
-                None => indices.fold((u32::MAX, 0), widen),
-            }
+        /// Comparing in the indices' own type puts the most of them in a vector.
+        macro_rules! scan {
+            ($index:ty) => {{
+                let indices = self.bytes.as_chunks().0.iter().take(count as usize);
+                let indices = indices.map(|&index| <$index>::from_ne_bytes(index));
+                let widen = |(low, high): ($index, $index), index| (low.min(index), high.max(index));
+                let (low, high) = match self.restart {
+                    Some(restart) => {
+                        indices.filter(|&index| u32::from(index) != restart).fold((!0, 0), widen)
+                    }
+                    None => indices.fold((!0, 0), widen),
+                };
+                (low <= high).then_some((low.into(), high.into()))
+            }};
         }
-        let scan = [scan::<1>, scan::<2>, scan::<4>][usize::from(self.size / 2)];
-        Some(scan(self.bytes, count, self.restart)).filter(|(low, high)| low <= high)
+        match self.size {
+            1 => scan!(u8),
+            2 => scan!(u16),
+            _ => scan!(u32),
+        }
     }
 }
 
 impl Input<'_> {
+    /// The current value that it gets, if the program chose that.
+    pub(crate) fn set_value(&self) -> Option<Value> {
+        self.value.filter(|value| value.is_set)
+    }
+
     /// How many bytes of each element reach the shader.
     pub(crate) fn bytes_read(&self) -> usize {
         let format = self.array.format;
@@ -160,4 +187,19 @@ pub(crate) fn describe(format: VertexFormat) -> String {
     let size = if format.bgra { "GL_BGRA".into() } else { format.size.to_string() };
     let normalized = if format.conversion == Conversion::Normalized { ", normalized" } else { "" };
     format!("{size} x {}{normalized}", vertigl_gl::name(format.component.to_gl()))
+}
+
+/// Prints in hexadecimal when it is large enough to be an address.
+#[derive(Clone, Copy)]
+pub(crate) struct Offset(pub usize);
+
+impl Offset {
+    /// Where executables that are not position-independent are loaded.
+    pub const LOWEST_ADDRESS: usize = 0x40_0000;
+}
+
+impl fmt::Display for Offset {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.0 < Self::LOWEST_ADDRESS { write!(f, "{}", self.0) } else { write!(f, "{:#x}", self.0) }
+    }
 }

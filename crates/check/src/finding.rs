@@ -63,7 +63,8 @@ kinds! {
     BindingOverwritten Warning "binding-overwritten",
     NoArrays Warning "no-arrays",
     NoProgram Warning "no-program",
-    NotNormalized Warning "not-normalized",
+    TooFewVertices Warning "too-few-vertices",
+    MisalignedIndices Warning "misaligned-indices",
 }
 
 /// A mistake as a rule sees it, before call sites and objects have their names.
@@ -155,9 +156,15 @@ impl Finding {
     }
 }
 
+/// The alternate form, `{:#}`, is in colour.
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}[{}]: {}", self.severity, self.name, printable(&self.message))?;
+        let [color, bold, plain] = match self.severity {
+            _ if !f.alternate() => [""; 3],
+            Severity::Error => ["\x1b[1;31m", "\x1b[39m", "\x1b[0m"],
+            Severity::Warning => ["\x1b[1;33m", "\x1b[39m", "\x1b[0m"],
+        };
+        write!(f, "{color}{}[{}]{bold}: {}{plain}", self.severity, self.name, printable(&self.message))?;
         self.details().iter().try_for_each(|line| write!(f, "\n  {}", printable(line)))
     }
 }

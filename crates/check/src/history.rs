@@ -19,12 +19,16 @@ pub enum Change {
     Binding(u32),
     Buffer,
     Divisor,
+    /// A call that would have described the attribute, but raised an error.
+    Refusal,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Attribute {
     pub described: Option<Call>,
     pub enabled: Option<Call>,
+    /// The last attempt to describe it failed, and that has been reported.
+    pub was_refused: bool,
     /// The binding that `glVertexAttribBinding` chose, and that call.
     pub tied: Option<(u32, Call)>,
     /// A later call that moved the attribute back to its own binding.
@@ -58,6 +62,9 @@ impl History {
         if unties && attribute.tied.is_some_and(|(chosen, _)| chosen as usize != index) {
             attribute.untied.get_or_insert(call);
         }
+        if matches!(change, Change::Pointer | Change::Format | Change::Refusal) {
+            attribute.was_refused = change == Change::Refusal;
+        }
         match change {
             Change::Pointer => (attribute.described, binding.buffer) = (Some(call), Some(call)),
             Change::Format => attribute.described = Some(call),
@@ -65,7 +72,7 @@ impl History {
             Change::Binding(chosen) if !unties => {
                 (attribute.tied, attribute.untied) = (Some((chosen, call)), None)
             }
-            Change::Binding(_) | Change::Disable => {}
+            Change::Binding(_) | Change::Disable | Change::Refusal => {}
             Change::Buffer => binding.buffer = Some(call),
             Change::Divisor => binding.divisor = Some(call),
         }

@@ -3,9 +3,10 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
 
 use crate::{Finding, Layout};
 
@@ -38,12 +39,13 @@ impl Journal {
         Self(directory.into())
     }
 
-    pub fn directory(&self) -> &Path {
-        &self.0
-    }
-
-    pub fn ask_for_pictures(&self) -> io::Result<()> {
-        fs::write(self.0.join(FRAME), [])
+    /// An empty journal, and its directory, which is removed when it is dropped.
+    pub fn create(wants_pictures: bool) -> io::Result<(Self, TempDir)> {
+        let directory = tempfile::Builder::new().prefix("vertigl-").tempdir()?;
+        if wants_pictures {
+            fs::write(directory.path().join(FRAME), [])?;
+        }
+        Ok((Self::at(directory.path()), directory))
     }
 
     pub fn wants_pictures(&self) -> bool {

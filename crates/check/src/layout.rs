@@ -6,7 +6,7 @@ use rustc_hash::FxHasher;
 use serde::{Deserialize, Serialize};
 
 use crate::draw::describe;
-use crate::{Draw, Family, Input, Step, Store};
+use crate::{Draw, Family, Input, Problem, Step, Store};
 
 const SAMPLED_VERTICES: u32 = 6;
 
@@ -65,9 +65,11 @@ fn leader<'a>(draw: &Draw<'a>, input: &'a Input<'a>) -> &'a Input<'a> {
 }
 
 impl Layout {
-    /// The same for draws that differ only in their buffers and in where their data begins.
-    pub fn id(draw: &Draw) -> u64 {
+    /// The same for draws that differ only in their buffers and in where their data begins. One that
+    /// has problems differs from one that has not, so that a finding is shown with its own vertices.
+    pub fn id(draw: &Draw, problems: &[Problem]) -> u64 {
         let mut hasher = FxHasher::default();
+        problems.iter().for_each(|problem| (problem.kind, problem.attribute).hash(&mut hasher));
         for input in draw.inputs {
             (input.slot, input.name, input.family, input.is_enabled).hash(&mut hasher);
             if input.is_enabled {
@@ -83,6 +85,7 @@ impl Layout {
     /// `read` gives the bytes of an input's element at an offset or address, if they exist.
     /// `name_buffer` gives a buffer's name and label.
     pub fn new(
+        id: u64,
         draw: &Draw,
         step: Step,
         vertex_array: String,
@@ -123,7 +126,7 @@ impl Layout {
             values: draw.inputs.iter().map(|input| received(draw, input, index, &read)).collect(),
         };
         Self {
-            id: format!("{:016x}", Self::id(draw)),
+            id: format!("{id:016x}"),
             draw: step,
             vertex_array,
             streams: streams.into_iter().map(|(_, stream)| stream).collect(),
@@ -151,7 +154,7 @@ fn received(
         let bytes = read(input, array.offset.checked_add(element.checked_mul(array.stride as usize)?)?)?;
         (Family::of(array.format), array.format.decode(&bytes))
     } else {
-        input.value.unwrap_or((input.family, [0.0, 0.0, 0.0, 1.0]))
+        input.value.map(|value| (value.family, value.components))?
     };
     let show = |&value: &f64| match (family, input.family) {
         (Family::Float, Family::Integer) => ((value as f32).to_bits() as i32).to_string(),

@@ -15,7 +15,7 @@ pub mod report;
 mod rules;
 pub mod settings;
 
-pub use draw::{Array, Buffer, Draw, Family, Indices, Input, Store};
+pub use draw::{Array, Buffer, Draw, Family, Indices, Input, Store, Value};
 pub use finding::{Finding, Kind, Problem, Severity, Site, Step, printable};
 pub use history::{Call, Change, History};
 pub use layout::Layout;

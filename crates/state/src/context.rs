@@ -50,6 +50,9 @@ pub trait WindowSystem: Send + Sync {
 /// The program's own memory, into which client-side vertex arrays and indices point.
 pub trait ClientMemory {
     fn bytes(&self, address: usize, len: usize) -> &[u8];
+
+    /// False if reading these bytes would certainly crash. It may take a system call.
+    fn may_exist(&self, address: usize, len: usize) -> bool;
 }
 
 #[derive(Default)]

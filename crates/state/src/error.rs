@@ -32,6 +32,11 @@ impl GlError {
     pub fn reason(&self) -> &str {
         &self.0.1
     }
+
+    /// Such as "GL_INVALID_VALUE in glLineWidth: the width is not positive".
+    pub(crate) fn describe(&self, function: &str) -> String {
+        format!("{} in {function}: {}", gl::name(self.code()), self.reason())
+    }
 }
 
 /// A count, size or offset, or `GL_INVALID_VALUE` if it is negative.

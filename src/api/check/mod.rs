@@ -6,23 +6,25 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Once;
 
 use vertigl_check::Site;
-use vertigl_state::checking::{self, Program};
-use vertigl_state::{ClientMemory, Context, GlError};
+use vertigl_guest::FloatMode;
+use vertigl_state::checking::{self, Callers, Program};
+use vertigl_state::{ClientMemory, Context};
 
-use super::pointers::slice;
+use super::pointers::Client;
 
-struct Caller(&'static str);
-
-impl ClientMemory for Caller {
-    fn bytes(&self, address: usize, len: usize) -> &[u8] {
-        // SAFETY: the checker reads only what the draw that is still running was told to read.
-        unsafe { slice(address as *const u8, len) }
-    }
+/// One of these lies on the stack for each command, always as far below its return address.
+struct Caller {
+    function: &'static str,
+    memory: Client,
 }
 
 impl Program for Caller {
-    fn return_address(&self) -> usize {
-        sites::return_address(self.0)
+    fn memory(&self) -> &dyn ClientMemory {
+        &self.memory
+    }
+
+    fn return_address(&self, known: &mut Callers) -> usize {
+        sites::return_address(self.function, std::ptr::from_ref(self) as usize, known)
     }
 
     fn site(&self, return_address: usize) -> Site {
@@ -33,16 +35,21 @@ impl Program for Caller {
 /// Runs after each command of a context that is being checked.
 #[cold]
 #[inline(never)]
-pub(super) fn review(context: &mut Context, function: &'static str, error: Option<&GlError>) {
+pub(super) fn review(context: &mut Context, function: &'static str) {
     static AT_EXIT: Once = Once::new();
     extern "C" fn save_last_frame() {
+        super::with_current(checking::end_frame);
         let _ = catch_unwind(checking::save_last_frame);
     }
     if checking::wants_frames() {
-        // SAFETY: the C library runs the handler no later than it unloads this library.
+        // SAFETY: the library is never unloaded, so the handler stays valid.
         AT_EXIT.call_once(|| _ = unsafe { libc::atexit(save_last_frame) });
+    } else if !context.vertex.observer.has_news() {
+        return;
     }
-    let _mode = vertigl_guest::FloatMode::standard();
+    let _mode = FloatMode::standard();
+    // SAFETY: the checker reads only what the draw that is still running was told to read.
+    let caller = Caller { function, memory: unsafe { Client::vouched_for() } };
     // A panic has had its message, and leaves this context unchecked from then on.
-    let _ = catch_unwind(AssertUnwindSafe(|| checking::review(context, function, error, &Caller(function))));
+    let _ = catch_unwind(AssertUnwindSafe(|| checking::review(context, function, &caller)));
 }

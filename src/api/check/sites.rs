@@ -6,11 +6,13 @@
 //! found it before.
 
 use std::backtrace::Backtrace;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ffi::{CStr, c_int, c_void};
+use std::sync::{Arc, OnceLock};
 
-use parking_lot::Mutex;
 use vertigl_check::Site;
+use vertigl_guest::Global;
+use vertigl_state::checking::Callers;
 
 unsafe extern "C" {
     fn _Unwind_Backtrace(visit: extern "C" fn(*mut c_void, *mut c_void) -> c_int, data: *mut c_void)
@@ -19,42 +21,31 @@ unsafe extern "C" {
     fn _Unwind_GetCFA(frame: *mut c_void) -> usize;
 }
 
-/// What is known of the calls to one entry point.
-#[derive(Default)]
-struct Entry {
-    /// From a local variable of [`return_address`] up to the return address.
-    distance: Option<usize>,
-    callers: BTreeSet<usize>,
+/// Reading debug information waits until there is something to report.
+struct Place {
+    trace: Backtrace,
+    site: OnceLock<Site>,
 }
 
-enum Place {
-    /// Reading debug information waits until there is something to report.
-    Unresolved(Backtrace),
-    Resolved(Site),
-}
+static PLACES: Global<BTreeMap<usize, Arc<Place>>> = Global::new(BTreeMap::new());
 
-static ENTRIES: Mutex<BTreeMap<usize, Entry>> = Mutex::new(BTreeMap::new());
-static PLACES: Mutex<BTreeMap<usize, Place>> = Mutex::new(BTreeMap::new());
-
-/// Where the entry point `function`, which is running, returns to in the program; or zero.
-#[inline(never)]
-pub fn return_address(function: &'static str) -> usize {
-    let local = 0usize;
-    let here = std::hint::black_box(&raw const local) as usize;
+/// Where the entry point `function`, which is running, returns to in the program; or zero. `anchor` is
+/// the address of a local variable on the way down from it.
+pub fn return_address(function: &'static str, anchor: usize, known: &mut Callers) -> usize {
     // SAFETY: each address passed lies in the frames of this call's callers.
     let read = |slot: usize| unsafe { (slot as *const usize).read_volatile() };
-    let mut entries = ENTRIES.lock();
-    let entry = entries.entry(function.as_ptr() as usize).or_default();
-    if let Some(address) =
-        entry.distance.map(|distance| read(here + distance)).filter(|guess| entry.callers.contains(guess))
-    {
+    let function = function.as_ptr() as usize;
+    let guess = known.distances.get(&function).map(|distance| read(anchor + distance));
+    if let Some(address) = guess.filter(|guess| known.addresses.contains(guess)) {
         return address;
     }
     let Some((address, stack_pointer)) = unwind() else { return 0 };
-    let slot = stack_pointer - size_of::<usize>();
-    entry.distance = slot.checked_sub(here).filter(|_| read(slot) == address);
-    if entry.callers.insert(address) {
-        PLACES.lock().entry(address).or_insert_with(|| Place::Unresolved(Backtrace::force_capture()));
+    // The return address is the last word pushed on x86-64, and near the top of the frame elsewhere.
+    let mut slots = (anchor..stack_pointer).step_by(size_of::<usize>()).rev();
+    known.distances.extend(slots.find(|&slot| read(slot) == address).map(|slot| (function, slot - anchor)));
+    if known.addresses.insert(address) && !PLACES.lock().contains_key(&address) {
+        let place = Place { trace: Backtrace::force_capture(), site: OnceLock::new() };
+        PLACES.lock().insert(address, Arc::new(place));
     }
     address
 }
@@ -86,16 +77,10 @@ fn module_of(address: usize) -> Option<libc::Dl_info> {
 }
 
 pub fn describe(address: usize) -> Site {
-    let mut places = PLACES.lock();
-    let site = match places.get(&address) {
-        None => return Site::default(),
-        Some(Place::Resolved(site)) => return site.clone(),
-        Some(Place::Unresolved(trace)) => {
-            Site { address: within_module(address), ..find_frame(&format!("{trace:#}"), address) }
-        }
-    };
-    places.insert(address, Place::Resolved(site.clone()));
-    site
+    let Some(place) = PLACES.lock().get(&address).cloned() else { return Site::default() };
+    let resolve =
+        || Site { address: within_module(address), ..find_frame(&format!("{:#}", place.trace), address) };
+    place.site.get_or_init(resolve).clone()
 }
 
 fn within_module(address: usize) -> Option<String> {
@@ -144,6 +129,51 @@ fn demangle(symbol: &str) -> String {
         }
         let name = CStr::from_ptr(text).to_string_lossy().replace("(anonymous namespace)::", "");
         libc::free(text.cast());
-        name.split('(').next().unwrap_or(symbol).into()
+        bare_name(&name).into()
+    }
+}
+
+/// A demangled name without its return type and its parameters. Template arguments may look like both.
+fn bare_name(name: &str) -> &str {
+    let (mut start, mut depth) = (0, 0);
+    for (at, character) in name.char_indices() {
+        match character {
+            _ if depth == 0 && name[..at].ends_with("operator") => {
+                // Its symbol may be `<` or `()`, and takes at least one character.
+                let mut rest = name[at..].char_indices().skip(1);
+                return rest.find(|&(_, next)| next == '(').map_or(name, |(end, _)| &name[start..at + end]);
+            }
+            '<' => depth += 1,
+            '>' => depth -= 1,
+            ' ' if depth == 0 => start = at + 1,
+            '(' if depth == 0 => return &name[start..at],
+            _ => {}
+        }
+    }
+    name
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_loses_its_return_type_and_parameters() {
+        for (name, bare) in [
+            ("void a::draw<std::function<void (int)> >(int) const", "a::draw<std::function<void (int)> >"),
+            ("Mesh::operator()(int)", "Mesh::operator()"),
+            ("operator<<(Batch&, Mesh const&)", "operator<<"),
+            ("Mesh::~Mesh()", "Mesh::~Mesh"),
+        ] {
+            assert_eq!(bare_name(name), bare);
+        }
+    }
+
+    #[test]
+    fn a_frame_is_found_by_its_address() {
+        let trace = "   7:     0x51 - other\n   8:     0x512 - load\n       at /a:b/mesh.c:41:5\n   9: 0x9 - <unknown>";
+        let Site { caller, file, line, .. } = find_frame(trace, 0x512);
+        assert_eq!((caller.as_deref(), file.as_deref(), line), (Some("load"), Some("/a:b/mesh.c"), Some(41)));
+        assert_eq!(find_frame(trace, 0x9), Site::default());
     }
 }

@@ -1,5 +1,6 @@
 //! The `vertigl` command, which starts programs on the library.
 
+mod check;
 mod info;
 mod library;
 mod run;
@@ -26,9 +27,10 @@ fn main() -> ExitCode {
         .version(env!("CARGO_PKG_VERSION"))
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([run::command(), info::command()]);
+        .subcommands([run::command(), check::command(), info::command()]);
     let outcome = match command.get_matches().subcommand() {
         Some(("run", matches)) => run::execute(matches),
+        Some(("check", matches)) => check::execute(matches),
         Some(("info", _)) => info::execute(),
         _ => unreachable!("clap accepts only the subcommands above"),
     };

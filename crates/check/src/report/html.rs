@@ -3,6 +3,7 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::Report;
+use crate::draw::Offset;
 use crate::layout::{Field, Stream, Vertex};
 use crate::{Finding, Layout, printable};
 
@@ -13,6 +14,13 @@ const COLORS: usize = 6;
 /// Everything that came from the program passes through here.
 fn text(raw: &str) -> String {
     printable(raw).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// A message, with what it has in backticks set as code.
+fn prose(raw: &str) -> String {
+    let style =
+        |(index, part)| if index % 2 == 1 { format!("<code>{}</code>", text(part)) } else { text(part) };
+    each(raw.split('`').enumerate(), style)
 }
 
 fn each<T>(items: impl IntoIterator<Item = T>, render: impl FnMut(T) -> String) -> String {
@@ -37,7 +45,7 @@ impl Report {
             self.findings.iter().filter(|found| !self.layouts.iter().any(|layout| belongs(found, layout)));
         let mut sections = each(loose, finding);
         if !sections.is_empty() {
-            sections = format!("<section><h2>Calls</h2>{sections}</section>");
+            sections = format!("<section><h2>Findings</h2>{sections}</section>");
         }
         let mut layouts: Vec<(&Layout, String)> = (self.layouts.iter())
             .map(|layout| {
@@ -64,7 +72,7 @@ fn finding(finding: &Finding) -> String {
     format!(
         "<div class=\"finding {severity}\"><p><b>{severity}[{}]</b> {}</p><ul>{details}</ul></div>\n",
         text(name),
-        text(message)
+        prose(message)
     )
 }
 
@@ -135,11 +143,7 @@ fn stream(stream: &Stream, names: &[String]) -> String {
         let numbers: Vec<String> = stream.bindings.iter().map(u8::to_string).collect();
         facts.push(format!("binding{} {}", if numbers.len() > 1 { "s" } else { "" }, numbers.join(", ")));
     }
-    facts.push(if stream.offset < 1 << 22 {
-        format!("offset {}", stream.offset)
-    } else {
-        format!("at {:#x}", stream.offset)
-    });
+    facts.push(format!("offset {}", Offset(stream.offset)));
     facts.push(if stream.divisor == 0 {
         "per vertex".into()
     } else {

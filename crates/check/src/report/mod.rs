@@ -16,6 +16,8 @@ const VERSION: u32 = 1;
 pub struct Report {
     version: u32,
     pub command: Vec<String>,
+    /// The program's exit status, or 128 plus the signal that ended it.
+    pub status: u8,
     pub contexts: usize,
     /// Whether any draw took its vertices from arrays.
     pub drew: bool,
@@ -28,8 +30,8 @@ pub struct Report {
 
 impl Report {
     /// Several processes of one program may have said the same thing; it counts once.
-    pub fn new(command: Vec<String>, records: Vec<Record>) -> Self {
-        let mut report = Self { version: VERSION, command, ..Self::default() };
+    pub fn new(command: Vec<String>, status: u8, records: Vec<Record>) -> Self {
+        let mut report = Self { version: VERSION, command, status, ..Self::default() };
         let mut seen = HashSet::new();
         for record in records {
             match record {

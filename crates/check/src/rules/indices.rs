@@ -2,6 +2,7 @@
 
 use super::Subject;
 use super::bounds::{buffer_cause, capacity};
+use crate::draw::Offset;
 use crate::{Call, History, Indices, Kind, Problem};
 
 /// Explains an indexed draw from a vertex array with no element buffer. `elsewhere` is the last
@@ -62,11 +63,23 @@ impl Subject<'_> {
         let message = format!(
             "{count} indices of {} from offset {} take {} bytes, but the element buffer has {}",
             type_name(indices.size),
-            indices.offset,
+            Offset(indices.offset),
             count * size,
             buffer.size
         );
         Some(self.about_indices(Kind::IndexOverrun, message).help(help))
+    }
+
+    pub(super) fn misaligned_indices(&self) -> Option<Problem> {
+        let indices =
+            self.draw.indices.filter(|indices| indices.buffer.is_some() && !indices.bytes.is_empty())?;
+        let (offset, size) = (indices.offset, usize::from(indices.size));
+        (!offset.is_multiple_of(size)).then(|| {
+            let message =
+                format!("the indices start at byte {offset}, in the middle of a {}", type_name(indices.size));
+            self.about_indices(Kind::MisalignedIndices, message)
+                .help(format!("the offset is in bytes; index {offset} is at byte {}", offset * size))
+        })
     }
 
     pub(super) fn index_type(&self) -> Option<Problem> {
@@ -88,27 +101,44 @@ impl Subject<'_> {
         Some(self.about_indices(Kind::IndexType, message).help(format!("draw with {}", type_name(size))))
     }
 
-    /// Wide indices read as narrow ones are padded with zeros, and leave much of the buffer unread.
+    /// Wide indices read as narrow ones are padded with zeros. Two triangles like that are proof enough.
+    /// Lines or a strip may really keep going back to vertex 0, so for those the pattern must go on
+    /// where the draw leaves off.
     fn seem_wider(&self, indices: Indices, size: u8) -> Option<String> {
-        let (count, ratio) = (self.draw.count, usize::from(size / indices.size));
-        let wide = Indices { size, ..indices };
-        let fits = count as usize * usize::from(size) <= indices.bytes.len();
-        // Client memory may not be read beyond the draw's own indices.
-        let is_plausible = if indices.buffer.is_some() { fits && count >= 3 } else { count >= 6 };
-        let is_padded = || wide.values(count).all(|index| index >> (8 * indices.size) == 0);
+        /// The start of a mesh tells enough, and its later indices may need their upper bytes.
+        const SAMPLE: u32 = 24;
+        let (count, ratio) = (self.draw.count, u32::from(size / indices.size));
+        // The highest of some wide indices, if they are all padded.
+        let highest = |skip: u32, take: u32| {
+            let bytes = indices.bytes.get(skip as usize * usize::from(size)..)?;
+            let is_padded = |index: &u32| index >> (8 * indices.size) == 0;
+            let wide = Indices { size, bytes, ..indices };
+            wide.values(take.min(SAMPLE))
+                .try_fold(0, |high, index| Some(index).filter(is_padded).map(|index| index.max(high)))
+        };
+        let (read, whole) = (count.div_ceil(ratio), count as usize * usize::from(size));
+        let in_draw = highest(0, read)?;
+        let is_conclusive = self.draw.corners.is_some() && count >= 6 && in_draw > 0;
+        let goes_on = || {
+            let beyond = highest(read, count - read).filter(|_| count >= 3 && whole <= indices.bytes.len());
+            beyond.is_some_and(|high| high.max(in_draw) >= 2 && (high > 0 || whole == indices.bytes.len()))
+        };
         let zeros = if ratio == 2 { "every other one is 0" } else { "three in four are 0" };
-        (is_plausible && is_padded() && wide.bounds(count)?.1 >= 2).then(|| zeros.into())
+        (is_conclusive || goes_on()).then(|| zeros.into())
     }
 
     /// Narrow indices read as wide ones name vertices that do not exist.
     fn seem_narrower(&self, indices: Indices, size: u8) -> Option<String> {
+        let highest = Some(*self.vertices.as_ref()?.end()).filter(|highest| highest >> (8 * size) != 0)?;
         let per_vertex = self.draw.inputs.iter().filter(|input| input.is_enabled && input.array.divisor == 0);
-        let (highest, vertices) = (*self.vertices.as_ref()?.end(), per_vertex.filter_map(capacity).min()?);
-        if highest < vertices || highest >> (8 * size) == 0 {
-            return None;
-        }
+        let vertices = per_vertex.filter_map(capacity).min().filter(|&vertices| highest >= vertices)?;
         let narrow =
             Indices { size, restart: indices.restart.map(|_| u32::MAX >> (32 - 8 * size)), ..indices };
+        // Indices that really are wide, into too small a buffer, have zeros in their upper part.
+        let ratio = usize::from(indices.size / size);
+        if narrow.values(self.draw.count).skip(ratio - 1).step_by(ratio).all(|upper| upper == 0) {
+            return None;
+        }
         let all_exist = self.draw.first + i64::from(narrow.bounds(self.draw.count)?.1) < vertices;
         // A single wild index among good ones is another mistake.
         let wild = indices.values(self.draw.count).filter(|index| index >> (8 * size) != 0).count();

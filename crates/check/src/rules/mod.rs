@@ -1,8 +1,9 @@
-//! The rules. One mistake often has several symptoms, so an attribute gets only its first finding,
-//! and the rules run from causes to consequences.
+//! The rules. One mistake often has several symptoms, so the rules run from causes to
+//! consequences, and an attribute that has been explained is left alone.
 
 mod bounds;
 mod indices;
+mod matrices;
 mod sources;
 mod strides;
 
@@ -26,37 +27,52 @@ pub fn check(draw: &Draw) -> Vec<Problem> {
     let bounds = draw.indices.map_or(Some((0, draw.count - 1)), |indices| indices.bounds(draw.count));
     let vertices = bounds.map(|(low, high)| draw.first + i64::from(low)..=draw.first + i64::from(high));
     let subject = Subject { draw, vertices };
-    problems.extend(subject.index_type());
+    problems.extend(subject.too_few_vertices());
+    let garbled_indices = subject.misaligned_indices().or_else(|| subject.index_type());
+    let garbled_by = garbled_indices.as_ref().map(|problem| problem.kind);
+    problems.extend(garbled_indices);
     problems.extend(subject.index_overrun());
 
     // A bit for each input that has had its say.
     let mut explained = 0u64;
     for (index, input) in draw.inputs.iter().enumerate() {
+        if draw.history.attribute(input.slot).was_refused {
+            explained |= 1 << index;
+            continue;
+        }
         let columns =
             draw.inputs.get(index..index + usize::from(input.columns)).filter(|_| input.column == 0);
         if let Some(problem) = columns.and_then(|columns| subject.matrix_columns(columns)) {
             problems.push(problem);
             explained |= ((1 << input.columns) - 1) << index;
         }
-        let mut found = [subject.type_mismatch(input), subject.binding_overwritten(input), None];
-        if explained >> index & 1 == 0 {
-            found[2] =
-                if input.is_enabled { subject.array_problem(input) } else { subject.not_enabled(input) };
-        }
-        // A warning does not hide that the draw reads what is not there.
-        let overrun = input.is_enabled.then(|| subject.vertex_overrun(input)).flatten();
-        for problem in found.into_iter().flatten().chain(overrun) {
+        let was_explained = explained >> index & 1 != 0;
+        let mut cause = if was_explained { Some(Kind::MatrixColumns) } else { garbled_by };
+        let mut add = |problem: Option<Problem>| {
+            let Some(mut problem) = problem else { return };
             explained |= 1 << index;
-            // Attributes that share a buffer overrun it together, and a matrix's columns fail alike.
-            let is_echo = |earlier: &Problem| {
-                let same_buffer = problem.kind == Kind::VertexOverrun && earlier.buffer == problem.buffer;
-                let same_matrix =
-                    input.column > 0 && earlier.attribute == Some(input.slot - usize::from(input.column));
-                earlier.kind == problem.kind && (same_buffer || same_matrix)
-            };
-            if !problems.iter().any(is_echo) {
+            match (problem.kind, cause) {
+                (Kind::VertexOverrun, Some(cause))
+                | (Kind::NoBuffer, Some(cause @ Kind::BindingOverwritten)) => {
+                    problem = problem.help(format!("this may follow from `{}`; fix that first", cause.name()))
+                }
+                (Kind::BindingOverwritten, _) => cause = Some(problem.kind),
+                _ => {}
+            }
+            if !problems.iter().any(|earlier| is_echo(&problem, earlier, input)) {
                 problems.push(problem);
             }
+        };
+        add(subject.type_mismatch(input));
+        if input.is_enabled {
+            add(subject.binding_overwritten(input));
+            if !was_explained {
+                add(subject.array_problem(input));
+            }
+            // A warning does not hide that the draw reads what is not there.
+            add(subject.vertex_overrun(input));
+        } else if !was_explained {
+            add(subject.not_enabled(input));
         }
     }
     let sound =
@@ -66,10 +82,23 @@ pub fn check(draw: &Draw) -> Vec<Problem> {
             sound().take_while(|first| first.0 < index).find_map(|(_, first)| subject.overlap(first, second)),
         );
     }
-    if problems.is_empty() {
+    if explained == 0 {
         problems.extend(subject.no_arrays());
     }
     problems
+}
+
+/// Attributes that share a buffer overrun it together, those that share a binding have its stride,
+/// and a matrix's columns fail alike.
+#[cold]
+fn is_echo(problem: &Problem, earlier: &Problem, input: &Input) -> bool {
+    let has_same_source = match problem.kind {
+        Kind::VertexOverrun => earlier.buffer == problem.buffer,
+        Kind::ZeroStride => earlier.causes == problem.causes,
+        _ => false,
+    };
+    let same_matrix = input.column > 0 && earlier.attribute == Some(input.slot - usize::from(input.column));
+    earlier.kind == problem.kind && (has_same_source || same_matrix)
 }
 
 impl Subject<'_> {
@@ -78,7 +107,6 @@ impl Subject<'_> {
             .or_else(|| self.stride_too_small(input))
             .or_else(|| self.zero_stride(input))
             .or_else(|| self.stale_divisor(input))
-            .or_else(|| self.not_normalized(input))
     }
 
     /// The elements of an input's array that the draw reads.
@@ -105,14 +133,4 @@ impl Subject<'_> {
     fn about_binding(&self, kind: Kind, input: &Input, message: String) -> Problem {
         self.about(kind, input, message).caused("set", self.draw.history.binding(input.array.binding).buffer)
     }
-}
-
-/// No address is this low, so a pointer below it was meant as an offset.
-const LOWEST_ADDRESS: usize = 1 << 12;
-
-/// Whether an offset that lies beyond its buffer is more likely the address of the program's data.
-fn looks_like_address(offset: usize, buffer_size: usize) -> bool {
-    /// Where executables that are not position-independent are loaded.
-    const PROGRAM_START: usize = 0x40_0000;
-    offset >= PROGRAM_START && offset > 4 * buffer_size
 }

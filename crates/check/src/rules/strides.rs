@@ -3,7 +3,7 @@
 use vertigl_format::ComponentType;
 
 use super::Subject;
-use crate::{Input, Kind, Problem, Store};
+use crate::{Buffer, Input, Kind, Problem, Store};
 
 impl Subject<'_> {
     fn reads_several(&self, input: &Input) -> bool {
@@ -55,10 +55,15 @@ impl Subject<'_> {
             return None;
         }
         let is_alias = distance == 0 && a.stride == b.stride && a.format.bytes() == b.format.bytes();
-        let both_packed = a.is_packed && b.is_packed && a.divisor == 0 && distance > 0;
-        let reads_neighbour =
-            a.stride == b.stride && a.format == b.format && distance % stride == 0 && !both_packed;
         let low_elements = self.elements(low)?;
+        // Stride 0 on interleaved data looks just like neighbours, but leaves half the buffer unread.
+        let has_room = |buffer: Buffer| {
+            buffer.size as i128 - a.offset as i128 >= 2 * stride * i128::from(low_elements.end() + 1)
+        };
+        let seems_interleaved =
+            a.is_packed && b.is_packed && distance > 0 && a.store.buffer().is_none_or(has_room);
+        let reads_neighbour =
+            a.stride == b.stride && a.format == b.format && distance % stride == 0 && !seems_interleaved;
         let collides = |element: i64| {
             let start = distance + i128::from(element) * i128::from(b.stride);
             let nearest = (start + high_bytes - 1).div_euclid(stride).min((*low_elements.end()).into());
@@ -72,20 +77,16 @@ impl Subject<'_> {
             format!("bytes {start} to {}, stride {}", start + input.bytes_read() - 1, input.array.stride)
         };
         let message = format!("{high} ({}) overlaps {low} ({})", span(high), span(low));
+        let in_bytes = distance * low.component_bytes() as i128;
         let help = if distance >= low_bytes && (a.is_packed || b.is_packed) {
             "stride 0 means tightly packed; interleaved attributes need the size of a whole vertex".into()
         } else if distance >= low_bytes {
             "a stride must cover all the attributes of a vertex, and be the same for each".into()
-        } else if distance * low.component_bytes() as i128 >= low_bytes
-            && distance % low.component_bytes() as i128 != 0
-        {
-            format!(
-                "an offset is in bytes; {distance} components are {}",
-                distance * low.component_bytes() as i128
-            )
+        } else if in_bytes >= low_bytes && in_bytes + high_bytes <= stride {
+            format!("an offset is in bytes; {distance} components are {in_bytes}")
         } else {
             format!(
-                "`{}` takes {low_bytes} bytes, so `{}` starts no sooner; use offsetof",
+                "`{}` takes {low_bytes} bytes, and `{}` must start after them; use offsetof",
                 low.name, high.name
             )
         };

@@ -1,25 +1,30 @@
 //! Describes a draw to the checker's rules.
 
+use std::sync::LazyLock;
+
 use smallvec::SmallVec;
 use vertigl_check::{
-    self as check, Array, Draw, Family, History, Indices, Input, Kind, Layout, Problem, Store,
+    self as check, Array, Call, Draw, Family, History, Indices, Input, Kind, Layout, Problem, Severity,
+    Store, Value,
 };
 use vertigl_gl as gl;
 use vertigl_glsl::link::{Attribute, Component};
 use vertigl_ir::shader::{Stage, SystemValue};
+use vertigl_pipeline::Topology;
 
-use super::{Program, Review, output};
+use super::{Review, output};
 use crate::draw::Part;
-use crate::vertex::{ValueKind, VertexArray, slot};
-use crate::{Buffer, Context};
+use crate::vertex::{CurrentValues, ValueKind, VertexArray, slot};
+use crate::{Buffer, ClientMemory, Context, legacy};
 
 /// More layouts than this would make a report that nobody reads.
 const MOST_LAYOUTS: usize = 200;
 
 impl Review<'_> {
-    pub(super) fn check_draw(&mut self, index_bytes: Option<u8>, part: Part) {
-        if part.count == 0 || part.instances == 0 || self.context.list_mode.is_some() {
-            return;
+    /// Returns whether it found an error.
+    pub(super) fn check_draw(&mut self, topology: Topology, index_bytes: Option<u8>, part: Part) -> bool {
+        if part.count == 0 || part.instances == 0 {
+            return false;
         }
         if !std::mem::replace(&mut self.checker.has_drawn, true) {
             output::note_draw();
@@ -29,17 +34,22 @@ impl Review<'_> {
                 Kind::NoProgram,
                 "no program with a vertex shader is in use, so nothing is drawn",
             );
-            return self.report(problem.help("call glUseProgram, and check GL_LINK_STATUS"), None);
+            self.report(problem.help("call glUseProgram, and check GL_LINK_STATUS"), None);
+            return false;
         };
         let (context, interface) = (&*self.context, state.vertex.shader.interface());
-        let array = &context.vertex.array;
+        let (array, client) = (&context.vertex.array, self.program.memory());
         let mut inputs = SmallVec::<[Input; 16]>::new();
         match context.programs.current().filter(|_| context.has_program_stage(Stage::Vertex)) {
-            Some(program) => {
-                program.reflection.attributes.iter().for_each(|own| add_declared(context, own, &mut inputs))
-            }
-            None => inputs
-                .extend(slots(interface.attributes).map(|slot| input(context, slot, built_in_name(slot)))),
+            Some(program) => program
+                .reflection
+                .attributes
+                .iter()
+                .for_each(|own| add_declared(context, client, own, &mut inputs)),
+            None => inputs.extend(
+                legacy::bits(interface.attributes)
+                    .map(|slot| input(context, client, slot, built_in_name(slot))),
+            ),
         }
 
         let elements = array.element_buffer.as_ref().filter(|_| index_bytes.is_some());
@@ -52,7 +62,7 @@ impl Review<'_> {
             offset: start,
             bytes: match elements {
                 Some(_) => guard.as_ref().and_then(|bytes| bytes.get(start..)).unwrap_or_default(),
-                None => self.program.bytes(start, count as usize * usize::from(size)),
+                None => client.bytes(start, count as usize * usize::from(size)),
             },
             restart: context.vertex.restart.index_for(size),
         });
@@ -60,37 +70,51 @@ impl Review<'_> {
         let no_history = History::default();
         let draw = Draw {
             inputs: &inputs,
+            enabled: array.enabled() as u32,
             history: self.checker.histories.get(&array.name).unwrap_or(&no_history),
             first: if indices.is_some() { part.base_vertex.into() } else { part.start as i64 },
             indices,
             count,
+            corners: match topology {
+                Topology::Triangles => Some(3),
+                Topology::Quads => Some(4),
+                _ => None,
+            },
             instances: part.instances as u32,
             base_instance: part.base_instance,
-            is_instanced: ["Instanced", "Indirect"].iter().any(|word| self.call.function.contains(word)),
+            // Only divisors make it matter, and searching the name takes time.
+            is_instanced: inputs.iter().any(|input| input.array.divisor != 0)
+                && ["Instanced", "Indirect"].iter().any(|word| self.function.contains(word)),
             reads_ids: interface.system_values.iter().any(is_id),
         };
 
         let problems = check::check(&draw);
-        let id = super::wants_frames().then(|| Layout::id(&draw));
+        let id = super::wants_frames().then(|| Layout::id(&draw, &problems));
         let is_new =
             |&id: &u64| self.checker.layouts.len() < MOST_LAYOUTS && !self.checker.layouts.contains(&id);
-        let layout = id.filter(is_new).map(|_| {
-            let read = |input: &Input, at| read_element(array, input, at, self.program);
+        let layout = id.filter(is_new).map(|id| {
+            let read = |input: &Input, at| read_element(array, input, at, client, self.error.is_none());
             let name_buffer = |name| output::name_object(context, gl::BUFFER, name);
             let array_name = output::name_object(context, gl::VERTEX_ARRAY, array.name);
-            Layout::new(&draw, self.step("drawn", self.call), array_name, read, name_buffer)
+            let address = self.program.return_address(&mut Default::default());
+            Layout::new(
+                id,
+                &draw,
+                self.step("drawn", Call { function: self.function, address }),
+                array_name,
+                read,
+                name_buffer,
+            )
         });
         drop((guard, inputs));
         if let Some(layout) = layout {
             self.checker.layouts.extend(id);
             output::note_layout(layout);
         }
+        let has_error = problems.iter().any(|problem| problem.kind.severity() == Severity::Error);
         problems.into_iter().for_each(|problem| self.report(problem, id));
+        has_error
     }
-}
-
-fn slots(mask: u64) -> impl Iterator<Item = usize> {
-    (0..slot::COUNT).filter(move |slot| mask >> slot & 1 != 0)
 }
 
 fn built_in_name(slot: usize) -> &'static str {
@@ -115,7 +139,12 @@ fn built_in_name(slot: usize) -> &'static str {
 }
 
 /// Adds an input for each column of each element of a shader's variable.
-fn add_declared<'a>(context: &Context, attribute: &'a Attribute, inputs: &mut SmallVec<[Input<'a>; 16]>) {
+fn add_declared<'a>(
+    context: &Context,
+    client: &dyn ClientMemory,
+    attribute: &'a Attribute,
+    inputs: &mut SmallVec<[Input<'a>; 16]>,
+) {
     let (Some(first), resource) = (attribute.slot, &attribute.resource) else { return };
     let family = match resource.ty.component {
         Component::Float => Family::Float,
@@ -130,20 +159,20 @@ fn add_declared<'a>(context: &Context, attribute: &'a Attribute, inputs: &mut Sm
             components,
             column,
             columns,
-            ..input(context, first + index, &resource.name)
+            ..input(context, client, first + index, &resource.name)
         });
     }
 }
 
 /// What feeds a shader's input slot, taking the input to be a `vec4`.
-fn input<'a>(context: &Context, input_slot: usize, name: &'a str) -> Input<'a> {
+fn input<'a>(context: &Context, client: &dyn ClientMemory, input_slot: usize, name: &'a str) -> Input<'a> {
     let (array, is_generic) = (&context.vertex.array, !name.starts_with("gl_"));
     let source = array.source_of(input_slot);
     let slot = source.unwrap_or(if input_slot == 0 && !is_generic { slot::POSITION } else { input_slot });
     let (attribute, binding) = (array.attribute(slot), array.binding_of(slot));
     let store = match &binding.buffer {
         Some(buffer) => Store::Buffer(describe(buffer)),
-        None if binding.offset != 0 && binding.is_client => Store::Client,
+        None if binding.is_client && client.may_exist(binding.offset, 1) => Store::Client,
         None => Store::Missing,
     };
     Input {
@@ -155,6 +184,7 @@ fn input<'a>(context: &Context, input_slot: usize, name: &'a str) -> Input<'a> {
         column: 0,
         columns: 1,
         is_enabled: source.is_some(),
+        was_enabled: array.ever_enabled >> slot & 1 != 0,
         array: Array {
             format: attribute.format.vertex,
             binding: attribute.binding,
@@ -165,30 +195,38 @@ fn input<'a>(context: &Context, input_slot: usize, name: &'a str) -> Input<'a> {
             divisor: binding.divisor,
             store,
         },
-        value: source.is_none().then(|| changed_value(context, input_slot)).flatten(),
+        value: source.is_none().then(|| current_value(context, input_slot)),
     }
 }
 
-fn changed_value(context: &Context, slot: usize) -> Option<(Family, [f64; 4])> {
+fn current_value(context: &Context, slot: usize) -> Value {
+    static INITIAL: LazyLock<CurrentValues> = LazyLock::new(CurrentValues::default);
     let value = context.vertex.current.get(slot);
     let words = [value.words[0], value.words[1], value.words[2], value.words[3]];
-    let changed = match value.kind {
+    let (family, components) = match value.kind {
         ValueKind::Float => (Family::Float, value.as_floats().map(f64::from)),
         ValueKind::Int => (Family::Integer, words.map(|word| (word as i32).into())),
         ValueKind::Uint => (Family::Integer, words.map(f64::from)),
         ValueKind::Double => (Family::Double, bytemuck::cast(value.words)),
     };
-    (changed != (Family::Float, [0.0, 0.0, 0.0, 1.0])).then_some(changed)
+    Value { family, components, is_set: value != INITIAL.get(slot) }
 }
 
 fn describe(buffer: &Buffer) -> check::Buffer {
     check::Buffer { name: buffer.name, size: buffer.size() }
 }
 
-fn read_element(array: &VertexArray, input: &Input, at: usize, program: &dyn Program) -> Option<Vec<u8>> {
+/// Client memory `is_safe` if the draw has read it too.
+fn read_element(
+    array: &VertexArray,
+    input: &Input,
+    at: usize,
+    client: &dyn ClientMemory,
+    is_safe: bool,
+) -> Option<Vec<u8>> {
     let len = input.array.format.bytes();
     if input.array.store == Store::Client {
-        return (input.array.offset >= 1 << 12).then(|| program.bytes(at, len).to_vec());
+        return is_safe.then(|| client.bytes(at, len).to_vec());
     }
     let memory = array.binding_of(input.slot).buffer.as_ref()?.memory()?;
     Some(memory.read().get(at..)?.get(..len)?.to_vec())

@@ -2,16 +2,17 @@
 
 use std::sync::{Arc, Weak};
 
-use parking_lot::Mutex;
 use vertigl_check::{Change, Kind, Problem, missing_element_buffer};
 use vertigl_gl::{self as gl, GLuint};
+use vertigl_guest::Global;
 
-use super::{ArrayNames, Event, Review};
-use crate::GlError;
+use super::{ArrayNames, Event, NOT_MEMORY, Review};
 use crate::limits::MAX_VERTEX_ATTRIBS;
+use crate::vertex::slot;
+use crate::{Buffer, GlError, legacy};
 
 /// The vertex array names of every checked context.
-static CONTEXTS: Mutex<Vec<Weak<ArrayNames>>> = Mutex::new(Vec::new());
+static CONTEXTS: Global<Vec<Weak<ArrayNames>>> = Global::new(Vec::new());
 
 pub(super) fn register(names: &Arc<ArrayNames>) {
     let mut contexts = CONTEXTS.lock();
@@ -19,38 +20,71 @@ pub(super) fn register(names: &Arc<ArrayNames>) {
     contexts.push(Arc::downgrade(names));
 }
 
-const MAKE_A_VAO: &str =
-    "a core context has no default VAO; call glGenVertexArrays and glBindVertexArray first";
-
 impl Review<'_> {
     pub(super) fn explain(&mut self, error: &GlError, events: &[Event]) {
-        let function = self.call.function;
-        let named = match events.first() {
-            Some(&Event::Set { array, index, change }) => self.explain_setting(error, array, index, change),
-            Some(&Event::SetBuffers { array }) => self.explain_setting(error, array, 0, Change::Buffer),
-            Some(&Event::SetBuiltIn { .. }) => Some(self.explain_format(error)),
-            Some(&(Event::Bind(name) | Event::SetElements { array: Some(name), .. })) => {
-                self.foreign_array(name)
-            }
-            _ if self.is_draw() && error.code() == gl::INVALID_OPERATION => self.explain_draw(error),
-            _ if function.starts_with("glVertexAttrib") && error.code() == gl::INVALID_VALUE => {
-                Some(bad_location(format!("{function} failed: {}", error.reason())))
-            }
+        let is_setting = matches!(events.last(), Some(Event::Set { .. } | Event::SetBuffers { .. }));
+        let array = match events.first() {
+            Some(
+                &(Event::Set { array, .. } | Event::SetBuffers { array } | Event::SetElements { array, .. }),
+            ) => array,
             _ => None,
         };
-        let general = || {
-            Problem::new(
-                Kind::GlError,
-                format!("{} in {function}: {}", gl::name(error.code()), error.reason()),
-            )
+        let needs_array = is_setting || self.is_draw();
+        let named = if needs_array && self.lacks_array(array) && error.code() == gl::INVALID_OPERATION {
+            if self.checker.bind_failed {
+                return;
+            }
+            let help =
+                "a core context has no default VAO; call glGenVertexArrays and glBindVertexArray first";
+            let how = if array.is_some() { "for VAO 0" } else { "with no VAO bound" };
+            Some(Problem::new(Kind::NoVao, format!("{} was called {how}", self.function)).help(help))
+        } else if let Some(name) = array.filter(|&name| name != 0 && !self.context.vertex.is_array(name)) {
+            self.foreign_array(name)
+        } else if error.reason().starts_with("attribute index") {
+            Some(self.bad_location(error))
+        } else {
+            match events.last() {
+                Some(&Event::Set { index, change: Change::Pointer | Change::Format, .. }) => {
+                    Some(self.explain_format(error, array, index as usize))
+                }
+                Some(&Event::SetBuiltIn { slot }) => Some(self.explain_format(error, None, slot)),
+                Some(&Event::Bind(name)) => {
+                    self.checker.bind_failed = true;
+                    self.foreign_array(name)
+                }
+                Some(&Event::Draw { topology, index_bytes, part })
+                    if error.reason().ends_with(NOT_MEMORY) =>
+                {
+                    let start = part.start as usize;
+                    let len = part.count as usize * usize::from(index_bytes.unwrap_or(0));
+                    let in_client =
+                        index_bytes.is_some() && self.context.vertex.array.element_buffer.is_none();
+                    let exist = |len| !in_client || self.program.memory().may_exist(start, len);
+                    match (exist(1), exist(len)) {
+                        (false, _) => Some(self.missing_elements()),
+                        (_, false) => Some(client_overrun(Kind::IndexOverrun, error)),
+                        _ if self.check_draw(topology, index_bytes, part) => return,
+                        _ => Some(client_overrun(Kind::VertexOverrun, error)),
+                    }
+                }
+                _ if self.is_draw() && error.code() == gl::INVALID_OPERATION => self.explain_draw(error),
+                _ => None,
+            }
         };
+        let general = || Problem::new(Kind::GlError, error.describe(self.function));
         self.report(named.unwrap_or_else(general), None);
     }
 
+    /// Those of a display list that the command ran, or of earlier vertices that it flushed.
+    pub(super) fn report_other_errors(&mut self) {
+        for (function, error) in std::mem::take(&mut self.checker.errors) {
+            self.report(Problem::new(Kind::GlError, error.describe(function)), None);
+        }
+    }
+
     pub(super) fn is_draw(&self) -> bool {
-        let function = self.call.function;
-        function.contains("Draw")
-            && ["Arrays", "Elements", "TransformFeedback"].iter().any(|&kind| function.contains(kind))
+        self.function.contains("Draw")
+            && ["Arrays", "Elements", "TransformFeedback"].iter().any(|&kind| self.function.contains(kind))
     }
 
     fn lacks_array(&self, array: Option<GLuint>) -> bool {
@@ -59,7 +93,7 @@ impl Review<'_> {
 
     /// Binding an element buffer with no VAO works, because programs rely on it, but it is lost.
     pub(super) fn check_elements_have_array(&mut self, array: Option<GLuint>, buffer: GLuint) {
-        if self.lacks_array(array) {
+        if self.lacks_array(array) && !self.checker.bind_failed {
             let message = format!("buffer {buffer} was bound to GL_ELEMENT_ARRAY_BUFFER with no VAO bound");
             let help =
                 "that binding is part of a VAO; bind one first, or upload through GL_COPY_WRITE_BUFFER";
@@ -67,95 +101,82 @@ impl Review<'_> {
         }
     }
 
-    fn explain_setting(
-        &self,
-        error: &GlError,
-        array: Option<GLuint>,
-        index: GLuint,
-        change: Change,
-    ) -> Option<Problem> {
-        let function = self.call.function;
-        if self.lacks_array(array) {
-            return Some(
-                Problem::new(Kind::NoVao, format!("{function} was called with no VAO bound"))
-                    .help(MAKE_A_VAO),
-            );
+    fn bad_location(&self, error: &GlError) -> Problem {
+        let function = self.function;
+        if error.reason().contains(&u32::MAX.to_string()) {
+            Problem::new(Kind::BadLocation, format!("{function} was given location -1")).help(
+                "glGetAttribLocation returns -1 for an input that is misspelt or that the shader never uses",
+            )
+        } else {
+            Problem::new(Kind::BadLocation, format!("{function} failed: {}", error.reason()))
+                .help(format!("locations run from 0 to {}", MAX_VERTEX_ATTRIBS - 1))
         }
-        if let Some(name) = array.filter(|&name| name != 0 && !self.context.vertex.is_array(name)) {
-            return self.foreign_array(name);
-        }
-        let is_attribute = !matches!(change, Change::Buffer | Change::Divisor);
-        if is_attribute && index as usize >= MAX_VERTEX_ATTRIBS {
-            return Some(bad_location(match index as i32 {
-                -1 => format!("{function} was given location -1"),
-                _ => format!(
-                    "{function} was given location {index}, but the last is {}",
-                    MAX_VERTEX_ATTRIBS - 1
-                ),
-            }));
-        }
-        let problem =
-            matches!(change, Change::Pointer | Change::Format).then(|| self.explain_format(error))?;
-        Some(Problem { attribute: Some(index as usize), ..problem })
     }
 
-    fn explain_format(&self, error: &GlError) -> Problem {
-        let (function, context) = (self.call.function, &self.context);
-        let message = format!("{function} failed: {}", error.reason());
-        let needs_buffer =
-            function.contains("Pointer") && context.vertex.array.name != 0 && context.buffers.array.is_none();
-        if needs_buffer && error.code() == gl::INVALID_OPERATION {
-            let help = "put the vertices in a buffer, bind it to GL_ARRAY_BUFFER, and give an offset into it";
-            return Problem::new(Kind::NoBuffer, message).help(help);
+    fn explain_format(&mut self, error: &GlError, array: Option<GLuint>, slot: usize) -> Problem {
+        if slot < slot::ARRAY_COUNT {
+            self.record(array, slot, Change::Refusal);
         }
-        let problem = Problem::new(Kind::BadFormat, message);
-        match error.code() {
-            gl::INVALID_ENUM => problem.help(
-                "the type is that of one component, such as GL_FLOAT, and the I calls take integers only",
+        let (kind, help) = match (error.code(), error.reason()) {
+            (_, reason) if reason.contains("GL_ARRAY_BUFFER") => (
+                Kind::NoBuffer,
+                Some("put the vertices in a buffer, bind it to GL_ARRAY_BUFFER, and give an offset into it"),
             ),
-            gl::INVALID_VALUE if error.reason().starts_with("size") => problem
-                .help("the size counts components, not bytes; a matrix takes one attribute for each column"),
-            _ => problem,
-        }
+            (gl::INVALID_ENUM, _) if self.function.contains("AttribI") => {
+                (Kind::BadFormat, Some("the I calls take integer types only, such as GL_INT"))
+            }
+            (gl::INVALID_ENUM, _) if self.function.contains("AttribL") => {
+                (Kind::BadFormat, Some("the L calls take GL_DOUBLE only"))
+            }
+            (gl::INVALID_ENUM, _) => {
+                (Kind::BadFormat, Some("the type is that of one component, such as GL_FLOAT"))
+            }
+            (gl::INVALID_VALUE, reason) if reason.starts_with("size") => (
+                Kind::BadFormat,
+                Some("the size counts components, not bytes; a matrix takes one attribute for each column"),
+            ),
+            _ => (Kind::BadFormat, None),
+        };
+        let problem = Problem::new(kind, format!("{} failed: {}", self.function, error.reason()));
+        Problem { attribute: Some(slot), help: help.map(String::from), ..problem }
     }
 
     fn foreign_array(&self, name: GLuint) -> Option<Problem> {
         let has_it = |names: &Arc<ArrayNames>| names.lock().contains(&name);
-        let is_foreign = !has_it(&self.checker.names)
-            && CONTEXTS.lock().iter().filter_map(Weak::upgrade).any(|names| has_it(&names));
-        is_foreign.then(|| {
+        let everyone: Vec<_> = CONTEXTS.lock().iter().filter_map(Weak::upgrade).collect();
+        (!has_it(&self.checker.names) && everyone.iter().any(has_it)).then(|| {
             Problem::new(Kind::ForeignVao, format!("VAO {name} belongs to another context"))
                 .help("contexts share buffers but not VAOs; make one in each context")
         })
     }
 
+    fn missing_elements(&self) -> Problem {
+        let history = self.checker.histories.get(&self.context.vertex.array.name);
+        missing_element_buffer(history.unwrap_or(&Default::default()), self.checker.last_elements)
+    }
+
     fn explain_draw(&self, error: &GlError) -> Option<Problem> {
-        let (function, array) = (self.call.function, &self.context.vertex.array);
-        if self.lacks_array(None) {
-            return Some(
-                Problem::new(Kind::NoVao, format!("{function} was called with no VAO bound"))
-                    .help(MAKE_A_VAO),
-            );
-        }
-        let is_indexed = function.contains("Elements");
-        if let Some(buffer) = self.mapped_buffer(is_indexed) {
-            let problem = Problem::new(
-                Kind::MappedBuffer,
-                format!("the draw reads buffer {buffer}, which is still mapped"),
-            );
-            let help = "call glUnmapBuffer first, or map it with GL_MAP_PERSISTENT_BIT";
-            return Some(Problem { buffer: Some(buffer), ..problem }.help(help));
+        if let Some(buffer) = self.mapped_buffer().filter(|_| error.reason().contains("mapped")) {
+            let message = format!("the draw reads buffer {buffer}, which is still mapped");
+            let problem = Problem::new(Kind::MappedBuffer, message)
+                .help("call glUnmapBuffer first, or map it with GL_MAP_PERSISTENT_BIT");
+            return Some(Problem { buffer: Some(buffer), ..problem });
         }
         // Indices in client memory need no buffer, so the draw may have failed for another reason.
-        let needs_buffer = error.reason().to_ascii_lowercase().contains("element");
-        (is_indexed && needs_buffer && array.element_buffer.is_none()).then(|| {
-            let history = self.checker.histories.get(&array.name).cloned().unwrap_or_default();
-            missing_element_buffer(&history, self.checker.last_elements)
-        })
+        error.reason().to_ascii_lowercase().contains("element").then(|| self.missing_elements())
+    }
+
+    /// A buffer that the draw reads and that is mapped.
+    fn mapped_buffer(&self) -> Option<GLuint> {
+        let array = &self.context.vertex.array;
+        let arrays = legacy::bits(array.enabled()).map(|slot| &array.binding_of(slot).buffer);
+        let elements = self.function.contains("Elements").then_some(&array.element_buffer);
+        let commands = self.function.contains("Indirect").then_some(&self.context.buffers.draw_indirect);
+        let mut buffers = arrays.chain(elements).chain(commands).flatten();
+        buffers.find(|buffer| Buffer::is_mapped(buffer)).map(|buffer| buffer.name)
     }
 }
 
-fn bad_location(message: String) -> Problem {
-    let help = "glGetAttribLocation returns -1 for an input that is misspelt or that the shader never uses; test for it";
-    Problem::new(Kind::BadLocation, message).help(help)
+fn client_overrun(kind: Kind, error: &GlError) -> Problem {
+    Problem::new(kind, error.reason()).help("check the count, the stride, and the indices and their type")
 }

@@ -4,14 +4,14 @@
 //! more when the program exits.
 
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use parking_lot::Mutex;
 use vertigl_check::journal::{Frame, Journal};
+use vertigl_guest::{Global, warn_once};
 use vertigl_pipeline::Image;
 
-use super::output;
-use crate::debug::warn;
+use super::{Event, output};
 use crate::{Context, image};
 
 const SAVE_INTERVAL: Duration = Duration::from_millis(500);
@@ -21,11 +21,11 @@ struct Kept {
     image: Option<Image>,
     is_saved: bool,
     next_save: Option<Instant>,
-    /// The program has presented a frame, so what it renders off screen is not the picture.
-    presents: bool,
 }
 
-static KEPT: Mutex<Kept> = Mutex::new(Kept { image: None, is_saved: true, next_save: None, presents: false });
+static KEPT: Global<Kept> = Global::new(Kept { image: None, is_saved: true, next_save: None });
+/// The program has presented a frame, so what it renders off screen is not the picture.
+static PRESENTS: AtomicBool = AtomicBool::new(false);
 
 #[inline]
 pub fn wants_frames() -> bool {
@@ -36,29 +36,40 @@ pub fn wants_frames() -> bool {
 /// Takes a frame that is being presented, if a report wants it.
 pub fn keep_frame(frame: &Image) {
     if wants_frames() {
-        let mut kept = KEPT.lock();
-        kept.presents = true;
-        kept.replace(frame);
+        PRESENTS.store(true, Ordering::Relaxed);
+        KEPT.lock().replace(frame);
     }
 }
 
-/// For a program that never presents, a frame ends when it waits for one or reads it.
+/// For a program that never presents, the picture is what it drew to last before it waited or read.
 pub(super) fn review(context: &mut Context, function: &str) {
-    if matches!(function, "glFinish" | "glReadPixels" | "glReadnPixels") && !KEPT.lock().presents {
-        context.flush();
-        if let Some(target) =
-            image::draw_targets(context).iter().find_map(|targets| targets.colors.iter().flatten().next())
-        {
-            KEPT.lock().replace(&target.image);
+    let Some(checker) = context.vertex.observer.0.as_ref().filter(|_| !PRESENTS.load(Ordering::Relaxed))
+    else {
+        return;
+    };
+    let draws = matches!(checker.events.last(), Some(Event::Draw { .. }));
+    if draws || matches!(function, "glClear" | "glEnd" | "glCallList" | "glCallLists" | "glBlitFramebuffer") {
+        let targets = image::draw_targets(context).ok();
+        let target = targets.and_then(|targets| Some(targets.colors.iter().flatten().next()?.image.clone()));
+        if let Some(checker) = context.vertex.observer.0.as_mut().filter(|_| target.is_some()) {
+            checker.target = target;
         }
+    } else if matches!(function, "glFinish" | "glReadPixels" | "glReadnPixels" | "glGetTexImage") {
+        end_frame(context);
+    }
+}
+
+/// Keeps what a program that never presents has drawn, if that is new.
+pub fn end_frame(context: &mut Context) {
+    let target = context.vertex.observer.0.as_mut().and_then(|checker| checker.target.take());
+    if let Some(target) = target.filter(|_| !PRESENTS.load(Ordering::Relaxed)) {
+        context.flush();
+        KEPT.lock().replace(&target);
     }
 }
 
 pub fn save_last_frame() {
-    // Another thread may be in the middle of a frame, or may have been when the program forked.
-    if let Some(mut kept) = KEPT.try_lock_for(SAVE_INTERVAL) {
-        kept.save();
-    }
+    KEPT.lock().save();
 }
 
 impl Kept {
@@ -102,7 +113,7 @@ impl Kept {
             }
         }
         if let Err(error) = journal.save_frame(&Frame { width, height, pixels }) {
-            warn(format_args!("cannot keep the frame for the report: {error}"));
+            warn_once(format_args!("cannot keep the frame for the report: {error}"));
         }
         self.is_saved = true;
     }

@@ -1,8 +1,8 @@
 //! Shows the vertex checker what a program does.
 //!
-//! Commands only note [`Event`]s, before they validate anything. Once a command has run, its
-//! wrapper calls [`review`], which knows the command's name, its caller and whether it failed. With
-//! checking off that costs one untaken branch in each place.
+//! Commands only note [`Event`]s, before they validate anything, and errors. Once a command has run,
+//! its wrapper calls [`review`], which knows the command's name and its caller. With checking off
+//! that costs one untaken branch in each place.
 
 mod draws;
 mod errors;
@@ -11,25 +11,35 @@ mod output;
 
 use std::sync::Arc;
 
-use parking_lot::Mutex;
 use rustc_hash::{FxHashMap, FxHashSet};
-use vertigl_check::{Call, History, Kind, Site};
+use vertigl_check::{Call, History, Site};
 use vertigl_gl::GLuint;
+use vertigl_guest::Global;
+use vertigl_pipeline::{Image, Topology};
 
-pub use frames::{keep_frame, save_last_frame, wants_frames};
+pub use frames::{end_frame, keep_frame, save_last_frame, wants_frames};
 pub use vertigl_check::Change;
 
 use crate::draw::Part;
-use crate::vertex::slot;
-use crate::{Buffer, ClientMemory, Context, ContextSettings, GlError};
+use crate::{ClientMemory, Context, ContextSettings, GlError, Result, invalid_operation};
 
 /// What only the C boundary knows about the program.
-pub trait Program: ClientMemory {
+pub trait Program {
+    fn memory(&self) -> &dyn ClientMemory;
+
     /// Where the running command returns to, or zero.
-    fn return_address(&self) -> usize;
+    fn return_address(&self, known: &mut Callers) -> usize;
 
     /// Slow: it reads debug information.
     fn site(&self, return_address: usize) -> Site;
+}
+
+/// What [`Program::return_address`] has learnt, kept for each context so that it needs no lock.
+#[derive(Default)]
+pub struct Callers {
+    /// How far up the stack the return address lies, by the address of the entry point's name.
+    pub distances: FxHashMap<usize, usize>,
+    pub addresses: FxHashSet<usize>,
 }
 
 /// `array` is the name that a DSA call gives, and `None` for the bound object.
@@ -57,6 +67,7 @@ pub enum Event {
     Bind(GLuint),
     Delete(GLuint),
     Draw {
+        topology: Topology,
         index_bytes: Option<u8>,
         part: Part,
     },
@@ -67,19 +78,26 @@ pub enum Event {
 pub struct Observer(Option<Box<Checker>>);
 
 /// The vertex array names of one context, which others may look at.
-type ArrayNames = Mutex<FxHashSet<GLuint>>;
+type ArrayNames = Global<FxHashSet<GLuint>>;
 
 #[derive(Default)]
 struct Checker {
     events: Vec<Event>,
+    /// Each with the function that raised it, which may be one in a display list.
+    errors: Vec<(&'static str, GlError)>,
+    callers: Callers,
     histories: FxHashMap<GLuint, History>,
     names: Arc<ArrayNames>,
     /// The last element buffer bound: to which vertex array, which buffer, and by which call.
     last_elements: Option<(GLuint, GLuint, Call)>,
-    /// What makes a finding distinct: its kind and attribute, the call that showed it and its first cause.
-    reported: FxHashSet<(Kind, Option<usize>, Call, Option<Call>)>,
+    /// The last `glBindVertexArray` failed, which explains why no vertex array is bound.
+    bind_failed: bool,
+    /// A hash of what makes each finding distinct.
+    reported: FxHashSet<u64>,
     layouts: FxHashSet<u64>,
     has_drawn: bool,
+    /// What has been drawn to since the last frame was kept for the report.
+    target: Option<Image>,
 }
 
 impl Observer {
@@ -95,6 +113,12 @@ impl Observer {
         self.0.is_some()
     }
 
+    /// Whether the command has left anything to review.
+    #[inline]
+    pub fn has_news(&self) -> bool {
+        self.0.as_ref().is_some_and(|checker| !checker.events.is_empty() || !checker.errors.is_empty())
+    }
+
     #[inline]
     pub(crate) fn note(&mut self, event: Event) {
         if let Some(checker) = &mut self.0 {
@@ -106,7 +130,30 @@ impl Observer {
     pub(crate) fn set(&mut self, array: Option<GLuint>, index: GLuint, change: Change) {
         self.note(Event::Set { array, index, change });
     }
+
+    pub(crate) fn note_error(&mut self, function: &'static str, error: &GlError) {
+        if let Some(checker) = &mut self.0 {
+            checker.errors.push((function, error.clone()));
+        }
+    }
+
+    /// A draw's bytes of client memory. A crash here would leave the mistake unexplained, so a checked
+    /// draw fails instead.
+    #[inline]
+    pub(crate) fn read<'a>(
+        &self,
+        client: &'a dyn ClientMemory,
+        address: usize,
+        len: usize,
+    ) -> Result<&'a [u8]> {
+        if self.is_on() && !client.may_exist(address, len) {
+            return Err(invalid_operation!("the draw reads {len} bytes at {address:#x}, {NOT_MEMORY}"));
+        }
+        Ok(client.bytes(address, len))
+    }
 }
+
+const NOT_MEMORY: &str = "where the program has no memory";
 
 impl Checker {
     #[cold]
@@ -121,29 +168,44 @@ struct Review<'a> {
     context: &'a mut Context,
     checker: &'a mut Checker,
     program: &'a dyn Program,
-    call: Call,
+    function: &'static str,
+    /// The command's own error.
+    error: Option<GlError>,
 }
 
 /// Looks at what the command `function` did, or at why it failed.
-pub fn review(context: &mut Context, function: &'static str, error: Option<&GlError>, program: &dyn Program) {
+#[inline]
+pub fn review(context: &mut Context, function: &'static str, program: &dyn Program) {
     if wants_frames() {
         frames::review(context, function);
     }
-    let is_eventful = |checker: &mut Box<Checker>| !checker.events.is_empty() || error.is_some();
-    let Some(mut checker) = context.vertex.observer.0.take_if(is_eventful) else { return };
-    let mut events = std::mem::take(&mut checker.events);
-    let call = Call { function, address: program.return_address() };
-    let mut review = Review { context, checker: &mut checker, program, call };
-    match error {
-        Some(error) => review.explain(error, &events),
-        None => events.iter().for_each(|&event| review.follow(event)),
+    if context.vertex.observer.has_news()
+        && let Some(mut checker) = context.vertex.observer.0.take()
+    {
+        let error = checker.errors.pop_if(|error| error.0 == function).map(|error| error.1);
+        Review { context, checker: &mut checker, program, function, error }.run();
+        context.vertex.observer.0 = Some(checker);
     }
-    events.clear();
-    checker.events = events;
-    context.vertex.observer.0 = Some(checker);
 }
 
 impl Review<'_> {
+    fn run(&mut self) {
+        let mut events = std::mem::take(&mut self.checker.events);
+        match self.error.clone() {
+            Some(error) => self.explain(&error, &events),
+            None => events.iter().for_each(|&event| self.follow(event)),
+        }
+        events.clear();
+        self.checker.events = events;
+        if !self.checker.errors.is_empty() {
+            self.report_other_errors();
+        }
+    }
+
+    fn call(&mut self) -> Call {
+        Call { function: self.function, address: self.program.return_address(&mut self.checker.callers) }
+    }
+
     fn array_name(&self, array: Option<GLuint>) -> GLuint {
         array.unwrap_or(self.context.vertex.array.name)
     }
@@ -152,35 +214,31 @@ impl Review<'_> {
         self.checker.histories.entry(self.array_name(array)).or_default()
     }
 
+    fn record(&mut self, array: Option<GLuint>, index: usize, change: Change) {
+        let call = self.call();
+        self.history(array).record(index, change, call);
+    }
+
     fn follow(&mut self, event: Event) {
-        let call = self.call;
         match event {
-            Event::Set { array, index, change } => self.history(array).record(index as usize, change, call),
-            Event::SetBuiltIn { slot } => self.history(None).record(slot, Change::Pointer, call),
+            Event::Set { change: Change::Disable, .. } | Event::SetBuffers { .. } | Event::Delete(0) => {}
+            Event::Set { array, index, change } => self.record(array, index as usize, change),
+            Event::SetBuiltIn { slot } => self.record(None, slot, Change::Pointer),
             Event::SetElements { array, buffer } => {
+                let call = self.call();
                 self.history(array).record_elements(buffer, call);
                 if buffer != 0 {
                     self.checker.last_elements = Some((self.array_name(array), buffer, call));
                     self.check_elements_have_array(array, buffer);
                 }
             }
-            Event::Generate(name) => drop(self.checker.names.lock().insert(name)),
-            Event::Delete(name) if name != 0 => {
+            Event::Generate(name) => _ = self.checker.names.lock().insert(name),
+            Event::Bind(_) => self.checker.bind_failed = false,
+            Event::Delete(name) => {
                 self.checker.names.lock().remove(&name);
                 self.checker.histories.remove(&name);
             }
-            Event::SetBuffers { .. } | Event::Bind(_) | Event::Delete(_) => {}
-            Event::Draw { index_bytes, part } => self.check_draw(index_bytes, part),
+            Event::Draw { topology, index_bytes, part } => _ = self.check_draw(topology, index_bytes, part),
         }
-    }
-
-    /// A buffer of an enabled array, or the element buffer, that is mapped.
-    fn mapped_buffer(&self, is_indexed: bool) -> Option<GLuint> {
-        let array = &self.context.vertex.array;
-        let arrays = (0..slot::ARRAY_COUNT).filter(|&slot| array.is_enabled(slot));
-        let buffers = arrays
-            .map(|slot| &array.binding_of(slot).buffer)
-            .chain(is_indexed.then_some(&array.element_buffer));
-        buffers.flatten().find(|buffer| Buffer::is_mapped(buffer)).map(|buffer| buffer.name)
     }
 }

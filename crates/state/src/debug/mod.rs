@@ -79,6 +79,15 @@ impl State {
         }
     }
 
+    /// Adds a line to the latest message, if that is `text` and the program has yet to see it.
+    pub(crate) fn append_to(&mut self, text: &str, line: &str) {
+        let latest = if self.callback.is_some() { self.undelivered.last_mut() } else { self.log.back_mut() };
+        if let Some(message) = latest.filter(|message| message.text == text.as_bytes()) {
+            message.text.extend(b"\n".iter().chain(line.as_bytes()));
+            message.text.truncate(MAX_DEBUG_MESSAGE_LENGTH - 1);
+        }
+    }
+
     /// `glDebugMessageInsert`.
     pub fn insert(&mut self, message: Message) -> Result {
         check_own_message(&message)?;
@@ -123,7 +132,8 @@ fn check_own_message(message: &Message) -> Result {
 impl Context {
     /// Sets the error flag if it is clear, and tells the debug output why `function` failed.
     #[cold]
-    pub fn raise(&mut self, function: &str, error: &GlError) {
+    pub fn raise(&mut self, function: &'static str, error: &GlError) {
+        self.vertex.observer.note_error(function, error);
         if self.debug.error == gl::NO_ERROR {
             self.debug.error = error.code();
         }
@@ -133,7 +143,7 @@ impl Context {
                 kind: gl::DEBUG_TYPE_ERROR,
                 id: error.code(),
                 severity: gl::DEBUG_SEVERITY_HIGH,
-                text: format!("{} in {function}: {}", gl::name(error.code()), error.reason()).into_bytes(),
+                text: error.describe(function).into_bytes(),
             });
         }
     }

@@ -119,7 +119,7 @@ impl Context {
         draw_id: u32,
         client: &dyn ClientMemory,
     ) -> Result {
-        self.vertex.observer.note(Event::Draw { index_bytes, part: *part });
+        self.vertex.observer.note(Event::Draw { topology, index_bytes, part: *part });
         // Capturing the previous part may have replaced a buffer that the state holds.
         self.refresh()?;
         let Some(resolved) = &self.draws.resolved else { return Ok(()) };
@@ -173,7 +173,7 @@ impl Context {
     ) -> Result<Option<MemoryRange>> {
         let len = part.count as usize * usize::from(index_bytes);
         let Some(buffer) = &self.vertex.array.element_buffer else {
-            return self.stream(client.bytes(part.start as usize, len)).map(Some);
+            return self.stream(self.vertex.observer.read(client, part.start as usize, len)?).map(Some);
         };
         let range = buffer.range_for_draw(part.start as usize)?;
         Ok(range.map(|range| MemoryRange { len: range.len.min(len), ..range }))

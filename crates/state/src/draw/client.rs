@@ -86,7 +86,7 @@ impl Context {
                 joins
             };
             let (group, later) = rest.split_at(rest.iter().take_while(overlaps).count());
-            let copy = self.stream(client.bytes(*start, end - start))?;
+            let copy = self.stream(self.vertex.observer.read(client, *start, end - start)?)?;
             for (span, buffer) in group {
                 let offset = copy.offset + (span.start - start);
                 draw.buffers[*buffer].range =

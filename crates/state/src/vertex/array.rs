@@ -14,6 +14,8 @@ pub struct VertexArray {
     pub element_buffer: Option<Arc<Buffer>>,
     /// A bit for each slot.
     enabled: u64,
+    /// The slots that have been enabled at some time, for the checker.
+    pub(crate) ever_enabled: u64,
     attributes: [Attribute; slot::ARRAY_COUNT],
     bindings: [Binding; slot::ARRAY_COUNT],
     /// How the last draw fetched. Buffers, offsets and strides can change without spoiling it.
@@ -63,7 +65,7 @@ impl VertexArray {
             let stride = attribute.format.vertex.bytes() as u32;
             Binding { buffer: None, offset: 0, stride, divisor: 0, is_client: false }
         });
-        Self { name, element_buffer: None, enabled: 0, attributes, bindings, plan: None }
+        Self { name, element_buffer: None, enabled: 0, ever_enabled: 0, attributes, bindings, plan: None }
     }
 
     /// A bit for each slot whose array is enabled.
@@ -98,6 +100,7 @@ impl VertexArray {
 
     pub fn set_enabled(&mut self, slot: usize, enabled: bool) {
         let mask = self.enabled & !(1 << slot) | u64::from(enabled) << slot;
+        self.ever_enabled |= mask;
         Self::update(&mut self.plan, &mut self.enabled, mask);
     }
 

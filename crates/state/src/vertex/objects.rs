@@ -86,7 +86,9 @@ impl Context {
     pub fn restore_vertex_array(&mut self, saved: &VertexArray) {
         if saved.name == 0 || self.vertex.is_array(saved.name) {
             self.vertex.swap_in(saved.name);
+            let ever_enabled = self.vertex.array.ever_enabled;
             saved.clone_into(&mut self.vertex.array);
+            self.vertex.array.ever_enabled = ever_enabled;
         }
     }
 }
