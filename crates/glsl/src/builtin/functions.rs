@@ -36,6 +36,7 @@ const I: &[Kind] = &[Kind::Int];
 const U: &[Kind] = &[Kind::Uint];
 const IU: &[Kind] = &[Kind::Int, Kind::Uint];
 const B: &[Kind] = &[Kind::Bool];
+const SIGNED: &[Kind] = &[Kind::Int, Kind::Float, Kind::Double];
 const NUMBERS: &[Kind] = &[Kind::Int, Kind::Uint, Kind::Float, Kind::Double];
 
 const ALL: Feature = Feature::ALWAYS;
@@ -83,8 +84,9 @@ fn rows(name: &str) -> Option<(Intrinsic, &'static [Row])> {
         "log2" => Log2, ("gg", F, ALL);
         "sqrt" => Sqrt, ("gg", FD, ALL);
         "inversesqrt" => InverseSqrt, ("gg", FD, ALL);
-        "abs" => Abs, ("gg", FD, ALL), ("gg", I, V130);
-        "sign" => Sign, ("gg", FD, ALL), ("gg", I, V130);
+        // The integer forms came with GLSL 1.30, but older shaders use them, since drivers let them.
+        "abs" => Abs, ("gg", SIGNED, ALL);
+        "sign" => Sign, ("gg", SIGNED, ALL);
         "floor" => Floor, ("gg", FD, ALL);
         "trunc" => Trunc, ("gg", FD, V130);
         "round" | "roundEven" => RoundEven, ("gg", FD, V130);
@@ -92,9 +94,9 @@ fn rows(name: &str) -> Option<(Intrinsic, &'static [Row])> {
         "fract" => Fract, ("gg", FD, ALL);
         "mod" => Mod, ("ggg vvs", FD, ALL);
         "modf" => Modf, ("ggg", FD, V130);
-        "min" => Min, ("ggg vvs", FD, ALL), ("ggg vvs", IU, V130);
-        "max" => Max, ("ggg vvs", FD, ALL), ("ggg vvs", IU, V130);
-        "clamp" => Clamp, ("gggg vvss", FD, ALL), ("gggg vvss", IU, V130);
+        "min" => Min, ("ggg vvs", NUMBERS, ALL);
+        "max" => Max, ("ggg vvs", NUMBERS, ALL);
+        "clamp" => Clamp, ("gggg vvss", NUMBERS, ALL);
         "mix" => Mix, ("gggg vvvs", FD, ALL), ("gggb", FD, V130),
             ("gggb", &[Kind::Int, Kind::Uint, Kind::Bool], V450);
         "step" => Step, ("ggg vsv", FD, ALL);

@@ -9,7 +9,7 @@ use crate::builtin::{functions, textures, unsupported};
 use crate::diagnostic::{Error, Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{
-    Arguments, Direction, Effect, ExpressionId, Intrinsic, Node, Operator, Span, TextureAccess,
+    Arguments, Call, Direction, Effect, ExpressionId, Intrinsic, Node, Operator, Span, TextureAccess,
 };
 use crate::types::{Kind, Type};
 
@@ -128,7 +128,7 @@ impl<'s> Checker<'s> {
             self.pass(argument, &parameter.ty, parameter.direction)?;
             self.charge(parameter.ty.words());
         }
-        self.body.calls.push(index);
+        self.body.calls.push(Call { function: index, is_dead: false });
         self.effect(Effect::Call(index));
         Ok(self.push(self.module.functions[index].result.clone(), Node::Call(index, arguments)))
     }

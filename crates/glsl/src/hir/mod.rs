@@ -208,8 +208,7 @@ pub struct Body {
     pub code: Sequence,
     /// The parameters come first.
     pub locals: Vec<Local>,
-    /// Indices into [`Module::functions`], one for each call.
-    pub calls: Vec<usize>,
+    pub calls: Vec<Call>,
     /// Indices into [`Module::globals`] of those it names, each once.
     pub globals: Vec<usize>,
     pub discards: bool,
@@ -217,6 +216,14 @@ pub struct Body {
     pub uses_derivatives: bool,
     /// How deeply its statements and expressions nest.
     pub depth: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Call {
+    /// An index into [`Module::functions`].
+    pub function: usize,
+    /// A constant condition rules it out, so the function needs no definition.
+    pub is_dead: bool,
 }
 
 #[derive(Clone, Debug)]

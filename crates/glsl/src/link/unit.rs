@@ -146,7 +146,7 @@ impl Unit {
             }
             self.interface.fragment.discards |= body.discards;
             self.interface.fragment.uses_derivatives |= body.uses_derivatives;
-            for callee in body.calls.iter().filter_map(|&call| linked.functions[call]) {
+            for callee in body.calls.iter().filter_map(|call| linked.functions[call.function]) {
                 if !std::mem::replace(&mut reached[callee.0][callee.1], true) {
                     pending.extend(body_of(callee));
                 }

@@ -3,7 +3,7 @@
 use super::cells::{lives_in_memory, width};
 use super::{Home, StageCode};
 use crate::budget;
-use crate::hir::{Body, Effect, Variable};
+use crate::hir::{Body, Call, Effect, Variable};
 
 #[derive(Clone, Default)]
 pub struct Summary {
@@ -127,16 +127,17 @@ impl Summaries {
         }
         let linked = &code.modules[module];
         let mut summary = Summary { discards: body.discards, ..Summary::default() };
-        for &function in &body.calls {
+        for &Call { function, is_dead } in &body.calls {
             if let Some(definition) = linked.functions[function] {
                 self.visit(code, definition, depth)?;
             }
             match self.callee(code, module, function) {
+                _ if is_dead => {}
                 Some(callee) => summary.include(callee),
                 None => summary.missing = Some((module, function)),
             }
         }
-        let mut callees = body.calls.clone();
+        let mut callees: Vec<_> = body.calls.iter().map(|call| call.function).collect();
         callees.sort_unstable();
         callees.dedup();
         summary.writes.extend(

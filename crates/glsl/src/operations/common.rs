@@ -64,6 +64,21 @@ pub(super) fn sign(x: Number<'_>) -> Number<'_> {
     Number::select(zero.lt(x), x.like(1.0), Number::select(x.lt(zero), x.like(-1.0), zero))
 }
 
+/// Shaders count on `min` and `max` ignoring a NaN in either operand, but the instructions ignore
+/// one only in the first. So the second is made a number, which is free if it is constant or uniform.
+fn extreme<'b>(
+    x: Number<'b>,
+    y: Number<'b>,
+    pick: fn(Number<'b>, Number<'b>) -> Number<'b>,
+    neutral: f64,
+) -> Number<'b> {
+    if !x.kind.is_floating() {
+        return pick(x, y);
+    }
+    let (x, y) = if x.word.is_uniform() && !y.word.is_uniform() { (y, x) } else { (x, y) };
+    pick(x, pick(y, y.like(neutral)))
+}
+
 fn component<'b>(intrinsic: Intrinsic, [x, y, z, w]: [Number<'b>; 4]) -> Number<'b> {
     use Intrinsic::*;
     let elementary = |function: fn(Float<'b>) -> Float<'b>| function(x.float()).into();
@@ -100,10 +115,8 @@ fn component<'b>(intrinsic: Intrinsic, [x, y, z, w]: [Number<'b>; 4]) -> Number<
         Ceil => x.ceil(),
         Fract => x - x.floor(),
         Mod => x - y * (x / y).floor(),
-        // A NaN yields to the second operand. Shaders count on `max(0.0, nan)` being 0 too.
-        Min | Max if x.is_constant() && !y.is_constant() => component(intrinsic, [y, x, z, w]),
-        Min => x.min(y),
-        Max => x.max(y),
+        Min => extreme(x, y, Number::min, f64::INFINITY),
+        Max => extreme(x, y, Number::max, f64::NEG_INFINITY),
         Clamp => x.max(y).min(z),
         Mix if z.kind == Kind::Bool => Number::select(z.mask(), y, x),
         // This form is exact at both ends.

@@ -107,17 +107,29 @@ impl Parser<'_> {
 
     #[inline(never)]
     fn if_chain(&mut self) -> Result<Statement> {
-        let mut arms = Vec::new();
+        let (mut arms, mut is_settled) = (Vec::new(), false);
         while self.eat("if") {
             let start = self.check.mark();
             let condition = self.parenthesized()?;
-            arms.push(Arm { start, condition: self.check.condition(condition)?, body: self.scoped_body()? });
+            let condition = self.check.condition(condition)?;
+            let holds = self.check.module.constant(condition).map(|words| words[0] != 0);
+            arms.push(Arm { start, condition, body: self.arm(is_settled || holds == Some(false))? });
+            is_settled |= holds == Some(true);
             self.check.charge(1);
             if !self.eat("else") {
                 return Ok(Statement::If(arms, Box::new(self.sequence(self.check.mark(), Vec::new()))));
             }
         }
-        Ok(Statement::If(arms, Box::new(self.scoped_body()?)))
+        Ok(Statement::If(arms, Box::new(self.arm(is_settled)?)))
+    }
+
+    fn arm(&mut self, is_dead: bool) -> Result<Sequence> {
+        let earlier = self.check.body.calls.len();
+        let body = self.scoped_body()?;
+        if is_dead {
+            self.check.body.calls[earlier..].iter_mut().for_each(|call| call.is_dead = true);
+        }
+        Ok(body)
     }
 
     /// A loop's condition, which may declare a variable. That joins the loop's setup.

@@ -46,6 +46,7 @@ fn built_in_functions() {
     holds("packHalf2x16(vec2(1 + zero, -2)) == 0xc0003c00u && unpackSnorm4x8(0x80u + zero).x == -1");
     holds("bitfieldExtract(0xf0 + zero, 4, 4) == -1 && findMSB(zero - 1) == -1 && bitCount(255 + zero) == 8");
     holds("isinf(exp(1000.0 + zero)) && isnan(sqrt(-1.0 + zero))");
+    holds("max(2.0 + zero, sqrt(-1.0 + zero)) == 2 && min(sqrt(-1.0 + zero), 2.0 + zero) == 2");
     // The float nearest to 1.57 has the tangent 1255.84831.
     holds("abs(tan(1.57 + zero) - 1255.84831) < 0.0005");
 }
@@ -117,6 +118,23 @@ fn older_liberties_are_accepted() {
     let geometry = b"#version 150 compatibility\nlayout(points) in; layout(points, max_vertices = 1) out;
         varying float v; void main() { v = 1; EmitVertex(); }";
     build(&[(Vertex, b"#version 150\nvoid main() {}"), (Geometry, geometry)]).unwrap();
+}
+
+#[test]
+fn older_versions_have_integer_min_and_max() {
+    for version in [100, 110, 120] {
+        let source = format!(
+            "#version {version}\nvoid main() {{ gl_FragColor = vec4(clamp(abs(-9), min(1, 2), max(7, 3)) / 2); }}"
+        );
+        assert_eq!(red(source), [3.0; 8]);
+    }
+}
+
+#[test]
+fn a_call_that_a_constant_rules_out_needs_no_definition() {
+    let body = "if (sqrt(4.0) != 2) lacking(); else if (n > 0) x = 1; else if (true) x = 2; else lacking(); return x;";
+    assert_eq!(lanes("void lacking();", body)[..2], [2.0, 1.0]);
+    assert!(fragment("void lacking(); void main() { if (true) lacking(); }").is_err());
 }
 
 #[test]
