@@ -83,16 +83,21 @@ ES_TEST(feedback_takes_strips_and_refuses_lists_that_overflow) {
     CHECK(!memcmp(seen, (float[]){-1, 1, -1, -1, 1, 1}, 6 * sizeof(float)));
 }
 
-#define TWO_OUTPUTS "out lowp vec4 a, b; void main() { a = b = vec4(1); }"
-
-ES_TEST(several_outputs_need_locations_unless_the_api_can_bind_them) {
-    GLuint program = assemble_program(VERTEX_300, "#version 300 es\n" TWO_OUTPUTS);
-    GLint linked = 1;
-    glLinkProgram(program);
-    glGetProgramiv(program, GL_LINK_STATUS, &linked);
-    CHECK(!linked);
-    program = use_program(VERTEX_300, "#version 300 es\n#extension GL_EXT_blend_func_extended : require\n" TWO_OUTPUTS);
+ES_TEST(outputs_need_no_locations_and_floats_blend) {
+    GLuint program = use_program(VERTEX_300, "#version 300 es\nout highp vec4 a, b; void main() { a = b = vec4(1.5); }");
     CHECK_EQ(glGetFragDataLocation(program, "b"), 1);
+    GLuint framebuffer;
+    glGenFramebuffers(1, &framebuffer);
+    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    glBindTexture(GL_TEXTURE_2D, 1);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA32F, 1, 1, 0, GL_RGBA, GL_FLOAT, (float[4]){100});
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, 1, 0);
+    glEnable(GL_BLEND);
+    glBlendFunc(GL_ONE, GL_ONE);
+    fill();
+    float sum[4];
+    glReadPixels(0, 0, 1, 1, GL_RGBA, GL_FLOAT, sum);
+    CHECK_NEAR(sum[0], 101.5, 0);
 }
 
 TEST_IN(a_desktop_context_takes_glsl_es_with_its_extensions, VERTIGL_COMPATIBILITY) {

@@ -106,6 +106,18 @@ TEST(from_glsl_1_30_clip_planes_apply_to_the_position_as_they_are) {
     CHECK_PIXEL(48, 32, 0, 255, 0, 255);
 }
 
+TEST(derived_state_is_what_drivers_give) {
+    glLightfv(GL_LIGHT2, GL_DIFFUSE, (float[]){0.5, 0, 0, 0});
+    glMaterialfv(GL_FRONT, GL_DIFFUSE, (float[]){0.8, 0, 0, 0.2});
+    glFogf(GL_FOG_END, 0);
+    // The first element of the inverse is 0.6, and that of the upper 3x3 alone would be 1.
+    glLoadMatrixf((float[]){1, 0, 0, 2, 0, 1, 0, 0, 0, 0, 1, 0, -1, 0, 0, 3});
+    use_program(VERTEX, "#version 130\nvoid main() { gl_FragColor ="
+                        " vec4(gl_FrontLightProduct[2].diffuse.ra, isinf(gl_Fog.scale), gl_NormalMatrix[0].x); }");
+    fill();
+    CHECK_PIXEL(0, 0, 102, 51, 255, 153);
+}
+
 TEST(an_array_of_attributes_is_listed_by_its_bare_name) {
     GLuint program = use_program("#version 150\nin vec4 many[3]; void main() { gl_Position = many[2]; }", NULL);
     char name[16];

@@ -29,7 +29,7 @@ use crate::hir::{
 };
 use crate::operations::{self, Words};
 use crate::types::Type;
-use crate::{Extension, Limits, budget};
+use crate::{Limits, budget};
 
 pub struct Checker<'s> {
     pub module: Module,
@@ -72,7 +72,6 @@ impl<'s> Checker<'s> {
                 geometry: GeometryLayout::default(),
                 all_invariant,
                 precise: false,
-                binds_outputs: dialect.has(Feature::only(Extension::EsBlendFuncExtended)),
                 per_vertex_outputs: None,
                 indexes_constants: false,
             },

@@ -29,8 +29,6 @@ pub struct Module {
     pub all_invariant: bool,
     /// Something is declared `precise`, so no sum in the module fuses with a product.
     pub precise: bool,
-    /// It enables EXT_blend_func_extended, under which outputs need no location in the shader.
-    pub binds_outputs: bool,
     /// The members of `out gl_PerVertex`, if the source redeclares it.
     pub per_vertex_outputs: Option<Vec<Varying>>,
     /// Some constant has an index that is not constant.

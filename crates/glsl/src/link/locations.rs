@@ -108,20 +108,14 @@ pub fn attributes(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<Attribut
     Ok(attributes)
 }
 
+/// With EXT_blend_func_extended, which every ES context has, outputs need no location there either.
 pub fn outputs(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<FragmentOutput>> {
-    let declared =
-        || unit.variables.iter().enumerate().filter(|(_, variable)| variable.is_user(Storage::Out));
-    let are_bound =
-        !options.bindings.outputs.is_empty() || unit.modules.iter().any(|linked| linked.module.binds_outputs);
-    let must_be_placed = unit.version.es && declared().count() > 1 && !are_bound;
+    let declared = unit.variables.iter().enumerate().filter(|(_, variable)| variable.is_user(Storage::Out));
     let mut requests = [Vec::new(), Vec::new()];
-    for (variable, Variable { global, active, .. }) in declared() {
+    for (variable, Variable { global, active, .. }) in declared {
         let explicit =
             global.qualifiers.location.map(|location| (location, global.qualifiers.index.unwrap_or(0)));
         let place = explicit.or_else(|| bound(&options.bindings.outputs, global));
-        if must_be_placed && place.is_none() {
-            fail!("`{}` needs a location, since the fragment shader has several outputs", global.name);
-        }
         if *active || place.is_some() && unit.version.es {
             let source = usize::from(place.is_some_and(|(_, index)| index > 0));
             requests[source].push(Request { variable, count: columns(global), location: place.map(|p| p.0) });

@@ -52,14 +52,14 @@ const COMPATIBILITY_ONLY: &str = "
 
 const ES_ONLY: &str = "
     GL_APPLE_clip_distance GL_EXT_blend_func_extended GL_EXT_blend_minmax GL_EXT_color_buffer_float
-    GL_EXT_discard_framebuffer GL_EXT_draw_buffers GL_EXT_draw_elements_base_vertex GL_EXT_frag_depth
-    GL_EXT_map_buffer_range GL_EXT_multi_draw_arrays GL_EXT_read_format_bgra GL_EXT_shader_texture_lod
-    GL_EXT_shadow_samplers GL_EXT_texture_format_BGRA8888 GL_EXT_texture_rg GL_EXT_unpack_subimage
-    GL_OES_depth24 GL_OES_depth_texture GL_OES_draw_elements_base_vertex GL_OES_element_index_uint
-    GL_OES_fbo_render_mipmap GL_OES_mapbuffer GL_OES_packed_depth_stencil GL_OES_rgb8_rgba8
-    GL_OES_standard_derivatives GL_OES_surfaceless_context GL_OES_texture_float GL_OES_texture_float_linear
-    GL_OES_texture_half_float GL_OES_texture_half_float_linear GL_OES_texture_npot
-    GL_OES_vertex_array_object GL_OES_vertex_half_float";
+    GL_EXT_discard_framebuffer GL_EXT_draw_buffers GL_EXT_draw_elements_base_vertex GL_EXT_float_blend
+    GL_EXT_frag_depth GL_EXT_map_buffer_range GL_EXT_multi_draw_arrays GL_EXT_read_format_bgra
+    GL_EXT_shader_texture_lod GL_EXT_shadow_samplers GL_EXT_texture_format_BGRA8888 GL_EXT_texture_rg
+    GL_EXT_unpack_subimage GL_OES_depth24 GL_OES_depth_texture GL_OES_draw_elements_base_vertex
+    GL_OES_element_index_uint GL_OES_fbo_render_mipmap GL_OES_mapbuffer GL_OES_packed_depth_stencil
+    GL_OES_rgb8_rgba8 GL_OES_standard_derivatives GL_OES_surfaceless_context GL_OES_texture_float
+    GL_OES_texture_float_linear GL_OES_texture_half_float GL_OES_texture_half_float_linear
+    GL_OES_texture_npot GL_OES_vertex_array_object GL_OES_vertex_half_float";
 
 pub fn of(api: Api) -> impl Iterator<Item = &'static str> + Clone {
     let lists = match api {

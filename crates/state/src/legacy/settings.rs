@@ -72,12 +72,6 @@ impl Default for Fog {
     }
 }
 
-impl Fog {
-    pub fn scale(&self) -> f32 {
-        if self.end == self.start { 1.0 } else { (self.end - self.start).recip() }
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct AlphaTest {
     pub function: GLenum,

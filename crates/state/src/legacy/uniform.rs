@@ -97,12 +97,13 @@ impl StateUniform {
             Source::Material { face, property } => material(property, face),
             Source::LightProduct { face, property } => {
                 let light = &legacy.lighting.lights[self.element];
-                material(property, face)
-                    * match property {
-                        Property::Ambient => light.ambient,
-                        Property::Diffuse => light.diffuse,
-                        _ => light.specular,
-                    }
+                let color = match property {
+                    Property::Ambient => light.ambient,
+                    Property::Diffuse => light.diffuse,
+                    _ => light.specular,
+                };
+                // As in lighting itself, alpha is the material's.
+                material(property, face) * color.with_w(1.0)
             }
             Source::SceneColor { face } => {
                 let ambient = material(Property::Ambient, face) * legacy.lighting.ambient;
@@ -119,8 +120,11 @@ impl StateUniform {
 }
 
 /// The inverse transpose of the upper 3x3. A model flattened by a zero scale keeps its cofactors, which
-/// still point the right way.
+/// still point the right way. A projective matrix is inverted whole, as drivers do.
 fn normal_matrix(modelview: &Mat4) -> Mat3 {
+    if modelview.row(3).truncate() != Vec3::ZERO && modelview.determinant() != 0.0 {
+        return Mat3::from_mat4(inverse(modelview)).transpose();
+    }
     let Mat3 { x_axis: x, y_axis: y, z_axis: z } = Mat3::from_mat4(*modelview);
     let cofactors = Mat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
     let scale = x.dot(cofactors.x_axis).recip();
@@ -223,7 +227,7 @@ fn reader(variable: &str, member: &str) -> Option<Reader> {
         ("Fog", "density") => scalar!(gl => gl.legacy.fog.density),
         ("Fog", "start") => scalar!(gl => gl.legacy.fog.start),
         ("Fog", "end") => scalar!(gl => gl.legacy.fog.end),
-        ("Fog", "scale") => scalar!(gl => gl.legacy.fog.scale()),
+        ("Fog", "scale") => scalar!(gl => (gl.legacy.fog.end - gl.legacy.fog.start).recip()),
         _ => return None,
     })
 }
