@@ -268,6 +268,30 @@ TEST(in_a_sandbox_without_threads_the_caller_renders) {
     }
 }
 
+static void *draw_through_nested_lists(void *unused) {
+    start_context();
+    keep_workers_busy();
+    glUseProgram(0);
+    glNewList(1, GL_COMPILE);
+    glCallList(1);
+    glRectf(-1, -1, 1, 1);
+    glEndList();
+    glCallList(1);
+    check_rendering();
+    return unused;
+}
+
+TEST(a_thread_with_a_small_stack_can_render) {
+    IN_CHILD {
+        pthread_attr_t attributes;
+        pthread_t thread;
+        pthread_attr_init(&attributes);
+        pthread_attr_setstacksize(&attributes, 256 << 10);
+        CHECK_EQ(pthread_create(&thread, &attributes, draw_through_nested_lists, NULL), 0);
+        pthread_join(thread, NULL);
+    }
+}
+
 TEST(a_closed_stderr_is_survived) {
     IN_CHILD {
         close(STDERR_FILENO);

@@ -9,8 +9,8 @@
 #include "check.h"
 #include "host.h"
 
-// docs/reliability.md states this.
-enum { QUEUE_CAP_MIB = 160, MIB = 1 << 20 };
+// docs/reliability.md states the cap.
+enum { THREADS = 2, QUEUE_CAP_MIB = 96 + 32 * THREADS, MIB = 1 << 20 };
 
 static const char *const COLORED = "#version 330\n uniform vec4 colors[200]; uniform int pick; out vec4 color;\n"
                                    "void main() { color = colors[pick]; }";
@@ -101,20 +101,21 @@ TEST(an_accumulation_buffer_that_does_not_fit_is_refused) {
 }
 
 // Runs the next statement in a child, whose memory must at no time grow by more than the cap.
-#define WITHIN_THE_CAP IN_CHILD for (long before_ = start_measuring(); before_; check_growth(before_), before_ = 0)
+#define WITHIN_THE_CAP WITHIN_MIB(QUEUE_CAP_MIB)
+#define WITHIN_MIB(most) IN_CHILD for (long before_ = start_measuring(); before_; check_growth(before_, most), before_ = 0)
 
 static long start_measuring(void) {
-    setenv("VERTIGL_THREADS", "2", true);
+    setenv("VERTIGL_THREADS", (char[]){'0' + THREADS, 0}, true);
     limit_memory(2000);
     return process_status("VmRSS");
 }
 
-static void check_growth(long before) {
+static void check_growth(long before, int most) {
     glFinish();
     CHECK_NO_ERROR();
     long grown = (process_status("VmHWM") - before) / 1024;
     if (getenv("FULL_SIZE")) printf("%s: %ld MiB\n", harness.current->name, grown);
-    CHECK_MESSAGE(grown <= QUEUE_CAP_MIB, "memory grew by %ld MiB", grown);
+    CHECK_MESSAGE(grown <= most, "memory grew by %ld MiB", grown);
 }
 
 TEST(draws_without_a_flush_stay_within_the_cap) {
@@ -166,6 +167,16 @@ TEST(an_enormous_draw_stays_within_the_cap) {
     }
 }
 
+// Each point becomes four more vertices.
+TEST(an_enormous_draw_of_large_points_stays_within_the_cap) {
+    WITHIN_THE_CAP {
+        link_and_use(assemble_wide_points());
+        glPointSize(2);
+        glEnable(GL_DEPTH_TEST);
+        glDrawArraysInstanced(GL_POINTS, 0, 8, scaled(20000, 1000000));
+    }
+}
+
 TEST(an_enormous_draw_that_overflows_transform_feedback_stays_within_the_cap) {
     WITHIN_THE_CAP {
         GLuint program = assemble_wide_points();
@@ -192,6 +203,18 @@ TEST(an_enormous_selection_stays_within_the_cap) {
         glRenderMode(GL_SELECT);
         glDrawArraysInstanced(GL_TRIANGLES, 0, 3, scaled(1100000, 10000000));
         CHECK_EQ(glRenderMode(GL_RENDER), 1);
+    }
+}
+
+TEST(a_draw_of_many_short_strips_never_lists_them_all) {
+    enum { INDICES = 5 * MIB / 2 };
+    WITHIN_MIB(22) {
+        bind_new(glGenBuffers, glBindBuffer, GL_ELEMENT_ARRAY_BUFFER);
+        glBufferData(GL_ELEMENT_ARRAY_BUFFER, INDICES, NULL, GL_STATIC_DRAW);
+        glClearBufferData(GL_ELEMENT_ARRAY_BUFFER, GL_RG8UI, GL_RG_INTEGER, GL_UNSIGNED_BYTE, "\1\0");
+        glEnable(GL_PRIMITIVE_RESTART);
+        use_program("void main() { gl_Position = vec4(2, 2, 2, 1); }", NULL);
+        glDrawElements(GL_POINTS, INDICES, GL_UNSIGNED_BYTE, NULL);
     }
 }
 

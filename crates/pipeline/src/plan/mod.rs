@@ -64,8 +64,8 @@ pub struct Plan {
     pub depth_format: DepthFormat,
     pub depth_limits: [f32; 2],
     pub fragment: FragmentPlan,
-    /// A line that crosses the viewport makes a quad for each dash, and counts as this many primitives.
-    stipple_weight: u32,
+    /// How many ordinary primitives take as much memory as one of these may.
+    bulk: u32,
     linkage: Arc<Linkage>,
     resources: [Resources; 3],
     uniform_words: [usize; 3],
@@ -137,6 +137,11 @@ impl Plan {
         let needs_own_vertices =
             modes.offset[PolygonMode::Fill as usize] || records.primitive_id.or(records.layer).is_some();
         let stipples = has_lines && raster.line_stipple.is_some();
+        // Each dash is a quad, and a line may cross the viewport.
+        let stipple_bulk = raster.line_stipple.filter(|_| stipples).map_or(1, |stipple| {
+            let dashes = (stipple.pattern & !stipple.pattern.rotate_left(1)).count_ones();
+            1 + width.max(height) as u32 * dashes / (64 * u32::from(stipple.factor.max(1)))
+        });
         let spread = SAMPLE_POSITIONS.as_flattened().iter().map(|at| (at - PIXEL / 2).abs()).max();
         Self {
             state: state.clone(),
@@ -178,14 +183,11 @@ impl Plan {
             uniform_words: state
                 .stages()
                 .map(|stage| stage.map_or(0, |stage| stage.shader.interface().uniform_words)),
+            bulk: stipple_bulk * (1 + records.kept_rows() as u32 / 8),
             geometry_interface,
             resources,
             vertex: (vertex_key, vertex_kernels),
             geometry,
-            stipple_weight: raster.line_stipple.filter(|_| stipples).map_or(1, |stipple| {
-                let dashes = (stipple.pattern & !stipple.pattern.rotate_left(1)).count_ones();
-                1 + width.max(height) as u32 * dashes / (64 * u32::from(stipple.factor.max(1)))
-            }),
             linkage,
             loop_allowance: LOOP_ALLOWANCE.into(),
         }
@@ -218,7 +220,7 @@ impl Plan {
     /// How many primitives' work one input primitive may make.
     #[inline]
     pub fn amplification(&self) -> u32 {
-        self.emitted_vertices() * self.stipple_weight
+        self.emitted_vertices() * self.bulk
     }
 
     #[inline]

@@ -1,5 +1,8 @@
 //! EGL images: one picture behind several textures or renderbuffers, in any contexts.
 
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
 use vertigl_guest::Global;
 
@@ -11,25 +14,29 @@ use crate::{Context, Result, ensure, invalid_operation, invalid_value};
 #[derive(Clone, Debug)]
 pub struct SharedImage(Picture);
 
-/// A handle is an index plus one. None is used twice, so a stale one is always refused.
-static PUBLISHED: Global<Vec<Option<SharedImage>>> = Global::new(Vec::new());
+static PUBLISHED: Global<BTreeMap<usize, Picture>> = Global::new(BTreeMap::new());
 
 impl SharedImage {
-    /// Gives the image the handle by which programs name it.
+    /// Gives the image the handle by which programs name it. None is used twice, so a stale one is
+    /// always refused.
     pub fn publish(self) -> usize {
-        let mut published = PUBLISHED.lock();
-        published.push(Some(self));
-        published.len()
+        static NEXT: AtomicUsize = AtomicUsize::new(1);
+        let handle = NEXT.fetch_add(1, Ordering::Relaxed);
+        PUBLISHED.lock().insert(handle, self.0);
+        handle
     }
 
     /// Ends a handle, and says whether it was one. Objects that have the image keep it.
     pub fn withdraw(handle: usize) -> bool {
-        PUBLISHED.lock().get_mut(handle.wrapping_sub(1)).and_then(Option::take).is_some()
+        PUBLISHED.lock().remove(&handle).is_some()
     }
 
     fn find(handle: usize) -> Result<Picture> {
-        let found = PUBLISHED.lock().get(handle.wrapping_sub(1)).cloned().flatten();
-        found.map(|image| image.0).ok_or_else(|| invalid_value!("{handle:#x} is not an EGL image"))
+        PUBLISHED
+            .lock()
+            .get(&handle)
+            .cloned()
+            .ok_or_else(|| invalid_value!("{handle:#x} is not an EGL image"))
     }
 }
 

@@ -18,6 +18,7 @@ use crate::{Command, Context, Effect, Immediate, Result, ensure};
 
 /// A batch of this size is drawn at once, so that the renderer can start while it is still in cache.
 const FULL_BATCH_BYTES: usize = 256 << 10;
+const MOST_LAYOUTS: usize = 256;
 
 #[derive(Default)]
 pub struct Assembly {
@@ -257,6 +258,9 @@ impl Context {
 
     pub(super) fn draw_batch(&mut self, geometry: &Geometry) -> Result {
         let layouts = &mut self.legacy.assembly.layouts;
+        if layouts.len() > MOST_LAYOUTS {
+            layouts.clear();
+        }
         let layout =
             layouts.entry(geometry.slots).or_insert_with(|| Arc::new(layout(geometry.slots))).clone();
         let stride = geometry.slots.count_ones() * size_of::<Words>() as u32;
