@@ -71,6 +71,13 @@ impl Registry {
             }
             registry.functions.insert(function.name.clone(), function);
         }
+        // OpenGL ES 1's extensions are not marked as aliases, though each of their commands is one.
+        for (name, function) in &registry.functions {
+            let plain = name.strip_suffix("OES").and_then(|plain| registry.functions.get(plain));
+            if let Some(plain) = plain.filter(|plain| plain.machine_types() == function.machine_types()) {
+                registry.aliases.entry(name.clone()).or_insert_with(|| plain.name.clone());
+            }
+        }
         Ok(registry)
     }
 
@@ -143,7 +150,7 @@ fn declaration(node: Node<'_, '_>) -> (String, String) {
 fn machine_type(rust_type: &str) -> String {
     let words = rust_type.split_whitespace().map(|word| match word.rsplit("::").next().unwrap_or(word) {
         "GLenum" | "GLuint" | "GLbitfield" | "GLhandleARB" => "u32",
-        "GLint" | "GLsizei" | "GLfixed" => "i32",
+        "GLint" | "GLsizei" | "GLfixed" | "GLclampx" => "i32",
         "GLboolean" | "GLubyte" => "u8",
         "GLfloat" | "GLclampf" => "f32",
         "GLdouble" | "GLclampd" => "f64",

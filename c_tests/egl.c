@@ -45,6 +45,13 @@ TEST(every_display_without_a_server_renders) {
     }
 }
 
+TEST(a_window_system_that_is_not_there_does_not_initialize) {
+    unsetenv("DISPLAY");
+    setenv("WAYLAND_DISPLAY", "/dev/null", 1);
+    CHECK_REFUSED(eglInitialize(eglGetPlatformDisplay(EGL_PLATFORM_X11_KHR, NULL, NULL), NULL, NULL), EGL_NOT_INITIALIZED);
+    CHECK_REFUSED(eglInitialize(eglGetPlatformDisplay(EGL_PLATFORM_WAYLAND_KHR, NULL, NULL), NULL, NULL), EGL_NOT_INITIALIZED);
+}
+
 TEST(a_context_needs_neither_config_nor_surface) {
     set_up();
     CHECK(eglMakeCurrent(display, NULL, NULL, eglCreateContext(display, EGL_NO_CONFIG_KHR, NULL, NULL)));
@@ -94,6 +101,14 @@ TEST(what_is_current_outlives_the_display) {
     CHECK(eglMakeCurrent(display, NULL, NULL, NULL) && !eglGetCurrentContext());
     set_up();
     CHECK_REFUSED(eglDestroySurface(display, surface), EGL_BAD_SURFACE);
+}
+
+TEST(the_largest_pbuffer_can_be_asked_for) {
+    set_up();
+    EGLSurface surface = eglCreatePbufferSurface(display, config, LIST(EGL_WIDTH, 1 << 30, EGL_HEIGHT, 2, EGL_LARGEST_PBUFFER, 1));
+    EGLint width, most;
+    CHECK(eglQuerySurface(display, surface, EGL_WIDTH, &width));
+    CHECK(eglGetConfigAttrib(display, config, EGL_MAX_PBUFFER_WIDTH, &most) && width == most);
 }
 
 TEST(a_fence_is_signalled) {

@@ -155,7 +155,7 @@ static void *make_current_elsewhere(void *context) {
 }
 
 TEST(errors_reach_the_programs_handler) {
-    enum { BAD_CONTEXT = 0, BAD_DRAWABLE = 2, BAD_FB_CONFIG = 9, BAD_PBUFFER = 10 };
+    enum { BAD_CONTEXT = 0, BAD_DRAWABLE = 2, BAD_FB_CONFIG = 9, BAD_PBUFFER = 10, BAD_WINDOW = 12 };
     int first_error;
     CHECK(glXQueryExtension(display, &first_error, NULL));
     Window window = current_window(display, True, 0);
@@ -167,7 +167,13 @@ TEST(errors_reach_the_programs_handler) {
     CHECK_X_ERROR(glXMakeCurrent(display, window + 1000, context), first_error + BAD_DRAWABLE);
     CHECK_X_ERROR(glXDestroyPbuffer(display, window), first_error + BAD_PBUFFER);
     CHECK_X_ERROR(glXSwapIntervalEXT(display, window, -1), BadValue);
+    CHECK_X_ERROR(glXCreateContextAttribsARB(display, NULL, NULL, True, NULL), BadValue);
     CHECK(glXGetCurrentDrawable() == window);
+
+    Window doomed = open_window(display, glXGetVisualFromFBConfig(display, choose(display, True)), 0);
+    GLXWindow orphan = glXCreateWindow(display, choose(display, True), doomed, NULL);
+    XDestroyWindow(display, doomed);
+    CHECK_X_ERROR(glXDestroyWindow(display, orphan), first_error + BAD_WINDOW);
 
     glXMakeCurrent(display, window, context);
     pthread_t thread;

@@ -34,7 +34,7 @@ impl ContextSlot {
     }
 
     pub fn is_es(&self) -> bool {
-        self.settings.api == Api::Es
+        self.settings.api == Api::Es || self.settings.is_es1
     }
 
     /// Whether a context with these settings may share this one's objects.

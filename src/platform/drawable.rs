@@ -66,6 +66,18 @@ impl Drawable {
         Some(Arc::new(Self { surface, link: Mutex::new(Link { output, checked_viewports: Vec::new() }) }))
     }
 
+    /// With `or_largest`, a size that cannot be had is reduced until it can.
+    pub fn pbuffer(config: Config, sides: [i32; 2], or_largest: bool) -> Option<Arc<Self>> {
+        let within =
+            |most: i32| Self::new(config, Size::checked(sides[0].min(most), sides[1].min(most))?, None);
+        match or_largest {
+            true => {
+                (0..MAX_IMAGE_SIZE.ilog2()).find_map(|halvings| within(MAX_IMAGE_SIZE as i32 >> halvings))
+            }
+            false => within(i32::MAX),
+        }
+    }
+
     pub fn size(&self) -> Size {
         let (width, height) = self.surface.size();
         Size { width, height }

@@ -8,7 +8,7 @@ use super::guard;
 use crate::api;
 
 /// The names that programs open to find a GL. Each is a symlink beside the library.
-const ALIASES: [&CStr; 13] = [
+const ALIASES: [&CStr; 15] = [
     c"libGL.so",
     c"libGLX.so.0",
     c"libGLX.so",
@@ -16,6 +16,8 @@ const ALIASES: [&CStr; 13] = [
     c"libOpenGL.so",
     c"libEGL.so.1",
     c"libEGL.so",
+    c"libGLESv1_CM.so.1",
+    c"libGLESv1_CM.so",
     c"libGLESv2.so.2",
     c"libGLESv2.so",
     c"libOSMesa.so.8",

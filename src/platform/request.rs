@@ -52,7 +52,9 @@ impl Request {
         {
             return Err(Refusal::Undefined);
         }
+        let is_es1 = self.api == Api::Es && version.0 == 1;
         let api = match self.api {
+            _ if is_es1 => Api::Compat,
             Api::Es => Api::Es,
             api if version >= Version(3, 2) => api,
             // Before there were profiles, only this flag removed the deprecated features.
@@ -61,13 +63,16 @@ impl Request {
         };
         let Some(version) = version.granted(api) else {
             if api == Api::Es {
-                warn_once(format_args!("refused an OpenGL ES context: only ES 2.0 and 3.0 are on offer"));
+                warn_once(format_args!(
+                    "refused an OpenGL ES {version} context: ES 3.0 is the highest on offer"
+                ));
             }
             return Err(Refusal::Unsupported);
         };
         Ok(ContextSettings {
             api,
             version,
+            is_es1,
             debug: self.debug,
             forward_compatible: self.forward_compatible,
             robust_access: self.robust,
@@ -87,7 +92,8 @@ mod tests {
         assert_eq!(granted(Api::Core, (2, 1)), Ok(Api::Compat));
         assert_eq!(granted(Api::Core, (3, 2)), Ok(Api::Core));
         assert_eq!(granted(Api::Es, (2, 0)), Ok(Api::Es));
-        assert_eq!(granted(Api::Es, (1, 1)), Err(Refusal::Unsupported));
+        assert_eq!(granted(Api::Es, (1, 1)), Ok(Api::Compat));
+        assert_eq!(granted(Api::Es, (3, 1)), Err(Refusal::Unsupported));
         assert_eq!(granted(Api::Es, (2, 1)), Err(Refusal::Undefined));
         assert_eq!(granted(Api::Core, (3, -1)), Err(Refusal::Undefined));
     }

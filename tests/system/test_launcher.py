@@ -70,7 +70,7 @@ def test_the_library_names_a_bad_value_and_goes_on(display, flag, value, allowed
     variable = variable_of(flag)
     done = run(ROOT / "target/examples/separate_format", "0.01", DISPLAY=display, **{variable: value})
     (line,) = done.stderr.splitlines()
-    assert variable in line and value in line and allowed.split()[-1] in line
+    assert variable in line and f'"{value}"' in line and allowed in line
 
 
 def test_frames_are_saved_and_counted(display, tmp_path):

@@ -33,14 +33,11 @@ impl Backend {
 pub fn backend() -> Backend {
     static CHOICE: OnceLock<Backend> = OnceLock::new();
     *CHOICE.get_or_init(|| {
-        let asked = std::env::var("VERTIGL_BACKEND").unwrap_or_default();
-        if !["", Backend::Avx2.name(), Backend::Portable.name()].contains(&asked.as_str()) {
-            vertigl_guest::warn(format_args!(
-                "ignoring VERTIGL_BACKEND={asked}: the back ends are avx2 and portable"
-            ));
+        if vertigl_options::BACKEND.value().is_some_and(|name| name == Backend::Portable.name()) {
+            return Backend::Portable;
         }
         #[cfg(target_arch = "x86_64")]
-        if asked != Backend::Portable.name() && x86::is_available() {
+        if x86::is_available() {
             return Backend::Avx2;
         }
         Backend::Portable

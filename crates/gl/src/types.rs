@@ -11,6 +11,7 @@ pub type GLclampf = f32;
 pub type GLdouble = f64;
 pub type GLenum = u32;
 pub type GLfixed = i32;
+pub type GLclampx = i32;
 pub type GLfloat = f32;
 pub type GLhandleARB = u32;
 pub type GLint = i32;

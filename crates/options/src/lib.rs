@@ -4,6 +4,7 @@
 #![forbid(unsafe_code)]
 
 use std::ffi::{OsStr, OsString};
+use std::str::FromStr;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Setting {
@@ -93,6 +94,16 @@ impl Setting {
             Some(value) if !self.values.allows(&value) => Err(self.refusal(self.variable, &value)),
             value => Ok(value),
         }
+    }
+
+    /// For the library, which cannot refuse to run: a bad value is named on stderr, and counts as unset.
+    pub fn value(&self) -> Option<OsString> {
+        self.read().map_err(|refusal| vertigl_guest::warn_once(format_args!("{refusal}"))).ok()?
+    }
+
+    /// Like [`Self::value`], parsed.
+    pub fn parsed<T: FromStr>(&self) -> Option<T> {
+        self.value()?.to_str()?.parse().ok()
     }
 
     /// Why `value` is wrong for this option, which the user spelled `name`.

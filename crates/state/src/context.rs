@@ -13,6 +13,8 @@ pub struct ContextSettings {
     pub api: Api,
     /// From [`Version::granted`].
     pub version: Version,
+    /// OpenGL ES 1.1, which runs on the compatibility profile.
+    pub is_es1: bool,
     pub debug: bool,
     pub forward_compatible: bool,
     /// Only reported back: every context is robust.
@@ -28,6 +30,7 @@ impl ContextSettings {
         Self {
             api,
             version: Version::highest(api),
+            is_es1: false,
             debug: false,
             forward_compatible: false,
             robust_access: false,

@@ -33,13 +33,8 @@ impl Version {
             return Self(3, 0);
         }
         *DESKTOP.get_or_init(|| {
-            let Some(text) = std::env::var("VERTIGL_GL_VERSION").ok().filter(|text| !text.is_empty()) else {
-                return Self::COMPLETE;
-            };
-            Self::parse(&text).unwrap_or_else(|| {
-                crate::debug::warn(format_args!("VERTIGL_GL_VERSION={text} is ignored: give 3.3 to 4.6"));
-                Self::COMPLETE
-            })
+            let asked = vertigl_options::GL_VERSION.value();
+            asked.and_then(|text| Self::parse(text.to_str()?)).unwrap_or(Self::COMPLETE)
         })
     }
 

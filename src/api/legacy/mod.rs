@@ -1,6 +1,7 @@
 //! The entry points that only the compatibility profile has.
 
 mod arrays;
+mod es1;
 mod evaluators;
 mod immediate;
 mod lists;

@@ -38,8 +38,7 @@ const CRITERIA: &[(Int, Rule, Int)] = &[
     (egl::MIN_SWAP_INTERVAL, Exact, DONT_CARE),
     (egl::NATIVE_RENDERABLE, Exact, DONT_CARE),
     (egl::NATIVE_VISUAL_TYPE, Exact, DONT_CARE),
-    // The specified default asks for ES 1, which we lack; programs that leave it mean "any".
-    (egl::RENDERABLE_TYPE, HasBits, 0),
+    (egl::RENDERABLE_TYPE, HasBits, egl::OPENGL_ES_BIT),
     (egl::SAMPLE_BUFFERS, AtLeast, 0),
     (egl::SAMPLES, AtLeast, 0),
     (egl::STENCIL_SIZE, AtLeast, 0),
@@ -107,7 +106,7 @@ impl EglConfig {
             egl::CONFIG_ID => self.id,
             egl::SURFACE_TYPE => self.surface_types,
             egl::RENDERABLE_TYPE | egl::CONFORMANT => {
-                egl::OPENGL_BIT | egl::OPENGL_ES2_BIT | egl::OPENGL_ES3_BIT
+                egl::OPENGL_BIT | egl::OPENGL_ES_BIT | egl::OPENGL_ES2_BIT | egl::OPENGL_ES3_BIT
             }
             egl::COLOR_BUFFER_TYPE => egl::RGB_BUFFER,
             egl::BUFFER_SIZE => 24 + 8 * alpha,
@@ -117,8 +116,7 @@ impl EglConfig {
             egl::STENCIL_SIZE => buffers.stencil_bits as Int,
             egl::SAMPLE_BUFFERS => (buffers.samples > 0).into(),
             egl::SAMPLES => buffers.samples as Int,
-            egl::BIND_TO_TEXTURE_RGB | egl::MAX_SWAP_INTERVAL => 1,
-            egl::BIND_TO_TEXTURE_RGBA => alpha,
+            egl::BIND_TO_TEXTURE_RGB | egl::BIND_TO_TEXTURE_RGBA | egl::MAX_SWAP_INTERVAL => 1,
             egl::NATIVE_RENDERABLE => self.visual.is_some().into(),
             egl::NATIVE_VISUAL_ID => self.visual.unwrap_or(0) as Int,
             egl::NATIVE_VISUAL_TYPE => self.visual.map_or(egl::NONE, |_| TRUE_COLOR),

@@ -167,6 +167,7 @@ pub unsafe extern "C" fn eglQueryContext(
             egl::CONFIG_ID => found.config.map_or(0, |config| config.id),
             egl::CONTEXT_CLIENT_TYPE if found.slot.is_es() => egl::OPENGL_ES_API,
             egl::CONTEXT_CLIENT_TYPE => egl::OPENGL_API,
+            egl::CONTEXT_CLIENT_VERSION if found.slot.settings.is_es1 => 1,
             egl::CONTEXT_CLIENT_VERSION => found.slot.settings.version.0.into(),
             egl::RENDER_BUFFER => {
                 match current().filter(|own| own.context == context).and_then(|own| own.surface) {

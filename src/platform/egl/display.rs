@@ -104,16 +104,13 @@ impl EglDisplay {
         // SAFETY: the caller's promise.
         unsafe {
             match (platform, native.is_null()) {
-                // The default display is X11 if there is a server, and else renders off screen.
-                (egl::NONE, _) => {
-                    DEFAULT_X_DISPLAY.and_then(|display| on_xlib(display, true)).or(Some(Native::None))
-                }
                 (egl::PLATFORM_X11_KHR, true) => on_xlib((*DEFAULT_X_DISPLAY)?, true),
                 (egl::PLATFORM_X11_KHR, false) => on_xlib(xlib::Display::from_raw(native)?, true),
                 (egl::PLATFORM_XCB_EXT, true) => on_xlib((*DEFAULT_X_DISPLAY)?, false),
                 (egl::PLATFORM_XCB_EXT, false) => on_x11(x11::Connection::of_xcb(native)?, 0, false),
                 (egl::PLATFORM_WAYLAND_KHR, false) => wayland::Connection::new(native).map(Native::Wayland),
                 // A program cannot make windows on a Wayland connection that it does not have.
+                (egl::PLATFORM_WAYLAND_KHR, true) => wayland::has_compositor().then_some(Native::None),
                 _ => Some(Native::None),
             }
         }
@@ -142,10 +139,11 @@ fn platform_display(platform: Int, native: *mut c_void, pairs: impl AttributeLis
 pub unsafe extern "C" fn eglGetDisplay(native: *mut c_void) -> Handle {
     call(|| {
         if native.is_null() {
-            // Programs and libraries choose the default display's platform with this variable.
+            // X11 if there is a server, unless the variable that other EGLs read says otherwise.
             let is_off_screen = std::env::var_os("EGL_PLATFORM")
-                .is_some_and(|name| name == "surfaceless" || name == "device");
-            let platform = if is_off_screen { egl::PLATFORM_SURFACELESS_MESA } else { egl::NONE };
+                .is_some_and(|name| name == "surfaceless" || name == "device")
+                || DEFAULT_X_DISPLAY.is_none();
+            let platform = if is_off_screen { egl::PLATFORM_SURFACELESS_MESA } else { egl::PLATFORM_X11_KHR };
             return Ok(display_at(Address { platform, native: 0, screen: None }));
         }
         // SAFETY: the program's display, and every kind is larger than a pointer.

@@ -4,7 +4,6 @@ use std::ffi::c_void;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use vertigl_pipeline::MAX_IMAGE_SIZE;
 use vertigl_winsys::egl;
 
 use super::config::EglConfig;
@@ -14,7 +13,7 @@ use super::{
     Attrib, AttributeList, Boolean, Int, Result, answer, attrib_pairs, call_on, ensure, int_pairs, succeeds,
 };
 use crate::api;
-use crate::platform::drawable::{Drawable, Output, Size};
+use crate::platform::drawable::{Drawable, Output};
 use crate::platform::handles::Handle;
 use crate::platform::native::x11::{self, AttachError};
 use crate::platform::native::xlib::Xid;
@@ -149,7 +148,6 @@ impl Session {
         ensure(config.surface_types & type_bit != 0, egl::BAD_MATCH)?;
         ensure(native == 0 || !self.surfaces.any(|surface| surface.native == native), egl::BAD_ALLOC)?;
         let attributes = Attributes::parse(kind, pairs)?;
-        ensure(attributes.texture_format != egl::TEXTURE_RGBA || config.buffers.alpha, egl::BAD_ATTRIBUTE)?;
 
         let layout =
             Config { double_buffered: kind != Kind::Pixmap, srgb: attributes.srgb, ..config.buffers };
@@ -164,13 +162,7 @@ impl Session {
                 let size = output.size().ok_or(missing)?;
                 Drawable::new(layout, size, Some(Box::new(output))).ok_or(egl::BAD_ALLOC)?
             }
-            _ => {
-                let most = if attributes.largest { MAX_IMAGE_SIZE as Int } else { Int::MAX };
-                let [width, height] = attributes.size.map(|side| side.min(most));
-                Size::checked(width, height)
-                    .and_then(|size| Drawable::new(layout, size, None))
-                    .ok_or(egl::BAD_ALLOC)?
-            }
+            _ => Drawable::pbuffer(layout, attributes.size, attributes.largest).ok_or(egl::BAD_ALLOC)?,
         };
         Ok(self.surfaces.insert(EglSurface {
             buffers,
@@ -344,7 +336,6 @@ pub extern "C" fn eglCopyBuffers(display: Handle, surface: Handle, pixmap: Xid) 
     })
 }
 
-/// Copies the pbuffer, which may not be drawn to while it is bound.
 #[unsafe(no_mangle)]
 pub extern "C" fn eglBindTexImage(display: Handle, surface: Handle, buffer: Int) -> Boolean {
     succeeds(display, |session| {

@@ -11,11 +11,12 @@ use super::config::FbConfig;
 use super::display::GlxDisplay;
 use super::drawable::GlxDrawable;
 use super::{Bool, Code, Error, Opcode, request};
+use crate::platform::attributes::{DONT_CARE, Pairs};
 use crate::platform::context::{self, ContextSlot, Drawables};
 use crate::platform::handles::Handle;
 use crate::platform::native::xlib::{RawDisplay, VisualInfo, Xid};
 use crate::platform::request::{Refusal, Request};
-use crate::platform::{attributes::Pairs, guard, store};
+use crate::platform::{guard, store};
 
 pub struct GlxContext {
     slot: Arc<ContextSlot>,
@@ -74,7 +75,7 @@ fn check_render_type(render_type: c_int) -> Result<(), Error> {
 }
 
 /// Reads the attributes of GLX_ARB_create_context and its kin: the request, and the screen if it is given.
-fn parse(pairs: Pairs<c_int>) -> Result<(Request, Option<c_int>), Error> {
+fn parse(pairs: Pairs<c_int>, has_config: bool) -> Result<(Request, Option<c_int>), Error> {
     const FLAGS: c_int = glx::CONTEXT_DEBUG_BIT_ARB
         | glx::CONTEXT_FORWARD_COMPATIBLE_BIT_ARB
         | glx::CONTEXT_ROBUST_ACCESS_BIT_ARB;
@@ -101,8 +102,9 @@ fn parse(pairs: Pairs<c_int>) -> Result<(Request, Option<c_int>), Error> {
             (glx::CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, glx::LOSE_CONTEXT_ON_RESET_ARB) => {
                 request.lose_on_reset = true;
             }
+            (glx::CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, _) => return Err(Code::BAD_MATCH.into()),
             (glx::CONTEXT_OPENGL_NO_ERROR_ARB, _) => request.no_error = value != 0,
-            (glx::RENDER_TYPE, _) => check_render_type(value)?,
+            (glx::RENDER_TYPE, _) if has_config => check_render_type(value)?,
             (glx::SCREEN, _) => screen = Some(value),
             _ => return Err(Error(Code::BAD_VALUE, name as Xid)),
         }
@@ -155,13 +157,14 @@ pub unsafe extern "C" fn glXCreateContextAttribsARB(
     // SAFETY: the program's pointers.
     unsafe {
         request(display, Opcode::CreateContextAttribs, ptr::null_mut(), |display| {
-            let (request, screen) = parse(Pairs::new(list, 0))?;
+            let (request, screen) = parse(Pairs::new(list, 0), !config.is_null())?;
             // GLX_EXT_no_config_context names a screen in place of a config.
             let (config, screen) = match screen {
                 Some(screen) if config.is_null() => {
                     display.screen(screen).ok_or(Error(Code::BAD_VALUE, screen as Xid))?;
                     (None, screen as usize)
                 }
+                None if config.is_null() => return Err(Code::BAD_VALUE.into()),
                 _ => display.config(config).map(|config| (Some(config), config.screen))?,
             };
             create(display, request, config, screen, share)
@@ -276,7 +279,7 @@ pub unsafe extern "C" fn glXQueryContext(
             let context = display.context(context)?;
             let answer = match name {
                 glx::SCREEN => context.screen as i32,
-                glx::RENDER_TYPE => glx::RGBA_TYPE,
+                glx::RENDER_TYPE => context.config.map_or(DONT_CARE, |_| glx::RGBA_TYPE),
                 glx::FBCONFIG_ID | glx::VISUAL_ID => {
                     context.config.and_then(|config| config.attribute(name)).unwrap_or(0)
                 }

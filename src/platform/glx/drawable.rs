@@ -4,7 +4,6 @@ use std::ffi::{c_int, c_uint, c_ulong};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use vertigl_pipeline::MAX_IMAGE_SIZE;
 use vertigl_winsys::glx;
 use x11rb::connection::Connection;
 
@@ -134,6 +133,14 @@ impl GlxDisplay {
         Ok(())
     }
 
+    fn destroy_window(&self, id: Xid) -> Result<(), Error> {
+        let origin = self.drawable(id).map(|drawable| drawable.origin);
+        let Some(Origin::Window(window)) = origin else { return Err(Error(Code::GLX_BAD_WINDOW, id)) };
+        self.remove_drawable(id);
+        // A GLX window ends with its X window.
+        self.connection.geometry(window).map(drop).ok_or(Error(Code::GLX_BAD_WINDOW, id))
+    }
+
     fn destroy_pixmap(&self, id: Xid) -> Result<(), Error> {
         self.destroy(id, |origin| matches!(origin, Origin::Pixmap { .. }), Code::GLX_BAD_PIXMAP)
     }
@@ -198,12 +205,11 @@ pub unsafe extern "C" fn glXCreateWindow(
 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glXDestroyWindow(display: RawDisplay, window: Xid) {
-    let is_window = |origin| matches!(origin, Origin::Window(_));
     // SAFETY: the program's display.
     unsafe {
         request(display, Opcode::DestroyWindow, (), |display| match window {
             0 => Ok(()),
-            _ => display.destroy(window, is_window, Code::GLX_BAD_WINDOW),
+            _ => display.destroy_window(window),
         });
     }
 }
@@ -269,9 +275,8 @@ pub unsafe extern "C" fn glXCreatePbuffer(display: RawDisplay, config: Handle, l
                     _ => {}
                 }
             }
-            let most = if largest { MAX_IMAGE_SIZE as i32 } else { i32::MAX };
-            let size = Size::checked(width.min(most), height.min(most)).ok_or(Code::BAD_ALLOC)?;
-            let buffers = Drawable::new(config.buffers, size, None).ok_or(Code::BAD_ALLOC)?;
+            let buffers =
+                Drawable::pbuffer(config.buffers, [width, height], largest).ok_or(Code::BAD_ALLOC)?;
             display.name(buffers, config, Origin::Pbuffer { preserved, largest })
         })
     }

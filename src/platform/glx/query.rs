@@ -95,7 +95,7 @@ fn renderer_integers(name: c_int) -> Option<Vec<c_uint>> {
         glx::RENDERER_PREFERRED_PROFILE_MESA => vec![glx::CONTEXT_CORE_PROFILE_BIT_ARB as c_uint],
         glx::RENDERER_OPENGL_CORE_PROFILE_VERSION_MESA
         | glx::RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA => pair(Version::highest(Api::Core)),
-        glx::RENDERER_OPENGL_ES_PROFILE_VERSION_MESA => vec![0, 0],
+        glx::RENDERER_OPENGL_ES_PROFILE_VERSION_MESA => vec![1, 1],
         glx::RENDERER_OPENGL_ES2_PROFILE_VERSION_MESA => pair(Version::highest(Api::Es)),
         _ => return None,
     })

@@ -39,6 +39,10 @@ pub unsafe fn is_display(display: *mut c_void) -> bool {
     }
 }
 
+pub fn has_compositor() -> bool {
+    wayland_client::Connection::connect_to_env().is_ok()
+}
+
 pub struct Connection {
     server: Server,
     client: wayland_client::Connection,

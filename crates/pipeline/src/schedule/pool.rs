@@ -31,8 +31,7 @@ pub fn thread_count() -> usize {
 }
 
 fn choose_thread_count() -> usize {
-    let asked = vertigl_options::THREADS.read().map_err(|refusal| warn_once(format_args!("{refusal}")));
-    let asked = asked.ok().flatten().and_then(|text| text.to_str()?.parse().ok());
+    let asked = vertigl_options::THREADS.parsed();
     asked.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS))
 }
 

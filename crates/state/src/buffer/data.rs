@@ -137,7 +137,11 @@ impl Context {
         address: usize,
         client: &dyn ClientMemory,
     ) -> Result {
-        let buffer = self.find_buffer(which)?;
+        // Here alone, an empty binding point is a bad value.
+        let buffer = self.find_buffer(which).map_err(|error| match (which, error.code()) {
+            (Which::BoundTo(_), vertigl_gl::INVALID_OPERATION) => crate::invalid_value!("{}", error.reason()),
+            _ => error,
+        })?;
         let element = clear_element(formats, address, client)?;
         let mut store = buffer.store.lock();
         let (offset, size) = part.unwrap_or((0, store.size() as isize));

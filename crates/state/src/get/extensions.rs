@@ -1,6 +1,6 @@
 //! The extensions that each API advertises.
 
-use crate::{Api, Context};
+use crate::{Api, Context, ContextSettings};
 
 const EVERY_API: &str = "
     GL_EXT_texture_compression_dxt1 GL_EXT_texture_compression_s3tc GL_EXT_texture_filter_anisotropic
@@ -8,7 +8,7 @@ const EVERY_API: &str = "
 
 const DESKTOP: &str = "
     GL_ARB_ES2_compatibility GL_ARB_ES3_compatibility GL_ARB_base_instance GL_ARB_blend_func_extended
-    GL_ARB_buffer_storage GL_ARB_clip_control GL_ARB_color_buffer_float GL_ARB_copy_buffer
+    GL_ARB_buffer_storage GL_ARB_clear_buffer_object GL_ARB_clip_control GL_ARB_color_buffer_float GL_ARB_copy_buffer
     GL_ARB_debug_output GL_ARB_depth_buffer_float GL_ARB_depth_clamp GL_ARB_direct_state_access
     GL_ARB_draw_buffers GL_ARB_draw_elements_base_vertex GL_ARB_draw_indirect GL_ARB_draw_instanced
     GL_ARB_explicit_attrib_location GL_ARB_explicit_uniform_location GL_ARB_fragment_coord_conventions
@@ -55,14 +55,24 @@ const ES_ONLY: &str = "
     GL_EXT_discard_framebuffer GL_EXT_draw_buffers GL_EXT_draw_elements_base_vertex GL_EXT_float_blend
     GL_EXT_frag_depth GL_EXT_map_buffer_range GL_EXT_multi_draw_arrays GL_EXT_read_format_bgra
     GL_EXT_shader_texture_lod GL_EXT_shadow_samplers GL_EXT_texture_format_BGRA8888 GL_EXT_texture_rg
-    GL_EXT_unpack_subimage GL_OES_depth24 GL_OES_depth_texture GL_OES_draw_elements_base_vertex
-    GL_OES_element_index_uint GL_OES_fbo_render_mipmap GL_OES_mapbuffer GL_OES_packed_depth_stencil
-    GL_OES_rgb8_rgba8 GL_OES_standard_derivatives GL_OES_surfaceless_context GL_OES_texture_float
-    GL_OES_texture_float_linear GL_OES_texture_half_float GL_OES_texture_half_float_linear
-    GL_OES_texture_npot GL_OES_vertex_array_object GL_OES_vertex_half_float";
+    GL_EXT_unpack_subimage GL_OES_EGL_image GL_OES_EGL_sync GL_OES_depth24 GL_OES_depth_texture
+    GL_OES_draw_elements_base_vertex GL_OES_element_index_uint GL_OES_fbo_render_mipmap GL_OES_mapbuffer
+    GL_OES_packed_depth_stencil GL_OES_rgb8_rgba8 GL_OES_standard_derivatives GL_OES_surfaceless_context
+    GL_OES_texture_float GL_OES_texture_float_linear GL_OES_texture_half_float
+    GL_OES_texture_half_float_linear GL_OES_texture_npot GL_OES_vertex_array_object GL_OES_vertex_half_float";
 
-pub fn of(api: Api) -> impl Iterator<Item = &'static str> + Clone {
-    let lists = match api {
+const ES1: &str = "
+    GL_EXT_blend_minmax GL_EXT_texture_filter_anisotropic GL_KHR_debug GL_OES_EGL_image GL_OES_EGL_sync
+    GL_OES_blend_equation_separate GL_OES_blend_func_separate GL_OES_blend_subtract
+    GL_OES_compressed_paletted_texture GL_OES_depth24 GL_OES_element_index_uint GL_OES_fbo_render_mipmap
+    GL_OES_fixed_point GL_OES_framebuffer_object GL_OES_mapbuffer GL_OES_matrix_get
+    GL_OES_packed_depth_stencil GL_OES_point_size_array GL_OES_point_sprite GL_OES_read_format
+    GL_OES_rgb8_rgba8 GL_OES_single_precision GL_OES_stencil8 GL_OES_stencil_wrap GL_OES_surfaceless_context
+    GL_OES_texture_env_crossbar GL_OES_texture_mirrored_repeat GL_OES_texture_npot";
+
+pub fn of(settings: ContextSettings) -> impl Iterator<Item = &'static str> + Clone {
+    let lists = match settings.api {
+        _ if settings.is_es1 => ["", "", ES1],
         Api::Compat => [COMPATIBILITY_ONLY, DESKTOP, EVERY_API],
         Api::Core => ["", DESKTOP, EVERY_API],
         Api::Es => ["", ES_ONLY, EVERY_API],
@@ -72,7 +82,7 @@ pub fn of(api: Api) -> impl Iterator<Item = &'static str> + Clone {
 
 impl Context {
     pub fn extensions(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
-        of(self.api)
+        of(self.settings)
     }
 
     /// `name` starts with `GL_`.

@@ -17,6 +17,7 @@ pub(super) fn query(context: &Context, pname: GLenum) -> Option<Value> {
         gl::MAJOR_VERSION => context.version.0.into(),
         gl::MINOR_VERSION => context.version.1.into(),
         gl::NUM_EXTENSIONS => context.extensions().count().into(),
+        gl::CONTEXT_FLAGS if context.is_es() || context.is_es1() => return None,
         gl::CONTEXT_FLAGS => (bit(settings.forward_compatible, gl::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT)
             | bit(settings.no_error, gl::CONTEXT_FLAG_NO_ERROR_BIT)
             | bit(settings.debug, gl::CONTEXT_FLAG_DEBUG_BIT)

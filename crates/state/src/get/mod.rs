@@ -14,8 +14,9 @@ use crate::{Context, GlError, Result, buffer, feedback, image, legacy, program, 
 impl Context {
     /// `glGetBooleanv` and its kin.
     pub fn get(&mut self, pname: GLenum) -> Result<Value> {
-        let compat = self.is_compat();
-        raster::query(self, pname)
+        let (compat, pname) = (self.is_compat(), self.desktop_name(pname));
+        self.query_es1(pname)
+            .or_else(|| raster::query(self, pname))
             .or_else(|| buffer::query(self, pname))
             .or_else(|| vertex::query(self, pname))
             .or_else(|| implementation::query(self, pname))
@@ -44,7 +45,7 @@ impl Context {
         let pointer = match pname {
             gl::DEBUG_CALLBACK_FUNCTION => Some(self.debug.callback.map_or(0, |callback| callback as usize)),
             gl::DEBUG_CALLBACK_USER_PARAM => Some(self.debug.user_param),
-            _ => legacy::pointer(self, pname).filter(|_| self.is_compat()),
+            _ => legacy::pointer(self, self.desktop_name(pname)).filter(|_| self.is_compat()),
         };
         pointer.ok_or_else(|| GlError::bad_enum("pointer to query", pname))
     }
@@ -82,7 +83,7 @@ impl Context {
             .or_else(|| compat.then(|| legacy::capability(self, cap).map(visit))?)
             .or_else(|| {
                 // Old programs pass arrays to `glEnable`, and other implementations let them.
-                let slot = self.vertex.client_state_slot(cap).filter(|_| compat)?;
+                let slot = self.vertex.client_state_slot(self.desktop_name(cap)).filter(|_| compat)?;
                 let enabled = visit(&mut self.vertex.array.is_enabled(slot));
                 self.vertex.array.set_enabled(slot, enabled);
                 Some(enabled)

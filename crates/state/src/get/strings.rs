@@ -33,6 +33,7 @@ impl Context {
         Ok(intern(&match (name, self.api) {
             (gl::VENDOR, _) => "vertigl".to_owned(),
             (gl::RENDERER, _) => format!("vertigl ({})", vertigl_pipeline::backend_name()),
+            (gl::VERSION, _) if self.is_es1() => format!("OpenGL ES-CM 1.1 {RELEASE}"),
             (gl::VERSION, Api::Compat) => format!("{version} (Compatibility Profile) {RELEASE}"),
             (gl::VERSION, Api::Core) => format!("{version} (Core Profile) {RELEASE}"),
             (gl::VERSION, Api::Es) => format!("OpenGL ES {version} {RELEASE}"),

@@ -120,6 +120,9 @@ impl Context {
         len: GLsizei,
         data: Pixels,
     ) -> Result {
+        if self.is_es1() && super::PALETTED_FORMATS.contains(&image.internal_format) {
+            return self.paletted_tex_image(image, size, len, data);
+        }
         let place = self.place_for(image)?;
         let format = self.compressed_format(image.internal_format)?;
         ensure!(image.border == 0 || !self.is_es(), INVALID_VALUE, "a compressed image has no border");
@@ -147,6 +150,8 @@ impl Context {
         data: Pixels,
     ) -> Result {
         let Selected { object, face } = self.texture_to_fill(image.texture, image.dimensions)?;
+        let is_paletted = self.is_es1() && super::PALETTED_FORMATS.contains(&format);
+        ensure!(!is_paletted, INVALID_OPERATION, "a paletted image can only be replaced whole");
         let format = self.compressed_format(format)?;
         let level = object.target.level(image.level)?;
         let len = check_len(format, checked_size(size)?, len)?;

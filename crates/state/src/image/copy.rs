@@ -124,6 +124,16 @@ impl Context {
         let Some(shape) = self.shape_for(&place, format, size, 0)? else { return Ok(()) };
         source.settle(&mut self.renderer);
         self.invalidate();
+        let config = surface.config();
+        if let Some(Selected { object, .. }) = &place.selected
+            && config.samples == 0
+            && (with_alpha || !config.alpha)
+        {
+            // The buffer is what the texture would hold, so they share it.
+            object.edit().adopt(source);
+            self.shared.images.note_new_storage();
+            return Ok(());
+        }
         self.specify(
             &place,
             shape,

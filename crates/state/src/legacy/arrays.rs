@@ -43,7 +43,11 @@ pub fn coordinate_set(texture: GLenum) -> Result<usize> {
 
 impl Context {
     pub fn set_client_state(&mut self, array: GLenum, enabled: bool) -> Result {
-        match self.vertex.client_state_slot(array) {
+        if array == gl::POINT_SIZE_ARRAY_OES {
+            // This array changes the vertex shader.
+            self.prepare(Effect::State)?;
+        }
+        match self.vertex.client_state_slot(self.desktop_name(array)) {
             Some(slot) => self.vertex.array.set_enabled(slot, enabled),
             None if array == gl::PRIMITIVE_RESTART_NV => self.vertex.restart.enabled = enabled,
             None => return unknown("client array", array),

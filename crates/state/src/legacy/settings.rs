@@ -160,7 +160,7 @@ pub fn amend(context: &mut Context, geometry: &Interface, raster: &mut RasterSta
         enables.lighting && legacy.lighting.two_sided
     };
     if !programmed {
-        modes.program_point_size = context.attenuates_points();
+        modes.program_point_size = context.attenuates_points() || context.has_point_sizes();
     }
     modes.point_sprite = enables.point_sprite;
     modes.smooth_points = enables.point_smooth && !enables.point_sprite;

@@ -58,7 +58,7 @@ impl Context {
             slot::EDGE_FLAG => (1..=1, kind == gl::UNSIGNED_BYTE),
             _ => (1..=4, is_coordinate),
         };
-        if !takes_kind {
+        if !takes_kind && !self.es1_takes(slot, kind) {
             return Err(GlError::bad_enum("type for this array", kind));
         }
         let takes_size = sizes.contains(&size) || (is_color && size == gl::BGRA as GLint);

@@ -18,6 +18,7 @@ pub struct VertexKey {
     coordinates: [Option<CoordinateKey>; TEXTURE_UNITS],
     fog: Option<Fog>,
     clip_vertex: bool,
+    has_point_sizes: bool,
     attenuates_points: bool,
 }
 
@@ -92,6 +93,7 @@ pub fn vertex_key(gl: &Context, next: &Interface) -> VertexKey {
             _ => Fog::SignedDistance,
         }),
         clip_vertex: gl.clip_plane_mask() != 0,
+        has_point_sizes: gl.has_point_sizes(),
         attenuates_points: gl.attenuates_points(),
     }
 }
@@ -172,13 +174,17 @@ fn body(key: &VertexKey) -> String {
     if key.clip_vertex {
         glsl!(text, "gl_ClipVertex = eye;");
     }
+    // See `POINT_SIZE_SLOT`.
+    let size = if key.has_point_sizes { "gl_FogCoord" } else { "gl_Point.size" };
     if key.attenuates_points {
         glsl!(text, "float away = length(eye.xyz);");
-        glsl!(text, "gl_PointSize = gl_Point.size * inversesqrt(gl_Point.distanceConstantAttenuation + away");
+        glsl!(text, "gl_PointSize = {size} * inversesqrt(gl_Point.distanceConstantAttenuation + away");
         glsl!(
             text,
             "    * (gl_Point.distanceLinearAttenuation + away * gl_Point.distanceQuadraticAttenuation));"
         );
+    } else if key.has_point_sizes {
+        glsl!(text, "gl_PointSize = {size};");
     }
     text
 }
