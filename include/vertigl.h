@@ -2660,6 +2660,10 @@ typedef int64_t GLint64;
 
 typedef uint16_t GLushort;
 
+typedef int32_t GLfixed;
+
+typedef int32_t GLclampx;
+
 typedef int16_t GLshort;
 
 typedef int8_t GLbyte;
@@ -2667,8 +2671,6 @@ typedef int8_t GLbyte;
 typedef double GLclampd;
 
 typedef float GLclampf;
-
-typedef int32_t GLfixed;
 
 // Maps all of the bound buffer.
 GLvoid *glMapBuffer(GLenum target, GLenum access);
@@ -2785,6 +2787,9 @@ GLenum glGetError(void);
 
 // Reports whether the context was lost, which never happens.
 GLenum glGetGraphicsResetStatus(void);
+
+// `glGetGraphicsResetStatus` under its older name, which the Khronos XML does not call an alias.
+GLenum glGetGraphicsResetStatusARB(void);
 
 // Sends debug messages to a function instead of the log.
 void glDebugMessageCallback(GLDEBUGPROC callback, const GLvoid *user_param);
@@ -4255,6 +4260,32 @@ void glGetnCompressedTexImageARB(GLenum target, GLint lod, GLsizei bufSize, GLvo
 // Returns the blocks of a compressed level of a texture, if they fit in the room given.
 void glGetCompressedTextureImage(GLuint texture, GLint level, GLsizei bufSize, GLvoid *pixels);
 
+// Returns a box of a texture's level, if it fits in the room given.
+void glGetTextureSubImage(GLuint texture,
+                          GLint level,
+                          GLint xoffset,
+                          GLint yoffset,
+                          GLint zoffset,
+                          GLsizei width,
+                          GLsizei height,
+                          GLsizei depth,
+                          GLenum format,
+                          GLenum kind,
+                          GLsizei bufSize,
+                          GLvoid *pixels);
+
+// Returns a box of blocks of a texture's compressed level, if they fit in the room given.
+void glGetCompressedTextureSubImage(GLuint texture,
+                                    GLint level,
+                                    GLint xoffset,
+                                    GLint yoffset,
+                                    GLint zoffset,
+                                    GLsizei width,
+                                    GLsizei height,
+                                    GLsizei depth,
+                                    GLsizei bufSize,
+                                    GLvoid *pixels);
+
 // Reserves names for textures.
 void glGenTextures(GLsizei n, GLuint *textures);
 
@@ -4372,8 +4403,146 @@ void glClientActiveTexture(GLenum texture);
 // Sets the index that restarts a primitive.
 void glPrimitiveRestartIndexNV(GLuint index);
 
+// Promises that a range of the arrays will not change. Draws copy what they use all the same.
+void glLockArraysEXT(GLint first, GLsizei count);
+
+// Ends the promise of glLockArraysEXT.
+void glUnlockArraysEXT(void);
+
 // Takes one vertex from the enabled arrays.
 void glArrayElement(GLint i);
+
+// glOrtho in floats.
+void glOrthof(GLfloat l, GLfloat r, GLfloat b, GLfloat t, GLfloat n, GLfloat f);
+
+// glFrustum in floats.
+void glFrustumf(GLfloat l, GLfloat r, GLfloat b, GLfloat t, GLfloat n, GLfloat f);
+
+// glClipPlane in floats.
+void glClipPlanef(GLenum p, const GLfloat *eqn);
+
+// glGetClipPlane in floats.
+void glGetClipPlanef(GLenum plane, GLfloat *equation);
+
+// Says where the sizes of points are.
+void glPointSizePointerOES(GLenum kind, GLsizei stride, const GLvoid *pointer);
+
+// glColor4f in fixed point.
+void glColor4x(GLfixed red, GLfixed green, GLfixed blue, GLfixed alpha);
+
+// glNormal3f in fixed point.
+void glNormal3x(GLfixed nx, GLfixed ny, GLfixed nz);
+
+// glMultiTexCoord4f in fixed point.
+void glMultiTexCoord4x(GLenum texture, GLfixed s, GLfixed t, GLfixed r, GLfixed q);
+
+// glLoadMatrixf in fixed point.
+void glLoadMatrixx(const GLfixed *m);
+
+// glMultMatrixf in fixed point.
+void glMultMatrixx(const GLfixed *m);
+
+// glTranslatef in fixed point.
+void glTranslatex(GLfixed x, GLfixed y, GLfixed z);
+
+// glScalef in fixed point.
+void glScalex(GLfixed x, GLfixed y, GLfixed z);
+
+// glRotatef in fixed point.
+void glRotatex(GLfixed angle, GLfixed x, GLfixed y, GLfixed z);
+
+// glOrtho in fixed point.
+void glOrthox(GLfixed l, GLfixed r, GLfixed b, GLfixed t, GLfixed n, GLfixed f);
+
+// glFrustum in fixed point.
+void glFrustumx(GLfixed l, GLfixed r, GLfixed b, GLfixed t, GLfixed n, GLfixed f);
+
+// glClipPlane in fixed point.
+void glClipPlanex(GLenum plane, const GLfixed *equation);
+
+// glAlphaFunc in fixed point.
+void glAlphaFuncx(GLenum func, GLfixed reference);
+
+// glClearColor in fixed point.
+void glClearColorx(GLfixed red, GLfixed green, GLfixed blue, GLfixed alpha);
+
+// glClearDepthf in fixed point.
+void glClearDepthx(GLfixed depth);
+
+// glDepthRangef in fixed point.
+void glDepthRangex(GLfixed n, GLfixed f);
+
+// glLineWidth in fixed point.
+void glLineWidthx(GLfixed width);
+
+// glPointSize in fixed point.
+void glPointSizex(GLfixed size);
+
+// glPolygonOffset in fixed point.
+void glPolygonOffsetx(GLfixed factor, GLfixed units);
+
+// glSampleCoverage in fixed point.
+void glSampleCoveragex(GLclampx value, GLboolean invert);
+
+// glFogf in fixed point.
+void glFogx(GLenum pname, GLfixed param);
+
+// glFogfv in fixed point.
+void glFogxv(GLenum pname, const GLfixed *param);
+
+// glLightModelf in fixed point.
+void glLightModelx(GLenum pname, GLfixed param);
+
+// glLightModelfv in fixed point.
+void glLightModelxv(GLenum pname, const GLfixed *param);
+
+// glPointParameterf in fixed point.
+void glPointParameterx(GLenum pname, GLfixed param);
+
+// glPointParameterfv in fixed point.
+void glPointParameterxv(GLenum pname, const GLfixed *params);
+
+// glLightf in fixed point.
+void glLightx(GLenum light, GLenum pname, GLfixed param);
+
+// glMaterialf in fixed point.
+void glMaterialx(GLenum face, GLenum pname, GLfixed param);
+
+// glTexEnvf in fixed point.
+void glTexEnvx(GLenum target, GLenum pname, GLfixed param);
+
+// glLightfv in fixed point.
+void glLightxv(GLenum light, GLenum pname, const GLfixed *params);
+
+// glMaterialfv in fixed point.
+void glMaterialxv(GLenum face, GLenum pname, const GLfixed *param);
+
+// glTexEnvfv in fixed point.
+void glTexEnvxv(GLenum target, GLenum pname, const GLfixed *params);
+
+// glTexParameterf in fixed point.
+void glTexParameterx(GLenum target, GLenum pname, GLfixed param);
+
+// glTexParameterfv in fixed point.
+void glTexParameterxv(GLenum target, GLenum pname, const GLfixed *params);
+
+// glGetFloatv in fixed point.
+void glGetFixedv(GLenum pname, GLfixed *params);
+
+// glGetClipPlane in fixed point.
+void glGetClipPlanex(GLenum plane, GLfixed *equation);
+
+// glGetLightfv in fixed point.
+void glGetLightxv(GLenum light, GLenum pname, GLfixed *params);
+
+// glGetMaterialfv in fixed point.
+void glGetMaterialxv(GLenum face, GLenum pname, GLfixed *params);
+
+// glGetTexEnvfv in fixed point.
+void glGetTexEnvxv(GLenum target, GLenum pname, GLfixed *params);
+
+// glGetTexParameterfv in fixed point.
+void glGetTexParameterxv(GLenum target, GLenum pname, GLfixed *params);
 
 // Defines a curve by its control points.
 void glMap1f(GLenum target, GLfloat u1, GLfloat u2, GLint stride, GLint order, const GLfloat *points);
