@@ -55,9 +55,9 @@ demo: examples
 
 test: examples target/vertigl.h $(VENV)/ready
 	@tools/need $(TEST_PACKAGES)
-	@diff -u include/vertigl.h target/vertigl.h || { echo "vertigl.h is stale: run 'make header'"; false; }
 	cargo test --locked --workspace --no-fail-fast
 	$(VENV)/bin/pytest -q tests/system
+	@diff -u include/vertigl.h target/vertigl.h || { echo "vertigl.h is stale: run 'make header'"; false; }
 
 lint: $(VENV)/ready
 	@tools/need $(BUILD_PACKAGES)

@@ -112,7 +112,10 @@ mod tests {
     fn every_extension_of_the_language_is_advertised() {
         for extension in glsl::Extension::ALL {
             let api = if extension.is_es() { Api::Es } else { Api::Compat };
-            assert!(extensions::of(api).any(|name| name == extension.name()), "{extension:?}");
+            assert!(
+                extensions::of(crate::ContextSettings::new(api)).any(|name| name == extension.name()),
+                "{extension:?}"
+            );
         }
     }
 }
