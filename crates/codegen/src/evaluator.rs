@@ -223,6 +223,7 @@ unsafe fn store(op: Op, step: &Step, [a, b, c]: [&Bits; 3]) {
     // SAFETY: the caller vouches for the addresses.
     unsafe {
         match op {
+            Op::Prefetch => {}
             Op::Store => address(a, step.immediate).cast::<Bits>().write_unaligned(*b),
             Op::StoreScalar => copy(b.as_ptr().cast(), address(a, step.immediate), step.mode.into()),
             _ => {

@@ -110,7 +110,7 @@ pub enum SystemValue {
     PointCoord(u8),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Output {
     Varying(Varying),
     /// `index` is 1 for the second source of dual-source blending.

@@ -69,6 +69,8 @@ pub const SHIFT_IMMEDIATE: Opcode = qword(0, 0xc1).immediate(1);
 pub const POPCNT: Opcode = Opcode { prefix: 2, ..qword(1, 0xb8) };
 pub const TZCNT: Opcode = Opcode { prefix: 2, ..qword(1, 0xbc) };
 pub const CMOV: Opcode = qword(1, 0x40);
+/// Column 1 fetches into every level of cache.
+pub const PREFETCH: Opcode = dword(1, 0x18);
 pub const SET: Opcode = dword(1, 0x90);
 
 /// Loads 4, 8 or 16 bytes into a vector register and clears the rest; and the matching store.

@@ -148,6 +148,10 @@ impl<'b> Ptr<'b> {
         self.access(Op::Store, 0, offset, &[value.value]);
     }
 
+    pub fn prefetch(self) {
+        self.access(Op::Prefetch, 0, 0, &[]);
+    }
+
     /// All eight bytes.
     pub fn store_scalar(self, offset: usize, value: Scalar<'b>) {
         self.access(Op::StoreScalar, 8, offset, &[value.value]);

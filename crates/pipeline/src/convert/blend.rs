@@ -29,6 +29,10 @@ impl Key {
         self.blend().is_some() || self.logic_op().is_some() || self.kept_bits() != 0
     }
 
+    pub fn uses_alpha(&self) -> bool {
+        self.has_alpha || self.blend().is_some()
+    }
+
     /// A logic operation turns blending off, even for the formats that it does not apply to.
     fn blend(&self) -> Option<Blend> {
         let one = BlendFactor { term: BlendTerm::Zero, one_minus: true };

@@ -114,8 +114,8 @@ pub struct Block {
 pub struct FragmentWork {
     pub faces: Address,
     pub runs: Address,
-    pub runs_end: Address,
     pub blocks: Address,
+    pub blocks_end: Address,
     /// A `u64` that receives the number of samples that passed, if the kernel counts them.
     pub samples_passed: Address,
 }

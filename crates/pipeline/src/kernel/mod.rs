@@ -2,9 +2,7 @@
 
 mod abi;
 mod cache;
-mod depth_stencil;
 mod fragment;
-mod interpolate;
 mod invocation;
 mod primitive;
 mod vertex;

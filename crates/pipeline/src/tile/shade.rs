@@ -46,8 +46,8 @@ impl Tile<'_> {
         let work = FragmentWork {
             faces: address(faces),
             runs: address(&batch.runs),
-            runs_end: address(&batch.runs) + size_of_val(&batch.runs[..]),
             blocks: address(&batch.blocks),
+            blocks_end: address(&batch.blocks) + size_of_val(&batch.blocks[..]),
             samples_passed: (&raw mut samples_passed).expose_provenance(),
         };
         let bindings = plan.bindings(Stage::Fragment, &material.uniforms);

@@ -263,6 +263,7 @@ impl DepthTest {
                 let stored = depths.load(simd);
                 let passes =
                     (incoming - stored + self.bias).simd_lt(self.threshold) & outside[sample].simd_gt(-1);
+
                 passed -= passes.select(i32x8::splat(simd, -1), i32x8::splat(simd, 0));
                 if self.mode.writes_depth {
                     depths.store(passes.select(incoming, stored));

@@ -25,7 +25,9 @@ const MAX_FACES: usize = 1 << 16;
 const LEFT_QUAD: u32 = 0b0011_0011;
 
 /// For each sample, the byte offset of its face in [`Visible::faces`]: by sample, row and column.
-pub struct Shown(Box<[[[i32; SIDE]; SIDE]; MAX_SAMPLES]>);
+#[repr(align(64))]
+#[derive(Zeroable)]
+pub struct Shown([[[i32; SIDE]; SIDE]; MAX_SAMPLES]);
 
 impl Shown {
     #[inline(always)]
@@ -53,7 +55,7 @@ struct Group {
 }
 
 pub struct Visible {
-    pub shown: Shown,
+    pub shown: Box<Shown>,
     /// No pixel outside shows a face.
     touched: Rect,
     multisamples: bool,
@@ -67,7 +69,7 @@ pub struct Visible {
 impl Default for Visible {
     fn default() -> Self {
         Self {
-            shown: Shown(bytemuck::zeroed_box()),
+            shown: bytemuck::zeroed_box(),
             touched: Rect::NOTHING,
             multisamples: false,
             faces: vec![Face::zeroed()],

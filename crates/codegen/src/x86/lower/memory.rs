@@ -26,6 +26,7 @@ impl Lowering<'_> {
             Op::Load => (VMOVUPS, self.result()),
             Op::Broadcast => (broadcast(inst.mode), self.result()),
             Op::StoreScalar => (scalar_move(inst.mode).1, self.in_register(b)),
+            Op::Prefetch => (PREFETCH, Reg(1)),
             Op::Store => (VMOVUPS_STORE, self.in_register(b)),
             _ => {
                 let rows = [address, self.address(b, inst.upper_immediate)];

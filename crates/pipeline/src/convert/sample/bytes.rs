@@ -103,8 +103,11 @@ impl<'b> Unit<'b> {
         };
         let irregular =
             [x[0], x[1], y[0], y[1], z].iter().fold(seam, |lanes, index| lanes | index.is_outside());
-        let adjacent =
-            || y.map(|y| self.read_adjacent(self.offset(level, [x[0].inside, y.inside, z.inside])));
+        let adjacent = || {
+            let rows = y.map(|y| self.offset(level, [x[0].inside, y.inside, z.inside]));
+            self.prefetch_above(rows[1]);
+            rows.map(|offsets| self.read_adjacent(offsets))
+        };
         if irregular.constant() == Some(false) {
             return adjacent();
         }

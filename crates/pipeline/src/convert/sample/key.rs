@@ -6,6 +6,8 @@ use vertigl_ir::shader::{SampleKind, SamplerType, TextureTarget};
 use super::{axes, is_multisample};
 use crate::{Compare, Filter, Texels, Texture, Wrap};
 
+const LARGE_BYTES: usize = 512 << 10;
+
 /// State that cannot affect the result is left out, so that more textures share a kernel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Key {
@@ -26,6 +28,8 @@ pub(super) struct Modes {
     /// Filtering crosses the edges of a cube's faces.
     pub seamless: bool,
     pub anisotropic: bool,
+    /// It would not stay in the level 2 cache.
+    pub is_large: bool,
 }
 
 impl Key {
@@ -80,6 +84,7 @@ impl Modes {
             wrap,
             compare: sampler.compare.filter(|_| kind == SampleKind::Shadow),
             seamless: seamless && !is_nearest,
+            is_large: !is_nearest && texture.memory().is_some_and(|memory| memory.len() > LARGE_BYTES),
             anisotropic: sampler.max_anisotropy >= 2.0
                 && minify == Filter::Linear
                 && mipmap.is_some()

@@ -62,7 +62,6 @@ impl<'b> Unit<'b> {
         reference: Option<Float<'b>>,
         offset: [i32; 3],
         lod: Lod<'b>,
-        has_quads: bool,
     ) -> (Point<'b>, Footprint<'b>) {
         let b = self.b;
         let face = (self.target == TextureTarget::Cube).then(|| Face::new(operands));
@@ -87,7 +86,7 @@ impl<'b> Unit<'b> {
                 let (scale, line) = self.scale(on_face([dx, dy]));
                 (Some(scale), line, false)
             }
-            Lod::Implicit | Lod::Bias(_) if has_quads => {
+            Lod::Implicit | Lod::Bias(_) if self.has_quads => {
                 if axes(self.target) == 2 && face.is_none() && !self.modes.anisotropic {
                     (Some(self.scale_of_quads(operands)), None, true)
                 } else {

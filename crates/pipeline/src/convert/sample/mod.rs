@@ -37,6 +37,8 @@ struct Unit<'b> {
     target: TextureTarget,
     modes: Modes,
     fields: Fields<'b>,
+    /// The lanes are a block of pixels.
+    has_quads: bool,
 }
 
 /// Emits a texture instruction. `descriptor` points to the [`Descriptor`] of the texture that `key`
@@ -54,12 +56,18 @@ pub fn emit<'b>(
     let Some(modes) = key.modes else {
         return if matches!(op, TextureOp::Size { .. }) { [b.int(0); 4] } else { constants };
     };
-    let unit = Unit { b, target: key.sampler.target, modes, fields: Fields::new(descriptor) };
+    let unit = Unit {
+        b,
+        target: key.sampler.target,
+        modes,
+        fields: Fields::new(descriptor),
+        has_quads: in_fragment_shader,
+    };
     let channels = match op {
         TextureOp::Size { level } => return unit.size(level),
         TextureOp::Fetch { coordinates, level } => unit.fetch(coordinates, level),
         TextureOp::Sample { coordinates, lod, reference, offset, .. } => {
-            let (point, footprint) = unit.project(coordinates, reference, offset, lod, in_fragment_shader);
+            let (point, footprint) = unit.project(coordinates, reference, offset, lod);
             unit.sample(point, footprint, lanes).map(Float::bits)
         }
     };
@@ -134,6 +142,17 @@ impl<'b> Unit<'b> {
 
     fn gather(&self, offsets: Int<'b>) -> texel::Words<'b> {
         texel::gather(self.fields.texels(), offsets, self.modes.storage.bytes())
+    }
+
+    /// Blocks are shaded by rows, upwards. Going on as far as this block's upper row lies from its
+    /// lower one finds the texels that the row of blocks after next will read.
+    fn prefetch_above(&self, offsets: Int<'b>) {
+        if self.modes.is_large && self.has_quads {
+            let (lower, upper) = (offsets.lane(0), offsets.lane(4));
+            let ahead = self.fields.texels() + upper + (upper - lower) * 4;
+            ahead.prefetch();
+            (ahead - (upper - lower)).prefetch();
+        }
     }
 
     fn sample(&self, point: Point<'b>, footprint: lod::Footprint<'b>, lanes: Mask<'b>) -> [Float<'b>; 4] {

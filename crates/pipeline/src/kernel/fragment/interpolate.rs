@@ -6,7 +6,7 @@
 use vertigl_ir::shader::{Interpolation, Varying};
 use vertigl_ir::{Builder, Float, Int, Mask, Ptr, Var, transpose4};
 
-use super::{Face, Run, field, follow};
+use crate::kernel::{Face, Run, field, follow};
 use crate::record::{Head, LANES, PIXEL, Records, Row};
 
 /// A value at the first vertex, and how much more it is at the second and at the third.

@@ -1,0 +1,170 @@
+//! The fragment kernel: everything that happens to a block of pixels once its coverage is known.
+//!
+//! As one loop, that would be a chain of dependent instructions too long for a CPU to overlap with
+//! the next block's. So a strip of blocks goes through three loops in turn. `prepare` and `write` are
+//! short, and touch the targets in drawing order. `shade` only maps inputs to outputs, so it can take
+//! two blocks at once, whatever faces they come from.
+
+mod depth_stencil;
+mod interpolate;
+mod prepare;
+mod relay;
+mod shade;
+mod write;
+
+use smallvec::SmallVec;
+use vertigl_format::Encoding;
+use vertigl_ir::shader::{FragmentInterface, Output, Shader};
+use vertigl_ir::{Builder, Function};
+
+use self::interpolate::Faces;
+use self::relay::STRIP_BLOCKS;
+use super::{Block, FragmentWork, Run, count_up, field, follow};
+use crate::convert::{blend, sample};
+use crate::record::Records;
+use crate::tile::DepthFormat;
+use crate::{Compare, StencilModes, StencilOp};
+
+/// A word of the kernel's `FragmentValues`, in every lane.
+macro_rules! value {
+    ($builder:expr, $field:ident, $word:expr) => {
+        field!($builder.parameter(2).constant(), FragmentValues, $field).broadcast(4 * $word).as_float()
+    };
+}
+use value;
+
+/// What a fragment kernel depends on, besides its linkage. State with no effect is left out.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct FragmentKey {
+    pub samplers: SmallVec<[sample::Key; 2]>,
+    pub colors: SmallVec<[ColorKey; 1]>,
+    pub samples: u8,
+    /// Each sample has its own coverage and depth.
+    pub multisamples: bool,
+    pub first_vertex_provokes: bool,
+    pub polygon_stipple: bool,
+    pub clamp_color: bool,
+    pub alpha_to_coverage: bool,
+    pub alpha_to_one: bool,
+    pub alpha_test: Option<Compare>,
+    pub stencil: Option<[StencilModes; 2]>,
+    pub depth_test: Option<(DepthFormat, Compare)>,
+    pub depth_write: bool,
+    pub counts_samples: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ColorKey {
+    pub target: u8,
+    pub location: u8,
+    pub write: blend::Key,
+}
+
+impl ColorKey {
+    pub fn is_integer(&self) -> bool {
+        matches!(self.write.storage.encoding, Encoding::Uint | Encoding::Sint)
+    }
+}
+
+impl FragmentKey {
+    /// Whether shading can take coverage away.
+    pub fn can_discard(&self, interface: FragmentInterface, records: &Records) -> bool {
+        interface.discards || self.alpha_test.is_some() || self.alpha_to_coverage || records.outline.is_some()
+    }
+
+    fn uses(&self, output: Output) -> bool {
+        match output {
+            Output::Color { location: 0, index: 0, component: 3 }
+                if self.alpha_test.is_some() || self.alpha_to_coverage =>
+            {
+                true
+            }
+            Output::Color { location, component, .. } => self
+                .colors
+                .iter()
+                .any(|color| color.location == location && (component < 3 || color.write.uses_alpha())),
+            _ => self.depth_test.is_some(),
+        }
+    }
+
+    pub fn build(&self, shader: Option<&dyn Shader>, records: &Records) -> Function {
+        let builder = Builder::named("fragment");
+        let (b, recipe) = (&builder, Recipe::new(self, shader, records));
+        let work = b.parameter(1).constant();
+        let [runs, blocks, blocks_end, faces] = [
+            field!(work, FragmentWork, runs),
+            field!(work, FragmentWork, blocks),
+            field!(work, FragmentWork, blocks_end),
+            field!(work, FragmentWork, faces),
+        ]
+        .map(follow);
+        let (run, next_block, samples_passed) = (b.var(runs), b.var(blocks.address()), b.var(b.scalar(0)));
+        b.repeat(|| {
+            let strip_end = (next_block.get() + STRIP_BLOCKS * size_of::<Block>()).min(blocks_end.address());
+            let (count, mut prepared) = (b.var(b.scalar(0)), None);
+            b.repeat(|| {
+                let faces =
+                    Faces::load(b, faces, run.get(), records, if self.first_vertex_provokes { 0 } else { 2 });
+                let run_end = blocks.address() + field!(run.get(), Run, blocks_end).load_u32(0);
+                let end = run_end.min(strip_end);
+                count_up(b, next_block.get(), end, size_of::<Block>(), |block| {
+                    prepared = Some(prepare::prepare(&recipe, &faces, block.as_ptr().constant(), &count));
+                });
+                next_block.set(end);
+                run.set(run.get() + end.eq(run_end) * size_of::<Run>());
+                b.break_if(end.eq(strip_end));
+            });
+            let prepared = prepared.expect("the loops' bodies have been built");
+            b.when(count.get(), || {
+                let shaded =
+                    b.repeat_in_pairs(count.get(), 1, |block| shade::shade(b, &recipe, &prepared, block));
+                count_up(b, b.scalar(0), count.get(), 1, |block| {
+                    samples_passed
+                        .set(samples_passed.get() + write::write(b, self, &prepared, &shaded, block));
+                });
+            });
+            b.break_if(strip_end.eq(blocks_end.address()));
+        });
+        if self.counts_samples {
+            field!(work, FragmentWork, samples_passed).load_ptr(0).store_scalar(0, samples_passed.get());
+        }
+        builder.finish()
+    }
+}
+
+/// When the depth and stencil tests are made.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tests {
+    Early,
+    /// The shader decides what is written, but a first look at the depths saves shading what is hidden.
+    Twice,
+    Late,
+}
+
+/// What all three loops go by.
+struct Recipe<'a> {
+    key: &'a FragmentKey,
+    /// `None` if nothing comes of running it.
+    shader: Option<&'a dyn Shader>,
+    interface: FragmentInterface,
+    tests: Tests,
+}
+
+impl<'a> Recipe<'a> {
+    fn new(key: &'a FragmentKey, shader: Option<&'a dyn Shader>, records: &Records) -> Self {
+        let interface = shader.map(|shader| shader.interface().fragment).unwrap_or_default();
+        let discards = key.can_discard(interface, records);
+        let changes_stencil =
+            |modes: &StencilModes| [modes.fail, modes.depth_fail, modes.pass] != [StencilOp::Keep; 3];
+        let writes_stencil = key.stencil.iter().flatten().any(changes_stencil);
+        let tests = match key.depth_test {
+            Some(_) if interface.writes_depth => Tests::Late,
+            _ if !discards || !key.depth_write && !writes_stencil => Tests::Early,
+            // The strip's own writes are still to come, but with other comparisons they can only hide more.
+            Some((_, compare)) if compare != Compare::NotEqual && !writes_stencil => Tests::Twice,
+            _ => Tests::Late,
+        };
+        let matters = discards || interface.writes_depth || !key.colors.is_empty();
+        Self { key, shader: shader.filter(|_| matters), interface, tests }
+    }
+}

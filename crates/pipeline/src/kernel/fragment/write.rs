@@ -1,0 +1,120 @@
+//! The third loop: what follows the shader, in the specification's order, and the colour writes.
+
+use vertigl_format::Encoding;
+use vertigl_ir::shader::Output;
+use vertigl_ir::{Builder, Float, Int, Mask, Ptr, Scalar};
+
+use super::depth_stencil::{BlockTests, Samples, rows};
+use super::prepare::Prepared;
+use super::relay::Relayed;
+use super::shade::Shaded;
+use super::{FragmentKey, value};
+use crate::Compare;
+use crate::convert::blend;
+use crate::kernel::{FragmentValues, Plane, Planes, field};
+
+struct Fragments<'a, 'b> {
+    b: &'b Builder,
+    key: &'a FragmentKey,
+    outputs: Vec<(Output, Int<'b>)>,
+    passing: Samples<Mask<'b>>,
+}
+
+/// Returns how many samples passed.
+pub fn write<'b>(
+    b: &'b Builder,
+    key: &FragmentKey,
+    prepared: &Prepared<'b>,
+    shaded: &Shaded<'b>,
+    number: Scalar<'b>,
+) -> Scalar<'b> {
+    let mut this = Fragments {
+        b,
+        key,
+        outputs: shaded.outputs.iter().map(|&(output, word)| (output, word.get(number))).collect(),
+        passing: prepared.passing.iter().map(|lanes| lanes.get(number).as_mask()).collect(),
+    };
+    this.keep(!shaded.discarded.get(number).as_mask());
+    this.adjust_colors(prepared.smooth_coverage.map(|share| share.get(number).as_float()));
+
+    let block = prepared.position.address(number);
+    if let Some((back_face, depths)) = &prepared.late {
+        let depth =
+            |sample: &Relayed<'b>| this.output(Output::Depth).unwrap_or(sample.get(number)).as_float();
+        let (back_face, depths) = (back_face.get(number).as_mask(), depths.iter().map(depth).collect());
+        BlockTests { key, block, back_face, depths }.run(&mut this.passing);
+    }
+    (0..this.passing.len()).for_each(|sample| this.write_colors(block, sample));
+    this.passing.iter().fold(b.scalar(0), |count, lanes| count + lanes.to_bits().count_ones())
+}
+
+impl<'b> Fragments<'_, 'b> {
+    fn keep(&mut self, lanes: Mask<'b>) {
+        self.passing.iter_mut().for_each(|passing| *passing &= lanes);
+    }
+
+    fn output(&self, wanted: Output) -> Option<Int<'b>> {
+        self.outputs.iter().find(|(output, _)| *output == wanted).map(|&(_, word)| word)
+    }
+
+    /// Clamping, smoothing, alpha to coverage and the alpha test.
+    fn adjust_colors(&mut self, smooth: Option<Float<'b>>) {
+        let (b, key) = (self.b, self.key);
+        let is_integer = |at| key.colors.iter().any(|color| color.location == at && color.is_integer());
+        let mut alpha = b.float(1.0);
+        for (output, word) in &mut self.outputs {
+            let Output::Color { location, index, component } = *output else { continue };
+            if is_integer(location) {
+                continue;
+            }
+            let mut value = if key.clamp_color { word.as_float().clamp(0.0, 1.0) } else { word.as_float() };
+            if component == 3 {
+                value = smooth.map_or(value, |coverage| value * coverage);
+                alpha = if (location, index) == (0, 0) { value } else { alpha };
+                value = if key.alpha_to_one { b.float(1.0) } else { value };
+            }
+            *word = value.bits();
+        }
+        if let Some(coverage) = smooth {
+            self.keep(coverage.gt(0.0));
+        }
+        if key.alpha_to_coverage {
+            let step = 1.0 / f32::from(key.samples);
+            self.passing
+                .iter_mut()
+                .zip(0u8..)
+                .for_each(|(lanes, i)| *lanes &= alpha.gt((f32::from(i) + 0.5) * step));
+        }
+        if let Some(compare) = key.alpha_test {
+            self.keep(self.alpha_test(compare, if key.alpha_to_one { b.float(1.0) } else { alpha }));
+        }
+    }
+
+    /// In an 8-bit target both sides are compared as they would be stored.
+    fn alpha_test(&self, compare: Compare, alpha: Float<'b>) -> Mask<'b> {
+        let storage = self.key.colors.first().map(|color| color.write.storage);
+        let is_8_bit =
+            storage.is_some_and(|storage| storage.bits[0] == 8 && storage.encoding != Encoding::Snorm);
+        let [alpha, reference] = [alpha, value!(self.b, alpha_reference, 0)]
+            .map(|value| if is_8_bit { (value.clamp(0.0, 1.0) * 255.0).round_even() } else { value });
+        compare.combine(alpha.lt(reference), alpha.eq(reference), alpha.gt(reference))
+    }
+
+    fn write_colors(&self, block: Ptr<'b>, sample: usize) {
+        let b = self.b;
+        let constant = [0, 1, 2, 3].map(|i| value!(b, blend_color, i));
+        for color in &self.key.colors {
+            let one = if color.is_integer() { b.int(1) } else { b.float(1.0).bits() };
+            let [source, second] = [0, 1].map(|index| {
+                [0, 1, 2, 3].map(|component| {
+                    let written = self.output(Output::Color { location: color.location, index, component });
+                    written.unwrap_or(if component == 3 { one } else { b.int(0) })
+                })
+            });
+            let plane = field!(b.parameter(3).constant(), Planes, colors)
+                + usize::from(color.target) * size_of::<Plane>();
+            let [lower, upper] = rows(block, plane, color.write.storage.bytes(), sample);
+            blend::write_color(b, &color.write, lower, upper, source, second, constant, self.passing[sample]);
+        }
+    }
+}
