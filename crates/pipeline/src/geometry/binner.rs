@@ -27,6 +27,7 @@ pub struct Binner<'a> {
     pub stipple_position: f32,
     pub inspected: Vec<WindowPrimitive>,
     side: &'a mut Vec<Row>,
+    vertex_count: u32,
 }
 
 impl<'a> Binner<'a> {
@@ -49,6 +50,7 @@ impl<'a> Binner<'a> {
             layer: 0,
             stipple_position: 0.0,
             inspected: Vec::new(),
+            vertex_count: (side.len() / plan.records().side_rows()) as u32,
             side,
         }
     }
@@ -84,12 +86,17 @@ impl<'a> Binner<'a> {
         cast(self.side[vertex as usize * self.records.side_rows()])
     }
 
+    #[inline]
     pub fn duplicate(&mut self, vertex: Vertex) -> Vertex {
+        /// Records are too short to be worth a call to `memcpy`.
+        fn append_copy(rows: &mut Vec<Row>, first: usize, count: usize) {
+            (first..first + count).for_each(|row| rows.push(rows[row]));
+        }
         let (row, side_rows) = (self.row_of(vertex) as usize, self.records.side_rows());
-        let (side_row, copy) = (vertex as usize * side_rows, self.side.len() / side_rows);
-        self.rows.extend_from_within(row..row + self.records.kept_rows());
-        self.side.extend_from_within(side_row..side_row + side_rows);
-        copy as Vertex
+        append_copy(self.rows, row, self.records.kept_rows());
+        append_copy(self.side, vertex as usize * side_rows, side_rows);
+        self.vertex_count += 1;
+        self.vertex_count - 1
     }
 
     /// A copy of `vertex`, moved in the window by so many subpixels.
@@ -99,27 +106,29 @@ impl<'a> Binner<'a> {
         copy
     }
 
-    /// A new vertex on the line through two others, with its head still to be set. `in_clip` and
-    /// `in_window` say how far along it lies in each space.
+    /// A new vertex on the line through two others, with its head and its side record still those of
+    /// the first. `in_clip` and `in_window` say how far along it lies in each space.
     pub fn between(&mut self, from: Vertex, to: Vertex, in_clip: f64, in_window: f64) -> Vertex {
-        let mix = |from: u32, to: u32, t: f64| {
-            let [from, to] = [from, to].map(|word| f64::from(f32::from_bits(word)));
-            ((from + (to - from) * t) as f32).to_bits()
-        };
-        let (vertex, records) = (self.duplicate(from), self.records);
-        for (input, word) in records.kept.iter().zip(Head::WORDS..) {
-            let t = match input.interpolation {
+        let vertex = self.duplicate(from);
+        let [target, new] = [to, vertex].map(|vertex| self.row_of(vertex) as usize + 1);
+        let (old, new) = self.rows.split_at_mut(new);
+        let words = new.as_flattened_mut().iter_mut().zip(old[target..].as_flattened());
+        for ((word, &target), input) in words.zip(&self.records.kept) {
+            *word = match input.interpolation {
                 Interpolation::Flat => continue,
-                Interpolation::NoPerspective => in_window,
-                _ => in_clip,
+                Interpolation::NoPerspective => mix(*word, target, in_window),
+                _ => mix(*word, target, in_clip),
             };
-            self.kept(vertex)[word] = mix(self.kept(from)[word], self.kept(to)[word], t);
-        }
-        for word in 0..records.side.len() {
-            let mixed = mix(self.side(from)[word], self.side(to)[word], in_clip);
-            self.side.as_flattened_mut()[vertex as usize * records.side_rows() * 4 + word] = mixed;
         }
         vertex
+    }
+
+    /// Moves the side record of the newest vertex so far towards that of another.
+    pub fn move_side(&mut self, to: Vertex, in_clip: f64) {
+        let rows = self.records.side_rows();
+        let (old, new) = self.side.split_at_mut((self.vertex_count as usize - 1) * rows);
+        let words = new.as_flattened_mut().iter_mut().zip(old[to as usize * rows..].as_flattened());
+        words.for_each(|(word, &target)| *word = mix(*word, target, in_clip));
     }
 
     /// Takes the primitive's layer from its provoking vertex. If it has flat values, gives it
@@ -207,4 +216,9 @@ fn pixel_bounds([a, b, c]: &[Head; 3], spread: i32) -> Rect {
         x1: end(a.x.max(b.x).max(c.x)),
         y1: end(a.y.max(b.y).max(c.y)),
     }
+}
+
+fn mix(from: u32, to: u32, t: f64) -> u32 {
+    let [from, to] = [from, to].map(|word| f64::from(f32::from_bits(word)));
+    ((from + (to - from) * t) as f32).to_bits()
 }

@@ -86,6 +86,7 @@ impl Binner<'_> {
         let t = near / (near - far);
         let vertex =
             self.between(inside, outside, t, t * w_outside / (w_inside + t * (w_outside - w_inside)));
+        self.move_side(outside, t);
         self.set_head(vertex, Head { x: Head::OUTSIDE, y: 1 << plane::EYE, z: 0.0, inverse_w: 0.0 });
         vertex
     }

@@ -34,31 +34,32 @@ impl Binner<'_> {
         let mut last = [[0; 3]; LANES];
         last[..rest.len()].copy_from_slice(rest);
         with_simd!(simd => {
-            for first in (0..triangles.len()).step_by(LANES) {
-                let group = groups.get(first / LANES).unwrap_or(&last);
-                let verdicts = self.judge(simd, group);
-                let present = (1 << LANES.min(triangles.len() - first)) - 1;
-                self.bin_group(&verdicts, group, present, details.get(first..).unwrap_or_default());
-            }
-        });
+                    for first in (0..triangles.len()).step_by(LANES) {
+                        let group = groups.get(first / LANES).unwrap_or(&last);
+                        let mut rows = *group;
+        rows.as_flattened_mut().iter_mut().for_each(|corner| *corner = self.row_of(*corner));
+        let verdicts = self.judge(simd, &rows);
+                        let present = (1 << LANES.min(triangles.len() - first)) - 1;
+                        self.bin_group(&verdicts, [group, &rows], present, details.get(first..).unwrap_or_default());
+                    }
+                });
     }
 
     #[inline(always)]
     fn bin_group(
         &mut self,
         verdicts: &Verdicts,
-        group: &[[Vertex; 3]; LANES],
+        [group, rows]: [&[[u32; 3]; LANES]; 2],
         present: u32,
         details: &[Details],
     ) {
         let general = if self.plan.triangle_path == TrianglePath::Direct { verdicts.doubtful } else { !0 };
-        let (first_row, stride, tag) = (self.first_row, self.records.kept_rows() as u32, self.tag);
+
         for lane in set_bits((verdicts.visible | verdicts.doubtful) & present).map(|lane| lane % LANES) {
             if general >> lane & 1 == 1 {
                 self.polygon(group[lane], details_of(details, lane));
             } else {
-                let [a, b, c] = group[lane];
-                let vertices = [first_row + a * stride, first_row + b * stride, first_row + c * stride];
+                let (vertices, tag) = (rows[lane], self.tag);
                 let reach = Reach { tiles: verdicts.tiles[lane].to_le_bytes(), layer: 0 };
                 self.output.push(Primitive { vertices, tag: tag | (verdicts.back_faces >> lane & 1) }, reach);
             }
@@ -66,12 +67,12 @@ impl Binner<'_> {
     }
 
     #[inline(always)]
-    fn judge<S: Simd>(&self, simd: S, group: &[[Vertex; 3]; LANES]) -> Verdicts {
+    fn judge<S: Simd>(&self, simd: S, rows: &[[u32; 3]; LANES]) -> Verdicts {
         let (plan, bounds) = (self.plan, self.plan.bounds);
-        let (rows, stride) = (&self.rows[self.first_row as usize..], self.records.kept_rows());
+
         // SAFETY: corners are vertices of this piece, each of which has been shaded.
         let [[x0, y0, _], [x1, y1, _], [x2, y2, _]] =
-            unsafe { load_heads(simd, rows, |lane, corner| group[lane][corner] as usize * stride) };
+            unsafe { load_heads(simd, self.rows, |lane, corner| rows[lane][corner] as usize) };
         let outside = x0.min(x1).min(x2).simd_eq(Head::OUTSIDE);
         let rejected =
             x0.max(x1).max(x2).simd_eq(Head::OUTSIDE) & (y0 & y1 & y2 & plane::REJECTING as i32).simd_ne(0);
@@ -120,9 +121,9 @@ fn misses_four_centres<S: Simd>(
     doubled_area: f32x8<S>,
     [x, y]: [f32x8<S>; 2],
 ) -> u32 {
-    /// With sides up to this long, every product below is exact.
-    const LONGEST: f32 = (4 * PIXEL) as f32;
-    let is_exact = x1.abs().max(y1.abs()).max(x2.abs().max(y2.abs())).simd_le(LONGEST);
+    /// With sides up to this long in all, every sum and product below is exact.
+    const LONGEST: f32 = (8 * PIXEL) as f32;
+    let is_exact = (x1.abs() + y1.abs() + (x2.abs() + y2.abs())).simd_le(LONGEST);
     // The weights of the second and third corner, scaled by the area.
     let unit = f32x8::splat(x.simd, 1.0).copysign(doubled_area);
     let (second, third) = ((x * y2 - y * x2) * unit, (y * x1 - x * y1) * unit);

@@ -130,12 +130,17 @@ impl Binner<'_> {
         // Past the vanishing point, values have no meaning.
         let held = if inverse_w(t) > 0.0 { t } else { t.clamp(0.0, 1.0) };
         let vertex = self.between(from, to, held * f64::from(b.inverse_w) / inverse_w(held), t);
-        let [x, y] =
-            [(a.x, b.x), (a.y, b.y)].map(|(a, b)| mix(a.into(), b.into(), t).round_ties_even() as i32);
+        let [x, y] = [(a.x, b.x), (a.y, b.y)].map(|(a, b)| nearest(mix(a.into(), b.into(), t)));
         let z = mix(a.z.into(), b.z.into(), t) as f32;
         self.set_head(vertex, Head { x, y, z, inverse_w: inverse_w(held) as f32 });
         vertex
     }
+}
+
+/// Rounds to even. Without SSE4.1, `round_ties_even` would be a call into libm.
+fn nearest(value: f64) -> i32 {
+    const NO_FRACTION: f64 = (3u64 << 51) as f64;
+    (value + NO_FRACTION - NO_FRACTION) as i32
 }
 
 /// Going along the major axis from `point`, where the first pixel begins whose diamond is yet to be

@@ -15,6 +15,7 @@ use super::{Workspace, pool, split::split};
 use crate::geometry::{Chunk, Piece, Span};
 use crate::kernel::KernelCache;
 use crate::plan::{Plan, Purpose};
+use crate::resample::{Resampler, Resampling};
 use crate::tile::Pass;
 use crate::{Captured, Clear, Draw, Memory, Targets, WindowPrimitive};
 
@@ -33,6 +34,7 @@ pub struct Renderer {
     workspace: Workspace,
     kernels: KernelCache,
     last_plan: Option<Arc<Plan>>,
+    resampler: Option<Resampler>,
     /// The chunk that draws are being added to, and their cost in primitives.
     open: Chunk,
     open_weight: u32,
@@ -68,6 +70,11 @@ impl Renderer {
         self.queue_and_collect(draw, Purpose::Inspect, varyings, |this| {
             this.captured_primitives.drain(..).for_each(&mut visit);
         });
+    }
+
+    pub fn resample(&mut self, job: Resampling) {
+        let draw = self.resampler.get_or_insert_default().draw_of(job);
+        self.draw(draw);
     }
 
     pub fn clear(&mut self, targets: &Arc<Targets>, clear: Clear) {

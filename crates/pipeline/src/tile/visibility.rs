@@ -14,10 +14,10 @@ use super::stamp::Stamps;
 use super::visible::{Shown, Visible};
 use super::{Tile, Workspace};
 use crate::geometry::{Dot, Primitive};
-use crate::kernel::{Face, Plane};
+use crate::kernel::{Face, Plane, address};
 use crate::plan::{Plan, Visibility};
 use crate::record::{PIXEL, Row};
-use crate::simd::with_simd;
+use crate::simd::{prefetch, with_simd};
 use crate::{Compare, SAMPLE_POSITIONS};
 
 impl Tile<'_> {
@@ -118,7 +118,10 @@ impl DepthTest {
             let Dot { x, y, depth, .. } = primitive.dot();
             if window.area.contains(x.into(), y.into()) {
                 let passes = self.pixel([x.into(), y.into()], depth, visible.next_face(), &mut visible.shown);
-                visible.push_face(Face::of_dot(rows, primitive), passes & self.mode.shades);
+                let face = Face::of_dot(rows, primitive);
+                // Its vertex lies far from any other in this tile.
+                prefetch(select_unpredictable(passes, face.vertices[0], address(rows)) as *const Row);
+                visible.push_face(face, passes & self.mode.shades);
                 passed += u64::from(passes);
             }
         }

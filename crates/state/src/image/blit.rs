@@ -76,9 +76,7 @@ impl Context {
         let stretch =
             Stretch { from, to, clip: view.bounds.intersection(self.raster.scissor.rect()), filter };
         pairs.iter().try_for_each(|(source, target)| {
-            self.renderer.settle(source.image.memory());
-            self.renderer.settle(target.image.memory());
-            stretch.apply(source, target).ok_or_else(no_memory)
+            stretch.queue(&mut self.renderer, source, target).ok_or_else(no_memory)
         })
     }
 

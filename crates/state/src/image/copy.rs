@@ -181,9 +181,8 @@ impl Context {
             }
             let Some(source) = state.level(level - 1, face).map(first_plane) else { break };
             let Some(target) = state.level_mut(level, face) else { break };
-            self.renderer.settle(source.image.memory());
+            reduce(&mut self.renderer, &source, &first_plane(target)).ok_or_else(no_memory)?;
             target.picture.settle(&mut self.renderer);
-            reduce(&source, &first_plane(target)).ok_or_else(no_memory)?;
         }
         // Compressing last keeps each level's error out of the smaller ones.
         for level in levels.skip(1).filter(|_| !base.is_empty()) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 use vertigl_format::{BaseFormat, Format, Storage};
-use vertigl_pipeline::{Extent, Image, Rect, Renderer};
+use vertigl_pipeline::{ColorTarget, Extent, Image, Rect, Renderer};
 
 /// One image of colour, depth or stencil.
 #[derive(Clone, Debug)]
@@ -37,6 +37,16 @@ impl Plane {
         let storage = if converts_srgb { self.format.storage } else { self.format.storage.linear() };
         let image = self.image.reinterpreted(storage).unwrap_or_else(|| self.image.clone());
         Self { format: self.format, image }
+    }
+
+    pub fn color_target(&self, location: usize) -> ColorTarget {
+        let base = self.format.base;
+        ColorTarget {
+            image: self.image.clone(),
+            location: location as u8,
+            components: base.components(),
+            has_alpha: base.has_alpha(),
+        }
     }
 
     pub fn zero(&self) {

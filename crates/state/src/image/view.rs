@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use smallvec::SmallVec;
 use vertigl_format::{Encoding, Format};
 use vertigl_gl::{self as gl, GLenum};
-use vertigl_pipeline::{ColorTarget, Rect, Renderer, Targets};
+use vertigl_pipeline::{Rect, Renderer, Targets};
 
 use super::color_buffers::{BACK, FRONT, buffers_called};
 use super::formats::is_renderable;
@@ -156,12 +156,7 @@ impl DrawView {
                 drawn[buffer] = true;
             }
         }
-        let color_target = |(plane, location): &(Plane, usize)| ColorTarget {
-            image: plane.image.clone(),
-            location: *location as u8,
-            components: plane.format.base.components(),
-            has_alpha: plane.format.base.has_alpha(),
-        };
+        let color_target = |(plane, location): &(Plane, usize)| plane.color_target(*location);
         let image = |point: usize| planes.0[point].as_ref().map(|plane| plane.image.clone());
         let mut targets = Targets {
             colors: colors.iter().map(|color| color.as_ref().map(color_target)).collect(),

@@ -3,7 +3,7 @@
 //! Two neighbours in a row arrive in one load. Shuffles gather a channel's four texels into the four
 //! bytes of a lane, and two multiply-adds then weigh them along x and along y. The weights of slices
 //! and levels are folded into those of y, and all of them sum exactly, so nothing is rounded until
-//! the one conversion to floats.
+//! the one conversion to floats. sRGB bytes first become linear numbers of 15 bits.
 
 use std::array::from_fn;
 
@@ -19,6 +19,7 @@ use crate::convert::texel;
 /// Weights along x are signed bytes, which hold 7 bits and their sum only when negated.
 const X_BITS: i32 = 7;
 const Y_BITS: i32 = 8;
+const LINEAR_ONE: i32 = i16::MAX as i32;
 
 /// The left and the right texel of each lane, side by side: lanes 0, 1, 4 and 5, then 2, 3, 6 and 7.
 type Pairs<'b> = [Int<'b>; 2];
@@ -46,6 +47,19 @@ fn by_channel<'b>([lower, upper]: [Pairs<'b>; 2]) -> [Int<'b>; 4] {
     })
 }
 
+/// One row of a square of sRGB bytes, as two linear numbers up to [`LINEAR_ONE`]. They are within
+/// 0.001 of the curve, and each is encoded as the byte that it came from.
+fn linear_row(square: Int, row: u8) -> Int {
+    /// The curve divided by its argument, in 14 bits of fraction: on its toe, and as a polynomial.
+    const TOE: i16 = 1270;
+    const RATIO: [i16; 5] = [863, 6549, 15959, -10569, 3582];
+    let both = |number: i16| square.builder().uint(u32::from(number as u16) * 0x1_0001);
+    let x = square.shuffle_bytes(from_fn(|i| (i as u8 & !3) + 2 * row + i as u8 % 4 / 2));
+    let terms = RATIO.into_iter().rev().map(both);
+    let ratio = terms.reduce(|sum, term| sum.mul_round16(x.shr_logical16(1)).add16(term)).unwrap_or(x);
+    ratio.max16(both(TOE)).shl16(1).mul_high_unsigned16(x)
+}
+
 impl<'b> Unit<'b> {
     pub(super) fn filter_bytes(&self, point: &Point<'b>, levels: &Levels<'b>) -> [Float<'b>; 4] {
         let b = self.b;
@@ -59,7 +73,11 @@ impl<'b> Unit<'b> {
                 (0..4).for_each(|i| sums[i].set(first[i] + second[i]));
             });
         }
-        sums.map(|sum| sum.get().to_float() * (-1.0 / (255 << (X_BITS + WEIGHT_BITS)) as f32))
+        from_fn(|channel| {
+            let one =
+                if channel < self.modes.storage.curved_channels() { LINEAR_ONE } else { -255 << X_BITS };
+            sums[channel].get().to_float() * (1.0 / (one << WEIGHT_BITS) as f32)
+        })
     }
 
     /// Each channel's weighted sum in one level, whose weights along y and z add up to `total`.
@@ -78,7 +96,19 @@ impl<'b> Unit<'b> {
         let weigh_slice = |slice: Index<'b>, total: Int<'b>| {
             let texels = by_channel(self.read_square(level, x.ends, y.ends, slice));
             let [lower, upper] = split(total, &y);
-            texels.map(|square| square.mul_add_pairs8(x_weights).mul_add_pairs16(lower | upper << 16))
+            let along_x = |row: Int<'b>| {
+                let right = (x.weight << (16 - X_BITS)).mul_high_unsigned16(row);
+                (row - right) | right << 16
+            };
+            from_fn(|channel| {
+                let square = texels[channel];
+                if channel < self.modes.storage.curved_channels() {
+                    let weigh_row = |row, weight| linear_row(square, row).mul_add_pairs16(along_x(weight));
+                    weigh_row(0, lower) + weigh_row(1, upper)
+                } else {
+                    square.mul_add_pairs8(x_weights).mul_add_pairs16(lower | upper << 16)
+                }
+            })
         };
         if axes(self.target) < 3 {
             return weigh_slice(z.ends[0], total);
@@ -134,5 +164,24 @@ impl<'b> Unit<'b> {
         let tap = self.tap(level, indices);
         tap.is_border
             .select(texel::encode(self.modes.storage, self.fields.border())[0], self.gather(tap.offset)[0])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::convert::testing::{evaluate, storages};
+
+    #[test]
+    fn every_srgb_byte_survives_being_made_linear() {
+        let storage = storages(|_| true).into_iter().find(|storage| storage.curved_channels() == 3).unwrap();
+        for first in (0..256).step_by(8) {
+            let lanes = evaluate(&[], |b| {
+                let linear =
+                    (linear_row(b.lanes(from_fn(|lane| first + lane as i32)), 0) & 0xffff).to_float();
+                [texel::encode(storage, [(linear * (1.0 / LINEAR_ONE as f32)).bits(); 4])[0] & 0xff]
+            });
+            assert_eq!(lanes, from_fn(|lane| [first as u32 + lane as u32]));
+        }
     }
 }

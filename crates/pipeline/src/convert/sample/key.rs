@@ -102,7 +102,12 @@ impl Modes {
 
     /// Whether the integer filter applies.
     pub fn filters_bytes(&self) -> bool {
-        let is_bytes = self.storage.encoding == Encoding::Unorm && self.storage.bits[0] == 8;
-        is_bytes && !self.is_nearest() && self.compare.is_none()
+        let is_bytes =
+            matches!(self.storage.encoding, Encoding::Unorm | Encoding::Srgb) && self.storage.bits[0] == 8;
+        // A border is a linear colour, which has no exact sRGB byte.
+        let curves_border = self.storage.encoding == Encoding::Srgb
+            && !self.seamless
+            && self.wrap.iter().any(|wrap| matches!(wrap, Wrap::Clamp | Wrap::ClampToBorder));
+        is_bytes && !self.is_nearest() && self.compare.is_none() && !curves_border
     }
 }

@@ -1,163 +1,15 @@
 //! Moving texels between planes: conversion, stretching and resolving samples. Blits, copies and
 //! mipmaps are all made of these. An image's storage says whether sRGB is converted.
 
-use std::ops::Range;
+mod axis;
+mod convert;
 
-use vertigl_format::{
-    BaseFormat, ClientFormat, DEFAULT_PIXEL, Encoding, Pixel, Storage, download_row, upload_row,
-};
-use vertigl_gl as gl;
-use vertigl_pipeline::{Extent, Filter, Rect};
+use vertigl_format::{DEFAULT_PIXEL, Encoding, Pixel};
+use vertigl_pipeline::{Extent, Filter, Rect, Renderer, Resampling};
 
+use self::axis::{Axis, Tap};
+use self::convert::{Converter, average, is_plain_bytes};
 use super::picture::{Plane, Rows, with_pair};
-
-/// How many pixels the general paths hold at a time.
-const BATCH: usize = 64;
-
-fn is_plain_bytes(storage: Storage) -> bool {
-    storage.encoding == Encoding::Unorm && storage.bits.iter().all(|&bits| bits == 8 || bits == 0)
-}
-
-/// Turns rows of one plane into rows of another.
-struct Converter<'a> {
-    from: &'a Plane,
-    to: &'a Plane,
-    method: Method,
-}
-
-enum Method {
-    Copy,
-    /// One side is laid out like this client format, so a pixel transfer's fast paths serve.
-    Upload(ClientFormat),
-    Download(ClientFormat),
-    General,
-}
-
-impl<'a> Converter<'a> {
-    fn new(from: &'a Plane, to: &'a Plane) -> Self {
-        use BaseFormat::*;
-        let (source, target) = (from.format.base, to.format.base);
-        let same_channels = source == target || (source, target) == (Rgba, Rgb) || !source.is_color();
-        let bytes = ClientFormat::new(gl::RGBA, gl::UNSIGNED_BYTE).ok();
-        let method = match bytes.filter(|_| is_plain_bytes(from.storage()) && is_plain_bytes(to.storage())) {
-            _ if same_channels && from.storage() == to.storage() => Method::Copy,
-            Some(bytes) if source == Rgba || source == Rgb && !target.has_alpha() => Method::Upload(bytes),
-            Some(bytes) if matches!(target, Rgb | Rgba) && !source.is_legacy() => Method::Download(bytes),
-            _ => Method::General,
-        };
-        Self { from, to, method }
-    }
-
-    fn convert(&self, texels: &[u8], result: &mut [u8]) {
-        match &self.method {
-            Method::Copy => result.copy_from_slice(texels),
-            Method::Upload(client) => upload_row(client, texels, self.to.format, result),
-            Method::Download(client) => download_row(self.from.format, texels, client, result),
-            Method::General => {
-                let (from, to) = (self.from.storage(), self.to.storage());
-                let mut batch = [DEFAULT_PIXEL; BATCH];
-                for (texels, result) in
-                    texels.chunks(BATCH * from.bytes()).zip(result.chunks_mut(BATCH * to.bytes()))
-                {
-                    let batch = &mut batch[..texels.len() / from.bytes()];
-                    from.decode_row(texels, batch);
-                    self.encode(batch, result);
-                }
-            }
-        }
-    }
-
-    /// Stores channels decoded from the source.
-    fn encode(&self, channels: &mut [Pixel], result: &mut [u8]) {
-        let swizzle = self.from.format.base.swizzle();
-        for pixel in channels.iter_mut() {
-            *pixel = self.to.format.channels_of(swizzle.map(|source| source.pick(*pixel)));
-        }
-        self.to.storage().encode_row(channels, result);
-    }
-}
-
-/// The mean of four rows. Integers, depths and stencil indices have none, and take the first row.
-fn average(plane: &Plane, rows: [&[u8]; 4], result: &mut [u8]) {
-    let storage = plane.storage();
-    if storage.is_integer() || !plane.format.base.is_color() {
-        result.copy_from_slice(rows[0]);
-    } else if is_plain_bytes(storage) {
-        let [a, b, c, d] = rows.map(|row| &row[..result.len()]);
-        for (i, mean) in result.iter_mut().enumerate() {
-            *mean = ((u16::from(a[i]) + u16::from(b[i]) + u16::from(c[i]) + u16::from(d[i]) + 2) >> 2) as u8;
-        }
-    } else {
-        let size = storage.bytes();
-        for (i, mean) in result.chunks_exact_mut(size).enumerate() {
-            let texels = rows.map(|row| &row[i * size..][..size]);
-            if texels[1..].iter().all(|texel| *texel == texels[0]) {
-                mean.copy_from_slice(texels[0]);
-                continue;
-            }
-            let (mut sum, mut channels) = ([0.0; 4], [DEFAULT_PIXEL]);
-            for texel in texels {
-                storage.decode_row(texel, &mut channels);
-                sum = std::array::from_fn(|c| sum[c] + channels[0][c] / 4.0);
-            }
-            storage.encode_row(&[sum], mean);
-        }
-    }
-}
-
-/// Where one destination column or row falls in the source.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Tap {
-    nearest: u32,
-    /// The two texels that a linear filter mixes, and the share of the second.
-    pair: [u32; 2],
-    weight: f32,
-}
-
-/// How the destination pixels `span` along one axis map to the source.
-struct Axis {
-    span: Range<u32>,
-    taps: Vec<Tap>,
-}
-
-impl Axis {
-    /// Leaves out pixels outside `visible`, and those whose centres map outside the source.
-    fn new(from: [i32; 2], to: [i32; 2], visible: Range<i32>, source_size: u32) -> Self {
-        let ([from_0, from_1], [to_0, to_1]) = (from.map(f64::from), to.map(f64::from));
-        let last = f64::from(source_size) - 1.0;
-        let mut axis = Self { span: 0..0, taps: Vec::new() };
-        for pixel in to[0].min(to[1]).max(visible.start)..to[0].max(to[1]).min(visible.end) {
-            let at = from_0 + (f64::from(pixel) + 0.5 - to_0) * (from_1 - from_0) / (to_1 - to_0);
-            if from[0] != from[1] && (0.0..last + 1.0).contains(&at) {
-                let between = (at - 0.5).clamp(0.0, last);
-                let low = between as u32;
-                let pair = [low, (low + 1).min(source_size - 1)];
-                axis.taps.push(Tap { nearest: at as u32, pair, weight: (between - f64::from(low)) as f32 });
-                axis.span = pixel as u32 + 1 - axis.taps.len() as u32..pixel as u32 + 1;
-            }
-        }
-        axis
-    }
-
-    /// The source texels that the taps touch.
-    fn reach(&self) -> Range<u32> {
-        let (first, last) = (self.taps[0], self.taps[self.taps.len() - 1]);
-        first.pair[0].min(last.pair[0])..first.pair[1].max(last.pair[1]) + 1
-    }
-
-    /// The source texels, if each pixel simply takes the next one.
-    fn straight_run(&self) -> Option<Range<u32>> {
-        let first = self.taps[0].nearest;
-        let is_straight = self.taps.iter().zip(first..).all(|(tap, next)| tap.nearest == next);
-        is_straight.then(|| first..first + self.taps.len() as u32)
-    }
-
-    /// Whether each pixel is the mean of the next two texels.
-    fn halves(&self) -> bool {
-        let expected = (self.taps[0].pair[0]..).step_by(2);
-        self.taps.iter().zip(expected).all(|(tap, low)| tap.pair[0] == low && tap.weight == 0.5)
-    }
-}
 
 /// A rectangle carried onto another. Either is mirrored where its corners are out of order.
 #[derive(Clone, Copy, Debug)]
@@ -174,13 +26,66 @@ impl Stretch {
         Self { from, to, clip: Rect::EVERYTHING, filter: Filter::Nearest }
     }
 
+    /// Like [`Self::apply`], for planes that queued draws may use. Whatever is more than moving
+    /// bytes becomes a draw itself, so it may be incomplete until the target is settled.
+    pub fn queue(&self, renderer: &mut Renderer, source: &Plane, target: &Plane) -> Option<()> {
+        let [columns, rows] = self.axes(source, target);
+        if columns.taps.is_empty() || rows.taps.is_empty() {
+            return Some(());
+        }
+        let blends = self.filter == Filter::Linear
+            && columns.taps.iter().chain(&rows.taps).any(|tap| tap.weight != 0.0);
+        let [from_samples, to_samples] = [source, target].map(|plane| plane.image.extent().samples);
+        let is_quick = match [source, target].iter().all(|plane| is_plain_bytes(plane.storage())) {
+            true => !blends || columns.halves(),
+            false => !blends && source.storage() == target.storage() && from_samples <= to_samples,
+        };
+        let is_drawable = |plane: &Plane| {
+            plane.format.base.is_color()
+                && !plane.storage().is_integer()
+                && plane.storage().bytes().is_power_of_two()
+                && plane.storage().encoding != Encoding::SharedExponent
+        };
+        if is_quick
+            || !is_drawable(source)
+            || !is_drawable(target)
+            || from_samples.min(to_samples) > 1
+            || source.image == target.image
+        {
+            renderer.settle(source.image.memory());
+            renderer.settle(target.image.memory());
+            return self.apply(source, target);
+        }
+        renderer.resample(Resampling {
+            source: source.image.clone(),
+            swizzle: source.format.base.swizzle(),
+            filter: if blends { Filter::Linear } else { Filter::Nearest },
+            target: target.layer(0)?.color_target(0),
+            area: Rect {
+                x0: columns.span.start as i32,
+                y0: rows.span.start as i32,
+                x1: columns.span.end as i32,
+                y1: rows.span.end as i32,
+            },
+            origin: [columns.origin, rows.origin],
+            step: [columns.step, rows.step],
+        });
+        Some(())
+    }
+
+    fn axes(&self, source: &Plane, target: &Plane) -> [Axis; 2] {
+        let (from, to, visible) = (self.from, self.to, self.clip.intersection(target.bounds()));
+        let Extent { width, height, .. } = source.image.extent();
+        [
+            Axis::new([from.x0, from.x1], [to.x0, to.x1], visible.x0..visible.x1, width),
+            Axis::new([from.y0, from.y1], [to.y0, to.y1], visible.y0..visible.y1, height),
+        ]
+    }
+
     /// Works on the first layer of each plane. Samples are resolved or repeated as the destination
     /// needs. `None` if memory ran out.
     pub fn apply(&self, source: &Plane, target: &Plane) -> Option<()> {
-        let (from, to, visible) = (self.from, self.to, self.clip.intersection(target.bounds()));
-        let Extent { width, height, samples, .. } = source.image.extent();
-        let columns = Axis::new([from.x0, from.x1], [to.x0, to.x1], visible.x0..visible.x1, width);
-        let rows = Axis::new([from.y0, from.y1], [to.y0, to.y1], visible.y0..visible.y1, height);
+        let ([columns, rows], samples) = (self.axes(source, target), source.image.extent().samples);
         if columns.taps.is_empty() || rows.taps.is_empty() {
             return Some(());
         }
@@ -326,7 +231,7 @@ pub fn resolved(plane: &Plane, area: Rect) -> Option<Plane> {
 }
 
 /// Fills a mipmap level from the one above it. A volume has fewer layers than that one.
-pub fn reduce(source: &Plane, target: &Plane) -> Option<()> {
+pub fn reduce(renderer: &mut Renderer, source: &Plane, target: &Plane) -> Option<()> {
     let (from, to) = (source.image.extent(), target.image.extent());
     if from.layers == to.layers {
         let stretch = Stretch {
@@ -336,11 +241,12 @@ pub fn reduce(source: &Plane, target: &Plane) -> Option<()> {
             filter: Filter::Linear,
         };
         return (0..to.layers)
-            .try_for_each(|layer| stretch.apply(&source.layer(layer)?, &target.layer(layer)?));
+            .try_for_each(|layer| stretch.queue(renderer, &source.layer(layer)?, &target.layer(layer)?));
     }
     let is_srgb = target.storage().encoding == Encoding::Srgb;
     let slices = Plane::new(target.format, Extent { layers: from.layers, ..to })?.with_srgb(is_srgb);
-    reduce(source, &slices)?;
+    reduce(renderer, source, &slices)?;
+    renderer.flush();
     with_pair(&slices.image, &target.image, |read, mut written| {
         for (layer, y) in (0..to.layers).flat_map(|layer| (0..to.height).map(move |y| (layer, y))) {
             let [near, far] = [2 * layer, 2 * layer + 1].map(|layer| read.row(0..to.width, y, layer, 0));
@@ -352,6 +258,7 @@ pub fn reduce(source: &Plane, target: &Plane) -> Option<()> {
 #[cfg(test)]
 mod tests {
     use vertigl_format::Format;
+    use vertigl_gl as gl;
 
     use super::*;
 
@@ -386,8 +293,27 @@ mod tests {
         let texels = [0, 0, 0, 0, 255, 255, 255, 255];
         for (name, mean) in [(gl::RGBA8, [128; 4]), (gl::SRGB8_ALPHA8, [188, 188, 188, 128])] {
             let target = plane(name, 1, &[]);
-            reduce(&plane(name, 2, &texels), &target).unwrap();
+            reduce(&mut Renderer::default(), &plane(name, 2, &texels), &target).unwrap();
             assert_eq!(bytes(&target), mean);
+        }
+    }
+
+    #[test]
+    fn drawing_a_stretch_agrees_with_computing_it() {
+        let texels = Vec::from_iter((0..40u8).map(|i| i.wrapping_mul(97)));
+        let source = plane(gl::SRGB8_ALPHA8, 10, &texels);
+        for (filter, x0, x1) in [(Filter::Nearest, 1, 11), (Filter::Nearest, 24, 1), (Filter::Linear, -3, 30)]
+        {
+            let stretch = Stretch {
+                to: Rect { x0, y0: 0, x1, y1: 1 },
+                filter,
+                ..Stretch::moving(source.bounds(), 0, 0)
+            };
+            let [drawn, computed] = [(); 2].map(|()| plane(gl::LUMINANCE8_ALPHA8, 25, &[7; 50]));
+            stretch.queue(&mut Renderer::default(), &source, &drawn).unwrap();
+            stretch.apply(&source, &computed).unwrap();
+            let differences = bytes(&drawn).into_iter().zip(bytes(&computed)).map(|(a, b)| a.abs_diff(b));
+            assert!(differences.max() <= Some(1), "{stretch:?}");
         }
     }
 }
