@@ -266,3 +266,39 @@ TEST(the_client_stack_restores_arrays_and_pixel_storage) {
     CHECK_INTEGER(GL_VERTEX_ARRAY_STRIDE, 24);
     CHECK_INTEGER(GL_UNPACK_ALIGNMENT, 4);
 }
+
+TEST(units_past_the_coordinate_sets_have_no_coordinate_state) {
+    float values[16];
+    glActiveTexture(GL_TEXTURE0 + get_integer(GL_MAX_TEXTURE_COORDS));
+    CHECK_ERROR(glGetFloatv(GL_TEXTURE_MATRIX, values), GL_INVALID_OPERATION);
+    CHECK_ERROR(glEnable(GL_TEXTURE_GEN_S), GL_INVALID_OPERATION);
+    glDisable(GL_TEXTURE_2D);
+}
+
+TEST(the_oldest_pointer_calls_keep_their_count) {
+    glColorPointerEXT(3, GL_FLOAT, 0, 7, NULL);
+    CHECK_ERROR(glColorPointerEXT(4, GL_FLOAT, 0, -1, NULL), GL_INVALID_VALUE);
+    CHECK_INTEGER(GL_COLOR_ARRAY_COUNT_EXT, 7);
+    CHECK_INTEGER(GL_COLOR_ARRAY_SIZE, 3);
+}
+
+TEST(a_light_product_has_the_materials_alpha) {
+    glLightfv(GL_LIGHT0, GL_DIFFUSE, (float[]){0.5, 0, 0, 0});
+    glMaterialfv(GL_FRONT, GL_DIFFUSE, (float[]){0.8, 1, 1, 0.6});
+    use_program(NULL, "void main() { gl_FragColor = gl_FrontLightProduct[0].diffuse; }");
+    glRectf(-1, -1, 1, 1);
+    CHECK_PIXEL(0, 0, 102, 0, 0, 153);
+}
+
+TEST(linear_fog_of_no_depth_is_a_wall) {
+    glEnable(GL_FOG);
+    glFogi(GL_FOG_MODE, GL_LINEAR);
+    glFogf(GL_FOG_START, 0.5);
+    glFogf(GL_FOG_END, 0.5);
+    glTranslatef(0, 0, -0.4);
+    glRectf(-1, -1, 0, 1);
+    glTranslatef(0, 0, -0.2);
+    glRectf(0, -1, 1, 1);
+    CHECK_PIXEL(0, 0, 255, 255, 255, 255);
+    CHECK_PIXEL(63, 0, 0, 0, 0, 255);
+}

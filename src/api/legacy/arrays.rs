@@ -25,18 +25,18 @@ families! {
     /// Says where the coordinates of the client's active texture unit are.
     "glTexCoordPointer" => call($name, Hot, |gl| gl.tex_coord_pointer($1, $2, $3, $4 as usize));
 
-    /// glVertexPointer, with a count that is ignored.
-    "glVertexPointerEXT" => glVertexPointer($1, $2, $3, { let _ = $4; $5 });
-    /// glNormalPointer, with a count that is ignored.
-    "glNormalPointerEXT" => glNormalPointer($1, $2, { let _ = $3; $4 });
-    /// glColorPointer, with a count that is ignored.
-    "glColorPointerEXT" => glColorPointer($1, $2, $3, { let _ = $4; $5 });
-    /// glIndexPointer, with a count that is ignored.
-    "glIndexPointerEXT" => glIndexPointer($1, $2, { let _ = $3; $4 });
-    /// glEdgeFlagPointer, with a count that is ignored.
-    "glEdgeFlagPointerEXT" => glEdgeFlagPointer($1, { let _ = $2; $3.cast() });
-    /// glTexCoordPointer, with a count that is ignored.
-    "glTexCoordPointerEXT" => glTexCoordPointer($1, $2, $3, { let _ = $4; $5 });
+    /// glVertexPointer, with a count that only queries read.
+    "glVertexPointerEXT" => counted($name, VERTEX_ARRAY, $1, $2, [$3, $4], $5 as usize);
+    /// glNormalPointer, with a count that only queries read.
+    "glNormalPointerEXT" => counted($name, NORMAL_ARRAY, 3, $1, [$2, $3], $4 as usize);
+    /// glColorPointer, with a count that only queries read.
+    "glColorPointerEXT" => counted($name, COLOR_ARRAY, $1, $2, [$3, $4], $5 as usize);
+    /// glIndexPointer, with a count that only queries read.
+    "glIndexPointerEXT" => counted($name, INDEX_ARRAY, 1, $1, [$2, $3], $4 as usize);
+    /// glEdgeFlagPointer, with a count that only queries read.
+    "glEdgeFlagPointerEXT" => counted($name, EDGE_FLAG_ARRAY, 1, UNSIGNED_BYTE, [$1, $2], $3 as usize);
+    /// glTexCoordPointer, with a count that only queries read.
+    "glTexCoordPointerEXT" => counted($name, TEXTURE_COORD_ARRAY, $1, $2, [$3, $4], $5 as usize);
 
     /// Sets up and enables several arrays that share one block of memory.
     "glInterleavedArrays" => call($name, Hot, |gl| gl.interleaved_arrays($1, $2, $3 as usize));
@@ -59,4 +59,16 @@ families! {
 #[inline(never)]
 fn point(name: &'static str, slot: usize, size: GLint, kind: GLenum, stride: GLsizei, pointer: usize) {
     call(name, Hot, |gl| gl.legacy_pointer(slot, size, kind, stride, pointer));
+}
+
+#[inline(never)]
+fn counted(
+    name: &'static str,
+    array: GLenum,
+    size: GLint,
+    kind: GLenum,
+    stride_and_count: [GLsizei; 2],
+    pointer: usize,
+) {
+    call(name, Hot, |gl| gl.counted_pointer(array, size, kind, stride_and_count, pointer));
 }

@@ -47,7 +47,7 @@ pub(super) fn query(context: &Context, pname: GLenum) -> Option<Value> {
         gl::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => {
             MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS.into()
         }
-        gl::MAX_SERVER_WAIT_TIMEOUT => 0.into(),
+        gl::MAX_SERVER_WAIT_TIMEOUT => i64::MAX.into(),
 
         gl::SUBPIXEL_BITS => SUBPIXEL_BITS.into(),
         gl::MAX_VIEWPORT_DIMS => [MAX_IMAGE_SIZE; 2].into(),

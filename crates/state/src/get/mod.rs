@@ -15,6 +15,7 @@ impl Context {
     /// `glGetBooleanv` and its kin.
     pub fn get(&mut self, pname: GLenum) -> Result<Value> {
         let (compat, pname) = (self.is_compat(), self.desktop_name(pname));
+        legacy::check_active_unit(self, pname)?;
         self.query_es1(pname)
             .or_else(|| raster::query(self, pname))
             .or_else(|| buffer::query(self, pname))
@@ -36,7 +37,6 @@ impl Context {
             .or_else(|| vertex::query_indexed(self, pname, index))
             .or_else(|| program::query_indexed(self, pname, index))
             .or_else(|| image::query_indexed(self, pname, index))
-            .or_else(|| self.is_compat().then(|| legacy::query_indexed(self, pname, index))?)
             .unwrap_or_else(|| Err(GlError::bad_enum("indexed state to query", pname)))
     }
 
@@ -52,6 +52,7 @@ impl Context {
 
     /// `glEnable` and `glDisable`.
     pub fn set_enabled(&mut self, cap: GLenum, enabled: bool) -> Result {
+        legacy::check_active_unit(self, cap)?;
         if cap == gl::BLEND {
             self.raster.color.blend.fill(enabled);
         }
@@ -59,6 +60,7 @@ impl Context {
     }
 
     pub fn is_enabled(&mut self, cap: GLenum) -> Result<bool> {
+        legacy::check_active_unit(self, cap)?;
         self.flag(cap, None).ok_or_else(|| GlError::bad_enum("capability", cap))
     }
 

@@ -107,9 +107,11 @@ impl Context {
         let is_named_properly = |format: &Format| {
             name > 4 && !format.is_generic_compressed() && (format.is_sized() || !self.is_es())
         };
-        let format = self
-            .internal_format(name)
-            .filter(|format| is_renderable(format, self.api) && is_named_properly(format));
+        // EXT_texture_shared_exponent lets a renderbuffer have its format, though no framebuffer takes it.
+        let is_allowed =
+            |format: &Format| is_renderable(format, self.api) || name == gl::RGB9_E5 && !self.is_es();
+        let format =
+            self.internal_format(name).filter(|format| is_allowed(format) && is_named_properly(format));
         format.ok_or_else(|| GlError::bad_enum("format to render to", name))
     }
 

@@ -186,6 +186,9 @@ impl Context {
             }
             _ => {
                 let found = COMPONENT_QUERIES.iter().find(|query| query.1 == name || query.2 == Some(name));
+                let found = found.filter(|query| {
+                    self.is_compat() || !matches!(query.0, Component::Luminance | Component::Intensity)
+                });
                 let &(component, size_query, _) =
                     found.ok_or_else(|| GlError::bad_enum("level parameter", name))?;
                 let answer = if name == size_query { Format::bits } else { Format::component_type };

@@ -122,12 +122,15 @@ impl Context {
             _ if self.is_es() => return None,
             gl::FRAMEBUFFER_SRGB_CAPABLE_EXT => color().is_some_and(Format::is_srgb).into(),
             gl::RGBA_FLOAT_MODE_ARB => is_encoded(vertigl_format::Encoding::Float).into(),
-            gl::RGBA_INTEGER_MODE_EXT => color().is_some_and(Format::is_integer).into(),
+            gl::RGBA_INTEGER_MODE_EXT => {
+                self.draw_planes().0[..DEPTH].iter().flatten().any(|plane| plane.format.is_integer()).into()
+            }
             gl::RGBA_SIGNED_COMPONENTS_EXT => {
                 let is_signed =
                     |format: &Format| format.storage.decode(format.storage.encode([-1.0; 4]))[0] < 0.0;
+                let first = self.draw_planes().color(self.save_draw_buffers().0[0]).map(|plane| plane.format);
                 let signed =
-                    |components: &[Component]| color().is_some_and(is_signed) && color_bits(components) > 0;
+                    |components: &[Component]| first.is_some_and(is_signed) && color_bits(components) > 0;
                 let colors = [Red, Green, Blue].map(|component| signed(&[component, Luminance, Intensity]));
                 [colors[0], colors[1], colors[2], signed(&[Alpha, Intensity])].into()
             }

@@ -67,17 +67,7 @@ impl Context {
         stride: GLsizei,
         pointer: usize,
     ) -> Result {
-        self.legacy_pointer(
-            slot::TEX_COORD + self.vertex.client_active_texture,
-            size,
-            kind,
-            stride,
-            pointer,
-        )?;
-        if size == 4 {
-            self.note_q();
-        }
-        Ok(())
+        self.legacy_pointer(slot::TEX_COORD + self.vertex.client_active_texture, size, kind, stride, pointer)
     }
 
     pub fn interleaved_arrays(&mut self, format: GLenum, stride: GLsizei, mut pointer: usize) -> Result {
@@ -98,9 +88,7 @@ impl Context {
         for slot in [slot::EDGE_FLAG, slot::COLOR_INDEX, slot::SECONDARY_COLOR, slot::FOG_COORD] {
             self.vertex.array.set_enabled(slot, false);
         }
-        if sizes[0] == 4 {
-            self.note_q();
-        }
+
         Ok(())
     }
 

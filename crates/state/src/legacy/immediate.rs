@@ -235,7 +235,7 @@ impl Context {
     }
 
     #[cold]
-    pub(super) fn note_q(&mut self) {
+    pub(crate) fn note_q(&mut self) {
         if !std::mem::replace(&mut self.legacy.has_used_q, true) {
             self.invalidate();
         }

@@ -37,7 +37,7 @@ pub use immediate::{attribute, flush_vertices};
 pub use list::{Shared, keep, list_offset_bytes, with_label};
 pub use parameter::Parameter;
 pub use pixels::Bitmap;
-pub use query::{pointer, query, query_indexed};
+pub use query::{check_active_unit, pointer, query};
 pub use settings::{amend, capability};
 pub use shader::{FragmentKey, VertexKey, fragment_key, fragment_source, vertex_key, vertex_source};
 pub use uniform::StateUniform;

@@ -1,7 +1,7 @@
 //! The compatibility profile's answers to `glGet*`.
 
 use glam::{Mat4, Vec4};
-use vertigl_gl::{self as gl, GLenum, GLuint};
+use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::attribute;
 
 use super::evaluator::MAX_ORDER;
@@ -132,21 +132,21 @@ macro_rules! array_names {
     ($([$($name:ident)*])*) => { [$([$(gl::$name),*]),*] };
 }
 
-/// For each array: its own name, then those of its size, type, stride, buffer and pointer.
-const ARRAYS: [[GLenum; 6]; 8] = array_names! {
+/// For each array: its own name, then those of its size, type, stride, buffer, pointer and count.
+const ARRAYS: [[GLenum; 7]; 8] = array_names! {
     [VERTEX_ARRAY VERTEX_ARRAY_SIZE VERTEX_ARRAY_TYPE VERTEX_ARRAY_STRIDE
-        VERTEX_ARRAY_BUFFER_BINDING VERTEX_ARRAY_POINTER]
-    [NORMAL_ARRAY NONE NORMAL_ARRAY_TYPE NORMAL_ARRAY_STRIDE NORMAL_ARRAY_BUFFER_BINDING NORMAL_ARRAY_POINTER]
+        VERTEX_ARRAY_BUFFER_BINDING VERTEX_ARRAY_POINTER VERTEX_ARRAY_COUNT_EXT]
+    [NORMAL_ARRAY NONE NORMAL_ARRAY_TYPE NORMAL_ARRAY_STRIDE NORMAL_ARRAY_BUFFER_BINDING NORMAL_ARRAY_POINTER NORMAL_ARRAY_COUNT_EXT]
     [COLOR_ARRAY COLOR_ARRAY_SIZE COLOR_ARRAY_TYPE COLOR_ARRAY_STRIDE
-        COLOR_ARRAY_BUFFER_BINDING COLOR_ARRAY_POINTER]
+        COLOR_ARRAY_BUFFER_BINDING COLOR_ARRAY_POINTER COLOR_ARRAY_COUNT_EXT]
     [SECONDARY_COLOR_ARRAY SECONDARY_COLOR_ARRAY_SIZE SECONDARY_COLOR_ARRAY_TYPE SECONDARY_COLOR_ARRAY_STRIDE
-        SECONDARY_COLOR_ARRAY_BUFFER_BINDING SECONDARY_COLOR_ARRAY_POINTER]
+        SECONDARY_COLOR_ARRAY_BUFFER_BINDING SECONDARY_COLOR_ARRAY_POINTER NONE]
     [FOG_COORD_ARRAY NONE FOG_COORD_ARRAY_TYPE FOG_COORD_ARRAY_STRIDE
-        FOG_COORD_ARRAY_BUFFER_BINDING FOG_COORD_ARRAY_POINTER]
-    [INDEX_ARRAY NONE INDEX_ARRAY_TYPE INDEX_ARRAY_STRIDE INDEX_ARRAY_BUFFER_BINDING INDEX_ARRAY_POINTER]
-    [EDGE_FLAG_ARRAY NONE NONE EDGE_FLAG_ARRAY_STRIDE EDGE_FLAG_ARRAY_BUFFER_BINDING EDGE_FLAG_ARRAY_POINTER]
+        FOG_COORD_ARRAY_BUFFER_BINDING FOG_COORD_ARRAY_POINTER NONE]
+    [INDEX_ARRAY NONE INDEX_ARRAY_TYPE INDEX_ARRAY_STRIDE INDEX_ARRAY_BUFFER_BINDING INDEX_ARRAY_POINTER INDEX_ARRAY_COUNT_EXT]
+    [EDGE_FLAG_ARRAY NONE NONE EDGE_FLAG_ARRAY_STRIDE EDGE_FLAG_ARRAY_BUFFER_BINDING EDGE_FLAG_ARRAY_POINTER EDGE_FLAG_ARRAY_COUNT_EXT]
     [TEXTURE_COORD_ARRAY TEXTURE_COORD_ARRAY_SIZE TEXTURE_COORD_ARRAY_TYPE TEXTURE_COORD_ARRAY_STRIDE
-        TEXTURE_COORD_ARRAY_BUFFER_BINDING TEXTURE_COORD_ARRAY_POINTER]
+        TEXTURE_COORD_ARRAY_BUFFER_BINDING TEXTURE_COORD_ARRAY_POINTER TEXTURE_COORD_ARRAY_COUNT_EXT]
 };
 
 /// The slot of the array that `pname` asks about, and the column of [`ARRAYS`] that it is in.
@@ -165,13 +165,27 @@ fn array_query(context: &Context, pname: GLenum) -> Option<Value> {
         2 => array.attribute(slot).format.kind.into(),
         3 => array.attribute(slot).given_stride.into(),
         4 => Buffer::name_of(&array.binding_of(slot).buffer).into(),
+        6 => array.attribute(slot).given_count.into(),
         _ => return None,
     })
 }
 
-/// The same for `glGet*i_v`. No state of this module is indexed.
-pub fn query_indexed(_context: &Context, _pname: GLenum, _index: GLuint) -> Option<Result<Value>> {
-    None
+/// Refuses state that belongs to a texture coordinate set, if the active unit has none.
+#[inline]
+pub fn check_active_unit(context: &Context, name: GLenum) -> Result {
+    match name {
+        gl::CURRENT_TEXTURE_COORDS
+        | gl::CURRENT_RASTER_TEXTURE_COORDS
+        | gl::TEXTURE_MATRIX
+        | gl::TRANSPOSE_TEXTURE_MATRIX
+        | gl::TEXTURE_STACK_DEPTH
+        | gl::TEXTURE_GEN_S..=gl::TEXTURE_GEN_Q
+            if context.is_compat() =>
+        {
+            context.coordinate_unit().map(drop)
+        }
+        _ => Ok(()),
+    }
 }
 
 /// The address that `glGetPointerv` calls `pname`, if it is this module's.

@@ -138,10 +138,7 @@ pub fn capability(context: &mut Context, cap: GLenum) -> Option<&mut bool> {
         gl::POINT_SPRITE => &mut enables.point_sprite,
         gl::POLYGON_STIPPLE => &mut enables.polygon_stipple,
         gl::RESCALE_NORMAL => &mut enables.rescale_normal,
-        gl::TEXTURE_GEN_S..=gl::TEXTURE_GEN_Q => {
-            enables.unkept = false;
-            unit.map_or(&mut enables.unkept, |unit| &mut unit.generate[(cap - gl::TEXTURE_GEN_S) as usize])
-        }
+        gl::TEXTURE_GEN_S..=gl::TEXTURE_GEN_Q => &mut unit?.generate[(cap - gl::TEXTURE_GEN_S) as usize],
         gl::VERTEX_PROGRAM_TWO_SIDE => &mut enables.vertex_program_two_side,
         _ => map_index(cap).map(|(patch, kind)| &mut enables.maps[patch][kind])?,
     })

@@ -137,11 +137,11 @@ impl State {
         let samples = images.next().or(targets.stencil.as_ref()).map_or(1, |image| image.extent().samples);
         let multisampled = multisample.enabled && samples > 1;
         let depth_test = depth.test && targets.depth.is_some();
-        let clamp_color = clamps(color.clamp_fragment, targets);
+
         let blend = color.blend_for(targets)?;
 
         let modes = FragmentModes {
-            clamp_color,
+            clamp_color: clamps(color.clamp_fragment, targets),
             alpha_to_coverage: multisampled && multisample.alpha_to_coverage,
             alpha_to_one: multisampled && multisample.alpha_to_one,
             alpha_test: None,
@@ -156,8 +156,7 @@ impl State {
         };
         let mut ops = FragmentOps { modes, ..FragmentOps::default() };
         if blend.is_some() {
-            ops.blend_color =
-                color.blend_color.map(|value| if clamp_color { value.clamp(0.0, 1.0) } else { value });
+            ops.blend_color = color.blend_color;
         }
         if stencil.test && targets.stencil.is_some() {
             ops.modes.stencil = Some([stencil.faces[0].modes()?, stencil.faces[1].modes()?]);

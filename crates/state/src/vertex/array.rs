@@ -30,6 +30,8 @@ pub struct Attribute {
     /// The arguments of the last pointer call, which only queries read.
     pub given_stride: u32,
     pub given_pointer: usize,
+    /// Only the calls of EXT_vertex_array give this.
+    pub given_count: u32,
 }
 
 #[derive(Clone)]
@@ -59,7 +61,14 @@ impl VertexArray {
                 _ => (4, gl::FLOAT),
             };
             let format = Format::new(Family::Float, size, kind, false).expect("the defaults are valid");
-            Attribute { format, relative_offset: 0, binding: index as u8, given_stride: 0, given_pointer: 0 }
+            Attribute {
+                format,
+                relative_offset: 0,
+                binding: index as u8,
+                given_stride: 0,
+                given_pointer: 0,
+                given_count: 0,
+            }
         });
         let bindings = attributes.map(|attribute| {
             let stride = attribute.format.vertex.bytes() as u32;
@@ -150,6 +159,10 @@ impl VertexArray {
         );
         self.bindings[slot].is_client = is_client;
         (self.attributes[slot].given_stride, self.attributes[slot].given_pointer) = (stride, pointer);
+    }
+
+    pub(super) fn set_given_count(&mut self, slot: usize, count: u32) {
+        self.attributes[slot].given_count = count;
     }
 
     /// Lets go of a buffer that is being deleted.

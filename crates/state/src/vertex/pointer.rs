@@ -65,7 +65,27 @@ impl Context {
         ensure!(takes_size, INVALID_VALUE, "size {size} is not {} to {}", sizes.start(), sizes.end());
         let size = if is_packed && slot == slot::NORMAL { 4 } else { size };
         let format = Format::new(Family::Float, size, kind, is_color || slot == slot::NORMAL)?;
-        self.set_pointer(slot, format, stride, pointer)
+        self.set_pointer(slot, format, stride, pointer)?;
+        if size == 4 && (slot::TEX_COORD..slot::COUNT).contains(&slot) {
+            self.note_q();
+        }
+        Ok(())
+    }
+
+    /// The pointer calls of EXT_vertex_array, which also say how many elements will not change.
+    pub fn counted_pointer(
+        &mut self,
+        array: GLenum,
+        size: GLint,
+        kind: GLenum,
+        [stride, count]: [GLsizei; 2],
+        pointer: usize,
+    ) -> Result {
+        let slot = self.vertex.client_state_slot(array).ok_or_else(|| GlError::bad_enum("array", array))?;
+        let count = non_negative("the count", count)?;
+        self.legacy_pointer(slot, size, kind, stride, pointer)?;
+        self.vertex.array.set_given_count(slot, count as u32);
+        Ok(())
     }
 
     #[inline]
