@@ -22,7 +22,14 @@ pub const VALUE_WORDS: usize = 1 << 17;
 pub const MODULE_WORDS: usize = 1 << 21;
 /// The words of a stage's large arrays, each of which takes 32 bytes in every rendering thread.
 pub const MEMORY_WORDS: usize = 1 << 19;
+/// Steps of checking that tokens do not bound: one for each part of a type that code names, and
+/// several for each operation that is folded.
+pub const STEPS: usize = 1 << 24;
 /// Functions that share a name.
 pub const OVERLOADS: usize = 256;
 /// Operations in a stage once every call is inlined.
 pub const INLINED_COST: usize = 1 << 19;
+/// Its loops times the words of its variables, since each loop may carry them all.
+pub const CARRIED_WORDS: usize = 1 << 22;
+/// Roughly the operations of one texture lookup.
+pub const TEXTURE_COST: usize = 60;

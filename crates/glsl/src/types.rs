@@ -210,6 +210,17 @@ impl Type {
         }
     }
 
+    /// How deeply it nests, and how many parts describe it.
+    pub fn complexity(&self) -> (usize, usize) {
+        let (depth, parts) = match self {
+            Self::Array(element, _) => element.complexity(),
+            Self::Struct(structure) => (structure.fields.iter().map(|field| field.ty.complexity()))
+                .fold((0, 0), |all, one| (all.0.max(one.0), all.1 + one.1)),
+            _ => return (0, 1),
+        };
+        (depth + 1, parts + 1)
+    }
+
     pub fn words(&self) -> usize {
         self.total(&|ty| ty.basic().map_or(0, Basic::words))
     }

@@ -13,6 +13,7 @@ use crate::{Version, budget};
 
 impl<'s> Checker<'s> {
     pub fn identifier(&mut self, name: &'s str) -> Result<ExpressionId> {
+        self.spend(0)?;
         if let Some(value) = variables::constant(name, &self.dialect, self.limits) {
             return self.constant(Type::INT, &[value]);
         }
@@ -129,6 +130,8 @@ impl<'s> Checker<'s> {
         let offset = || structure.fields[..index].iter().map(|field| field.ty.words()).sum();
         let node = self.constant_part(base, offset).unwrap_or(Node::Field(base, index));
         let id = self.push(structure.fields[index].ty.clone(), node);
+        // Lowering finds a field by adding up those before it.
+        self.charge(index / 64);
         self.note(id, |usage| usage.used = true);
         id
     }
@@ -179,7 +182,11 @@ impl<'s> Checker<'s> {
         ensure!(is_integer, self.position, "an index must be an integer, not {}", self.ty(index));
         let Some(value) = self.constant_integer(index) else {
             self.check_dynamic_index(base, &element, length)?;
-            self.charge(self.ty(base).words().min(32) + element.words());
+            // Lowering reads from every block of an array, and then chooses.
+            let is_block =
+                self.global_of(base).is_some_and(|index| self.module.globals[index].block.is_some());
+            let words = self.ty(base).words();
+            self.charge(if is_block { words / 4 } else { words.min(32) } + element.words());
             let root = self.note_path(base, |usage| usage.dynamic_index = true);
             self.module.indexes_constants |= matches!(self.module[root].node, Node::Constant(_));
             return Ok(self.push(element, Node::Index(base, index)));

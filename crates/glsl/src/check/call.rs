@@ -5,6 +5,7 @@ use vertigl_ir::shader::Stage;
 
 use super::Checker;
 use super::scope::Symbol;
+use crate::budget::TEXTURE_COST;
 use crate::builtin::{functions, textures, unsupported};
 use crate::diagnostic::{Error, Result, ensure, fail};
 use crate::dialect::Feature;
@@ -13,9 +14,7 @@ use crate::hir::{
 };
 use crate::types::{Kind, Type};
 
-/// Roughly the operations of one texture lookup.
-const TEXTURE_COST: usize = 60;
-/// The same for handing one vertex over.
+/// Roughly the operations of handing one vertex over.
 const EMIT_COST: usize = 40;
 
 /// For each argument, how far it is from its parameter: 0 when it needs no conversion.
@@ -227,6 +226,7 @@ impl<'s> Checker<'s> {
             let in_range = offset.iter().all(|&word| (lowest..=highest).contains(&(word as i32)));
             ensure!(in_range, self.position, "a texel offset must be from {lowest} to {highest}");
         }
+        self.body.texture_calls += 1;
         self.charge(if function.call.access == TextureAccess::Size { 8 } else { TEXTURE_COST });
         Ok(Some(self.push(result, Node::Texture(function.call, arguments))))
     }

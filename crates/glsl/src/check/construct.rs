@@ -12,25 +12,15 @@ use crate::dialect::Feature;
 use crate::hir::{Arguments, ExpressionId, Node};
 use crate::types::{Basic, Field, Struct, Type};
 
-/// How deeply a type nests, and how many parts describe it.
-fn complexity(ty: &Type) -> (usize, usize) {
-    let (depth, parts) = match ty {
-        Type::Array(element, _) => complexity(element),
-        Type::Struct(structure) => (structure.fields.iter().map(|field| complexity(&field.ty)))
-            .fold((0, 0), |all, one| (all.0.max(one.0), all.1 + one.1)),
-        _ => return (0, 1),
-    };
-    (depth + 1, parts + 1)
-}
-
 impl<'s> Checker<'s> {
-    fn within_budget(&self, ty: Type) -> Result<Type> {
-        let (depth, parts) = complexity(&ty);
+    fn within_budget(&mut self, ty: Type) -> Result<Type> {
+        let (depth, parts) = ty.complexity();
         ensure!(
             depth <= budget::TYPE_DEPTH && parts <= budget::TYPE_PARTS,
             self.position,
             "the type is too complex"
         );
+        self.spend(parts)?;
         let words = ty.words().saturating_add(ty.samplers());
         ensure!(
             words <= budget::VALUE_WORDS,
@@ -49,7 +39,7 @@ impl<'s> Checker<'s> {
         }
     }
 
-    pub fn array_type(&self, element: Type, length: u32) -> Result<Type> {
+    pub fn array_type(&mut self, element: Type, length: u32) -> Result<Type> {
         ensure!(element != Type::Void, self.position, "there are no arrays of void");
         if element.is_array() {
             self.require(Feature::ARRAYS_OF_ARRAYS, "an array of arrays")?;
@@ -58,7 +48,7 @@ impl<'s> Checker<'s> {
     }
 
     /// The type of a structure or a block.
-    pub(super) fn record_type(&self, name: &str, fields: Vec<Field>) -> Result<Type> {
+    pub(super) fn record_type(&mut self, name: &str, fields: Vec<Field>) -> Result<Type> {
         ensure!(!fields.is_empty(), self.position, "a structure or block needs a member");
         let mut names = FxHashSet::default();
         for Field { name, ty, .. } in &fields {
@@ -129,7 +119,8 @@ impl<'s> Checker<'s> {
         ensure!(!ty.contains_sampler(), self.position, "{ty} holds a sampler, and so has no constructor");
         if let (Type::Array(element, length), Some(&first)) = (&ty, parts.first()) {
             let length = if *length == 0 { parts.len() as u32 } else { *length };
-            ty = self.array_type(element.sized_like(self.ty(first)), length)?;
+            let element = element.sized_like(self.ty(first));
+            ty = self.array_type(element, length)?;
         }
         let count = match &ty {
             Type::Struct(structure) => structure.fields.len(),

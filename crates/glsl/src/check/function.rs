@@ -15,7 +15,8 @@ impl<'s> Checker<'s> {
         self.dialect.version == Version { number: 110, es: false }
     }
 
-    pub fn parameter(&self, written: &Written<'_>, ty: Type) -> Result<Parameter> {
+    pub fn parameter(&mut self, written: &Written<'_>, ty: Type) -> Result<Parameter> {
+        self.spend(ty.complexity().1)?;
         let direction = match written.storage {
             None | Some(StorageWord::In) => Direction::In,
             Some(StorageWord::Out) => Direction::Out,
@@ -76,6 +77,7 @@ impl<'s> Checker<'s> {
         parameters: Vec<Parameter>,
         is_definition: bool,
     ) -> Result<usize> {
+        self.spend(result.complexity().1)?;
         self.check_signature(name, written, &result, &parameters)?;
         let precision = self.precision(&result, written.qualifiers.precision)?;
         let shares_name = self.has_separate_function_names() && self.struct_named(name).is_none();

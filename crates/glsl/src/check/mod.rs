@@ -52,6 +52,7 @@ pub struct Checker<'s> {
     input_length: Option<u32>,
     cost: u32,
     variable_words: usize,
+    steps: usize,
     /// Constant expressions are built as IR, which folds them. So they give the bits that they would
     /// give at run time, and no operation is written twice.
     folder: OnceCell<Builder>,
@@ -89,6 +90,7 @@ impl<'s> Checker<'s> {
             input_length: None,
             cost: 0,
             variable_words: 0,
+            steps: 0,
             folder: OnceCell::new(),
         }
     }
@@ -148,7 +150,15 @@ impl<'s> Checker<'s> {
         &self.module[id].ty
     }
 
+    /// Counts toward [`budget::STEPS`].
+    pub fn spend(&mut self, steps: usize) -> Result {
+        self.steps += steps;
+        ensure!(self.steps <= budget::STEPS, self.position, "the shader takes too long to compile");
+        Ok(())
+    }
+
     fn push(&mut self, ty: Type, node: Node) -> ExpressionId {
+        self.steps += ty.complexity().1;
         self.module.expressions.push(Expression { ty, node });
         ExpressionId(self.module.expressions.len() as u32 - 1)
     }
@@ -168,8 +178,7 @@ impl<'s> Checker<'s> {
     fn operation(&mut self, ty: Type, node: Node, cost: usize) -> Result<ExpressionId> {
         match self.fold(&ty, &node) {
             Some(words) => {
-                // Folding takes time too, even where its result is small.
-                self.reserve_words(cost / 16)?;
+                self.spend(cost * 8)?;
                 self.constant(ty, &words)
             }
             None => {

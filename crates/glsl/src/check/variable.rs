@@ -34,6 +34,7 @@ impl<'s> Checker<'s> {
         mut value: Option<ExpressionId>,
     ) -> Result<Option<Statement>> {
         ensure!(ty != Type::Void, self.position, "the variable `{name}` cannot be void");
+        self.spend(ty.complexity().1)?;
         let storage = self.storage(written)?;
         let mut qualifiers = written.qualifiers;
         qualifiers.precision = self.precision(&ty, qualifiers.precision)?;

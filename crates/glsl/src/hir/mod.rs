@@ -209,6 +209,7 @@ pub struct Body {
     pub calls: Vec<Call>,
     /// Indices into [`Module::globals`] of those it names, each once.
     pub globals: Vec<usize>,
+    pub texture_calls: usize,
     pub discards: bool,
     /// It calls `dFdx`, `dFdy` or `fwidth`.
     pub uses_derivatives: bool,

@@ -36,7 +36,7 @@ impl<'b> Lowering<'_, 'b> {
     pub(super) fn weigh(&self, span: Span) -> (usize, bool) {
         self.effects(span).iter().fold((span.cost(), false), |(cost, loops), effect| match *effect {
             Effect::Call(function) => match self.summaries.callee(self.code, self.frame.index, function) {
-                Some(callee) => (cost + callee.cost, loops | callee.loops),
+                Some(callee) => (cost + callee.cost, loops | (callee.loops > 0)),
                 None => (cost, loops),
             },
             _ => (cost, loops | (*effect == Effect::Loop)),

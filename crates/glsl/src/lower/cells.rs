@@ -18,7 +18,7 @@ pub fn width(ty: &Type) -> usize {
 
 /// Up to this size, a chain of selects beats a gather.
 pub fn lives_in_memory(ty: &Type, dynamic_index: bool) -> bool {
-    width(ty) > if dynamic_index { 32 } else { 1024 }
+    width(ty) > if dynamic_index { 32 } else { 256 }
 }
 
 /// The place of one variable.

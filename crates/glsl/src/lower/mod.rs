@@ -45,7 +45,7 @@ impl StageCode {
             code: self,
             summaries: &summaries,
             uniforms: environment.uniforms().constant(),
-            allowance: summaries.whole.loops.then(|| b.var(environment.loop_allowance())),
+            allowance: (summaries.whole.loops > 0).then(|| b.var(environment.loop_allowance())),
             has_loop: false,
             environment,
             tables: self.modules.iter().map(table).collect(),

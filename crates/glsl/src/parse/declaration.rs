@@ -158,6 +158,7 @@ impl<'s> Parser<'s> {
             let base = self.type_specifier()?;
             loop {
                 let (position, name) = (self.next.position, self.name()?);
+                self.check.spend(base.complexity().1)?;
                 members.push(Declared { written, name, ty: self.dimensions(base.clone())?, position });
                 if !self.eat(",") {
                     break;

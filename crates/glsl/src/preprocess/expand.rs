@@ -241,7 +241,7 @@ impl Preprocessor<'_> {
                     result.extend(expansions[number].iter().flatten());
                 }
             }
-            self.spend(call, result.len() - start)?;
+            self.spend(call, result[start..].iter().map(|token| 1 + usize::from(token.length) / 64).sum())?;
             if !joins_left {
                 operand = start;
             } else if operand < start && start < result.len() {

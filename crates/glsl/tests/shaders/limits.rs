@@ -87,6 +87,7 @@ fn what_multiplies_is_stopped() {
     let doubled_macros = numbered(60, |n| format!("#define M{n} M{0} M{0}\n", n - 1));
     let doubled_calls = numbered(60, |n| format!("void f{n}() {{ f{0}(); f{0}(); }}", n - 1));
     let doubled_types = numbered(15, |n| format!("struct S{n} {{ S{} a, b; }};", n - 1));
+    let wide = numbered(4000, |n| format!("float m{n};"));
     let cases = [
         (shader(&format!("#define M0\n{doubled_macros}"), "M60"), "macros expand to over"),
         (shader("#define P(a) a##a\n#define Q(a) P(a)", &nested(30, "Q(", "x", ")")), "a token of over"),
@@ -96,6 +97,19 @@ fn what_multiplies_is_stopped() {
         (shader(&numbered(100, |n| format!("float a{n}[100000];")), ""), "too large"),
         (shader("float a[100000];", &"a;".repeat(1000)), "operations"),
         (shader("float a[100000];", &"a = a;".repeat(1000)), "operations"),
+        (shader(&format!("struct S {{ {wide} }} s;"), &"s.m1;".repeat(5000)), "too long"),
+        (shader("uniform sampler2D s[32];", &"x = texture(s[int(x)], vec2(x)).x;".repeat(300)), "operations"),
+        (
+            shader(
+                &wide,
+                &format!(
+                    "{} {}",
+                    numbered(4000, |n| format!("m{n} = x;")),
+                    "while (x < 0) x++;".repeat(1100)
+                ),
+            ),
+            "too many loops",
+        ),
         (" ".repeat(17 << 20), "bytes"),
     ];
     for (source, words) in cases {
