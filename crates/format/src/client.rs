@@ -1,8 +1,11 @@
 //! Pixels in a program's own memory: the `format` and `type` of `glTexImage` and `glReadPixels`.
 
+use std::borrow::Cow;
+
 use vertigl_gl::{self as gl, GLenum};
 
 use crate::channel::{self, low_bits};
+use crate::field::Field;
 use crate::{DEFAULT_PIXEL, DEPTH_COMPONENT, Encoding, Pixel, STENCIL_COMPONENT};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,15 +31,6 @@ pub enum ClientError {
     ExcludedType,
     /// `GL_INVALID_OPERATION`.
     Mismatch,
-}
-
-/// Where one component lies in a pixel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Field {
-    pub component: u8,
-    pub shift: u8,
-    pub bits: u8,
-    pub encoding: Encoding,
 }
 
 /// A valid pair of format and type.
@@ -226,58 +220,60 @@ impl ClientFormat {
         self.swap_bytes && self.element_bytes > 1
     }
 
-    fn swapped(&self, bits: u128) -> u128 {
-        if !self.swaps() {
-            return bits;
-        }
-        let mut bytes = bits.to_le_bytes();
+    fn swap(&self, bytes: &mut [u8]) {
         bytes.chunks_exact_mut(self.element_bytes()).for_each(<[u8]>::reverse);
-        u128::from_le_bytes(bytes)
     }
 
     /// Reads as many pixels as both rows hold, filled from (0, 0, 0, 1). Luminance sets red, green and blue.
     pub fn unpack_row(&self, bytes: &[u8], pixels: &mut [Pixel]) {
-        let is_luminance = self.is_luminance();
-        for (bytes, pixel) in bytes.chunks_exact(self.bytes()).zip(pixels) {
-            let bits = self.swapped(channel::load(bytes));
-            *pixel = DEFAULT_PIXEL;
-            if self.data_type == gl::UNSIGNED_INT_5_9_9_9_REV {
-                pixel[..3].copy_from_slice(&channel::decode_shared_exponent(bits as u32));
-                continue;
+        let count = pixels.len().min(bytes.len() / self.bytes());
+        let (mut bytes, pixels) = (Cow::from(&bytes[..count * self.bytes()]), &mut pixels[..count]);
+        if self.swaps() {
+            self.swap(bytes.to_mut());
+        }
+        pixels.fill(DEFAULT_PIXEL);
+        if self.data_type == gl::UNSIGNED_INT_5_9_9_9_REV {
+            for (&word, pixel) in bytes.as_chunks().0.iter().zip(pixels) {
+                pixel[..3].copy_from_slice(&channel::decode_shared_exponent(u32::from_le_bytes(word)));
             }
-            for field in self.fields() {
-                let raw = (bits >> field.shift) as u32 & low_bits(field.bits);
-                pixel[usize::from(field.component)] = field.encoding.decode(field.bits, raw);
-            }
-            if is_luminance {
-                (pixel[1], pixel[2]) = (pixel[0], pixel[0]);
-            }
+            return;
+        }
+        self.fields().iter().for_each(|field| field.decode_row(&bytes, self.bytes(), pixels));
+        if self.is_luminance() {
+            pixels.iter_mut().for_each(|pixel| (pixel[1], pixel[2]) = (pixel[0], pixel[0]));
         }
     }
 
     /// Writes as many pixels as both rows hold. Values saturate, and indices wrap. Luminance is red.
     pub fn pack_row(&self, pixels: &[Pixel], bytes: &mut [u8]) {
-        for (bytes, pixel) in bytes.chunks_exact_mut(self.bytes()).zip(pixels) {
-            let bits = if self.data_type == gl::UNSIGNED_INT_5_9_9_9_REV {
-                channel::encode_shared_exponent([pixel[0], pixel[1], pixel[2]]).into()
-            } else {
-                let place = |field: &Field| u128::from(self.encode(field, pixel)) << field.shift;
-                self.fields().iter().fold(0, |bits, field| bits | place(field))
-            };
-            channel::store(self.swapped(bits), bytes);
+        let count = pixels.len().min(bytes.len() / self.bytes());
+        let bytes = &mut bytes[..count * self.bytes()];
+        if self.data_type == gl::UNSIGNED_INT_5_9_9_9_REV {
+            for (word, pixel) in bytes.as_chunks_mut().0.iter_mut().zip(pixels) {
+                *word = channel::encode_shared_exponent([pixel[0], pixel[1], pixel[2]]).to_le_bytes();
+            }
+        } else {
+            bytes.fill(0);
+            for field in self.fields() {
+                field.encode_row(&self.wrapped(field, &pixels[..count]), bytes, self.bytes());
+            }
+        }
+        if self.swaps() {
+            self.swap(bytes);
         }
     }
 
-    #[inline]
-    fn encode(&self, field: &Field, pixel: &Pixel) -> u32 {
-        let value = pixel[usize::from(field.component)];
-        match field.encoding {
-            Encoding::Uint if self.kind != PixelKind::Integer => value as i64 as u32 & low_bits(field.bits),
-            Encoding::Sint if self.kind != PixelKind::Integer => {
-                value as i64 as u32 & low_bits(field.bits - 1)
-            }
-            encoding => encoding.encode(field.bits, value),
-        }
+    /// The pixels, with an index cut down to the bits that its field has.
+    fn wrapped<'a>(&self, field: &Field, pixels: &'a [Pixel]) -> Cow<'a, [Pixel]> {
+        let bits = match field.encoding {
+            Encoding::Uint if self.kind != PixelKind::Integer => field.bits,
+            Encoding::Sint if self.kind != PixelKind::Integer => field.bits - 1,
+            _ => return pixels.into(),
+        };
+        pixels
+            .iter()
+            .map(|pixel| pixel.map(|index| f64::from(index as i64 as u32 & low_bits(bits))))
+            .collect()
     }
 }
 

@@ -3,7 +3,9 @@
 use vertigl_gl::{self as gl, GLenum};
 
 use crate::table::{self, FORMATS};
-use crate::{Compression, DEPTH_COMPONENT, Encoding, Pixel, STENCIL_COMPONENT, Storage, Swizzle, channel};
+use crate::{
+    BATCH, Compression, DEFAULT_PIXEL, DEPTH_COMPONENT, Encoding, Pixel, STENCIL_COMPONENT, Storage, Swizzle,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum BaseFormat {
@@ -272,12 +274,21 @@ impl Format {
     /// only its own component, so that reading both gives whole depth-stencil pixels.
     pub fn read_row(&self, texels: &[u8], pixels: &mut [Pixel]) {
         let (storage, swizzle) = (self.storage.linear(), self.base.readback_swizzle());
-        for (texel, pixel) in texels.chunks_exact(storage.bytes()).zip(pixels) {
-            let channels = storage.decode(channel::load(texel));
+        let mut batch = [DEFAULT_PIXEL; BATCH];
+        for (texels, pixels) in texels.chunks(BATCH * storage.bytes()).zip(pixels.chunks_mut(BATCH)) {
+            storage.decode_row(texels, &mut batch);
+            let pairs = pixels.iter_mut().zip(&batch[..texels.len() / storage.bytes()]);
             match self.base {
-                BaseFormat::Depth | BaseFormat::DepthStencil => pixel[DEPTH_COMPONENT] = channels[0],
-                BaseFormat::Stencil => pixel[STENCIL_COMPONENT] = channels[0],
-                _ => *pixel = swizzle.map(|source| source.pick(channels)),
+                BaseFormat::Depth | BaseFormat::DepthStencil => {
+                    pairs.for_each(|(pixel, channels)| pixel[DEPTH_COMPONENT] = channels[0])
+                }
+                BaseFormat::Stencil => {
+                    pairs.for_each(|(pixel, channels)| pixel[STENCIL_COMPONENT] = channels[0])
+                }
+                BaseFormat::Rgba => pairs.for_each(|(pixel, channels)| *pixel = *channels),
+                _ => {
+                    pairs.for_each(|(pixel, &channels)| *pixel = swizzle.map(|source| source.pick(channels)))
+                }
             }
         }
     }
@@ -285,8 +296,13 @@ impl Format {
     /// Writes texels as `glTexImage` does, so sRGB is taken as already encoded.
     pub fn write_row(&self, pixels: &[Pixel], texels: &mut [u8]) {
         let storage = self.storage.linear();
-        for (texel, &pixel) in texels.chunks_exact_mut(storage.bytes()).zip(pixels) {
-            channel::store(storage.encode(self.channels_of(pixel)), texel);
+        if self.base == BaseFormat::Rgba {
+            return storage.encode_row(pixels, texels);
+        }
+        let mut batch = [DEFAULT_PIXEL; BATCH];
+        for (texels, pixels) in texels.chunks_mut(BATCH * storage.bytes()).zip(pixels.chunks(BATCH)) {
+            batch.iter_mut().zip(pixels).for_each(|(channels, &pixel)| *channels = self.channels_of(pixel));
+            storage.encode_row(&batch[..pixels.len()], texels);
         }
     }
 }

@@ -10,6 +10,7 @@ mod channel;
 mod client;
 mod compressed;
 mod es;
+mod field;
 mod internal;
 mod storage;
 mod table;
@@ -36,3 +37,6 @@ pub const DEFAULT_PIXEL: Pixel = [0.0, 0.0, 0.0, 1.0];
 pub const DEPTH_COMPONENT: usize = 0;
 /// Where a [`Pixel`] keeps a stencil index.
 pub const STENCIL_COMPONENT: usize = 1;
+
+/// How many pixels a conversion holds at a time.
+const BATCH: usize = 64;

@@ -1,6 +1,7 @@
 //! How a texel lies in memory.
 
 use crate::channel::{self, low_bits};
+use crate::field::Field;
 use crate::{DEFAULT_PIXEL, Pixel};
 
 /// Up to four channels, packed from the lowest bit up, in 1, 2, 4, 8 or 16 bytes.
@@ -119,18 +120,37 @@ impl Storage {
         present.fold(0, |texel, (value, bits)| texel << bits | u128::from(self.encoding.encode(bits, value)))
     }
 
+    /// Where the channels lie, unless they cannot be taken one by one.
+    fn fields(self) -> Option<impl Iterator<Item = Field>> {
+        let field = move |channel| Field {
+            component: channel as u8,
+            shift: self.shift(channel) as u8,
+            bits: self.bits[channel],
+            encoding: self.encoding,
+        };
+        (!matches!(self.encoding, Encoding::Srgb | Encoding::SharedExponent))
+            .then(|| (0..self.channels()).map(field))
+    }
+
     /// [`Self::decode`] for as many texels as both rows hold.
     pub fn decode_row(self, texels: &[u8], channels: &mut [Pixel]) {
-        for (texel, pixel) in texels.chunks_exact(self.bytes()).zip(channels) {
-            *pixel = self.decode(channel::load(texel));
-        }
+        let pairs = texels.chunks_exact(self.bytes()).zip(&mut *channels);
+        let Some(fields) = self.fields() else {
+            return pairs.for_each(|(texel, pixel)| *pixel = self.decode(channel::load(texel)));
+        };
+        pairs.for_each(|(_, pixel)| *pixel = DEFAULT_PIXEL);
+        fields.for_each(|field| field.decode_row(texels, self.bytes(), channels));
     }
 
     /// [`Self::encode`] for as many texels as both rows hold.
     pub fn encode_row(self, channels: &[Pixel], texels: &mut [u8]) {
-        for (texel, &pixel) in texels.chunks_exact_mut(self.bytes()).zip(channels) {
-            channel::store(self.encode(pixel), texel);
-        }
+        let Some(fields) = self.fields() else {
+            let pairs = texels.chunks_exact_mut(self.bytes()).zip(channels);
+            return pairs.for_each(|(texel, &pixel)| channel::store(self.encode(pixel), texel));
+        };
+        let count = channels.len().min(texels.len() / self.bytes());
+        texels[..count * self.bytes()].fill(0);
+        fields.for_each(|field| field.encode_row(channels, texels, self.bytes()));
     }
 }
 

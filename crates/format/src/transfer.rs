@@ -1,9 +1,6 @@
 //! Rows from a program's pixels to texels and back, when no pixel transfer operation is enabled.
 
-use crate::{BaseFormat, ClientFormat, DEFAULT_PIXEL, Encoding, Format, PixelKind, Storage, Swizzle};
-
-/// How many pixels the general path converts at a time.
-const BATCH: usize = 32;
+use crate::{BATCH, BaseFormat, ClientFormat, DEFAULT_PIXEL, Encoding, Format, PixelKind, Storage, Swizzle};
 
 /// Converts as many pixels as both rows hold. For a depth-stencil format this fills the depth image;
 /// call it again with [`Format::STENCIL`].
