@@ -123,8 +123,8 @@ impl<'b> Environment<'b> for Rows<'b> {
         self.b.parameter(2)
     }
 
-    fn block_word(&mut self, block: usize, offset: Int<'b>) -> Int<'b> {
-        self.load(Source::Block(block)) + offset
+    fn block_word(&mut self, block: usize, start: Int<'b>, offset: u32) -> Int<'b> {
+        self.load(Source::Block(block)) + start + offset
     }
 
     fn texture(&mut self, sampler: usize, op: TextureOp<'b>) -> [Int<'b>; 4] {

@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell, RefMut};
 
 use crate::graph::Graph;
 use crate::{
-    Double, Float, Function, Handle, Inst, Int, Mask, Op, Operand, Ptr, Scalar, Type, Value, mode, passes,
+    Double, Float, Function, Handle, Inst, Int, Mask, Op, Operand, Ptr, Scalar, Type, Value, passes,
 };
 
 /// Records one kernel.
@@ -114,39 +114,30 @@ impl Builder {
 
     pub fn parameter(&self, index: usize) -> Ptr<'_> {
         assert!(index < Self::MAX_PARAMETERS);
-        self.address(Inst::new(Op::Parameter, &[]), index)
+        self.address(Op::Parameter, index)
     }
 
     /// Private memory, aligned to 32 bytes. It is not initialized: write before reading.
     pub fn stack(&self, bytes: usize) -> Ptr<'_> {
-        self.allocate(0, bytes)
-    }
-
-    /// Like [`Self::stack`], for what goes into or comes out of [`Self::repeat_in_pairs`].
-    pub fn shared_stack(&self, bytes: usize) -> Ptr<'_> {
-        self.allocate(mode::SHARED_STACK, bytes)
-    }
-
-    fn allocate(&self, mode: u8, bytes: usize) -> Ptr<'_> {
         let offset = self.graph().stack_bytes;
         self.graph().stack_bytes += bytes.next_multiple_of(32);
-        self.address(Inst::new(Op::Stack, &[]).with_mode(mode), offset)
+        self.address(Op::Stack, offset)
     }
 
     /// Constant data that is kept with the kernel.
     pub fn table(&self, words: &[u32]) -> Ptr<'_> {
         let offset = size_of_val(&self.graph().tables[..]);
         self.graph().tables.extend(words);
-        self.address(Inst::new(Op::Table, &[]), offset).constant()
+        self.address(Op::Table, offset).constant()
     }
 
     pub(crate) fn sink(&self) -> Scalar<'_> {
         Scalar::new(self, *self.sink.get_or_init(|| self.stack(4).address().value))
     }
 
-    fn address(&self, leaf: Inst, number: usize) -> Ptr<'_> {
+    fn address(&self, op: Op, number: usize) -> Ptr<'_> {
         let number = i32::try_from(number).expect("a kernel's private memory is under 2 GiB");
-        Scalar::new(self, self.graph().emit(leaf.with_immediate(number))).as_ptr()
+        Scalar::new(self, self.graph().emit(Inst::new(op, &[]).with_immediate(number))).as_ptr()
     }
 
     pub fn var<'b, T: Handle<'b>>(&'b self, initial: T) -> Var<'b, T> {
@@ -172,34 +163,11 @@ impl Builder {
     }
 
     /// Runs `body` until it breaks. A loop that stores nothing and whose results go unused is dropped.
-    pub fn repeat(&self, body: impl FnOnce()) {
+    pub fn repeat<T>(&self, body: impl FnOnce() -> T) -> T {
         self.begin_loop();
-        body();
+        let built = body();
         self.end_loop();
-    }
-
-    /// Runs `body` for 0, `step` and so on below `end`, which is a multiple of `step` and not 0.
-    ///
-    /// Two iterations may run side by side, and the last may run twice. So none may read what another
-    /// writes, and a lane's result must not depend on which branches other lanes take.
-    pub fn repeat_in_pairs<'b, T>(
-        &'b self,
-        end: Scalar<'b>,
-        step: usize,
-        body: impl FnOnce(Scalar<'b>) -> T,
-    ) -> T {
-        let optimizes = self.graph().optimizes;
-        let [twin, twins] = [(0, 0), (mode::TWIN_COUNT, 1)].map(|(mode, alone)| match optimizes {
-            true => Scalar::new(self, self.emit(Op::Twin, mode, &[])),
-            false => self.scalar(alone),
-        });
-        let counter = self.var(self.scalar(0));
-        self.begin_loop();
-        let result = body((counter.get() + twin * step).min(end - step));
-        counter.set(counter.get() + twins * step);
-        self.break_if(counter.get().ge_unsigned(end));
-        self.end_loop();
-        result
+        built
     }
 
     /// Leaves the innermost loop if `condition` is not zero. It may be called within branches.

@@ -62,9 +62,7 @@ operations! {
         Stack,
         /// The address `immediate` bytes into the function's tables.
         Table,
-        /// Which of two iterations that run side by side this is, or with [`mode::TWIN_COUNT`], how
-        /// many do. None is left in a finished function.
-        Twin,
+
     }
     Lanewise [Vector] -> Vector {
         FSqrt, FRound, FloatToInt, RoundToInt, IntToFloat, Abs,
@@ -187,9 +185,6 @@ impl Op {
 /// Values of [`Inst::mode`](crate::Inst::mode). Where x86 has an encoding, they are that.
 pub mod mode {
     pub const SELECT_BY_SIGN: u8 = 1;
-    pub const TWIN_COUNT: u8 = 1;
-    /// Twins do not each get their own.
-    pub const SHARED_STACK: u8 = 1;
 
     pub mod round {
         pub const EVEN: u8 = 8;

@@ -248,8 +248,8 @@ pub trait Environment<'b> {
     /// The stage's [`Interface::uniform_words`] words, constant while the kernel runs.
     fn uniforms(&mut self) -> Ptr<'b>;
 
-    /// The word at a byte offset in one of the stage's uniform blocks; 0 outside the bound range.
-    fn block_word(&mut self, block: usize, offset: Int<'b>) -> Int<'b>;
+    /// The word `offset` bytes past `start` in one of the stage's uniform blocks; 0 outside the bound range.
+    fn block_word(&mut self, block: usize, start: Int<'b>, offset: u32) -> Int<'b>;
 
     /// Safe for any operands in any lane. A shadow comparison's result is swizzled like a depth.
     fn texture(&mut self, sampler: usize, op: TextureOp<'b>) -> [Int<'b>; 4];

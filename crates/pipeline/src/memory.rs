@@ -9,13 +9,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 use vertigl_guest::{LARGEST_ALLOCATION, may_allocate};
 
+/// At the start of a value in an `Arc`, this keeps workers' reads off the cache line of the reference
+/// count. Aligning the value would too, but takes the allocator's slow path.
+pub(crate) type CacheLineGap = [u64; 7];
+
 /// A zeroed allocation that never moves or changes size.
 ///
 /// The guards order access from Rust. Kernels and mapping programs use the address instead, so call
 /// [`Renderer::settle`](crate::Renderer::settle) before touching bytes that a queued draw may use.
-// Aligned so that workers' reads never share a cache line with the reference count.
-#[repr(align(64))]
+#[repr(C)]
 pub struct Memory {
+    _gap: CacheLineGap,
     allocation: NonNull<u8>,
     start: NonNull<u8>,
     len: usize,
@@ -43,7 +47,7 @@ impl Memory {
         // SAFETY: the layout has room for any misalignment.
         let start = unsafe { allocation.add(allocation.align_offset(Self::ALIGNMENT)) };
         ALLOCATED.fetch_add(len, Ordering::Relaxed);
-        Some(Arc::new(Self { allocation, start, len, lock: RwLock::new(()) }))
+        Some(Arc::new(Self { _gap: CacheLineGap::default(), allocation, start, len, lock: RwLock::new(()) }))
     }
 
     /// The size of all the memories that the process has ever made.

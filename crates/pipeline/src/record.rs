@@ -53,6 +53,8 @@ pub mod made_up {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct RecordModes {
     pub flat_shade: bool,
+    /// Only what the pipeline makes up varies across a point.
+    pub only_points: bool,
     pub two_sided_color: bool,
     pub clip_planes: u8,
     pub coord_replace: u8,
@@ -193,6 +195,9 @@ fn kept_inputs(producer: &Interface, fragment: Option<&Interface>, modes: &Recor
     for mut input in wanted {
         if input.interpolation == Interpolation::ShadeModel {
             input.interpolation = if modes.flat_shade { Interpolation::Flat } else { Interpolation::Smooth };
+        }
+        if modes.only_points && sprite_component(input.varying, modes).is_none() {
+            input.interpolation = Interpolation::Flat;
         }
         let writes = |varying: &Varying| producer.outputs.contains(varying);
         let back = back_color(input.varying).filter(|_| modes.two_sided_color).filter(writes);

@@ -4,7 +4,6 @@ mod differential;
 mod generator;
 mod math;
 mod operations;
-mod twins;
 
 use vertigl_codegen::{Backend, Kernel, Scratch};
 use vertigl_ir::{Builder, Function, Int};

@@ -127,7 +127,7 @@ impl<'b> Lowering<'_, 'b> {
                     let lanes = block.element.eq(element as u32);
                     let Some(number) = number.filter(|_| lanes.constant() != Some(false)) else { continue };
                     for (word, &(offset, kind)) in words.iter_mut().zip(&bytes) {
-                        let stored = self.environment.block_word(number, start + offset as u32);
+                        let stored = self.environment.block_word(number, start, offset as u32);
                         *word = lanes.select(from_storage(stored, kind), *word);
                     }
                 }

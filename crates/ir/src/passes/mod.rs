@@ -3,7 +3,6 @@
 mod interleave;
 mod loops;
 mod schedule;
-mod twin;
 mod verify;
 
 pub use verify::verify;
@@ -11,7 +10,7 @@ pub use verify::verify;
 use crate::Function;
 
 pub(crate) fn optimize(function: Function) -> Function {
-    let function = interleave::interleave(twin::twin(schedule::schedule(loops::refine(function))));
+    let function = interleave::interleave(schedule::schedule(loops::refine(function)));
     if cfg!(debug_assertions)
         && let Err(fault) = verify(&function)
     {

@@ -76,10 +76,13 @@ impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
         follow(field!(self.bindings, Bindings, uniforms))
     }
 
-    fn block_word(&mut self, block: usize, offset: Int<'b>) -> Int<'b> {
+    fn block_word(&mut self, block: usize, start: Int<'b>, offset: u32) -> Int<'b> {
         let block = follow(field!(self.bindings, Bindings, blocks)) + block * size_of::<UniformBlock>();
-        let inside = offset.lt_unsigned(field!(block, UniformBlock, limit).broadcast(0)).bits();
-        follow(field!(block, UniformBlock, start)).gather(offset & inside) & inside
+        let inside = |at: Int<'b>| at.lt_unsigned(field!(block, UniformBlock, limit).broadcast(0)).bits();
+        // The words of a vector share their loads. What a row reads past the limit is padding.
+        let row = start + (offset & !15);
+        let words = follow(field!(block, UniformBlock, start)).gather4(row & inside(row));
+        words[offset as usize % 16 / 4] & inside(start + offset)
     }
 
     fn texture(&mut self, sampler: usize, op: TextureOp<'b>) -> [Int<'b>; 4] {

@@ -28,17 +28,18 @@ fn follow(address: Ptr) -> Ptr {
 }
 
 /// Runs `body` for `start`, `start + step` and so on below `end`, and at least once.
-fn count_up<'b>(
+fn count_up<'b, T>(
     b: &'b Builder,
     start: Scalar<'b>,
     end: Scalar<'b>,
     step: usize,
-    body: impl FnOnce(Scalar<'b>),
-) {
+    body: impl FnOnce(Scalar<'b>) -> T,
+) -> T {
     let counter = b.var(start);
     b.repeat(|| {
-        body(counter.get());
+        let built = body(counter.get());
         counter.set(counter.get() + step);
         b.break_if(counter.get().ge_unsigned(end));
-    });
+        built
+    })
 }

@@ -6,7 +6,7 @@ use vertigl_ir::shader::{Output, Shader, SystemValue, Varying, attribute};
 use vertigl_ir::{Builder, Float, Function, Int, Mask, Ptr, transpose4};
 
 use super::invocation::{Outputs, StageIo, invoke};
-use super::{Source, VertexWork, field, follow};
+use super::{Source, VertexWork, count_up, field, follow};
 use crate::convert::{fetch, sample};
 use crate::projection::{Projection, SAFE_W, SAFE_Z, plane};
 use crate::record::{Head, LANES, Records, Row, default_word};
@@ -35,7 +35,7 @@ impl VertexKey {
         let builder = Builder::named("vertex");
         let b = &builder;
         let work = b.parameter(1).constant();
-        b.repeat_in_pairs(field!(work, VertexWork, id_bytes).load_u32(0), LANES * 4, |id_offset| {
+        count_up(b, b.scalar(0), field!(work, VertexWork, id_bytes).load_u32(0), LANES * 4, |id_offset| {
             let ids = |list| (follow(list) + id_offset).load(0);
             let mut io = VertexIo {
                 b,

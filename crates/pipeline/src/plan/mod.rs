@@ -13,6 +13,7 @@ use vertigl_ir::shader::{GeometryInterface, Stage, Varying};
 use self::resources::Resources;
 use crate::geometry::{AssemblyOptions, Shape};
 use crate::kernel::{Bindings, KernelCache, LOOP_ALLOWANCE, LazyKernel, Linkage, StageKey, VertexKey};
+use crate::memory::CacheLineGap;
 use crate::projection::Projection;
 use crate::record::{PIXEL, RecordModes, Records};
 use crate::tile::{DepthFormat, Grid};
@@ -37,9 +38,9 @@ pub enum TrianglePath {
     General,
 }
 
-/// Aligned so that workers' reads never share a cache line with the reference count.
-#[repr(align(64))]
+#[repr(C)]
 pub struct Plan {
+    _gap: CacheLineGap,
     pub state: Arc<DrawState>,
     pub layout: Arc<VertexLayout>,
     pub purpose: Purpose,
@@ -95,6 +96,7 @@ impl Plan {
             has_points && modes.smooth_points && !modes.point_sprite || has_lines && modes.smooth_lines;
         let record_modes = RecordModes {
             flat_shade: modes.flat_shade,
+            only_points: shape == Shape::Point,
             two_sided_color: modes.two_sided_color && shape == Shape::Triangle,
             clip_planes: modes.clip_planes,
             coord_replace: if has_points && modes.point_sprite { modes.coord_replace } else { 0 },
@@ -144,6 +146,7 @@ impl Plan {
         });
         let spread = SAMPLE_POSITIONS.as_flattened().iter().map(|at| (at - PIXEL / 2).abs()).max();
         Self {
+            _gap: CacheLineGap::default(),
             state: state.clone(),
             layout: draw.layout.clone(),
             purpose,

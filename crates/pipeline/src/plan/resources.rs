@@ -18,7 +18,7 @@ pub struct Resources {
 
 impl Resources {
     pub fn new(stage: &StageState) -> Self {
-        static UNBOUND: [u32; 1] = [0];
+        static UNBOUND: [u32; 4] = [0; 4];
         let interface = stage.shader.interface();
         let texture = |index: usize| stage.textures.get(index).and_then(Option::as_deref);
         let block = |index: usize| match stage.blocks.get(index) {

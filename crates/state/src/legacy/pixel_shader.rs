@@ -158,7 +158,7 @@ impl<'b> Environment<'b> for Colored<'_, 'b> {
         attribute(slot: usize, word: usize, double: bool) -> Int<'b>;
         system_value(value: SystemValue) -> Int<'b>;
         uniforms() -> Ptr<'b>;
-        block_word(block: usize, offset: Int<'b>) -> Int<'b>;
+        block_word(block: usize, start: Int<'b>, offset: u32) -> Int<'b>;
         texture(sampler: usize, op: TextureOp<'b>) -> [Int<'b>; 4];
         output(output: Output, value: Int<'b>);
         discard(lanes: Mask<'b>);

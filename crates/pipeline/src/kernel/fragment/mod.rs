@@ -1,9 +1,8 @@
 //! The fragment kernel: everything that happens to a block of pixels once its coverage is known.
 //!
 //! As one loop, that would be a chain of dependent instructions too long for a CPU to overlap with
-//! the next block's. So a strip of blocks goes through three loops in turn. `prepare` and `write` are
-//! short, and touch the targets in drawing order. `shade` only maps inputs to outputs, so it can take
-//! two blocks at once, whatever faces they come from.
+//! the next block's. So a strip of blocks goes through three shorter loops in turn: `prepare`, `shade`
+//! and `write`. Blocks that fail the early tests leave the strip before they are shaded.
 
 mod depth_stencil;
 mod interpolate;
@@ -101,23 +100,24 @@ impl FragmentKey {
         let (run, next_block, samples_passed) = (b.var(runs), b.var(blocks.address()), b.var(b.scalar(0)));
         b.repeat(|| {
             let strip_end = (next_block.get() + STRIP_BLOCKS * size_of::<Block>()).min(blocks_end.address());
-            let (count, mut prepared) = (b.var(b.scalar(0)), None);
-            b.repeat(|| {
+            let count = b.var(b.scalar(0));
+            let prepared = b.repeat(|| {
                 let faces =
                     Faces::load(b, faces, run.get(), records, if self.first_vertex_provokes { 0 } else { 2 });
                 let run_end = blocks.address() + field!(run.get(), Run, blocks_end).load_u32(0);
                 let end = run_end.min(strip_end);
-                count_up(b, next_block.get(), end, size_of::<Block>(), |block| {
-                    prepared = Some(prepare::prepare(&recipe, &faces, block.as_ptr().constant(), &count));
+                let prepared = count_up(b, next_block.get(), end, size_of::<Block>(), |block| {
+                    prepare::prepare(&recipe, &faces, block.as_ptr().constant(), &count)
                 });
                 next_block.set(end);
                 run.set(run.get() + end.eq(run_end) * size_of::<Run>());
                 b.break_if(end.eq(strip_end));
+                prepared
             });
-            let prepared = prepared.expect("the loops' bodies have been built");
             b.when(count.get(), || {
-                let shaded =
-                    b.repeat_in_pairs(count.get(), 1, |block| shade::shade(b, &recipe, &prepared, block));
+                let shaded = count_up(b, b.scalar(0), count.get(), 1, |block| {
+                    shade::shade(b, &recipe, &prepared, block)
+                });
                 count_up(b, b.scalar(0), count.get(), 1, |block| {
                     samples_passed
                         .set(samples_passed.get() + write::write(b, self, &prepared, &shaded, block));

@@ -45,7 +45,7 @@ pub struct Relay<'b> {
 impl<'b> Relay<'b> {
     pub fn new(b: &'b Builder, block: Scalar<'b>, most_values: usize) -> Self {
         let record_bytes = most_values * VECTOR_BYTES;
-        Self { block, records: b.shared_stack(STRIP_BLOCKS * record_bytes), record_bytes, used: 0 }
+        Self { block, records: b.stack(STRIP_BLOCKS * record_bytes), record_bytes, used: 0 }
     }
 
     pub fn put(&mut self, value: Int<'b>) -> Relayed<'b> {
