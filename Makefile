@@ -72,6 +72,7 @@ bench: all
 	@tools/need $(BENCH_PACKAGES)
 	xvfb-run -a benches/compare $(LIBRARY)
 	xvfb-run -a benches/programs $(LIBRARY)
+	xvfb-run -a benches/scaling $(LIBRARY)
 
 conformance: all
 	@tools/need $(CONFORMANCE_PACKAGES)
