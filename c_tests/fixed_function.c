@@ -302,3 +302,14 @@ TEST(linear_fog_of_no_depth_is_a_wall) {
     CHECK_PIXEL(0, 0, 255, 255, 255, 255);
     CHECK_PIXEL(63, 0, 0, 0, 0, 255);
 }
+
+TEST(a_dot_product_in_alpha_takes_the_alpha_scale) {
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 1, 1, 0, GL_RGBA, GL_FLOAT, (float[]){1, 0, 0, 0});
+    glEnable(GL_TEXTURE_2D);
+    glTexEnvi(GL_TEXTURE_ENV, GL_TEXTURE_ENV_MODE, GL_COMBINE);
+    glTexEnvi(GL_TEXTURE_ENV, GL_COMBINE_RGB, GL_DOT3_RGBA);
+    glTexEnvi(GL_TEXTURE_ENV, GL_ALPHA_SCALE, 4);
+    glColor3f(0.6, 0.5, 0.5);
+    glRectf(-1, -1, 1, 1);
+    CHECK_PIXEL(0, 0, 51, 51, 51, 204);
+}

@@ -248,3 +248,30 @@ CORE_TEST(each_family_of_generic_values_converts_in_its_own_way) {
     glGetVertexAttribLdv(0, GL_CURRENT_VERTEX_ATTRIB, doubles);
     CHECK(doubles[0] == .1 && doubles[1] == 1e300);
 }
+
+TEST(integers_and_doubles_vary_between_the_vertices_of_a_primitive) {
+    const double positions[][4] = {{1, 0, 0, 2}, {3, 0, 0, 4}, {5, 0, 0, 6}};
+    const double tiny = 0x1p-40, others[][3] = {{0, 0, 1 + tiny}, {0, 0, 1 + tiny}, {0, 0, 1 + 2 * tiny}};
+    const GLint integers[] = {1, -2, 3};
+    use_shader("layout(location = 0) in dvec4 p; layout(location = 2) in dvec3 d; layout(location = 4) in int i;"
+               "out vec4 seen; void main() { seen = vec4(p.x, p.w, (d.z - 1.0lf) * exp2(40.0), i); }");
+    glVertexAttribLPointer(0, 4, GL_DOUBLE, 0, positions);
+    glVertexAttribLPointer(2, 3, GL_DOUBLE, 0, others);
+    glVertexAttribIPointer(4, 1, GL_INT, 0, integers);
+    for (int index = 0; index <= 4; index += 2) glEnableVertexAttribArray(index);
+    glNewList(1, GL_COMPILE);
+    glDrawArrays(GL_POINTS, 0, 3);
+    glEndList();
+    for (int listed = 0; listed < 2; listed++) {
+        begin_capture(GL_POINTS);
+        if (listed) {
+            glCallList(1);
+        } else {
+            glBegin(GL_POINTS);
+            for (int element = 0; element < 3; element++) glArrayElement(element);
+            glEnd();
+        }
+        CHECK_EQ(end_capture(), 3);
+        SAW(1, 2, 1, 1, 3, 4, 1, -2, 5, 6, 2, 3);
+    }
+}

@@ -41,6 +41,10 @@ pub enum Conversion {
 }
 
 impl VertexFormat {
+    /// Four doubles, read as doubles.
+    pub const DOUBLES: Self =
+        Self { component: ComponentType::F64, size: 4, bgra: false, conversion: Conversion::Double };
+
     /// `size` plain floats.
     pub const fn floats(size: u8) -> Self {
         Self { component: ComponentType::F32, size, bgra: false, conversion: Conversion::Float }

@@ -24,16 +24,41 @@ pub struct Primitive {
     pub count: u32,
 }
 
+/// Room for every slot, and for the second half of each generic attribute. A power of two.
+const MOST_ENTRIES: usize = 128;
+
+/// What a vertex holds: an entry of [`Words`] for each slot, and one more if the slot has doubles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Contents {
+    /// A bit for each slot.
+    pub slots: u64,
+    /// Those of `slots` that have doubles.
+    pub doubles: u64,
+}
+
+impl Contents {
+    const POSITION: Self = Self { slots: 1, doubles: 0 };
+
+    /// How many entries come before a slot's.
+    pub fn place(self, slot: usize) -> usize {
+        let below = (1 << slot) - 1;
+        ((self.slots & below).count_ones() + (self.doubles & below).count_ones()) as usize
+    }
+
+    pub fn bytes(self) -> usize {
+        self.place(SLOTS) * size_of::<Words>()
+    }
+}
+
 /// Vertices under construction. A vertex holds its position and then, in the order of their slots,
 /// just the attributes that have changed since the first vertex. The rest are current values.
 #[derive(Clone, Debug)]
 pub struct Batch {
-    /// A bit for each slot that a vertex holds.
-    slots: u64,
+    contents: Contents,
     /// Where each slot lies in a vertex; 0 if nowhere.
     places: [u8; 64],
     /// The next vertex, whose first `width` entries count.
-    template: [Words; 64],
+    template: [Words; MOST_ENTRIES],
     width: usize,
     vertices: Vec<Words>,
     primitives: Vec<Primitive>,
@@ -42,9 +67,9 @@ pub struct Batch {
 impl Default for Batch {
     fn default() -> Self {
         Self {
-            slots: 1,
+            contents: Contents::POSITION,
             places: [0; 64],
-            template: [[0; 4]; 64],
+            template: [[0; 4]; MOST_ENTRIES],
             width: 1,
             vertices: Vec::new(),
             primitives: Vec::new(),
@@ -56,7 +81,7 @@ impl Default for Batch {
 #[derive(Debug)]
 pub struct Geometry {
     pub range: MemoryRange,
-    pub slots: u64,
+    pub contents: Contents,
     /// As few draws as give the same pixels.
     pub merged: SmallVec<[(Topology, Vertices); 1]>,
     /// For shaders that number primitives or vertices.
@@ -100,15 +125,35 @@ impl Batch {
     pub fn change(&mut self, slot: usize, old: Words, new: Words) {
         match self.places[slot & 63] {
             0 if self.vertices.is_empty() || old == new => {}
-            0 => self.widen(slot, old, new),
-            place => self.template[usize::from(place) & 63] = new,
+            0 => {
+                self.contents.slots |= 1 << slot;
+                self.widen(self.contents.place(slot), old, new);
+            }
+            place => self.template[usize::from(place) % MOST_ENTRIES] = new,
         }
     }
 
-    /// Adds a slot to every vertex, with the value that they have had in common.
+    /// The same for doubles, in halves. A position is given here first, and then to [`Self::vertex`].
+    pub fn change_doubles(&mut self, slot: usize, old: [Words; 2], new: [Words; 2]) {
+        let place = self.contents.place(slot);
+        if self.contents.slots >> slot & 1 == 0 {
+            if self.vertices.is_empty() || old == new {
+                return;
+            }
+            self.contents.slots |= 1 << slot;
+            self.widen(place, old[0], new[0]);
+        }
+        if self.contents.doubles >> slot & 1 == 0 {
+            self.contents.doubles |= 1 << slot;
+            self.widen(place + 1, old[1], new[1]);
+        }
+        self.template[place..][..2].copy_from_slice(&new);
+    }
+
+    /// Gives every vertex the entry that `contents` has gained, with the value that they have had in common.
     #[cold]
-    fn widen(&mut self, slot: usize, old: Words, new: Words) {
-        let (place, width) = ((self.slots & ((1 << slot) - 1)).count_ones() as usize, self.width);
+    fn widen(&mut self, place: usize, old: Words, new: Words) {
+        let width = self.width;
         let count = self.vertices.len() / width;
         self.vertices.resize(count * (width + 1), old);
         for vertex in (0..count).rev() {
@@ -119,10 +164,9 @@ impl Batch {
         }
         self.template.copy_within(place..width, place + 1);
         self.template[place] = new;
-        self.slots |= 1 << slot;
         self.width += 1;
-        for (place, slot) in super::bits(self.slots).enumerate() {
-            self.places[slot] = place as u8;
+        for slot in super::bits(self.contents.slots) {
+            self.places[slot] = self.contents.place(slot) as u8;
         }
     }
 
@@ -160,10 +204,9 @@ impl Batch {
 
     /// Takes out the primitives, which must all be finished, and leaves the batch empty.
     pub fn take(&mut self) -> Finished {
-        let slots = self.slots;
-        (self.slots, self.places, self.width) = (1, [0; 64], 1);
+        (self.places, self.width) = ([0; 64], 1);
         Finished {
-            slots,
+            contents: std::mem::replace(&mut self.contents, Contents::POSITION),
             vertices: std::mem::take(&mut self.vertices),
             primitives: std::mem::take(&mut self.primitives),
         }
@@ -178,7 +221,7 @@ impl Batch {
 }
 
 pub struct Finished {
-    slots: u64,
+    contents: Contents,
     vertices: Vec<Words>,
     primitives: Vec<Primitive>,
 }
@@ -189,7 +232,7 @@ impl Finished {
         let range = store(bytemuck::cast_slice(&self.vertices))?;
         let runs = self.primitives.chunk_by(|a, b| a.topology == b.topology);
         let merged = runs.map(|run| Ok((run[0].topology, merge(run, store)?))).collect::<Result<_>>()?;
-        Ok(Geometry { range, slots: self.slots, merged, primitives: self.primitives[..].into() })
+        Ok(Geometry { range, contents: self.contents, merged, primitives: self.primitives[..].into() })
     }
 }
 

@@ -9,7 +9,7 @@ use vertigl_ir::shader::{SystemValue, attribute as slots};
 use vertigl_pipeline::{AttributeSource, Rate, Topology, VertexBuffer, VertexLayout, Vertices};
 
 use super::bake::Call;
-use super::batch::{Batch, Geometry, MATERIAL_SLOT, Primitive, Words};
+use super::batch::{Batch, Contents, Geometry, MATERIAL_SLOT, Primitive, Words};
 use super::lighting::checked_material;
 use super::shader::MATERIAL_LOCATION;
 use super::{Parameter, bits};
@@ -25,8 +25,8 @@ pub struct Assembly {
     batch: Batch,
     /// `Some` between `glBegin` and `glEnd`.
     topology: Option<Topology>,
-    /// By the slots in a vertex.
-    layouts: FxHashMap<u64, Arc<VertexLayout>>,
+
+    layouts: FxHashMap<Contents, Arc<VertexLayout>>,
     /// A program reads the material as uniforms, so changes within a primitive wait for its end.
     deferred_material: Vec<(usize, Words)>,
 }
@@ -61,24 +61,20 @@ pub fn attribute(context: &mut Context, slot: usize, value: AttributeValue) {
     }
 }
 
-fn layout(slots: u64) -> VertexLayout {
-    let materials = slots >> MATERIAL_SLOT != 0;
-    let source = |(place, slot): (usize, usize)| {
+fn layout(contents: Contents) -> VertexLayout {
+    let materials = contents.slots >> MATERIAL_SLOT != 0;
+    let source = |slot: usize| {
+        let offset = (contents.place(slot) * size_of::<Words>()) as u32;
+        let format =
+            if contents.doubles >> slot & 1 != 0 { VertexFormat::DOUBLES } else { VertexFormat::floats(4) };
         let slot = match slot {
             MATERIAL_SLOT.. => slot - MATERIAL_SLOT + MATERIAL_LOCATION,
             MATERIAL_LOCATION..slots::GENERIC_COUNT if materials => return None,
             _ => slot,
         };
-        let offset = (place * size_of::<Words>()) as u32;
-        Some(AttributeSource {
-            slot: slot as u8,
-            buffer: 0,
-            format: VertexFormat::floats(4),
-            offset,
-            rate: Rate::Vertex,
-        })
+        Some(AttributeSource { slot: slot as u8, buffer: 0, format, offset, rate: Rate::Vertex })
     };
-    VertexLayout { attributes: bits(slots).enumerate().filter_map(source).collect() }
+    VertexLayout { attributes: bits(contents.slots).filter_map(source).collect() }
 }
 
 /// Whether a value makes a texture coordinate projective.
@@ -212,14 +208,16 @@ impl Context {
         self.vertex.current.set(slot, AttributeValue::from_words(ValueKind::Float, value));
     }
 
-    /// An integer or double value. A batch has no room for doubles, so those cannot vary within a primitive.
+    /// An integer or double value.
     fn apply_value(&mut self, slot: usize, value: AttributeValue) {
-        if value.kind != ValueKind::Double || slot == 0 {
-            self.apply_attribute(slot, value.as_floats().map(f32::to_bits));
-        } else if self.immediate == Immediate::Pending {
-            flush_vertices(self);
+        let is_vertex = slot == 0 && self.immediate == Immediate::Open;
+        let [old, new] =
+            [self.vertex.current.get(slot), &value].map(|value| bytemuck::cast::<_, [Words; 2]>(value.words));
+        if value.kind == ValueKind::Double && (slot != 0 || is_vertex) {
+            self.legacy.assembly.batch.change_doubles(slot, old, new);
         }
-        if slot != 0 || self.immediate != Immediate::Open {
+        self.apply_attribute(slot, new[0]);
+        if !is_vertex {
             self.vertex.current.set(slot, value);
         }
     }
@@ -262,15 +260,15 @@ impl Context {
             layouts.clear();
         }
         let layout =
-            layouts.entry(geometry.slots).or_insert_with(|| Arc::new(layout(geometry.slots))).clone();
-        let stride = geometry.slots.count_ones() * size_of::<Words>() as u32;
+            layouts.entry(geometry.contents).or_insert_with(|| Arc::new(layout(geometry.contents))).clone();
+        let stride = geometry.contents.bytes() as u32;
         let draw = |context: &mut Self, topology, vertices| {
             let buffer = VertexBuffer { range: Some(geometry.range.clone()), stride, first_element: 0 };
             let draw = context.make_draw(&layout, buffer, topology, vertices)?;
             context.submit(draw);
             Ok(())
         };
-        self.set_per_vertex_material((geometry.slots >> MATERIAL_SLOT) as u16);
+        self.set_per_vertex_material((geometry.contents.slots >> MATERIAL_SLOT) as u16);
         let result = if self.has_program() && self.numbers_primitives() {
             let mut primitives = geometry.primitives.iter();
             primitives.try_for_each(|&Primitive { topology, first, count }| {

@@ -142,7 +142,7 @@ fn combiners(unit: &Unit, index: u8, format: GLenum, enabled: &[bool; TEXTURE_UN
     }
     let alpha = usize::from(unit.combine[0].function != gl::DOT3_RGBA);
     match [0, alpha].map(|half| combiner(&unit.combine[half], index, enabled)) {
-        [Some(color), Some(alpha)] => [color, alpha],
+        [Some(color), Some(alpha)] => [color, Combiner { scale: unit.combine[1].scale, ..alpha }],
         _ => [unscaled(UNCHANGED); 2],
     }
 }
