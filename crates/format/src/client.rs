@@ -307,7 +307,7 @@ mod tests {
     fn bad_pairs_are_told_apart() {
         let error = |format, data_type| ClientFormat::new(format, data_type).unwrap_err();
         assert_eq!(error(gl::RGBA, gl::UNSIGNED_SHORT_5_6_5), ClientError::Mismatch);
-        assert_eq!(error(gl::RGBA_INTEGER, gl::FLOAT), ClientError::Mismatch);
+        assert_eq!(error(gl::RGBA_INTEGER, gl::FLOAT), ClientError::ExcludedType);
         assert_eq!(error(gl::RGBA, gl::BITMAP), ClientError::UnknownType);
         assert_eq!(error(gl::RGBA8, gl::FLOAT), ClientError::UnknownFormat);
     }

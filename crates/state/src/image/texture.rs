@@ -72,6 +72,7 @@ impl TextureParameters {
             (sampler.min_filter, sampler.wrap) = (gl::LINEAR, [gl::CLAMP_TO_EDGE; 3]);
         } else if target.is_multisample() {
             (sampler.min_filter, sampler.mag_filter) = (gl::NEAREST, gl::NEAREST);
+            sampler.wrap = [gl::CLAMP_TO_EDGE; 3];
         }
         Self {
             sampler,
