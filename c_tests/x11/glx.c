@@ -149,6 +149,18 @@ TEST(each_profile_can_be_asked_for) {
     CHECK(strstr((const char *)glGetString(GL_VERSION), "OpenGL ES 3.0"));
 }
 
+TEST(any_window_encodes_srgb_when_desktop_gl_asks_and_never_unasked) {
+    Window window = current_window(display, True, 0);
+    glEnable(GL_FRAMEBUFFER_SRGB);
+    clear_to(0x333333);
+    glXSwapBuffers(display, window);
+    CHECK_SHOWN(window, 0, 0, 0x7c7c7c);
+    glXMakeCurrent(display, window, create_version(2, 0, GLX_CONTEXT_ES_PROFILE_BIT_EXT));
+    clear_to(0x333333);
+    glXSwapBuffers(display, window);
+    CHECK_SHOWN(window, 0, 0, 0x333333);
+}
+
 static void *make_current_elsewhere(void *context) {
     glXMakeCurrent(display, None, context);
     return NULL;

@@ -10,7 +10,7 @@ use vertigl_options::{FPS, SAVE_EVERY, SAVE_FRAMES};
 use vertigl_pipeline::Image;
 use vertigl_state::checking;
 
-use super::{option, pixels, warn};
+use super::{pixels, warn};
 
 struct Observer {
     /// When the current period began, and the frames since.
@@ -22,9 +22,9 @@ struct Observer {
 }
 
 static OBSERVER: Lazy<Observer> = Lazy::new(|| Observer {
-    rate: option(&FPS).filter(|value| value == "1").map(|_| Mutex::new((Instant::now(), 0))),
-    folder: option(&SAVE_FRAMES).map(PathBuf::from),
-    save_every: option(&SAVE_EVERY).and_then(|value| value.to_str()?.parse().ok()).unwrap_or(1),
+    rate: FPS.value().filter(|value| value == "1").map(|_| Mutex::new((Instant::now(), 0))),
+    folder: SAVE_FRAMES.value().map(PathBuf::from),
+    save_every: SAVE_EVERY.parsed().unwrap_or(1),
     frames: AtomicU64::new(0),
     saving_failed: AtomicBool::new(false),
 });

@@ -84,6 +84,7 @@ pub extern "C" fn vertiglCreateContext(
             alpha: true,
             double_buffered: true,
             srgb: flags & VERTIGL_SRGB != 0,
+            srgb_on_desktop: false,
             depth_bits: 24,
             stencil_bits: 8,
             accum_bits: if settings.api == Api::Compat { 16 } else { 0 },

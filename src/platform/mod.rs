@@ -21,11 +21,9 @@ mod osmesa;
 mod pixels;
 mod request;
 
-use std::ffi::OsString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use vertigl_guest::{FloatMode, warn, warn_once};
-use vertigl_options::Setting;
 use vertigl_state::image::SurfaceConfig as Config;
 
 /// The depth and stencil sizes on offer, the most useful first.
@@ -38,11 +36,6 @@ fn guard<T>(failure: T, body: impl FnOnce() -> T) -> T {
     fork::watch_for_forks();
     let _mode = FloatMode::standard();
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(failure)
-}
-
-/// The value of an environment variable. A bad one is reported and ignored.
-fn option(setting: &Setting) -> Option<OsString> {
-    setting.read().map_err(|message| warn_once(format_args!("{message}"))).ok()?
 }
 
 /// Writes a result where the program asked for it, if it did.

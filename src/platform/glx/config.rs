@@ -37,6 +37,8 @@ fn combinations() -> Vec<Config> {
                         alpha,
                         double_buffered,
                         srgb,
+                        // Drivers do so, and programs enable GL_FRAMEBUFFER_SRGB without asking for it.
+                        srgb_on_desktop: true,
                         depth_bits,
                         stencil_bits,
                         accum_bits,

@@ -242,8 +242,11 @@ impl Context {
     /// The format of one of the default framebuffer's buffers, if it has that one.
     fn default_buffer_format(&self, which: Ref, buffer: GLenum) -> Result<Option<&'static Format>> {
         let surface = self.surface_of(which);
-        let color =
-            |exists: bool| surface.filter(|_| exists).map(|surface| surface.color(ColorBuffer::Front));
+        let color = |exists: bool| {
+            surface
+                .filter(|_| exists)
+                .map(|surface| surface.seen_by(self.api, surface.color(ColorBuffer::Front)))
+        };
         let plane = match buffer {
             gl::DEPTH => surface.and_then(|surface| surface.depth()),
             gl::STENCIL => surface.and_then(|surface| surface.stencil()),

@@ -10,12 +10,15 @@ use vertigl_pipeline::{Extent, Image, MAX_IMAGE_SIZE};
 
 use super::picture::{Plane, copy_common};
 use super::resample::Stretch;
+use crate::Api;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct SurfaceConfig {
     pub alpha: bool,
     pub double_buffered: bool,
     pub srgb: bool,
+    /// Desktop OpenGL sees sRGB buffers even without `srgb`. Unlike ES, it encodes only when told to.
+    pub srgb_on_desktop: bool,
     /// 0, 16 or 24.
     pub depth_bits: u32,
     /// 0 or 8.
@@ -194,6 +197,15 @@ impl Surface {
     pub(super) fn color_to_read(&self, buffer: ColorBuffer) -> Plane {
         let buffers = self.buffers.lock();
         buffers.color(if buffers.is_fresh_from_swap { ColorBuffer::Front } else { buffer }).clone()
+    }
+
+    /// One of this surface's colour buffers, in the format that it has for an API.
+    pub(super) fn seen_by(&self, api: Api, color: Plane) -> Plane {
+        let name = SurfaceConfig { srgb: true, ..self.config }.color_format();
+        match Format::find(name).filter(|_| self.config.srgb_on_desktop && api != Api::Es) {
+            Some(format) => Plane { format, ..color }.with_srgb(true),
+            None => color,
+        }
     }
 
     pub(super) fn depth(&self) -> Option<Plane> {

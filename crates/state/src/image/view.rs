@@ -37,10 +37,11 @@ impl Planes {
     fn of_surface(surface: Option<&Arc<Surface>>, to_read: bool, api: Api) -> Result<Self, Incomplete> {
         let surface = surface.ok_or(Incomplete(gl::FRAMEBUFFER_UNDEFINED, "the context has no surface"))?;
         let color = if to_read { Surface::color_to_read } else { Surface::color };
+        let color = |buffer| surface.seen_by(api, color(surface, buffer));
         let mut planes = Self::default();
-        planes.0[FRONT] = Some(color(surface, ColorBuffer::Front));
+        planes.0[FRONT] = Some(color(ColorBuffer::Front));
         planes.0[BACK] =
-            (surface.config().double_buffered || api == Api::Es).then(|| color(surface, ColorBuffer::Back));
+            (surface.config().double_buffered || api == Api::Es).then(|| color(ColorBuffer::Back));
         (planes.0[DEPTH], planes.0[STENCIL]) = (surface.depth(), surface.stencil());
         Ok(planes)
     }
