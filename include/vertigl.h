@@ -4370,22 +4370,22 @@ void glEdgeFlagPointer(GLsizei stride, const GLvoid *pointer);
 // Says where the coordinates of the client's active texture unit are.
 void glTexCoordPointer(GLint size, GLenum kind, GLsizei stride, const GLvoid *pointer);
 
-// glVertexPointer, with a count that is ignored.
+// glVertexPointer, with a count that only queries read.
 void glVertexPointerEXT(GLint size, GLenum kind, GLsizei stride, GLsizei count, const GLvoid *pointer);
 
-// glNormalPointer, with a count that is ignored.
+// glNormalPointer, with a count that only queries read.
 void glNormalPointerEXT(GLenum kind, GLsizei stride, GLsizei count, const GLvoid *pointer);
 
-// glColorPointer, with a count that is ignored.
+// glColorPointer, with a count that only queries read.
 void glColorPointerEXT(GLint size, GLenum kind, GLsizei stride, GLsizei count, const GLvoid *pointer);
 
-// glIndexPointer, with a count that is ignored.
+// glIndexPointer, with a count that only queries read.
 void glIndexPointerEXT(GLenum kind, GLsizei stride, GLsizei count, const GLvoid *pointer);
 
-// glEdgeFlagPointer, with a count that is ignored.
+// glEdgeFlagPointer, with a count that only queries read.
 void glEdgeFlagPointerEXT(GLsizei stride, GLsizei count, const GLboolean *pointer);
 
-// glTexCoordPointer, with a count that is ignored.
+// glTexCoordPointer, with a count that only queries read.
 void glTexCoordPointerEXT(GLint size, GLenum kind, GLsizei stride, GLsizei count, const GLvoid *pointer);
 
 // Sets up and enables several arrays that share one block of memory.

@@ -21,7 +21,9 @@ def test_it_links_only_the_c_runtime():
     assert {"libc"} <= needed <= {"libc", "libm", "libgcc_s", "ld"}
 
 
-@pytest.mark.parametrize("name", ["libGL.so.1", "libGLX.so.0", "libOpenGL.so.0", "libEGL.so.1", "libGLESv1_CM.so.1", "libGLESv2.so.2"])
+@pytest.mark.parametrize(
+    "name", ["libGL.so.1", "libGLX.so.0", "libOpenGL.so.0", "libEGL.so.1", "libGLESv1_CM.so.1", "libGLESv2.so.2"]
+)
 def test_it_exports_what_the_system_library_does(name):
     system = run("cc", f"-print-file-name={name}").stdout.strip()
     public = {symbol for symbol in exports(system) if not symbol.startswith("_")}
