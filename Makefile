@@ -5,6 +5,7 @@
 # make bench        speed beside llvmpipe
 # make conformance  piglit (2 GB to install); SETS="vertex gl33" chooses among conformance/sets,
 #                   and SAMPLE=100 runs that many tests of each
+# make fuzz         the GLSL front end under cargo-fuzz, for FUZZ_SECONDS
 # make install      under PREFIX (and DESTDIR); `make uninstall` takes it away
 # make dist         a tarball and a .deb in target/dist
 # make header       include/vertigl.h, after a change to an entry point
@@ -15,6 +16,7 @@ PROFILE = release
 PREFIX = /usr/local
 DIST = target/dist
 SETS = vertex gl33 glsl es winsys
+FUZZ_SECONDS = 3600
 
 BUILD_PACKAGES = rust gcc libc6-dev
 EXAMPLE_PACKAGES = libgl-dev libx11-dev libx11-xcb1
@@ -31,7 +33,7 @@ EXAMPLES = $(patsubst examples_c/%.c,target/examples/%,$(wildcard examples_c/*.c
 VENV = target/venv
 PYTHON_TOOLS = $(shell git grep -Il '^.!/usr/bin/env python3' -- ':!tests')
 
-.PHONY: all examples example-packages demo test lint bench conformance install uninstall dist header clean FORCE
+.PHONY: all examples example-packages demo test lint bench conformance fuzz install uninstall dist header clean FORCE
 
 all:
 	@tools/need $(BUILD_PACKAGES)
@@ -63,8 +65,11 @@ lint: $(VENV)/ready
 	@tools/need $(BUILD_PACKAGES)
 	cargo fmt --all --check
 	cargo fmt --check --manifest-path tools/header/Cargo.toml
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --manifest-path tools/header/Cargo.toml --target-dir target/header -- -D warnings
+	@# Linting links nothing, so libFuzzer need not be built.
+	CUSTOM_LIBFUZZER_PATH=target/unlinked.a cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
 	$(VENV)/bin/ruff check . $(PYTHON_TOOLS)
 	for tool in $(PYTHON_TOOLS); do $(VENV)/bin/mypy --strict $$tool || exit; done
 
@@ -80,6 +85,14 @@ conformance: all
 	    $(if $(SAMPLE),--sample $(SAMPLE)) $(SETS:%=conformance/sets/%.tsv)
 
 # Root may have no cargo, and should not own the build: `make && sudo make install` does not build again.
+# The front end has no unsafe code, so debug assertions do the work of a sanitizer.
+fuzz:
+	@tools/need $(BUILD_PACKAGES) g++
+	@test -x target/fuzz/bin/cargo-fuzz || cargo install --locked --root target/fuzz cargo-fuzz
+	@mkdir -p fuzz/corpus
+	target/fuzz/bin/cargo-fuzz run --sanitizer none --release --debug-assertions front_end fuzz/corpus fuzz/seeds -- \
+	    -dict=fuzz/glsl.dict -max_len=3000 -timeout=20 -max_total_time=$(FUZZ_SECONDS)
+
 install: $(if $(and $(SUDO_USER),$(wildcard $(LIBRARY))),,all)
 	packaging/install "$(DESTDIR)$(PREFIX)" $(VERSION)
 

@@ -2,7 +2,7 @@
 //!
 //!     cargo run --release -p vertigl-glsl --example compile_time
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use vertigl_codegen::Kernel;
 use vertigl_glsl::link::{Bindings, LinkOptions, link};
@@ -56,12 +56,19 @@ out vec4 color;
     )
 }
 
-/// The least of several runs, which is the one that nothing disturbed.
+fn cpu_time() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: it writes only `time`.
+    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+/// The least CPU time of several runs, which is that of the one least disturbed.
 fn timed<T>(runs: usize, work: impl Fn() -> T) -> (Duration, T) {
     let run = |_| {
-        let start = Instant::now();
+        let start = cpu_time();
         let result = work();
-        (start.elapsed(), result)
+        (cpu_time() - start, result)
     };
     (0..runs).map(run).min_by_key(|run| run.0).expect("there is a run")
 }
