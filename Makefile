@@ -21,7 +21,8 @@ FUZZ_SECONDS = 3600
 BUILD_PACKAGES = rust gcc libc6-dev
 EXAMPLE_PACKAGES = libgl-dev libx11-dev libx11-xcb1
 MESA_PACKAGES = $(EXAMPLE_PACKAGES) libgl1-mesa-dri xvfb xauth mesa-utils python3
-TEST_PACKAGES = $(MESA_PACKAGES) chromium g++ git cmake pkgconf libegl-dev libgles-dev libopengl0 locales weston
+TEST_PACKAGES = $(MESA_PACKAGES) chromium g++ git cmake pkgconf libegl-dev libgles-dev libopengl0 locales weston \
+    libglfw3-dev libsdl2-dev freeglut3-dev libglu1-mesa-dev libepoxy-dev
 BENCH_PACKAGES = $(MESA_PACKAGES) glmark2-x11 time
 CONFORMANCE_PACKAGES = $(MESA_PACKAGES) piglit libegl-mesa0
 
