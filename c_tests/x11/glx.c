@@ -52,6 +52,20 @@ TEST(a_frame_is_shown_upright_at_the_swap) {
     CHECK_SHOWN(window, 0, SIZE - 1, 0x2040ff);
 }
 
+TEST(a_frame_that_begins_by_blending_builds_on_the_last_one) {
+    Window window = current_window(display, True, 0);
+    clear_to(0x000040);
+    glXSwapBuffers(display, window);
+    glEnable(GL_BLEND);
+    glBlendFunc(GL_ONE, GL_ONE);
+    glColor3ub(0x10, 0, 0);
+    for (int frame = 1; frame <= 3; frame++) {
+        glRectf(-1, -1, 1, 1);
+        glXSwapBuffers(display, window);
+        CHECK_SHOWN(window, 9, 9, 0x100000 * frame + 0x40);
+    }
+}
+
 TEST(a_single_buffer_is_shown_at_a_flush) {
     Window window = current_window(display, False, 0);
     clear_to(0x123456);

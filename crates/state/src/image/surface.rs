@@ -152,6 +152,14 @@ impl Surface {
         }
     }
 
+    /// Gives the back buffer the last frame again, unless it has been touched since the swap. Its contents
+    /// are undefined then, but a program that begins a frame by blending is leaving trails on the last one.
+    pub(super) fn restore_back(&self) {
+        if let Buffers { front, back: Some(back), is_fresh_from_swap: true, .. } = &*self.buffers.lock() {
+            copy_common(&front.image, &back.image);
+        }
+    }
+
     /// A colour buffer as `Storage::RGBA8`. It is the buffer itself unless that is multisampled.
     pub fn resolved(&self, buffer: ColorBuffer) -> Option<Image> {
         let color = self.color_to_read(buffer).with_srgb(false);
