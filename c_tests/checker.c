@@ -171,6 +171,22 @@ TEST_IN(a_popped_array_is_off_on_purpose, COMPATIBILITY) {
     CHECK_QUIET();
 }
 
+TEST_IN(one_set_of_texture_coordinates_may_be_off_while_another_is_on, COMPATIBILITY) {
+    static const float data[12];
+    use_program("void main() { gl_Position = gl_Vertex + gl_MultiTexCoord0 + gl_MultiTexCoord1; }", NULL);
+    glVertexPointer(2, GL_FLOAT, 0, data);
+    glEnableClientState(GL_VERTEX_ARRAY);
+    glTexCoordPointer(2, GL_FLOAT, 0, data);
+    glClientActiveTexture(GL_TEXTURE1);
+    glTexCoordPointer(2, GL_FLOAT, 0, data);
+    glEnableClientState(GL_TEXTURE_COORD_ARRAY);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+    CHECK_QUIET();
+    glDisableClientState(GL_TEXTURE_COORD_ARRAY);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+    CHECK_FOUND("`gl_MultiTexCoord0` has an array that is not enabled");
+}
+
 TEST_IN(a_shader_may_make_its_own_vertices, CORE) {
     set_up("in vec3 offset;", "vec4(offset + gl_VertexID, 1)", 0);
     glDrawArrays(GL_TRIANGLES, 0, 3);

@@ -40,6 +40,13 @@ impl Subject<'_> {
         if history.described.is_none() || !is_position && (input.was_enabled || value.is_set) {
             return None;
         }
+        // Multitexturing code often describes every set of coordinates, and enables those that it wants.
+        let is_coordinates = |input: &Input| input.name.starts_with("gl_MultiTexCoord");
+        if is_coordinates(input)
+            && self.draw.inputs.iter().any(|other| other.is_enabled && is_coordinates(other))
+        {
+            return None;
+        }
         let shown = value.components.map(|component| component.to_string());
         let effect = match is_position {
             true => "nothing is drawn".into(),
