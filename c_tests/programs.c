@@ -105,7 +105,7 @@ TEST_IN(attributes_are_located_and_listed, VERTIGL_CORE) {
     GLint size;
     GLenum type;
     glGetActiveAttrib(program, 0, sizeof name, NULL, &size, &type, name);
-    CHECK(!strcmp(name, "m[0]") && size == 2 && type == GL_FLOAT_MAT2);
+    CHECK(!strcmp(name, "m") && size == 2 && type == GL_FLOAT_MAT2);
     CHECK_ERROR(glGetActiveAttrib(program, 3, sizeof name, NULL, &size, &type, name), GL_INVALID_VALUE);
 }
 

@@ -36,7 +36,7 @@ const FLOATS: &[&str] = &[
     "(X + X * X)",
     "(X * X - X)",
     "(X / X)",
-    "-X.yzwx",
+    "(-X.yzwx)",
     "sin(X)",
     "cos(X)",
     "tan(X)",
