@@ -199,11 +199,6 @@ impl Format {
         self.is(table::ES_RENDERS)
     }
 
-    pub fn is_filterable_in_es(&self) -> bool {
-        let is_single_float = self.storage.encoding == Encoding::Float && self.storage.bits[0] == 32;
-        self.base.is_color() && !self.is_integer() && !is_single_float
-    }
-
     /// Whether `glTexBuffer` takes it. Its [`Self::storage`] is then the buffer's layout.
     pub fn suits_buffers(&self) -> bool {
         self.is(table::BUFFER)

@@ -99,10 +99,6 @@ impl<T> Names<T> {
         self.dense.iter().chain(self.sparse.values()).filter_map(Slot::object)
     }
 
-    pub fn objects_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.dense.iter_mut().chain(self.sparse.values_mut()).filter_map(Slot::object_mut)
-    }
-
     /// What `glObjectLabel` called the object.
     pub fn label(&self, name: GLuint) -> Option<&str> {
         self.labels.get(&name).map(String::as_str).filter(|label| !label.is_empty())

@@ -9,6 +9,7 @@ use vertigl_pipeline::{
     AttributeSource, Draw, MemoryRange, Rate, Topology, VertexBuffer, VertexLayout, Vertices,
 };
 
+use crate::legacy::bits;
 use crate::vertex::{ValueKind, VertexArray, slot};
 use crate::{Context, Result, program};
 
@@ -54,14 +55,6 @@ pub(super) struct Cache {
     values: Option<(SmallVec<[u32; 16]>, MemoryRange)>,
 }
 
-fn slots(mut mask: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let slot = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
-        mask &= mask - 1;
-        Some(slot)
-    })
-}
-
 impl Cache {
     /// Completes a layout with the current values, packed in the order of their slots.
     fn layout(
@@ -71,7 +64,7 @@ impl Cache {
         buffer: usize,
     ) -> Arc<VertexLayout> {
         let mut offset = 0;
-        for slot in slots(inputs.values) {
+        for slot in bits(inputs.values) {
             // Values are already converted, so they are fetched as plain words.
             let (component, conversion) = match inputs.doubles >> slot & 1 {
                 0 => (ComponentType::U32, Conversion::Integer),
@@ -103,7 +96,7 @@ impl Cache {
         let mut bindings = SmallVec::<[PlannedBinding; 4]>::new();
         let mut attributes = Vec::new();
         let mut unread = array.enabled();
-        for (input, source) in slots(inputs.arrays).filter_map(|input| Some((input, array.source_of(input)?)))
+        for (input, source) in bits(inputs.arrays).filter_map(|input| Some((input, array.source_of(input)?)))
         {
             unread &= !(1 << source);
             let attribute = array.attribute(source);
@@ -126,7 +119,7 @@ impl Cache {
                 rate,
             });
         }
-        let unread = slots(unread).map(|slot| array.attribute(slot).binding).collect();
+        let unread = bits(unread).map(|slot| array.attribute(slot).binding).collect();
         FetchPlan { inputs, layout: self.layout(attributes, inputs, bindings.len()), bindings, unread }
     }
 }
@@ -135,7 +128,7 @@ impl Context {
     #[inline]
     fn inputs(&self, wanted: u64, supplied: u64) -> Inputs {
         let values = wanted & !supplied;
-        let doubles = slots(values).filter(|&slot| self.vertex.current.get(slot).kind == ValueKind::Double);
+        let doubles = bits(values).filter(|&slot| self.vertex.current.get(slot).kind == ValueKind::Double);
         Inputs { arrays: wanted & supplied, values, doubles: doubles.fold(0, |mask, slot| mask | 1 << slot) }
     }
 
@@ -176,7 +169,7 @@ impl Context {
 
     fn current_values(&mut self, inputs: Inputs) -> Result<VertexBuffer> {
         let mut words = SmallVec::<[u32; 16]>::new();
-        for slot in slots(inputs.values) {
+        for slot in bits(inputs.values) {
             words
                 .extend_from_slice(&self.vertex.current.get(slot).words[..4 << (inputs.doubles >> slot & 1)]);
         }

@@ -75,15 +75,14 @@ impl Context {
     }
 
     fn stage_state(&mut self, stage: &LinkedStage) -> StageState {
-        let samplers =
-            program::sampler_units(self, stage).into_iter().zip(&stage.shader.interface().samplers);
+        let samplers = stage.sampler_units().zip(&stage.shader.interface().samplers);
         let block = |binding: usize| {
             let range = self.buffers.uniform_blocks.get(binding)?;
             range.buffer.as_ref()?.range_for_draw_state(range.offset, range.available())
         };
         StageState {
             shader: stage.shader.clone(),
-            blocks: program::block_bindings(self, stage).into_iter().map(block).collect(),
+            blocks: stage.block_bindings().map(block).collect(),
             textures: samplers.map(|(unit, &sampler)| image::texture_for(self, unit, sampler)).collect(),
         }
     }

@@ -9,7 +9,7 @@ use vertigl_pipeline::{DrawState, Rect};
 
 use super::parameter::unknown;
 use super::pixel_shader::Role;
-use super::pixels::{Placement, image_of, texture_of};
+use super::rectangle::{Placement, image_of, texture_of};
 use crate::image::{self, Surface};
 use crate::{Context, Result, ensure, ensure_room, invalid_operation};
 

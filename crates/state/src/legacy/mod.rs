@@ -20,6 +20,7 @@ mod pixel_shader;
 mod pixels;
 mod query;
 mod raster_position;
+mod rectangle;
 mod settings;
 mod shader;
 mod texturing;
@@ -78,7 +79,7 @@ pub struct State {
     assembly: immediate::Assembly,
     lists: list::Lists,
     stacks: attribute_stack::Stacks,
-    pixel_shaders: pixels::Shaders,
+    pixel_shaders: rectangle::Shaders,
     /// A bit for each material property that the geometry being drawn has at each vertex.
     per_vertex_material: u16,
     clamps_fragments: bool,

@@ -51,16 +51,6 @@ pub fn uniforms(context: &Context) -> [Option<Arc<[u32]>>; 3] {
     context.programs.drawing.each_ref().map(|stage| stage.as_ref()?.uniforms(context))
 }
 
-/// The texture unit of each of a stage's samplers.
-pub fn sampler_units(_context: &Context, stage: &LinkedStage) -> Vec<usize> {
-    stage.sampler_units().collect()
-}
-
-/// The binding point of each of a stage's uniform blocks.
-pub fn block_bindings(_context: &Context, stage: &LinkedStage) -> Vec<usize> {
-    stage.block_bindings().collect()
-}
-
 /// What the current program records in transform feedback, if anything.
 pub fn feedback(context: &Context) -> Option<Arc<Feedback>> {
     context.programs.current()?.feedback.clone()

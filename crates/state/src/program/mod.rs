@@ -16,7 +16,7 @@ mod uniform;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use draw::{Stages, block_bindings, feedback, sampler_units, stages, uniforms};
+pub use draw::{Stages, feedback, stages, uniforms};
 pub use executable::{Executable, Feedback, LinkedStage};
 pub use limits::query;
 pub use objects::{ObjectKind, Shared};
