@@ -56,7 +56,12 @@ fn swizzle(from: &[u32], to: &mut [u32]) {
 /// Saves the picture that a window would show, which has no alpha.
 pub fn save_png(image: &Image, path: &Path) -> Result<(), png::EncodingError> {
     let extent = image.extent();
-    let mut rgb = Vec::with_capacity(extent.width as usize * extent.height as usize * 3);
+    let bytes = extent.width as usize * extent.height as usize * 3;
+    // The encoder holds a compressed copy.
+    if !vertigl_guest::may_allocate(2 * bytes) {
+        return Err(std::io::Error::from(std::io::ErrorKind::OutOfMemory).into());
+    }
+    let mut rgb = Vec::with_capacity(bytes);
     read_rows(image, |_, row| row.iter().for_each(|pixel| rgb.extend_from_slice(&pixel.to_le_bytes()[..3])));
 
     let mut encoder = png::Encoder::new(BufWriter::new(File::create(path)?), extent.width, extent.height);

@@ -260,6 +260,7 @@ pub unsafe extern "C" fn OSMesaGetDepthBuffer(
         let (size, y_up) = (found.drawable.size(), found.canvas.lock().y_up);
         let mut copy = found.depth.lock();
         let stride = size.width as usize * bytes;
+        vertigl_state::ensure_room(stride * size.height as usize).ok()?;
         copy.resize(stride * size.height as usize, 0);
         pixels::read_rows(&image, |from_top, row| {
             let y = if y_up { size.height as usize - 1 - from_top } else { from_top };
