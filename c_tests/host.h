@@ -8,6 +8,7 @@
 #include <signal.h>
 #include <stdint.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -73,6 +74,12 @@ static inline long process_status(const char *key) {
         if (!strncmp(line, key, strlen(key)) && line[strlen(key)] == ':') value = atol(line + strlen(key) + 1);
     fclose(file);
     return value;
+}
+
+// As `ulimit -v` does.
+static inline void limit_memory(long more_mib) {
+    rlim_t bytes = process_status("VmSize") * 1024 + (more_mib << 20);
+    CHECK_EQ(setrlimit(RLIMIT_AS, &(struct rlimit){bytes, bytes}), 0);
 }
 
 // Sends stderr to a file in memory, until `stop_listening` returns what was written.

@@ -4,7 +4,6 @@
 
 #define _GNU_SOURCE
 #include <malloc.h>
-#include <sys/resource.h>
 
 #include "check.h"
 #include "host.h"
@@ -20,11 +19,6 @@ static const char *const SPECKS =
     "void main() { gl_Position = vec4((vec2(gl_VertexID % 3 & 1, gl_VertexID % 3 >> 1) - 0.25) * size, 0, 1); }";
 
 static int scaled(int usual, int full) { return getenv("FULL_SIZE") ? full : usual; }
-
-static void limit_memory(long more_mib) {
-    rlim_t bytes = process_status("VmSize") * 1024 + more_mib * MIB;
-    CHECK_EQ(setrlimit(RLIMIT_AS, &(struct rlimit){bytes, bytes}), 0);
-}
 
 static GLuint use_specks(void) {
     GLuint program = use_program(SPECKS, COLORED);

@@ -216,6 +216,8 @@ TEST(a_list_that_calls_itself_twice_ends) {
 TEST(counts_that_would_fill_the_memory_are_refused) {
     IN_CHILD {
         alarm(60);
+        // A failure here should not take the machine with it.
+        limit_memory(4000);
         CHECK_ERROR(glGenLists(INT_MAX), GL_OUT_OF_MEMORY);
         CHECK_ERROR(glEvalMesh1(GL_LINE, INT_MIN, INT_MAX), GL_OUT_OF_MEMORY);
         CHECK_ERROR(glEvalMesh2(GL_FILL, 0, 100000, 0, 100000), GL_OUT_OF_MEMORY);
