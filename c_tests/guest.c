@@ -191,20 +191,21 @@ TEST(workers_do_not_keep_alive_a_process_whose_threads_have_ended) {
 }
 
 // A second copy of the library, which nothing else keeps loaded.
-static void *open_copy(void) {
+static const char *copy_library(void) {
     Dl_info library;
     dladdr(vertiglGetProcAddress("glClear"), &library);
     int original = open(library.dli_fname, O_RDONLY), copy = memfd_create("libGL", 0);
     while (sendfile(copy, original, NULL, 1 << 30) > 0) continue;
-    char path[40];
+    static char path[40];
     snprintf(path, sizeof path, "/proc/self/fd/%d", copy);
-    return dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    return path;
 }
 
 TEST(dlclose_with_work_in_flight_is_clean) {
     IN_CHILD {
         setenv("VERTIGL_THREADS", "3", true);
-        void *copy = open_copy();
+        const char *path = copy_library();
+        void *copy = dlopen(path, RTLD_NOW | RTLD_LOCAL);
         if (!CHECK(copy)) continue;
 #define COPIED(function) ((__typeof__(function) *)dlsym(copy, #function))
         COPIED(vertiglMakeCurrent)(COPIED(vertiglCreateContext)(SIZE, SIZE, VERTIGL_COMPATIBILITY, NULL));
@@ -216,6 +217,9 @@ TEST(dlclose_with_work_in_flight_is_clean) {
         CHECK_EQ(dlclose(copy), 0);
         // Workers run the library's code until they end.
         while (process_status("Threads") > 1) usleep(50000);
+        // This thread's end will run it too, to release the context.
+        CHECK_EQ(dlclose(dlopen(path, RTLD_NOW)), 0);
+        CHECK(dlopen(path, RTLD_NOW | RTLD_NOLOAD));
     }
 }
 

@@ -27,7 +27,8 @@ families! {
 }
 
 /// Completes a vector from (0, 0, 0, 1).
-fn filled<T: Copy + From<u8>, const N: usize>(values: [T; N]) -> [T; 4] {
+#[inline]
+pub(super) fn filled<T: Copy + From<u8>, const N: usize>(values: [T; N]) -> [T; 4] {
     std::array::from_fn(|index| values.get(index).copied().unwrap_or(u8::from(index == 3).into()))
 }
 

@@ -13,13 +13,8 @@ mod stacks;
 
 use vertigl_state::{Component, Context, Result, ensure};
 
+use super::vertex_values::filled;
 use super::{Effect, call_or, record_as};
-
-/// Completes a vector from (0, 0, 0, 1).
-#[inline]
-fn filled<const N: usize>(values: [f32; N]) -> [f32; 4] {
-    std::array::from_fn(|index| values.get(index).copied().unwrap_or(f32::from(index == 3)))
-}
 
 #[inline]
 fn floats<T: Component, const N: usize>(values: [T; N]) -> [f32; N] {

@@ -35,7 +35,6 @@ impl Context {
         raster::query_indexed(&self.raster, pname, index)
             .or_else(|| buffer::query_indexed(self, pname, index))
             .or_else(|| vertex::query_indexed(self, pname, index))
-            .or_else(|| program::query_indexed(self, pname, index))
             .or_else(|| image::query_indexed(self, pname, index))
             .unwrap_or_else(|| Err(GlError::bad_enum("indexed state to query", pname)))
     }
@@ -81,7 +80,6 @@ impl Context {
         }
         (raster::capability(&mut self.raster, self.api, cap).map(visit))
             .or_else(|| image::capability(self, cap).map(visit))
-            .or_else(|| program::capability(self, cap).map(visit))
             .or_else(|| compat.then(|| legacy::capability(self, cap).map(visit))?)
             .or_else(|| {
                 // Old programs pass arrays to `glEnable`, and other implementations let them.

@@ -43,7 +43,7 @@ pub use settings::{amend, capability};
 pub use shader::{FragmentKey, VertexKey, fragment_key, fragment_source, vertex_key, vertex_source};
 pub use uniform::StateUniform;
 
-use crate::{Context, ContextSettings};
+use crate::Context;
 
 /// The units that have coordinates, a matrix and an environment.
 pub const TEXTURE_UNITS: usize = crate::limits::MAX_TEXTURE_COORDS;
@@ -90,10 +90,6 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(_settings: &ContextSettings) -> Self {
-        Self::default()
-    }
-
     /// Notes that a built-in uniform may change.
     fn changed(&mut self) -> &mut Self {
         self.serials[OTHER_GROUP] += 1;

@@ -24,7 +24,7 @@ pub use reflect::ActiveVariable;
 pub use uniform::{Component, UniformCall};
 use vertigl_gl::{self as gl, GLenum, GLuint};
 
-use crate::{Context, ContextSettings, Result, Value};
+use crate::Context;
 
 /// What each context has of its own.
 pub struct State {
@@ -42,13 +42,15 @@ struct Current {
     executable: Arc<Executable>,
 }
 
-impl State {
-    pub fn new(_settings: &ContextSettings) -> Self {
+impl Default for State {
+    fn default() -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
         Self { current: None, drawing: Stages::default(), generated: generated::Cache::default(), id }
     }
+}
 
+impl State {
     #[inline]
     pub fn current(&self) -> Option<&Arc<Executable>> {
         self.current.as_ref().map(|current| &current.executable)
@@ -58,16 +60,6 @@ impl State {
     pub fn current_name(&self) -> GLuint {
         self.current.as_ref().map_or(0, |current| current.object.name)
     }
-}
-
-/// No indexed state of `glGet*i_v` is this module's.
-pub fn query_indexed(_context: &Context, _pname: GLenum, _index: GLuint) -> Option<Result<Value>> {
-    None
-}
-
-/// No flag of `glEnable` is this module's.
-pub fn capability(_context: &mut Context, _cap: GLenum) -> Option<&mut bool> {
-    None
 }
 
 /// Shows `visit` the label of an object (`GL_SHADER`, `GL_PROGRAM`), and says whether it exists.
