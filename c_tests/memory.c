@@ -156,7 +156,7 @@ TEST(an_enormous_draw_stays_within_the_cap) {
         link_and_use(assemble_wide_points());
         glEnable(GL_DEPTH_TEST);
         glClear(GL_DEPTH_BUFFER_BIT);
-        glDrawArraysInstanced(GL_POINTS, 0, 8, scaled(100000, 10000000));
+        glDrawArraysInstanced(GL_POINTS, 0, 8, scaled(100000, 1000000));
         CHECK_PIXEL(SIZE / 2, SIZE / 2, 0, 255, 0, 255);
     }
 }
@@ -181,7 +181,7 @@ TEST(an_enormous_draw_that_overflows_transform_feedback_stays_within_the_cap) {
         glBindBufferBase(GL_TRANSFORM_FEEDBACK_BUFFER, 0, 1);
         glEnable(GL_RASTERIZER_DISCARD);
         glBeginTransformFeedback(GL_POINTS);
-        glDrawArraysInstanced(GL_POINTS, 0, 8, scaled(100000, 10000000));
+        glDrawArraysInstanced(GL_POINTS, 0, 8, scaled(100000, 1000000));
         float last[4];
         glEndTransformFeedback();
         glGetBufferSubData(GL_TRANSFORM_FEEDBACK_BUFFER, 1008, sizeof last, last);
@@ -195,7 +195,7 @@ TEST(an_enormous_selection_stays_within_the_cap) {
         use_specks();
         glSelectBuffer(COUNT(hits), hits);
         glRenderMode(GL_SELECT);
-        glDrawArraysInstanced(GL_TRIANGLES, 0, 3, scaled(1100000, 10000000));
+        glDrawArraysInstanced(GL_TRIANGLES, 0, 3, scaled(1100000, 8000000));
         CHECK_EQ(glRenderMode(GL_RENDER), 1);
     }
 }

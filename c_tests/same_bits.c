@@ -1,5 +1,5 @@
 // The same calls give the same bits: on any back end, CPU and number of threads, in any floating-point
-// mode and locale.
+// mode and locale. After a deliberate change to what is drawn, run c_tests/renew-hashes.
 
 #define _GNU_SOURCE
 #include <locale.h>
@@ -89,3 +89,17 @@ static void set_turkish(int variant) {
 }
 
 TEST(in_any_locale) { check_same(set_turkish, 0); }
+
+TEST(as_committed) {
+    char path[4096], wanted[1000] = "", found[1000] = "";
+    snprintf(path, sizeof path, "%.*s/image_hashes.txt", (int)strlen(__FILE__) - 2, __FILE__);
+    for (int i = 0; i < COUNT(SCENES); i++)
+        sprintf(found + strlen(found), "%016llx %s\n", (unsigned long long)usual_hashes()[i], SCENES[i].name);
+    bool renews = getenv("RENEW_HASHES") && !harness.failed_checks;
+    FILE *file = fopen(path, renews ? "w" : "r");
+    if (!CHECK_MESSAGE(file, "cannot open %s", path)) return;
+    if (renews) fputs(found, file);
+    else CHECK_MESSAGE(fread(wanted, 1, sizeof wanted - 1, file) && !strcmp(found, wanted),
+                       "if this change of pictures is meant, run c_tests/renew-hashes. They were\n%sand are\n%s", wanted, found);
+    fclose(file);
+}
