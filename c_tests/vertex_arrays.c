@@ -36,7 +36,7 @@ CORE_TEST(a_new_array_has_the_default_state) {
 CORE_TEST(the_core_profile_has_no_array_zero) {
     show_one("float");
     CHECK_ERROR(glEnableVertexAttribArray(0), GL_INVALID_OPERATION);
-    CHECK_ERROR(glDisableVertexAttribArray(0), GL_NO_ERROR);
+    CHECK_ERROR(glDisableVertexAttribArray(0), GL_INVALID_OPERATION);
     CHECK_ERROR(glVertexAttribPointer(0, 4, GL_FLOAT, GL_FALSE, 0, NULL), GL_INVALID_OPERATION);
     CHECK_ERROR(glVertexAttribFormat(0, 4, GL_FLOAT, GL_FALSE, 0), GL_INVALID_OPERATION);
     CHECK_ERROR(glVertexAttribBinding(0, 0), GL_INVALID_OPERATION);

@@ -25,10 +25,6 @@ pub(super) fn binding_index(index: GLuint) -> Result<usize> {
 impl Context {
     pub fn enable_vertex_attrib(&mut self, array: Option<GLuint>, index: GLuint, enabled: bool) -> Result {
         self.vertex.observer.set(array, index, if enabled { Change::Enable } else { Change::Disable });
-        // Programs tidy up after unbinding their VAO, where there is nothing left to disable.
-        if !enabled && array.is_none() && self.vertex.array.name == 0 && self.is_core() {
-            return generic_slot(index).map(drop);
-        }
         self.vertex_array(array)?.set_enabled(generic_slot(index)?, enabled);
         Ok(())
     }
