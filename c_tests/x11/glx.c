@@ -52,7 +52,7 @@ TEST(a_frame_is_shown_upright_at_the_swap) {
     CHECK_SHOWN(window, 0, SIZE - 1, 0x2040ff);
 }
 
-TEST(a_frame_that_begins_by_blending_builds_on_the_last_one) {
+TEST(a_frame_that_begins_without_a_clear_builds_on_the_last_one) {
     Window window = current_window(display, True, 0);
     clear_to(0x000040);
     glXSwapBuffers(display, window);
@@ -64,6 +64,10 @@ TEST(a_frame_that_begins_by_blending_builds_on_the_last_one) {
         glXSwapBuffers(display, window);
         CHECK_SHOWN(window, 9, 9, 0x100000 * frame + 0x40);
     }
+    glDisable(GL_BLEND);
+    glRectf(0.9f, 0.9f, 1, 1);
+    glXSwapBuffers(display, window);
+    CHECK_SHOWN(window, 9, 9, 0x300040);
 }
 
 TEST(a_single_buffer_is_shown_at_a_flush) {

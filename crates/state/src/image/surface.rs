@@ -153,7 +153,7 @@ impl Surface {
     }
 
     /// Gives the back buffer the last frame again, unless it has been touched since the swap. Its contents
-    /// are undefined then, but a program that begins a frame by blending is leaving trails on the last one.
+    /// are undefined then, but a program that draws without clearing may be leaving trails on the last one.
     pub(super) fn restore_back(&self) {
         if let Buffers { front, back: Some(back), is_fresh_from_swap: true, .. } = &*self.buffers.lock() {
             copy_common(&front.image, &back.image);

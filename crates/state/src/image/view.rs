@@ -241,7 +241,7 @@ impl Context {
 /// The images that a draw writes, or why it cannot.
 pub fn draw_targets(context: &mut Context) -> Result<Arc<Targets>> {
     let view = context.draw_view(DRAW)?;
-    if let Some((surface, [_, true])) = view.surface.as_ref().filter(|_| context.raster.color.blend[0]) {
+    if let Some((surface, [_, true])) = &view.surface {
         surface.restore_back();
     }
     view.damage();
