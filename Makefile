@@ -85,7 +85,6 @@ conformance: all
 	conformance/run --lib $(LIBRARY) --expect conformance/expected-failures.tsv --timeout 120 \
 	    $(if $(SAMPLE),--sample $(SAMPLE)) $(SETS:%=conformance/sets/%.tsv)
 
-# Root may have no cargo, and should not own the build: `make && sudo make install` does not build again.
 # The front end has no unsafe code, so debug assertions do the work of a sanitizer.
 fuzz:
 	@tools/need $(BUILD_PACKAGES) g++
@@ -94,6 +93,7 @@ fuzz:
 	target/fuzz/bin/cargo-fuzz run --sanitizer none --release --debug-assertions front_end fuzz/corpus fuzz/seeds -- \
 	    -dict=fuzz/glsl.dict -max_len=3000 -timeout=20 -max_total_time=$(FUZZ_SECONDS)
 
+# Root may have no cargo, and should not own the build: `make && sudo make install` does not build again.
 install: $(if $(and $(SUDO_USER),$(wildcard $(LIBRARY))),,all)
 	packaging/install "$(DESTDIR)$(PREFIX)" $(VERSION)
 

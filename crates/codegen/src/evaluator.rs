@@ -33,21 +33,21 @@ struct Machine<'a> {
 /// Instantiates a handler for each operation, in rows of sixteen. In a function of its own each one
 /// compiles to a few vector instructions, which it does not as an arm of one large `match`.
 macro_rules! handlers {
-    ($handler:ident) => { handlers!($handler: 0 1 2 3 4 5 6 7 8) };
+    ($handler:ident) => { handlers!($handler: 0 1 2 3 4 5 6 7) };
     ($handler:ident: $($row:literal)*) => { [$(handlers!($handler, $row: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)),*] };
     ($handler:ident, $row:literal: $($column:literal)*) => { [$($handler::<$row, $column> as Handler),*] };
 }
 
-const _: () = assert!(Op::ALL.len() <= 9 * 16);
+const _: () = assert!(Op::ALL.len() <= 8 * 16);
 
 fn handler(op: Op) -> Handler {
     let (row, column) = (op as usize / 16, op as usize % 16);
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
-        static WITH_AVX2: [[Handler; 16]; 9] = handlers!(perform_with_avx2);
+        static WITH_AVX2: [[Handler; 16]; 8] = handlers!(perform_with_avx2);
         return WITH_AVX2[row][column];
     }
-    static PLAIN: [[Handler; 16]; 9] = handlers!(perform);
+    static PLAIN: [[Handler; 16]; 8] = handlers!(perform);
     PLAIN[row][column]
 }
 

@@ -138,10 +138,6 @@ impl ComponentType {
         (Self::F10_11_11, gl::UNSIGNED_INT_10F_11F_11F_REV),
     ];
 
-    pub fn from_gl(name: GLenum) -> Option<Self> {
-        Self::ALL.iter().find(|entry| entry.1 == name).map(|entry| entry.0)
-    }
-
     pub const fn to_gl(self) -> GLenum {
         Self::ALL[self as usize].1
     }
@@ -176,9 +172,9 @@ mod tests {
     }
 
     #[test]
-    fn enumerants_convert_both_ways() {
+    fn the_table_is_in_the_order_of_the_types() {
         for (component, name) in ComponentType::ALL {
-            assert_eq!((component.to_gl(), ComponentType::from_gl(name)), (name, Some(component)));
+            assert_eq!(component.to_gl(), name);
         }
     }
 }

@@ -66,8 +66,8 @@ operations! {
     }
     Lanewise [Vector] -> Vector {
         FSqrt, FRound, FloatToInt, RoundToInt, IntToFloat, Abs,
-        /// By `mode` bits, as are the five that follow.
-        Shl, Shr, Sar, Shl16, Shr16, Sar16,
+        /// By `mode` bits, as are the four that follow.
+        Shl, Shr, Sar, Shl16, Shr16,
     }
     Lanewise [Vector, Vector] -> Vector {
         FAdd, FSub, FMul, FDiv, FMin, FMax, FCompare,
@@ -75,9 +75,7 @@ operations! {
         /// `!a & b`.
         AndNot,
         Min, Max, MinU, MaxU, Eq, Gt, ShlBy, ShrBy, SarBy,
-        Add16, Sub16, Mul16, MulHigh16, MulHighU16, MulRound16, AddSat16, SubSat16, AddSatU16, SubSatU16,
-        Min16, Max16, MinU16, MaxU16, AverageU16, Eq16, Gt16, MulAddPairs16,
-        Add8, Sub8, AddSatU8, SubSatU8, MinU8, MaxU8, AverageU8, Eq8, MulAddPairs8,
+        Add16, Max16, MulHighU16, MulRound16, MulAddPairs16, MulAddPairs8,
     }
     Lanewise [Vector, Vector, Vector] -> Vector {
         Fma,
@@ -98,8 +96,8 @@ operations! {
         DAdd, DSub, DMul, DDiv, DMin, DMax, DCompare,
         /// The 64-bit products of the even lanes, unsigned.
         MulEven,
-        Pack32, PackU32, Pack16, PackU16, ShuffleBytes,
-        Low8, High8, Low16, High16, Low32, High32, Low64, High64,
+        Pack32, PackU16, ShuffleBytes,
+        Low16, High16, Low32, High32, Low64, High64,
         /// In each half, two lanes of `a` and then two of `b`, each chosen by two bits of `mode`.
         Shuffle,
         /// `b` in the lanes whose bit is set in `mode`, and `a` elsewhere.
@@ -175,9 +173,7 @@ impl Op {
     pub fn commutes(self) -> bool {
         use Op::*;
         matches!(self, Add | Mul | And | Or | Xor | Min | Max | MinU | MaxU | Eq | MulEven)
-            || matches!(self, Add16 | Mul16 | MulHigh16 | MulHighU16 | MulRound16 | MulAddPairs16)
-            || matches!(self, AddSat16 | AddSatU16 | Min16 | Max16 | MinU16 | MaxU16 | AverageU16 | Eq16)
-            || matches!(self, Add8 | AddSatU8 | MinU8 | MaxU8 | AverageU8 | Eq8)
+            || matches!(self, Add16 | Max16 | MulHighU16 | MulRound16 | MulAddPairs16)
             || matches!(self, SAdd | SMul | SAnd | SOr | SXor)
     }
 }

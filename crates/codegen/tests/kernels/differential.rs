@@ -57,7 +57,7 @@ fn modes(op: Op) -> Vec<u8> {
             .flat_map(|&p| [p, p ^ float::NOT])
             .collect(),
         Fma | DFma => vec![0, 2, 4, 6],
-        Shl | Shr | Sar | Shl16 | Shr16 | Sar16 => vec![0, 1, 15, 16, 31, 32],
+        Shl | Shr | Sar | Shl16 | Shr16 => vec![0, 1, 15, 16, 31, 32],
         Shuffle | Blend | Permute64 => vec![0x1b, 0x8d, 0xe1],
         Halves => vec![0x20, 0x31, 0x03],
         _ => vec![0],

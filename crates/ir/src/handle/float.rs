@@ -62,10 +62,6 @@ impl<'b> Float<'b> {
         (self.bits() & i32::MAX).as_float()
     }
 
-    pub fn copy_sign(self, sign: Self) -> Self {
-        (self.abs().bits() | sign.bits() & i32::MIN).as_float()
-    }
-
     /// `self * factor + addend`, rounded once. Nothing else is ever fused.
     pub fn mul_add(self, factor: impl Operand<'b, Self>, addend: impl Operand<'b, Self>) -> Self {
         let b = self.builder;

@@ -90,10 +90,6 @@ impl<'b> Ptr<'b> {
         self.load_scalar(4, offset)
     }
 
-    pub fn load_i32(self, offset: usize) -> Scalar<'b> {
-        self.load_u32(offset).sign_extend()
-    }
-
     pub fn load_u16(self, offset: usize) -> Scalar<'b> {
         self.load_scalar(2, offset)
     }

@@ -1,4 +1,4 @@
-use super::{Int, Mask, Operand, Scalar};
+use super::{Int, Operand, Scalar};
 use crate::Op;
 use crate::mode::scalar::{BELOW, BELOW_OR_EQ, EQ, LE, LT, NE, NOT};
 
@@ -68,11 +68,6 @@ impl<'b> Scalar<'b> {
         self.gt(other).select(self, other)
     }
 
-    /// Reads the low 32 bits as a signed number.
-    pub fn sign_extend(self) -> Self {
-        self << 32 >> 32
-    }
-
     pub fn count_ones(self) -> Self {
         Self::new(self.builder, self.builder.emit(Op::CountOnes, 0, &[self.value]))
     }
@@ -85,11 +80,5 @@ impl<'b> Scalar<'b> {
     /// The low 32 bits, in every lane.
     pub fn splat(self) -> Int<'b> {
         Int::new(self.builder, self.builder.emit(Op::Splat, 0, &[self.value]))
-    }
-
-    /// The inverse of [`Mask::to_bits`].
-    pub fn to_mask(self) -> Mask<'b> {
-        let bits = self.builder.lanes([1, 2, 4, 8, 16, 32, 64, 128]);
-        (self.splat() & bits).eq(bits)
     }
 }

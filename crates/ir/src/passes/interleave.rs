@@ -26,8 +26,7 @@ fn latency(op: Op) -> i32 {
         Load | LoadRows | Broadcast | Lane | Splat | Permute => 8,
         Fma | DFma | Mul | LoadScalar | SignBits => 4,
         FAdd | FSub | FMul | DAdd | DSub | DMul | FRound | FloatToInt | RoundToInt | IntToFloat => 3,
-        Mul16 | MulHigh16 | MulHighU16 | MulRound16 | MulAddPairs16 | MulAddPairs8 | Halves | Permute64
-        | SMul => 3,
+        MulHighU16 | MulRound16 | MulAddPairs16 | MulAddPairs8 | Halves | Permute64 | SMul => 3,
         _ => 1,
     }
 }

@@ -154,46 +154,20 @@ pub fn apply(op: Op, mode: u8, a: &Bits, b: &Bits, c: &Bits) -> Bits {
         Op::Select => from_fn(|i| if (a[i] as i32) < 0 { b[i] } else { c[i] }),
 
         Op::Add16 => each!(u16, u16::wrapping_add),
-        Op::Sub16 => each!(u16, u16::wrapping_sub),
-        Op::Mul16 => each!(u16, u16::wrapping_mul),
-        Op::MulHigh16 => each!(i16, |x, y| ((i32::from(x) * i32::from(y)) >> 16) as i16),
         Op::MulHighU16 => each!(u16, |x, y| ((u32::from(x) * u32::from(y)) >> 16) as u16),
         Op::MulRound16 => each!(i16, |x, y| ((i32::from(x) * i32::from(y) + 0x4000) >> 15) as i16),
-        Op::AddSat16 => each!(i16, i16::saturating_add),
-        Op::SubSat16 => each!(i16, i16::saturating_sub),
-        Op::AddSatU16 => each!(u16, u16::saturating_add),
-        Op::SubSatU16 => each!(u16, u16::saturating_sub),
-        Op::Min16 => each!(i16, Ord::min),
         Op::Max16 => each!(i16, Ord::max),
-        Op::MinU16 => each!(u16, Ord::min),
-        Op::MaxU16 => each!(u16, Ord::max),
-        Op::AverageU16 => each!(u16, |x, y| (x | y) - ((x ^ y) >> 1)),
-        Op::Eq16 => each!(i16, |x, y| -i16::from(x == y)),
-        Op::Gt16 => each!(i16, |x, y| -i16::from(x > y)),
         Op::Shl16 => each!(u16, |x, _| x.unbounded_shl(count)),
         Op::Shr16 => each!(u16, |x, _| x.unbounded_shr(count)),
-        Op::Sar16 => each!(i16, |x, _| x >> count.min(15)),
         Op::MulAddPairs16 => {
             each!(i32, |x, y| (i32::from(x as i16) * i32::from(y as i16)).wrapping_add((x >> 16) * (y >> 16)))
         }
-        Op::Add8 => each!(u8, u8::wrapping_add),
-        Op::Sub8 => each!(u8, u8::wrapping_sub),
-        Op::AddSatU8 => each!(u8, u8::saturating_add),
-        Op::SubSatU8 => each!(u8, u8::saturating_sub),
-        Op::MinU8 => each!(u8, Ord::min),
-        Op::MaxU8 => each!(u8, Ord::max),
-        Op::AverageU8 => each!(u8, |x, y| (x | y) - ((x ^ y) >> 1)),
-        Op::Eq8 => each!(i8, |x, y| -i8::from(x == y)),
         Op::MulAddPairs8 => {
             each!(i16, |x, y| ((x & 255) * i16::from(y as i8)).saturating_add((x >> 8 & 255) * (y >> 8)))
         }
 
         Op::Pack32 => pack::<i32, i16, 8>(a, b, |x| x.clamp(-32768, 32767) as i16),
-        Op::PackU32 => pack::<i32, u16, 8>(a, b, |x| x.clamp(0, 65535) as u16),
-        Op::Pack16 => pack::<i16, i8, 16>(a, b, |x| x.clamp(-128, 127) as i8),
         Op::PackU16 => pack::<i16, u8, 16>(a, b, |x| x.clamp(0, 255) as u8),
-        Op::Low8 => interleave::<u8, 32>(a, b, false),
-        Op::High8 => interleave::<u8, 32>(a, b, true),
         Op::Low16 => interleave::<u16, 16>(a, b, false),
         Op::High16 => interleave::<u16, 16>(a, b, true),
         Op::Low32 => interleave::<u32, 8>(a, b, false),

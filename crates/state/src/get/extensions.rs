@@ -84,9 +84,4 @@ impl Context {
     pub fn extensions(&self) -> impl Iterator<Item = &'static str> + Clone + use<> {
         of(self.settings)
     }
-
-    /// `name` starts with `GL_`.
-    pub fn has_extension(&self, name: &str) -> bool {
-        self.extensions().any(|own| own == name)
-    }
 }

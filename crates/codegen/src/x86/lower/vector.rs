@@ -17,7 +17,7 @@ impl Lowering<'_> {
                 let result = self.result();
                 self.emit_full(opcodes::vector(inst.op), result, clear, set, i32::from(mask.0) << 4);
             }
-            Op::Shl | Op::Shr | Op::Sar | Op::Shl16 | Op::Shr16 | Op::Sar16 => {
+            Op::Shl | Op::Shr | Op::Sar | Op::Shl16 | Op::Shr16 => {
                 let (opcode, field) = opcodes::vector_shift(inst.op);
                 let (source, result) = (self.in_register(a), self.result());
                 self.emit_full(opcode, Reg(field), result, source, mode);
