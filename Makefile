@@ -77,7 +77,7 @@ lint: $(VENV)/ready
 bench: all
 	@tools/need $(BENCH_PACKAGES)
 	xvfb-run -a benches/compare $(LIBRARY)
-	xvfb-run -a benches/programs $(LIBRARY)
+	xvfb-run -a -s "-noreset -screen 0 1280x1024x24" benches/programs $(LIBRARY)
 	xvfb-run -a benches/scaling $(LIBRARY)
 
 conformance: all

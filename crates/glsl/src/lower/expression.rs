@@ -16,6 +16,16 @@ struct Term<'b> {
     factors: Option<Box<[Words<'b>; 2]>>,
 }
 
+impl Term<'_> {
+    /// A product with a constant zero drops out of a sum, and so does the work for its other factor.
+    fn vanishes(&self, index: usize) -> bool {
+        self.factors
+            .iter()
+            .flat_map(|factors| &**factors)
+            .any(|factor| component(factor, index).constant() == Some(0.0))
+    }
+}
+
 /// A component of a value in which a scalar stands for all.
 fn component<'b>(words: &Words<'b>, index: usize) -> Float<'b> {
     words[if words.len() == 1 { 0 } else { index }].as_float()
@@ -28,20 +38,25 @@ fn combine<'b>(
     (right_type, right): (&Type, Term<'b>),
 ) -> Term<'b> {
     let count = left.words.len().max(right.words.len());
-    let fused = |[a, b]: &[Words<'b>; 2], addend: &Words<'b>, negates: [bool; 2]| {
+    let fused = |product: &Term<'b>, [a, b]: &[Words<'b>; 2], addend: &Term<'b>, negates: [bool; 2]| {
         let signed = |value: Float<'b>, negates| if negates { -value } else { value };
         let sum = |at| {
-            signed(component(a, at), negates[0])
-                .mul_add(component(b, at), signed(component(addend, at), negates[1]))
+            let word = component(&addend.words, at);
+            let addend =
+                signed(if addend.vanishes(at) { word.builder().float(0.0) } else { word }, negates[1]);
+            match product.vanishes(at) {
+                true => addend,
+                false => signed(component(a, at), negates[0]).mul_add(component(b, at), addend),
+            }
         };
         (0..count).map(|at| sum(at).bits()).collect()
     };
     let words = match (operator, &left.factors, &right.factors) {
-        (Operator::Add, _, Some(factors)) => fused(factors, &left.words, [false, false]),
-        (Operator::Add, Some(factors), None) => fused(factors, &right.words, [false, false]),
+        (Operator::Add, _, Some(factors)) => fused(&right, factors, &left, [false, false]),
+        (Operator::Add, Some(factors), None) => fused(&left, factors, &right, [false, false]),
         // A difference of two products is not fused, so that equal ones cancel exactly.
-        (Operator::Subtract, None, Some(factors)) => fused(factors, &left.words, [true, false]),
-        (Operator::Subtract, Some(factors), None) => fused(factors, &right.words, [false, true]),
+        (Operator::Subtract, None, Some(factors)) => fused(&right, factors, &left, [true, false]),
+        (Operator::Subtract, Some(factors), None) => fused(&left, factors, &right, [false, true]),
         (Operator::Comma, ..) => right.words.clone(),
         _ => operations::binary(operator, (left_type, &left.words), (right_type, &right.words)),
     };

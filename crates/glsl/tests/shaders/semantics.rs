@@ -36,6 +36,7 @@ fn operators_and_constructors() {
         "mat3(mat2(2 + zero))[2] == vec3(0, 0, 1) && ivec3(vec4(-1.9 + zero, 2.9, 3, 4)) == ivec3(-1, 2, 3)",
     );
     holds("vec4(1 + zero, 2, 3, 4).wzyx.yz[1] == 2 && int[](1, 2 + zero) != int[](1, 3)");
+    holds("exp(1000.0 + zero) * vec2(0, 1) + 3.0 == vec2(3, exp(1000.0 + zero))");
     holds("1.0lf + zero + 1e-12lf > 1.0lf && 1.0 + zero + 1e-12 == 1.0");
 }
 

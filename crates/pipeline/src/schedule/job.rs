@@ -59,34 +59,49 @@ impl Task for GeometryJob {
 /// A pass whose tiles are handed out one at a time. Each thread at work holds the lock for reading.
 struct TileJob {
     pass: RwLock<Pass>,
-    tiles: usize,
-    next_tile: AtomicUsize,
+    /// A thread starts on a band of its own, and then helps with the others. So tiles mostly stay in
+    /// one core's cache from frame to frame, and neighbours are not pulled between cores.
+    bands: Vec<Band>,
+    helpers: AtomicUsize,
     tiles_done: AtomicUsize,
+}
+
+#[repr(align(64))]
+struct Band {
+    next: AtomicUsize,
+    end: usize,
 }
 
 /// Renders every tile, with the workers' help if the pass is worth waking them for.
 pub fn render_tiles(pass: Pass, workspace: &mut Workspace) -> Pass {
-    let (tiles, helpers) = (pass.tile_count(), pass.useful_threads().saturating_sub(1));
-    let job = Arc::new(TileJob { pass: RwLock::new(pass), tiles, next_tile: 0.into(), tiles_done: 0.into() });
-    pool::offer(job.clone(), helpers);
-    job.run(workspace);
+    let (tiles, threads) = (pass.tile_count(), pass.useful_threads().clamp(1, pool::thread_count()));
+    let band = |i: usize| Band { next: (i * tiles / threads).into(), end: (i + 1) * tiles / threads };
+    let bands = (0..threads).map(band).collect();
+    let job = Arc::new(TileJob { pass: RwLock::new(pass), bands, helpers: 0.into(), tiles_done: 0.into() });
+    pool::offer(job.clone(), threads - 1);
+    job.render_from(0, workspace);
     pool::spin_until(|| job.tiles_done.load(Ordering::Relaxed) == tiles);
     std::mem::take(&mut job.pass.write().unwrap_or_else(PoisonError::into_inner))
 }
 
-impl Task for TileJob {
-    fn run(&self, workspace: &mut Workspace) {
+impl TileJob {
+    fn render_from(&self, first_band: usize, workspace: &mut Workspace) {
         let pass = self.pass.read().unwrap_or_else(PoisonError::into_inner);
         let mut done = 0;
-        loop {
-            let tile = self.next_tile.fetch_add(1, Ordering::Relaxed);
-            if tile >= self.tiles {
-                break;
+        for band in self.bands.iter().cycle().skip(first_band).take(self.bands.len()) {
+            let tiles = std::iter::repeat_with(|| band.next.fetch_add(1, Ordering::Relaxed));
+            for tile in tiles.take_while(|&tile| tile < band.end) {
+                pool::contain(workspace, |workspace| pass.render_tile(tile, &mut workspace.tile));
+                done += 1;
             }
-            pool::contain(workspace, |workspace| pass.render_tile(tile, &mut workspace.tile));
-            done += 1;
         }
         drop(pass);
         self.tiles_done.fetch_add(done, Ordering::Relaxed);
+    }
+}
+
+impl Task for TileJob {
+    fn run(&self, workspace: &mut Workspace) {
+        self.render_from(1 + self.helpers.fetch_add(1, Ordering::Relaxed), workspace);
     }
 }

@@ -76,8 +76,9 @@ impl<'b> Unit<'b> {
     /// One texel or the border, after any depth comparison.
     fn read(&self, point: &Point<'b>, level: &Level<'b>, indices: [Index<'b>; 3]) -> Channels<'b> {
         let (tap, storage) = (self.tap(level, indices), self.modes.storage);
-        let (stored, border) =
-            (texel::decode(storage, self.gather(tap.offset), Precision::Fast), self.fields.border());
+        let words =
+            if self.modes.is_nearest() { self.gather_block(tap.offset) } else { self.gather(tap.offset) };
+        let (stored, border) = (texel::decode(storage, words, Precision::Fast), self.fields.border());
         let mut channels: Channels =
             from_fn(|i| tap.is_border.select(border[i].as_float(), stored[i].as_float()));
         if let Some((test, reference)) = self.modes.compare.zip(point.reference) {

@@ -136,12 +136,33 @@ impl<'b> Unit<'b> {
         if is_multisample(self.target) {
             index[2] = index[2] * (fields.last_sample() + 1) + sample;
         }
-        let words = self.gather(self.offset(&level, index) & inside.bits());
+        let words = self.gather_block(self.offset(&level, index) & inside.bits());
         texel::decode(self.modes.storage, words.map(|word| word & inside.bits()), Precision::Fast)
     }
 
     fn gather(&self, offsets: Int<'b>) -> texel::Words<'b> {
         texel::gather(self.fields.texels(), offsets, self.modes.storage.bytes())
+    }
+
+    /// Like [`Self::gather`], but far quicker where each pixel takes the texel after its neighbour's, as
+    /// they do in post-processing.
+    fn gather_block(&self, offsets: Int<'b>) -> texel::Words<'b> {
+        let (b, bytes) = (self.b, self.modes.storage.bytes());
+        if !self.has_quads || !bytes.is_power_of_two() || offsets.is_uniform() {
+            return self.gather(offsets);
+        }
+        let in_rows = offsets.shuffle(offsets, [0; 4]) + b.lanes(from_fn(|lane| (lane % 4 * bytes) as i32));
+        let words = [(); 4].map(|()| b.var(b.int(0)));
+        let keep =
+            |loaded: texel::Words<'b>| words.iter().zip(loaded).for_each(|(word, loaded)| word.set(loaded));
+        let row = |lane| self.fields.texels() + offsets.lane(lane);
+        b.when_else(
+            offsets.eq(in_rows).all(),
+            || keep(texel::load_block(row(0), row(4), bytes)),
+            || keep(self.gather(offsets)),
+        );
+        let words = words.map(|word| word.get());
+        from_fn(|word| words[word % bytes.div_ceil(4)])
     }
 
     /// Blocks are shaded by rows, upwards. Going on as far as this block's upper row lies from its
