@@ -36,8 +36,14 @@ fn operators_and_constructors() {
         "mat3(mat2(2 + zero))[2] == vec3(0, 0, 1) && ivec3(vec4(-1.9 + zero, 2.9, 3, 4)) == ivec3(-1, 2, 3)",
     );
     holds("vec4(1 + zero, 2, 3, 4).wzyx.yz[1] == 2 && int[](1, 2 + zero) != int[](1, 3)");
-    holds("exp(1000.0 + zero) * vec2(0, 1) + 3.0 == vec2(3, exp(1000.0 + zero))");
+
     holds("1.0lf + zero + 1e-12lf > 1.0lf && 1.0 + zero + 1e-12 == 1.0");
+}
+
+#[test]
+fn a_product_with_a_constant_zero_drops_out_of_a_sum_unless_it_is_precise() {
+    assert_eq!(lanes("", "return exp(1000.0 + x) * 0.0 + 3.0;"), [3.0; 8]);
+    assert!(lanes("", "precise float sum = exp(1000.0 + x) * 0.0 + 3.0; return sum;")[0].is_nan());
 }
 
 #[test]
