@@ -54,18 +54,7 @@ impl Resampler {
     pub fn draw_of(&self, job: Resampling) -> Draw {
         let Resampling { source, swizzle, filter, target, area, origin, step } = job;
         let copy = self.copy[usize::from(source.extent().samples > 1)].clone();
-        let sampler = Sampler {
-            magnify: filter,
-            minify: filter,
-            mipmap: None,
-            wrap: [Wrap::ClampToEdge; 3],
-            compare: None,
-            seamless_cube: false,
-            lod_bias: 0.0,
-            lod_range: [0.0; 2],
-            max_anisotropy: 1.0,
-            border: [0; 4],
-        };
+        let sampler = Sampler::plain(filter);
         let texture = Texture { texels: Texels::Levels(vec![source]), swizzle, sampler };
         let state = DrawState {
             vertex: StageState::new(self.cover.clone()),

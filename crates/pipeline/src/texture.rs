@@ -45,6 +45,24 @@ pub struct Sampler {
     pub border: [u32; 4],
 }
 
+impl Sampler {
+    /// One level, clamped to its edges.
+    pub fn plain(filter: Filter) -> Self {
+        Self {
+            magnify: filter,
+            minify: filter,
+            mipmap: None,
+            wrap: [Wrap::ClampToEdge; 3],
+            compare: None,
+            seamless_cube: false,
+            lod_bias: 0.0,
+            lod_range: [0.0; 2],
+            max_anisotropy: 1.0,
+            border: [0; 4],
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Filter {
     Nearest,

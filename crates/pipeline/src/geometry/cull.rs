@@ -34,15 +34,15 @@ impl Binner<'_> {
         let mut last = [[0; 3]; LANES];
         last[..rest.len()].copy_from_slice(rest);
         with_simd!(simd => {
-                    for first in (0..triangles.len()).step_by(LANES) {
-                        let group = groups.get(first / LANES).unwrap_or(&last);
-                        let mut rows = *group;
-        rows.as_flattened_mut().iter_mut().for_each(|corner| *corner = self.row_of(*corner));
-        let verdicts = self.judge(simd, &rows);
-                        let present = (1 << LANES.min(triangles.len() - first)) - 1;
-                        self.bin_group(&verdicts, [group, &rows], present, details.get(first..).unwrap_or_default());
-                    }
-                });
+            for first in (0..triangles.len()).step_by(LANES) {
+                let group = groups.get(first / LANES).unwrap_or(&last);
+                let mut rows = *group;
+                rows.as_flattened_mut().iter_mut().for_each(|corner| *corner = self.row_of(*corner));
+                let verdicts = self.judge(simd, &rows);
+                let present = (1 << LANES.min(triangles.len() - first)) - 1;
+                self.bin_group(&verdicts, [group, &rows], present, details.get(first..).unwrap_or_default());
+            }
+        });
     }
 
     #[inline(always)]

@@ -86,18 +86,7 @@ impl Placement {
 }
 
 pub(super) fn texture_of(image: Image) -> Arc<Texture> {
-    let sampler = Sampler {
-        magnify: Filter::Nearest,
-        minify: Filter::Nearest,
-        mipmap: None,
-        wrap: [Wrap::ClampToEdge; 3],
-        compare: None,
-        seamless_cube: false,
-        lod_bias: 0.0,
-        lod_range: [0.0; 2],
-        max_anisotropy: 1.0,
-        border: [0; 4],
-    };
+    let sampler = Sampler::plain(Filter::Nearest);
     let channels = image.storage().channels();
     let swizzle =
         std::array::from_fn(|i| if i < channels { Swizzle::Channel(i as u8) } else { Swizzle::Zero });

@@ -54,7 +54,7 @@ impl Stretch {
         {
             renderer.settle(source.image.memory());
             renderer.settle(target.image.memory());
-            return self.apply(source, target);
+            return self.compute(source, target, [columns, rows]);
         }
         renderer.resample(Resampling {
             source: source.image.clone(),
@@ -85,7 +85,11 @@ impl Stretch {
     /// Works on the first layer of each plane. Samples are resolved or repeated as the destination
     /// needs. `None` if memory ran out.
     pub fn apply(&self, source: &Plane, target: &Plane) -> Option<()> {
-        let ([columns, rows], samples) = (self.axes(source, target), source.image.extent().samples);
+        self.compute(source, target, self.axes(source, target))
+    }
+
+    fn compute(&self, source: &Plane, target: &Plane, [columns, rows]: [Axis; 2]) -> Option<()> {
+        let samples = source.image.extent().samples;
         if columns.taps.is_empty() || rows.taps.is_empty() {
             return Some(());
         }
