@@ -201,25 +201,36 @@ static const char *copy_library(void) {
     return path;
 }
 
-TEST(dlclose_with_work_in_flight_is_clean) {
-    IN_CHILD {
-        setenv("VERTIGL_THREADS", "3", true);
-        const char *path = copy_library();
-        void *copy = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-        if (!CHECK(copy)) continue;
+static void *copy;
 #define COPIED(function) ((__typeof__(function) *)dlsym(copy, #function))
-        COPIED(vertiglMakeCurrent)(COPIED(vertiglCreateContext)(SIZE, SIZE, VERTIGL_COMPATIBILITY, NULL));
-        static const float vertices[2 * 30000];
-        COPIED(glVertexPointer)(2, GL_FLOAT, 0, vertices);
-        COPIED(glEnableClientState)(GL_VERTEX_ARRAY);
-        COPIED(glDrawArrays)(GL_POINTS, 0, 30000);
-        CHECK(process_status("Threads") > 1);
-        CHECK_EQ(dlclose(copy), 0);
-        // Workers run the library's code until they end.
-        while (process_status("Threads") > 1) usleep(50000);
-        // This thread's end will run it too, to release the context.
-        CHECK_EQ(dlclose(dlopen(path, RTLD_NOW)), 0);
-        CHECK(dlopen(path, RTLD_NOW | RTLD_NOLOAD));
+
+// glibc keeps a library loaded for the sake of a living thread's destructors, so this thread ends first.
+static void *draw_with_the_copy(void *unused) {
+    static const float vertices[2 * 30000];
+    COPIED(vertiglMakeCurrent)(COPIED(vertiglCreateContext)(SIZE, SIZE, VERTIGL_COMPATIBILITY, NULL));
+    COPIED(glVertexPointer)(2, GL_FLOAT, 0, vertices);
+    COPIED(glEnableClientState)(GL_VERTEX_ARRAY);
+    COPIED(glDrawArrays)(GL_POINTS, 0, 30000);
+    return unused;
+}
+
+TEST(dlclose_is_clean_with_work_in_flight_and_leaves_the_code_mapped) {
+    for (int is_in_flight = 0; is_in_flight < 2; is_in_flight++) {
+        IN_CHILD {
+            setenv("VERTIGL_THREADS", "3", true);
+            const char *path = copy_library();
+            if (!CHECK(copy = dlopen(path, RTLD_NOW | RTLD_LOCAL))) continue;
+            // Such pointers outlive a dlclose: in GL loaders, and in Xlib's hook for closing a display.
+            __typeof__(vertiglThreadCount) *kept = COPIED(vertiglThreadCount);
+            if (is_in_flight) draw_with_the_copy(NULL);
+            else run_on_a_small_stack(draw_with_the_copy, NULL);
+            CHECK(process_status("Threads") > 1);
+            CHECK_EQ(dlclose(copy), 0);
+            // Workers run the library's code until they end. The next dlclose would then unload it.
+            while (process_status("Threads") > 1) usleep(50000);
+            CHECK_EQ(dlclose(dlopen(path, RTLD_NOW)), 0);
+            CHECK_EQ(kept(), 3);
+        }
     }
 }
 
@@ -286,20 +297,35 @@ static void *draw_through_nested_lists(void *unused) {
 }
 
 TEST(a_thread_with_a_small_stack_can_render) {
-    IN_CHILD {
-        pthread_attr_t attributes;
-        pthread_t thread;
-        pthread_attr_init(&attributes);
-        pthread_attr_setstacksize(&attributes, 256 << 10);
-        CHECK_EQ(pthread_create(&thread, &attributes, draw_through_nested_lists, NULL), 0);
-        pthread_join(thread, NULL);
-    }
+    IN_CHILD run_on_a_small_stack(draw_through_nested_lists, NULL);
 }
+
+static void cause_a_warning(void) { CHECK(!vertiglCreateContext(-1, -1, 0, NULL)); }
 
 TEST(a_closed_stderr_is_survived) {
     IN_CHILD {
         close(STDERR_FILENO);
-        CHECK(!vertiglCreateContext(-1, -1, 0, NULL));
+        cause_a_warning();
         check_rendering();
+    }
+}
+
+TEST(a_stderr_with_no_reader_raises_no_signal_and_takes_none) {
+    IN_CHILD {
+        int ends[2];
+        CHECK_EQ(pipe(ends), 0);
+        dup2(ends[1], STDERR_FILENO);
+        close(ends[0]);
+        signal(SIGPIPE, SIG_DFL);
+        cause_a_warning();
+
+        sigset_t sigpipe, before;
+        sigemptyset(&sigpipe);
+        sigaddset(&sigpipe, SIGPIPE);
+        pthread_sigmask(SIG_BLOCK, &sigpipe, &before);
+        CHECK(!sigismember(&before, SIGPIPE));
+        raise(SIGPIPE);
+        cause_a_warning();
+        CHECK_EQ(sigtimedwait(&sigpipe, NULL, &(struct timespec){0}), SIGPIPE);
     }
 }

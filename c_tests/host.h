@@ -5,6 +5,7 @@
 #define HOST_H
 
 #include <dirent.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdint.h>
 #include <sys/mman.h>
@@ -63,6 +64,16 @@ static inline void await_child(const char *file, int line, pid_t child) {
     int status = -1;
     waitpid(child, &status, 0);
     check_that(file, line, !status, "the child %s", WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "failed");
+}
+
+// The least that docs/reliability.md asks of a calling thread. Returns when the thread has ended.
+static inline void run_on_a_small_stack(void *(*body)(void *), void *argument) {
+    pthread_attr_t attributes;
+    pthread_t thread;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, 256 << 10);
+    if (CHECK(!pthread_create(&thread, &attributes, body, argument))) pthread_join(thread, NULL);
+    pthread_attr_destroy(&attributes);
 }
 
 // A number from /proc/self/status, such as "Threads" or "VmHWM". Sizes are in KiB.

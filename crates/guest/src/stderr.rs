@@ -8,13 +8,14 @@ use std::mem::ManuallyDrop;
 use std::os::fd::FromRawFd;
 
 use crate::Global;
+use crate::signals::without_sigpipe;
 
-/// Writes a line in one piece. Unlike `eprintln!`, it survives a closed stderr, and takes no lock that
-/// `fork` could leave taken.
+/// Writes a line in one piece. Unlike `eprintln!`, it survives a stderr that is closed or has no reader,
+/// and takes no lock that `fork` could leave taken.
 pub fn warn(text: Arguments<'_>) {
     // SAFETY: the descriptor is only written to, and never closed.
     let mut stderr = ManuallyDrop::new(unsafe { File::from_raw_fd(libc::STDERR_FILENO) });
-    let _ = stderr.write_all(format!("vertigl: {text}\n").as_bytes());
+    let _ = without_sigpipe(|| stderr.write_all(format!("vertigl: {text}\n").as_bytes()));
 }
 
 /// For a message that a program may cause on every frame. There must be few different ones.

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
-use vertigl_guest::{FloatMode, warn_once};
+use vertigl_guest::{FloatMode, warn_once, without_signals};
 
 use super::Workspace;
 
@@ -152,24 +152,5 @@ impl Pool {
         self.idle.fetch_sub(1, Ordering::Relaxed);
         self.queued.store(queue.tasks.len(), Ordering::Relaxed);
         task
-    }
-}
-
-/// Threads started within inherit a full signal mask, so the program's signals never land on them.
-/// Faults are left out: blocking one kills the process without its crash or sandbox handler.
-fn without_signals<T>(start: impl FnOnce() -> T) -> T {
-    const FAULTS: [i32; 6] =
-        [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGTRAP, libc::SIGSYS];
-    // SAFETY: both sets are valid for the calls, and the caller's mask is put back.
-    unsafe {
-        let (mut blocked, mut previous) = std::mem::zeroed();
-        libc::sigfillset(&mut blocked);
-        for fault in FAULTS {
-            libc::sigdelset(&mut blocked, fault);
-        }
-        libc::pthread_sigmask(libc::SIG_BLOCK, &blocked, &mut previous);
-        let started = start();
-        libc::pthread_sigmask(libc::SIG_SETMASK, &previous, std::ptr::null_mut());
-        started
     }
 }
