@@ -32,6 +32,10 @@ def test_with_no_display(script, mode):
     run_script(script, mode)
 
 
+def test_children_of_multiprocessing_render():
+    run_script("multiprocessing", "egl", VERTIGL_THREADS=3)
+
+
 def test_glfw_by_preloading_alone(display):
     run_script("glfw", "native", launcher=(), DISPLAY=display, LD_PRELOAD=LIBRARY)
 

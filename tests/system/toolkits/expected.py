@@ -1,5 +1,7 @@
 """The picture that every script draws: an orange lower left half, on blue."""
 
+from array import array
+
 SIZE = 128
 CORNERS = [-1.0, -1.0, 1.0, -1.0, -1.0, 1.0]
 VERTEX_SHADER = (
@@ -23,8 +25,6 @@ def check(renderer, rgba):
 
 def draw_with_pyopengl():
     """Returns the arguments of `check`."""
-    from array import array
-
     from OpenGL import GL
     from OpenGL.GL.shaders import compileProgram, compileShader
 
@@ -41,3 +41,19 @@ def draw_with_pyopengl():
     GL.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
     GL.glFinish()
     return GL.glGetString(GL.GL_RENDERER), GL.glReadPixels(0, 0, SIZE, SIZE, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE)
+
+
+def start_moderngl(mode):
+    import moderngl
+
+    return moderngl.create_context(standalone=True, **({"backend": "egl"} if mode == "egl" else {}))
+
+
+def draw_with_moderngl(context):
+    """Returns the arguments of `check`."""
+    framebuffer = context.simple_framebuffer((SIZE, SIZE))
+    framebuffer.use()
+    framebuffer.clear(0, 0, 1, 1)
+    program = context.program(vertex_shader=VERTEX_SHADER, fragment_shader=FRAGMENT_SHADER)
+    context.vertex_array(program, context.buffer(array("f", CORNERS)), "corner").render()
+    return context.info["GL_RENDERER"], framebuffer.read(components=4)
