@@ -73,6 +73,7 @@ lint: $(VENV)/ready
 	CUSTOM_LIBFUZZER_PATH=target/unlinked.a cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
 	$(VENV)/bin/ruff check . $(PYTHON_TOOLS)
 	for tool in $(PYTHON_TOOLS); do $(VENV)/bin/mypy --strict $$tool || exit; done
+	c_tests/unprotect --list > /dev/null
 
 bench: all
 	@tools/need $(BENCH_PACKAGES)
