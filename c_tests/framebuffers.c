@@ -164,3 +164,55 @@ TEST(buffers_must_belong_to_their_kind_of_framebuffer) {
     CHECK_ERROR(glDrawBuffers(2, (GLenum[]){GL_COLOR_ATTACHMENT1, GL_COLOR_ATTACHMENT1}), GL_INVALID_OPERATION);
     CHECK_INTEGER(GL_DRAW_BUFFER, GL_COLOR_ATTACHMENT0);
 }
+
+// The filter uses no mipmaps, so this is no feedback loop.
+TEST(a_draw_reaches_a_level_that_its_own_sampling_moves) {
+    GLuint texel = 0;
+    glBindTexture(GL_TEXTURE_2D, 1);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 2, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, (GLuint[]){0xff00ff00, 0xff00ff00});
+    glTexImage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+    bind_new_framebuffer();
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, 1, 1);
+    glEnable(GL_TEXTURE_2D);
+    glRectf(-1, -1, 1, 1);
+    glGetTexImage(GL_TEXTURE_2D, 1, GL_RGBA, GL_UNSIGNED_BYTE, &texel);
+    CHECK_EQ(texel, 0xff00ff00);
+}
+
+// Texture 1, with levels of 2x2 and 1x1 that lie in separate allocations.
+static void scattered_cube(GLenum internal_format, GLenum format, GLenum type) {
+    glBindTexture(GL_TEXTURE_CUBE_MAP, 1);
+    glTexParameteri(GL_TEXTURE_CUBE_MAP, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
+    for (int i = 0; i < 12; i++)
+        glTexImage2D(GL_TEXTURE_CUBE_MAP_POSITIVE_X + i % 6, i / 6, internal_format, 2 - i / 6, 2 - i / 6, 0, format, type, NULL);
+}
+
+TEST(two_levels_of_one_cube_map_are_both_cleared) {
+    scattered_cube(GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE);
+    bind_new_framebuffer();
+    for (int level = 0; level < 2; level++) glFramebufferTexture(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0 + level, 1, level);
+    glDrawBuffers(2, (GLenum[]){GL_COLOR_ATTACHMENT0, GL_COLOR_ATTACHMENT1});
+    clear_area(0, 0, 1, 1, 0, 1, 0);
+    for (int level = 0; level < 2; level++) {
+        GLuint texels[4] = {0};
+        glGetTexImage(GL_TEXTURE_CUBE_MAP_NEGATIVE_Z, level, GL_RGBA, GL_UNSIGNED_BYTE, texels);
+        CHECK_EQ(texels[0], 0xff00ff00);
+    }
+}
+
+TEST(a_draw_follows_a_face_that_another_framebuffers_clear_has_moved) {
+    GLuint texel = 0;
+    scattered_cube(GL_DEPTH24_STENCIL8, GL_DEPTH_STENCIL, GL_UNSIGNED_INT_24_8);
+    GLuint layered = bind_new_framebuffer();
+    glFramebufferTexture(GL_FRAMEBUFFER, GL_DEPTH_STENCIL_ATTACHMENT, 1, 1);
+    bind_new_framebuffer();
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_DEPTH_STENCIL_ATTACHMENT, GL_TEXTURE_CUBE_MAP_NEGATIVE_Z, 1, 1);
+    glEnable(GL_STENCIL_TEST);
+    glStencilOp(GL_INCR, GL_INCR, GL_INCR);
+    glRectf(-1, -1, 1, 1);
+    glClearNamedFramebufferfi(layered, GL_DEPTH_STENCIL, 0, 0, 7);
+    glRectf(-1, -1, 1, 1);
+    glGetTexImage(GL_TEXTURE_CUBE_MAP_NEGATIVE_Z, 1, GL_DEPTH_STENCIL, GL_UNSIGNED_INT_24_8, &texel);
+    CHECK_EQ(texel, 8);
+}

@@ -30,13 +30,14 @@ impl Context {
 
     fn resolve(&mut self) -> Result<Option<Resolved>> {
         let _mode = FloatMode::standard();
+        let [vertex, geometry, fragment] = program::stages(self)?;
+        let mut stage_state =
+            |stage: Option<Arc<LinkedStage>>| stage.map(|stage| self.stage_state(&stage)).transpose();
+        let (vertex, geometry, fragment) =
+            (stage_state(vertex)?, stage_state(geometry)?, stage_state(fragment)?);
+        // Only now, because sampling a texture may have moved a level of it that is attached.
         let targets = image::draw_targets(self)?;
-        let stages = program::stages(self)?;
-        let [Some(vertex), geometry, fragment] =
-            stages.each_ref().map(|stage| stage.as_ref().map(|stage| self.stage_state(stage)))
-        else {
-            return Ok(None);
-        };
+        let Some(vertex) = vertex else { return Ok(None) };
         let (mut raster, mut ops) = self.raster.resolve(self.api, &targets)?;
         let mut inputs = vertex.shader.interface().attributes;
         if self.is_compat() {
@@ -74,17 +75,19 @@ impl Context {
         }))
     }
 
-    fn stage_state(&mut self, stage: &LinkedStage) -> StageState {
+    fn stage_state(&mut self, stage: &LinkedStage) -> Result<StageState> {
         let samplers = stage.sampler_units().zip(&stage.shader.interface().samplers);
         let block = |binding: usize| {
             let range = self.buffers.uniform_blocks.get(binding)?;
             range.buffer.as_ref()?.range_for_draw_state(range.offset, range.available())
         };
-        StageState {
+        Ok(StageState {
             shader: stage.shader.clone(),
             blocks: stage.block_bindings().map(block).collect(),
-            textures: samplers.map(|(unit, &sampler)| image::texture_for(self, unit, sampler)).collect(),
-        }
+            textures: samplers
+                .map(|(unit, &sampler)| image::texture_for(self, unit, sampler))
+                .collect::<Result<_>>()?,
+        })
     }
 }
 

@@ -10,8 +10,8 @@ use vertigl_pipeline::{Compare, Filter, Sampler, Texels, Texture, Wrap};
 
 use super::sampler::SamplerParameters;
 use super::texture::TextureState;
-use super::{MAX_TEXTURE_BUFFER_SIZE, MAX_TEXTURE_LOD_BIAS, State};
-use crate::Context;
+use super::{MAX_TEXTURE_BUFFER_SIZE, MAX_TEXTURE_LOD_BIAS, State, no_memory};
+use crate::{Context, Result};
 
 /// What decides how a texture is sampled, apart from the texture.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,30 +37,23 @@ pub struct TextureInfo {
 /// The texture that a shader's sampler reads from a unit; `None` if it is incomplete.
 ///
 /// This may move the texture's levels, so ask for the draw's targets afterwards.
-pub fn texture_for(context: &mut Context, unit: usize, sampler: SamplerType) -> Option<Arc<Texture>> {
+pub fn texture_for(context: &mut Context, unit: usize, sampler: SamplerType) -> Result<Option<Arc<Texture>>> {
     let is_es = context.is_es();
     let Context { images, renderer, shared, .. } = context;
-    images.units.get(unit)?;
+    if unit >= images.units.len() {
+        return Ok(None);
+    }
     let mut state = images.bound(unit, sampler.target).lock();
     let setting = Setting::of(images, unit, &state);
     if sampler.target == TextureTarget::Buffer {
-        let format = Format::find(state.buffer_format)?;
-        let range = state
-            .buffer
-            .as_ref()?
-            .range_for_draw_state(0, MAX_TEXTURE_BUFFER_SIZE * format.storage.bytes())?;
-        let texels = Texels::Buffer(range, format.storage);
-        return Some(Arc::new(Texture {
-            texels,
-            swizzle: format.base.swizzle(),
-            sampler: setting.sampler(format),
-        }));
+        return Ok(buffer_texture(&state, &setting).map(Arc::new));
     }
     if let Some(resolved) = state.resolved.as_ref().filter(|resolved| resolved.setting == setting) {
-        return resolved.texture.clone();
+        return Ok(resolved.texture.clone());
     }
-    let texture = usable_levels(&state, &setting.parameters).and_then(|(levels, format)| {
-        let (mut levels, moved) = state.consolidate(levels, renderer)?;
+    let mut texture = None;
+    if let Some((levels, format)) = usable_levels(&state, &setting.parameters) {
+        let (mut levels, moved) = state.consolidate(levels, renderer).ok_or_else(no_memory)?;
         if moved {
             shared.images.note_new_storage();
         }
@@ -69,9 +62,22 @@ pub fn texture_for(context: &mut Context, unit: usize, sampler: SamplerType) -> 
         }
         let base = sampled_base(&state, format, is_es).swizzle();
         let swizzle = state.parameters.swizzle.map(|source| swizzle(source).after(base));
-        Some(Arc::new(Texture { texels: Texels::Levels(levels), swizzle, sampler: setting.sampler(format) }))
-    });
-    state.resolved.insert(Resolved { setting, texture }).texture.clone()
+        texture = Some(Arc::new(Texture {
+            texels: Texels::Levels(levels),
+            swizzle,
+            sampler: setting.sampler(format),
+        }));
+    }
+    Ok(state.resolved.insert(Resolved { setting, texture }).texture.clone())
+}
+
+/// Never kept for the next draw, because a write may give the buffer other memory.
+fn buffer_texture(state: &TextureState, setting: &Setting) -> Option<Texture> {
+    let format = Format::find(state.buffer_format)?;
+    let range =
+        state.buffer.as_ref()?.range_for_draw_state(0, MAX_TEXTURE_BUFFER_SIZE * format.storage.bytes())?;
+    let texels = Texels::Buffer(range, format.storage);
+    Some(Texture { texels, swizzle: format.base.swizzle(), sampler: setting.sampler(format) })
 }
 
 /// Describes the texture bound to a target of a unit, if it is complete.

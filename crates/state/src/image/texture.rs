@@ -298,14 +298,12 @@ impl TextureState {
 
     /// A level with all its layers or faces, to render to.
     pub fn layered_picture(&mut self, level: usize, renderer: Option<&mut Renderer>) -> Option<Picture> {
-        let shape = self.shape(level)?;
+        self.shape(level)?;
         let mut picture = self.level(level, 0)?.picture.clone();
         let Some(renderer) = renderer.filter(|_| self.target.faces() > 1) else { return Some(picture) };
-        if self.slot(level, &shape).is_none() {
-            // Keep the other levels together with this one, or each draw would move some of them.
-            let levels =
-                self.consistent_levels().map(|(levels, _)| levels).filter(|levels| levels.contains(&level));
-            self.consolidate(levels.unwrap_or(level..level + 1), renderer)?;
+        // Gather the other levels now too, or gathering one of them later would move this one again.
+        if let Some((levels, _)) = self.consistent_levels().filter(|(levels, _)| levels.contains(&level)) {
+            self.consolidate(levels, renderer)?;
         }
         picture.planes[0].image = self.consolidate(level..level + 1, renderer)?.0.pop()?;
         if picture.planes.len() > 1 {

@@ -232,8 +232,10 @@ impl Context {
             _ => Planes::of_object(framebuffer, self.api, Some(&mut self.renderer)),
         };
         let view = Arc::new(DrawView::new(planes?, framebuffer, surface, validity));
-        // Gathering a cube map's faces may have moved them from under the bound framebuffer's view.
+        // Gathering a cube map's faces may have moved them from under the bound framebuffer's view, and
+        // from under the resolved draw state.
         self.images.framebuffers.view = is_bound.then(|| view.clone());
+        self.invalidate();
         Ok(view)
     }
 }
