@@ -223,3 +223,25 @@ TEST(parameters_are_reported_as_they_would_be_used) {
     }
     CHECK_ERROR(glTexParameteri(GL_TEXTURE_RECTANGLE, GL_TEXTURE_WRAP_R, GL_REPEAT), GL_INVALID_ENUM);
 }
+
+TEST(a_copy_into_a_volumes_border_is_dropped) {
+    GLubyte texels[3][3][4] = {0};
+    glTexImage3D(GL_TEXTURE_3D, 0, GL_R8, 3, 3, 3, 1, GL_RED, GL_UNSIGNED_BYTE, NULL);
+    glClearColor(1, 0, 0, 0);
+    glClear(GL_COLOR_BUFFER_BIT);
+    for (int z = -1; z <= 1; z += 2) CHECK_ERROR(glCopyTexSubImage3D(GL_TEXTURE_3D, 0, 0, 0, z, 0, 0, 1, 1), GL_NO_ERROR);
+    glGetTexImage(GL_TEXTURE_3D, 0, GL_RED, GL_UNSIGNED_BYTE, texels);
+    CHECK_EQ(texels[1][1][1], 0);
+}
+
+TEST(texels_of_every_size_get_mipmaps) {
+    const GLenum formats[] = {GL_R8,    GL_RG8,    GL_RGB8,   GL_RGB565,  GL_RGB16,  GL_RGB16F,
+                              GL_RG32F, GL_RGB32F, GL_RGBA32F, GL_RGB9_E5, GL_SRGB8, GL_R11F_G11F_B10F};
+    for (int i = 0; i < COUNT(formats); i++) {
+        float mean = 0;
+        glTexImage1D(GL_TEXTURE_1D, 0, formats[i], 3, 0, GL_RED, GL_FLOAT, (float[]){0, 1, 0});
+        glGenerateMipmap(GL_TEXTURE_1D);
+        glGetTexImage(GL_TEXTURE_1D, 1, GL_RED, GL_FLOAT, &mean);
+        CHECK_MESSAGE(mean == 1, "format %#x has the mean %g", formats[i], mean);
+    }
+}

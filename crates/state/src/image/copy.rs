@@ -59,6 +59,10 @@ impl Context {
         region: Region,
     ) -> Option<()> {
         let ([x, y, z], [width, height, _]) = (region.offset, region.size);
+        // The slice may be one of a volume's border, whose texels are not kept.
+        if region.span_within(2, level.shape.size[2]).is_empty() {
+            return Some(());
+        }
         let mut area = Rect::sized(corner[0], corner[1], width as i32, height as i32);
         let transferred;
         let mut source = source;
