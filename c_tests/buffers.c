@@ -155,3 +155,17 @@ TEST(contexts_share_buffers_but_not_vertex_arrays) {
     CHECK_ERROR(glBindVertexArray(array), GL_INVALID_OPERATION);
     vertiglDestroyContext(other);
 }
+
+CORE_TEST(a_bind_that_fails_makes_no_buffer) {
+    GLuint name;
+    glGenBuffers(1, &name);
+    CHECK_ERROR(glBindBufferRange(GL_UNIFORM_BUFFER, 0, name, 1, 16), GL_INVALID_VALUE);
+    CHECK(!glIsBuffer(name));
+}
+
+TEST(a_buffer_is_cleared_only_with_a_colour) {
+    GLuint buffer = buffer_with("abc", 4);
+    CHECK_ERROR(glClearNamedBufferData(buffer, GL_R8, GL_COLOR_INDEX, GL_BITMAP, "\xff"), GL_INVALID_VALUE);
+    CHECK_ERROR(glClearNamedBufferData(buffer, GL_R8, GL_DEPTH_COMPONENT, GL_UNSIGNED_BYTE, "\xff"), GL_INVALID_VALUE);
+    CHECK_STRING(glMapNamedBuffer(buffer, GL_READ_ONLY), "abc");
+}

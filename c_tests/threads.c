@@ -145,6 +145,57 @@ TEST(a_fence_hands_changes_to_another_thread) {
     run_on_threads(2, hand_over);
 }
 
+// Thread 0 rewrites the tint and flushes; thread 1 binds it again, but not to its indexed binding point.
+static void *hand_over_by_binding(void *is_consumer) {
+    VertiglContext *context = join_the_share_group(4);
+    bind_shared_objects();
+    for (int frame = 0; frame < FRAMES; frame++) {
+        if (!is_consumer) {
+            glBufferSubData(GL_UNIFORM_BUFFER, 4, 4, (float[]){frame * 5 / 255.0f});
+            glFlush();
+        }
+        pthread_barrier_wait(&barrier);
+        if (is_consumer) {
+            glBindBuffer(GL_UNIFORM_BUFFER, shared.tint);
+            glDrawArrays(GL_TRIANGLES, 0, 3);
+            CHECK_PIXEL(0, 0, 255, frame * 5, 0, 255);
+        }
+        pthread_barrier_wait(&barrier);
+    }
+    vertiglDestroyContext(context);
+    return NULL;
+}
+
+TEST(binding_a_buffer_again_shows_another_threads_changes) {
+    create_shared_objects();
+    run_on_threads(2, hand_over_by_binding);
+}
+
+static _Atomic bool is_transferring;
+
+// A transfer either finds room or is refused. An internal fault would show as GL_OUT_OF_MEMORY.
+static void *transfer_or_resize(void *resizes) {
+    VertiglContext *context = join_the_share_group(1);
+    glBindBuffer(GL_PIXEL_PACK_BUFFER, shared.tint);
+    glBindBuffer(GL_PIXEL_UNPACK_BUFFER, shared.tint);
+    pthread_barrier_wait(&barrier);
+    for (int i = 0; resizes ? is_transferring : i < (is_under_valgrind() ? 100 : 40000); i++) {
+        if (resizes) glBufferData(GL_PIXEL_PACK_BUFFER, i % 2 ? 8 : 1, NULL, GL_STREAM_COPY);
+        else if (i % 2) glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, (void *)4);
+        else glTexImage1D(GL_TEXTURE_1D, 0, GL_RGBA8, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, (void *)4);
+        if (!CHECK(glGetError() != GL_OUT_OF_MEMORY)) break;
+    }
+    is_transferring = false;
+    vertiglDestroyContext(context);
+    return NULL;
+}
+
+TEST(a_pixel_buffer_may_be_resized_during_a_transfer) {
+    shared.tint = new_buffer(8, NULL);
+    is_transferring = true;
+    run_on_threads(2, transfer_or_resize);
+}
+
 enum { LARGE = 1 << 18 };
 static GLuint pair[2];
 

@@ -1,6 +1,7 @@
 //! A context, and the objects that it shares with others.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use parking_lot::Mutex;
 use vertigl_pipeline::Renderer;
@@ -61,6 +62,8 @@ pub trait ClientMemory {
 #[derive(Default)]
 pub struct ShareGroup {
     pub buffers: Mutex<Names<Arc<Buffer>>>,
+    /// Grows whenever a buffer gets other memory than some context's resolved draw state may hold.
+    pub(crate) buffer_generation: AtomicU64,
     /// Syncs are signalled from birth, so a name is all that there is to one.
     pub(crate) syncs: Mutex<Names<()>>,
     pub programs: program::Shared,

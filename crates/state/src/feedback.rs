@@ -263,14 +263,15 @@ impl Context {
 
         let mut first_word = 0;
         for (range, &width) in self.feedback.bound.bindings.clone().iter().zip(&layout.words_per_buffer) {
-            let start = range.offset + 4 * width * written;
-            let bytes = start..start + 4 * width * count;
-            let memory =
-                range.buffer.as_ref().and_then(|buffer| self.buffer_range_for_writing(buffer, bytes.clone()));
-            // Another context may have made the buffer smaller meanwhile.
-            if let Some(memory) = memory.filter(|memory| bytes.end <= memory.len()) {
+            let (start, len) = (range.offset + 4 * width * written, 4 * width * count);
+            // Another context may have made the buffer smaller meanwhile, and then it gets nothing.
+            let room =
+                range.buffer.as_ref().and_then(|buffer| self.range_to_write(buffer, start, len).ok()?);
+            if let Some(room) = room {
                 let vertices = words.chunks_exact(layout.varyings.len());
-                for (place, vertex) in memory.write()[bytes].chunks_exact_mut(4 * width).zip(vertices) {
+                for (place, vertex) in
+                    room.memory.write()[room.clamped()].chunks_exact_mut(4 * width).zip(vertices)
+                {
                     place.copy_from_slice(bytemuck::cast_slice(&vertex[first_word..][..width]));
                 }
             }

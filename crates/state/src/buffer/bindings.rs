@@ -56,16 +56,19 @@ impl BufferRange {
         buffer: Option<Arc<Buffer>>,
         part: Option<(isize, isize)>,
     ) -> Result<Self> {
-        let (Some(_), Some((offset, size))) = (&buffer, part) else {
-            return Ok(Self { buffer, offset: 0, size: None });
-        };
+        let place = Self::without_buffer(target, part.filter(|_| buffer.is_some()))?;
+        Ok(Self { buffer, ..place })
+    }
+
+    fn without_buffer(target: GLenum, part: Option<(isize, isize)>) -> Result<Self> {
+        let Some((offset, size)) = part else { return Ok(Self::default()) };
         let offset = non_negative("the offset", offset)?;
         ensure!(size > 0, INVALID_VALUE, "the size ({size}) is not positive");
         let is_uniform = target == gl::UNIFORM_BUFFER;
         let alignment = if is_uniform { UNIFORM_BUFFER_OFFSET_ALIGNMENT } else { 4 };
         ensure!(offset % alignment == 0, INVALID_VALUE, "offset {offset} is not a multiple of {alignment}");
         ensure!(is_uniform || size % 4 == 0, INVALID_VALUE, "size {size} is not a multiple of 4");
-        Ok(Self { buffer, offset, size: Some(size as usize) })
+        Ok(Self { buffer: None, offset, size: Some(size as usize) })
     }
 
     /// How many of the range's bytes the buffer has now.
@@ -163,6 +166,7 @@ impl Context {
         }
         self.buffer_binding(target)?;
         *self.buffer_binding(target)? = self.buffer_to_bind(name, !self.is_core())?;
+        self.follow_shared_buffers();
         Ok(())
     }
 
@@ -176,7 +180,9 @@ impl Context {
     ) -> Result {
         let count = self.indexed_bindings(target)?.len();
         ensure!((index as usize) < count, INVALID_VALUE, "{} has no binding point {index}", gl::name(target));
-        let range = BufferRange::new(target, self.buffer_to_bind(name, !self.is_core())?, part)?;
+        // Finding the buffer may make it, so that comes after every other check.
+        let mut range = BufferRange::without_buffer(target, part.filter(|_| name != 0))?;
+        range.buffer = self.buffer_to_bind(name, !self.is_core())?;
         self.buffer_binding(target)?.clone_from(&range.buffer);
         self.indexed_bindings(target)?[index as usize] = range;
         Ok(())

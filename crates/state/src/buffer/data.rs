@@ -4,12 +4,14 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use vertigl_format::{ClientFormat, Format};
+use vertigl_format::{ClientFormat, Format, PixelKind};
 use vertigl_gl::{self as gl, GLbitfield, GLenum};
-use vertigl_pipeline::Memory;
+use vertigl_pipeline::{Memory, MemoryRange};
 
 use super::{Buffer, Store, Which, overlap};
-use crate::{ClientMemory, Context, GlError, Result, Value, ensure, non_negative, out_of_memory};
+use crate::{
+    ClientMemory, Context, GlError, Result, Value, ensure, invalid_value, non_negative, out_of_memory,
+};
 
 /// Up to this size, copying a buffer costs less than finishing the draws that read it.
 const COPY_LIMIT: usize = 128 << 10;
@@ -31,7 +33,8 @@ impl Context {
     pub fn buffer_data(&mut self, which: Which, size: isize, data: &[u8], usage: GLenum) -> Result {
         let buffer = self.find_buffer(which)?;
         let size = non_negative("the size", size)?;
-        if !matches!(usage, gl::STREAM_DRAW..=gl::DYNAMIC_COPY) || usage & 3 == 3 {
+        if !matches!(usage, gl::STREAM_DRAW..=gl::STREAM_COPY | gl::STATIC_DRAW..=gl::STATIC_COPY | gl::DYNAMIC_DRAW..=gl::DYNAMIC_COPY)
+        {
             return Err(GlError::bad_enum("usage", usage));
         }
         let flags = READ_WRITE | gl::DYNAMIC_STORAGE_BIT;
@@ -139,7 +142,7 @@ impl Context {
     ) -> Result {
         // Here alone, an empty binding point is a bad value.
         let buffer = self.find_buffer(which).map_err(|error| match (which, error.code()) {
-            (Which::BoundTo(_), vertigl_gl::INVALID_OPERATION) => crate::invalid_value!("{}", error.reason()),
+            (Which::BoundTo(_), gl::INVALID_OPERATION) => invalid_value!("{}", error.reason()),
             _ => error,
         })?;
         let element = clear_element(formats, address, client)?;
@@ -160,7 +163,7 @@ impl Context {
 
     /// `glInvalidateBufferData` and its ranged form. Keeping the bytes is a valid way to forget them.
     pub fn invalidate_buffer(&mut self, name: gl::GLuint, part: Option<(isize, isize)>) -> Result {
-        let buffer = self.buffer(name).map_err(|error| crate::invalid_value!("{}", error.reason()))?;
+        let buffer = self.buffer(name).map_err(|error| invalid_value!("{}", error.reason()))?;
         let store = buffer.store.lock();
         let (offset, size) = part.unwrap_or((0, store.size() as isize));
         store.unmapped_range(offset, size).map(drop)
@@ -190,15 +193,17 @@ impl Context {
         })
     }
 
-    /// A buffer's bytes, safe to write now: no queued draw will see the change.
-    pub fn buffer_for_writing(&mut self, buffer: &Buffer) -> Option<Arc<Memory>> {
-        let size = buffer.size();
-        self.buffer_range_for_writing(buffer, 0..size)
-    }
-
-    /// The same, for a writer that stays within `range`.
-    pub fn buffer_range_for_writing(&mut self, buffer: &Buffer, range: Range<usize>) -> Option<Arc<Memory>> {
-        self.writable(buffer, &mut buffer.store.lock(), &range, Old::Kept).cloned()
+    /// Exactly these bytes, to write now without any queued draw seeing it; `None` if `len` is 0.
+    pub(crate) fn range_to_write(
+        &mut self,
+        buffer: &Buffer,
+        offset: usize,
+        len: usize,
+    ) -> Result<Option<MemoryRange>> {
+        let mut store = buffer.store.lock();
+        let range = store.transfer_range(offset, len)?;
+        let memory = self.writable(buffer, &mut store, &range, Old::Kept).cloned();
+        Ok(memory.map(|memory| MemoryRange { memory, offset, len }))
     }
 
     /// Readies `range` for writing, by the cheapest way that keeps the change from queued draws.
@@ -237,6 +242,7 @@ impl Context {
     /// A resolved state must not go on showing the memory that a buffer has just let go of.
     pub(super) fn note_new_memory(&mut self, buffer: &Buffer) {
         if buffer.in_draw_state.load(Relaxed) {
+            self.shared.buffer_generation.fetch_add(1, Relaxed);
             self.invalidate();
         }
     }
@@ -249,9 +255,10 @@ fn clear_element(
 ) -> Result<Vec<u8>> {
     let stored = Format::find(internal).filter(|stored| stored.suits_buffers());
     let stored = stored.ok_or_else(|| GlError::bad_enum("format for a buffer", internal))?;
-    let given = ClientFormat::new(format, kind).map_err(|_| {
-        crate::invalid_value!("{} and {} are no pixel format", gl::name(format), gl::name(kind))
-    })?;
+    let is_color = |given: &ClientFormat| matches!(given.kind, PixelKind::Color | PixelKind::Integer);
+    let given = ClientFormat::new(format, kind).ok().filter(is_color);
+    let given = given
+        .ok_or_else(|| invalid_value!("{} and {} describe no colour", gl::name(format), gl::name(kind)))?;
     let mut element = vec![0; stored.storage.bytes()];
     if address != 0 {
         let mut pixel = [[0.0; 4]];

@@ -2,6 +2,9 @@
 //!
 //! A buffer's bytes are an `Arc<Memory>` that queued draws share. No queued draw writes to one, so
 //! reading never waits. Writing gives the buffer fresh memory where that is cheaper than waiting.
+//!
+//! Another context may give a buffer new storage at any time. So a range is checked under the same
+//! lock that hands out its memory.
 
 mod bindings;
 mod data;
@@ -73,6 +76,17 @@ impl Store {
         ensure!(!(touched && self.is_mapped()), INVALID_OPERATION, "that part of the buffer is mapped");
         Ok(range)
     }
+
+    /// The bytes that a pixel transfer or transform feedback comes to, if the buffer has them.
+    fn transfer_range(&self, offset: usize, len: usize) -> Result<Range<usize>> {
+        let (size, end) = (self.size(), offset.saturating_add(len));
+        ensure!(
+            len == 0 || end <= size,
+            INVALID_OPERATION,
+            "{len} bytes at offset {offset} pass the end of the buffer, which has {size}"
+        );
+        Ok(offset..end)
+    }
 }
 
 impl Buffer {
@@ -98,6 +112,13 @@ impl Buffer {
     /// The bytes, to read now. Any write may replace them, so do not keep this.
     pub fn memory(&self) -> Option<Arc<Memory>> {
         self.store.lock().memory.clone()
+    }
+
+    /// Exactly these bytes, to read now; `None` if `len` is 0.
+    pub(crate) fn range_to_read(&self, offset: usize, len: usize) -> Result<Option<MemoryRange>> {
+        let store = self.store.lock();
+        store.transfer_range(offset, len)?;
+        Ok(store.memory.clone().filter(|_| len > 0).map(|memory| MemoryRange { memory, offset, len }))
     }
 
     /// The bytes from `offset` on, for a draw, which must not use a mapped buffer.

@@ -28,6 +28,8 @@ use crate::{Context, GlError, Result, ensure, legacy};
 pub(crate) struct Cache {
     /// Nothing that `resolved` depends on has changed.
     pub is_fresh: bool,
+    /// The share group's, when `resolved` was made.
+    buffer_generation: u64,
     /// `None` if there is no vertex shader, so that draws draw nothing.
     resolved: Option<Resolved>,
     fetch: fetch::Cache,

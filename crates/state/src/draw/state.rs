@@ -1,6 +1,7 @@
 //! Resolving everything about a draw but its vertices and uniforms.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use vertigl_guest::FloatMode;
 use vertigl_pipeline::{DrawState, MemoryRange, PolygonMode, StageState};
@@ -28,8 +29,17 @@ impl Context {
         Ok(())
     }
 
+    /// Makes the next draw see the memory that other contexts have given to shared buffers.
+    #[inline]
+    pub(crate) fn follow_shared_buffers(&mut self) {
+        if self.draws.buffer_generation != self.shared.buffer_generation.load(Relaxed) {
+            self.invalidate();
+        }
+    }
+
     fn resolve(&mut self) -> Result<Option<Resolved>> {
         let _mode = FloatMode::standard();
+        self.draws.buffer_generation = self.shared.buffer_generation.load(Relaxed);
         let [vertex, geometry, fragment] = program::stages(self)?;
         let mut stage_state =
             |stage: Option<Arc<LinkedStage>>| stage.map(|stage| self.stage_state(&stage)).transpose();

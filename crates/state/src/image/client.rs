@@ -1,9 +1,7 @@
 //! The far end of a pixel transfer: a program's memory, a pixel buffer or a display list.
 
-use std::sync::Arc;
-
 use vertigl_gl::{GLenum, GLsizei};
-use vertigl_pipeline::Memory;
+use vertigl_pipeline::{Memory, MemoryRange};
 
 use super::picture::zeroed;
 use super::store::{Layout, PixelStore};
@@ -65,7 +63,7 @@ pub fn checked_size([width, height, depth]: [GLsizei; 3]) -> Result<[u32; 3]> {
 /// Bytes that are known to exist.
 pub enum Source<'a> {
     Slice(&'a [u8]),
-    Buffer { memory: Arc<Memory>, offset: usize, len: usize },
+    Buffer(MemoryRange),
 }
 
 impl Source<'_> {
@@ -73,7 +71,7 @@ impl Source<'_> {
     pub fn read<T>(&self, body: impl FnOnce(&[u8]) -> T) -> T {
         match self {
             Self::Slice(bytes) => body(bytes),
-            Self::Buffer { memory, offset, len } => body(&memory.read()[*offset..][..*len]),
+            Self::Buffer(range) => body(&range.memory.read()[range.clamped()]),
         }
     }
 }
@@ -81,7 +79,7 @@ impl Source<'_> {
 /// Room that is known to exist.
 pub enum Sink<'a> {
     Slice(&'a mut [u8]),
-    Buffer { memory: Arc<Memory>, offset: usize, len: usize },
+    Buffer(MemoryRange),
 }
 
 impl Sink<'_> {
@@ -89,23 +87,17 @@ impl Sink<'_> {
     pub fn write<T>(&mut self, body: impl FnOnce(&mut [u8]) -> T) -> T {
         match self {
             Self::Slice(bytes) => body(bytes),
-            Self::Buffer { memory, offset, len } => body(&mut memory.write()[*offset..][..*len]),
+            Self::Buffer(range) => body(&mut range.memory.write()[range.clamped()]),
         }
     }
 }
 
-fn check_buffer(buffer: &Buffer, offset: usize, len: usize, alignment: usize) -> Result {
-    let (name, size) = (buffer.name, buffer.size());
-    ensure!(!buffer.is_mapped(), INVALID_OPERATION, "pixel buffer {name} is mapped");
+fn check_buffer(buffer: &Buffer, offset: usize, alignment: usize) -> Result {
+    ensure!(!buffer.is_mapped(), INVALID_OPERATION, "pixel buffer {} is mapped", buffer.name);
     ensure!(
         offset.is_multiple_of(alignment),
         INVALID_OPERATION,
         "the offset {offset} is no multiple of {alignment}"
-    );
-    ensure!(
-        len == 0 || offset.saturating_add(len) <= size,
-        INVALID_OPERATION,
-        "{len} bytes at offset {offset} pass the end of pixel buffer {name}, which has {size}"
     );
     Ok(())
 }
@@ -132,9 +124,8 @@ impl Context {
                 recorded.bytes.as_ref().and_then(|bytes| bytes.get(..len)).map(Source::Slice)
             }
             (Pixels::Pointer(pointer), Some(buffer)) => {
-                let offset = pointer.address();
-                check_buffer(buffer, offset, len, alignment)?;
-                buffer.memory().map(|memory| Source::Buffer { memory, offset, len })
+                check_buffer(buffer, pointer.address(), alignment)?;
+                buffer.range_to_read(pointer.address(), len)?.map(Source::Buffer)
             }
             (Pixels::Pointer(pointer), None) if pointer.address() == 0 => None,
             (Pixels::Pointer(pointer), None) => {
@@ -154,9 +145,8 @@ impl Context {
     ) -> Result<Option<Sink<'a>>> {
         let (address, capacity) = (destination.address(), destination.capacity());
         if let Some(buffer) = self.buffers.pixel_pack.clone() {
-            check_buffer(&buffer, address, len, alignment)?;
-            let memory = (len > 0).then(|| self.buffer_for_writing(&buffer)).flatten();
-            return Ok(memory.map(|memory| Sink::Buffer { memory, offset: address, len }));
+            check_buffer(&buffer, address, alignment)?;
+            return Ok(self.range_to_write(&buffer, address, len)?.map(Sink::Buffer));
         }
         ensure!(
             len <= capacity,
