@@ -172,3 +172,30 @@ CORE_TEST(vertices_part_ways_at_a_branch_long_enough_to_skip) {
     CAPTURE_POINTS(4);
     SAW(10, 21, -2, -3);
 }
+
+TEST(an_offset_of_commands_without_their_buffer_is_an_error) {
+    count_elements();
+    CHECK_ERROR(glDrawArraysIndirect(GL_POINTS, OFFSET(16)), GL_INVALID_OPERATION);
+    CHECK_EQ(CAPTURE(glDrawArraysIndirect(GL_POINTS, (GLuint[]){2, 1, 5, 0})), 2);
+    SAW(5, 6);
+}
+
+CORE_TEST(a_command_may_start_at_the_last_vertex_number) {
+    count_elements();
+    glBindBuffer(GL_DRAW_INDIRECT_BUFFER, BUFFER_OF(GLuint, 20, 2, UINT32_MAX, UINT32_MAX));
+    CHECK_EQ(CAPTURE(glDrawArraysIndirect(GL_POINTS, NULL)), 40);
+}
+
+CORE_TEST(feedback_resumes_only_with_the_link_that_began_it) {
+    count_elements();
+    GLint first = get_integer(GL_CURRENT_PROGRAM);
+    begin_capture(GL_POINTS);
+    glPauseTransformFeedback();
+    VertiglContext *other = vertiglCreateContext(1, 1, VERTIGL_CORE, harness.context);
+    vertiglMakeCurrent(other);
+    glLinkProgram(first);
+    vertiglMakeCurrent(harness.context);
+    vertiglDestroyContext(other);
+    glUseProgram(first);
+    CHECK_ERROR(glResumeTransformFeedback(), GL_INVALID_OPERATION);
+}

@@ -207,7 +207,7 @@ impl Context {
             _ => return Err(GlError::bad_enum("transform feedback mode", mode)),
         };
         ensure!(!self.feedback.is_active(), INVALID_OPERATION, "transform feedback is already active");
-        let layout = program::feedback(self).filter(|layout| !layout.varyings.is_empty());
+        let layout = program::feedback(self);
         let layout =
             layout.ok_or_else(|| invalid_operation!("no program with varyings to capture is in use"))?;
         let object = &mut self.feedback.bound;
@@ -219,11 +219,15 @@ impl Context {
     }
 
     pub fn resume_transform_feedback(&mut self) -> Result {
-        let current = program::feedback(self).map(|layout| layout.program);
+        let current = program::feedback(self);
         let capture = self.feedback.bound.capture.as_mut().filter(|capture| capture.paused);
         let capture = capture.ok_or_else(|| invalid_operation!("transform feedback is not paused"))?;
-        let program = capture.layout.program;
-        ensure!(current == Some(program), INVALID_OPERATION, "program {program} is no longer in use");
+        ensure!(
+            current.is_some_and(|layout| Arc::ptr_eq(&layout, &capture.layout)),
+            INVALID_OPERATION,
+            "program {} is no longer in use, or has been linked again",
+            capture.layout.program
+        );
         capture.paused = false;
         Ok(())
     }

@@ -3,7 +3,7 @@
 use vertigl_gl::{GLenum, GLsizei, GLuint};
 
 use super::Part;
-use super::calls::index_size;
+use super::calls::{LOWEST_ADDRESS, index_size};
 use crate::{ClientMemory, Context, Result, ensure, ensure_room, invalid_operation, non_negative};
 
 /// Where the commands of an indirect draw lie.
@@ -59,7 +59,7 @@ impl Context {
     /// A copy, because transform feedback may write to the buffer between the draws.
     fn indirect_commands(&self, start: usize, len: usize, client: &dyn ClientMemory) -> Result<Vec<u8>> {
         let Some(buffer) = &self.buffers.draw_indirect else {
-            let may_read_client = self.is_compat() && start != 0;
+            let may_read_client = self.is_compat() && start >= LOWEST_ADDRESS;
             ensure!(may_read_client, INVALID_OPERATION, "no buffer is bound to GL_DRAW_INDIRECT_BUFFER");
             ensure_room(len)?;
             return Ok(client.bytes(start, len).to_vec());
