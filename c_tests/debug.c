@@ -100,3 +100,26 @@ TEST(an_extension_name_reaches_the_core_function) {
     glBindBufferARB(GL_ARRAY_BUFFER, buffer);
     CHECK_INTEGER(GL_ARRAY_BUFFER_BINDING, buffer);
 }
+
+TEST(a_long_list_of_ids_is_filtered) {
+    static GLuint even[1 << 19];
+    for (int i = 0; i < COUNT(even); i++) even[i] = 2 * i;
+    glEnable(GL_DEBUG_OUTPUT);
+    glDebugMessageControl(GL_DEBUG_SOURCE_APPLICATION, GL_DEBUG_TYPE_MARKER, GL_DONT_CARE, COUNT(even), even, GL_FALSE);
+    for (int id = 1000; id < 1010; id++) note(id, "odd");
+    CHECK_INTEGER(GL_DEBUG_LOGGED_MESSAGES, 5);
+}
+
+TEST(one_call_keeps_a_bounded_number_of_messages_for_the_callback) {
+    glNewList(1, GL_COMPILE);
+    for (int i = 0; i < 100; i++) glLineWidth(-1);
+    glEndList();
+    glNewList(2, GL_COMPILE);
+    for (int i = 0; i < 100; i++) glCallList(1);
+    glEndList();
+    messages = 0;
+    glDebugMessageCallback(remember, &messages);
+    glEnable(GL_DEBUG_OUTPUT);
+    CHECK_ERROR(glCallList(2), GL_INVALID_VALUE);
+    CHECK_EQ(messages, 4096);
+}

@@ -78,9 +78,7 @@ pub unsafe extern "C" fn glDebugMessageInsert(
 ) {
     // SAFETY: the program passes a string of this length.
     let text = unsafe { bytes(text, length) };
-    call_hot("glDebugMessageInsert", |gl| {
-        gl.debug.insert(Message { source, kind, id, severity, text: text.to_vec() })
-    });
+    call_hot("glDebugMessageInsert", |gl| gl.debug.insert([source, kind, severity], id, text));
 }
 
 /// Takes up to `count` messages from the log, and returns how many it took.

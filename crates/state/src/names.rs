@@ -6,6 +6,11 @@ use vertigl_gl::GLuint;
 /// Names below this index a vector. Programs may also pick their own, of any size.
 const DENSE_NAMES: GLuint = 1 << 16;
 
+/// The most that an entry of a hash table costs: while a table grows, it and one twice its size both exist.
+pub(crate) const fn table_bytes<K, V>() -> usize {
+    4 * size_of::<(K, V)>()
+}
+
 /// A name is free, reserved (`glGen*` has returned it), or has an object. Name 0 is always free.
 pub struct Names<T> {
     dense: Vec<Slot<T>>,

@@ -1,59 +1,66 @@
 //! Which debug messages a program wants.
 
+use rustc_hash::FxHashMap;
 use vertigl_gl::{self as gl, GLenum, GLuint};
 
 use super::Message;
-use crate::{GlError, Result, ensure};
+use crate::names::table_bytes;
+use crate::{GlError, Result, ensure, ensure_room};
 
-/// The `glDebugMessageControl` calls that still matter, oldest first.
+/// Source, type and severity, each of which may be `GL_DONT_CARE`.
+type Selector = [GLenum; 3];
+/// Source, type and id.
+type Identity = [GLuint; 3];
+
+/// The `glDebugMessageControl` calls that still matter. The latest that matches a message decides.
 #[derive(Clone, Default)]
 pub(super) struct Filter {
-    rules: Vec<Rule>,
+    /// Oldest first. No two have one selector, so they are few.
+    by_selector: Vec<(Selector, Choice)>,
+    by_id: FxHashMap<Identity, Choice>,
+    calls: u64,
 }
 
-#[derive(Clone)]
-struct Rule {
-    /// Source, type and severity, each of which may be `GL_DONT_CARE`.
-    selector: [GLenum; 3],
-    id: Option<GLuint>,
+#[derive(Clone, Copy)]
+struct Choice {
+    call: u64,
     enabled: bool,
 }
 
-impl Rule {
-    fn covers(&self, selector: [GLenum; 3], id: Option<GLuint>) -> bool {
-        (self.id.is_none() || self.id == id)
-            && self
-                .selector
-                .into_iter()
-                .zip(selector)
-                .all(|(own, other)| own == gl::DONT_CARE || own == other)
-    }
+fn covers(wide: Selector, narrow: Selector) -> bool {
+    wide.into_iter().zip(narrow).all(|(wide, narrow)| wide == gl::DONT_CARE || wide == narrow)
 }
 
 impl Filter {
-    pub fn allows(&self, message: &Message) -> bool {
-        let selector = [message.source, message.kind, message.severity];
-        let rule = self.rules.iter().rfind(|rule| rule.covers(selector, Some(message.id)));
-        rule.map_or(message.severity != gl::DEBUG_SEVERITY_LOW, |rule| rule.enabled)
+    pub fn allows(&self, &Message { source, kind, id, severity, .. }: &Message) -> bool {
+        let general = self.by_selector.iter().rfind(|rule| covers(rule.0, [source, kind, severity]));
+        let choices = general.map(|rule| &rule.1).into_iter().chain(self.by_id.get(&[source, kind, id]));
+        choices
+            .max_by_key(|choice| choice.call)
+            .map_or(severity != gl::DEBUG_SEVERITY_LOW, |choice| choice.enabled)
     }
 
-    pub fn control(&mut self, selector: [GLenum; 3], ids: &[GLuint], enabled: bool) -> Result {
+    pub fn control(&mut self, selector: Selector, ids: &[GLuint], enabled: bool) -> Result {
         check_selector(selector, true)?;
         ensure!(
             ids.is_empty() || selector.map(|part| part == gl::DONT_CARE) == [false, false, true],
             INVALID_OPERATION,
             "a list of ids needs a source, a type, and GL_DONT_CARE as its severity"
         );
-        for id in ids.iter().copied().map(Some).chain(ids.is_empty().then_some(None)) {
-            let rule = Rule { selector, id, enabled };
-            self.rules.retain(|older| !rule.covers(older.selector, older.id));
-            self.rules.push(rule);
+        ensure_room(ids.len() * table_bytes::<Identity, Choice>())?;
+        self.calls += 1;
+        let (choice, [source, kind, _]) = (Choice { call: self.calls, enabled }, selector);
+        if ids.is_empty() {
+            self.by_selector.retain(|older| !covers(selector, older.0));
+            self.by_id.retain(|&[source, kind, _], _| !covers(selector, [source, kind, gl::DONT_CARE]));
+            self.by_selector.push((selector, choice));
         }
+        self.by_id.extend(ids.iter().map(|&id| ([source, kind, id], choice)));
         Ok(())
     }
 }
 
-pub(super) fn check_selector([source, kind, severity]: [GLenum; 3], wildcards: bool) -> Result {
+pub(super) fn check_selector([source, kind, severity]: Selector, wildcards: bool) -> Result {
     let check = |what, value, known: bool| match known || (wildcards && value == gl::DONT_CARE) {
         true => Ok(()),
         false => Err(GlError::bad_enum(what, value)),
@@ -83,8 +90,11 @@ mod tests {
         assert!(!filter.allows(&message(1)));
         filter.control([source, kind, gl::DONT_CARE], &[1], true).unwrap();
         assert!(filter.allows(&message(1)) && !filter.allows(&message(2)));
+        filter.control([source, gl::DONT_CARE, gl::DEBUG_SEVERITY_LOW], &[], false).unwrap();
+        assert!(!filter.allows(&message(1)));
+        assert!(filter.allows(&Message { severity: gl::DEBUG_SEVERITY_HIGH, ..message(1) }));
         filter.control([gl::DONT_CARE; 3], &[], false).unwrap();
         assert!(!filter.allows(&message(1)));
-        assert_eq!(filter.rules.len(), 1);
+        assert_eq!((filter.by_selector.len(), filter.by_id.len()), (1, 0));
     }
 }

@@ -12,6 +12,9 @@ use crate::limits::{MAX_DEBUG_GROUP_STACK_DEPTH, MAX_DEBUG_LOGGED_MESSAGES, MAX_
 use crate::{Context, GlError, Result, ensure, gl_error};
 use filter::Filter;
 
+/// How many messages one call keeps for the callback. Nested display lists can raise errors without end.
+const MAX_UNDELIVERED_MESSAGES: usize = 4096;
+
 /// Call this where the program gets to see results.
 pub fn show_renderer_warnings() {
     while let Some(warning) = vertigl_pipeline::take_warning() {
@@ -27,6 +30,19 @@ pub struct Message {
     pub severity: GLenum,
     /// Bytes, because a program's own messages come back as it gave them.
     pub text: Vec<u8>,
+}
+
+impl Message {
+    /// Checks a message of the program's own. The selector is its source, type and severity.
+    fn of_program(selector: [GLenum; 3], id: GLuint, text: &[u8]) -> Result<Self> {
+        let ([source, kind, severity], len) = (selector, text.len());
+        if !matches!(source, gl::DEBUG_SOURCE_APPLICATION | gl::DEBUG_SOURCE_THIRD_PARTY) {
+            return Err(GlError::bad_enum("source for a program's own message", source));
+        }
+        filter::check_selector(selector, false)?;
+        ensure!(len < MAX_DEBUG_MESSAGE_LENGTH, INVALID_VALUE, "a message of {len} bytes is too long");
+        Ok(Self { source, kind, id, severity, text: text.to_vec() })
+    }
 }
 
 pub struct State {
@@ -72,10 +88,10 @@ impl State {
             return;
         }
         message.text.truncate(MAX_DEBUG_MESSAGE_LENGTH - 1);
-        if self.callback.is_some() {
-            self.undelivered.push(message);
-        } else if self.log.len() < MAX_DEBUG_LOGGED_MESSAGES {
-            self.log.push_back(message);
+        match self.callback {
+            Some(_) if self.undelivered.len() < MAX_UNDELIVERED_MESSAGES => self.undelivered.push(message),
+            None if self.log.len() < MAX_DEBUG_LOGGED_MESSAGES => self.log.push_back(message),
+            _ => {}
         }
     }
 
@@ -89,9 +105,8 @@ impl State {
     }
 
     /// `glDebugMessageInsert`.
-    pub fn insert(&mut self, message: Message) -> Result {
-        check_own_message(&message)?;
-        self.emit(message);
+    pub fn insert(&mut self, selector: [GLenum; 3], id: GLuint, text: &[u8]) -> Result {
+        self.emit(Message::of_program(selector, id, text)?);
         Ok(())
     }
 
@@ -101,9 +116,8 @@ impl State {
     }
 
     pub fn push_group(&mut self, source: GLenum, id: GLuint, text: &[u8]) -> Result {
-        let (kind, severity) = (gl::DEBUG_TYPE_PUSH_GROUP, gl::DEBUG_SEVERITY_NOTIFICATION);
-        let message = Message { source, kind, id, severity, text: text.to_vec() };
-        check_own_message(&message)?;
+        let selector = [source, gl::DEBUG_TYPE_PUSH_GROUP, gl::DEBUG_SEVERITY_NOTIFICATION];
+        let message = Message::of_program(selector, id, text)?;
         ensure!(self.group_depth() < MAX_DEBUG_GROUP_STACK_DEPTH, STACK_OVERFLOW, "too many groups are open");
         self.groups.push((message.clone(), self.filter.clone()));
         self.emit(message);
@@ -117,16 +131,6 @@ impl State {
         self.emit(Message { kind: gl::DEBUG_TYPE_POP_GROUP, ..message });
         Ok(())
     }
-}
-
-fn check_own_message(message: &Message) -> Result {
-    if !matches!(message.source, gl::DEBUG_SOURCE_APPLICATION | gl::DEBUG_SOURCE_THIRD_PARTY) {
-        return Err(GlError::bad_enum("source for a program's own message", message.source));
-    }
-    filter::check_selector([message.source, message.kind, message.severity], false)?;
-    let len = message.text.len();
-    ensure!(len < MAX_DEBUG_MESSAGE_LENGTH, INVALID_VALUE, "a message of {len} bytes is too long");
-    Ok(())
 }
 
 impl Context {
