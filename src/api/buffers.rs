@@ -2,7 +2,7 @@
 
 use vertigl_gl::*;
 use vertigl_state::buffer::Which::{self, BoundTo, Named};
-use vertigl_state::{Buffer, non_negative};
+use vertigl_state::non_negative;
 
 use super::pointers::{Client, counted, counted_mut, slice, slice_mut};
 use super::{Effect, answer, call, call_frequent, call_hot};
@@ -10,20 +10,15 @@ use super::{Effect, answer, call, call_frequent, call_hot};
 /// Reserves names for buffers.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGenBuffers(count: GLsizei, names: *mut GLuint) {
-    call_hot("glGenBuffers", |gl| {
-        // SAFETY: the program passes `count` names.
-        unsafe { counted_mut(names, count) }.map(|names| gl.shared.buffers.lock().generate(names))
-    });
+    // SAFETY: the program passes `count` names.
+    call_hot("glGenBuffers", |gl| gl.gen_buffers(unsafe { counted_mut(names, count) }?));
 }
 
 /// Makes buffers, ready for use without being bound.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glCreateBuffers(count: GLsizei, names: *mut GLuint) {
-    call_hot("glCreateBuffers", |gl| {
-        // SAFETY: the program passes `count` names.
-        unsafe { counted_mut(names, count) }?.fill_with(|| gl.shared.buffers.lock().create(Buffer::new));
-        Ok(())
-    });
+    // SAFETY: the program passes `count` names.
+    call_hot("glCreateBuffers", |gl| gl.create_buffers(unsafe { counted_mut(names, count) }?));
 }
 
 /// Deletes buffers. A vertex array that is not bound keeps the ones that it uses alive.

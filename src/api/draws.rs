@@ -2,7 +2,7 @@
 
 use vertigl_gl::*;
 use vertigl_state::draw::{Indirect, Part};
-use vertigl_state::{Context, Result, ensure, invalid_operation};
+use vertigl_state::{Context, Result, collect_in_room, ensure, invalid_operation};
 
 use super::pointers::{Client, counted};
 use super::{Effect, call_frequent, record_hot};
@@ -228,7 +228,7 @@ pub unsafe extern "C" fn glMultiDrawArrays(
     with_arrays("glMultiDrawArrays", |gl, client| {
         // SAFETY: the program passes `draws` of each.
         let runs = unsafe { counted(firsts, draws)?.iter().zip(counted(counts, draws)?) };
-        let parts: Vec<_> = runs.map(|(&first, &count)| Part::new(first as isize, count)).collect();
+        let parts = collect_in_room(runs.map(|(&first, &count)| Part::new(first as isize, count)))?;
         gl.draw(mode, None, &parts, client)
     });
 }
@@ -338,5 +338,5 @@ unsafe fn index_runs(
 ) -> Result<Vec<Part>> {
     // SAFETY: the caller vouches for `draws` of each.
     let runs = unsafe { counted(indices, draws)?.iter().zip(counted(counts, draws)?) };
-    Ok(runs.map(|(&start, &count)| Part::new(start as isize, count)).collect())
+    collect_in_room(runs.map(|(&start, &count)| Part::new(start as isize, count)))
 }

@@ -20,19 +20,15 @@ families! {
 /// Reserves names for transform feedback objects.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGenTransformFeedbacks(count: GLsizei, names: *mut GLuint) {
-    call_hot("glGenTransformFeedbacks", |gl| {
-        // SAFETY: the program passes `count` names.
-        unsafe { counted_mut(names, count) }.map(|names| gl.feedback.generate(names))
-    });
+    // SAFETY: the program passes `count` names.
+    call_hot("glGenTransformFeedbacks", |gl| gl.feedback.generate(unsafe { counted_mut(names, count) }?));
 }
 
 /// Makes transform feedback objects, ready for use without being bound.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glCreateTransformFeedbacks(count: GLsizei, names: *mut GLuint) {
-    call_hot("glCreateTransformFeedbacks", |gl| {
-        // SAFETY: the program passes `count` names.
-        unsafe { counted_mut(names, count) }.map(|names| gl.feedback.create(names))
-    });
+    // SAFETY: the program passes `count` names.
+    call_hot("glCreateTransformFeedbacks", |gl| gl.feedback.create(unsafe { counted_mut(names, count) }?));
 }
 
 /// Deletes transform feedback objects, unless one of them is active.

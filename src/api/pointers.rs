@@ -74,6 +74,14 @@ pub unsafe fn write<T>(out: *mut T, value: T) {
     }
 }
 
+/// Stores several results, at any alignment.
+pub unsafe fn write_all<T: Copy>(out: *mut T, values: &[T]) {
+    if !out.is_null() {
+        // SAFETY: the caller vouches for as many elements, and bytes need no alignment.
+        unsafe { out.cast::<u8>().copy_from(values.as_ptr().cast(), size_of_val(values)) }
+    }
+}
+
 /// Stores as much of `text` as fits in `capacity` bytes with a NUL, and in `length` how much that was.
 pub unsafe fn write_string(text: &[u8], capacity: GLsizei, length: *mut GLsizei, out: *mut GLchar) -> Result {
     let room = non_negative("the buffer size", capacity)?.min(text.len() + 1);

@@ -21,10 +21,8 @@ pub(super) fn sync_name(sync: *const GLvoid) -> GLuint {
 /// Reserves names for queries.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGenQueries(count: GLsizei, names: *mut GLuint) {
-    call_hot("glGenQueries", |gl| {
-        // SAFETY: the program passes `count` names.
-        unsafe { counted_mut(names, count) }.map(|names| gl.queries.generate(names))
-    });
+    // SAFETY: the program passes `count` names.
+    call_hot("glGenQueries", |gl| gl.queries.generate(unsafe { counted_mut(names, count) }?));
 }
 
 /// Makes queries for a target.

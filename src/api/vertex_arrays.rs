@@ -9,19 +9,15 @@ use super::{Effect, answer, answer_pointer, call_frequent, call_hot};
 /// Reserves names for vertex array objects. Contexts do not share them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGenVertexArrays(count: GLsizei, names: *mut GLuint) {
-    call_hot("glGenVertexArrays", |gl| {
-        // SAFETY: the program passes `count` names.
-        unsafe { counted_mut(names, count) }.map(|names| gl.vertex.generate_arrays(names))
-    });
+    // SAFETY: the program passes `count` names.
+    call_hot("glGenVertexArrays", |gl| gl.vertex.generate_arrays(unsafe { counted_mut(names, count) }?));
 }
 
 /// Makes vertex array objects, ready for use without being bound.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glCreateVertexArrays(count: GLsizei, names: *mut GLuint) {
-    call_hot("glCreateVertexArrays", |gl| {
-        // SAFETY: the program passes `count` names.
-        unsafe { counted_mut(names, count) }.map(|names| gl.vertex.create_arrays(names))
-    });
+    // SAFETY: the program passes `count` names.
+    call_hot("glCreateVertexArrays", |gl| gl.vertex.create_arrays(unsafe { counted_mut(names, count) }?));
 }
 
 /// Deletes vertex array objects. Deleting the bound one binds 0.

@@ -52,6 +52,12 @@ pub fn ensure_room(bytes: usize) -> Result {
     Ok(())
 }
 
+/// A vector whose length the program has chosen, or `GL_OUT_OF_MEMORY`.
+pub fn collect_in_room<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
+    ensure_room(items.len().saturating_mul(size_of::<T>()))?;
+    Ok(items.collect())
+}
+
 /// Makes an error from the name of its code and a reason.
 #[macro_export]
 macro_rules! gl_error {

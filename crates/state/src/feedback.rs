@@ -88,12 +88,12 @@ impl State {
         objects.any(|object| object.capture.as_ref().is_some_and(|capture| capture.layout.program == program))
     }
 
-    pub fn generate(&mut self, names: &mut [GLuint]) {
-        self.objects.generate(names);
+    pub fn generate(&mut self, names: &mut [GLuint]) -> Result {
+        self.objects.generate(names)
     }
 
-    pub fn create(&mut self, names: &mut [GLuint]) {
-        names.fill_with(|| self.objects.create(Object::new));
+    pub fn create(&mut self, names: &mut [GLuint]) -> Result {
+        self.objects.create_all(names, size_of::<Object>(), Object::new)
     }
 
     pub fn is_object(&self, name: GLuint) -> bool {

@@ -31,7 +31,7 @@ pub use buffer::Buffer;
 pub use command::{Command, Effect, Immediate, ListMode};
 pub use component::Component;
 pub use context::{ClientMemory, Context, ContextSettings, ShareGroup, WindowSystem};
-pub use error::{GlError, Result, ensure_room, non_negative};
+pub use error::{GlError, Result, collect_in_room, ensure_room, non_negative};
 pub use get::{Value, extensions};
 pub use names::Names;
 pub use version::{Api, Version};

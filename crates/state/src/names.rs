@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 use vertigl_gl::GLuint;
 
+use crate::{Result, ensure_room};
+
 /// Names below this index a vector. Programs may also pick their own, of any size.
 const DENSE_NAMES: GLuint = 1 << 16;
 
@@ -43,11 +45,25 @@ impl<T> Names<T> {
     }
 
     /// Reserves a name for each element, as `glGen*` does.
-    pub fn generate(&mut self, names: &mut [GLuint]) {
+    pub fn generate(&mut self, names: &mut [GLuint]) -> Result {
+        ensure_room(names.len() * table_bytes::<GLuint, Slot<T>>())?;
         names.fill_with(|| self.reserve());
+        Ok(())
     }
 
-    /// Gives a new object the lowest free name, as `glCreate*` does.
+    /// Makes an object for each element, as `glCreate*` does. Each takes `heap_bytes` outside the table.
+    pub fn create_all(
+        &mut self,
+        names: &mut [GLuint],
+        heap_bytes: usize,
+        make: impl Fn(GLuint) -> T,
+    ) -> Result {
+        ensure_room(names.len() * (table_bytes::<GLuint, Slot<T>>() + heap_bytes))?;
+        names.fill_with(|| self.create(&make));
+        Ok(())
+    }
+
+    /// Gives a new object the lowest free name.
     pub fn create(&mut self, make: impl FnOnce(GLuint) -> T) -> GLuint {
         let name = self.reserve();
         self.insert(name, make(name));

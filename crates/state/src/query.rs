@@ -41,8 +41,8 @@ impl Query {
 }
 
 impl State {
-    pub fn generate(&mut self, names: &mut [GLuint]) {
-        self.objects.generate(names);
+    pub fn generate(&mut self, names: &mut [GLuint]) -> Result {
+        self.objects.generate(names)
     }
 
     pub fn is_query(&self, name: GLuint) -> bool {
@@ -97,8 +97,7 @@ impl Context {
         if target != gl::TIMESTAMP {
             self.counter_of(target)?;
         }
-        names.fill_with(|| self.queries.objects.create(|name| Query::new(name, target, 0)));
-        Ok(())
+        self.queries.objects.create_all(names, size_of::<AtomicU64>(), |name| Query::new(name, target, 0))
     }
 
     /// Whether `name` may start to measure `target`.

@@ -105,10 +105,10 @@ pub unsafe fn make_names(
     name: &'static str,
     count: GLsizei,
     names: *mut GLuint,
-    make: fn(&mut Context, &mut [GLuint]),
+    make: fn(&mut Context, &mut [GLuint]) -> Result,
 ) {
     // SAFETY: the caller vouches for `count` names.
-    call_hot(name, |gl| unsafe { counted_mut(names, count) }.map(|names| make(gl, names)));
+    call_hot(name, |gl| make(gl, unsafe { counted_mut(names, count) }?));
 }
 
 /// Runs a command that deletes objects.

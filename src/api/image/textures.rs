@@ -1,7 +1,7 @@
 //! Texture and sampler objects, and texture units (OpenGL 4.6, sections 8.1 and 8.2).
 
 use vertigl_gl::*;
-use vertigl_state::{Context, Result, non_negative};
+use vertigl_state::{Context, Result, collect_in_room, non_negative};
 
 use super::pointers::{delete_names, is_object, make_names};
 use crate::api::pointers::{counted, counted_mut, slice};
@@ -64,6 +64,9 @@ unsafe fn are_resident(
 }
 
 fn prioritize(name: &'static str, count: GLsizei, textures: &[GLuint], priorities: &[GLfloat]) {
-    let priorities: Vec<_> = textures.iter().copied().zip(priorities.iter().copied()).collect();
-    record_hot(name, move |gl| non_negative("the count", count).map(|_| gl.prioritize_textures(&priorities)));
+    let priorities = collect_in_room(textures.iter().copied().zip(priorities.iter().copied()));
+    record_hot(name, move |gl| {
+        non_negative("the count", count)?;
+        priorities.as_ref().map(|priorities| gl.prioritize_textures(priorities)).map_err(Clone::clone)
+    });
 }

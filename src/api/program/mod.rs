@@ -7,14 +7,16 @@ mod shaders;
 mod uniforms;
 
 use vertigl_gl::{GLchar, GLsizei};
-use vertigl_state::Result;
+use vertigl_state::{Result, collect_in_room, ensure_room};
 
 use super::pointers;
 
 /// An array of strings that each end at a NUL.
 unsafe fn strings(texts: *const *const GLchar, count: GLsizei) -> Result<Vec<String>> {
     // SAFETY: the caller vouches for `count` strings.
-    unsafe {
-        Ok(pointers::counted(texts, count)?.iter().map(|&text| pointers::string(text).into_owned()).collect())
-    }
+    let texts = unsafe {
+        collect_in_room(pointers::counted(texts, count)?.iter().map(|&text| pointers::bytes(text, -1)))
+    }?;
+    ensure_room(texts.iter().map(|text| text.len()).fold(0, usize::saturating_add))?;
+    collect_in_room(texts.iter().map(|text| String::from_utf8_lossy(text).into_owned()))
 }

@@ -170,7 +170,7 @@ pub unsafe extern "C" fn glGetAttachedShaders(
         attached.truncate(room);
         // SAFETY: the program gives room for `max_count` names and for one count.
         unsafe {
-            pointers::write_value(shaders, &attached[..].into());
+            pointers::write_all(shaders, &attached);
             pointers::write(count, attached.len() as GLsizei);
         }
         Ok(())

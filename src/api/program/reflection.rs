@@ -66,7 +66,7 @@ pub unsafe extern "C" fn glGetUniformIndices(
         // SAFETY: the program gives `count` names.
         let found = gl.uniform_indices(program, &unsafe { super::strings(names, count) }?)?;
         // SAFETY: it gives room for as many indices.
-        unsafe { pointers::write_value(indices, &found[..].into()) };
+        unsafe { pointers::write_all(indices, &found) };
         Ok(())
     });
 }
@@ -85,7 +85,7 @@ pub unsafe extern "C" fn glGetActiveUniformsiv(
         let properties =
             gl.uniform_properties(program, unsafe { pointers::counted(indices, count) }?, pname)?;
         // SAFETY: it gives room for as many results.
-        unsafe { pointers::write_value(params, &properties[..].into()) };
+        unsafe { pointers::write_all(params, &properties) };
         Ok(())
     });
 }

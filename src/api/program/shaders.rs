@@ -2,7 +2,7 @@
 
 use vertigl_gl::*;
 use vertigl_state::program::ObjectKind;
-use vertigl_state::{GlError, ensure, non_negative};
+use vertigl_state::{GlError, collect_in_room, ensure, non_negative};
 
 use crate::api::{call_hot, pointers};
 
@@ -42,7 +42,7 @@ pub unsafe extern "C" fn glShaderSource(
         let piece = |index: usize| unsafe {
             pointers::bytes(texts[index], lengths.get(index).copied().unwrap_or(-1))
         };
-        gl.set_shader_source(shader, &(0..texts.len()).map(piece).collect::<Vec<_>>())
+        gl.set_shader_source(shader, &collect_in_room((0..texts.len()).map(piece))?)
     });
 }
 

@@ -108,6 +108,14 @@ const TARGETS: [(GLenum, GLenum); 10] = [
 ];
 
 impl Context {
+    pub fn gen_buffers(&mut self, names: &mut [GLuint]) -> Result {
+        self.shared.buffers.lock().generate(names)
+    }
+
+    pub fn create_buffers(&mut self, names: &mut [GLuint]) -> Result {
+        self.shared.buffers.lock().create_all(names, size_of::<Buffer>(), Buffer::new)
+    }
+
     /// The buffer that a name stands for, or `GL_INVALID_OPERATION`.
     pub fn buffer(&self, name: GLuint) -> Result<Arc<Buffer>> {
         let buffer = self.shared.buffers.lock().get(name).cloned();

@@ -119,12 +119,12 @@ impl Context {
         }
     }
 
-    pub fn gen_framebuffers(&mut self, names: &mut [GLuint]) {
-        self.images.framebuffers.objects.generate(names);
+    pub fn gen_framebuffers(&mut self, names: &mut [GLuint]) -> Result {
+        self.images.framebuffers.objects.generate(names)
     }
 
-    pub fn create_framebuffers(&mut self, names: &mut [GLuint]) {
-        names.fill_with(|| self.images.framebuffers.objects.create(Framebuffer::new));
+    pub fn create_framebuffers(&mut self, names: &mut [GLuint]) -> Result {
+        self.images.framebuffers.objects.create_all(names, 0, Framebuffer::new)
     }
 
     pub fn delete_framebuffers(&mut self, names: &[GLuint]) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 use vertigl_format::{BaseFormat, Format, Storage};
-use vertigl_pipeline::{ColorTarget, Extent, Image, Rect, Renderer};
+use vertigl_pipeline::{ColorTarget, Extent, Image, MAX_IMAGE_SIZE, Rect, Renderer};
 
 /// One image of colour, depth or stencil.
 #[derive(Clone, Debug)]
@@ -167,6 +167,15 @@ pub struct Row {
 impl Row {
     pub fn bytes_in(&self, image: &Image) -> Range<usize> {
         image.row(self.x.clone(), self.y, self.layer, 0)
+    }
+
+    /// The run in pieces no longer than a texture's row. That of `glDrawPixels` may have any length.
+    pub fn pieces(self) -> impl Iterator<Item = Self> {
+        self.x.clone().step_by(MAX_IMAGE_SIZE as usize).map(move |start| {
+            let [x, y, z] = self.place;
+            let place = [x + (start - self.x.start) as usize, y, z];
+            Self { x: start..self.x.end.min(start + MAX_IMAGE_SIZE), place, ..self }
+        })
     }
 }
 

@@ -28,15 +28,17 @@ pub fn upload(
         let mut memory = plane.image.memory().write();
         source.read(|bytes| {
             for row in picture.rows(region) {
-                let texels = &mut memory[row.bytes_in(&plane.image)];
                 if is_direct {
+                    let texels = &mut memory[row.bytes_in(&plane.image)];
                     upload_row(client, &bytes[layout.run(row.place, row.x.len())], plane.format, texels);
                     continue;
                 }
-                pixels.resize(row.x.len(), DEFAULT_PIXEL);
-                unpack(bytes, layout, &row, &mut pixels);
-                operations.inspect(|operations| operations.apply(&mut pixels));
-                plane.format.write_row(&pixels, texels);
+                for piece in row.pieces() {
+                    pixels.resize(piece.x.len(), DEFAULT_PIXEL);
+                    unpack(bytes, layout, &piece, &mut pixels);
+                    operations.inspect(|operations| operations.apply(&mut pixels));
+                    plane.format.write_row(&pixels, &mut memory[piece.bytes_in(&plane.image)]);
+                }
             }
         });
     }

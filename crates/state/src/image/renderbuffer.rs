@@ -54,13 +54,16 @@ impl Context {
         }
     }
 
-    pub fn gen_renderbuffers(&mut self, names: &mut [GLuint]) {
-        self.shared.images.renderbuffers.lock().generate(names);
+    pub fn gen_renderbuffers(&mut self, names: &mut [GLuint]) -> Result {
+        self.shared.images.renderbuffers.lock().generate(names)
     }
 
-    pub fn create_renderbuffers(&mut self, names: &mut [GLuint]) {
-        let mut renderbuffers = self.shared.images.renderbuffers.lock();
-        names.fill_with(|| renderbuffers.create(Renderbuffer::new));
+    pub fn create_renderbuffers(&mut self, names: &mut [GLuint]) -> Result {
+        self.shared.images.renderbuffers.lock().create_all(
+            names,
+            size_of::<Renderbuffer>(),
+            Renderbuffer::new,
+        )
     }
 
     pub fn delete_renderbuffers(&mut self, names: &[GLuint]) {

@@ -171,11 +171,9 @@ impl Context {
         sampler.ok_or_else(|| invalid_operation!("{name} is not the name of a sampler"))
     }
 
-    pub fn create_samplers(&mut self, names: &mut [GLuint]) {
-        let mut samplers = self.shared.images.samplers.lock();
-        names.fill_with(|| {
-            samplers.create(|name| Arc::new(SamplerObject { name, parameters: Mutex::default() }))
-        });
+    pub fn create_samplers(&mut self, names: &mut [GLuint]) -> Result {
+        let make = |name| Arc::new(SamplerObject { name, parameters: Mutex::default() });
+        self.shared.images.samplers.lock().create_all(names, size_of::<SamplerObject>(), make)
     }
 
     pub fn delete_samplers(&mut self, names: &[GLuint]) {

@@ -35,15 +35,14 @@ impl State {
 }
 
 impl Context {
-    pub fn gen_textures(&mut self, names: &mut [GLuint]) {
-        self.shared.images.textures.lock().generate(names);
+    pub fn gen_textures(&mut self, names: &mut [GLuint]) -> Result {
+        self.shared.images.textures.lock().generate(names)
     }
 
     pub fn create_textures(&mut self, target: GLenum, names: &mut [GLuint]) -> Result {
         let target = self.texture_target(target)?;
-        let mut textures = self.shared.images.textures.lock();
-        names.fill_with(|| textures.create(|name| TextureObject::new(name, target, self.api)));
-        Ok(())
+        let make = |name| TextureObject::new(name, target, self.api);
+        self.shared.images.textures.lock().create_all(names, size_of::<TextureObject>(), make)
     }
 
     pub fn delete_textures(&mut self, names: &[GLuint]) {

@@ -8,7 +8,7 @@ use vertigl_glsl::link::{Program, Reflection, Resource, Uniform, UniformBlock};
 use vertigl_ir::shader::Stage;
 
 use super::{Executable, ObjectKind};
-use crate::{Context, GlError, Result, Value, invalid_operation, invalid_value};
+use crate::{Context, GlError, Result, Value, collect_in_room, invalid_operation, invalid_value};
 
 /// An attribute, a uniform or a recorded varying, as `glGetActive*` describes it.
 pub struct ActiveVariable {
@@ -185,7 +185,7 @@ impl Context {
                 executable.reflection.uniforms.iter().position(|u| u.resource.element_named(name) == Some(0));
             found.map_or(gl::INVALID_INDEX, |index| index as GLuint)
         };
-        Ok(names.iter().map(index).collect())
+        collect_in_room(names.iter().map(index))
     }
 
     /// One property of each of several uniforms.
@@ -196,7 +196,7 @@ impl Context {
         pname: GLenum,
     ) -> Result<Vec<GLint>> {
         let executable = self.executable_for_query(program)?;
-        let uniforms = indices.iter().map(|&index| executable.uniform(index)).collect::<Result<Vec<_>>>()?;
+        indices.iter().try_for_each(|&index| executable.uniform(index).map(drop))?;
         let property: fn(&Uniform) -> Option<u32> = match pname {
             gl::UNIFORM_TYPE => |uniform| Some(uniform.resource.ty.gl_enum()),
             gl::UNIFORM_SIZE => |uniform| Some(uniform.resource.elements() as u32),
@@ -210,7 +210,8 @@ impl Context {
             }
             _ => return Err(GlError::bad_enum("uniform property", pname)),
         };
-        Ok(uniforms.into_iter().map(|uniform| property(uniform).map_or(-1, |value| value as GLint)).collect())
+        let uniforms = indices.iter().map(|&index| &executable.reflection.uniforms[index as usize]);
+        collect_in_room(uniforms.map(|uniform| property(uniform).map_or(-1, |value| value as GLint)))
     }
 
     pub fn uniform_block_index(&self, program: GLuint, name: &str) -> Result<GLuint> {

@@ -8,7 +8,7 @@ use vertigl_ir::shader::Stage;
 
 use super::limits::LIMITS;
 use super::reflect::text_length;
-use crate::{Api, Context, GlError, Result, Value};
+use crate::{Api, Context, GlError, Result, Value, ensure_room};
 
 impl Context {
     pub fn create_shader(&mut self, kind: GLenum) -> Result<GLuint> {
@@ -22,6 +22,8 @@ impl Context {
     }
 
     pub fn set_shader_source(&mut self, name: GLuint, pieces: &[&[u8]]) -> Result {
+        // The pieces are joined, and then copied once more to be shared.
+        ensure_room(pieces.iter().map(|piece| 2 * piece.len()).fold(0, usize::saturating_add))?;
         self.shared.programs.lock().shader(name)?.source = Some(glsl::join(pieces).into());
         Ok(())
     }

@@ -7,14 +7,17 @@ use crate::checking::Event;
 use crate::{Context, Result, ensure, invalid_operation};
 
 impl State {
-    pub fn generate_arrays(&mut self, names: &mut [GLuint]) {
-        self.arrays.generate(names);
+    pub fn generate_arrays(&mut self, names: &mut [GLuint]) -> Result {
+        self.arrays.generate(names)?;
         names.iter().for_each(|&name| self.observer.note(Event::Generate(name)));
+        Ok(())
     }
 
-    pub fn create_arrays(&mut self, names: &mut [GLuint]) {
-        names.fill_with(|| self.arrays.create(|name| Some(Box::new(VertexArray::new(name)))));
+    pub fn create_arrays(&mut self, names: &mut [GLuint]) -> Result {
+        self.arrays
+            .create_all(names, size_of::<VertexArray>(), |name| Some(Box::new(VertexArray::new(name))))?;
         names.iter().for_each(|&name| self.observer.note(Event::Generate(name)));
+        Ok(())
     }
 
     pub fn is_array(&self, name: GLuint) -> bool {
