@@ -1,5 +1,7 @@
 // Queries, conditional rendering, and reading state back.
+#define _GNU_SOURCE
 #include "check.h"
+#include "host.h"
 
 static GLuint count_samples(GLenum target, float right) {
     GLuint query;
@@ -77,4 +79,19 @@ TEST_IN(the_core_profile_lists_extensions_one_by_one_and_has_no_legacy_state, VE
     CHECK_ERROR(glEnable(GL_LIGHTING), GL_INVALID_ENUM);
     CHECK_ERROR(get_integer(GL_MATRIX_MODE), GL_INVALID_ENUM);
     CHECK_INTEGER(GL_CONTEXT_PROFILE_MASK, GL_CONTEXT_CORE_PROFILE_BIT);
+}
+
+TEST(a_denormal_is_kept_whatever_the_floating_point_mode) {
+    const float tiny = 1e-42f;
+    float depth = 0, lod = 0;
+    IN_CHILD {
+        FloatMode usual = swap_float_mode(hostile_float_mode(0));
+        glClearDepthf(tiny);
+        glTexParameterf(GL_TEXTURE_2D, GL_TEXTURE_MIN_LOD, tiny);
+        set_float_mode(usual);
+        glGetFloatv(GL_DEPTH_CLEAR_VALUE, &depth);
+        glGetTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_MIN_LOD, &lod);
+        CHECK_NEAR(depth, tiny, 0);
+        CHECK_NEAR(lod, tiny, 0);
+    }
 }

@@ -1,6 +1,7 @@
 //! Per-fragment operations, write masks and clear values (OpenGL 4.6, chapter 17).
 
 use vertigl_gl::*;
+use vertigl_state::Component;
 
 use super::{record, record_hot};
 
@@ -147,16 +148,21 @@ pub extern "C" fn glClearColor(red: GLfloat, green: GLfloat, blue: GLfloat, alph
 /// Sets the depth that `glClear` writes.
 #[unsafe(no_mangle)]
 pub extern "C" fn glClearDepth(depth: GLdouble) {
-    record_hot("glClearDepth", move |gl| {
-        gl.raster.depth.clear = depth.clamp(0.0, 1.0);
-        Ok(())
-    });
+    clear_depth("glClearDepth", depth);
 }
 
 /// Sets the depth that `glClear` writes, from a float.
 #[unsafe(no_mangle)]
 pub extern "C" fn glClearDepthf(depth: GLfloat) {
-    glClearDepth(depth.into());
+    clear_depth("glClearDepthf", depth);
+}
+
+/// Widening a float is arithmetic, so it waits for the wrapper's floating-point mode.
+fn clear_depth(name: &'static str, depth: impl Component) {
+    record_hot(name, move |gl| {
+        gl.raster.depth.clear = depth.to_f64().clamp(0.0, 1.0);
+        Ok(())
+    });
 }
 
 /// Sets the stencil value that `glClear` writes.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLenum, GLuint};
+use vertigl_guest::FloatMode;
 
 use super::MAX_ANISOTROPY;
 use crate::{Api, Component, Context, GlError, Result, Value, ensure, invalid_operation};
@@ -25,7 +26,9 @@ impl Parameter {
     }
 
     pub fn new<T: Component>(name: GLenum, given: &[T]) -> Self {
-        let values = std::array::from_fn(|i| given.get(i).map_or(0.0, |value| value.to_f64()));
+        // No wrapper has set the floating-point mode yet.
+        let widen = |given: &[T]| std::array::from_fn(|i| given.get(i).map_or(0.0, |value| value.to_f64()));
+        let values = FloatMode::apply(given, widen);
         let color = std::array::from_fn(|i| given.get(i).map_or(0, |value| value.normalized().to_bits()));
         Self { name, values, color, is_whole: given.len() >= Self::count(name) }
     }
