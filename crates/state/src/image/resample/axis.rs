@@ -14,6 +14,7 @@ pub struct Tap {
 /// How the destination pixels `span` along one axis map to the source.
 pub struct Axis {
     pub span: Range<u32>,
+    /// One for each pixel, and never none.
     pub taps: Vec<Tap>,
     /// Where the first pixel falls, and how far apart they fall.
     pub origin: f32,
@@ -21,8 +22,9 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// Leaves out pixels outside `visible`, and those whose centres map outside the source.
-    pub fn new(from: [i32; 2], to: [i32; 2], visible: Range<i32>, source_size: u32) -> Self {
+    /// Leaves out pixels outside `visible`, and those whose centres map outside the source. `None` if
+    /// that leaves none.
+    pub fn new(from: [i32; 2], to: [i32; 2], visible: Range<i32>, source_size: u32) -> Option<Self> {
         let ([from_0, from_1], [to_0, to_1]) = (from.map(f64::from), to.map(f64::from));
         let last = f64::from(source_size) - 1.0;
         let mut axis = Self {
@@ -42,7 +44,7 @@ impl Axis {
                 axis.span = pixel as u32 + 1 - axis.taps.len() as u32..pixel as u32 + 1;
             }
         }
-        axis
+        (!axis.taps.is_empty()).then_some(axis)
     }
 
     /// The source texels that the taps touch.

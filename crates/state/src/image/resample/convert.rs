@@ -10,7 +10,7 @@ use crate::image::picture::Plane;
 /// How many pixels the general paths hold at a time.
 const BATCH: usize = 64;
 
-pub fn is_plain_bytes(storage: Storage) -> bool {
+fn is_plain_bytes(storage: Storage) -> bool {
     storage.encoding == Encoding::Unorm && storage.bits.iter().all(|&bits| bits == 8 || bits == 0)
 }
 
@@ -42,6 +42,11 @@ impl<'a> Converter<'a> {
             _ => Method::General,
         };
         Self { from, to, method }
+    }
+
+    /// Whether both planes hold nothing but normalized bytes.
+    pub fn is_between_plain_bytes(&self) -> bool {
+        is_plain_bytes(self.from.storage()) && is_plain_bytes(self.to.storage())
     }
 
     pub fn convert(&self, texels: &[u8], result: &mut [u8]) {
