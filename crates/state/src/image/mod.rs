@@ -3,6 +3,9 @@
 //! Every stored image is a `Picture`: one or two planes of texels with their format. Uploads,
 //! reads, copies and blits work on pictures and do not care what object holds them. Commands name an
 //! object by a binding or directly ([`Ref`]), so direct state access shares all code with the rest.
+//!
+//! Locks are taken in this order: a table of names, one texture, a sampler or a buffer's store, the
+//! memory of images, and last that of a buffer.
 
 mod attachment;
 mod blit;

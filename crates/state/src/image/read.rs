@@ -12,8 +12,8 @@ use super::pixels::{Finishing, PixelImage, download, read_rows};
 use super::resample::{Stretch, resolved};
 use super::store::Layout;
 use super::transfer::Operations;
-use super::view::{READ, is_fixed_point};
-use crate::{Context, Result, ensure, invalid_operation};
+use super::view::READ;
+use crate::{Context, Result, ensure, invalid_operation, raster};
 
 /// A picture with one sample for each pixel that has all there is of `area`, and where that lies in it.
 fn single_sampled(picture: &Picture, area: Rect) -> Option<(Picture, Region)> {
@@ -131,10 +131,7 @@ impl Context {
         let Some(mut sink) = self.sink(destination, layout.len, client.element_bytes())? else {
             return Ok(());
         };
-        let clamps = match self.raster.color.clamp_read {
-            gl::FIXED_ONLY => is_fixed_point(picture.first()),
-            mode => mode != 0,
-        };
+        let clamps = raster::clamps(self.raster.color.clamp_read, [&picture.first().image]);
         let finishing = Finishing {
             operations: self.images.operations(client.kind),
             sums_luminance: client.is_luminance(),

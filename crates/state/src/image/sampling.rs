@@ -11,7 +11,7 @@ use vertigl_pipeline::{Compare, Filter, Sampler, Texels, Texture, Wrap};
 use super::sampler::SamplerParameters;
 use super::texture::TextureState;
 use super::{MAX_TEXTURE_BUFFER_SIZE, MAX_TEXTURE_LOD_BIAS, State, no_memory};
-use crate::{Context, Result};
+use crate::{Context, Result, raster};
 
 /// What decides how a texture is sampled, apart from the texture.
 #[derive(Clone, Copy, PartialEq)]
@@ -125,10 +125,8 @@ impl Setting {
     }
 
     fn compare(&self, format: &Format) -> Option<Compare> {
-        use Compare::*;
-        let functions = [Never, Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual, Always];
         let compares = format.base.has_depth() && self.parameters.compare_mode != gl::NONE;
-        compares.then(|| functions[(self.parameters.compare_function & 7) as usize])
+        raster::compare(self.parameters.compare_function).ok().filter(|_| compares)
     }
 
     fn sampler(&self, format: &Format) -> Sampler {

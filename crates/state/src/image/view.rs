@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use smallvec::SmallVec;
-use vertigl_format::{Encoding, Format};
+use vertigl_format::Format;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::{Rect, Renderer, Targets};
 
@@ -14,7 +14,7 @@ use super::framebuffer::{DEPTH, Framebuffer, STENCIL};
 use super::picture::Plane;
 use super::renderbuffer::reported_samples;
 use super::{ColorBuffer, Ref, Surface};
-use crate::{Api, Context, GlError, Result, invalid_framebuffer_operation};
+use crate::{Api, Context, GlError, Result, invalid_framebuffer_operation, raster};
 
 pub const DRAW: Ref = Ref::Bound(gl::DRAW_FRAMEBUFFER);
 pub const READ: Ref = Ref::Bound(gl::READ_FRAMEBUFFER);
@@ -110,11 +110,6 @@ impl Planes {
 
 fn differ<T: PartialEq>(mut values: impl Iterator<Item = T>) -> bool {
     values.next().is_some_and(|first| values.any(|value| value != first))
-}
-
-/// Whether `GL_FIXED_ONLY` clamps colours for this plane.
-pub fn is_fixed_point(plane: &Plane) -> bool {
-    matches!(plane.storage().encoding, Encoding::Unorm | Encoding::Snorm | Encoding::Srgb)
 }
 
 /// A complete framebuffer, as drawing, clearing and blitting see it.
@@ -240,7 +235,7 @@ impl Context {
     }
 }
 
-/// The images that a draw writes, or why it cannot.
+/// The images that a draw writes, or why it cannot. It readies a surface for that, so it is no query.
 pub fn draw_targets(context: &mut Context) -> Result<Arc<Targets>> {
     let view = context.draw_view(DRAW)?;
     if let Some((surface, [_, true])) = &view.surface {
@@ -250,32 +245,20 @@ pub fn draw_targets(context: &mut Context) -> Result<Arc<Targets>> {
     Ok(view.targets.clone())
 }
 
-/// What other state needs to know of the draw framebuffer. All zero if that is not complete.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// `glClampColor`'s modes, decided for the draw framebuffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DrawInfo {
-    /// 0 or 4.
-    pub samples: u32,
-    pub depth_bits: u32,
-    pub stencil_bits: u32,
-    /// The first draw buffer holds integers.
-    pub integer_color: bool,
-    /// `glClampColor`'s modes, with `GL_FIXED_ONLY` decided.
     pub clamp_vertex_color: bool,
     pub clamp_fragment_color: bool,
 }
 
+/// A framebuffer that is not complete counts as one without colours.
 pub fn draw_info(context: &mut Context) -> DrawInfo {
-    let Ok(view) = context.draw_view(DRAW) else { return DrawInfo::default() };
-    let clamps = |mode: GLenum| {
-        if mode == gl::FIXED_ONLY { view.color_planes().all(is_fixed_point) } else { mode != 0 }
-    };
-    let bits = |plane: &Option<Plane>| plane.as_ref().map_or(0, |plane| plane.storage().bits[0].into());
-    let has_integers = view.color_planes().any(|plane| plane.format.is_integer());
+    let view = context.draw_view(DRAW).ok();
+    let planes = || view.iter().flat_map(|view| view.color_planes());
+    let clamps = |mode| raster::clamps(mode, planes().map(|plane| &plane.image));
+    let has_integers = planes().any(|plane| plane.format.is_integer());
     DrawInfo {
-        samples: view.samples,
-        depth_bits: bits(&view.depth),
-        stencil_bits: bits(&view.stencil),
-        integer_color: matches!(view.colors.first(), Some(Some((plane, _))) if plane.format.is_integer()),
         clamp_vertex_color: clamps(context.raster.clamp_vertex_color),
         clamp_fragment_color: clamps(context.raster.color.clamp_fragment) && !has_integers,
     }

@@ -4,7 +4,7 @@ use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_pipeline::MAX_CLIP_PLANES;
 
 use super::commands::draw_buffer_index;
-use super::{Hints, State, clamps};
+use super::{Hints, State};
 use crate::{Api, Context, Result, Value, image};
 
 pub(crate) fn capability(raster: &mut State, api: Api, cap: GLenum) -> Option<&mut bool> {
@@ -37,8 +37,8 @@ pub(crate) fn capability(raster: &mut State, api: Api, cap: GLenum) -> Option<&m
 }
 
 pub(crate) fn query(context: &mut Context, pname: GLenum) -> Option<Value> {
-    if let gl::COLOR_CLEAR_VALUE | gl::BLEND_COLOR | gl::STENCIL_REF | gl::STENCIL_BACK_REF = pname {
-        return Some(query_clamped(context, pname));
+    if let gl::COLOR_CLEAR_VALUE | gl::BLEND_COLOR = pname {
+        return Some(query_color(context, pname));
     }
     let raster = &context.raster;
     let State { point, polygon, color, multisample, .. } = raster;
@@ -59,12 +59,14 @@ pub(crate) fn query(context: &mut Context, pname: GLenum) -> Option<Value> {
         gl::DEPTH_CLEAR_VALUE => Value::normalized(&[raster.depth.clear]),
         gl::STENCIL_CLEAR_VALUE => raster.stencil.clear.into(),
         gl::STENCIL_FUNC => front.function.into(),
+        gl::STENCIL_REF => front.values().reference.into(),
         gl::STENCIL_VALUE_MASK => front.value_mask.into(),
         gl::STENCIL_WRITEMASK => front.write_mask.into(),
         gl::STENCIL_FAIL => front.operations[0].into(),
         gl::STENCIL_PASS_DEPTH_FAIL => front.operations[1].into(),
         gl::STENCIL_PASS_DEPTH_PASS => front.operations[2].into(),
         gl::STENCIL_BACK_FUNC => back.function.into(),
+        gl::STENCIL_BACK_REF => back.values().reference.into(),
         gl::STENCIL_BACK_VALUE_MASK => back.value_mask.into(),
         gl::STENCIL_BACK_WRITEMASK => back.write_mask.into(),
         gl::STENCIL_BACK_FAIL => back.operations[0].into(),
@@ -98,15 +100,10 @@ pub(crate) fn query(context: &mut Context, pname: GLenum) -> Option<Value> {
     })
 }
 
-/// State that is kept as given, and reported as the draw framebuffer would use it.
-fn query_clamped(context: &mut Context, pname: GLenum) -> Value {
-    let targets = image::draw_targets(context).unwrap_or_default();
-    let State { color, stencil, .. } = &context.raster;
-    if let gl::STENCIL_REF | gl::STENCIL_BACK_REF = pname {
-        return stencil.faces[usize::from(pname == gl::STENCIL_BACK_REF)].reference.clamp(0, 255).into();
-    }
+/// A colour that is kept as given, and reported as the draw framebuffer would use it.
+fn query_color(context: &mut Context, pname: GLenum) -> Value {
+    let (clamped, color) = (image::draw_info(context).clamp_fragment_color, &context.raster.color);
     let value = if pname == gl::BLEND_COLOR { color.blend_color } else { color.clear };
-    let clamped = clamps(color.clamp_fragment, &targets);
     Value::normalized(&if clamped { value.map(|component| component.clamp(0.0, 1.0)) } else { value })
 }
 

@@ -4,7 +4,8 @@ use vertigl_format::Encoding;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::{
     Blend, BlendEquation, BlendFactor, BlendFunction, BlendTerm, ColorModes, Compare, FragmentModes,
-    FragmentOps, PolygonMode, RasterModes, RasterState, StencilModes, StencilOp, StencilValues, Targets,
+    FragmentOps, Image, PolygonMode, RasterModes, RasterState, StencilModes, StencilOp, StencilValues,
+    Targets,
 };
 
 use super::{Color, Multisample, State, StencilFace};
@@ -79,13 +80,16 @@ pub(super) fn blend_factor(factor: GLenum) -> Result<BlendFactor> {
     Ok(BlendFactor { term, one_minus })
 }
 
-/// Whether a mode of `glClampColor` clamps, when drawing to these targets.
-pub fn clamps(mode: GLenum, targets: &Targets) -> bool {
-    if mode != gl::FIXED_ONLY {
-        return mode != 0;
-    }
-    let mut encodings = targets.colors.iter().flatten().map(|target| target.image.storage().encoding);
-    encodings.all(|encoding| matches!(encoding, Encoding::Unorm | Encoding::Snorm | Encoding::Srgb))
+/// Whether a mode of `glClampColor` clamps the colours of these images.
+pub fn clamps<'a>(mode: GLenum, images: impl IntoIterator<Item = &'a Image>) -> bool {
+    let is_fixed_point = |image: &Image| {
+        matches!(image.storage().encoding, Encoding::Unorm | Encoding::Snorm | Encoding::Srgb)
+    };
+    if mode == gl::FIXED_ONLY { images.into_iter().all(is_fixed_point) } else { mode != 0 }
+}
+
+fn color_images(targets: &Targets) -> impl Iterator<Item = &Image> {
+    targets.colors.iter().flatten().map(|target| &target.image)
 }
 
 impl State {
@@ -107,7 +111,7 @@ impl State {
             flip_y: transform.clip_origin == gl::UPPER_LEFT,
             depth_zero_to_one: transform.clip_depth_mode == gl::ZERO_TO_ONE,
             first_vertex_provokes: self.provoking_vertex == gl::FIRST_VERTEX_CONVENTION,
-            clamp_vertex_color: clamps(self.clamp_vertex_color, targets),
+            clamp_vertex_color: clamps(self.clamp_vertex_color, color_images(targets)),
             program_point_size: point.program_size,
             point_sprite: api != Api::Compat,
             sprite_origin_lower_left: point.sprite_origin == gl::LOWER_LEFT,
@@ -133,7 +137,7 @@ impl State {
     /// default, so that draws which differ only in it share kernels.
     fn fragment_ops(&self, targets: &Targets) -> Result<FragmentOps> {
         let Self { color, depth, stencil, multisample, .. } = self;
-        let mut images = targets.colors.iter().flatten().map(|target| &target.image).chain(&targets.depth);
+        let mut images = color_images(targets).chain(&targets.depth);
         let samples = images.next().or(targets.stencil.as_ref()).map_or(1, |image| image.extent().samples);
         let multisampled = multisample.enabled && samples > 1;
         let depth_test = depth.test && targets.depth.is_some();
@@ -141,7 +145,7 @@ impl State {
         let blend = color.blend_for(targets)?;
 
         let modes = FragmentModes {
-            clamp_color: clamps(color.clamp_fragment, targets),
+            clamp_color: clamps(color.clamp_fragment, color_images(targets)),
             alpha_to_coverage: multisampled && multisample.alpha_to_coverage,
             alpha_to_one: multisampled && multisample.alpha_to_one,
             alpha_test: None,
@@ -202,7 +206,7 @@ impl StencilFace {
         Ok(StencilModes { test: compare(self.function)?, fail: fail?, depth_fail: depth_fail?, pass: pass? })
     }
 
-    fn values(self) -> StencilValues {
+    pub(super) fn values(self) -> StencilValues {
         StencilValues {
             reference: self.reference.clamp(0, 255) as u8,
             read_mask: self.value_mask as u8,
