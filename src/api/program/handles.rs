@@ -3,21 +3,13 @@
 use vertigl_gl::*;
 use vertigl_state::GlError;
 
-use crate::api::call_hot;
-use crate::api::pointers::{self, QueryType};
+use crate::api::{answer, call_hot, pointers};
 
 families! {
     /// Returns a parameter of a shader or a program.
-    "glGetObjectParameter{i,f}vARB" => parameter($name, $1, $2, $3);
+    "glGetObjectParameter{i,f}vARB" => answer($name, $3, |gl| gl.object_parameter($1, $2));
     /// Returns the names of the shaders attached to a program.
     "glGetAttachedObjectsARB" => super::programs::glGetAttachedShaders($1, $2, $3, $4);
-}
-
-unsafe fn parameter<T: QueryType>(function: &'static str, object: GLhandleARB, pname: GLenum, out: *mut T) {
-    call_hot(function, |gl| {
-        // SAFETY: the program gives room for one value.
-        gl.object_parameter(object, pname).map(|value| unsafe { pointers::write_value(out, &value) })
-    });
 }
 
 /// Deletes a shader or a program.

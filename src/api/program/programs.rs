@@ -4,7 +4,7 @@ use vertigl_gl::*;
 use vertigl_state::program::ObjectKind;
 use vertigl_state::{invalid_operation, non_negative};
 
-use crate::api::{call, call_hot, pointers, record};
+use crate::api::{answer, call, call_hot, pointers, record};
 
 /// Creates a program, and returns its name.
 #[unsafe(no_mangle)]
@@ -135,10 +135,8 @@ pub unsafe extern "C" fn glTransformFeedbackVaryings(
 /// Returns a program's status, or a count or length of its resources.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGetProgramiv(program: GLuint, pname: GLenum, params: *mut GLint) {
-    call_hot("glGetProgramiv", |gl| {
-        // SAFETY: the program gives room for one value.
-        gl.program_parameter(program, pname).map(|value| unsafe { pointers::write_value(params, &value) })
-    });
+    // SAFETY: the program gives room for one value.
+    unsafe { answer("glGetProgramiv", params, |gl| gl.program_parameter(program, pname)) }
 }
 
 /// Returns the messages from a program's last link or validation.

@@ -4,7 +4,7 @@ use vertigl_gl::*;
 use vertigl_state::program::ActiveVariable;
 use vertigl_state::{Context, Result};
 
-use crate::api::{Effect, call_hot, call_or, pointers};
+use crate::api::{Effect, answer, call_hot, call_or, pointers};
 
 families! {
     /// Returns the name, array size and type of one of a program's active attributes.
@@ -138,10 +138,8 @@ pub unsafe extern "C" fn glGetActiveUniformBlockiv(
     pname: GLenum,
     params: *mut GLint,
 ) {
-    call_hot("glGetActiveUniformBlockiv", |gl| {
-        let value = gl.uniform_block_parameter(program, index, pname)?;
-        // SAFETY: the program gives room for as many values as the parameter has.
-        unsafe { pointers::write_value(params, &value) };
-        Ok(())
-    });
+    // SAFETY: the program gives room for as many values as the parameter has.
+    unsafe {
+        answer("glGetActiveUniformBlockiv", params, |gl| gl.uniform_block_parameter(program, index, pname))
+    }
 }

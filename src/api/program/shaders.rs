@@ -4,7 +4,7 @@ use vertigl_gl::*;
 use vertigl_state::program::ObjectKind;
 use vertigl_state::{GlError, collect_in_room, ensure, non_negative};
 
-use crate::api::{call_hot, pointers};
+use crate::api::{answer, call_hot, pointers};
 
 /// Creates a vertex, geometry or fragment shader, and returns its name.
 #[unsafe(no_mangle)]
@@ -77,10 +77,8 @@ pub extern "C" fn glShaderBinary(
 /// Returns a shader's type, status, or the length of its source or log.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGetShaderiv(shader: GLuint, pname: GLenum, params: *mut GLint) {
-    call_hot("glGetShaderiv", |gl| {
-        // SAFETY: the program gives room for one value.
-        gl.shader_parameter(shader, pname).map(|value| unsafe { pointers::write_value(params, &value) })
-    });
+    // SAFETY: the program gives room for one value.
+    unsafe { answer("glGetShaderiv", params, |gl| gl.shader_parameter(shader, pname)) }
 }
 
 /// Returns the messages from a shader's last compile.

@@ -141,6 +141,7 @@ impl Context {
         buffers: &mut Buffers,
     ) -> Result<(Arc<VertexLayout>, bool)> {
         let enabled = self.vertex.array.enabled();
+        // The array of `glVertexPointer` has the last slot, and feeds the first.
         let inputs = self.inputs(wanted, enabled | enabled >> slot::POSITION);
         let array = &mut *self.vertex.array;
         if array.plan.as_ref().is_none_or(|plan| plan.inputs != inputs) {

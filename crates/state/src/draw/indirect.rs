@@ -28,6 +28,7 @@ impl Context {
         let topology = self.topology(mode)?;
         let index_bytes = index_type.map(index_size).transpose()?;
         let count = non_negative("the draw count", commands.count)?;
+        // A command is a count, instances, a first vertex or index, a base vertex for indices, and a base instance.
         let command_bytes = if index_bytes.is_some() { 20 } else { 16 };
         let stride = match non_negative("the stride", commands.stride)? {
             0 => command_bytes,

@@ -54,6 +54,7 @@ impl Context {
         if self.raster.discard || !self.should_render() {
             return Ok(());
         }
+        // The exact integers hold until the floats that stand for them are changed.
         let (color, integers) = (self.raster.color.clear, self.images.integer_clear_color);
         let color = if integers.map(|value| value as f32) == color { integers } else { color.map(f64::from) };
         let values = Values {

@@ -96,6 +96,7 @@ impl Level {
 
 /// `len` as a size, if it is that of this many texels.
 fn check_len(format: &'static Format, size: [u32; 3], len: GLsizei) -> Result<usize> {
+    // Beyond any texture, and the product of three such lengths cannot overflow.
     let is_sane = size.iter().all(|&length| length <= 1 << 20);
     let expected = if is_sane { Shape::new(format, size).compressed_bytes() } else { usize::MAX };
     ensure!(

@@ -4,7 +4,7 @@ use vertigl_format::{BaseFormat, Component, Encoding, Format, PixelKind};
 use vertigl_gl::{self as gl, GLint, GLsizei};
 use vertigl_pipeline::{Extent, Rect};
 
-use super::formats::{check_can_encode, is_renderable};
+use super::formats::{check_can_encode, is_component_count, is_renderable};
 use super::picture::{Picture, Plane, Region};
 use super::read::copy_through;
 use super::resample::{Stretch, reduce};
@@ -88,7 +88,8 @@ impl Context {
     pub fn copy_tex_image(&mut self, image: &NewImage, corner: [GLint; 2], size: [GLsizei; 3]) -> Result {
         let place = self.place_for(image)?;
         ensure!(place.selected.is_some(), INVALID_ENUM, "pixels cannot be copied to a proxy");
-        let format = self.texture_format(image.internal_format).filter(|format| format.name > 4);
+        let format =
+            self.texture_format(image.internal_format).filter(|format| !is_component_count(format.name));
         let format = format.ok_or_else(|| GlError::bad_enum("internal format", image.internal_format))?;
         let Some(shape) = self.shape_for(&place, format, size, image.border)? else { return Ok(()) };
         let source = self.picture_to_copy(format)?;

@@ -19,6 +19,11 @@ const ES_FLOAT_FORMATS: [(GLenum, GLenum, GLenum); 7] = [
     (gl::LUMINANCE_ALPHA, gl::LUMINANCE_ALPHA32F_ARB, gl::LUMINANCE_ALPHA16F_ARB),
 ];
 
+/// Whether an internal format is one of the numbers 1 to 4, which only `glTexImage` takes.
+pub fn is_component_count(name: GLenum) -> bool {
+    (1..=4).contains(&name)
+}
+
 /// Whether a framebuffer can have it as an attachment.
 pub fn is_renderable(format: &Format, api: Api) -> bool {
     match api {
@@ -105,7 +110,9 @@ impl Context {
     /// The format of a renderbuffer or a multisample texture.
     pub(super) fn renderable_format(&self, name: GLenum) -> Result<&'static Format> {
         let is_named_properly = |format: &Format| {
-            name > 4 && !format.is_generic_compressed() && (format.is_sized() || !self.is_es())
+            !is_component_count(name)
+                && !format.is_generic_compressed()
+                && (format.is_sized() || !self.is_es())
         };
         // EXT_texture_shared_exponent lets a renderbuffer have its format, though no framebuffer takes it.
         let is_allowed =

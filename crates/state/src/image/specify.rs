@@ -7,7 +7,6 @@ use vertigl_gl::{self as gl, GLenum, GLint, GLsizei};
 use vertigl_ir::shader::TextureTarget;
 
 use super::client::{PixelRect, Pixels, checked_size};
-
 use super::formats::{check_can_encode, check_target_takes};
 use super::picture::Region;
 use super::pixels::upload;
@@ -155,7 +154,7 @@ impl Context {
         let borders = shape.borders(target);
         // An image too small for its border wraps round to one that is too large.
         shape.size = std::array::from_fn(|axis| size[axis].wrapping_sub(2 * borders[axis]));
-        let is_legal = target.holds(shape.size, level) && (target.faces() == 1 || size[0] == size[1]);
+        let is_legal = target.holds(shape.size, level);
         let Some(selected) = &place.selected else {
             self.set_proxy(target, level, Some(shape).filter(|shape| is_legal && shape.fits_memory(target)));
             return Ok(None);

@@ -48,10 +48,7 @@ impl Context {
                 && !target.is_multisample()
                 && target.kind != TextureTarget::Buffer
         };
-        let (target, object) = match self.proxy_target(which, accepts) {
-            Some(target) => (target, None),
-            None => self.texture(which, accepts).map(|object| (object.target, Some(object)))?,
-        };
+        let (target, object) = self.texture_or_proxy(which, accepts)?;
         let format = self.texture_format(internal_format).filter(|format| format.is_sized());
         let format = format.ok_or_else(|| GlError::bad_enum("sized internal format", internal_format))?;
         let shape = Shape::new(format, positive_size(size)?);
@@ -63,7 +60,7 @@ impl Context {
             INVALID_OPERATION,
             "the size {size:?} has at most {most} levels, not {levels}"
         );
-        let is_legal = target.holds(shape.size, 0) && (target.faces() == 1 || size[0] == size[1]);
+        let is_legal = target.holds(shape.size, 0);
         let Some(object) = object else {
             for level in 0..target.max_levels() {
                 let exists = is_legal && shape.fits_memory(target) && level < levels;
@@ -97,10 +94,7 @@ impl Context {
         is_immutable: bool,
     ) -> Result {
         let accepts = |target: &Target| target.is_multisample() && target.dimensions() == dimensions;
-        let (target, object) = match self.proxy_target(which, accepts) {
-            Some(target) => (target, None),
-            None => self.texture(which, accepts).map(|object| (object.target, Some(object)))?,
-        };
+        let (target, object) = self.texture_or_proxy(which, accepts)?;
         ensure!(samples > 0, INVALID_VALUE, "there cannot be {samples} samples");
         let format = self.renderable_format(internal_format)?;
         let has_samples = samples as u32 <= MAX_SAMPLES;
@@ -138,7 +132,7 @@ impl Context {
         let object = self.texture(which, |target| target.kind == TextureTarget::Buffer)?;
         let is_valid = self.internal_format(internal_format).is_some_and(Format::suits_buffers);
         ensure!(is_valid, INVALID_ENUM, "{} is not a format for a buffer texture", gl::name(internal_format));
-        let buffer = (buffer != 0).then(|| self.buffer(buffer)).transpose()?;
+        let buffer = self.buffer_or_none(buffer)?;
         let mut state = object.edit();
         (state.buffer, state.buffer_format) = (buffer, internal_format);
         Ok(())

@@ -96,10 +96,10 @@ impl Target {
         valid.ok_or_else(|| invalid_value!("level {level} of {} is not 0 to {last}", gl::name(self.name)))
     }
 
-    /// Whether an image of this size is within the limits for a level.
+    /// Whether an image of this size is within the limits for a level, and square if it is a cube's face.
     pub fn holds(&self, size: [u32; 3], level: usize) -> bool {
         let limit = |axis| if axis < self.axes { self.max_size() >> level } else { MAX_ARRAY_TEXTURE_LAYERS };
-        (0..3).all(|axis| size[axis] <= limit(axis))
+        (0..3).all(|axis| size[axis] <= limit(axis)) && (self.kind != Cube || size[0] == size[1])
     }
 
     /// The size of the level that lies `steps` below one of this size.
@@ -176,6 +176,18 @@ impl Context {
                 ensure!(accepts(object.target), INVALID_OPERATION, "this command does not take a {target}");
                 Ok(object)
             }
+        }
+    }
+
+    /// As [`Self::texture`], for commands that also take a proxy, which has no object.
+    pub(super) fn texture_or_proxy(
+        &self,
+        which: Ref,
+        accepts: impl Fn(&Target) -> bool,
+    ) -> Result<(&'static Target, Option<Arc<TextureObject>>)> {
+        match self.proxy_target(which, &accepts) {
+            Some(target) => Ok((target, None)),
+            None => self.texture(which, accepts).map(|object| (object.target, Some(object))),
         }
     }
 

@@ -170,6 +170,7 @@ fn accepts(uniform: DataType, given: DataType) -> bool {
 }
 
 fn booleans(given: Component, words: &[u32]) -> SmallVec<[u32; 16]> {
+    // The shift drops a float's sign, so that -0.0 is false.
     let is_true = |word: u32| word << u32::from(given == Component::Float) != 0;
     words.iter().map(|&word| is_true(word).into()).collect()
 }
