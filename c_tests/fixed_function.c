@@ -313,3 +313,14 @@ TEST(a_dot_product_in_alpha_takes_the_alpha_scale) {
     glRectf(-1, -1, 1, 1);
     CHECK_PIXEL(0, 0, 51, 51, 51, 204);
 }
+
+TEST(interleaved_arrays_that_are_refused_change_nothing) {
+    GLuint vao;
+    glGenVertexArrays(1, &vao);
+    glBindVertexArray(vao);
+    glEnableClientState(GL_NORMAL_ARRAY);
+    // A VAO takes no client memory but a null pointer, which the colours have and the positions do not.
+    CHECK_ERROR(glInterleavedArrays(GL_C3F_V3F, 0, NULL), GL_INVALID_OPERATION);
+    CHECK(glIsEnabled(GL_NORMAL_ARRAY) && !glIsEnabled(GL_COLOR_ARRAY));
+    CHECK_INTEGER(GL_COLOR_ARRAY_SIZE, 4);
+}

@@ -70,7 +70,7 @@ impl Context {
         self.legacy_pointer(slot::TEX_COORD + self.vertex.client_active_texture, size, kind, stride, pointer)
     }
 
-    pub fn interleaved_arrays(&mut self, format: GLenum, stride: GLsizei, mut pointer: usize) -> Result {
+    pub fn interleaved_arrays(&mut self, format: GLenum, stride: GLsizei, pointer: usize) -> Result {
         non_negative("stride", stride)?;
         let (sizes, color_kind) = interleaving(format)?;
         let slots =
@@ -78,17 +78,17 @@ impl Context {
         let kinds = [gl::FLOAT, color_kind, gl::FLOAT, gl::FLOAT];
         let bytes = |i: usize| if kinds[i] == gl::FLOAT { 4 * sizes[i] } else { sizes[i] };
         let stride = if stride == 0 { (0..4).map(bytes).sum() } else { stride };
-        for (i, slot) in slots.into_iter().enumerate() {
+        // The positions go first: if any array is refused, they are, and nothing has changed yet.
+        for (i, slot) in slots.into_iter().enumerate().rev() {
             if sizes[i] > 0 {
-                self.legacy_pointer(slot, sizes[i], kinds[i], stride, pointer)?;
-                pointer = pointer.wrapping_add(bytes(i) as usize);
+                let offset: GLint = (0..i).map(bytes).sum();
+                self.legacy_pointer(slot, sizes[i], kinds[i], stride, pointer.wrapping_add(offset as usize))?;
             }
             self.vertex.array.set_enabled(slot, sizes[i] > 0);
         }
         for slot in [slot::EDGE_FLAG, slot::COLOR_INDEX, slot::SECONDARY_COLOR, slot::FOG_COORD] {
             self.vertex.array.set_enabled(slot, false);
         }
-
         Ok(())
     }
 
@@ -148,19 +148,20 @@ impl Context {
             context.legacy.stacks.values_before_draw.clone_from(&context.vertex.current);
             Ok(())
         }));
-        self.begin_call(mode)?;
+        // A draw that fails to run now is kept whole all the same.
+        let mut outcome = self.begin_call(mode);
         for element in elements {
             match element {
                 Some(index) => self.emit_element(index, client),
-                None => self.end_call().and_then(|()| self.begin_call(mode))?,
+                None => outcome = outcome.and(self.end_call()).and(self.begin_call(mode)),
             }
         }
-        self.end_call()?;
+        outcome = outcome.and(self.end_call());
         self.record(hot(|context| {
             context.vertex.current.clone_from(&context.legacy.stacks.values_before_draw);
             Ok(())
         }));
-        Ok(())
+        outcome
     }
 
     /// `glPrimitiveRestartNV`, kept or run.
@@ -178,10 +179,11 @@ impl Context {
         if self.is_compiling_primitive() || self.list_mode.is_none() && self.immediate == Immediate::Open {
             return self.fail_when_run("glRect", crate::invalid_operation!("glEnd must come first"));
         }
-        self.begin_call(gl::QUADS)?;
+        // One that fails to run now is kept whole all the same.
+        let begun = self.begin_call(gl::QUADS);
         for [x, y] in [[x1, y1], [x2, y1], [x2, y2], [x1, y2]] {
             self.vertex_call([x, y, 0.0, 1.0]);
         }
-        self.end_call()
+        begun.and(self.end_call())
     }
 }
