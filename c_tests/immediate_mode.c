@@ -1,6 +1,8 @@
 // glBegin and glEnd, display lists, evaluators, selection and feedback.
 
+#define _GNU_SOURCE
 #include "check.h"
+#include "host.h"
 
 #define RED 255, 0, 0, 255
 #define GREEN 0, 255, 0, 255
@@ -211,4 +213,173 @@ TEST(arrays_are_locked_once) {
     CHECK_INTEGER(GL_ARRAY_ELEMENT_LOCK_COUNT_EXT, 5);
     glUnlockArraysEXT();
     CHECK_INTEGER(GL_ARRAY_ELEMENT_LOCK_FIRST_EXT, 0);
+}
+
+TEST(a_primitive_too_short_to_draw_leaves_no_colour_behind) {
+    glColor3f(0, 1, 0);
+    glPushAttrib(GL_CURRENT_BIT);
+    glBegin(GL_TRIANGLES);
+    glVertex2f(0, 0);
+    glColor3f(1, 0, 0);
+    glVertex2f(1, 0);
+    glEnd();
+    glPopAttrib();
+    draw_half(GL_QUADS, 0);
+    CHECK_HALVES(GREEN, NOTHING);
+}
+
+TEST(a_draw_that_fails_while_it_is_compiled_is_kept_whole) {
+    glVertexPointer(2, GL_FLOAT, 0, (float[]){0, -1, 1, -1, 1, 1, 0, 1});
+    glEnableClientState(GL_VERTEX_ARRAY);
+    glColor3f(0, 1, 0);
+    glBindFramebuffer(GL_FRAMEBUFFER, 1);
+    glNewList(1, GL_COMPILE_AND_EXECUTE);
+    CHECK_ERROR(glRectf(-1, -1, 0, 1), GL_INVALID_FRAMEBUFFER_OPERATION);
+    CHECK_ERROR(glDrawArrays(GL_QUADS, 0, 4), GL_INVALID_FRAMEBUFFER_OPERATION);
+    glEndList();
+    glBindFramebuffer(GL_FRAMEBUFFER, 0);
+    CHECK_ERROR(glCallList(1), GL_NO_ERROR);
+    CHECK_HALVES(GREEN, GREEN);
+}
+
+TEST(a_lists_primitives_must_suit_the_geometry_shader) {
+    glNewList(1, GL_COMPILE);
+    draw_half(GL_POINTS, 0);
+    glEndList();
+    GLuint program = assemble_program("#version 150 compatibility\n void main() { gl_Position = gl_Vertex; }", NULL);
+    glAttachShader(program, compile_shader(GL_GEOMETRY_SHADER,
+        "#version 150\n layout(triangles) in; layout(points, max_vertices = 1) out;\n"
+        "void main() { gl_Position = gl_in[2].gl_Position; EmitVertex(); }"));
+    link_and_use(program);
+    CHECK_ERROR(glCallList(1), GL_INVALID_OPERATION);
+}
+
+// Runs the next statement in a child that has little more memory than the library keeps free.
+#define IN_LITTLE_MEMORY IN_CHILD if (!is_under_valgrind() && (setenv("VERTIGL_THREADS", "1", true), limit_memory(130), true))
+
+// Gives each of the vertices that follow 160 bytes.
+static void change_many_attributes(void) {
+    glVertex2f(2, 2);
+    glNormal3f(1, 0, 0);
+    for (int unit = 0; unit < 8; unit++) glMultiTexCoord2f(GL_TEXTURE0 + unit, 1, 1);
+}
+
+TEST(a_primitive_that_does_not_fit_in_memory_is_dropped) {
+    for (int widens_late = 0; widens_late < 2; widens_late++) IN_LITTLE_MEMORY {
+        glColor3f(1, 0, 0);
+        draw_half(GL_QUADS, 0);
+        glBegin(GL_POINTS);
+        if (!widens_late) change_many_attributes();
+        for (int i = 0; i < 1000000; i++) glVertex2f(0.5, 0);
+        if (widens_late) change_many_attributes();
+        glEnd();
+        CHECK_EQ(glGetError(), GL_OUT_OF_MEMORY);
+        CHECK_HALVES(RED, NOTHING);
+        glColor3f(0, 1, 0);
+        draw_half(GL_QUADS, 1);
+        CHECK_HALVES(RED, GREEN);
+    }
+}
+
+TEST(a_huge_primitive_gives_its_memory_back) {
+    if (is_under_valgrind()) return;
+    long before = process_status("VmRSS");
+    glBegin(GL_POINTS);
+    change_many_attributes();
+    for (int i = 0; i < 500000; i++) glVertex2f(2, 2);
+    glEnd();
+    glFinish();
+    CHECK((process_status("VmRSS") - before) / 1024 < 60);
+}
+
+TEST(a_primitive_may_change_a_programs_material_without_end) {
+    use_program("void main() { gl_Position = gl_Vertex; }", NULL);
+    IN_LITTLE_MEMORY {
+        glBegin(GL_POINTS);
+        for (int i = 0; i <= 1500000; i++) glMaterialfv(GL_FRONT_AND_BACK, GL_AMBIENT_AND_DIFFUSE, (float[]){i, 0, 0, 1});
+        glEnd();
+        float color[4];
+        glGetMaterialfv(GL_BACK, GL_DIFFUSE, color);
+        CHECK_EQ(color[0], 1500000);
+    }
+}
+
+static void add_many_vertices(void) {
+    for (int i = 0; i < 4500000; i++) glVertex2f(0, 0);
+}
+
+// The calls fit, but the vertices that they make do not.
+static void add_wide_vertices(void) {
+    change_many_attributes();
+    glBegin(GL_POINTS);
+    glVertex2f(0, 0);
+    for (int unit = 0; unit < 8; unit++) glMultiTexCoord2f(GL_TEXTURE0 + unit, 2, 2);
+    for (int i = 0; i < 1000000; i++) glVertex2f(0, 0);
+    glEnd();
+}
+
+static void add_many_commands(void) {
+    for (int i = 0; i < 1300000; i++) glMultMatrixf((float[16]){0});
+}
+
+static void add_large_commands(void) {
+    static const float points[30 * 30 * 4];
+    for (int i = 0; i < 10000; i++) glMap2f(GL_MAP2_VERTEX_4, 0, 1, 4, 30, 0, 1, 120, 30, points);
+}
+
+TEST(a_list_that_does_not_fit_in_memory_leaves_the_old_one) {
+    void (*const fillers[])(void) = {add_many_vertices, add_wide_vertices, add_many_commands, add_large_commands};
+    glNewList(1, GL_COMPILE);
+    draw_half(GL_QUADS, 0);
+    glEndList();
+    for (int i = 0; i < COUNT(fillers); i++) IN_LITTLE_MEMORY {
+        glNewList(1, GL_COMPILE);
+        fillers[i]();
+        CHECK_ERROR(glEndList(), GL_OUT_OF_MEMORY);
+        glNewList(2, GL_COMPILE);
+        draw_half(GL_QUADS, 1);
+        glEndList();
+        glColor3f(0, 1, 0);
+        CHECK_ERROR(glCallLists(2, GL_UNSIGNED_BYTE, "\1\2"), GL_NO_ERROR);
+        CHECK_HALVES(GREEN, GREEN);
+    }
+}
+
+TEST(lists_are_refused_when_memory_is_full_of_them) {
+    IN_LITTLE_MEMORY {
+        GLenum error = GL_NO_ERROR;
+        for (GLuint name = 1; !error; name++, error = glGetError()) {
+            glNewList(name, GL_COMPILE);
+            glEndList();
+        }
+        CHECK_EQ(error, GL_OUT_OF_MEMORY);
+    }
+}
+
+TEST(feedback_that_does_not_fit_in_memory_overflows) {
+    enum { WORDS = 1 << 28 };
+    if (is_under_valgrind()) return;
+    float *words = mmap(NULL, 4L * WORDS, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    IN_LITTLE_MEMORY {
+        glFeedbackBuffer(WORDS, GL_4D_COLOR_TEXTURE, words);
+        glRenderMode(GL_FEEDBACK);
+        use_program("void main() { gl_Position = vec4(0, 0, 0, 1); }", NULL);
+        glDrawArraysInstanced(GL_POINTS, 0, 8, 400000);
+        CHECK_EQ(glRenderMode(GL_RENDER), -1);
+    }
+    munmap(words, 4L * WORDS);
+}
+
+TEST(a_list_of_many_megabytes_keeps_each_primitives_colour) {
+    glNewList(1, GL_COMPILE);
+    for (int half = 0; half < 2; half++) {
+        glColor3f(!half, half, 0);
+        glBegin(GL_POINTS);
+        for (int i = 0; i < 300000; i++) glVertex2f(2, 2);
+        glEnd();
+        draw_half(GL_QUADS, half);
+    }
+    glEndList();
+    glCallList(1);
+    CHECK_HALVES(RED, GREEN);
 }

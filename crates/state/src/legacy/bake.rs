@@ -6,9 +6,12 @@
 use vertigl_pipeline::Topology;
 
 use super::batch::{Batch, SLOTS, Words, own_memory};
-use super::bits;
-use super::list::Node;
-use crate::{Command, Effect};
+use super::list::{Node, add_node};
+use super::{bits, growth};
+use crate::Result;
+
+/// Primitives are merged until they take this much, which bounds what has to be copied at once.
+const FULL_GEOMETRY_BYTES: usize = 4 << 20;
 
 /// An immediate-mode call.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,23 +32,24 @@ struct Baker<'a> {
     unwritten: u64,
 }
 
-pub fn bake(mut calls: &[Call], nodes: &mut Vec<Node>) {
+/// Fails only for lack of memory.
+pub fn bake(mut calls: &[Call], nodes: &mut Vec<Node>) -> Result {
     let mut baker = Baker { nodes, batch: Batch::default(), values: [[0; 4]; SLOTS], known: 0, unwritten: 0 };
     while let [call, rest @ ..] = calls {
         calls = rest;
         match *call {
-            Call::Attribute(slot, value) => baker.attribute(slot.into(), value),
+            Call::Attribute(slot, value) => baker.attribute(slot.into(), value)?,
             Call::Begin(topology) if let Some(body) = baker.bakeable(rest) => {
-                baker.primitive(topology, body);
+                baker.primitive(topology, body)?;
                 calls = &rest[body.len() + 1..];
             }
             call => {
-                baker.close();
-                baker.replay(call);
+                baker.close()?;
+                baker.replay(call)?;
             }
         }
     }
-    baker.close();
+    baker.close()
 }
 
 fn slots_set_by(calls: &[Call]) -> u64 {
@@ -65,65 +69,61 @@ impl Baker<'_> {
         (calls[end] == Call::End && slots_set_by(&body[..last_vertex]) & !defined == 0).then_some(body)
     }
 
-    fn primitive(&mut self, topology: Topology, body: &[Call]) {
+    fn primitive(&mut self, topology: Topology, body: &[Call]) -> Result {
         // Attributes after the last vertex belong to whatever comes next.
         let len = body.iter().rposition(|call| matches!(call, Call::Vertex(_))).map_or(0, |last| last + 1);
         for (index, call) in body.iter().enumerate() {
             match *call {
-                Call::Attribute(slot, value) => self.attribute(slot.into(), value),
+                Call::Attribute(slot, value) => self.attribute(slot.into(), value)?,
                 Call::Vertex(position) => {
                     if !self.batch.has_vertices() {
-                        self.write_values();
+                        self.write_values()?;
                     }
                     self.batch.vertex(position);
                 }
                 Call::Begin(_) | Call::End => {}
             }
             if index + 1 == len {
-                self.batch.end(topology);
+                self.batch.end(topology)?;
             }
         }
+        if self.batch.bytes() >= FULL_GEOMETRY_BYTES { self.close_geometry() } else { Ok(()) }
     }
 
-    fn attribute(&mut self, slot: usize, value: Words) {
+    fn attribute(&mut self, slot: usize, value: Words) -> Result {
         if self.known >> slot & 1 == 0 {
-            self.close_geometry();
+            self.close_geometry()?;
         }
         self.batch.change(slot, self.values[slot], value);
         self.values[slot] = value;
         self.known |= 1 << slot;
         self.unwritten |= 1 << slot;
+        self.batch.status()
     }
 
-    fn replay(&mut self, call: Call) {
+    fn replay(&mut self, call: Call) -> Result {
         match self.nodes.last_mut() {
-            Some(Node::Replay(calls)) => calls.push(call),
-            _ => self.nodes.push(Node::Replay(vec![call])),
+            Some(Node::Replay(calls)) => growth::push(calls, call),
+            _ => add_node(self.nodes, Node::Replay(vec![call])),
         }
     }
 
-    fn write_values(&mut self) {
-        for slot in bits(std::mem::take(&mut self.unwritten)) {
-            self.replay(Call::Attribute(slot as u8, self.values[slot]));
-        }
+    fn write_values(&mut self) -> Result {
+        bits(std::mem::take(&mut self.unwritten))
+            .try_for_each(|slot| self.replay(Call::Attribute(slot as u8, self.values[slot])))
     }
 
-    fn close_geometry(&mut self) {
-        if self.batch.has_primitives() {
-            self.nodes.push(match self.batch.take().store(&mut own_memory) {
-                Ok(geometry) => Node::Geometry(Box::new(geometry)),
-                Err(error) => Node::Command(Command {
-                    name: "glEnd",
-                    effect: Effect::Anywhere,
-                    run: Box::new(move |_| Err(error.clone())),
-                }),
-            });
+    fn close_geometry(&mut self) -> Result {
+        if !self.batch.has_primitives() {
+            return Ok(());
         }
+        let geometry = self.batch.take().store(&mut own_memory)?;
+        add_node(self.nodes, Node::Geometry(Box::new(geometry)))
     }
 
-    fn close(&mut self) {
-        self.close_geometry();
-        self.write_values();
+    fn close(&mut self) -> Result {
+        self.close_geometry()?;
+        self.write_values()
     }
 }
 
@@ -138,7 +138,7 @@ mod tests {
 
     fn baked(calls: &[Call]) -> Vec<Node> {
         let mut nodes = Vec::new();
-        bake(calls, &mut nodes);
+        bake(calls, &mut nodes).unwrap();
         nodes
     }
 

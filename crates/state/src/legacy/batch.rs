@@ -4,8 +4,9 @@ use smallvec::SmallVec;
 use vertigl_ir::shader::attribute;
 use vertigl_pipeline::{Indices, MemoryRange, Topology, Vertices};
 
+use super::growth;
 use super::lighting::PROPERTIES;
-use crate::Result;
+use crate::{GlError, Result, ensure_room};
 
 /// The bits of an attribute's four components.
 pub type Words = [u32; 4];
@@ -26,6 +27,11 @@ pub struct Primitive {
 
 /// Room for every slot, and for the second half of each generic attribute. A power of two.
 const MOST_ENTRIES: usize = 128;
+
+/// A batch may take this much of the memory that is kept free for drawing.
+const ALWAYS_GRANTED_BYTES: usize = 1 << 20;
+/// An allocation up to this size serves the next batch too.
+const MOST_RECYCLED_BYTES: usize = 64 << 20;
 
 /// What a vertex holds: an entry of [`Words`] for each slot, and one more if the slot has doubles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,6 +68,8 @@ pub struct Batch {
     width: usize,
     vertices: Vec<Words>,
     primitives: Vec<Primitive>,
+    /// Why the unfinished primitive has been dropped.
+    failure: Option<GlError>,
 }
 
 impl Default for Batch {
@@ -73,6 +81,7 @@ impl Default for Batch {
             width: 1,
             vertices: Vec::new(),
             primitives: Vec::new(),
+            failure: None,
         }
     }
 }
@@ -120,6 +129,33 @@ impl Batch {
         self.primitives.last().map_or(0, |last| last.first + last.count)
     }
 
+    /// The error that [`Self::end`] will give.
+    pub fn status(&self) -> Result {
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
+    /// Makes room for `more` entries, or else drops the unfinished primitive and returns false.
+    #[cold]
+    #[inline(never)]
+    fn make_room(&mut self, more: usize) -> bool {
+        if self.failure.is_some() {
+            return false;
+        }
+        if self.bytes() + more * size_of::<Words>() <= ALWAYS_GRANTED_BYTES {
+            self.vertices.reserve(more);
+        } else if let Err(error) = growth::reserve(&mut self.vertices, more) {
+            self.failure = Some(error);
+            self.drop_unfinished();
+        }
+        self.failure.is_none()
+    }
+
+    #[cold]
+    fn drop_unfinished(&mut self) {
+        self.vertices.truncate(self.finished_vertices() as usize * self.width);
+        self.vertices.shrink_to_fit();
+    }
+
     /// Notes that an attribute other than the position goes from `old` to `new`.
     #[inline]
     pub fn change(&mut self, slot: usize, old: Words, new: Words) {
@@ -154,6 +190,10 @@ impl Batch {
     #[cold]
     fn widen(&mut self, place: usize, old: Words, new: Words) {
         let width = self.width;
+        if !self.make_room(self.vertices.len() / width) {
+            // The finished primitives, which are few, must still match `contents`.
+            self.vertices.reserve_exact(self.vertices.len() / width);
+        }
         let count = self.vertices.len() / width;
         self.vertices.resize(count * (width + 1), old);
         for vertex in (0..count).rev() {
@@ -170,27 +210,44 @@ impl Batch {
         }
     }
 
+    /// Whether `more` entries fit. Being a loop, it lets the compiler drop the vector's own check.
+    #[inline(always)]
+    fn has_room(&mut self, more: usize) -> bool {
+        while self.vertices.capacity() - self.vertices.len() < more {
+            if !self.make_room(more) {
+                return false;
+            }
+        }
+        true
+    }
+
     #[inline]
     pub fn vertex(&mut self, position: Words) {
         // A copy of fixed size is a few moves; one of the true size would be a call.
         if self.width <= 4 {
-            let end = self.vertices.len() + self.width;
-            self.vertices.extend_from_slice(&[
-                position,
-                self.template[1],
-                self.template[2],
-                self.template[3],
-            ]);
-            self.vertices.truncate(end);
-        } else {
+            if self.has_room(4) {
+                let end = self.vertices.len() + self.width;
+                self.vertices.extend_from_slice(&[
+                    position,
+                    self.template[1],
+                    self.template[2],
+                    self.template[3],
+                ]);
+                self.vertices.truncate(end);
+            }
+        } else if self.has_room(self.width) {
             self.template[0] = position;
             self.vertices.extend_from_slice(&self.template[..self.width]);
         }
     }
 
-    /// Makes a primitive of the vertices since the last one.
+    /// Makes a primitive of the vertices since the last one, unless they did not fit in memory.
     #[inline]
-    pub fn end(&mut self, topology: Topology) {
+    pub fn end(&mut self, topology: Topology) -> Result {
+        if let Some(error) = self.failure.take() {
+            self.drop_unfinished();
+            return Err(error);
+        }
         let first = self.finished_vertices();
         let mut count = (self.vertices.len() / self.width) as u32 - first;
         if let Some(size) = independent_size(topology) {
@@ -200,23 +257,32 @@ impl Batch {
         if count > 0 {
             self.primitives.push(Primitive { topology, first, count });
         }
+        Ok(())
     }
 
     /// Takes out the primitives, which must all be finished, and leaves the batch empty.
     pub fn take(&mut self) -> Finished {
-        (self.places, self.width) = ([0; 64], 1);
-        Finished {
-            contents: std::mem::replace(&mut self.contents, Contents::POSITION),
+        let finished = Finished {
+            contents: self.contents,
             vertices: std::mem::take(&mut self.vertices),
             primitives: std::mem::take(&mut self.primitives),
-        }
+        };
+        self.forget_attributes();
+        finished
+    }
+
+    /// Goes back to vertices that hold only a position. The batch must have none.
+    pub fn forget_attributes(&mut self) {
+        (self.contents, self.places, self.width) = (Contents::POSITION, [0; 64], 1);
     }
 
     /// Gives back the allocations that [`Self::take`] took.
     pub fn recycle(&mut self, finished: Finished) {
-        (self.vertices, self.primitives) = (finished.vertices, finished.primitives);
-        self.vertices.clear();
-        self.primitives.clear();
+        if finished.vertices.capacity() * size_of::<Words>() <= MOST_RECYCLED_BYTES {
+            (self.vertices, self.primitives) = (finished.vertices, finished.primitives);
+            self.vertices.clear();
+            self.primitives.clear();
+        }
     }
 }
 
@@ -242,7 +308,11 @@ fn merge(run: &[Primitive], store: &mut dyn FnMut(&[u8]) -> Result<MemoryRange>)
     if run.len() == 1 || independent_size(run[0].topology).is_some() {
         return Ok(Vertices::Arrays { first, count });
     }
-    let mut indices = Vec::with_capacity(count as usize + run.len());
+    let len = count as usize + run.len();
+    if len * size_of::<u32>() > ALWAYS_GRANTED_BYTES {
+        ensure_room(len * size_of::<u32>())?;
+    }
+    let mut indices = Vec::with_capacity(len);
     for primitive in run {
         indices.extend(primitive.first..primitive.first + primitive.count);
         indices.push(u32::MAX);
@@ -283,7 +353,7 @@ mod tests {
         batch.vertex([2; 4]);
         batch.change(attribute::NORMAL, [20; 4], [21; 4]);
         batch.vertex([3; 4]);
-        batch.end(Topology::Points);
+        batch.end(Topology::Points).unwrap();
         assert_eq!(
             first_words(&batch.take().store(&mut own_memory).unwrap()),
             [1, 20, 10, 2, 20, 11, 3, 21, 11]
@@ -295,7 +365,7 @@ mod tests {
         let mut batch = Batch::default();
         for vertices in [1..=3, 4..=5] {
             vertices.for_each(|n| batch.vertex([n; 4]));
-            batch.end(Topology::Lines);
+            batch.end(Topology::Lines).unwrap();
         }
         let geometry = batch.take().store(&mut own_memory).unwrap();
         assert_eq!(first_words(&geometry), [1, 2, 4, 5]);

@@ -6,7 +6,7 @@ use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::attribute;
 
 use super::parameter::unknown;
-use crate::{Context, Result, invalid_operation, invalid_value};
+use crate::{Context, Result, ensure_room, invalid_operation, invalid_value};
 
 pub const MAX_ORDER: usize = 30;
 
@@ -111,6 +111,8 @@ impl Map {
             }
             (domains[i], orders[i], strides[i]) = (domain, order as usize, stride as usize);
         }
+        // A display list may keep any number of maps.
+        ensure_room(orders[0] * orders[1] * size_of::<Vec4>())?;
         let point = |index: usize| {
             let start = index / orders[1] * strides[0] + index % orders[1] * strides[1];
             Vec4::from_array(std::array::from_fn(|i| if i < size { read(start + i) } else { Vec4::W[i] }))
@@ -118,7 +120,7 @@ impl Map {
         Ok(Self { target, domains, orders, points: (0..orders[0] * orders[1]).map(point).collect() })
     }
 
-    /// The value at a point of the domain, and its derivatives up to positive factors.
+    /// The value at a point of the domain, and the directions in which the two sets of control points run there.
     fn evaluate(&self, at: [f32; 2]) -> [Vec4; 3] {
         let spans = self.domains.map(|[from, to]| to - from);
         let [u, v] = [0, 1].map(|i| (at[i] - self.domains[i][0]) / spans[i]);
@@ -259,7 +261,7 @@ impl Context {
 fn ensure_room_for_grid(ranges: [[i32; 2]; 2]) -> Result {
     let [columns, rows] =
         ranges.map(|[first, last]| (i64::from(last) - i64::from(first) + 1).max(0) as usize);
-    crate::ensure_room(columns.saturating_mul(rows).saturating_mul(super::batch::USUAL_VERTEX_BYTES))
+    ensure_room(columns.saturating_mul(rows).saturating_mul(super::batch::USUAL_VERTEX_BYTES))
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@ use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::Varying;
 use vertigl_pipeline::{Draw, WindowPrimitive};
 
+use super::growth;
 use super::parameter::unknown;
 use crate::{Context, Result, gl_error, invalid_operation, invalid_value};
 
@@ -28,10 +29,17 @@ impl Report {
         Ok(Self { address, capacity, given: true, ..Self::default() })
     }
 
+    /// Words that do not fit in memory overflow, like those that do not fit in the array.
     fn extend(&mut self, words: &[u32]) {
-        let room = self.capacity - self.words.len();
-        self.overflowed |= words.len() > room;
-        self.words.extend(words.iter().take(room));
+        if self.overflowed {
+            return;
+        }
+        let fitting = &words[..words.len().min(self.capacity - self.words.len())];
+        let has_memory = growth::reserve(&mut self.words, fitting.len()).is_ok();
+        if has_memory {
+            self.words.extend_from_slice(fitting);
+        }
+        self.overflowed = !has_memory || fitting.len() < words.len();
     }
 
     /// Hands over the words so far, and starts afresh.

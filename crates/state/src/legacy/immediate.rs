@@ -10,7 +10,7 @@ use vertigl_pipeline::{AttributeSource, Rate, Topology, VertexBuffer, VertexLayo
 
 use super::bake::Call;
 use super::batch::{Batch, Contents, Geometry, MATERIAL_SLOT, Primitive, Words};
-use super::lighting::checked_material;
+use super::lighting::{PROPERTIES, checked_material};
 use super::shader::MATERIAL_LOCATION;
 use super::{Parameter, bits};
 use crate::vertex::{AttributeValue, ValueKind};
@@ -25,16 +25,19 @@ pub struct Assembly {
     batch: Batch,
     /// `Some` between `glBegin` and `glEnd`.
     topology: Option<Topology>,
-
     layouts: FxHashMap<Contents, Arc<VertexLayout>>,
     /// A program reads the material as uniforms, so changes within a primitive wait for its end.
-    deferred_material: Vec<(usize, Words)>,
+    deferred_material: [Words; PROPERTIES],
+    /// A bit for each entry of `deferred_material` that waits.
+    deferred_mask: u64,
 }
 
 /// Draws the vertices that are pending, and sets [`Context::immediate`] to idle.
 pub fn flush_vertices(context: &mut Context) {
     context.immediate = Immediate::Idle;
     if !context.legacy.assembly.batch.has_primitives() {
+        // One that was too short to draw has left values there, which need not stay current.
+        context.legacy.assembly.batch.forget_attributes();
         return;
     }
     let finished = context.legacy.assembly.batch.take();
@@ -101,8 +104,8 @@ impl Context {
     /// `glPrimitiveRestartNV`.
     pub fn restart_primitive(&mut self) -> Result {
         let topology = self.legacy.assembly.topology;
-        self.end()?;
-        topology.map_or(Ok(()), |topology| self.begin_topology(topology))
+        let ended = self.end();
+        ended.and(topology.map_or(Ok(()), |topology| self.begin_topology(topology)))
     }
 
     /// `glVertex`, kept or run.
@@ -164,15 +167,15 @@ impl Context {
         let assembly = &mut self.legacy.assembly;
         let topology =
             assembly.topology.take().ok_or_else(|| crate::invalid_operation!("glBegin was not called"))?;
-        assembly.batch.end(topology);
+        let ended = assembly.batch.end(topology);
         self.immediate = Immediate::Pending;
         if assembly.batch.bytes() >= FULL_BATCH_BYTES {
             flush_vertices(self);
         }
-        for (index, value) in std::mem::take(&mut self.legacy.assembly.deferred_material) {
-            self.apply_material(index, value);
+        for index in bits(std::mem::take(&mut self.legacy.assembly.deferred_mask)) {
+            self.apply_material(index, self.legacy.assembly.deferred_material[index]);
         }
-        Ok(())
+        ended
     }
 
     pub(super) fn run_call(&mut self, call: Call) -> Result {
@@ -241,7 +244,9 @@ impl Context {
 
     fn apply_material(&mut self, index: usize, value: Words) {
         if self.immediate == Immediate::Open && self.has_program() {
-            return self.legacy.assembly.deferred_material.push((index, value));
+            self.legacy.assembly.deferred_material[index] = value;
+            self.legacy.assembly.deferred_mask |= 1 << index;
+            return;
         }
         let old = self.legacy.lighting.material[index].to_array().map(f32::to_bits);
         if old == value || self.tracked_material() >> index & 1 != 0 {
@@ -263,6 +268,8 @@ impl Context {
             layouts.entry(geometry.contents).or_insert_with(|| Arc::new(layout(geometry.contents))).clone();
         let stride = geometry.contents.bytes() as u32;
         let draw = |context: &mut Self, topology, vertices| {
+            // A list's geometry has not been through `begin_topology`.
+            context.check_draw(topology)?;
             let buffer = VertexBuffer { range: Some(geometry.range.clone()), stride, first_element: 0 };
             let draw = context.make_draw(&layout, buffer, topology, vertices)?;
             context.submit(draw);

@@ -9,6 +9,7 @@ use vertigl_guest::FloatMode;
 
 use super::bake::{Call, bake};
 use super::batch::{Geometry, MATERIAL_SLOT};
+use super::growth;
 use super::immediate::has_q;
 use super::parameter::unknown;
 use crate::{Command, Context, Effect, GlError, ListMode, Result, ensure, ensure_room, non_negative};
@@ -18,6 +19,8 @@ pub const MAX_NESTING: usize = 64;
 const MOST_TOO_DEEP: u32 = 1 << 12;
 /// About what a name takes in the map.
 const ENTRY_BYTES: usize = 128;
+/// More than the small allocations of a node take. Whoever gives it a large one asks for that.
+const NODE_BYTES: usize = 512;
 
 pub enum Node {
     Command(Command),
@@ -28,6 +31,15 @@ pub enum Node {
         baked: Box<[Node]>,
         calls: Box<[Call]>,
     },
+}
+
+pub fn add_node(nodes: &mut Vec<Node>, node: Node) -> Result {
+    // Small requests may use the memory that is kept for drawing. A large one now and then stops a long
+    // list short of that, which matters because the allocator may not give it back to the system.
+    const STRETCH: usize = 256;
+    const STRETCH_BYTES: usize = 4 << 20;
+    ensure_room(if (nodes.len() + 1).is_multiple_of(STRETCH) { STRETCH_BYTES } else { NODE_BYTES })?;
+    growth::push(nodes, node)
 }
 
 #[derive(Default)]
@@ -51,6 +63,8 @@ pub struct Lists {
     /// The immediate-mode calls since the last other command.
     calls: Vec<Call>,
     within_primitive: bool,
+    /// The list has outgrown memory, and has been dropped. `glEndList` says so.
+    failure: Option<GlError>,
     nesting: usize,
     /// Calls that were ignored for their nesting, within the program's latest call.
     too_deep: u32,
@@ -70,26 +84,39 @@ impl Lists {
         self.nesting < MAX_NESTING && self.too_deep < MOST_TOO_DEEP
     }
 
-    fn bake_calls(&mut self) {
-        if self
-            .calls
-            .iter()
-            .any(|call| matches!(*call, Call::Attribute(slot, _) if usize::from(slot) >= MATERIAL_SLOT))
+    /// Adds to the list being compiled, unless that has been dropped. It is dropped if `add` fails.
+    #[inline]
+    fn extend(&mut self, add: impl FnOnce(&mut Self) -> Result) {
+        if self.failure.is_none()
+            && let Err(error) = add(self)
         {
+            (self.list, self.calls, self.failure) = (List::default(), Vec::new(), Some(error));
+        }
+    }
+
+    fn bake_calls(&mut self) -> Result {
+        let sets_material =
+            |call: &Call| matches!(*call, Call::Attribute(slot, _) if usize::from(slot) >= MATERIAL_SLOT);
+        if self.calls.iter().any(sets_material) {
             let mut baked = Vec::new();
-            bake(&self.calls, &mut baked);
-            self.list.nodes.push(Node::WithMaterials { baked: baked.into(), calls: self.calls[..].into() });
+            bake(&self.calls, &mut baked)?;
+            ensure_room(size_of_val(&self.calls[..]))?;
+            let node = Node::WithMaterials { baked: baked.into(), calls: self.calls[..].into() };
+            add_node(&mut self.list.nodes, node)?;
         } else if !self.calls.is_empty() {
-            bake(&self.calls, &mut self.list.nodes);
+            bake(&self.calls, &mut self.list.nodes)?;
         }
         self.calls.clear();
+        Ok(())
     }
 }
 
 /// Adds a command to the open display list. Called only while [`Context::list_mode`] is set.
 pub fn keep(context: &mut Context, command: Command) {
-    context.legacy.lists.bake_calls();
-    context.legacy.lists.list.nodes.push(Node::Command(command));
+    context.legacy.lists.extend(|lists| {
+        lists.bake_calls()?;
+        add_node(&mut lists.list.nodes, Node::Command(command))
+    });
 }
 
 /// Shows `visit` the label of an object (`GL_DISPLAY_LIST`), and says whether it exists.
@@ -178,10 +205,12 @@ impl Context {
         Ok(())
     }
 
+    /// A list that does not fit in memory leaves the earlier one of its name.
     pub fn end_list(&mut self) -> Result {
         ensure!(self.list_mode.take().is_some(), INVALID_OPERATION, "no list is open");
-        self.legacy.lists.bake_calls();
-        let Lists { name, mut list, .. } = std::mem::take(&mut self.legacy.lists);
+        self.legacy.lists.extend(Lists::bake_calls);
+        let Lists { name, mut list, failure, .. } = std::mem::take(&mut self.legacy.lists);
+        failure.map_or_else(|| ensure_room(ENTRY_BYTES + size_of::<List>()), Err)?;
         list.nodes.shrink_to_fit();
         self.shared.legacy.lists.lock().entry(name).or_default().0 = Arc::new(list);
         Ok(())
@@ -246,7 +275,7 @@ impl Context {
             Call::Attribute(slot, value) => lists.list.uses_q |= has_q(slot.into(), value),
             Call::Vertex(_) => {}
         }
-        lists.calls.push(call);
+        lists.extend(|lists| growth::push(&mut lists.calls, call));
         if self.list_mode == Some(ListMode::CompileAndExecute) { self.run_call(call) } else { Ok(()) }
     }
 

@@ -11,6 +11,7 @@ mod batch;
 mod es1;
 mod evaluator;
 mod feedback;
+mod growth;
 mod immediate;
 mod lighting;
 mod list;
