@@ -1,13 +1,17 @@
 // OpenGL ES 1.1, reached through EGL.
 
+#define _GNU_SOURCE
 #include <EGL/egl.h>
 
 #include "check.h"
+#include "host.h"
 
 // From <GLES/gl.h>, which cannot be included beside desktop OpenGL's header.
 enum { POINT_SIZE_ARRAY = 0x8B9C, POINT_SIZE_ARRAY_TYPE = 0x898A, MODELVIEW_BITS = 0x898D };
 void glPointSizePointerOES(GLenum type, GLsizei stride, const void *pointer);
 void glOrthof(GLfloat left, GLfloat right, GLfloat bottom, GLfloat top, GLfloat near, GLfloat far);
+void glFrustumf(GLfloat left, GLfloat right, GLfloat bottom, GLfloat top, GLfloat near, GLfloat far);
+void glClipPlanef(GLenum plane, const GLfloat *equation);
 void glBindFramebufferOES(GLenum target, GLuint framebuffer);
 
 #define ONE 0x10000
@@ -111,4 +115,28 @@ TEST(a_palette_colours_several_levels) {
     CHECK_INTEGER(GL_NUM_COMPRESSED_TEXTURE_FORMATS, 10);
     CHECK_ERROR(glCompressedTexImage2D(GL_TEXTURE_2D, 0, GL_PALETTE4_RGB8_OES, 3, 1, 0, sizeof data, data), GL_INVALID_VALUE);
     CHECK_ERROR(glCompressedTexImage2D(GL_TEXTURE_2D, -2, GL_PALETTE4_RGB8_OES, 3, 1, 0, 52, data), GL_INVALID_VALUE);
+}
+
+TEST(arguments_are_converted_alike_in_any_float_mode) {
+    // It has more bits than a float.
+    enum { LONG = (1 << 25) + 5 };
+    static const GLfloat tiny = 1e-40f, plane[4] = {1e-40f, 1, 0, 0};
+    const GLfloat nearest = ((1 << 25) + 4) / 65536.0f;
+    use_es1();
+    for (int variant = 0; variant < 3; variant++) IN_CHILD {
+        GLfloat matrix[16], end, equation[4];
+        FloatMode usual = swap_float_mode(hostile_float_mode(variant));
+        glOrthof(0, 1, 0, 1, 0, tiny);
+        glFrustumf(0, 1, 0, 1, tiny, 1);
+        glLoadIdentity();
+        glClipPlanef(GL_CLIP_PLANE0, plane);
+        glTranslatexOES(LONG, -LONG, 0);
+        glFogxOES(GL_FOG_END, LONG);
+        set_float_mode(usual);
+        glGetFloatv(GL_MODELVIEW_MATRIX, matrix);
+        glGetFloatv(GL_FOG_END, &end);
+        glGetClipPlanefOES(GL_CLIP_PLANE0, equation);
+        CHECK(matrix[12] == nearest && matrix[13] == -nearest && end == nearest && equation[0] == tiny);
+        CHECK_NO_ERROR();
+    }
 }

@@ -4,7 +4,7 @@
 use vertigl_gl::*;
 use vertigl_state::image::{self, Ref::Bound};
 use vertigl_state::legacy::{POINT_SIZE_SLOT, Parameter};
-use vertigl_state::{Context, Result, Value};
+use vertigl_state::{Component, Context, Result, Value};
 
 use super::immediate::{glColor4f, glMultiTexCoord4f, glNormal3f};
 use super::matrices::*;
@@ -19,11 +19,11 @@ use crate::api::raster::{
 
 families! {
     /// glOrtho in floats.
-    "glOrthof" => glOrtho($1.into(), $2.into(), $3.into(), $4.into(), $5.into(), $6.into());
+    "glOrthof" => record($name, Hot, move |gl| gl.ortho(doubles([$1, $3, $5]), doubles([$2, $4, $6])));
     /// glFrustum in floats.
-    "glFrustumf" => glFrustum($1.into(), $2.into(), $3.into(), $4.into(), $5.into(), $6.into());
+    "glFrustumf" => record($name, Hot, move |gl| gl.frustum(doubles([$1, $3, $5]), doubles([$2, $4, $6])));
     /// glClipPlane in floats.
-    "glClipPlanef" => if let Some(terms) = array::<_, 4>($2) { glClipPlane($1, terms.map(f64::from).as_ptr()) };
+    "glClipPlanef" => if let Some(terms) = array($2) { record($name, State, move |gl| gl.clip_plane($1, terms)) };
     /// glGetClipPlane in floats.
     "glGetClipPlanef" => call($name, Hot, |gl| gl.get_clip_plane($1).map(|terms| write($2.cast(), terms.map(|term| term as f32))));
     /// Says where the sizes of points are.
@@ -107,8 +107,14 @@ families! {
 
 const FIXED_ONE: f32 = 65536.0;
 
+/// This runs in the program's floating-point mode, so it must not round in hardware. The division is exact.
 fn float(fixed: GLfixed) -> f32 {
-    fixed as f32 / FIXED_ONE
+    fixed.to_f32() / FIXED_ONE
+}
+
+/// Call this inside a wrapper: the program's floating-point mode may flush or trap a denormal.
+fn doubles(floats: [f32; 3]) -> [f64; 3] {
+    floats.map(f64::from)
 }
 
 /// What stands for 1 in this parameter. Enumerants and booleans are not scaled.
@@ -123,7 +129,7 @@ fn unit(pname: GLenum) -> f32 {
 
 /// Enough floats for any parameter.
 fn values(pname: GLenum, given: &[GLfixed]) -> [f32; 4] {
-    std::array::from_fn(|index| given.get(index).map_or(0.0, |&fixed| fixed as f32 / unit(pname)))
+    std::array::from_fn(|index| given.get(index).map_or(0.0, |fixed| fixed.to_f32() / unit(pname)))
 }
 
 fn set_texture(name: &'static str, target: GLenum, pname: GLenum, given: &[GLfixed]) {
