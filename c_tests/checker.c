@@ -1,7 +1,9 @@
 // The vertex checker in a debug context: how findings arrive, and the odd but sound set-ups that must
 // get none. The mistakes themselves are in mistakes/.
 
+#define _GNU_SOURCE
 #include "check.h"
+#include "host.h"
 
 #define CORE (VERTIGL_CORE | VERTIGL_DEBUG)
 #define COMPATIBILITY (VERTIGL_COMPATIBILITY | VERTIGL_DEBUG)
@@ -286,4 +288,34 @@ TEST_IN(direct_state_access_is_followed_on_an_unbound_vao, CORE) {
     glBindVertexArray(vao);
     glDrawArrays(GL_TRIANGLES, 0, 3);
     CHECK_FOUND("help: call glEnableVertexArrayAttrib(vao, 0)");
+}
+
+TEST_IN(any_number_of_inputs_may_share_a_location, CORE) {
+    char source[9000] = "#version 330\n", sum[2000] = "";
+    for (int i = 0; i < 70; i++) {
+        sprintf(source + strlen(source), "layout(location = %d) in vec4 a%d;", i == 69, i);
+        sprintf(sum + strlen(sum), " + a%d", i);
+    }
+    sprintf(source + strlen(source), "void main() { gl_Position = %s; }", sum);
+    set_up_two(96);
+    use_program(source, "#version 330\nout vec4 color; void main() { color = vec4(1); }");
+    feed(0, 4, 0, 0);
+    feed(1, 4, 7, 48);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+    CHECK_FOUND("stride-too-small");
+    CHECK_QUIET();
+}
+
+TEST_IN(the_errors_of_a_list_take_bounded_memory, COMPATIBILITY) {
+    glDisable(GL_DEBUG_OUTPUT);
+    glNewList(1, GL_COMPILE);
+    for (int i = 0; i < 1000; i++) glPopMatrix();
+    glEndList();
+    static GLubyte offsets[500];
+    glListBase(1);
+    IN_CHILD {
+        long before = process_status("VmHWM");
+        CHECK_ERROR(glCallLists(COUNT(offsets), GL_UNSIGNED_BYTE, offsets), GL_STACK_UNDERFLOW);
+        CHECK(is_under_valgrind() || (process_status("VmHWM") - before) / 1024 < 20);
+    }
 }

@@ -45,7 +45,7 @@ impl Family {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Input<'a> {
-    /// The vertex array's slot that feeds it, which for a generic attribute is its location.
+    /// The vertex array's slot that feeds it, which for a generic attribute is its location. Below 64.
     pub slot: usize,
     pub is_generic: bool,
     pub name: &'a str,

@@ -33,54 +33,28 @@ pub fn check(draw: &Draw) -> Vec<Problem> {
     problems.extend(garbled_indices);
     problems.extend(subject.index_overrun());
 
-    // A bit for each input that has had its say.
+    // A bit for each slot that has had its say. Any number of inputs may share a slot.
     let mut explained = 0u64;
+    let bit = |input: &Input| 1u64 << input.slot;
     for (index, input) in draw.inputs.iter().enumerate() {
         if draw.history.attribute(input.slot).was_refused {
-            explained |= 1 << index;
+            explained |= bit(input);
             continue;
         }
-        let columns =
-            draw.inputs.get(index..index + usize::from(input.columns)).filter(|_| input.column == 0);
-        if let Some(problem) = columns.and_then(|columns| subject.matrix_columns(columns)) {
+        if input.column == 0
+            && let Some(columns) = draw.inputs.get(index..index + usize::from(input.columns))
+            && let Some(problem) = subject.matrix_columns(columns)
+        {
             problems.push(problem);
-            explained |= ((1 << input.columns) - 1) << index;
+            columns.iter().for_each(|column| explained |= bit(column));
         }
-        let was_explained = explained >> index & 1 != 0;
-        let mut cause = if was_explained { Some(Kind::MatrixColumns) } else { garbled_by };
-        let mut add = |problem: Option<Problem>| {
-            let Some(mut problem) = problem else { return };
-            explained |= 1 << index;
-            match (problem.kind, cause) {
-                (Kind::VertexOverrun, Some(cause))
-                | (Kind::NoBuffer, Some(cause @ Kind::BindingOverwritten)) => {
-                    problem = problem.help(format!("this may follow from `{}`; fix that first", cause.name()))
-                }
-                (Kind::BindingOverwritten, _) => cause = Some(problem.kind),
-                _ => {}
-            }
-            if !problems.iter().any(|earlier| is_echo(&problem, earlier, input)) {
-                problems.push(problem);
-            }
-        };
-        add(subject.type_mismatch(input));
-        if input.is_enabled {
-            add(subject.binding_overwritten(input));
-            if !was_explained {
-                add(subject.array_problem(input));
-            }
-            // A warning does not hide that the draw reads what is not there.
-            add(subject.vertex_overrun(input));
-        } else if !was_explained {
-            add(subject.not_enabled(input));
+        if subject.check_input(input, explained & bit(input) != 0, garbled_by, &mut problems) {
+            explained |= bit(input);
         }
     }
-    let sound =
-        || draw.inputs.iter().enumerate().filter(|(i, input)| input.is_enabled && explained >> i & 1 == 0);
-    for (index, second) in sound() {
-        problems.extend(
-            sound().take_while(|first| first.0 < index).find_map(|(_, first)| subject.overlap(first, second)),
-        );
+    let sound = || draw.inputs.iter().filter(|input| input.is_enabled && explained & bit(input) == 0);
+    for (earlier, second) in sound().enumerate() {
+        problems.extend(sound().take(earlier).find_map(|first| subject.overlap(first, second)));
     }
     if explained == 0 {
         problems.extend(subject.no_arrays());
@@ -102,6 +76,47 @@ fn is_echo(problem: &Problem, earlier: &Problem, input: &Input) -> bool {
 }
 
 impl Subject<'_> {
+    /// Adds the problems that one input has by itself, and returns whether it has any. `garbled_by` is
+    /// what is wrong with the draw's indices.
+    fn check_input(
+        &self,
+        input: &Input,
+        was_explained: bool,
+        garbled_by: Option<Kind>,
+        problems: &mut Vec<Problem>,
+    ) -> bool {
+        let mut cause =
+            if was_explained && input.columns > 1 { Some(Kind::MatrixColumns) } else { garbled_by };
+        let mut has_problem = false;
+        let mut add = |problem: Option<Problem>| {
+            let Some(mut problem) = problem else { return };
+            has_problem = true;
+            match (problem.kind, cause) {
+                (Kind::VertexOverrun, Some(cause))
+                | (Kind::NoBuffer, Some(cause @ Kind::BindingOverwritten)) => {
+                    problem = problem.help(format!("this may follow from `{}`; fix that first", cause.name()))
+                }
+                (Kind::BindingOverwritten, _) => cause = Some(problem.kind),
+                _ => {}
+            }
+            if !problems.iter().any(|earlier| is_echo(&problem, earlier, input)) {
+                problems.push(problem);
+            }
+        };
+        add(self.type_mismatch(input));
+        if input.is_enabled {
+            add(self.binding_overwritten(input));
+            if !was_explained {
+                add(self.array_problem(input));
+            }
+            // A warning does not hide that the draw reads what is not there.
+            add(self.vertex_overrun(input));
+        } else if !was_explained {
+            add(self.not_enabled(input));
+        }
+        has_problem
+    }
+
     fn array_problem(&self, input: &Input) -> Option<Problem> {
         self.no_buffer(input)
             .or_else(|| self.stride_too_small(input))

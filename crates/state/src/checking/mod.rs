@@ -23,6 +23,9 @@ pub use vertigl_check::Change;
 use crate::draw::Part;
 use crate::{ClientMemory, Context, ContextSettings, GlError, Result, invalid_operation};
 
+/// One call of a display list may raise any number of errors.
+const MOST_ERRORS: usize = 1000;
+
 /// What only the C boundary knows about the program.
 pub trait Program {
     fn memory(&self) -> &dyn ClientMemory;
@@ -133,6 +136,8 @@ impl Observer {
 
     pub(crate) fn note_error(&mut self, function: &'static str, error: &GlError) {
         if let Some(checker) = &mut self.0 {
+            // The last place is always for the latest, which may be the command's own.
+            checker.errors.truncate(MOST_ERRORS - 1);
             checker.errors.push((function, error.clone()));
         }
     }
