@@ -1,6 +1,10 @@
 // OSMesa. Its header comes with Mesa, so the few declarations are repeated here.
 
+#define _GNU_SOURCE
+#include <pthread.h>
+
 #include "check.h"
+#include "host.h"
 
 enum { BGRA = 1, ARGB = 2, BGR = 4, RGB_565 = 5, ROW_LENGTH = 0x10, Y_UP, WIDTH = 0x20, PROFILE = 0x33, CORE, MAJOR = 0x36, MINOR };
 
@@ -89,4 +93,45 @@ TEST(a_core_profile_is_granted_and_bad_requests_are_not) {
     CHECK(!OSMesaCreateContext(GL_COLOR_INDEX, NULL));
     CHECK(!OSMesaCreateContextAttribs((int[]){MAJOR, 9, 0}, NULL));
     OSMesaDestroyContext(context);
+}
+
+TEST(a_refused_image_loses_no_drawing) {
+    GLuint pixel = 0;
+    void *context = OSMesaCreateContext(GL_RGBA, NULL);
+    OSMesaMakeCurrent(context, &pixel, GL_UNSIGNED_BYTE, 1, 1);
+    glClearColor(1, 1, 1, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    CHECK(!OSMesaMakeCurrent(context, &pixel, GL_INT, 1, 1));
+    glFinish();
+    CHECK_EQ(pixel, 0xffffffff);
+    OSMesaDestroyContext(context);
+}
+
+TEST(an_image_is_refused_if_its_buffers_do_not_fit_in_memory) {
+    enum { SIDE = 8192 };
+    if (!is_under_valgrind()) IN_CHILD {
+        GLuint pixel = 0;
+        void *context = OSMesaCreateContext(GL_RGBA, NULL), *large = malloc(4 * SIDE * SIDE);
+        OSMesaMakeCurrent(context, &pixel, GL_UNSIGNED_BYTE, 1, 1);
+        limit_memory(300);
+        CHECK(!OSMesaMakeCurrent(context, large, GL_UNSIGNED_BYTE, SIDE, SIDE));
+        paint();
+        CHECK_EQ(pixel, 0x660033ff);
+    }
+}
+
+static void *draw_without_a_flush(void *image) {
+    OSMesaMakeCurrent(OSMesaCreateContext(GL_RGBA, NULL), image, GL_UNSIGNED_BYTE, 1, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    return NULL;
+}
+
+TEST(an_image_that_may_have_been_freed_is_not_written_at_a_release) {
+    GLuint pixels[2] = {7, 7};
+    pthread_t thread;
+    pthread_create(&thread, NULL, draw_without_a_flush, &pixels[0]);
+    pthread_join(thread, NULL);
+    draw_without_a_flush(&pixels[1]);
+    vertiglMakeCurrent(harness.context);
+    CHECK(pixels[0] == 7 && pixels[1] == 7);
 }

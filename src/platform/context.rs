@@ -142,8 +142,9 @@ pub fn release_own<T: Any>() {
 }
 
 fn take_current() -> Option<(Arc<ContextSlot>, Box<Context>)> {
-    finish();
+    flush();
     let binding = replace_binding(None)?;
+    binding.drawables.iter().for_each(|drawables| drawables.draw.leave());
     Some((binding.context, api::make_current(None)?))
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use vertigl_pipeline::{Image, MAX_IMAGE_SIZE};
+use vertigl_pipeline::{Extent, Image, MAX_IMAGE_SIZE};
 use vertigl_state::image::{ColorBuffer, Surface};
 
 use super::{Config, frames, pixels, warn_once};
@@ -41,6 +41,11 @@ pub trait Output: Send {
 
     /// Waits until others can see what was presented.
     fn finish(&mut self) {}
+
+    /// Whether a context that is released should show what it has drawn since its last flush.
+    fn is_shown_at_release(&self) -> bool {
+        true
+    }
 
     /// Copies what others have drawn into `image`.
     fn load(&mut self, _image: &Image) {}
@@ -136,6 +141,14 @@ impl Drawable {
         is_due
     }
 
+    /// The context that drew here is being released.
+    pub fn leave(&self) {
+        if self.link.lock().output.as_ref().is_some_and(|output| !output.is_shown_at_release()) {
+            self.surface.take_front_damage();
+        }
+        self.present_front();
+    }
+
     /// Takes what others have drawn on the window or pixmap into the front buffer.
     pub fn load_front(&self) {
         if self.surface.config().samples == 0
@@ -148,13 +161,12 @@ impl Drawable {
 
     /// A single-buffered copy of the front buffer, upside down.
     pub fn flipped_front(&self) -> Option<Arc<Surface>> {
-        let Size { width, height } = self.size();
+        let front = self.surface.resolved(ColorBuffer::Front)?;
+        let Extent { width, height, .. } = front.extent();
         let copy = Surface::new(Config { alpha: true, ..Config::default() }, width, height)?;
-        let mut words = Vec::new();
-        pixels::read_rows(&self.surface.resolved(ColorBuffer::Front)?, |_, row| words.extend_from_slice(row));
-        let mut rows = words.rchunks(width.max(1) as usize);
-        pixels::write_rows(&copy.resolved(ColorBuffer::Front)?, |_, row| {
-            row.copy_from_slice(rows.next().unwrap_or(&[]))
+        let bytes = front.memory().read();
+        pixels::write_rows(&copy.resolved(ColorBuffer::Front)?, |from_top, row| {
+            row.copy_from_slice(bytemuck::cast_slice(&bytes[front.row(0..width, from_top as u32, 0, 0)]));
         });
         Some(copy)
     }

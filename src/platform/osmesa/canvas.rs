@@ -78,12 +78,17 @@ impl Output for Arc<Mutex<Canvas>> {
         Some(self.lock().size)
     }
 
+    /// The program may have freed its image by then.
+    fn is_shown_at_release(&self) -> bool {
+        false
+    }
+
     fn present(&mut self, image: &Image) -> Option<Size> {
         let canvas = *self.lock();
         let (width, height) = (canvas.size.width as usize, canvas.size.height as usize);
         let pixel = canvas.bytes_a_pixel()?;
         let stride = pixel * if canvas.row_length == 0 { width } else { canvas.row_length };
-        // The two differ only if there was no memory to follow a new size.
+        // OSMesaMakeCurrent keeps the two alike, and the writes below depend on it.
         if (image.extent().width, image.extent().height) == (canvas.size.width, canvas.size.height) {
             pixels::read_rows(image, |from_top, row| {
                 let y = if canvas.y_up { height - 1 - from_top } else { from_top };

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLboolean, GLenum, GLint, GLsizei};
 use vertigl_pipeline::MAX_IMAGE_SIZE;
-use vertigl_state::Api;
+use vertigl_state::{Api, Context};
 
 use self::canvas::Canvas;
 use super::context::{self, ContextSlot, Drawables};
@@ -146,17 +146,11 @@ pub unsafe extern "C" fn OSMesaMakeCurrent(
     height: GLsizei,
 ) -> GLboolean {
     let made = guard(None, || {
-        // The image that was current may be freed already: only the program's own flush writes to it.
-        if let Some(Current(_, previous)) = context::current() {
-            context::flush();
-            previous.drawable.surface.take_front_damage();
-        }
         if context.is_null() && image.is_null() {
             context::release_own::<Current>();
             return Some(());
         }
         let found = CONTEXTS.get(context).filter(|_| !image.is_null() && width > 0 && height > 0)?;
-        found.slot.with(|_| ()).ok()?;
         let canvas = Canvas {
             address: image as usize,
             size: Size::checked(width, height)?,
@@ -164,6 +158,8 @@ pub unsafe extern "C" fn OSMesaMakeCurrent(
             ..*found.canvas.lock()
         };
         canvas.bytes_a_pixel()?;
+        found.slot.with(Context::flush).ok()?;
+        found.drawable.surface.resize(canvas.size.width, canvas.size.height).then_some(())?;
         *found.canvas.lock() = canvas;
         let drawables = Drawables::both(found.drawable.clone());
         context::make_current(&found.slot, Some(drawables), Current(context, found.clone())).ok()
