@@ -70,3 +70,19 @@ TEST(pixmaps_are_drawn_on_and_copied_to) {
     CHECK_SHOWN(drawn, 1, 1, 0x445566);
     CHECK_SHOWN(copy, 1, 1, 0x445566);
 }
+
+// Xlib's next display often has the address of the last, and so is the same EGL display.
+TEST(a_display_that_was_closed_without_eglTerminate_starts_afresh) {
+    Display *usual = display;
+    for (int round = 0; round < 8; round++) {
+        display = XOpenDisplay(NULL);
+        Window window = set_up();
+        EGLSurface surface = use(eglCreateWindowSurface(egl, config, window, NULL));
+        clear_to(0x102030 + round);
+        CHECK(eglSwapBuffers(egl, surface));
+        CHECK_SHOWN(window, 3, 3, 0x102030 + round);
+        XCloseDisplay(display);
+        CHECK(!eglCreateWindowSurface(egl, config, window + 1, NULL) && eglGetError() == EGL_BAD_NATIVE_WINDOW);
+    }
+    display = usual;
+}

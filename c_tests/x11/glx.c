@@ -1,9 +1,13 @@
 // GLX, judged by what reaches the X server.
 
+#define _GNU_SOURCE
 #define GLX_GLXEXT_PROTOTYPES
+#include <malloc.h>
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "window.h"
+#include "host.h"
 
 #include <GL/glx.h>
 
@@ -256,4 +260,95 @@ TEST(an_x_font_becomes_lists) {
     CHECK_INTEGER(GL_CURRENT_RASTER_POSITION, XTextWidth(font, "H", 1));
     CHECK_PIXEL(0, 1, 255, 255, 255, 255);
     CHECK_PIXEL(2, 1, 0, 0, 0, 255);
+}
+
+static long heap_bytes(void) { return mallinfo2().uordblks + mallinfo2().hblkhd; }
+
+TEST(a_glx_window_is_freed_after_its_x_window) {
+    GLXFBConfig config = choose(display, True);
+    long before = heap_bytes();
+    for (int round = 0; round < 50; round++) {
+        Window window = open_window(display, glXGetVisualFromFBConfig(display, config), 0);
+        glXCreateWindow(display, config, window, NULL);
+        XDestroyWindow(display, window);
+    }
+    CHECK(heap_bytes() - before < 10 * SIZE * SIZE * 8);
+}
+
+static void *query_extension(void *on) { return glXQueryExtension(on, NULL, NULL) ? on : NULL; }
+
+TEST(a_thread_that_waits_for_a_locked_display_holds_up_no_other) {
+    IN_CHILD {
+        Display *other = XOpenDisplay(NULL);
+        pthread_t thread;
+        alarm(20);
+        XLockDisplay(other);
+        pthread_create(&thread, NULL, query_extension, other);
+        usleep(200000);
+        CHECK(query_extension(other));
+        XUnlockDisplay(other);
+        pthread_join(thread, NULL);
+    }
+}
+
+static void *open_and_close_displays(void *is_done) {
+    for (int round = 0; round < 100; round++) {
+        Display *other = XOpenDisplay(NULL);
+        current_window(other, True, 0);
+        XCloseDisplay(other);
+    }
+    *(atomic_bool *)is_done = true;
+    return NULL;
+}
+
+// A window that no context has drawn to is looked for on every display.
+TEST(a_display_may_close_while_another_is_in_use) {
+    Window window = open_window(display, glXGetVisualFromFBConfig(display, choose(display, True)), 0);
+    atomic_bool is_done = false;
+    pthread_t thread;
+    pthread_create(&thread, NULL, open_and_close_displays, &is_done);
+    for (unsigned width = 0; !is_done; CHECK_EQ(width, SIZE)) glXQueryDrawable(display, window, GLX_WIDTH, &width);
+    pthread_join(thread, NULL);
+}
+
+static struct {
+    pthread_barrier_t start;
+    Window window;
+} race;
+
+static void *bind_and_clear(void *context) {
+    pthread_barrier_wait(&race.start);
+    glXMakeCurrent(display, race.window, context);
+    pthread_barrier_wait(&race.start);
+    clear_to(0x00ff00);
+    return NULL;
+}
+
+TEST(threads_that_first_use_a_window_at_once_share_its_buffers) {
+    GLXFBConfig config = choose(display, True);
+    GLXContext own = create_context(display, config), other = create_context(display, config);
+    pthread_barrier_init(&race.start, NULL, 2);
+    for (int round = 0; round < 20; round++) {
+        race.window = open_window(display, glXGetVisualFromFBConfig(display, config), 0);
+        pthread_t thread;
+        pthread_create(&thread, NULL, bind_and_clear, other);
+        pthread_barrier_wait(&race.start);
+        glXMakeCurrent(display, race.window, own);
+        pthread_barrier_wait(&race.start);
+        pthread_join(thread, NULL);
+        CHECK_PIXEL(0, 0, 0, 255, 0, 255);
+    }
+}
+
+TEST(a_pixmap_that_cannot_be_copied_for_a_texture_is_refused) {
+    enum { SIDE = 6000 };
+    IN_CHILD {
+        Display *other = XOpenDisplay(NULL);
+        int format[] = {GLX_TEXTURE_FORMAT_EXT, GLX_TEXTURE_FORMAT_RGB_EXT, None};
+        Pixmap pixmap = XCreatePixmap(other, DefaultRootWindow(other), SIDE, SIDE, 24);
+        GLXPixmap drawable = glXCreatePixmap(other, choose(other, False), pixmap, format);
+        XSetErrorHandler(note_error);
+        limit_memory(300);
+        CHECK_X_ERROR(glXBindTexImageEXT(other, drawable, GLX_FRONT_LEFT_EXT, NULL), BadAlloc);
+    }
 }

@@ -61,6 +61,13 @@ pub enum Native {
     Wayland(wayland::Connection),
 }
 
+impl Native {
+    /// Whether the program has closed it without eglTerminate. Its next display may have the same address.
+    fn is_closed(&self) -> bool {
+        matches!(self, Self::X11 { connection, .. } if connection.is_closed())
+    }
+}
+
 /// A display's handle is its address, and stays valid for the life of the process.
 static DISPLAYS: Global<Vec<&'static EglDisplay>> = Global::new(Vec::new());
 
@@ -87,6 +94,31 @@ impl EglDisplay {
 
     pub fn session(&self) -> Result<Arc<Session>> {
         self.session.lock().clone().ok_or(egl::NOT_INITIALIZED)
+    }
+
+    /// # Safety
+    /// As for [`Self::connect`].
+    unsafe fn initialize(&self) -> Result {
+        let is_live =
+            |session: &Option<Arc<Session>>| session.as_ref().is_some_and(|own| !own.native.is_closed());
+        if is_live(&self.session.lock()) {
+            return Ok(());
+        }
+        // SAFETY: the caller's promise. Connecting may wait for Xlib, so no lock is held.
+        let native = unsafe { self.connect() }.ok_or(egl::NOT_INITIALIZED)?;
+        let mut new = Some(Arc::new(Session {
+            configs: EglConfig::all(&native),
+            native,
+            contexts: Handles::new(),
+            surfaces: Handles::new(),
+            fences: Handles::new(),
+            images: Handles::new(),
+        }));
+        let mut session = self.session.lock();
+        if !is_live(&session) {
+            std::mem::swap(&mut *session, &mut new);
+        }
+        Ok(())
     }
 
     /// # Safety
@@ -179,20 +211,8 @@ pub unsafe extern "C" fn eglGetPlatformDisplayEXT(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn eglInitialize(display: Handle, major: *mut Int, minor: *mut Int) -> Boolean {
     call(|| {
-        let display = find(display)?;
-        let mut session = display.session.lock();
-        if session.is_none() {
-            // SAFETY: the program's display.
-            let native = unsafe { display.connect() }.ok_or(egl::NOT_INITIALIZED)?;
-            *session = Some(Arc::new(Session {
-                configs: EglConfig::all(&native),
-                native,
-                contexts: Handles::new(),
-                surfaces: Handles::new(),
-                fences: Handles::new(),
-                images: Handles::new(),
-            }));
-        }
+        // SAFETY: the program's display.
+        unsafe { find(display)?.initialize() }?;
         // SAFETY: the program's pointers.
         unsafe {
             store(major, 1);

@@ -28,6 +28,9 @@ pub struct GlxDisplay {
     pub drawables: Mutex<BTreeMap<Xid, Arc<GlxDrawable>>>,
 }
 
+/// Call neither Xlib nor the server, and so drop no drawable, while this or a display's `drawables` is
+/// locked: that may wait for a thread that has locked its display and is about to call us. Other displays
+/// are reached only under this lock, since their threads may close them at any time.
 static DISPLAYS: Global<Vec<Arc<GlxDisplay>>> = Global::new(Vec::new());
 
 extern "C" fn display_closing(raw: RawDisplay, _codes: *mut c_void) -> c_int {
@@ -41,10 +44,20 @@ extern "C" fn display_closing(raw: RawDisplay, _codes: *mut c_void) -> c_int {
 
 impl GlxDisplay {
     pub fn of(xlib: xlib::Display) -> Option<Arc<Self>> {
-        let mut displays = DISPLAYS.lock();
-        if let Some(display) = displays.iter().find(|display| display.xlib.raw() == xlib.raw()) {
-            return Some(display.clone());
+        let find = |displays: &[Arc<Self>]| displays.iter().find(|own| own.xlib.raw() == xlib.raw()).cloned();
+        if let Some(display) = find(&DISPLAYS.lock()) {
+            return Some(display);
         }
+        let display = Arc::new(Self::new(xlib)?);
+        xlib.on_close(display_closing);
+        let mut displays = DISPLAYS.lock();
+        find(&displays).or_else(|| {
+            displays.push(display.clone());
+            Some(display)
+        })
+    }
+
+    fn new(xlib: xlib::Display) -> Option<Self> {
         let connection = Connection::of_display(xlib)?;
         // The server's own numbers let Xlib name our errors. Without them, take numbers that servers
         // hand out last.
@@ -53,7 +66,7 @@ impl GlxDisplay {
             extension.map_or((255, 110, 240), |glx| (glx.major_opcode, glx.first_event, glx.first_error));
         let screens =
             (0..connection.screen_count()).map(|index| Screen::new(index, &connection.visuals(index)));
-        let display = Arc::new(Self {
+        Some(Self {
             xlib,
             screens: screens.collect(),
             connection,
@@ -62,10 +75,7 @@ impl GlxDisplay {
             first_error,
             contexts: Handles::new(),
             drawables: Mutex::default(),
-        });
-        xlib.on_close(display_closing);
-        displays.push(display.clone());
-        Some(display)
+        })
     }
 
     /// Programs use a config on any of their connections to a server.
@@ -77,13 +87,15 @@ impl GlxDisplay {
 
     /// So too a context.
     pub fn context(&self, handle: Handle) -> Result<Arc<GlxContext>, Error> {
-        let displays = DISPLAYS.lock().clone();
-        displays.iter().find_map(|display| display.contexts.get(handle)).ok_or(Code::GLX_BAD_CONTEXT.into())
+        DISPLAYS
+            .lock()
+            .iter()
+            .find_map(|display| display.contexts.get(handle))
+            .ok_or(Code::GLX_BAD_CONTEXT.into())
     }
 
     pub fn remove_context(&self, handle: Handle) -> Option<Arc<GlxContext>> {
-        let displays = DISPLAYS.lock().clone();
-        displays.iter().find_map(|display| display.contexts.remove(handle))
+        DISPLAYS.lock().iter().find_map(|display| display.contexts.remove(handle))
     }
 
     /// And a drawable, whose name is unique on its server.
@@ -98,7 +110,7 @@ impl GlxDisplay {
     /// Tries this display, and then the others that lead to its server.
     fn search_server<T>(&self, find: impl Fn(&Self) -> Option<T>) -> Option<T> {
         find(self).or_else(|| {
-            let displays = DISPLAYS.lock().clone();
+            let displays = DISPLAYS.lock();
             let neighbours =
                 displays.iter().filter(|other| other.connection.is_same_server(&self.connection));
             neighbours.map(|other| &**other).find_map(&find)

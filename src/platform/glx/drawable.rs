@@ -27,7 +27,7 @@ pub struct GlxDrawable {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
-    /// An X window used without glXCreateWindow, whose end we are not told of.
+    /// An X window used without glXCreateWindow.
     PlainWindow,
     Window(Xid),
     /// With its format for GLX_EXT_texture_from_pixmap.
@@ -41,6 +41,7 @@ pub enum Origin {
 }
 
 impl GlxDisplay {
+    /// If another thread has just registered the same window, its drawable serves both.
     fn register(
         &self,
         id: Xid,
@@ -50,8 +51,7 @@ impl GlxDisplay {
     ) -> Arc<GlxDrawable> {
         let (swap_interval, event_mask) = (AtomicU32::new(1), AtomicU32::new(0));
         let drawable = Arc::new(GlxDrawable { buffers, config, origin, swap_interval, event_mask });
-        self.drawables.lock().insert(id, drawable.clone());
-        drawable
+        self.drawables.lock().entry(id).or_insert_with(|| drawable.clone()).clone()
     }
 
     /// Gives the drawable an XID that nothing else on the server has.
@@ -72,13 +72,16 @@ impl GlxDisplay {
         })
     }
 
+    /// We are not told when an X window ends, and a GLX window ends with it.
     fn forget_destroyed_windows(&self) {
-        let plain = |(&id, drawable): (&Xid, &Arc<GlxDrawable>)| {
-            (drawable.origin == Origin::PlainWindow).then_some(id)
+        let with_window = |(&id, drawable): (&Xid, &Arc<GlxDrawable>)| match drawable.origin {
+            Origin::PlainWindow => Some((id, id)),
+            Origin::Window(window) => Some((id, window)),
+            _ => None,
         };
-        let windows: Vec<Xid> = self.drawables.lock().iter().filter_map(plain).collect();
-        for id in windows.into_iter().filter(|&id| self.connection.geometry(id).is_none()) {
-            self.drawables.lock().remove(&id);
+        let windows: Vec<_> = self.drawables.lock().iter().filter_map(with_window).collect();
+        for (id, _) in windows.into_iter().filter(|&(_, window)| self.connection.geometry(window).is_none()) {
+            self.remove_drawable(id);
         }
     }
 

@@ -6,6 +6,7 @@ use std::mem::ManuallyDrop;
 use std::num::NonZeroU32;
 use std::os::fd::AsRawFd;
 use std::ptr::NonNull;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 
 use once_cell::sync::OnceCell;
@@ -46,8 +47,14 @@ pub enum AttachError {
     OutOfMemory,
 }
 
+type SocketAddress = [u8; size_of::<libc::sockaddr_storage>()];
+
 pub struct Connection {
     pub xcb: XCBConnection,
+    /// The socket address of the server.
+    peer: Option<SocketAddress>,
+    /// The program has closed the Xlib display, so `xcb` dangles.
+    is_closed: AtomicBool,
     server: OnceCell<Option<Server>>,
     /// They may outlive the connection, and must stop using it when it closes.
     drawables: Mutex<Vec<Weak<Drawable>>>,
@@ -60,50 +67,54 @@ extern "C" fn display_closing(display: RawDisplay, _codes: *mut c_void) -> c_int
     guard(0, || {
         let closing: Vec<_> =
             XLIB_CONNECTIONS.lock().extract_if(.., |entry| entry.0 == display as usize).collect();
-        closing.iter().for_each(|(_, connection)| connection.detach_drawables());
+        closing.iter().for_each(|(_, connection)| connection.close());
         0
     })
 }
 
 impl Connection {
     pub fn of_display(display: xlib::Display) -> Option<Arc<Self>> {
-        let mut connections = XLIB_CONNECTIONS.lock();
-        if let Some((_, connection)) = connections.iter().find(|entry| entry.0 == display.raw() as usize) {
-            return Some(connection.clone());
+        let address = display.raw() as usize;
+        let find = |connections: &[(usize, Arc<Self>)]| {
+            connections.iter().find(|entry| entry.0 == address).map(|entry| entry.1.clone())
+        };
+        if let Some(connection) = find(&XLIB_CONNECTIONS.lock()) {
+            return Some(connection);
         }
+        // Xlib may wait for a thread that has locked the display and is about to call us, so hold no lock.
         // SAFETY: the display owns this connection, and `display_closing` ends our use of it.
         let connection = unsafe { Self::of_xcb(display.xcb_connection()) }?;
         display.on_close(display_closing);
-        connections.push((display.raw() as usize, connection.clone()));
-        Some(connection)
+        let mut connections = XLIB_CONNECTIONS.lock();
+        find(&connections).or_else(|| {
+            connections.push((address, connection.clone()));
+            Some(connection)
+        })
     }
 
     /// # Safety
-    /// `raw` is an XCB connection that stays open until [`Self::detach_drawables`].
+    /// `raw` is an XCB connection that stays open while this is used, and until its drawables are detached.
     pub unsafe fn of_xcb(raw: *mut c_void) -> Option<Arc<Self>> {
         // SAFETY: the caller's promise.
         let xcb =
             unsafe { XCBConnection::from_raw_xcb_connection(NonNull::new(raw)?.as_ptr(), false) }.ok()?;
-        Some(Arc::new(Self { xcb, server: OnceCell::new(), drawables: Mutex::default() }))
+        let (peer, is_closed) = (peer_of(&xcb), AtomicBool::new(false));
+        Some(Arc::new(Self { xcb, peer, is_closed, server: OnceCell::new(), drawables: Mutex::default() }))
     }
 
-    pub fn detach_drawables(&self) {
+    fn close(&self) {
+        self.is_closed.store(true, Ordering::Relaxed);
         let drawables = std::mem::take(&mut *self.drawables.lock());
         drawables.iter().filter_map(Weak::upgrade).for_each(|drawable| drawable.detach());
     }
 
+    pub fn is_closed(&self) -> bool {
+        self.is_closed.load(Ordering::Relaxed)
+    }
+
     /// Whether both lead to one server, as far as the address that each was made to tells.
     pub fn is_same_server(&self, other: &Self) -> bool {
-        let peer = |connection: &Self| {
-            let mut address = [0u8; size_of::<libc::sockaddr_storage>()];
-            let mut len = address.len() as libc::socklen_t;
-            // SAFETY: the buffer has `len` bytes.
-            let status = unsafe {
-                libc::getpeername(connection.xcb.as_raw_fd(), address.as_mut_ptr().cast(), &mut len)
-            };
-            (status == 0).then_some(address)
-        };
-        peer(self).is_some_and(|address| Some(address) == peer(other))
+        self.peer.is_some() && self.peer == other.peer
     }
 
     pub fn screen_count(&self) -> usize {
@@ -163,6 +174,10 @@ impl Connection {
     }
 
     pub fn output(self: &Arc<Self>, id: Xid, kind: Kind) -> Result<(XOutput, Size), AttachError> {
+        // An EGL display stays initialized until it is told otherwise.
+        if self.is_closed() {
+            return Err(AttachError::NoSuchDrawable);
+        }
         let geometry = self.geometry(id).ok_or(AttachError::NoSuchDrawable)?;
         let window_visual = self.window_visual(id);
         if window_visual.is_some() != (kind == Kind::Window) {
@@ -188,6 +203,14 @@ impl Connection {
         let output = XOutput { presenter, connection, id: id as u32, kind, depth, size_request: None };
         Ok((output, extent_of(&geometry)))
     }
+}
+
+fn peer_of(xcb: &XCBConnection) -> Option<SocketAddress> {
+    let mut address: SocketAddress = [0; _];
+    let mut len = address.len() as libc::socklen_t;
+    // SAFETY: the buffer has `len` bytes.
+    let status = unsafe { libc::getpeername(xcb.as_raw_fd(), address.as_mut_ptr().cast(), &mut len) };
+    (status == 0).then_some(address)
 }
 
 fn extent_of(geometry: &GetGeometryReply) -> Size {
