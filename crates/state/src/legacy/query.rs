@@ -132,8 +132,29 @@ macro_rules! array_names {
     ($([$($name:ident)*])*) => { [$([$(gl::$name),*]),*] };
 }
 
-/// For each array: its own name, then those of its size, type, stride, buffer, pointer and count.
-const ARRAYS: [[GLenum; 7]; 8] = array_names! {
+#[derive(Clone, Copy)]
+enum Column {
+    Enabled,
+    Size,
+    Type,
+    Stride,
+    Buffer,
+    Pointer,
+    Count,
+}
+
+const COLUMNS: [Column; 7] = [
+    Column::Enabled,
+    Column::Size,
+    Column::Type,
+    Column::Stride,
+    Column::Buffer,
+    Column::Pointer,
+    Column::Count,
+];
+
+/// For each array, the name of each of [`COLUMNS`].
+const ARRAYS: [[GLenum; COLUMNS.len()]; 8] = array_names! {
     [VERTEX_ARRAY VERTEX_ARRAY_SIZE VERTEX_ARRAY_TYPE VERTEX_ARRAY_STRIDE
         VERTEX_ARRAY_BUFFER_BINDING VERTEX_ARRAY_POINTER VERTEX_ARRAY_COUNT_EXT]
     [NORMAL_ARRAY NONE NORMAL_ARRAY_TYPE NORMAL_ARRAY_STRIDE NORMAL_ARRAY_BUFFER_BINDING NORMAL_ARRAY_POINTER NORMAL_ARRAY_COUNT_EXT]
@@ -150,10 +171,10 @@ const ARRAYS: [[GLenum; 7]; 8] = array_names! {
 };
 
 /// The slot of the array that `pname` asks about, and the column of [`ARRAYS`] that it is in.
-fn array_property(context: &Context, pname: GLenum) -> Option<(usize, usize)> {
+fn array_property(context: &Context, pname: GLenum) -> Option<(usize, Column)> {
     ARRAYS.iter().find_map(|names| {
         let column = names.iter().position(|&name| name == pname && name != gl::NONE)?;
-        Some((context.vertex.client_state_slot(names[0])?, column))
+        Some((context.vertex.client_state_slot(names[0])?, COLUMNS[column]))
     })
 }
 
@@ -161,12 +182,12 @@ fn array_query(context: &Context, pname: GLenum) -> Option<Value> {
     let (slot, column) = array_property(context, pname)?;
     let array = &context.vertex.array;
     Some(match column {
-        1 => array.attribute(slot).format.size().into(),
-        2 => array.attribute(slot).format.kind.into(),
-        3 => array.attribute(slot).given_stride.into(),
-        4 => Buffer::name_of(&array.binding_of(slot).buffer).into(),
-        6 => array.attribute(slot).given_count.into(),
-        _ => return None,
+        Column::Size => array.attribute(slot).format.size().into(),
+        Column::Type => array.attribute(slot).format.kind.into(),
+        Column::Stride => array.attribute(slot).given_stride.into(),
+        Column::Buffer => Buffer::name_of(&array.binding_of(slot).buffer).into(),
+        Column::Count => array.attribute(slot).given_count.into(),
+        Column::Enabled | Column::Pointer => return None,
     })
 }
 
@@ -194,7 +215,7 @@ pub fn pointer(context: &Context, pname: GLenum) -> Option<usize> {
         gl::SELECTION_BUFFER_POINTER => Some(context.legacy.reporting.selection.address),
         gl::FEEDBACK_BUFFER_POINTER => Some(context.legacy.reporting.feedback.address),
         _ => match array_property(context, pname)? {
-            (slot, 5) => Some(context.vertex.array.attribute(slot).given_pointer),
+            (slot, Column::Pointer) => Some(context.vertex.array.attribute(slot).given_pointer),
             _ => None,
         },
     }

@@ -265,6 +265,7 @@ pub fn fragment_source(key: &FragmentKey) -> String {
             glsl!(text, "color.rgb = min(color.rgb, 1.0);");
         }
         glsl!(text, "float depth = {}(gl_FogFragCoord);", if key.fog_by_depth { "abs" } else { "" });
+        // exp(x) is exp2(x * 1.442695), and the density's part of that is computed once for a draw.
         let clearness = match fog {
             Fog::Linear => "(gl_Fog.end - depth) * gl_Fog.scale",
             Fog::Exponential => "exp2(depth * (gl_Fog.density * -1.442695))",

@@ -52,6 +52,9 @@ enum Generated {
     Normal,
 }
 
+/// The primary and secondary colours of both faces.
+const LIT_WORDS: usize = 16;
+
 /// The key of a stage that writes what `next`, the stage after it, reads.
 pub fn vertex_key(gl: &Context, next: &Interface) -> VertexKey {
     let legacy = &gl.legacy;
@@ -76,7 +79,7 @@ pub fn vertex_key(gl: &Context, next: &Interface) -> VertexKey {
         matrix: MatrixKind::of(&legacy.matrices.texture[unit].top),
     };
     VertexKey {
-        lighting: (enables.lighting && needs(Varying::FRONT_COLOR, 16)).then(|| LightingKey::new(gl)),
+        lighting: (enables.lighting && needs(Varying::FRONT_COLOR, LIT_WORDS)).then(|| LightingKey::new(gl)),
         color: needs(Varying::FRONT_COLOR, 4),
         secondary_color: needs(Varying::FRONT_SECONDARY_COLOR, 4),
         normal: match (enables.normalize, enables.rescale_normal) {
