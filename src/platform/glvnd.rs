@@ -61,6 +61,11 @@ unsafe extern "C" fn dispatch_address(name: *const c_char) -> *mut c_void {
     }
 }
 
+/// Of glvnd's interface to its vendors.
+fn major_version(version: u32) -> u32 {
+    version >> 16
+}
+
 extern "C" fn ignore_dispatch_index(_name: *const c_char, _index: c_int) {}
 
 #[unsafe(no_mangle)]
@@ -73,7 +78,7 @@ unsafe extern "C" fn __glx_Main(
     extern "C" fn is_screen_supported(_display: *mut c_void, _screen: c_int) -> c_int {
         1
     }
-    if version >> 16 != 1 {
+    if major_version(version) != 1 {
         return 0;
     }
     let ours = GlxImports {
@@ -112,9 +117,10 @@ unsafe extern "C" fn __egl_Main(
         matches!(api, egl::OPENGL_API | egl::OPENGL_ES_API).into()
     }
     extern "C" fn get_vendor_string(name: c_int) -> *const c_char {
-        if name == 0 { PLATFORM_EXTENSIONS.as_ptr() } else { ptr::null() }
+        const PLATFORM_EXTENSIONS_NAME: c_int = 0;
+        if name == PLATFORM_EXTENSIONS_NAME { PLATFORM_EXTENSIONS.as_ptr() } else { ptr::null() }
     }
-    if version >> 16 != 0 {
+    if major_version(version) != 0 {
         return 0;
     }
     let ours = EglImports {

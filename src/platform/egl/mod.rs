@@ -9,7 +9,10 @@ mod context;
 mod device;
 mod display;
 mod image;
+mod pbuffer_texture;
 mod surface;
+mod surface_attributes;
+mod swap;
 mod sync;
 
 use std::cell::Cell;

@@ -1,4 +1,4 @@
-//! Windows, pixmaps and pbuffers, and posting their buffers.
+//! Creating and destroying surfaces: windows, pixmaps and pbuffers.
 
 use std::ffi::c_void;
 use std::sync::Arc;
@@ -7,12 +7,11 @@ use parking_lot::Mutex;
 use vertigl_winsys::egl;
 
 use super::config::EglConfig;
-use super::context::current;
 use super::display::{Native, Session};
+use super::surface_attributes::Attributes;
 use super::{
-    Attrib, AttributeList, Boolean, Int, Result, answer, attrib_pairs, call_on, ensure, int_pairs, succeeds,
+    Attrib, AttributeList, Boolean, Int, Result, attrib_pairs, call_on, ensure, int_pairs, succeeds,
 };
-use crate::api;
 use crate::platform::drawable::{Drawable, Output};
 use crate::platform::handles::Handle;
 use crate::platform::native::x11::{self, AttachError};
@@ -29,80 +28,14 @@ pub enum Kind {
 pub struct EglSurface {
     pub buffers: Arc<Drawable>,
     pub kind: Kind,
-    config: EglConfig,
+    pub config: EglConfig,
     /// The window or pixmap, which may have only one surface.
     native: usize,
-    attributes: Mutex<Attributes>,
+    pub attributes: Mutex<Attributes>,
 }
 
-#[derive(Clone, Copy)]
-struct Attributes {
-    size: [Int; 2],
-    largest: bool,
-    srgb: bool,
-    render_buffer: Int,
-    texture_format: Int,
-    texture_target: Int,
-    mipmap_texture: bool,
-    mipmap_level: Int,
-    preserved: bool,
-    is_bound_to_texture: bool,
-}
-
-impl Attributes {
-    fn parse(kind: Kind, pairs: impl AttributeList) -> Result<Self> {
-        let mut own = Self {
-            size: [0; 2],
-            largest: false,
-            srgb: false,
-            render_buffer: if kind == Kind::Pixmap { egl::SINGLE_BUFFER } else { egl::BACK_BUFFER },
-            texture_format: egl::NO_TEXTURE,
-            texture_target: egl::NO_TEXTURE,
-            mipmap_texture: false,
-            mipmap_level: 0,
-            preserved: kind != Kind::Window,
-            is_bound_to_texture: false,
-        };
-        for (name, value) in pairs {
-            match (kind, name, value) {
-                (_, egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB) => own.srgb = true,
-                (_, egl::GL_COLORSPACE, egl::GL_COLORSPACE_LINEAR) => own.srgb = false,
-                (_, egl::VG_COLORSPACE, egl::VG_COLORSPACE_sRGB)
-                | (_, egl::VG_ALPHA_FORMAT, egl::VG_ALPHA_FORMAT_NONPRE) => {}
-                (_, egl::VG_COLORSPACE, egl::VG_COLORSPACE_LINEAR)
-                | (_, egl::VG_ALPHA_FORMAT, egl::VG_ALPHA_FORMAT_PRE) => {
-                    return Err(egl::BAD_MATCH);
-                }
-                (Kind::Window, egl::RENDER_BUFFER, egl::BACK_BUFFER | egl::SINGLE_BUFFER) => {
-                    own.render_buffer = value
-                }
-                (Kind::Pbuffer, egl::WIDTH | egl::HEIGHT, ..0) => return Err(egl::BAD_PARAMETER),
-                (Kind::Pbuffer, egl::WIDTH, _) => own.size[0] = value,
-                (Kind::Pbuffer, egl::HEIGHT, _) => own.size[1] = value,
-                (Kind::Pbuffer, egl::LARGEST_PBUFFER, _) => own.largest = value != 0,
-                (Kind::Pbuffer, egl::MIPMAP_TEXTURE, _) => own.mipmap_texture = value != 0,
-                (
-                    Kind::Pbuffer,
-                    egl::TEXTURE_FORMAT,
-                    egl::NO_TEXTURE | egl::TEXTURE_RGB | egl::TEXTURE_RGBA,
-                ) => {
-                    own.texture_format = value;
-                }
-                (Kind::Pbuffer, egl::TEXTURE_TARGET, egl::NO_TEXTURE | egl::TEXTURE_2D) => {
-                    own.texture_target = value
-                }
-                _ => return Err(egl::BAD_ATTRIBUTE),
-            }
-        }
-        ensure(
-            (own.texture_format == egl::NO_TEXTURE) == (own.texture_target == egl::NO_TEXTURE),
-            egl::BAD_MATCH,
-        )?;
-        Ok(own)
-    }
-}
-
-fn x11_error(error: AttachError, missing: Int) -> Int {
+/// `missing` is the error for a window or pixmap that does not exist.
+pub fn x11_error(error: AttachError, missing: Int) -> Int {
     match error {
         AttachError::NoSuchDrawable => missing,
         AttachError::UnsupportedDepth => egl::BAD_MATCH,
@@ -172,15 +105,6 @@ impl Session {
             attributes: Mutex::new(attributes),
         }))
     }
-
-    /// A pbuffer that was made to be bound as a texture.
-    fn texture_surface(&self, handle: Handle, buffer: Int) -> Result<Arc<EglSurface>> {
-        let surface = self.surface(handle)?;
-        ensure(buffer == egl::BACK_BUFFER, egl::BAD_PARAMETER)?;
-        ensure(surface.kind == Kind::Pbuffer, egl::BAD_SURFACE)?;
-        ensure(surface.attributes.lock().texture_format != egl::NO_TEXTURE, egl::BAD_MATCH)?;
-        Ok(surface)
-    }
 }
 
 /// Declares the functions that make a surface on a window or pixmap, which differ in how they name it
@@ -238,126 +162,6 @@ pub extern "C" fn eglDestroySurface(display: Handle, surface: Handle) -> Boolean
             context::finish();
         }
         surface.buffers.detach();
-        Ok(())
-    })
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn eglQuerySurface(
-    display: Handle,
-    surface: Handle,
-    name: Int,
-    value: *mut Int,
-) -> Boolean {
-    succeeds(display, |session| {
-        let surface = session.surface(surface)?;
-        let own = *surface.attributes.lock();
-        let of_pbuffer = |value| (surface.kind == Kind::Pbuffer).then_some(value);
-        let attribute = match name {
-            egl::WIDTH => Some(surface.buffers.window_size().width as Int),
-            egl::HEIGHT => Some(surface.buffers.window_size().height as Int),
-            egl::CONFIG_ID => Some(surface.config.id),
-            egl::RENDER_BUFFER => Some(own.render_buffer),
-            egl::GL_COLORSPACE => {
-                Some(if own.srgb { egl::GL_COLORSPACE_SRGB } else { egl::GL_COLORSPACE_LINEAR })
-            }
-            egl::SWAP_BEHAVIOR => {
-                Some(if own.preserved { egl::BUFFER_PRESERVED } else { egl::BUFFER_DESTROYED })
-            }
-            egl::MULTISAMPLE_RESOLVE => Some(egl::MULTISAMPLE_RESOLVE_DEFAULT),
-            egl::HORIZONTAL_RESOLUTION | egl::VERTICAL_RESOLUTION | egl::PIXEL_ASPECT_RATIO => {
-                Some(egl::UNKNOWN)
-            }
-            egl::VG_COLORSPACE => Some(egl::VG_COLORSPACE_sRGB),
-            egl::VG_ALPHA_FORMAT => Some(egl::VG_ALPHA_FORMAT_NONPRE),
-            egl::LARGEST_PBUFFER => of_pbuffer(own.largest.into()),
-            egl::TEXTURE_FORMAT => of_pbuffer(own.texture_format),
-            egl::TEXTURE_TARGET => of_pbuffer(own.texture_target),
-            egl::MIPMAP_TEXTURE => of_pbuffer(own.mipmap_texture.into()),
-            egl::MIPMAP_LEVEL => of_pbuffer(own.mipmap_level),
-            _ => return Err(egl::BAD_ATTRIBUTE),
-        };
-        // SAFETY: the program's pointer.
-        attribute.map_or(Ok(()), |attribute| unsafe { answer(value, attribute) })
-    })
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn eglSurfaceAttrib(display: Handle, surface: Handle, name: Int, value: Int) -> Boolean {
-    succeeds(display, |session| {
-        let surface = session.surface(surface)?;
-        let mut own = surface.attributes.lock();
-        match (name, value) {
-            (egl::MIPMAP_LEVEL, _) => own.mipmap_level = value,
-            (egl::SWAP_BEHAVIOR, egl::BUFFER_PRESERVED) => own.preserved = true,
-            (egl::SWAP_BEHAVIOR, egl::BUFFER_DESTROYED) => own.preserved = false,
-            (egl::MULTISAMPLE_RESOLVE, egl::MULTISAMPLE_RESOLVE_DEFAULT) => {}
-            (egl::MULTISAMPLE_RESOLVE, egl::MULTISAMPLE_RESOLVE_BOX) => return Err(egl::BAD_MATCH),
-            (egl::SWAP_BEHAVIOR | egl::MULTISAMPLE_RESOLVE, _) => return Err(egl::BAD_PARAMETER),
-            _ => return Err(egl::BAD_ATTRIBUTE),
-        }
-        Ok(())
-    })
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn eglSwapBuffers(display: Handle, handle: Handle) -> Boolean {
-    succeeds(display, |session| {
-        let surface = session.surface(handle)?;
-        ensure(current().is_some_and(|current| current.draw == handle), egl::BAD_SURFACE)?;
-        context::flush();
-        match surface.kind {
-            Kind::Pbuffer => surface.buffers.observe_frame(),
-            _ => surface.buffers.swap(surface.attributes.lock().preserved),
-        }
-        Ok(())
-    })
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn eglSwapInterval(display: Handle, interval: Int) -> Boolean {
-    succeeds(display, |_| {
-        let surface = current().ok_or(egl::BAD_CONTEXT)?.surface.ok_or(egl::BAD_SURFACE)?;
-        surface.buffers.set_paced(interval > 0);
-        Ok(())
-    })
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn eglCopyBuffers(display: Handle, surface: Handle, pixmap: Xid) -> Boolean {
-    succeeds(display, |session| {
-        let surface = session.surface(surface)?;
-        let Native::X11 { connection, .. } = &session.native else { return Err(egl::BAD_NATIVE_PIXMAP) };
-        let output = connection.output(pixmap, x11::Kind::Pixmap);
-        let (mut output, _) = output.map_err(|error| x11_error(error, egl::BAD_NATIVE_PIXMAP))?;
-        context::flush();
-        output.present(&surface.buffers.picture().ok_or(egl::BAD_ALLOC)?);
-        Ok(())
-    })
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn eglBindTexImage(display: Handle, surface: Handle, buffer: Int) -> Boolean {
-    succeeds(display, |session| {
-        let surface = session.texture_surface(surface, buffer)?;
-        let mut own = surface.attributes.lock();
-        ensure(!own.is_bound_to_texture, egl::BAD_ACCESS)?;
-        context::flush();
-        let with_alpha = own.texture_format == egl::TEXTURE_RGBA;
-        if let Some(result) =
-            api::with_current(|gl| gl.bind_surface_texture(&surface.buffers.surface, with_alpha))
-        {
-            result.map_err(|_| egl::BAD_ALLOC)?;
-            own.is_bound_to_texture = true;
-        }
-        Ok(())
-    })
-}
-
-#[unsafe(no_mangle)]
-pub extern "C" fn eglReleaseTexImage(display: Handle, surface: Handle, buffer: Int) -> Boolean {
-    succeeds(display, |session| {
-        session.texture_surface(surface, buffer)?.attributes.lock().is_bound_to_texture = false;
         Ok(())
     })
 }

@@ -35,7 +35,7 @@ static DISPLAYS: Global<Vec<Arc<GlxDisplay>>> = Global::new(Vec::new());
 
 extern "C" fn display_closing(raw: RawDisplay, _codes: *mut c_void) -> c_int {
     guard(0, || {
-        super::context::release_if_on(raw);
+        super::current::release_if_on(raw);
         let closing: Vec<_> = DISPLAYS.lock().extract_if(.., |display| display.xlib.raw() == raw).collect();
         drop(closing);
         0

@@ -1,8 +1,8 @@
-//! Windows, pixmaps and pbuffers.
+//! Creating, finding and destroying drawables: windows, pixmaps and pbuffers.
 
-use std::ffi::{c_int, c_uint, c_ulong};
+use std::ffi::c_int;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::AtomicU32;
 
 use vertigl_winsys::glx;
 use x11rb::connection::Connection;
@@ -10,19 +10,19 @@ use x11rb::connection::Connection;
 use super::config::FbConfig;
 use super::display::GlxDisplay;
 use super::{Code, Error, Opcode, request};
-use crate::platform::drawable::{Drawable, Size};
+use crate::platform::drawable::Drawable;
 use crate::platform::handles::Handle;
 use crate::platform::native::x11::{AttachError, Kind};
 use crate::platform::native::xlib::{RawDisplay, VisualInfo, Xid};
-use crate::platform::{Config, attributes::Pairs, store};
+use crate::platform::{Config, attributes::Pairs};
 
 pub struct GlxDrawable {
     pub buffers: Arc<Drawable>,
-    config: FbConfig,
+    pub config: FbConfig,
     pub origin: Origin,
     /// Only kept for queries: there is no vertical blank to wait for.
     pub swap_interval: AtomicU32,
-    event_mask: AtomicU32,
+    pub event_mask: AtomicU32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -147,43 +147,6 @@ impl GlxDisplay {
     fn destroy_pixmap(&self, id: Xid) -> Result<(), Error> {
         self.destroy(id, |origin| matches!(origin, Origin::Pixmap { .. }), Code::GLX_BAD_PIXMAP)
     }
-
-    fn drawable_attribute(&self, id: Xid, name: c_int) -> Result<Option<c_uint>, Error> {
-        let Some(drawable) = self.known_drawable(id) else {
-            // A query must not settle a plain window's buffers before a context has.
-            let config = self.config_of_window(id)?;
-            let size = self.connection.size(id).ok_or(Error(Code::GLX_BAD_DRAWABLE, id))?;
-            return Ok(common_attribute(name, &config, || size, 1));
-        };
-        Ok(match (name, drawable.origin) {
-            (glx::PRESERVED_CONTENTS, Origin::Pbuffer { preserved, .. }) => Some(preserved.into()),
-            (glx::LARGEST_PBUFFER, Origin::Pbuffer { largest, .. }) => Some(largest.into()),
-            (glx::TEXTURE_FORMAT_EXT, Origin::Pixmap { texture_format }) => Some(texture_format as c_uint),
-            (glx::TEXTURE_TARGET_EXT, Origin::Pixmap { .. }) => Some(glx::TEXTURE_2D_EXT as c_uint),
-            (glx::EVENT_MASK, _) => Some(drawable.event_mask.load(Relaxed)),
-            _ => {
-                let interval = drawable.swap_interval.load(Relaxed);
-                common_attribute(name, &drawable.config, || drawable.buffers.window_size(), interval)
-            }
-        })
-    }
-}
-
-fn common_attribute(
-    name: c_int,
-    config: &FbConfig,
-    size: impl Fn() -> Size,
-    interval: u32,
-) -> Option<c_uint> {
-    Some(match name {
-        glx::WIDTH => size().width,
-        glx::HEIGHT => size().height,
-        glx::FBCONFIG_ID | glx::SCREEN | glx::Y_INVERTED_EXT => config.attribute(name)? as c_uint,
-        glx::SWAP_INTERVAL_EXT => interval,
-        glx::MAX_SWAP_INTERVAL_EXT => i32::MAX as c_uint,
-        glx::MIPMAP_TEXTURE_EXT | glx::EVENT_MASK => 0,
-        _ => return None,
-    })
 }
 
 #[unsafe(no_mangle)]
@@ -292,45 +255,6 @@ pub unsafe extern "C" fn glXDestroyPbuffer(display: RawDisplay, pbuffer: Xid) {
     unsafe {
         request(display, Opcode::DestroyPbuffer, (), |display| {
             display.destroy(pbuffer, is_pbuffer, Code::GLX_BAD_PBUFFER)
-        });
-    }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXQueryDrawable(
-    display: RawDisplay,
-    drawable: Xid,
-    name: c_int,
-    value: *mut c_uint,
-) {
-    // SAFETY: the program's pointers.
-    unsafe {
-        request(display, Opcode::GetDrawableAttributes, (), |display| {
-            display.drawable_attribute(drawable, name)?.inspect(|&answer| store(value, answer));
-            Ok(())
-        });
-    }
-}
-
-/// The only event is a pbuffer losing its contents, which ours never do.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXSelectEvent(display: RawDisplay, drawable: Xid, mask: c_ulong) {
-    // SAFETY: the program's display.
-    unsafe {
-        request(display, Opcode::ChangeDrawableAttributes, (), |display| {
-            display.any_drawable(drawable)?.event_mask.store(mask as u32, Relaxed);
-            Ok(())
-        });
-    }
-}
-
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn glXGetSelectedEvent(display: RawDisplay, drawable: Xid, mask: *mut c_ulong) {
-    // SAFETY: the program's pointers.
-    unsafe {
-        request(display, Opcode::GetDrawableAttributes, (), |display| {
-            store(mask, display.drawable_attribute(drawable, glx::EVENT_MASK)?.unwrap_or(0).into());
-            Ok(())
         });
     }
 }

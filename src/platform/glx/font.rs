@@ -10,7 +10,7 @@ use x11rb::protocol::xproto::{
 };
 use x11rb::xcb_ffi::XCBConnection;
 
-use super::context::current;
+use super::current::current;
 use super::{Code, Error, Opcode, request};
 use crate::api;
 use crate::platform::native::xlib::Xid;

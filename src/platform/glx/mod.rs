@@ -7,8 +7,10 @@
 mod choose;
 mod config;
 mod context;
+mod current;
 mod display;
 mod drawable;
+mod drawable_attributes;
 mod font;
 mod pixmap_texture;
 mod query;

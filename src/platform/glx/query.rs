@@ -6,7 +6,7 @@ use std::ptr;
 use vertigl_state::{Api, Version};
 use vertigl_winsys::glx;
 
-use super::context::current;
+use super::current::current;
 use super::{Bool, Opcode, request};
 use crate::platform::native::xlib::RawDisplay;
 use crate::platform::{guard, loader, store};

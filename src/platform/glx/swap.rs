@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use vertigl_winsys::glx;
 
-use super::context::current;
+use super::current::current;
 use super::{Code, Error, Opcode, request};
 use crate::platform::context;
 use crate::platform::native::xlib::{RawDisplay, Xid};
