@@ -275,6 +275,18 @@ TEST(a_glx_window_is_freed_after_its_x_window) {
     CHECK(heap_bytes() - before < 10 * SIZE * SIZE * 8);
 }
 
+TEST(frames_take_no_memory) {
+    Window window = current_window(display, True, 0);
+    clear_to(0x000000);
+    glXSwapBuffers(display, window);
+    long before = heap_bytes();
+    for (int frame = 0; frame < 9000; frame++) glXSwapBuffers(display, window);
+    CHECK(heap_bytes() - before < 80000);
+    clear_to(0x123456);
+    glXSwapBuffers(display, window);
+    CHECK_SHOWN(window, 0, 0, 0x123456);
+}
+
 static void *query_extension(void *on) { return glXQueryExtension(on, NULL, NULL) ? on : NULL; }
 
 TEST(a_thread_that_waits_for_a_locked_display_holds_up_no_other) {

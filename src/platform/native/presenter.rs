@@ -42,6 +42,8 @@ impl Server {
         softbuffer::Context::new(Borrowed(display)).map(Self).map_err(explain).ok()
     }
 
+    /// The result may outlive `self`.
+    ///
     /// # Safety
     /// Pointers in `window` stay valid while the result is used.
     pub unsafe fn presenter(&self, window: RawWindowHandle) -> Option<Presenter> {

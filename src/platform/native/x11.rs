@@ -9,7 +9,6 @@ use std::ptr::NonNull;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 
-use once_cell::sync::OnceCell;
 use parking_lot::Mutex;
 use raw_window_handle::{XcbDisplayHandle, XcbWindowHandle};
 use vertigl_guest::Global;
@@ -55,7 +54,6 @@ pub struct Connection {
     peer: Option<SocketAddress>,
     /// The program has closed the Xlib display, so `xcb` dangles.
     is_closed: AtomicBool,
-    server: OnceCell<Option<Server>>,
     /// They may outlive the connection, and must stop using it when it closes.
     drawables: Mutex<Vec<Weak<Drawable>>>,
 }
@@ -99,7 +97,7 @@ impl Connection {
         let xcb =
             unsafe { XCBConnection::from_raw_xcb_connection(NonNull::new(raw)?.as_ptr(), false) }.ok()?;
         let (peer, is_closed) = (peer_of(&xcb), AtomicBool::new(false));
-        Some(Arc::new(Self { xcb, peer, is_closed, server: OnceCell::new(), drawables: Mutex::default() }))
+        Some(Arc::new(Self { xcb, peer, is_closed, drawables: Mutex::default() }))
     }
 
     fn close(&self) {
@@ -192,15 +190,16 @@ impl Connection {
         let mut window = XcbWindowHandle::new(NonZeroU32::new(id as u32).ok_or(AttachError::NoSuchDrawable)?);
         window.visual_id = NonZeroU32::new(visual);
 
-        let display = XcbDisplayHandle::new(NonNull::new(self.xcb.get_raw_xcb_connection()), 0);
-        // SAFETY: presenters are dropped before the connection closes, and the window is only a number.
-        let presenter = unsafe {
-            let server = self.server.get_or_init(|| Server::new(display.into()));
-            server.as_ref().and_then(|server| server.presenter(window.into()))
+        let mut output = XOutput {
+            presenter: None,
+            frames: 0,
+            connection: self.clone(),
+            window,
+            kind,
+            depth: geometry.depth,
+            size_request: None,
         };
-        let presenter = presenter.ok_or(AttachError::UnsupportedDepth)?;
-        let (connection, depth) = (self.clone(), geometry.depth);
-        let output = XOutput { presenter, connection, id: id as u32, kind, depth, size_request: None };
+        output.renew_presenter().ok_or(AttachError::UnsupportedDepth)?;
         Ok((output, extent_of(&geometry)))
     }
 }
@@ -218,16 +217,33 @@ fn extent_of(geometry: &GetGeometryReply) -> Size {
 }
 
 pub struct XOutput {
-    presenter: Presenter,
+    /// `None` once the window has been found gone.
+    presenter: Option<Presenter>,
+    /// Counts up to [`FRAMES_A_PRESENTER`].
+    frames: u32,
     connection: Arc<Connection>,
-    id: u32,
+    window: XcbWindowHandle,
     kind: Kind,
     depth: u8,
     /// The GetGeometry that went out with the last frame.
     size_request: Option<SequenceNumber>,
 }
 
+/// softbuffer 0.4 keeps eight bytes for each frame until its context is dropped, so that is made anew.
+const FRAMES_A_PRESENTER: u32 = 4096;
+
 impl XOutput {
+    fn id(&self) -> u32 {
+        self.window.window.get()
+    }
+
+    fn renew_presenter(&mut self) -> Option<()> {
+        let display = XcbDisplayHandle::new(NonNull::new(self.connection.xcb.get_raw_xcb_connection()), 0);
+        // SAFETY: outputs are dropped before the connection closes, and the window is only a number.
+        self.presenter = Some(unsafe { Server::new(display.into())?.presenter(self.window.into()) }?);
+        Some(())
+    }
+
     fn size_at_last_frame(&mut self) -> Option<Size> {
         Cookie::new(&self.connection.xcb, self.size_request.take()?).reply().ok().as_ref().map(extent_of)
     }
@@ -243,17 +259,24 @@ impl Output for XOutput {
     fn size(&mut self) -> Option<Size> {
         // The older answer must not come after this one.
         self.size_at_last_frame();
-        (self.kind == Kind::Window).then(|| self.connection.size(self.id.into()))?
+        (self.kind == Kind::Window).then(|| self.connection.size(self.id().into()))?
     }
 
     /// A frame is one write to the server, which draws it and answers while we render the next.
     fn present(&mut self, image: &Image) -> Option<Size> {
         let size = self.size_at_last_frame();
-        self.presenter.present(image).ok()?;
+        self.frames = (self.frames + 1) % FRAMES_A_PRESENTER;
+        if self.frames == 0 {
+            match self.connection.geometry(self.id().into()) {
+                Some(_) => _ = self.renew_presenter(),
+                None => self.presenter = None,
+            }
+        }
+        self.presenter.as_mut()?.present(image).ok()?;
         let xcb = &self.connection.xcb;
         if self.kind == Kind::Window {
             // A cookie that is dropped discards its reply.
-            self.size_request = Some(ManuallyDrop::new(xcb.get_geometry(self.id).ok()?).sequence_number());
+            self.size_request = Some(ManuallyDrop::new(xcb.get_geometry(self.id()).ok()?).sequence_number());
         }
         xcb.flush().ok()?;
         size
@@ -265,7 +288,8 @@ impl Output for XOutput {
 
     fn load(&mut self, image: &Image) {
         let (width, height) = (image.extent().width as u16, image.extent().height as u16);
-        let request = self.connection.xcb.get_image(ImageFormat::Z_PIXMAP, self.id, 0, 0, width, height, !0);
+        let request =
+            self.connection.xcb.get_image(ImageFormat::Z_PIXMAP, self.id(), 0, 0, width, height, !0);
         // A window that is partly off the screen cannot be read.
         let Some(reply) = request.ok().and_then(|cookie| cookie.reply().ok()) else { return };
         let opaque = if self.depth == 32 { 0 } else { 0xff00_0000 };
