@@ -282,14 +282,16 @@ TEST(a_primitive_that_does_not_fit_in_memory_is_dropped) {
 }
 
 TEST(a_huge_primitive_gives_its_memory_back) {
-    if (is_under_valgrind()) return;
-    long before = process_status("VmRSS");
-    glBegin(GL_POINTS);
-    change_many_attributes();
-    for (int i = 0; i < 500000; i++) glVertex2f(2, 2);
-    glEnd();
-    glFinish();
-    CHECK((process_status("VmRSS") - before) / 1024 < 60);
+    if (!is_under_valgrind()) IN_CHILD {
+        setenv("VERTIGL_THREADS", "1", true);
+        long before = process_status("VmRSS");
+        glBegin(GL_POINTS);
+        change_many_attributes();
+        for (int i = 0; i < 500000; i++) glVertex2f(2, 2);
+        glEnd();
+        glFinish();
+        CHECK((process_status("VmRSS") - before) / 1024 < 60);
+    }
 }
 
 TEST(a_primitive_may_change_a_programs_material_without_end) {
