@@ -118,6 +118,31 @@ TEST(wild_coordinates_write_nothing_outside_the_scissor) {
     CHECK_RECT(0, 0, SIZE / 2, SIZE, 0, 0, 0, 0);
 }
 
+TEST(a_depth_that_is_not_a_number_is_stored_as_zero) {
+    GLuint texture, framebuffer;
+    float depth;
+    glGenTextures(1, &texture);
+    glBindTexture(GL_TEXTURE_2D, texture);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_DEPTH_COMPONENT32F, 1, 1, 0, GL_DEPTH_COMPONENT, GL_FLOAT, &(float){NAN});
+    glGenFramebuffers(1, &framebuffer);
+    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_TEXTURE_2D, texture, 0);
+    glReadPixels(0, 0, 1, 1, GL_DEPTH_COMPONENT, GL_FLOAT, &depth);
+    CHECK_NEAR(depth, 0, 0);
+
+    glEnable(GL_DEPTH_TEST);
+    glDepthFunc(GL_ALWAYS);
+    glRectf(-1, -1, 1, 1);
+    glReadPixels(0, 0, 1, 1, GL_DEPTH_COMPONENT, GL_FLOAT, &depth);
+    CHECK_NEAR(depth, 0.5, 0);
+
+    glEnable(GL_DEPTH_CLAMP);
+    glDepthRange(NAN, NAN);
+    glRectf(-1, -1, 1, 1);
+    glReadPixels(0, 0, 1, 1, GL_DEPTH_COMPONENT, GL_FLOAT, &depth);
+    CHECK_NEAR(depth, 0, 0);
+}
+
 TEST(queued_draws_keep_the_objects_that_are_deleted) {
     GLuint program = use_program(COVER, "#version 330\n uniform sampler2D image; uniform Block { vec4 tint; };\n"
                                         "flat in vec4 value; out vec4 color;\n"

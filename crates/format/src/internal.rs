@@ -129,6 +129,12 @@ impl BaseFormat {
     }
 }
 
+/// A depth between 0 and 1. NaN and -0 become 0, because stored depths are compared as integers.
+#[inline]
+pub fn clamp_depth(depth: f64) -> f64 {
+    if depth > 0.0 { depth.min(1.0) } else { 0.0 }
+}
+
 /// One row of the table of internal formats.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Format {
@@ -243,8 +249,7 @@ impl Format {
         match self.base {
             BaseFormat::Rgb => channels[3] = 1.0,
             BaseFormat::Stencil => channels[0] = f64::from(channels[0] as i64 as u8),
-            // The sum turns -0 into 0, which orders correctly as an integer.
-            BaseFormat::Depth | BaseFormat::DepthStencil => channels[0] = channels[0].clamp(0.0, 1.0) + 0.0,
+            BaseFormat::Depth | BaseFormat::DepthStencil => channels[0] = clamp_depth(channels[0]),
             _ => {}
         }
         channels

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 
 pub use fragment::{FragmentPlan, Visibility};
 use vertigl_codegen::Kernel;
+use vertigl_format::clamp_depth;
 use vertigl_ir::shader::{GeometryInterface, Stage, Varying};
 
 use self::resources::Resources;
@@ -63,6 +64,7 @@ pub struct Plan {
     /// Smaller points cover exactly one pixel, and are all one colour.
     pub dots_below: f32,
     pub depth_format: DepthFormat,
+    /// The least and the greatest depth that is stored: numbers from 0 to 1.
     pub depth_limits: [f32; 2],
     pub fragment: FragmentPlan,
     /// How many ordinary primitives take as much memory as one of these may.
@@ -126,7 +128,7 @@ impl Plan {
             let kernel = variants.geometry.get_or_insert_with(&key, Arc::default).clone();
             (key, kernel)
         });
-        let [near, far] = raster.depth_range.map(|depth| depth.clamp(0.0, 1.0) + 0.0);
+        let [near, far] = raster.depth_range.map(|depth| clamp_depth(depth.into()) as f32);
         let depth_limits = if modes.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] };
         let fills = draws_as(PolygonMode::Fill, Shape::Triangle);
         let fragment =
