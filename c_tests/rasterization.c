@@ -315,3 +315,24 @@ TEST(only_a_fixed_point_buffer_clamps_the_blend_colour) {
     glReadPixels(0, 0, 1, 1, GL_RGBA, GL_FLOAT, pixel);
     CHECK_NEAR(pixel[0], 2, 0);
 }
+
+// Appendix A.3, rule 2: a write mask has no side effects. A pass for depth alone relies on that.
+TEST(the_colour_mask_does_not_change_what_passes_the_alpha_test) {
+    const GLenum formats[] = {GL_RGBA8, GL_RGBA8UI};
+    GLuint query, passed[2];
+    glGenQueries(1, &query);
+    use_program(NULL, "void main() { gl_FragColor = vec4(0.501); }");
+    glEnable(GL_ALPHA_TEST);
+    for (int i = 0; i < COUNT(formats); i++) {
+        bind_new_framebuffer(0, formats[i]);
+        glAlphaFunc(GL_GREATER, formats[i] == GL_RGBA8 ? 0.5 : 1);
+        for (int writes = 0; writes < 2; writes++) {
+            glColorMask(writes, writes, writes, writes);
+            glBeginQuery(GL_SAMPLES_PASSED, query);
+            glRectf(-1, -1, 1, 1);
+            glEndQuery(GL_SAMPLES_PASSED);
+            glGetQueryObjectuiv(query, GL_QUERY_RESULT, &passed[writes]);
+        }
+        CHECK_EQ(passed[0], passed[1]);
+    }
+}

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+use vertigl_format::Encoding;
 use vertigl_ir::shader::FragmentInterface;
 
 use super::resources::Resources;
@@ -9,7 +11,7 @@ use crate::convert::blend;
 use crate::kernel::{ColorKey, FragmentKey, FragmentValues, LazyKernel, Variants, address};
 use crate::record::LANES;
 use crate::tile::DepthFormat;
-use crate::{Compare, DrawState};
+use crate::{ColorTarget, Compare, DrawState, MAX_DRAW_BUFFERS};
 
 pub struct FragmentPlan {
     pub key: FragmentKey,
@@ -42,12 +44,22 @@ impl FragmentPlan {
             state.fragment.as_ref().map(|stage| stage.shader.interface().fragment).unwrap_or_default();
         let extent = targets.extent();
         let multisamples = extent.samples > 1 && !state.raster.modes.single_sample;
-        let colors = color_keys(state, interface);
-        let has_alpha = !colors.iter().any(|color| color.target == 0 && color.is_integer());
+        // What becomes of alpha follows the targets, and not which of them are written: a pass that
+        // masks all colours must keep the same fragments.
+        let storage = |color: &ColorTarget| color.image.storage();
+        let has_alpha = !targets.colors.iter().take(1).flatten().any(|color| storage(color).is_integer());
+        let stores_bytes = targets
+            .colors
+            .iter()
+            .flatten()
+            .map(storage)
+            .next()
+            .is_some_and(|storage| storage.bits[0] == 8 && storage.encoding != Encoding::Snorm);
+        let alpha_test = modes.alpha_test.filter(|&compare| has_alpha && compare != Compare::Always);
         let depth_test = modes.depth_test.filter(|_| targets.depth.is_some());
         let mut key = FragmentKey {
             samplers: resources.samplers.clone(),
-            colors,
+            colors: color_keys(state, interface),
             samples: extent.samples as u8,
             multisamples,
             first_vertex_provokes: state.raster.modes.first_vertex_provokes
@@ -56,7 +68,8 @@ impl FragmentPlan {
             clamp_color: modes.clamp_color,
             alpha_to_coverage: modes.alpha_to_coverage && multisamples && has_alpha,
             alpha_to_one: modes.alpha_to_one && multisamples && has_alpha,
-            alpha_test: modes.alpha_test.filter(|&compare| has_alpha && compare != Compare::Always),
+            alpha_test,
+            alpha_test_rounds: alpha_test.is_some() && stores_bytes,
             stencil: modes.stencil.filter(|_| targets.stencil.is_some()),
             depth_test: depth_test.map(|compare| (DepthFormat::of(targets), compare)),
             depth_write: depth_test.is_some() && modes.depth_write,
@@ -112,10 +125,10 @@ impl FragmentPlan {
 }
 
 /// The targets that the shader has a colour for, and that are not wholly masked.
-fn color_keys(state: &DrawState, interface: FragmentInterface) -> smallvec::SmallVec<[ColorKey; 1]> {
+fn color_keys(state: &DrawState, interface: FragmentInterface) -> SmallVec<[ColorKey; 1]> {
     let modes = &state.ops.modes;
-    let targets = state.targets.colors.iter().zip(0..crate::MAX_DRAW_BUFFERS as u8);
-    let key = |(color, target): (&Option<crate::ColorTarget>, u8)| {
+    let targets = state.targets.colors.iter().zip(0..MAX_DRAW_BUFFERS as u8);
+    let key = |(color, target): (&Option<ColorTarget>, u8)| {
         let color = color.as_ref()?;
         let location = if interface.broadcasts_color { 0 } else { color.location };
         let write = blend::Key {

@@ -12,7 +12,6 @@ mod shade;
 mod write;
 
 use smallvec::SmallVec;
-use vertigl_format::Encoding;
 use vertigl_ir::shader::{FragmentInterface, Output, Shader};
 use vertigl_ir::{Builder, Function};
 
@@ -46,6 +45,8 @@ pub struct FragmentKey {
     pub alpha_to_coverage: bool,
     pub alpha_to_one: bool,
     pub alpha_test: Option<Compare>,
+    /// For an 8-bit target, both sides of that test are compared as they would be stored.
+    pub alpha_test_rounds: bool,
     pub stencil: Option<[StencilModes; 2]>,
     pub depth_test: Option<(DepthFormat, Compare)>,
     pub depth_write: bool,
@@ -61,7 +62,7 @@ pub struct ColorKey {
 
 impl ColorKey {
     pub fn is_integer(&self) -> bool {
-        matches!(self.write.storage.encoding, Encoding::Uint | Encoding::Sint)
+        self.write.storage.is_integer()
     }
 }
 

@@ -1,6 +1,5 @@
 //! The third loop: what follows the shader, in the specification's order, and the colour writes.
 
-use vertigl_format::Encoding;
 use vertigl_ir::shader::Output;
 use vertigl_ir::{Builder, Float, Int, Mask, Ptr, Scalar};
 
@@ -90,13 +89,10 @@ impl<'b> Fragments<'_, 'b> {
         }
     }
 
-    /// In an 8-bit target both sides are compared as they would be stored.
     fn alpha_test(&self, compare: Compare, alpha: Float<'b>) -> Mask<'b> {
-        let storage = self.key.colors.first().map(|color| color.write.storage);
-        let is_8_bit =
-            storage.is_some_and(|storage| storage.bits[0] == 8 && storage.encoding != Encoding::Snorm);
+        let rounds = self.key.alpha_test_rounds;
         let [alpha, reference] = [alpha, value!(self.b, alpha_reference, 0)]
-            .map(|value| if is_8_bit { (value.clamp(0.0, 1.0) * 255.0).round_even() } else { value });
+            .map(|value| if rounds { (value.clamp(0.0, 1.0) * 255.0).round_even() } else { value });
         compare.combine(alpha.lt(reference), alpha.eq(reference), alpha.gt(reference))
     }
 
