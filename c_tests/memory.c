@@ -123,6 +123,13 @@ TEST(draws_without_a_flush_stay_within_the_cap) {
     }
 }
 
+TEST(queued_draws_keep_only_what_they_show) {
+    WITHIN_MIB(22) {
+        use_program("#version 330\n void main() { gl_Position = vec4(0, 0, 0, 1); }", NULL);
+        for (int i = 0; i < 150000; i++) glDrawArrays(GL_POINTS, 0, 1);
+    }
+}
+
 TEST(replaced_buffers_and_textures_stay_within_the_cap) {
     static float data[MIB] = {-1, -1, 1, -1, 0, 1};
     WITHIN_THE_CAP {
@@ -186,6 +193,21 @@ TEST(an_enormous_draw_that_overflows_transform_feedback_stays_within_the_cap) {
         glEndTransformFeedback();
         glGetBufferSubData(GL_TRANSFORM_FEEDBACK_BUFFER, 1008, sizeof last, last);
         CHECK_NEAR(last[1], 1, 0);
+    }
+}
+
+TEST(draws_that_are_captured_and_rasterized_stay_within_the_cap) {
+    WITHIN_THE_CAP {
+        GLuint program = assemble_program("#version 330\n out vec4 wide[16];\n"
+                                          "void main() { gl_Position = vec4(0, 0, 0, 1); wide[0] = vec4(1); }", NULL);
+        glTransformFeedbackVaryings(program, 1, (const char *[]){"wide"}, GL_INTERLEAVED_ATTRIBS);
+        link_and_use(program);
+        bind_new(glGenBuffers, glBindBuffer, GL_TRANSFORM_FEEDBACK_BUFFER);
+        glBufferData(GL_TRANSFORM_FEEDBACK_BUFFER, 1024, NULL, GL_STREAM_READ);
+        glBindBufferBase(GL_TRANSFORM_FEEDBACK_BUFFER, 0, 1);
+        glBeginTransformFeedback(GL_POINTS);
+        glDrawArrays(GL_POINTS, 0, 800000);
+        glEndTransformFeedback();
     }
 }
 

@@ -208,10 +208,13 @@ impl Bins {
     }
 
     pub fn used_bytes(&self) -> usize {
-        16 * (self.rows.len() + self.entries.len()) + 4 * self.starts.len()
+        size_of_val(&self.rows[..]) + size_of_val(&self.entries[..]) + size_of_val(&self.starts[..])
     }
 
     pub fn reserved_bytes(&self) -> usize {
-        16 * (self.rows.capacity() + self.entries.capacity()) + 4 * self.starts.capacity()
+        fn reserved<T>(list: &Vec<T>) -> usize {
+            list.capacity() * size_of::<T>()
+        }
+        reserved(&self.rows) + reserved(&self.entries) + reserved(&self.starts)
     }
 }

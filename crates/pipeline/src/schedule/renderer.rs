@@ -1,7 +1,7 @@
 //! The queue between a context and the threads.
 //!
-//! Draws gather into chunks, which workers shade and bin while the program goes on. The binned
-//! chunks of one set of targets make a pass, whose tiles are rendered at a flush.
+//! Draws gather into chunks, which workers shade and bin while the program goes on. The bins
+//! for one set of targets make a pass, whose tiles are rendered at a flush.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use vertigl_ir::shader::Stage;
 
 use super::job::{GeometryJob, render_tiles};
 use super::{Workspace, pool, split::split};
-use crate::geometry::{Chunk, Piece, Span};
+use crate::geometry::{Bins, Chunk, Piece, Span};
 use crate::kernel::KernelCache;
 use crate::plan::{Plan, Purpose};
 use crate::resample::{Resampler, Resampling};
@@ -39,8 +39,10 @@ pub struct Renderer {
     open: Chunk,
     open_weight: u32,
     in_flight: VecDeque<Arc<GeometryJob>>,
-    /// Emptied chunks, whose memory is already paged in.
-    spare: Vec<Chunk>,
+    /// Kept for reuse, since their memory is already paged in. A pass takes only a chunk's bins, so
+    /// there are never more chunks than can be in flight.
+    spare_chunks: Vec<Chunk>,
+    spare_bins: Vec<Bins>,
     pass: Pass,
     /// The addresses of the memories that the pass reads.
     read_by_pass: FxHashSet<usize>,
@@ -91,13 +93,8 @@ impl Renderer {
             let _mode = FloatMode::standard();
             self.pass = render_tiles(std::mem::take(&mut self.pass), &mut self.workspace);
         }
-        self.spare.extend(self.pass.reset().rev());
-        let mut reserved = 0;
-        let kept = self.spare.iter().rev().take_while(|chunk| {
-            reserved += chunk.bins.reserved_bytes();
-            reserved <= 2 * PASS_BYTES
-        });
-        self.spare.drain(..self.spare.len() - kept.count());
+        self.spare_bins.extend(self.pass.reset().rev());
+        self.trim_spare_bins();
         self.read_by_pass.clear();
         self.allocated_before = None;
         self.last_plan = None;
@@ -193,10 +190,21 @@ impl Renderer {
         }
     }
 
+    /// Keeps as much as a full pass may reserve, of the bins that will be used first.
+    fn trim_spare_bins(&mut self) {
+        let mut reserved = 0;
+        let kept = self.spare_bins.iter().rev().take_while(|bins| {
+            reserved += bins.reserved_bytes();
+            reserved <= 2 * PASS_BYTES
+        });
+        self.spare_bins.drain(..self.spare_bins.len() - kept.count());
+    }
+
     fn close_chunk(&mut self) -> Option<Arc<GeometryJob>> {
         (std::mem::take(&mut self.open_weight) > 0).then(|| {
-            let job =
-                GeometryJob::new(std::mem::replace(&mut self.open, self.spare.pop().unwrap_or_default()));
+            let mut chunk = std::mem::replace(&mut self.open, self.spare_chunks.pop().unwrap_or_default());
+            chunk.bins = self.spare_bins.pop().unwrap_or_default();
+            let job = GeometryJob::new(chunk);
             self.in_flight.push_back(job.clone());
             job
         })
@@ -207,7 +215,7 @@ impl Renderer {
         self.collect_jobs(0);
     }
 
-    /// Moves finished chunks into the pass, in order, and lends a hand until few enough are left.
+    /// Moves the bins of finished chunks into the pass, in order, and lends a hand until few enough are left.
     fn collect_jobs(&mut self, may_remain: usize) {
         let _mode = FloatMode::standard();
         while let Some(oldest) = self.in_flight.front() {
@@ -225,11 +233,11 @@ impl Renderer {
             chunk.release_draws();
             self.captured_words.append(&mut chunk.captured_words);
             self.captured_primitives.append(&mut chunk.captured_primitives);
-            if chunk.bins.is_empty() {
-                self.spare.push(chunk);
-            } else {
-                self.pass.push_chunk(chunk);
+            match std::mem::take(&mut chunk.bins) {
+                bins if bins.is_empty() => self.spare_bins.push(bins),
+                bins => self.pass.push_bins(bins),
             }
+            self.spare_chunks.push(chunk);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::setup::prefetch_vertices;
 use super::{Grid, Tile, Workspace};
-use crate::geometry::Chunk;
+use crate::geometry::Bins;
 use crate::plan::Plan;
 use crate::record::LANES;
 use crate::simd::prefetch;
@@ -21,7 +21,7 @@ pub struct Material {
 
 enum Step {
     Clear(Clear),
-    Draw(Chunk),
+    Draw(Bins),
 }
 
 #[derive(Default)]
@@ -80,10 +80,11 @@ impl Pass {
         }
     }
 
-    pub fn push_chunk(&mut self, chunk: Chunk) {
-        self.work += chunk.bins.entry_count();
-        self.bytes += chunk.bins.used_bytes().max(chunk.bins.reserved_bytes() / 2);
-        self.steps.push(Step::Draw(chunk));
+    pub fn push_bins(&mut self, bins: Bins) {
+        self.work += bins.entry_count();
+        // Bins that are reused may be far larger than what they hold now.
+        self.bytes += size_of::<Step>() + bins.used_bytes().max(bins.reserved_bytes() / 2);
+        self.steps.push(Step::Draw(bins));
     }
 
     pub fn has_work(&self) -> bool {
@@ -102,12 +103,12 @@ impl Pass {
         self.work.div_ceil(WORK_PER_THREAD).min(self.tile_count)
     }
 
-    /// Empties the pass, and hands back its chunks for reuse.
-    pub fn reset(&mut self) -> impl DoubleEndedIterator<Item = Chunk> {
+    /// Empties the pass, and hands back its bins for reuse.
+    pub fn reset(&mut self) -> impl DoubleEndedIterator<Item = Bins> {
         self.materials.clear();
         (self.bytes, self.work) = (0, 0);
         self.steps.drain(..).filter_map(|step| match step {
-            Step::Draw(chunk) => Some(chunk),
+            Step::Draw(bins) => Some(bins),
             Step::Clear(_) => None,
         })
     }
@@ -115,7 +116,7 @@ impl Pass {
     pub fn render_tile(&self, index: usize, workspace: &mut Workspace) {
         let tile = Tile::new(self.grid, index, &self.targets, &self.materials);
         let steps = self.steps.iter().map(|step| match step {
-            Step::Draw(chunk) => (step, &chunk.bins.rows[..], chunk.bins.entries_of(tile.place)),
+            Step::Draw(bins) => (step, &bins.rows[..], bins.entries_of(tile.place)),
             Step::Clear(_) => (step, &[][..], &[][..]),
         });
         let mut steps =
