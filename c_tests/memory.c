@@ -130,6 +130,39 @@ TEST(queued_draws_keep_only_what_they_show) {
     }
 }
 
+TEST(changes_of_state_under_many_samplers_stay_within_the_cap) {
+    WITHIN_THE_CAP {
+        char sum[1500] = "vec4(0)", vertex[2000], fragment[2000];
+        for (int i = 0; i < 32; i++) sprintf(strchr(sum, 0), " + texelFetch(images[%d], ivec2(0), 0)", i);
+        sprintf(vertex, "#version 130\n uniform sampler2D images[32]; void main() { gl_Position = %s; }", sum);
+        sprintf(fragment, "#version 130\n uniform sampler2D images[32]; void main() { gl_FragColor = %s; }", sum);
+        use_program(vertex, fragment);
+        glEnable(GL_SCISSOR_TEST);
+        for (int i = 0; i < 10000; i++) {
+            glScissor(i % 2, 0, SIZE, SIZE);
+            glDrawArrays(GL_POINTS, 0, 1);
+        }
+    }
+}
+
+TEST(programs_deleted_without_a_flush_stay_within_the_cap) {
+    WITHIN_THE_CAP {
+        char source[8000] = "#version 330\n uniform vec4 gain; out vec4 color; void main() { color = gain;";
+        for (int i = 0; i < 200; i++) strcat(source, " color = color * gain + gain;");
+        strcat(source, " }");
+        GLuint vertex = compile_shader(GL_VERTEX_SHADER, "void main() { gl_Position = vec4(2, 2, 2, 1); }");
+        for (int i = 0; i < 2500; i++) {
+            GLuint program = glCreateProgram(), fragment = compile_shader(GL_FRAGMENT_SHADER, source);
+            glAttachShader(program, vertex);
+            glAttachShader(program, fragment);
+            link_and_use(program);
+            glDrawArrays(GL_POINTS, 0, 1);
+            glDeleteShader(fragment);
+            glDeleteProgram(program);
+        }
+    }
+}
+
 TEST(replaced_buffers_and_textures_stay_within_the_cap) {
     static float data[MIB] = {-1, -1, 1, -1, 0, 1};
     WITHIN_THE_CAP {

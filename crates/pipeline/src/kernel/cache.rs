@@ -37,16 +37,24 @@ pub struct Variants {
     shaders: [Option<Weak<dyn Shader>>; 3],
 }
 
+impl Variants {
+    /// How many kernels have ever been added.
+    pub fn added(&self) -> usize {
+        self.vertex.added + self.geometry.added + self.fragment.added
+    }
+}
+
 #[derive(Default)]
 pub struct KernelCache {
     linkages: Recent<([usize; 3], RecordModes), Variants, MAX_LINKAGES>,
-    added: usize,
+    /// How many linkages had been added at the last look for those of deleted shaders.
+    swept_at: usize,
 }
 
 impl KernelCache {
     pub fn variants(&mut self, state: &DrawState, modes: RecordModes) -> &mut Variants {
-        if self.added >= SWEEP_INTERVAL {
-            self.added = 0;
+        if self.linkages.added >= self.swept_at + SWEEP_INTERVAL {
+            self.swept_at = self.linkages.added;
             let is_alive = |variants: &Variants| {
                 variants.shaders.iter().flatten().all(|shader| shader.strong_count() > 0)
             };
@@ -55,7 +63,6 @@ impl KernelCache {
         let shaders = state.stages().map(|stage| stage.map(|stage| &stage.shader));
         let key = (shaders.map(|shader| shader.map_or(0, |shader| Arc::as_ptr(shader).addr())), modes);
         self.linkages.get_or_insert_with(&key, || {
-            self.added += 1;
             let producer = shaders[1].unwrap_or(&state.vertex.shader).interface();
             let records = Records::new(producer, shaders[2].map(|shader| shader.interface()), &key.1);
             Variants {
@@ -73,11 +80,13 @@ impl KernelCache {
 pub struct Recent<K, V, const LIMIT: usize = MAX_VARIANTS> {
     entries: FxHashMap<K, (V, u64)>,
     clock: u64,
+    /// Counts those that have been dropped too.
+    added: usize,
 }
 
 impl<K, V, const LIMIT: usize> Default for Recent<K, V, LIMIT> {
     fn default() -> Self {
-        Self { entries: FxHashMap::default(), clock: 0 }
+        Self { entries: FxHashMap::default(), clock: 0, added: 0 }
     }
 }
 
@@ -89,7 +98,10 @@ impl<K: Clone + Eq + Hash, V, const LIMIT: usize> Recent<K, V, LIMIT> {
             self.entries.retain(|_, &mut (_, used)| used >= median);
         }
         self.clock += 1;
-        let (value, used) = self.entries.entry(key.clone()).or_insert_with(|| (make(), 0));
+        let (value, used) = self.entries.entry(key.clone()).or_insert_with(|| {
+            self.added += 1;
+            (make(), 0)
+        });
         *used = self.clock;
         value
     }

@@ -23,6 +23,10 @@ use crate::{
     VertexLayout,
 };
 
+/// A guess at a kernel and its shader, which only plans keep alive once the program is deleted or the
+/// cache has dropped them. Their true size is not known until the kernel is compiled.
+const KERNEL_BYTES: usize = 128 << 10;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
     Draw,
@@ -67,6 +71,8 @@ pub struct Plan {
     /// The least and the greatest depth that is stored: numbers from 0 to 1.
     pub depth_limits: [f32; 2],
     pub fragment: FragmentPlan,
+    /// About how much memory it keeps alive, besides buffers and images.
+    pub bytes: usize,
     /// How many ordinary primitives take as much memory as one of these may.
     bulk: u32,
     linkage: Arc<Linkage>,
@@ -111,7 +117,7 @@ impl Plan {
             inspected: (purpose == Purpose::Inspect).then(|| varyings.to_vec()),
         };
         let variants = cache.variants(state, record_modes);
-        let linkage = variants.linkage.clone();
+        let (linkage, kernels_before) = (variants.linkage.clone(), variants.added());
         let records = &linkage.records;
 
         let resources = state.stages().map(|stage| stage.map(Resources::new).unwrap_or_default());
@@ -188,6 +194,10 @@ impl Plan {
             uniform_words: state
                 .stages()
                 .map(|stage| stage.map_or(0, |stage| stage.shader.interface().uniform_words)),
+            // Its state is about twice its own size.
+            bytes: 3 * size_of::<Self>()
+                + resources.iter().map(Resources::bytes).sum::<usize>()
+                + (variants.added() - kernels_before) * KERNEL_BYTES,
             bulk: stipple_bulk * (1 + records.kept_rows() as u32 / 8),
             geometry_interface,
             resources,

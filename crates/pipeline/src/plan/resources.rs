@@ -40,6 +40,11 @@ impl Resources {
         }
     }
 
+    /// With the textures that the descriptors keep alive, whose lists of levels are about as large.
+    pub fn bytes(&self) -> usize {
+        2 * size_of_val(&self.descriptors[..]) + size_of_val(&self.blocks[..])
+    }
+
     #[inline]
     pub fn bindings(&self, uniforms: &[u32], loop_allowance: &AtomicU32) -> Bindings {
         Bindings {

@@ -64,9 +64,8 @@ impl Pass {
 
     pub fn add_material(&mut self, plan: &Arc<Plan>, uniforms: &Option<Arc<[u32]>>) -> u32 {
         let is_new_plan = !self.materials.last().is_some_and(|last| Arc::ptr_eq(&last.plan, plan));
-        // A plan keeps its state and its descriptors alive, which are about twice its own size.
         self.bytes += size_of::<Material>() + uniforms.as_deref().map_or(0, size_of_val);
-        self.bytes += if is_new_plan { 3 * size_of::<Plan>() } else { 0 };
+        self.bytes += if is_new_plan { plan.bytes } else { 0 };
         self.materials.push(Material { plan: plan.clone(), uniforms: uniforms.clone() });
         self.materials.len() as u32 - 1
     }
