@@ -131,6 +131,45 @@ TEST(a_stipple_runs_on_through_a_strip_and_starts_again_for_each_line) {
     }
 }
 
+TEST(a_stipple_starts_again_at_the_first_edge_that_each_polygon_draws) {
+    count_fragments();
+    glPolygonMode(GL_FRONT_AND_BACK, GL_LINE);
+    glEnable(GL_LINE_STIPPLE);
+    glLineStipple(1, 0x000F);
+    for (int drawn = 0; drawn < 4; drawn++) {
+        glClear(GL_COLOR_BUFFER_BIT);
+        glBegin(GL_QUADS);
+        for (int vertex = 0; vertex < 8; vertex++) {
+            glEdgeFlag(vertex % 4 == drawn);
+            glVertex2f(10.5 + vertex / 4 * 20 + ((vertex + 1) & 2) * 4, 10.5 + (vertex & 2) * 4);
+        }
+        glEnd();
+        CHECK_EQ(total_red(), 2 * 4);
+    }
+}
+
+TEST(a_geometry_shaders_triangles_are_stippled_like_any_others) {
+    const Point strip[] = {{10.5, 10.5}, {31.5, 10.5}, {10.5, 30.5}, {31.5, 30.5}};
+    GLubyte expected[SIZE][SIZE];
+    count_fragments();
+    glPolygonMode(GL_FRONT_AND_BACK, GL_LINE);
+    glEnable(GL_LINE_STIPPLE);
+    glLineStipple(1, 0x00FF);
+    draw(GL_TRIANGLE_STRIP, strip, 4);
+    CHECK(total_red() > 0);
+    memcpy(expected, red, sizeof red);
+
+    GLuint program = assemble_program("void main() { gl_Position = ftransform(); }",
+                                      "void main() { gl_FragColor = vec4(1.0 / 255.0); }");
+    glAttachShader(program, compile_shader(GL_GEOMETRY_SHADER,
+        "#version 150\n layout(lines_adjacency) in; layout(triangle_strip, max_vertices = 4) out;\n"
+        "void main() { for (int i = 0; i < 4; i++) { gl_Position = gl_in[i].gl_Position; EmitVertex(); } }"));
+    link_and_use(program);
+    draw(GL_LINES_ADJACENCY, strip, 4);
+    read_red();
+    CHECK(!memcmp(red, expected, sizeof red));
+}
+
 TEST(a_point_is_a_square_of_whole_pixels_unless_it_is_a_sprite) {
     count_fragments();
     for (int point = 0; point < 200; point++) {

@@ -36,7 +36,7 @@ pub struct Strip {
 pub struct Details {
     pub id: u32,
     pub inner_edges: u8,
-    /// It continues a line strip, and so its stipple pattern.
+    /// It continues a line strip or an outline, and so its stipple pattern.
     pub continues: bool,
 }
 
@@ -112,16 +112,11 @@ impl Assembly {
     }
 
     fn list_details(&mut self, draw: &Draw, strip: &Strip, options: &AssemblyOptions) {
-        use crate::Topology::{LineLoop, LineStrip, LineStripAdjacency, Polygon, QuadStrip, Quads};
         let topology = draw.topology;
         self.details.extend(strip.primitives.clone().map(|i| Details {
             id: strip.first_id.wrapping_add(topology.primitive_id(i, strip.len)),
             inner_edges: topology.corners(i, strip.len, options.first_provokes).inner_edges,
-            continues: match topology {
-                LineStrip | LineLoop | LineStripAdjacency | Polygon => i > 0,
-                Quads | QuadStrip => i % 2 == 1,
-                _ => false,
-            },
+            continues: topology.continues(i),
         }));
     }
 

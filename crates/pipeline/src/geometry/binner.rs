@@ -3,10 +3,10 @@
 use bytemuck::cast;
 use vertigl_ir::shader::Interpolation;
 
+use super::assemble::Details;
 use super::bins::{Primitive, Reach, Unsorted};
 use crate::plan::{Plan, Purpose};
 use crate::record::{Head, PIXEL, Records, Row, SUBPIXEL_BITS, default_word};
-
 use crate::{Rect, WindowPrimitive, WindowVertex};
 
 /// A vertex of the piece: its position among the kept records, and among the side records.
@@ -131,10 +131,13 @@ impl<'a> Binner<'a> {
         words.for_each(|(word, &target)| *word = mix(*word, target, in_clip));
     }
 
-    /// Takes the primitive's layer from its provoking vertex. If it has flat values, gives it
-    /// vertices of its own that all hold them, so that it can be cut up in any way.
+    /// Restarts the stipple, and takes the primitive's layer from its provoking vertex. If it has flat
+    /// values, gives it vertices of its own that all hold them, so that it can be cut up in any way.
     #[inline(always)]
-    pub fn begin_primitive<const N: usize>(&mut self, corners: [Vertex; N], id: u32) -> [Vertex; N] {
+    pub fn begin_primitive<const N: usize>(&mut self, corners: [Vertex; N], details: Details) -> [Vertex; N] {
+        if !details.continues {
+            self.stipple_position = 0.0;
+        }
         let records = self.records;
         let provoking = corners[if self.plan.raster.modes.first_vertex_provokes { 0 } else { N - 1 }];
         if let Some(word) = records.layer {
@@ -150,7 +153,7 @@ impl<'a> Binner<'a> {
                 self.kept(copy)[word] = self.kept(provoking)[word];
             }
             if let Some(word) = records.primitive_id {
-                self.kept(copy)[word] = id;
+                self.kept(copy)[word] = details.id;
             }
             copy
         })

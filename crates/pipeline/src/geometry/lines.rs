@@ -25,20 +25,15 @@ impl Binner<'_> {
     pub fn lines(&mut self, lines: &[[Vertex; 2]], details: &[Details]) {
         for (i, &ends) in lines.iter().enumerate() {
             let details = details_of(details, i);
-            if !details.continues {
-                self.stipple_position = 0.0;
-            }
-            let ends = self.begin_primitive(ends, details.id);
+            let ends = self.begin_primitive(ends, details);
             if let Some(ends) = self.clip_line(ends) {
                 self.line(ends, !details.continues);
             }
         }
     }
 
+    /// `resets_stipple` only goes into the record of a line that is inspected.
     pub fn line(&mut self, ends: [Vertex; 2], resets_stipple: bool) {
-        if resets_stipple {
-            self.stipple_position = 0.0;
-        }
         if self.inspects(&ends, resets_stipple) {
             return;
         }

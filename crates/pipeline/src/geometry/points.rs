@@ -16,7 +16,7 @@ impl Binner<'_> {
             return vertices.iter().for_each(|&vertex| self.dot(vertex));
         }
         for (i, &vertex) in vertices.iter().enumerate() {
-            let [vertex] = self.begin_primitive([vertex], details_of(details, i).id);
+            let [vertex] = self.begin_primitive([vertex], details_of(details, i));
             self.point(vertex);
         }
     }

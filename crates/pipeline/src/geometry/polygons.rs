@@ -12,7 +12,7 @@ use crate::tile::depth_slopes;
 impl Binner<'_> {
     pub fn polygon(&mut self, corners: [Vertex; 3], details: Details) {
         let modes = &self.plan.raster.modes;
-        let corners = self.begin_primitive(corners, details.id);
+        let corners = self.begin_primitive(corners, details);
         let polygon = corners.iter().enumerate().map(|(edge, &vertex)| {
             let flagged = self.records.edge_flag.is_none_or(|word| self.side(vertex)[word] << 1 != 0);
             Corner { vertex, outer_edge: flagged && details.inner_edges >> edge & 1 == 0 }

@@ -162,7 +162,7 @@ impl Shading {
                 assembly
                     .corners
                     .extend(positions[..plan.shape as usize].iter().map(|position| start + position));
-                assembly.details.push(Details { continues: i > 0, ..Details::default() });
+                assembly.details.push(Details { continues: topology.continues(i), ..Details::default() });
             }
         }
     }

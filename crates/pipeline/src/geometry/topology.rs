@@ -56,6 +56,17 @@ impl Topology {
         matches!(self, Self::Triangles | Self::Quads | Self::Polygon)
     }
 
+    /// Whether primitive `i` is part of the same line or outline as the one before it, so that a
+    /// stipple pattern runs on.
+    pub(crate) fn continues(self, i: u32) -> bool {
+        use Topology::*;
+        match self {
+            LineStrip | LineLoop | LineStripAdjacency | Polygon => i > 0,
+            Quads | QuadStrip => i % 2 == 1,
+            _ => false,
+        }
+    }
+
     /// How many points, lines or triangles `len` vertices make.
     pub(crate) fn primitive_count(self, len: u32) -> u32 {
         use Topology::*;
