@@ -277,6 +277,32 @@ TEST(many_long_stippled_lines_stay_within_the_cap) {
     }
 }
 
+TEST(a_long_stippled_strip_stays_within_the_cap) {
+    WITHIN_THE_CAP {
+        vertiglMakeCurrent(vertiglCreateContext(2000, 2, VERTIGL_COMPATIBILITY, NULL));
+        use_program("#version 330\n void main() { gl_Position = vec4(gl_VertexID % 2 * 2 - 1, -0.5, 0, 1); }", NULL);
+        glLineStipple(1, 0x5555);
+        glEnable(GL_LINE_STIPPLE);
+        glDrawArrays(GL_LINE_STRIP, 0, 1500);
+    }
+}
+
+// Each dash of each edge becomes four more vertices.
+TEST(stippled_outlines_stay_within_the_cap) {
+    WITHIN_THE_CAP {
+        vertiglMakeCurrent(vertiglCreateContext(2000, 2, VERTIGL_COMPATIBILITY, NULL));
+        glViewport(0, 0, 2000, 2000);
+        use_program("#version 330\n flat out vec4 wide[6];\n"
+                    "void main() { gl_Position = vec4(gl_VertexID % 3 & 1, gl_VertexID % 3 >> 1, 0.5, 1) * 2 - 1;\n"
+                    "  for (int i = 0; i < 6; i++) wide[i] = vec4(1); }",
+                    "#version 330\n flat in vec4 wide[6]; uniform int pick; out vec4 color; void main() { color = wide[pick]; }");
+        glPolygonMode(GL_FRONT_AND_BACK, GL_LINE);
+        glLineStipple(1, 0x5555);
+        glEnable(GL_LINE_STIPPLE);
+        glDrawArrays(GL_TRIANGLES, 0, 3 * 200);
+    }
+}
+
 struct Holdings {
     long heap_bytes, code_bytes, threads, descriptors;
 };

@@ -131,6 +131,23 @@ TEST(a_stipple_runs_on_through_a_strip_and_starts_again_for_each_line) {
     }
 }
 
+// The segments go to and fro along the bottom row, and the last one has a column to itself.
+TEST(a_stipple_runs_on_through_a_strip_of_any_length) {
+    enum { SEGMENTS = 140002, LENGTH = 3 };
+    const GLushort pattern = 0x3A5B;
+    count_fragments();
+    char source[300];
+    snprintf(source, sizeof source,
+             "#version 330 compatibility\n void main() { gl_FrontColor = gl_Color; gl_Position = gl_ModelViewMatrix *\n"
+             "  vec4(gl_VertexID > %d ? vec2(0.5, 60.5) : vec2(0.5 + gl_VertexID %% 2 * %d, 0.5), 0, 1); }", SEGMENTS, LENGTH);
+    use_program(source, NULL);
+    glEnable(GL_LINE_STIPPLE);
+    glLineStipple(7, pattern);
+    glDrawArrays(GL_LINE_STRIP, 0, SEGMENTS + 2);
+    read_red();
+    for (int y = 1; y < 60; y++) CHECK_EQ(red[y][0], pattern >> (SEGMENTS * LENGTH + y) / 7 % 16 & 1);
+}
+
 TEST(a_stipple_starts_again_at_the_first_edge_that_each_polygon_draws) {
     count_fragments();
     glPolygonMode(GL_FRONT_AND_BACK, GL_LINE);

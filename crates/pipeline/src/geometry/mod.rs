@@ -43,6 +43,8 @@ pub struct Chunk {
     /// Each piece, with its plan's position in `plans`.
     pieces: Vec<(Piece, usize)>,
     plans: Vec<Arc<Plan>>,
+    /// Where a stipple pattern stands before the first piece, and afterwards where the last one left it.
+    pub stipple_position: f32,
     pub bins: Bins,
     pub captured_words: Vec<u32>,
     pub captured_primitives: Vec<WindowPrimitive>,
@@ -91,6 +93,7 @@ impl Chunk {
                 &mut shading.side,
                 unsorted,
             );
+            binner.stipple_position = self.stipple_position;
             if !plan.records().captured.is_empty() {
                 corners.iter().for_each(|&vertex| binner.capture(vertex, &mut self.captured_words));
             }
@@ -101,6 +104,7 @@ impl Chunk {
                     Shape::Triangle => binner.triangles(corners.as_chunks().0, details),
                 }
             }
+            self.stipple_position = binner.stipple_position;
             self.captured_primitives.append(&mut binner.inspected);
             if unsorted.len() == first_primitive {
                 self.bins.rows.truncate(first_row);

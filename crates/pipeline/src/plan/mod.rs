@@ -1,22 +1,25 @@
 //! Everything that follows from a draw's state, worked out once for all the draws that share it.
 
 mod fragment;
+mod primitives;
 mod resources;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 pub use fragment::{FragmentPlan, Visibility};
+pub use primitives::TrianglePath;
 use vertigl_codegen::Kernel;
 use vertigl_format::clamp_depth;
 use vertigl_ir::shader::{GeometryInterface, Stage, Varying};
 
+use self::primitives::Primitives;
 use self::resources::Resources;
-use crate::geometry::{AssemblyOptions, Shape};
+use crate::geometry::{AssemblyOptions, Shape, Span};
 use crate::kernel::{Bindings, KernelCache, LOOP_ALLOWANCE, LazyKernel, Linkage, StageKey, VertexKey};
 use crate::memory::CacheLineGap;
 use crate::projection::Projection;
-use crate::record::{PIXEL, RecordModes, Records};
+use crate::record::{PIXEL, Records};
 use crate::tile::{DepthFormat, Grid};
 use crate::{
     Captured, Draw, DrawState, Memory, PolygonMode, RasterState, Rect, SAMPLE_POSITIONS, Topology,
@@ -32,15 +35,6 @@ pub enum Purpose {
     Draw,
     /// Return the clipped primitives and draw nothing.
     Inspect,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TrianglePath {
-    /// Triangles that need no clipping are binned as they are.
-    Direct,
-    /// Those that can show take the general path.
-    Culled,
-    General,
 }
 
 #[repr(C)]
@@ -73,8 +67,10 @@ pub struct Plan {
     pub fragment: FragmentPlan,
     /// About how much memory it keeps alive, besides buffers and images.
     pub bytes: usize,
-    /// How many ordinary primitives take as much memory as one of these may.
-    bulk: u32,
+    /// How many ordinary primitives take as much memory as one of these may turn into.
+    pub weight: u32,
+    /// A stipple pattern runs on from one of the draw's own primitives to the next.
+    carries_stipple: bool,
     linkage: Arc<Linkage>,
     resources: [Resources; 3],
     uniform_words: [usize; 3],
@@ -87,36 +83,8 @@ pub struct Plan {
 impl Plan {
     pub fn new(draw: &Draw, purpose: Purpose, varyings: &Captured, cache: &mut KernelCache) -> Self {
         let (state, raster, modes) = (&draw.state, &draw.state.raster, draw.state.raster.modes);
-        let geometry_interface = state.geometry.as_ref().and_then(|stage| stage.shader.interface().geometry);
-        let shape =
-            geometry_interface.map_or(draw.topology.shape(), |geometry| Shape::of(geometry.output_vertices));
-        let draws_as = |mode, own_shape| match shape {
-            Shape::Triangle => (0..2).any(|face| !modes.cull[face] && modes.polygon_mode[face] == mode),
-            _ => shape == own_shape,
-        };
-        let (has_points, has_lines) =
-            (draws_as(PolygonMode::Point, Shape::Point), draws_as(PolygonMode::Line, Shape::Line));
-        let only_fills = !has_points && !has_lines && purpose == Purpose::Draw;
-        let extent = state.targets.extent();
-        let multisamples = extent.samples > 1 && !modes.single_sample;
-
-        let smooth =
-            has_points && modes.smooth_points && !modes.point_sprite || has_lines && modes.smooth_lines;
-        let record_modes = RecordModes {
-            flat_shade: modes.flat_shade,
-            only_points: shape == Shape::Point,
-            two_sided_color: modes.two_sided_color && shape == Shape::Triangle,
-            clip_planes: modes.clip_planes,
-            coord_replace: if has_points && modes.point_sprite { modes.coord_replace } else { 0 },
-            point_size: has_points && modes.program_point_size,
-            edge_flags: (has_points || has_lines)
-                && geometry_interface.is_none()
-                && draw.topology.uses_edge_flags(),
-            smooth: smooth && !multisamples && purpose == Purpose::Draw,
-            captured: if purpose == Purpose::Draw { varyings.to_vec() } else { Vec::new() },
-            inspected: (purpose == Purpose::Inspect).then(|| varyings.to_vec()),
-        };
-        let variants = cache.variants(state, record_modes);
+        let primitives = Primitives::new(draw, purpose);
+        let variants = cache.variants(state, primitives.record_modes(varyings));
         let (linkage, kernels_before) = (variants.linkage.clone(), variants.added());
         let records = &linkage.records;
 
@@ -129,29 +97,22 @@ impl Plan {
         };
         let vertex_key = VertexKey { stage: stage_key(Stage::Vertex), layout: draw.layout.clone() };
         let vertex_kernels = variants.vertex.get_or_insert_with(&vertex_key, Arc::default).clone();
-        let geometry = geometry_interface.map(|_| {
+        let geometry = primitives.geometry.map(|_| {
             let key = stage_key(Stage::Geometry);
             let kernel = variants.geometry.get_or_insert_with(&key, Arc::default).clone();
             (key, kernel)
         });
         let [near, far] = raster.depth_range.map(|depth| clamp_depth(depth.into()) as f32);
         let depth_limits = if modes.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] };
-        let fills = draws_as(PolygonMode::Fill, Shape::Triangle);
+        let fills = primitives.draws(PolygonMode::Fill);
         let fragment =
             FragmentPlan::new(state, &resources[Stage::Fragment as usize], variants, fills, depth_limits);
 
+        let (extent, only_fills) = (state.targets.extent(), primitives.only_fills());
         // Wide points and lines may overhang the viewport. They are clipped to it exactly instead.
         let [x, y, width, height] = raster.viewport;
         let viewport = if only_fills { Rect::sized(x, y, width, height) } else { Rect::EVERYTHING };
         let bounds = state.targets.area().intersection(raster.scissor).intersection(viewport);
-        let needs_own_vertices =
-            modes.offset[PolygonMode::Fill as usize] || records.primitive_id.or(records.layer).is_some();
-        let stipples = has_lines && raster.line_stipple.is_some();
-        // Each dash is a quad, and a line may cross the viewport.
-        let stipple_bulk = raster.line_stipple.filter(|_| stipples).map_or(1, |stipple| {
-            let dashes = (stipple.pattern & !stipple.pattern.rotate_left(1)).count_ones();
-            1 + width.max(height) as u32 * dashes / (64 * u32::from(stipple.factor.max(1)))
-        });
         let spread = SAMPLE_POSITIONS.as_flattened().iter().map(|at| (at - PIXEL / 2).abs()).max();
         Self {
             _gap: CacheLineGap::default(),
@@ -160,34 +121,17 @@ impl Plan {
             purpose,
             topology: draw.topology,
             raster: raster.clone(),
-            assembly: AssemblyOptions {
-                first_provokes: modes.first_vertex_provokes,
-                keeps_adjacency: geometry.is_some(),
-                wants_details: geometry.is_some()
-                    || records.primitive_id.is_some()
-                    || stipples
-                    || purpose == Purpose::Inspect
-                    || shape == Shape::Triangle && !only_fills,
-            },
-            shape,
+            assembly: primitives.assembly(records),
+            shape: primitives.shape,
             rasterizes: !modes.discard && (purpose == Purpose::Inspect || !bounds.is_empty()),
-            triangle_path: match (only_fills, needs_own_vertices) {
-                (false, _) => TrianglePath::General,
-                (true, true) => TrianglePath::Culled,
-                (true, false) => TrianglePath::Direct,
-            },
+            triangle_path: primitives.triangle_path(records),
             front_is_clockwise: modes.front_is_clockwise != modes.flip_y,
             projection: Projection::new(raster, only_fills),
             bounds,
             grid: Grid::over(extent),
             layers: extent.layers,
-            sample_spread: spread.filter(|_| multisamples).unwrap_or(0),
-            dots_below: match (multisamples || records.outline.is_some(), modes.point_sprite) {
-                (true, _) => 0.0,
-                _ if !records.sprite_words.is_empty() => 0.0,
-                (false, true) => 1f32.next_up(),
-                (false, false) => 1.5,
-            },
+            sample_spread: spread.filter(|_| primitives.multisamples).unwrap_or(0),
+            dots_below: primitives.dots_below(records),
             depth_format: DepthFormat::of(&state.targets),
             depth_limits,
             fragment,
@@ -198,8 +142,9 @@ impl Plan {
             bytes: 3 * size_of::<Self>()
                 + resources.iter().map(Resources::bytes).sum::<usize>()
                 + (variants.added() - kernels_before) * KERNEL_BYTES,
-            bulk: stipple_bulk * (1 + records.kept_rows() as u32 / 8),
-            geometry_interface,
+            weight: primitives.weight(records),
+            carries_stipple: primitives.stipple().is_some() && primitives.geometry.is_none(),
+            geometry_interface: primitives.geometry,
             resources,
             vertex: (vertex_key, vertex_kernels),
             geometry,
@@ -232,28 +177,10 @@ impl Plan {
             && self.geometry_interface.is_none_or(fits)
     }
 
-    /// How many primitives' work one input primitive may make.
+    /// Whether the span takes up a stipple pattern where the one before it left off.
     #[inline]
-    pub fn amplification(&self) -> u32 {
-        self.emitted_vertices() * self.bulk
-    }
-
-    #[inline]
-    fn emitted_vertices(&self) -> u32 {
-        self.geometry_interface.map_or(1, |geometry| geometry.max_vertices.max(1) as u32)
-    }
-
-    /// The most primitives in a span. A stipple pattern runs on through a strip or around a quad, so
-    /// the one is cut rarely and the other never.
-    #[inline]
-    pub fn span_limit(&self, chunk_primitives: u32) -> u32 {
-        use Topology::{LineLoop, LineStrip, LineStripAdjacency, Polygon};
-        let is_strip = matches!(self.topology, LineLoop | LineStrip | LineStripAdjacency | Polygon);
-        match self.raster.line_stipple {
-            Some(_) if is_strip => 16 * chunk_primitives / self.emitted_vertices(),
-            _ => (chunk_primitives / self.amplification()) & !1,
-        }
-        .max(2)
+    pub fn continues_stipple(&self, span: &Span) -> bool {
+        self.carries_stipple && self.topology.continues(span.strips[0].primitives.start)
     }
 
     #[inline(always)]

@@ -145,7 +145,7 @@ impl Renderer {
         if plan.has_effect() {
             // The last span takes the draw itself, so that a small draw is never cloned.
             let mut last = None;
-            split(&draw, plan.span_limit(CHUNK_PRIMITIVES), |span| {
+            split(&draw, (CHUNK_PRIMITIVES / plan.weight).max(1), |span| {
                 if let Some(earlier) = last.replace(span) {
                     self.add_piece(draw.clone(), &plan, earlier);
                     between_pieces(self);
@@ -166,12 +166,16 @@ impl Renderer {
     }
 
     fn add_piece(&mut self, draw: Draw, plan: &Arc<Plan>, span: Span) {
+        // Where the pattern stands is known only once all before it has been clipped and measured.
+        if plan.continues_stipple(&span) {
+            self.finish_geometry();
+        }
         let uniforms = &draw.uniforms[Stage::Fragment as usize];
         let material = self.pass.last_material(plan, uniforms).unwrap_or_else(|| {
             self.read_by_pass.extend(plan.memories().map(|memory| memory.as_ptr().addr()));
             self.pass.add_material(plan, uniforms)
         });
-        self.open_weight += DRAW_WEIGHT + span.primitive_count().saturating_mul(plan.amplification());
+        self.open_weight += DRAW_WEIGHT + span.primitive_count() * plan.weight;
         self.open.push(plan, Piece { draw, span, material });
         if self.open_weight >= CHUNK_PRIMITIVES {
             if let Some(job) = self.close_chunk() {
@@ -233,6 +237,7 @@ impl Renderer {
             chunk.release_draws();
             self.captured_words.append(&mut chunk.captured_words);
             self.captured_primitives.append(&mut chunk.captured_primitives);
+            self.open.stipple_position = chunk.stipple_position;
             match std::mem::take(&mut chunk.bins) {
                 bins if bins.is_empty() => self.spare_bins.push(bins),
                 bins => self.pass.push_bins(bins),
