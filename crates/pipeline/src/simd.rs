@@ -7,8 +7,10 @@ use crate::record::{LANES, Row};
 
 /// Evaluates `$body` with `$simd` bound to a token for AVX2, or else for the target's baseline.
 /// The loops use exactly rounded operations only, so both give the same bits.
+///
+/// It is called like a closure, so that rustfmt formats the body.
 macro_rules! with_simd {
-    ($simd:ident => $body:expr) => {{
+    (|$simd:ident| $body:expr) => {{
         let level = fearless_simd::Level::new();
         #[cfg(target_arch = "x86_64")]
         match (level.as_avx2(), level.as_sse2()) {

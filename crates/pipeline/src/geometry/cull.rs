@@ -33,7 +33,7 @@ impl Binner<'_> {
         // Degenerate triangles pad the last group.
         let mut last = [[0; 3]; LANES];
         last[..rest.len()].copy_from_slice(rest);
-        with_simd!(simd => {
+        with_simd!(|simd| {
             for first in (0..triangles.len()).step_by(LANES) {
                 let group = groups.get(first / LANES).unwrap_or(&last);
                 let mut rows = *group;

@@ -14,7 +14,7 @@ pub enum IndexList<'a> {
 
 /// Evaluates `$body` for whichever width the list has.
 macro_rules! each_width {
-    ($list:expr, $indices:ident => $body:expr) => {
+    ($list:expr, |$indices:ident| $body:expr) => {
         match $list {
             IndexList::Bytes($indices) => $body,
             IndexList::Shorts($indices) => $body,
@@ -49,29 +49,33 @@ impl<'a> IndexList<'a> {
 
     #[inline]
     pub fn len(self) -> u32 {
-        each_width!(self, indices => indices.len() as u32)
+        each_width!(self, |indices| indices.len() as u32)
     }
 
     #[inline(always)]
     pub fn get(self, position: u32) -> u32 {
-        each_width!(self, indices => widen(indices[position as usize]))
+        each_width!(self, |indices| widen(indices[position as usize]))
     }
 
     #[inline(always)]
     pub fn append_to(self, list: &mut Vec<u32>, positions: Range<u32>) {
         let positions = positions.start as usize..positions.end as usize;
-        each_width!(self, indices => list.extend(indices[positions].iter().map(|&index| widen(index))));
+        each_width!(self, |indices| list.extend(indices[positions].iter().map(|&index| widen(index))));
     }
 
     /// The first position from `start` on that holds `wanted`, or else the length.
     pub fn find(self, wanted: u32, start: u32) -> u32 {
         /// Whole groups are tested without a branch for each index.
         const GROUP: usize = 32;
-        each_width!(self, indices => {
+        each_width!(self, |indices| {
             let rest = &indices[start as usize..];
-            let lacks = |group: &&[_; GROUP]| group.iter().fold(true, |lacks, &index| lacks & (widen(index) != wanted));
+            let lacks = |group: &&[_; GROUP]| {
+                group.iter().fold(true, |lacks, &index| lacks & (widen(index) != wanted))
+            };
             let skipped = rest.as_chunks().0.iter().take_while(lacks).count() * GROUP;
-            start + (skipped + rest[skipped..].iter().take_while(|&&index| widen(index) != wanted).count()) as u32
+            start
+                + (skipped + rest[skipped..].iter().take_while(|&&index| widen(index) != wanted).count())
+                    as u32
         })
     }
 }

@@ -77,7 +77,7 @@ impl Chunk {
         unsorted.clear();
         for (piece, plan) in &self.pieces {
             let plan = &*self.plans[*plan];
-            with_simd!(_simd => assembly.assemble(&piece.draw, &piece.span, &plan.assembly));
+            with_simd!(|_simd| assembly.assemble(&piece.draw, &piece.span, &plan.assembly));
             let (first_row, first_primitive) = (self.bins.rows.len(), unsorted.len());
             shading.shade(plan, &piece.draw, assembly, &mut self.bins.rows);
 

@@ -1,6 +1,7 @@
 //! Clears a tile just before it is drawn into, which also brings it into the cache.
 
 use std::ops::{BitAnd, BitOr, Not};
+use std::ptr::with_exposed_provenance_mut;
 
 use super::{Tile, Workspace, plane_of};
 use crate::simd::with_simd;
@@ -45,15 +46,14 @@ impl Tile<'_> {
             return;
         }
         let (plane, width) = (plane_of(image, layer), (area.x1 - area.x0) as usize);
-        with_simd!(_simd => {
+        with_simd!(|_simd| {
             for sample in 0..image.extent().samples as usize {
                 for y in area.y0 as usize..area.y1 as usize {
-                    let start = plane.start + sample * plane.sample_stride + y * plane.row_stride;
+                    let row = plane.start + sample * plane.sample_stride + y * plane.row_stride;
+                    let first = with_exposed_provenance_mut(row + area.x0 as usize * size_of::<T>());
                     // SAFETY: the area lies inside every target and inside this thread's tile, and
                     // images are aligned to their texels.
-                    let row = unsafe {
-                        std::slice::from_raw_parts_mut(std::ptr::with_exposed_provenance_mut::<T>(start).add(area.x0 as usize), width)
-                    };
+                    let row: &mut [T] = unsafe { std::slice::from_raw_parts_mut(first, width) };
                     if !mask == T::default() {
                         row.fill(texel);
                     } else {

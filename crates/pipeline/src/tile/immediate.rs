@@ -29,10 +29,10 @@ impl Tile<'_> {
             self.list_dots(&Window::new(plan, self.area, &CENTRE), rows, primitives, workspace);
         } else if plan.multisamples() {
             let window = Window::new(plan, self.area, &SAMPLE_POSITIONS);
-            with_simd!(simd => self.list_triangles(simd, &window, rows, primitives, workspace));
+            with_simd!(|simd| self.list_triangles(simd, &window, rows, primitives, workspace));
         } else {
             let window = Window::new(plan, self.area, &CENTRE);
-            with_simd!(simd => self.list_triangles(simd, &window, rows, primitives, workspace));
+            with_simd!(|simd| self.list_triangles(simd, &window, rows, primitives, workspace));
         }
         self.shade_listed(material, workspace);
     }

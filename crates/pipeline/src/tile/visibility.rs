@@ -38,13 +38,13 @@ impl Tile<'_> {
         visible.begin_group(number, mode.needs_derivatives, plan.multisamples());
         let samples_passed = if primitives[0].is_dot() {
             let window = Window::new(plan, self.area, &CENTRE);
-            with_simd!(_simd => test.dots(&window, rows, primitives, visible))
+            with_simd!(|_simd| test.dots(&window, rows, primitives, visible))
         } else if plan.multisamples() {
             let window = Window::new(plan, self.area, &SAMPLE_POSITIONS);
-            with_simd!(simd => test.triangles(simd, &window, rows, primitives, visible))
+            with_simd!(|simd| test.triangles(simd, &window, rows, primitives, visible))
         } else {
             let window = Window::new(plan, self.area, &CENTRE);
-            with_simd!(simd => test.triangles(simd, &window, rows, primitives, visible))
+            with_simd!(|simd| test.triangles(simd, &window, rows, primitives, visible))
         };
         visible.end_group();
         self.count_samples(material, samples_passed);

@@ -86,8 +86,8 @@ impl Tile<'_> {
             return;
         }
         match visible.multisamples {
-            true => with_simd!(simd => visible.list_blocks::<_, MAX_SAMPLES>(simd, touched)),
-            false => with_simd!(simd => visible.list_blocks::<_, 1>(simd, touched)),
+            true => with_simd!(|simd| visible.list_blocks::<_, MAX_SAMPLES>(simd, touched)),
+            false => with_simd!(|simd| visible.list_blocks::<_, 1>(simd, touched)),
         }
         for group in &mut visible.groups[..std::mem::take(&mut visible.group_count)] {
             self.shade(group.material, &mut group.batch, &visible.faces, scratch);

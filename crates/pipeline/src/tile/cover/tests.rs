@@ -31,7 +31,7 @@ fn check<const SAMPLES: usize>(
     let window = Window { area, is_ragged: true, samples, sample_spread: if SAMPLES > 1 { 96 } else { 0 } };
     let (triangle, mut blocks) = ([Primitive { vertices: [0, 1, 2], tag: 0 }], Vec::new());
     let mut stamped = None;
-    with_simd!(simd => for_each_group(simd, &rows, &triangle, &window, |triangles| {
+    with_simd!(|simd| for_each_group(simd, &rows, &triangle, &window, |triangles| {
         for lane in triangles.lanes() {
             triangles.cover(simd, lane, &window, |row| list_covered(row, &mut blocks));
             stamped = Stamps::new(simd, triangles).of(lane).map(|pixels| {
