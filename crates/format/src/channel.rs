@@ -17,9 +17,11 @@ fn sign_extend(raw: u32, bits: u8) -> i32 {
     (raw << (32 - bits)) as i32 >> (32 - bits)
 }
 
-/// Rounds halves to even without a call into libm, for magnitudes below 2^51.
+/// Rounds halves to even, for magnitudes below 2^51; NaN gives 0. Without SSE4.1, `round_ties_even`
+/// would be a call into libm.
 #[inline]
-fn round(value: f64) -> i64 {
+pub fn round_even(value: f64) -> i64 {
+    /// Doubles this large have no fraction, and count in their low bits.
     const SHIFTER: f64 = (3u64 << 51) as f64;
     if value.is_nan() { 0 } else { (value + SHIFTER).to_bits() as i64 - SHIFTER.to_bits() as i64 }
 }
@@ -48,11 +50,11 @@ impl Encoding {
         let (largest, largest_signed) = (f64::from(low_bits(bits)), f64::from(low_bits(bits - 1)));
         let raw = match self {
             // Kernels multiply in single precision, and a cleared depth must equal a drawn one.
-            Self::Unorm if bits <= 24 => round(f64::from((value.clamp(0.0, 1.0) * largest) as f32)),
-            Self::Unorm | Self::Srgb => round(value.clamp(0.0, 1.0) * largest),
-            Self::Snorm => round(value.clamp(-1.0, 1.0) * largest_signed),
-            Self::Uint | Self::SharedExponent => round(value.clamp(0.0, largest)),
-            Self::Sint => round(value.clamp(-1.0 - largest_signed, largest_signed)),
+            Self::Unorm if bits <= 24 => round_even(f64::from((value.clamp(0.0, 1.0) * largest) as f32)),
+            Self::Unorm | Self::Srgb => round_even(value.clamp(0.0, 1.0) * largest),
+            Self::Snorm => round_even(value.clamp(-1.0, 1.0) * largest_signed),
+            Self::Uint | Self::SharedExponent => round_even(value.clamp(0.0, largest)),
+            Self::Sint => round_even(value.clamp(-1.0 - largest_signed, largest_signed)),
             Self::Float => match bits {
                 32 => (value as f32).to_bits().into(),
                 16 => f16::from_f32(value as f32).to_bits().into(),

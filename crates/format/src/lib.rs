@@ -17,7 +17,7 @@ mod table;
 mod transfer;
 mod vertex;
 
-pub use channel::{linear_to_srgb, srgb_to_linear};
+pub use channel::{linear_to_srgb, round_even, srgb_to_linear};
 pub use client::*;
 pub use compressed::*;
 pub use es::*;

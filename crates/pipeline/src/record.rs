@@ -4,6 +4,8 @@
 //! inputs, and lives until its tiles are drawn. The *side* one has the clip position and whatever
 //! else only the geometry stage needs, and never leaves the worker's cache.
 
+use std::ops::{Add, Shr};
+
 use bytemuck::{Pod, Zeroable};
 use vertigl_ir::shader::{Input, Interface, Interpolation, SystemValue, Varying};
 
@@ -13,6 +15,16 @@ pub const LANES: usize = 8;
 pub const SUBPIXEL_BITS: u32 = 8;
 /// One pixel, in window coordinates.
 pub const PIXEL: i32 = 1 << SUBPIXEL_BITS;
+
+/// Along one axis, the first pixel with a sample between two window coordinates, and the pixel after the
+/// last. `spread` is how far samples lie off centre. For one pair, or for a vector of them.
+#[inline(always)]
+pub fn pixels_between<T>(least: T, greatest: T, spread: i32) -> (T, T)
+where
+    T: Add<i32, Output = T> + Shr<u32, Output = T>,
+{
+    ((least + (PIXEL / 2 - 1 - spread)) >> SUBPIXEL_BITS, (greatest + (PIXEL / 2 + spread)) >> SUBPIXEL_BITS)
+}
 
 pub type Row = [u32; 4];
 

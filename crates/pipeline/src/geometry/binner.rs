@@ -6,7 +6,7 @@ use vertigl_ir::shader::Interpolation;
 use super::assemble::Details;
 use super::bins::{Primitive, Reach, Unsorted};
 use crate::plan::{Plan, Purpose};
-use crate::record::{Head, PIXEL, Records, Row, SUBPIXEL_BITS, default_word};
+use crate::record::{Head, PIXEL, Records, Row, default_word, pixels_between};
 use crate::{Rect, WindowPrimitive, WindowVertex};
 
 /// A vertex of the piece: its position among the kept records, and among the side records.
@@ -209,16 +209,11 @@ impl<'a> Binner<'a> {
     }
 }
 
-/// The pixels that have a sample inside the bounding box. `spread` is how far samples lie off centre.
+/// The pixels that have a sample inside the bounding box.
 fn pixel_bounds([a, b, c]: &[Head; 3], spread: i32) -> Rect {
-    let first = |least: i32| (least + PIXEL / 2 - 1 - spread) >> SUBPIXEL_BITS;
-    let end = |greatest: i32| (greatest + PIXEL / 2 + spread) >> SUBPIXEL_BITS;
-    Rect {
-        x0: first(a.x.min(b.x).min(c.x)),
-        y0: first(a.y.min(b.y).min(c.y)),
-        x1: end(a.x.max(b.x).max(c.x)),
-        y1: end(a.y.max(b.y).max(c.y)),
-    }
+    let range = |[a, b, c]: [i32; 3]| pixels_between(a.min(b).min(c), a.max(b).max(c), spread);
+    let ((x0, x1), (y0, y1)) = (range([a.x, b.x, c.x]), range([a.y, b.y, c.y]));
+    Rect { x0, y0, x1, y1 }
 }
 
 fn mix(from: u32, to: u32, t: f64) -> u32 {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use vertigl_format::round_even;
+
 use super::assemble::Details;
 use super::binner::{Binner, Vertex};
 use super::details_of;
@@ -125,17 +127,11 @@ impl Binner<'_> {
         // Past the vanishing point, values have no meaning.
         let held = if inverse_w(t) > 0.0 { t } else { t.clamp(0.0, 1.0) };
         let vertex = self.between(from, to, held * f64::from(b.inverse_w) / inverse_w(held), t);
-        let [x, y] = [(a.x, b.x), (a.y, b.y)].map(|(a, b)| nearest(mix(a.into(), b.into(), t)));
+        let [x, y] = [(a.x, b.x), (a.y, b.y)].map(|(a, b)| round_even(mix(a.into(), b.into(), t)) as i32);
         let z = mix(a.z.into(), b.z.into(), t) as f32;
         self.set_head(vertex, Head { x, y, z, inverse_w: inverse_w(held) as f32 });
         vertex
     }
-}
-
-/// Rounds to even. Without SSE4.1, `round_ties_even` would be a call into libm.
-fn nearest(value: f64) -> i32 {
-    const NO_FRACTION: f64 = (3u64 << 51) as f64;
-    (value + NO_FRACTION - NO_FRACTION) as i32
 }
 
 /// Going along the major axis from `point`, where the first pixel begins whose diamond is yet to be

@@ -4,17 +4,15 @@
 //! share an edge never overlap and leave no gap.
 
 use bytemuck::Zeroable;
-
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8};
 
 use super::cover::Window;
 use super::depth::depth_slopes;
-
 use crate::Rect;
 use crate::geometry::Primitive;
 use crate::kernel::{Face, address};
-use crate::record::{LANES, PIXEL, Row, SUBPIXEL_BITS};
+use crate::record::{LANES, PIXEL, Row, SUBPIXEL_BITS, pixels_between};
 use crate::simd::{bits, load_heads, prefetch, set_bits};
 
 /// An edge function changes by less than this within a tile, so a larger value only needs its sign.
@@ -155,12 +153,10 @@ impl<'a, const SAMPLES: usize> Triangles<'a, SAMPLES> {
     }
 }
 
-/// Along one axis, the first pixel with a sample between the corners, and the pixel after the last.
-/// `spread` is how far samples lie off centre.
+/// [`pixels_between`] the corners of each triangle, within `limits`.
 #[inline(always)]
 pub fn pixel_range<S: Simd>([a, b, c]: [i32x8<S>; 3], spread: i32, limits: [i32; 2]) -> (i32x8<S>, i32x8<S>) {
-    let first = (a.min(b).min(c) + (PIXEL / 2 - 1 - spread)) >> SUBPIXEL_BITS;
-    let end = (a.max(b).max(c) + (PIXEL / 2 + spread)) >> SUBPIXEL_BITS;
+    let (first, end) = pixels_between(a.min(b).min(c), a.max(b).max(c), spread);
     (first.max(limits[0]), end.min(limits[1]))
 }
 
