@@ -9,7 +9,7 @@ use super::relay::Relayed;
 use super::shade::Shaded;
 use super::{FragmentKey, value};
 use crate::Compare;
-use crate::convert::blend;
+use crate::convert::blend::{self, Sources};
 use crate::kernel::{FragmentValues, Plane, Planes, field};
 
 struct Fragments<'a, 'b> {
@@ -101,7 +101,7 @@ impl<'b> Fragments<'_, 'b> {
         let constant = [0, 1, 2, 3].map(|i| value!(b, blend_color, i));
         for color in &self.key.colors {
             let one = if color.is_integer() { b.int(1) } else { b.float(1.0).bits() };
-            let [source, second] = [0, 1].map(|index| {
+            let [first, second] = [0, 1].map(|index| {
                 [0, 1, 2, 3].map(|component| {
                     let written = self.output(Output::Color { location: color.location, index, component });
                     written.unwrap_or(if component == 3 { one } else { b.int(0) })
@@ -109,8 +109,8 @@ impl<'b> Fragments<'_, 'b> {
             });
             let plane = field!(b.parameter(3).constant(), Planes, colors)
                 + usize::from(color.target) * size_of::<Plane>();
-            let [lower, upper] = rows(block, plane, color.write.storage.bytes(), sample);
-            blend::write_color(b, &color.write, lower, upper, source, second, constant, self.passing[sample]);
+            let rows = rows(block, plane, color.write.storage.bytes(), sample);
+            blend::write_color(&color.write, rows, Sources { first, second, constant }, self.passing[sample]);
         }
     }
 }
