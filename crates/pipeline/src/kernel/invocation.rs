@@ -13,7 +13,7 @@ pub type Outputs<'b> = FxHashMap<Output, Int<'b>>;
 pub trait StageIo<'b> {
     const HAS_DERIVATIVES: bool = false;
 
-    fn attribute(&mut self, _slot: usize, _word: usize, _double: bool) -> Option<Int<'b>> {
+    fn attribute(&mut self, _slot: usize, _word: usize) -> Option<Int<'b>> {
         None
     }
 
@@ -57,7 +57,7 @@ impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
     }
 
     fn attribute(&mut self, slot: usize, word: usize, double: bool) -> Int<'b> {
-        self.io.attribute(slot, word, double).unwrap_or_else(|| match (word, double) {
+        self.io.attribute(slot, word).unwrap_or_else(|| match (word, double) {
             (3, false) => self.b.float(1.0).bits(),
             (7, true) => self.b.uint((1f64.to_bits() >> 32) as u32),
             _ => self.b.int(0),
@@ -88,7 +88,7 @@ impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
     fn texture(&mut self, sampler: usize, op: TextureOp<'b>) -> [Int<'b>; 4] {
         let descriptor =
             follow(field!(self.bindings, Bindings, textures)) + sampler * size_of::<sample::Descriptor>();
-        sample::emit(self.b, &self.samplers[sampler], descriptor, op, Io::HAS_DERIVATIVES, self.b.mask(true))
+        sample::emit(self.b, &self.samplers[sampler], descriptor, op, Io::HAS_DERIVATIVES)
     }
 
     fn output(&mut self, output: Output, value: Int<'b>) {

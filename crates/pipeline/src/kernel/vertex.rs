@@ -47,7 +47,7 @@ impl VertexKey {
                 fetched: vec![None; self.layout.attributes.len()],
             };
             let mut outputs = invoke(b, shader, &self.stage.samplers, &mut io);
-            if let Some(flag) = io.attribute(attribute::EDGE_FLAG, 0, false) {
+            if let Some(flag) = io.attribute(attribute::EDGE_FLAG, 0) {
                 outputs.insert(Output::Varying(Varying::EDGE_FLAG), flag);
             }
             let store = |list, words: Vec<_>| {
@@ -197,7 +197,7 @@ impl<'b> VertexIo<'_, 'b> {
 }
 
 impl<'b> StageIo<'b> for VertexIo<'_, 'b> {
-    fn attribute(&mut self, slot: usize, word: usize, _double: bool) -> Option<Int<'b>> {
+    fn attribute(&mut self, slot: usize, word: usize) -> Option<Int<'b>> {
         let index =
             self.layout.attributes.iter().position(|attribute| usize::from(attribute.slot) == slot)?;
         let words = self.fetched[index].unwrap_or_else(|| self.fetch(index));

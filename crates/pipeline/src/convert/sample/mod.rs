@@ -21,7 +21,7 @@ use std::array::from_fn;
 
 use vertigl_format::Swizzle;
 use vertigl_ir::shader::{SampleKind, TextureOp, TextureTarget};
-use vertigl_ir::{Builder, Float, Int, Mask, Ptr};
+use vertigl_ir::{Builder, Float, Int, Ptr};
 
 use super::texel::{self, Precision};
 use address::Point;
@@ -42,14 +42,13 @@ struct Unit<'b> {
 }
 
 /// Emits a texture instruction. `descriptor` points to the [`Descriptor`] of the texture that `key`
-/// was made from. Results outside `lanes` may be less accurate.
+/// was made from.
 pub fn emit<'b>(
     b: &'b Builder,
     key: &Key,
     descriptor: Ptr<'b>,
     op: TextureOp<'b>,
     in_fragment_shader: bool,
-    lanes: Mask<'b>,
 ) -> [Int<'b>; 4] {
     let is_integer = matches!(key.sampler.kind, SampleKind::Int | SampleKind::Uint);
     let constants: [Int; 4] = from_fn(|channel| texel::default_channel(b, is_integer, channel));
@@ -68,7 +67,7 @@ pub fn emit<'b>(
         TextureOp::Fetch { coordinates, level } => unit.fetch(coordinates, level),
         TextureOp::Sample { coordinates, lod, reference, offset, .. } => {
             let (point, footprint) = unit.project(coordinates, reference, offset, lod);
-            unit.sample(point, footprint, lanes).map(Float::bits)
+            unit.sample(point, footprint).map(Float::bits)
         }
     };
     let swizzle = match (op, modes.swizzle) {
@@ -176,7 +175,7 @@ impl<'b> Unit<'b> {
         }
     }
 
-    fn sample(&self, point: Point<'b>, footprint: lod::Footprint<'b>, lanes: Mask<'b>) -> [Float<'b>; 4] {
+    fn sample(&self, point: Point<'b>, footprint: lod::Footprint<'b>) -> [Float<'b>; 4] {
         let b = self.b;
         let levels = self.levels(&footprint);
         let Some(line) = footprint.line else { return self.filter_levels(&point, &levels) };
@@ -196,7 +195,7 @@ impl<'b> Unit<'b> {
                 sum.set(sum.get() + (channel.bits() & is_wanted.bits()).as_float());
             }
             taken.set(taken.get() + 1.0);
-            b.break_if((taken.get().lt(line.count) & lanes).none());
+            b.break_if(taken.get().lt(line.count).none());
         });
         sums.map(|sum| sum.get() * share)
     }

@@ -85,7 +85,7 @@ fn run(
 ) -> [[u32; 4]; 8] {
     let (key, descriptor) =
         (Key::new(SamplerType { target, kind }, Some(texture)), Descriptor::new(Some(texture)));
-    evaluate(&[(&raw const descriptor).cast()], |b| emit(b, &key, b.parameter(0), op(b), true, b.mask(true)))
+    evaluate(&[(&raw const descriptor).cast()], |b| emit(b, &key, b.parameter(0), op(b), true))
 }
 
 /// Without `lods`, the level of detail is implicit.

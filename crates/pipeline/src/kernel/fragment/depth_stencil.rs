@@ -95,7 +95,6 @@ impl<'b> BlockTests<'_, 'b> {
 fn stencil_test<'b>(
     rows: Rows<'b>,
     modes: [StencilModes; 2],
-
     back_face: Mask<'b>,
     covered: Mask<'b>,
     depth_passes: Mask<'b>,
