@@ -147,6 +147,8 @@ unsafe fn perform_with_avx2<const ROW: usize, const COLUMN: usize>(step: &Step, 
     unsafe { perform::<ROW, COLUMN>(step, machine) }
 }
 
+/// # Safety
+/// `step` must belong to the program that `machine` was set up for, and its addresses must be valid.
 #[inline(always)]
 unsafe fn perform<const ROW: usize, const COLUMN: usize>(step: &Step, machine: &Machine) -> bool {
     let op = const { Op::ALL[(16 * ROW + COLUMN) % Op::ALL.len()] };

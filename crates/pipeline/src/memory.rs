@@ -15,7 +15,7 @@ pub(crate) type CacheLineGap = [u64; 7];
 
 /// A zeroed allocation that never moves or changes size.
 ///
-/// The guards order access from Rust. Kernels and mapping programs use the address instead, so call
+/// The guards order access from Rust. Queued draws and mapping programs use the address instead, so call
 /// [`Renderer::settle`](crate::Renderer::settle) before touching bytes that a queued draw may use.
 #[repr(C)]
 pub struct Memory {
@@ -26,7 +26,8 @@ pub struct Memory {
     lock: RwLock<()>,
 }
 
-// SAFETY: the allocation is owned plain bytes, and references to them exist only under `lock`.
+// SAFETY: the allocation is owned plain bytes, and safe code reaches them only under `lock`. Whoever
+// uses the address instead answers for that.
 unsafe impl Send for Memory {}
 // SAFETY: as above.
 unsafe impl Sync for Memory {}
@@ -93,7 +94,7 @@ impl Memory {
     }
 
     /// Guards for copying to another memory. They are taken in order of address, so that two threads
-    /// that copy in opposite directions cannot deadlock.
+    /// that copy in opposite directions cannot deadlock. With the same memory twice, it never returns.
     pub fn read_and_write<'a>(&'a self, target: &'a Self) -> (Bytes<'a>, BytesMut<'a>) {
         if self.as_ptr() < target.as_ptr() {
             (self.read(), target.write())

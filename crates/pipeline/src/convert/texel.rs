@@ -110,6 +110,7 @@ pub fn decode(storage: Storage, words: Words, precision: Precision) -> [Int; 4] 
             Encoding::Float if bits == 32 => return raw,
             Encoding::Float => (raw << 15u32.saturating_sub(bits.into())).half_to_float(),
             Encoding::SharedExponent => {
+                // The unit is 2^(exponent - 24), built from a float's bits.
                 raw.to_float() * ((field(storage, words, 3) + (127 - 24)) << 23i32).as_float()
             }
         };

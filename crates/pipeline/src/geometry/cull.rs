@@ -70,7 +70,8 @@ impl Binner<'_> {
     fn judge<S: Simd>(&self, simd: S, rows: &[[u32; 3]; LANES]) -> Verdicts {
         let (plan, bounds) = (self.plan, self.plan.bounds);
 
-        // SAFETY: corners are vertices of this piece, each of which has been shaded.
+        // SAFETY: corners are vertices of this piece, each of which has been shaded. Padding names the
+        // first, which exists because a group has at least one triangle.
         let [[x0, y0, _], [x1, y1, _], [x2, y2, _]] =
             unsafe { load_heads(simd, self.rows, |lane, corner| rows[lane][corner] as usize) };
         let outside = x0.min(x1).min(x2).simd_eq(Head::OUTSIDE);

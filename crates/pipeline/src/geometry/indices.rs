@@ -37,7 +37,8 @@ impl<'a> IndexList<'a> {
         let len = range.len().min(indices.count as usize * indices.index_bytes as usize);
         // SAFETY: the range lies inside the memory, which `indices` keeps alive. The context settles
         // before it writes there; taking the lock for each small draw would make threads contend.
-        // A program that races us through a mapping gets any indices, and each is read only once.
+        // A program that races us through a mapping or another context gets any indices: bounds are
+        // checked on the copy that assembly makes.
         let bytes =
             unsafe { std::slice::from_raw_parts(indices.range.memory.as_ptr().add(range.start), len) };
         match indices.index_bytes {

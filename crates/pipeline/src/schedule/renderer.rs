@@ -21,6 +21,8 @@ use crate::{Captured, Clear, Draw, Memory, Targets, WindowPrimitive};
 
 /// Enough to make a task worth handing over, while its vertices still fit in the level 2 cache.
 const CHUNK_PRIMITIVES: u32 = 8192;
+/// How far the program may run ahead of each worker.
+const CHUNKS_PER_WORKER: usize = 4;
 /// What starting a draw costs, in primitives.
 const DRAW_WEIGHT: u32 = 32;
 /// The pass is flushed when its binned geometry and states take this much.
@@ -181,7 +183,7 @@ impl Renderer {
             if let Some(job) = self.close_chunk() {
                 pool::offer(job, 1);
             }
-            self.collect_jobs(4 * (pool::thread_count() - 1));
+            self.collect_jobs(CHUNKS_PER_WORKER * (pool::thread_count() - 1));
         }
         self.flush_if_full();
     }

@@ -153,6 +153,7 @@ impl<const SAMPLES: usize> Triangles<'_, SAMPLES> {
             let step_x = f32x8::splat(simd, step_x as f32 + 1e-9);
             let (crossing, rises) = (-best / step_x, step_x.simd_gt(0.0));
             start = start.max(rises.select(crossing, zero));
+            // One past the crossing, and a little for its rounding.
             end = end.min(rises.select(width, crossing + 1.01));
         }
         let skipped: i32x8<S> = (start.min(width) * (1.0 / BLOCK_WIDTH as f32)).to_int();

@@ -10,7 +10,7 @@ use crate::record::LANES;
 use crate::simd::prefetch;
 use crate::{Clear, Memory, Targets};
 
-/// Fewer lists of tile work than this are done before another thread could wake.
+/// Less [`Pass::work`] than this is done before another thread could wake.
 const WORK_PER_THREAD: usize = 8;
 
 /// What a primitive is shaded with. Draws that differ only in their vertices share one.

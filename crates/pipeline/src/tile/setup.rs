@@ -116,7 +116,8 @@ impl<'a, const SAMPLES: usize> Triangles<'a, SAMPLES> {
         primitives: &'a Lanes<Primitive>,
         window: &Window<SAMPLES>,
     ) -> Self {
-        // SAFETY: binned triangles name records of their own chunk, and there is always a row 0.
+        // SAFETY: binned triangles name records of their own chunk. Padding names row 0, which exists
+        // because a group has at least one triangle.
         let [[x0, y0, z0], [x1, y1, z1], [x2, y2, z2]] =
             unsafe { load_heads(simd, rows, |lane, corner| primitives[lane].vertices[corner] as usize) };
 

@@ -6,6 +6,7 @@ use vertigl_ir::shader::{SampleKind, SamplerType, TextureTarget};
 use super::{axes, is_multisample};
 use crate::{Compare, Filter, Texels, Texture, Wrap};
 
+/// A larger texture does not stay in the level 2 cache.
 const LARGE_BYTES: usize = 512 << 10;
 
 /// State that cannot affect the result is left out, so that more textures share a kernel.
@@ -28,7 +29,7 @@ pub(super) struct Modes {
     /// Filtering crosses the edges of a cube's faces.
     pub seamless: bool,
     pub anisotropic: bool,
-    /// It would not stay in the level 2 cache.
+    /// Its texels are worth prefetching.
     pub is_large: bool,
 }
 
