@@ -287,19 +287,36 @@ TEST(a_long_stippled_strip_stays_within_the_cap) {
     }
 }
 
+// Each triangle covers half the viewport, and each clip distance cuts a sliver off it.
+static void use_wide_triangles(void) {
+    use_program("#version 330\n flat out vec4 wide[6]; out float gl_ClipDistance[8];\n"
+                "void main() { gl_Position = vec4(gl_VertexID % 3 & 1, gl_VertexID % 3 >> 1, 0.5, 1) * 2 - 1;\n"
+                "  for (int i = 0; i < 8; i++) gl_ClipDistance[i] = gl_Position.x + 0.99 - 0.01 * i;\n"
+                "  for (int i = 0; i < 6; i++) wide[i] = vec4(1); }",
+                "#version 330\n flat in vec4 wide[6]; uniform int pick; out vec4 color; void main() { color = wide[pick]; }");
+}
+
 // Each dash of each edge becomes four more vertices.
 TEST(stippled_outlines_stay_within_the_cap) {
     WITHIN_THE_CAP {
         vertiglMakeCurrent(vertiglCreateContext(2000, 2, VERTIGL_COMPATIBILITY, NULL));
         glViewport(0, 0, 2000, 2000);
-        use_program("#version 330\n flat out vec4 wide[6];\n"
-                    "void main() { gl_Position = vec4(gl_VertexID % 3 & 1, gl_VertexID % 3 >> 1, 0.5, 1) * 2 - 1;\n"
-                    "  for (int i = 0; i < 6; i++) wide[i] = vec4(1); }",
-                    "#version 330\n flat in vec4 wide[6]; uniform int pick; out vec4 color; void main() { color = wide[pick]; }");
+        use_wide_triangles();
         glPolygonMode(GL_FRONT_AND_BACK, GL_LINE);
         glLineStipple(1, 0x5555);
         glEnable(GL_LINE_STIPPLE);
         glDrawArrays(GL_TRIANGLES, 0, 3 * 200);
+    }
+}
+
+// What these take grows with the threads, so the cap's fixed part must not hide it.
+TEST(outlined_and_clipped_triangles_go_in_smaller_chunks) {
+    for (int clips = 0; clips < 2; clips++) WITHIN_MIB(90) {
+        use_wide_triangles();
+        glViewport(0, 0, 2, 2);
+        glPolygonMode(GL_FRONT_AND_BACK, clips ? GL_FILL : GL_LINE);
+        for (int plane = 0; plane < 8 * clips; plane++) glEnable(GL_CLIP_DISTANCE0 + plane);
+        glDrawArrays(GL_TRIANGLES, 0, 3 * 100000);
     }
 }
 

@@ -122,8 +122,10 @@ impl<'a> Primitives<'a> {
     pub fn weight(&self, records: &Records) -> u32 {
         let emitted = self.geometry.map_or(1, |geometry| geometry.max_vertices.max(1)) as u32;
         let rows = records.kept_rows().max(records.side_rows()).max(records.handed_on_rows()) as u32;
+        // A clip plane adds two vertices to a polygon, which is half a quad.
+        let quads = self.extra_quads() + self.raster.modes.clip_planes.count_ones() / 2;
         // A quad has about the vertices of a primitive, and a row's worth of entries in the bins.
-        emitted * (1 + (rows + self.extra_quads() * (rows + 1)) / ROWS_PER_WEIGHT)
+        emitted * (1 + (rows + quads * (rows + 1)) / ROWS_PER_WEIGHT)
     }
 
     /// The edges or corners of a polygon that is not filled, and the dashes of lines across the viewport.
