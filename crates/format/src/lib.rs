@@ -12,6 +12,8 @@ mod compressed;
 mod es;
 mod field;
 mod internal;
+mod recode;
+mod shuffle;
 mod storage;
 mod table;
 mod transfer;
