@@ -62,14 +62,16 @@ impl Projection {
         }
     }
 
-    /// How far inside one of the first seven planes a position lies.
-    pub fn distance(&self, plane: usize, position: [f32; 4]) -> f32 {
+    /// How far inside one of the first seven planes a position lies. In a float, the distance of a huge
+    /// coordinate would lose all trace of where the plane is.
+    pub fn distance(&self, plane: usize, position: [f32; 4]) -> f64 {
         let w = position[3];
-        match plane {
-            plane::EYE => w - SAFE_W[0],
-            _ if plane.is_multiple_of(2) => position[plane / 2] - w * self.limits[plane],
-            _ => w * self.limits[plane] - position[plane / 2],
-        }
+        let (greater, lesser) = match plane {
+            plane::EYE => (w, SAFE_W[0]),
+            _ if plane.is_multiple_of(2) => (position[plane / 2], w * self.limits[plane]),
+            _ => (w * self.limits[plane], position[plane / 2]),
+        };
+        f64::from(greater) - f64::from(lesser)
     }
 
     /// The window position, with x and y in subpixels, and 1/w.

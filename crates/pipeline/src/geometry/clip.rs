@@ -66,9 +66,9 @@ impl Binner<'_> {
         (all == 0).then_some(any)
     }
 
-    fn distance(&self, vertex: Vertex, plane: usize) -> f32 {
+    fn distance(&self, vertex: Vertex, plane: usize) -> f64 {
         match plane.checked_sub(plane::FIRST_USER) {
-            Some(user) => f32::from_bits(self.side(vertex)[self.records.clip_distances[user]]),
+            Some(user) => f32::from_bits(self.side(vertex)[self.records.clip_distances[user]]).into(),
             None => self.plan.projection.distance(plane, self.clip_position(vertex)),
         }
     }
@@ -80,8 +80,8 @@ impl Binner<'_> {
 
     /// Always cutting from the inside out gives both users of an edge the same vertex.
     fn cut(&mut self, inside: Vertex, outside: Vertex, plane: usize) -> Vertex {
-        let [near, far] =
-            [inside, outside].map(|vertex| f64::from(self.distance(vertex, plane).clamp(f32::MIN, f32::MAX)));
+        let [near, far] = [inside, outside]
+            .map(|vertex| self.distance(vertex, plane).clamp(f32::MIN.into(), f32::MAX.into()));
         let [w_inside, w_outside] = [inside, outside].map(|vertex| f64::from(self.clip_position(vertex)[3]));
         let t = near / (near - far);
         let vertex =
