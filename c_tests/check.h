@@ -66,6 +66,7 @@ static struct {
     // The running test's context, to share with or to make current again.
     VertiglContext *context;
     int failed_checks;
+    bool is_skipped;
 } harness = {.last = &harness.first};
 
 __attribute__((format(printf, 4, 5))) static inline bool check_that(const char *file, int line, bool holds,
@@ -118,6 +119,20 @@ static inline GLint get_integer(GLenum pname) {
     return values[0];
 }
 
+static inline GLuint bind_new(void (*generate)(GLsizei, GLuint *), void (*bind)(GLenum, GLuint), GLenum target) {
+    GLuint name;
+    generate(1, &name);
+    bind(target, name);
+    return name;
+}
+
+// Leaves it bound.
+static inline GLuint new_buffer(GLenum target, size_t size, const void *data) {
+    GLuint buffer = bind_new(glGenBuffers, glBindBuffer, target);
+    glBufferData(target, size, data, GL_STATIC_DRAW);
+    return buffer;
+}
+
 // A shader that must compile.
 static inline GLuint compile_shader(GLenum stage, const char *source) {
     GLuint shader = glCreateShader(stage);
@@ -155,11 +170,12 @@ static inline GLuint use_program(const char *vertex, const char *fragment) {
 }
 
 int main(int argc, char **argv) {
-    int passed = 0, failed = 0;
+    int passed = 0, failed = 0, skipped = 0;
     for (struct Test *test = harness.first; test; test = test->next) {
         if (argc > 1 && !strstr(test->name, argv[1])) continue;
         harness.current = test;
         harness.failed_checks = 0;
+        harness.is_skipped = false;
         harness.context = vertiglCreateContext(SIZE, SIZE, test->flags, NULL);
         if (CHECK(harness.context && vertiglMakeCurrent(harness.context))) {
             test->run();
@@ -167,10 +183,10 @@ int main(int argc, char **argv) {
             check_equal(HERE, "the error left at the end", glGetError(), GL_NO_ERROR);
         }
         vertiglDestroyContext(harness.context);
-        *(harness.failed_checks ? &failed : &passed) += 1;
+        *(harness.failed_checks ? &failed : harness.is_skipped ? &skipped : &passed) += 1;
     }
-    printf("%s: %d passed, %d failed\n", vertiglBackend(), passed, failed);
-    return failed || !passed;
+    printf("%s: %d passed, %d failed, %d skipped\n", vertiglBackend(), passed, failed, skipped);
+    return failed || !(passed + skipped);
 }
 
 #endif

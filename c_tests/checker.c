@@ -25,13 +25,6 @@ static bool next_message(void) {
 #define CHECK_FOUND(words) \
     CHECK_MESSAGE(next_message() && strstr(message.text, words), "no %s in \"%s\"", words, message.text)
 
-static void bind_new_buffer(GLenum target, const void *data, size_t size) {
-    GLuint buffer;
-    glGenBuffers(1, &buffer);
-    glBindBuffer(target, buffer);
-    glBufferData(target, size, data, GL_STATIC_DRAW);
-}
-
 // A shader with these inputs, a VAO, and a buffer of `size` zeros.
 static void set_up(const char *inputs, const char *position, size_t size) {
     static const char zeros[1024];
@@ -41,7 +34,7 @@ static void set_up(const char *inputs, const char *position, size_t size) {
     GLuint vao;
     glGenVertexArrays(1, &vao);
     glBindVertexArray(vao);
-    bind_new_buffer(GL_ARRAY_BUFFER, zeros, size);
+    new_buffer(GL_ARRAY_BUFFER, size, zeros);
 }
 
 static void set_up_two(size_t size) {
@@ -200,7 +193,7 @@ TEST_IN(a_shader_may_make_its_own_vertices, CORE) {
 TEST_IN(restarts_and_base_vertices_are_no_overrun, CORE) {
     set_up_two(36);
     feed(0, 3, 0, 0);
-    bind_new_buffer(GL_ELEMENT_ARRAY_BUFFER, (GLushort[]){100, 101, 102, 0xFFFF, 102, 101, 100}, 14);
+    new_buffer(GL_ELEMENT_ARRAY_BUFFER, 14, (GLushort[]){100, 101, 102, 0xFFFF, 102, 101, 100});
     glEnable(GL_PRIMITIVE_RESTART);
     glPrimitiveRestartIndex(0xFFFF);
     glDrawElementsBaseVertex(GL_TRIANGLE_STRIP, 7, GL_UNSIGNED_SHORT, NULL, -100);
@@ -213,10 +206,10 @@ TEST_IN(restarts_and_base_vertices_are_no_overrun, CORE) {
 TEST_IN(indices_may_keep_returning_to_vertex_0, CORE) {
     set_up_two(120);
     feed(0, 3, 0, 0);
-    bind_new_buffer(GL_ELEMENT_ARRAY_BUFFER, (GLushort[32]){2, 0, 1, 0, 3, 0, 4, 0}, 64);
+    new_buffer(GL_ELEMENT_ARRAY_BUFFER, 64, (GLushort[32]){2, 0, 1, 0, 3, 0, 4, 0});
     glDrawElements(GL_LINES, 8, GL_UNSIGNED_SHORT, NULL);
     glDrawElements(GL_TRIANGLE_STRIP, 8, GL_UNSIGNED_SHORT, NULL);
-    bind_new_buffer(GL_ELEMENT_ARRAY_BUFFER, (GLushort[32]){2, 0, 1}, 64);
+    new_buffer(GL_ELEMENT_ARRAY_BUFFER, 64, (GLushort[32]){2, 0, 1});
     glDrawElements(GL_TRIANGLES, 3, GL_UNSIGNED_SHORT, NULL);
     CHECK_QUIET();
 }
@@ -227,7 +220,7 @@ TEST_IN(wide_indices_are_noticed_in_strips_as_bytes_and_in_client_memory, COMPAT
     feed(0, 3, 0, 0);
     glDrawElements(GL_TRIANGLES, 6, GL_UNSIGNED_SHORT, indices);
     CHECK_FOUND("seem to be 32-bit");
-    bind_new_buffer(GL_ELEMENT_ARRAY_BUFFER, indices, sizeof indices);
+    new_buffer(GL_ELEMENT_ARRAY_BUFFER, sizeof indices, indices);
     glDrawElements(GL_TRIANGLE_STRIP, 6, GL_UNSIGNED_SHORT, NULL);
     CHECK_FOUND("seem to be 32-bit");
     glDrawElements(GL_TRIANGLES, 6, GL_UNSIGNED_BYTE, NULL);
@@ -252,7 +245,7 @@ TEST_IN(each_part_of_a_multiple_or_indirect_draw_is_checked, CORE) {
     feed(0, 3, 0, 0);
     glMultiDrawArrays(GL_TRIANGLES, (GLint[]){0, 1}, (GLsizei[]){3, 3}, 2);
     CHECK_FOUND("drawn by glMultiDrawArrays");
-    bind_new_buffer(GL_DRAW_INDIRECT_BUFFER, (GLuint[]){6, 1, 0, 0}, 16);
+    new_buffer(GL_DRAW_INDIRECT_BUFFER, 16, (GLuint[]){6, 1, 0, 0});
     glDrawArraysIndirect(GL_TRIANGLES, NULL);
     CHECK_FOUND("drawn by glDrawArraysIndirect");
 }

@@ -2,12 +2,7 @@
 
 #include "check.h"
 
-static GLuint bind_new_framebuffer(void) {
-    GLuint framebuffer;
-    glGenFramebuffers(1, &framebuffer);
-    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
-    return framebuffer;
-}
+static GLuint bind_new_framebuffer(void) { return bind_new(glGenFramebuffers, glBindFramebuffer, GL_FRAMEBUFFER); }
 
 static GLuint attach_renderbuffer(GLenum point, GLenum format, int samples) {
     GLuint renderbuffer;

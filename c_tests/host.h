@@ -16,6 +16,9 @@
 // valgrind brings its own heap and guards, gives little address space, and ignores most floating-point modes.
 static inline bool is_under_valgrind(void) { return getenv("LD_PRELOAD") && strstr(getenv("LD_PRELOAD"), "vgpreload"); }
 
+// For a test that limits or measures its own process, which would be valgrind's.
+static inline bool is_skipped_under_valgrind(void) { return harness.is_skipped = is_under_valgrind(); }
+
 // The control bits alone. Hostile modes round in each wrong direction, flush denormals and trap all they can.
 typedef uint64_t FloatMode;
 
@@ -87,11 +90,18 @@ static inline long process_status(const char *key) {
     return value;
 }
 
+// FULL_SIZE=1 asks for sizes that take long in an unoptimized build.
+static inline int scaled(int usual, int full) { return getenv("FULL_SIZE") ? full : usual; }
+
 // As `ulimit -v` does.
 static inline void limit_memory(long more_mib) {
     rlim_t bytes = process_status("VmSize") * 1024 + (more_mib << 20);
     CHECK_EQ(setrlimit(RLIMIT_AS, &(struct rlimit){bytes, bytes}), 0);
 }
+
+// Runs the next statement in a child that may take only so much more memory.
+#define WITH_MIB(more) \
+    if (!is_skipped_under_valgrind()) IN_CHILD for (bool once_ = (limit_memory(more), true); once_; once_ = false)
 
 // Sends stderr to a file in memory, until `stop_listening` returns what was written.
 static inline int listen_to_stderr(void) {

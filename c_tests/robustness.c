@@ -17,14 +17,6 @@ static const char *const COVER = "#version 330\n flat out vec4 value; layout(loc
 static const char *const SHOW = "#version 330\n flat in vec4 value; out vec4 color; void main() { color = value; }";
 static const int WILD[] = {-1, 4, 5, 1000, 1 << 20, 1 << 28, INT_MAX, INT_MIN};
 
-static GLuint new_buffer(GLenum target, int size, const void *data) {
-    GLuint buffer;
-    glGenBuffers(1, &buffer);
-    glBindBuffer(target, buffer);
-    glBufferData(target, size, data, GL_STATIC_DRAW);
-    return buffer;
-}
-
 // Whether the point that `draw` shows has this red, which starts out otherwise.
 #define CHECK_RED(draw, red)                  \
     do {                                      \
@@ -141,6 +133,22 @@ TEST(a_depth_that_is_not_a_number_is_stored_as_zero) {
     glRectf(-1, -1, 1, 1);
     glReadPixels(0, 0, 1, 1, GL_DEPTH_COMPONENT, GL_FLOAT, &depth);
     CHECK_NEAR(depth, 0, 0);
+}
+
+TEST(a_huge_triangle_is_clipped_and_one_with_a_nan_is_dropped) {
+    const float sizes[] = {1e3, 1e6, 1e9, 1e12, NAN};
+    for (int i = 0; i < COUNT(sizes); i++) {
+        glClear(GL_COLOR_BUFFER_BIT);
+        // Its one near edge runs up the middle.
+        glBegin(GL_TRIANGLES);
+        glVertex2f(0, -sizes[i]);
+        glVertex2f(sizes[i], 0);
+        glVertex2f(0, sizes[i]);
+        glEnd();
+        int level = isnan(sizes[i]) ? 0 : 255;
+        CHECK_RECT(0, 0, SIZE / 2, SIZE, 0, 0, 0, 0);
+        CHECK_RECT(SIZE / 2, 0, SIZE / 2, SIZE, level, level, level, level);
+    }
 }
 
 TEST(queued_draws_keep_the_objects_that_are_deleted) {

@@ -2,12 +2,7 @@
 
 #include "check.h"
 
-static GLuint bind_new_texture(GLenum target) {
-    GLuint texture;
-    glGenTextures(1, &texture);
-    glBindTexture(target, texture);
-    return texture;
-}
+static GLuint bind_new_texture(GLenum target) { return bind_new(glGenTextures, glBindTexture, target); }
 
 static void solid_level(GLenum target, int level, int size, GLuint abgr) {
     GLuint texels[16 * 16];

@@ -19,19 +19,11 @@ static struct {
 
 static pthread_barrier_t barrier;
 
-static GLuint new_buffer(int size, const void *data) {
-    GLuint buffer;
-    glGenBuffers(1, &buffer);
-    glBindBuffer(GL_COPY_WRITE_BUFFER, buffer);
-    glBufferData(GL_COPY_WRITE_BUFFER, size, data, GL_DYNAMIC_DRAW);
-    return buffer;
-}
-
 // The texture gives red, and the tint green.
 static void create_shared_objects(void) {
     shared.program = use_program(CORNERS, SUM);
-    shared.corners = new_buffer(24, (float[]){-1, -1, 3, -1, -1, 3});
-    shared.tint = new_buffer(16, (float[]){0, 1, 0, 0});
+    shared.corners = new_buffer(GL_COPY_WRITE_BUFFER, 24, (float[]){-1, -1, 3, -1, -1, 3});
+    shared.tint = new_buffer(GL_COPY_WRITE_BUFFER, 16, (float[]){0, 1, 0, 0});
     glGenTextures(1, &shared.texture);
     glBindTexture(GL_TEXTURE_2D, shared.texture);
     glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, "\xff\0\0");
@@ -69,7 +61,7 @@ static void *draw_frames(void *number) {
     for (int frame = 0; frame < FRAMES; frame++) {
         // A buffer of its own, whose name the threads compete for.
         GLubyte own[4] = {0, 0, (intptr_t)number * 30, frame * 10};
-        GLuint buffer = new_buffer(sizeof own, own);
+        GLuint buffer = new_buffer(GL_COPY_WRITE_BUFFER, sizeof own, own);
         glBindVertexBuffer(1, buffer, 0, 0);
         glVertexAttribFormat(1, 4, GL_UNSIGNED_BYTE, GL_TRUE, 0);
         glEnableVertexAttribArray(1);
@@ -191,7 +183,7 @@ static void *transfer_or_resize(void *resizes) {
 }
 
 TEST(a_pixel_buffer_may_be_resized_during_a_transfer) {
-    shared.tint = new_buffer(8, NULL);
+    shared.tint = new_buffer(GL_COPY_WRITE_BUFFER, 8, NULL);
     is_transferring = true;
     run_on_threads(2, transfer_or_resize);
 }
@@ -212,7 +204,7 @@ static void *copy_across(void *direction) {
 
 TEST(copies_in_opposite_directions_do_not_deadlock) {
     static char data[LARGE];
-    for (int i = 0; i < 2; i++) pair[i] = new_buffer(LARGE, data);
+    for (int i = 0; i < 2; i++) pair[i] = new_buffer(GL_COPY_WRITE_BUFFER, LARGE, data);
     IN_CHILD {
         alarm(100);
         run_on_threads(2, copy_across);

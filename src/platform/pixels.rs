@@ -58,7 +58,7 @@ pub fn save_png(image: &Image, path: &Path) -> Result<(), png::EncodingError> {
     let extent = image.extent();
     let bytes = extent.width as usize * extent.height as usize * 3;
     // The encoder holds a compressed copy.
-    if !vertigl_guest::may_allocate(2 * bytes) {
+    if !vertigl_guest::headroom::STORAGE.grants(2 * bytes) {
         return Err(std::io::Error::from(std::io::ErrorKind::OutOfMemory).into());
     }
     let mut rgb = Vec::with_capacity(bytes);

@@ -11,23 +11,39 @@ pub const LARGEST_ALLOCATION: usize = i32::MAX as usize;
 const HEADROOM: usize = 96 << 20;
 /// Draws need small allocations of their own, so those may use a part of the headroom.
 const SMALL: usize = 128 << 10;
-const HEADROOM_AFTER_SMALL: usize = 64 << 20;
 /// Asking the kernel takes microseconds, which is nothing beside touching this much memory.
 const ASK_AFTER: usize = 4 << 20;
 
-/// Whether enough memory would be left after taking `bytes`.
-pub fn may_allocate(bytes: usize) -> bool {
-    static SINCE_ASKING: AtomicUsize = AtomicUsize::new(0);
-    if bytes > LARGEST_ALLOCATION {
-        return false;
+/// A kind of allocation, with its own last share of memory.
+pub struct Allowance {
+    headroom_after_small: usize,
+    since_asking: AtomicUsize,
+}
+
+/// Buffers and images.
+pub static STORAGE: Allowance = Allowance::leaving(64 << 20);
+/// Names, texts and lists. They are refused later, so that a program whose storage has filled the memory
+/// can still make a shader to draw it with.
+pub static RECORDS: Allowance = Allowance::leaving(48 << 20);
+
+impl Allowance {
+    const fn leaving(headroom_after_small: usize) -> Self {
+        Self { headroom_after_small, since_asking: AtomicUsize::new(0) }
     }
-    // Threads that race lose a little of the count, which matters less than a locked instruction.
-    let taken = SINCE_ASKING.load(Ordering::Relaxed) + bytes;
-    let headroom = if bytes <= SMALL { HEADROOM_AFTER_SMALL } else { HEADROOM };
-    let is_granted = taken < ASK_AFTER || can_map(bytes + headroom);
-    let has_asked = is_granted && taken >= ASK_AFTER;
-    SINCE_ASKING.store(if has_asked { 0 } else { taken.min(ASK_AFTER) }, Ordering::Relaxed);
-    is_granted
+
+    /// Whether enough memory would be left after taking `bytes`.
+    pub fn grants(&self, bytes: usize) -> bool {
+        if bytes > LARGEST_ALLOCATION {
+            return false;
+        }
+        // Threads that race lose a little of the count, which matters less than a locked instruction.
+        let taken = self.since_asking.load(Ordering::Relaxed) + bytes;
+        let headroom = if bytes <= SMALL { self.headroom_after_small } else { HEADROOM };
+        let is_granted = taken < ASK_AFTER || can_map(bytes + headroom);
+        let has_asked = is_granted && taken >= ASK_AFTER;
+        self.since_asking.store(if has_asked { 0 } else { taken.min(ASK_AFTER) }, Ordering::Relaxed);
+        is_granted
+    }
 }
 
 fn can_map(bytes: usize) -> bool {

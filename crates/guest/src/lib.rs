@@ -3,12 +3,12 @@
 
 mod float_mode;
 pub mod fork;
-mod headroom;
+pub mod headroom;
 mod signals;
 mod stderr;
 
 pub use float_mode::FloatMode;
 pub use fork::Global;
-pub use headroom::{LARGEST_ALLOCATION, may_allocate};
+pub use headroom::LARGEST_ALLOCATION;
 pub use signals::without_signals;
 pub use stderr::{warn, warn_once};

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
-use vertigl_guest::{LARGEST_ALLOCATION, may_allocate};
+use vertigl_guest::{LARGEST_ALLOCATION, headroom};
 
 /// At the start of a value in an `Arc`, this keeps workers' reads off the cache line of the reference
 /// count. Aligning the value would too, but takes the allocator's slow path.
@@ -42,7 +42,7 @@ impl Memory {
 
     /// `None` if that much memory is not to be had.
     pub fn zeroed(len: usize) -> Option<Arc<Self>> {
-        let layout = Self::layout(len).filter(|_| may_allocate(len))?;
+        let layout = Self::layout(len).filter(|_| headroom::STORAGE.grants(len))?;
         // SAFETY: the layout's size is never zero.
         let allocation = NonNull::new(unsafe { alloc::alloc_zeroed(layout) })?;
         // SAFETY: the layout has room for any misalignment.
@@ -167,5 +167,26 @@ impl MemoryRange {
     pub fn clamped(&self) -> std::ops::Range<usize> {
         let end = self.offset.saturating_add(self.len).min(self.memory.len());
         self.offset.min(end)..end
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Or two copies in opposite directions could each hold what the other waits for.
+    #[test]
+    fn a_copy_holds_nothing_while_it_waits_for_the_lower_address() {
+        let mut pair = [(); 2].map(|()| Memory::zeroed(1).unwrap());
+        pair.sort_by_key(|memory| memory.as_ptr());
+        let [lower, higher] = &pair;
+        for (source, target) in [(lower, higher), (higher, lower)] {
+            std::thread::scope(|scope| {
+                let _held = lower.write();
+                scope.spawn(|| drop(source.read_and_write(target)));
+                std::thread::sleep(std::time::Duration::from_millis(200));
+                assert!(!higher.lock.is_locked());
+            });
+        }
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use vertigl_gl::{self as gl, GLenum};
+use vertigl_guest::headroom::RECORDS;
 
 pub type Result<T = (), E = GlError> = std::result::Result<T, E>;
 
@@ -48,7 +49,7 @@ pub fn non_negative<T: TryInto<usize> + Copy + fmt::Display>(what: &str, value: 
 /// `GL_OUT_OF_MEMORY` unless so many bytes can be allocated. Ask before making a collection whose size
 /// the program has chosen.
 pub fn ensure_room(bytes: usize) -> Result {
-    crate::ensure!(vertigl_guest::may_allocate(bytes), OUT_OF_MEMORY, "there is no room for {bytes} bytes");
+    crate::ensure!(RECORDS.grants(bytes), OUT_OF_MEMORY, "there is no room for {bytes} bytes");
     Ok(())
 }
 

@@ -1,12 +1,15 @@
 //! Transform feedback (OpenGL 4.6, section 13.3).
 //!
-//! The renderer returns a draw's captured words at once, and they are written to the buffers here.
+//! The renderer hands over a draw's captured words before the call returns, and they are written to the
+//! buffers here.
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use smallvec::SmallVec;
 use vertigl_gl::{self as gl, GLenum, GLuint};
-use vertigl_pipeline::Draw;
+use vertigl_pipeline::{Draw, MemoryRange};
 
 use crate::buffer::BufferRange;
 use crate::limits::MAX_TRANSFORM_FEEDBACK_BUFFERS;
@@ -250,37 +253,57 @@ impl Context {
 
     /// Draws, and appends as many whole primitives to the buffers as fit in all of them.
     pub(crate) fn draw_with_feedback(&mut self, draw: Draw) {
-        let room = self.feedback.room();
-        let Some(capture) = &mut self.feedback.bound.capture else { return };
-        let (layout, written) = (capture.layout.clone(), capture.vertices);
-        let words = self.renderer.draw_and_capture(
-            draw,
-            &layout.varyings,
-            room.saturating_mul(layout.varyings.len()),
-        );
-        let primitives = (words.len() / layout.varyings.len()).min(room) / capture.corners;
-        let count = primitives * capture.corners;
-        capture.vertices += count;
+        let Some(capture) = &self.feedback.bound.capture else { return };
+        let (layout, corners, written) = (capture.layout.clone(), capture.corners, capture.vertices);
+        let (room, stride) = (self.feedback.room() / corners * corners, layout.varyings.len());
+        let mut outlets = self.feedback_outlets(&layout.words_per_buffer, written, room);
+        let mut count = 0;
+        self.renderer.draw_and_capture(draw, &layout.varyings, |words| {
+            let fitting = (words.len() / stride).min(room - count);
+            outlets.iter_mut().for_each(|outlet| outlet.append(words.chunks_exact(stride).take(fitting)));
+            count += fitting;
+        });
+        self.feedback.bound.capture.iter_mut().for_each(|capture| capture.vertices += count);
         if let Some(counter) = self.queries.counter(Counter::PrimitivesWritten) {
-            counter.fetch_add(primitives as u64, Ordering::Relaxed);
+            counter.fetch_add((count / corners) as u64, Ordering::Relaxed);
         }
+    }
 
-        let mut first_word = 0;
-        for (range, &width) in self.feedback.bound.bindings.clone().iter().zip(&layout.words_per_buffer) {
-            let (start, len) = (range.offset + 4 * width * written, 4 * width * count);
+    /// Readies each buffer for `room` vertices after the `written` ones.
+    fn feedback_outlets(
+        &mut self,
+        widths: &[usize],
+        written: usize,
+        room: usize,
+    ) -> SmallVec<[Outlet; MAX_TRANSFORM_FEEDBACK_BUFFERS]> {
+        let (bindings, mut next_word) = (self.feedback.bound.bindings.clone(), 0);
+        let outlet = |(binding, &width): (BufferRange, &usize)| {
+            let words = next_word..next_word + width;
+            next_word = words.end;
+            let (start, len) = (binding.offset + 4 * width * written, 4 * width * room);
             // Another context may have made the buffer smaller meanwhile, and then it gets nothing.
-            let room =
-                range.buffer.as_ref().and_then(|buffer| self.range_to_write(buffer, start, len).ok()?);
-            if let Some(room) = room {
-                let vertices = words.chunks_exact(layout.varyings.len());
-                for (place, vertex) in
-                    room.memory.write()[room.clamped()].chunks_exact_mut(4 * width).zip(vertices)
-                {
-                    place.copy_from_slice(bytemuck::cast_slice(&vertex[first_word..][..width]));
-                }
-            }
-            first_word += width;
+            let free = self.range_to_write(binding.buffer.as_ref()?, start, len).ok()??;
+            Some(Outlet { words, free })
+        };
+        bindings.into_iter().zip(widths).filter_map(outlet).collect()
+    }
+}
+
+/// Where some of each captured vertex's words go.
+struct Outlet {
+    words: Range<usize>,
+    free: MemoryRange,
+}
+
+impl Outlet {
+    fn append<'a>(&mut self, vertices: impl ExactSizeIterator<Item = &'a [u32]>) {
+        let vertex_bytes = 4 * self.words.len();
+        let (start, len) = (self.free.offset, vertices.len() * vertex_bytes);
+        let mut bytes = self.free.memory.write();
+        for (place, vertex) in bytes[start..][..len].chunks_exact_mut(vertex_bytes).zip(vertices) {
+            place.copy_from_slice(bytemuck::cast_slice(&vertex[self.words.clone()]));
         }
+        (self.free.offset, self.free.len) = (start + len, self.free.len - len);
     }
 }
 

@@ -59,13 +59,13 @@ impl Renderer {
         self.queue(draw, Purpose::Draw, &[], |_| {});
     }
 
-    /// Draws, and returns the words of each vertex of each point, line or triangle, before clipping:
-    /// the first `most_words` of them.
-    pub fn draw_and_capture(&mut self, draw: Draw, varyings: &Captured, most_words: usize) -> Vec<u32> {
+    /// Draws, and shows `take` the words of each vertex of each point, line or triangle before clipping,
+    /// some whole primitives at a time.
+    pub fn draw_and_capture(&mut self, draw: Draw, varyings: &Captured, mut take: impl FnMut(&[u32])) {
         self.queue_and_collect(draw, Purpose::Draw, varyings, |this| {
-            this.captured_words.truncate(most_words)
+            take(&this.captured_words);
+            this.captured_words.clear();
         });
-        std::mem::take(&mut self.captured_words)
     }
 
     /// Draws nothing, and shows `visit` what would have been rasterized.

@@ -1,4 +1,4 @@
-// Calls whose arguments are small beside the memory that they ask for.
+// What does not fit in memory gives GL_OUT_OF_MEMORY, and the context carries on.
 
 #define _GNU_SOURCE
 #include "check.h"
@@ -6,9 +6,66 @@
 
 enum { MIB = 1 << 20 };
 
-// Runs the next statement in a child that may take only so much more memory. valgrind would need more itself.
-#define WITH_MIB(more) \
-    if (!is_under_valgrind()) IN_CHILD for (bool once_ = (limit_memory(more), true); once_; once_ = false)
+static void check_the_context_carries_on(void) {
+    CHECK_NO_ERROR();
+    glClear(GL_COLOR_BUFFER_BIT);
+    use_program("#version 330\n void main() { gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) - 0.25, 0, 10); }",
+                "#version 330\n out vec4 color; void main() { color = vec4(0, 1, 0, 1); }");
+    glDrawArraysInstanced(GL_TRIANGLES, 0, 3, 100000);
+    CHECK_PIXEL(SIZE / 2, SIZE / 2, 0, 255, 0, 255);
+}
+
+TEST(what_is_too_large_is_refused_and_the_old_storage_stays) {
+    WITH_MIB(400) {
+        bind_new(glGenBuffers, glBindBuffer, GL_ARRAY_BUFFER);
+        bind_new(glGenTextures, glBindTexture, GL_TEXTURE_2D);
+        bind_new(glGenTextures, glBindTexture, GL_TEXTURE_3D);
+        bind_new(glGenRenderbuffers, glBindRenderbuffer, GL_RENDERBUFFER);
+        glBufferData(GL_ARRAY_BUFFER, 4, "old", GL_STATIC_DRAW);
+        glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, "old");
+        CHECK_ERROR(glBufferData(GL_ARRAY_BUFFER, PTRDIFF_MAX, NULL, GL_STATIC_DRAW), GL_OUT_OF_MEMORY);
+        CHECK_ERROR(glTexStorage3D(GL_TEXTURE_3D, 1, GL_RGBA32F, 2048, 2048, 2048), GL_OUT_OF_MEMORY);
+        CHECK_ERROR(glBufferData(GL_ARRAY_BUFFER, 1 << 30, NULL, GL_STATIC_DRAW), GL_OUT_OF_MEMORY);
+        CHECK_ERROR(glBufferStorage(GL_ARRAY_BUFFER, 1 << 30, NULL, 0), GL_OUT_OF_MEMORY);
+        CHECK_ERROR(glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 16384, 16384, 0, GL_RGBA, GL_FLOAT, NULL), GL_OUT_OF_MEMORY);
+        CHECK_ERROR(glTexStorage2D(GL_TEXTURE_2D, 1, GL_RGBA8, 16384, 16384), GL_OUT_OF_MEMORY);
+        CHECK_ERROR(glRenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, 16384, 16384), GL_OUT_OF_MEMORY);
+        CHECK_ERROR(glCopyPixels(0, 0, 16384, 16384, GL_COLOR), GL_OUT_OF_MEMORY);
+        int saved = listen_to_stderr();
+        CHECK(!vertiglCreateContext(16384, 16384, 0, NULL));
+        CHECK(strstr(stop_listening(saved), "not enough memory"));
+
+        char buffer[4] = "", texture[4] = "";
+        glGetBufferSubData(GL_ARRAY_BUFFER, 0, 4, buffer);
+        glGetTexImage(GL_TEXTURE_2D, 0, GL_RGBA, GL_UNSIGNED_BYTE, texture);
+        CHECK_STRING(buffer, "old");
+        CHECK_STRING(texture, "old");
+        check_the_context_carries_on();
+    }
+}
+
+TEST(a_context_carries_on_when_its_objects_have_taken_all_they_can) {
+    WITH_MIB(400) {
+        int count = 0;
+        for (int size = 64 * MIB; size >= 4096; size /= 4) {
+            do {
+                bind_new(glGenBuffers, glBindBuffer, GL_ARRAY_BUFFER);
+                glBufferData(GL_ARRAY_BUFFER, size, NULL, GL_STATIC_DRAW);
+            } while (count++ < 100000 && glGetError() != GL_OUT_OF_MEMORY);
+        }
+        CHECK(count < 100000);
+        check_the_context_carries_on();
+    }
+}
+
+TEST(an_accumulation_buffer_that_does_not_fit_is_refused) {
+    WITH_MIB(2000) {
+        vertiglMakeCurrent(vertiglCreateContext(5000, 5000, VERTIGL_COMPATIBILITY, NULL));
+        limit_memory(200);
+        CHECK_ERROR(glClear(GL_ACCUM_BUFFER_BIT), GL_OUT_OF_MEMORY);
+        CHECK_ERROR(glAccum(GL_ADD, 1), GL_OUT_OF_MEMORY);
+    }
+}
 
 static void create_textures(GLsizei count, GLuint *names) { glCreateTextures(GL_TEXTURE_2D, count, names); }
 static void create_queries(GLsizei count, GLuint *names) { glCreateQueries(GL_SAMPLES_PASSED, count, names); }
@@ -93,5 +150,22 @@ TEST(a_draw_says_when_its_texture_cannot_be_gathered) {
         glViewport(0, 0, 1, 1);
         glDrawArrays(GL_POINTS, 0, 1);
         CHECK_PIXEL(0, 0, 255, 255, 255, 255);
+    }
+}
+
+TEST(transform_feedback_takes_no_second_copy_of_its_buffer) {
+    enum { BYTES = 256 * MIB, VERTEX_BYTES = 256 };
+    GLuint program = assemble_program("#version 330\n out vec4 wide[16]; void main() { wide[15] = vec4(gl_VertexID); }", NULL);
+    glTransformFeedbackVaryings(program, 1, (const char *[]){"wide"}, GL_INTERLEAVED_ATTRIBS);
+    link_and_use(program);
+    glBindBufferBase(GL_TRANSFORM_FEEDBACK_BUFFER, 0, new_buffer(GL_TRANSFORM_FEEDBACK_BUFFER, BYTES, NULL));
+    glEnable(GL_RASTERIZER_DISCARD);
+    WITH_MIB(200) {
+        glBeginTransformFeedback(GL_POINTS);
+        glDrawArrays(GL_POINTS, 0, BYTES / VERTEX_BYTES);
+        glEndTransformFeedback();
+        float last;
+        glGetBufferSubData(GL_TRANSFORM_FEEDBACK_BUFFER, BYTES - sizeof last, sizeof last, &last);
+        CHECK_EQ(last, BYTES / VERTEX_BYTES - 1);
     }
 }
