@@ -91,10 +91,8 @@ impl<'s> Checker<'s> {
     fn note_path(&mut self, mut id: ExpressionId, change: impl Fn(&mut Usage)) -> ExpressionId {
         loop {
             self.note(id, &change);
-            match self.module[id].node {
-                Node::Field(base, _) | Node::Index(base, _) | Node::Swizzle(base, _) => id = base,
-                _ => return id,
-            }
+            let Some(base) = self.module[id].node.base() else { return id };
+            id = base;
         }
     }
 
@@ -248,9 +246,7 @@ impl<'s> Checker<'s> {
     /// Checks that an expression can be assigned to, and records that it is.
     pub(super) fn write(&mut self, target: ExpressionId) -> Result {
         let mut part = target;
-        while let Node::Field(base, _) | Node::Index(base, _) | Node::Swizzle(base, _) =
-            self.module[part].node
-        {
+        while let Some(base) = self.module[part].node.base() {
             if let (Node::Swizzle(_, components), Some(basic)) =
                 (&self.module[part].node, self.ty(part).basic())
             {

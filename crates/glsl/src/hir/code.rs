@@ -54,6 +54,16 @@ pub enum Node {
     EndPrimitive,
 }
 
+impl Node {
+    /// What it selects a part of, if it is a field, an element or a swizzle.
+    pub fn base(&self) -> Option<ExpressionId> {
+        match *self {
+            Self::Field(base, _) | Self::Index(base, _) | Self::Swizzle(base, _) => Some(base),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
     Multiply,

@@ -1,5 +1,6 @@
 //! Finding the part of a variable or value that an expression names.
 
+use smallvec::SmallVec;
 use vertigl_ir::Int;
 
 use super::cells::{Slot, width};
@@ -151,17 +152,21 @@ impl InBlock<'_, '_> {
 }
 
 impl<'a, 'b> Lowering<'a, 'b> {
-    pub(super) fn place(&mut self, id: ExpressionId) -> Box<Place<'a, 'b>> {
-        let expression = &self.frame.module[id];
-        let (Node::Field(base, _) | Node::Index(base, _) | Node::Swizzle(base, _)) = expression.node else {
-            return self.root(id);
-        };
-        let mut place = self.place(base);
-        match expression.node {
-            Node::Field(_, index) => place.field(index),
-            Node::Index(_, index) => place.index(self.value(index)[0]),
-            Node::Swizzle(_, components) => place.swizzle(components, &expression.ty),
-            _ => {}
+    /// With parentheses, as in `(v.x.x).x.x`, a chain of selections outgrows the limit on nesting,
+    /// so it is walked by a loop.
+    pub(super) fn place(&mut self, mut id: ExpressionId) -> Box<Place<'a, 'b>> {
+        let (module, mut chain) = (self.frame.module, SmallVec::<[ExpressionId; 4]>::new());
+        while let Some(base) = module[id].node.base() {
+            chain.push(std::mem::replace(&mut id, base));
+        }
+        let mut place = self.root(id);
+        while let Some(id) = chain.pop() {
+            match module[id].node {
+                Node::Field(_, index) => place.field(index),
+                Node::Index(_, index) => place.index(self.value(index)[0]),
+                Node::Swizzle(_, components) => place.swizzle(components, &module[id].ty),
+                _ => {}
+            }
         }
         place
     }

@@ -33,6 +33,10 @@ const NESTINGS: &[fn(usize) -> String] = &[
     |depth| shader("", &format!("x = float({});", nested(depth, "x++ > 1 && (", "true", ")"))),
     |depth| shader("", &nested(depth, "x += ", "1;", "")),
     |depth| shader("", &format!("x = x{};", ".x".repeat(depth))),
+    |depth| {
+        let selections = |count: usize| format!("){}", ".x".repeat(count.min(200)));
+        shader("", &format!("x = {}x{};", "(".repeat(depth), numbered(depth, selections)))
+    },
     |depth| shader("uniform int a[2];", &format!("x = {};", nested(depth, "a[", "0", "]"))),
     |depth| shader("uniform sampler1D s;", &format!("x = {};", nested(depth, "texture(s, ", "x", ").x"))),
     |depth| shader("float f(float x) { return x + 1; }", &format!("x = {};", nested(depth, "f(", "x", ")"))),
