@@ -142,7 +142,7 @@ impl<'s> Checker<'s> {
             *result == Type::Void || self.module.effects[code.span.effects()].contains(&Effect::Return);
         ensure!(returns, self.position, "`{name}` should return {result}, but has no return statement");
         self.close_scope();
-        self.body.code = code;
+        self.body.code = vec![code];
         self.module.functions[index].body = Some(self.take_body());
         self.body = std::mem::take(&mut self.module.start);
         Ok(())

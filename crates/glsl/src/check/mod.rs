@@ -113,12 +113,15 @@ impl<'s> Checker<'s> {
     pub fn finish(mut self) -> Result<Module> {
         self.check_fragment_outputs()?;
         self.note_whole_uses();
-        // Initializers lie between the functions, and only through a call can they do more than assign.
-        if !self.body.calls.is_empty() {
-            self.body.code.span = self.span_from(Mark::default());
-        }
         self.module.start = self.take_body();
         Ok(self.module)
+    }
+
+    /// Costs count from the start of each global declaration, so that one which saturates the count
+    /// does not make those after it free.
+    pub fn begin_global_declaration(&mut self) -> Mark {
+        self.cost = 0;
+        self.mark()
     }
 
     pub fn mark(&self) -> Mark {

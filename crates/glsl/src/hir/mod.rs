@@ -203,7 +203,9 @@ pub enum Direction {
 
 #[derive(Clone, Debug, Default)]
 pub struct Body {
-    pub code: Sequence,
+    /// A function has one sequence. [`Module::start`] has one for each declaration, since other
+    /// functions lie between those.
+    pub code: Vec<Sequence>,
     /// The parameters come first.
     pub locals: Vec<Local>,
     pub calls: Vec<Call>,

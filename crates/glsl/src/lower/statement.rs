@@ -173,7 +173,9 @@ impl<'a, 'b> Lowering<'a, 'b> {
         }
         self.frame.exit = self.exits.len();
         self.open_exit(Jump::Return);
-        self.sequence(&body.code);
+        for sequence in &body.code {
+            self.sequence(sequence);
+        }
         self.exits.pop();
         let outputs = arguments
             .iter()

@@ -184,7 +184,7 @@ impl Summaries {
             }
         }
         self.listed_writes += summary.writes.len();
-        for effect in &linked.module.effects[body.code.span.effects()] {
+        for effect in body.code.iter().flat_map(|code| &linked.module.effects[code.span.effects()]) {
             match *effect {
                 Effect::Write(Variable::Global(global)) => summary.writes.push(linked.globals[global]),
                 Effect::Loop => summary.loops = summary.loops.saturating_add(1),
@@ -197,7 +197,8 @@ impl Summaries {
             let in_memory = lives_in_memory(&local.ty, local.dynamic_index);
             *(if in_memory { &mut summary.memory } else { &mut summary.cells }) += width(&local.ty);
         }
-        summary.cost = summary.cost.saturating_add(body.code.span.cost() + body.locals.len() / 4 + 1);
+        let code_cost: usize = body.code.iter().map(|code| code.span.cost()).sum();
+        summary.cost = summary.cost.saturating_add(code_cost + body.locals.len() / 4 + 1);
         summary.depth += body.depth;
         if summary.depth > budget::INLINED_NESTING { Err(too_deep()) } else { Ok(summary) }
     }

@@ -11,7 +11,7 @@ use vertigl_ir::shader::Stage;
 use crate::builtin::words::{self, Word};
 use crate::check::Checker;
 use crate::diagnostic::{Error, Position, Result, ensure};
-use crate::hir::{Module, Statement};
+use crate::hir::Module;
 use crate::preprocess::Preprocessed;
 use crate::preprocess::scan::{Token, TokenKind};
 use crate::preprocess::text::FOREIGN;
@@ -34,14 +34,13 @@ pub fn parse(stage: Stage, source: &Preprocessed, limits: &Limits) -> Result<Mod
     let has_stage = stage != Stage::Geometry || source.dialect.version.reaches(150, crate::Version::NEVER);
     ensure!(has_stage, parser.next.position, "a geometry shader needs GLSL 1.50");
     while parser.next.class != Class::End {
-        let (start, mut statements) = (parser.check.mark(), Vec::new());
+        let (start, mut statements) = (parser.check.begin_global_declaration(), Vec::new());
         if !parser.eat(";") {
             parser.declaration(&mut statements)?;
         }
         if !statements.is_empty() {
-            let initializers = Statement::Sequence(parser.sequence(start, statements));
-            let end = parser.check.mark();
-            parser.check.body.code.statements.push((initializers, end));
+            let initializers = parser.sequence(start, statements);
+            parser.check.body.code.push(initializers);
         }
     }
     parser.check.finish()

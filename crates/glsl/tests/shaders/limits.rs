@@ -101,6 +101,14 @@ fn what_multiplies_is_stopped() {
         (shader(&numbered(100, |n| format!("float a{n}[100000];")), ""), "too large"),
         (shader("float a[100000];", &"a;".repeat(1000)), "operations"),
         (shader("float a[100000];", &"a = a;".repeat(1000)), "operations"),
+        (shader(&format!("float a[100000]; bool b = true{};", " && a == a".repeat(1000)), ""), "operations"),
+        (
+            shader(
+                &format!("float a[131072]; void idle() {{ {} }}", "a;".repeat(33000)),
+                &"a = a;".repeat(1000),
+            ),
+            "operations",
+        ),
         (shader(&format!("struct S {{ {wide} }} s;"), &"s.m1;".repeat(5000)), "too long"),
         (shader("uniform sampler2D s[32];", &"x = texture(s[int(x)], vec2(x)).x;".repeat(300)), "operations"),
         (

@@ -74,6 +74,13 @@ fn lanes_leave_loops_and_functions_on_their_own() {
 }
 
 #[test]
+fn a_global_initializer_may_discard() {
+    let globals =
+        "float kept() { if (gl_FragCoord.x > 3) discard; return 1; } float a = kept(); float b = 2;";
+    assert_eq!(lanes(globals, "x = sin(x) * cos(x) * tan(x); return a + b;")[..4], [3.0; 4]);
+}
+
+#[test]
 fn a_long_chain_takes_only_its_first_true_arm() {
     let arms: String =
         (0..70).map(|arm| format!("if (++tests > 0 && {arm} >= n * 11) x = {arm}; else ")).collect();
