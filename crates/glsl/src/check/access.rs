@@ -13,12 +13,11 @@ use crate::{Version, budget};
 
 impl<'s> Checker<'s> {
     pub fn identifier(&mut self, name: &'s str) -> Result<ExpressionId> {
-        self.spend(0)?;
         if let Some(value) = variables::constant(name, &self.dialect, self.limits) {
             return self.constant(Type::INT, &[value]);
         }
         match self.symbol(name) {
-            Some(Symbol::Constant(id)) => Ok(id),
+            Some(Symbol::Constant(id)) => self.spend(self.ty(id).complexity().1).map(|()| id),
             Some(Symbol::Variable(variable)) => Ok(self.variable(variable)),
             Some(Symbol::Member { global, field }) => {
                 let block = self.variable(Variable::Global(global));

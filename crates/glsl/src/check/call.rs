@@ -16,6 +16,8 @@ use crate::types::{Kind, Type};
 
 /// Roughly the operations of handing one vertex over.
 const EMIT_COST: usize = 40;
+/// The most arguments whose types an error spells out.
+const LISTED_ARGUMENTS: usize = 16;
 
 /// For each argument, how far it is from its parameter: 0 when it needs no conversion.
 type Distances = SmallVec<[u8; 8]>;
@@ -94,7 +96,9 @@ impl<'s> Checker<'s> {
         if self.is_unsupported(name) && !self.overloads.contains_key(name) {
             return unsupported::error(self.position, name);
         }
-        let types = arguments.iter().map(|&id| self.ty(id).to_string()).collect::<Vec<_>>().join(", ");
+        let listed = arguments.iter().take(LISTED_ARGUMENTS).map(|&id| self.ty(id).to_string());
+        let rest = (arguments.len() > LISTED_ARGUMENTS).then(|| "...".to_owned());
+        let types = listed.chain(rest).collect::<Vec<_>>().join(", ");
         let problem = match functions::feature(name) {
             _ if candidates > 0 => format!("the call `{name}({types})` fits several functions"),
             _ if self.overloads.contains_key(name) || self.is_built_in_function(name) => {

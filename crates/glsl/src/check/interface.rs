@@ -279,21 +279,23 @@ impl Checker<'_> {
             }
             _ => fail!(position, "this layout does not apply here"),
         }
-        self.module.geometry = layout;
-        if storage == Storage::In {
-            for index in 0..self.module.globals.len() {
-                let global = &self.module.globals[index];
-                let (storage, mut ty, highest) =
-                    (global.storage, global.ty.clone(), global.usage.highest_index);
-                if ty.is_array() && storage == Storage::In {
-                    ensure!(
-                        highest < layout.input_vertices,
-                        position,
-                        "an input was indexed past this primitive's vertices"
-                    );
-                    self.size_geometry_input(storage, &mut ty)?;
-                    self.module.globals[index].ty = ty;
-                }
+        let earlier = std::mem::replace(&mut self.module.geometry, layout);
+        if earlier.input_vertices != layout.input_vertices {
+            self.size_earlier_inputs()?;
+        }
+        Ok(())
+    }
+
+    /// Applies the input primitive to the inputs that were declared before it was.
+    fn size_earlier_inputs(&mut self) -> Result {
+        for index in 0..self.module.globals.len() {
+            let global = &self.module.globals[index];
+            if global.storage == Storage::In && global.ty.is_array() {
+                let fits = global.usage.highest_index < self.module.geometry.input_vertices;
+                ensure!(fits, self.position, "an input was indexed past this primitive's vertices");
+                let mut ty = global.ty.clone();
+                self.size_geometry_input(Storage::In, &mut ty)?;
+                self.module.globals[index].ty = ty;
             }
         }
         Ok(())

@@ -11,8 +11,6 @@ mod redeclare;
 mod scope;
 mod variable;
 
-use std::cell::OnceCell;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use vertigl_ir::Builder;
@@ -28,8 +26,11 @@ use crate::hir::{
     Body, Effect, Expression, ExpressionId, GeometryLayout, Mark, Module, Node, Packing, Span, Storage, Usage,
 };
 use crate::operations::{self, Words};
-use crate::types::Type;
+use crate::types::{Kind, Type};
 use crate::{Limits, budget};
+
+/// A builder keeps every intermediate value, so past this many the folder starts afresh.
+const FOLDER_SIZE: usize = 1 << 16;
 
 pub struct Checker<'s> {
     pub module: Module,
@@ -53,9 +54,9 @@ pub struct Checker<'s> {
     cost: u32,
     variable_words: usize,
     steps: usize,
-    /// Constant expressions are built as IR, which folds them. So they give the bits that they would
-    /// give at run time, and no operation is written twice.
-    folder: OnceCell<Builder>,
+    /// Constant expressions are built as IR, which folds them, so no operation is written twice.
+    /// Each operation is folded as it is read: a constant product never fuses with a sum.
+    folder: Option<Builder>,
 }
 
 impl<'s> Checker<'s> {
@@ -91,7 +92,7 @@ impl<'s> Checker<'s> {
             cost: 0,
             variable_words: 0,
             steps: 0,
-            folder: OnceCell::new(),
+            folder: None,
         }
     }
 
@@ -156,6 +157,11 @@ impl<'s> Checker<'s> {
     /// Counts toward [`budget::STEPS`].
     pub fn spend(&mut self, steps: usize) -> Result {
         self.steps += steps;
+        self.check_steps()
+    }
+
+    /// Adding an expression counts steps but cannot fail, so the parser asks before each operand.
+    pub fn check_steps(&self) -> Result {
         ensure!(self.steps <= budget::STEPS, self.position, "the shader takes too long to compile");
         Ok(())
     }
@@ -179,6 +185,7 @@ impl<'s> Checker<'s> {
 
     /// Adds an operation without effects, or its value if its operands are constant.
     fn operation(&mut self, ty: Type, node: Node, cost: usize) -> Result<ExpressionId> {
+        self.folder.take_if(|folder| folder.size() > FOLDER_SIZE);
         match self.fold(&ty, &node) {
             Some(words) => {
                 self.spend(cost * 8)?;
@@ -191,7 +198,7 @@ impl<'s> Checker<'s> {
         }
     }
 
-    fn fold(&self, ty: &Type, node: &Node) -> Option<SmallVec<[u32; 16]>> {
+    fn fold(&mut self, ty: &Type, node: &Node) -> Option<SmallVec<[u32; 16]>> {
         let operands: &[ExpressionId] = match node {
             Node::Construct(operands) | Node::Intrinsic(_, operands) => operands,
             Node::Binary(_, left, right, _) => &[*left, *right],
@@ -200,10 +207,10 @@ impl<'s> Checker<'s> {
         if !operands.iter().all(|&id| matches!(self.module[id].node, Node::Constant(_))) {
             return None;
         }
-        let b = self.folder.get_or_init(Builder::new);
-        let words = |id| self.module.constant(id).into_iter().flatten().map(|&word| b.int(word as i32));
+        let (b, module) = (&*self.folder.get_or_insert_default(), &self.module);
+        let words = |id| module.constant(id).into_iter().flatten().map(|&word| b.int(word as i32));
         let operands: SmallVec<[(&Type, Words<'_>); 4]> =
-            operands.iter().map(|&id| (self.ty(id), words(id).collect())).collect();
+            operands.iter().map(|&id| (&module[id].ty, words(id).collect())).collect();
         operations::apply(b, node, ty, &operands).iter().map(|word| Some(word.constant()? as u32)).collect()
     }
 
@@ -221,6 +228,6 @@ impl<'s> Checker<'s> {
     pub fn constant_integer(&self, id: ExpressionId) -> Option<i64> {
         let basic = self.ty(id).basic().filter(|basic| basic.is_scalar() && basic.kind.is_integer())?;
         let word = self.module.constant(id)?[0];
-        Some(if basic.kind == crate::types::Kind::Int { (word as i32).into() } else { word.into() })
+        Some(if basic.kind == Kind::Int { (word as i32).into() } else { word.into() })
     }
 }

@@ -110,7 +110,7 @@ impl Parser<'_> {
 
     fn primary(&mut self) -> Result<ExpressionId> {
         let position = self.next.position;
-        self.check.position = position;
+        self.check.at(position).check_steps()?;
         if self.eat("(") {
             let id = self.expression()?;
             return self.expect(")").map(|()| id);

@@ -10,9 +10,18 @@ use crate::diagnostic::{Position, Result, ensure, fail};
 pub struct Macro {
     /// `None` unless it is called like a function.
     parameters: Option<Vec<Token>>,
-    /// Each token, with the number of the parameter that it names.
-    body: Vec<(Token, Option<usize>)>,
+    body: Vec<Part>,
     expanding: bool,
+}
+
+/// A token of a macro's body, other than `##`.
+#[derive(Clone, Copy)]
+struct Part {
+    token: Token,
+    /// The number of the parameter that it names.
+    parameter: Option<usize>,
+    /// It follows `##`.
+    joins_left: bool,
 }
 
 /// What is left to expand: replacements, which come first, and then the rest of the text.
@@ -106,7 +115,13 @@ impl Preprocessor<'_> {
         if let Some(quote) = body.iter().find(|token| parameters.is_some() && self.spelling(token) == "#") {
             fail!(quote.position, "GLSL has no strings, and so no `#` operator");
         }
-        let body = body.iter().map(|token| (*token, numbers.get(self.spelling(token)).copied())).collect();
+        let is_paste = |at: usize| self.spelling(&body[at]) == "##";
+        let part = |at: usize| Part {
+            token: body[at],
+            parameter: numbers.get(self.spelling(&body[at])).copied(),
+            joins_left: at > 0 && is_paste(at - 1),
+        };
+        let body = (0..body.len()).filter(|&at| !is_paste(at)).map(part).collect();
         let definition = Macro { parameters, body, expanding: false };
         let name = name.spelling(&self.text);
         if let Some(&earlier) = self.macro_names.get(name) {
@@ -120,9 +135,12 @@ impl Preprocessor<'_> {
     }
 
     /// What two definitions of one macro must agree in.
-    fn canonical(&self, definition: &Macro) -> (Option<String>, Vec<&str>) {
+    fn canonical(&self, definition: &Macro) -> (Option<String>, Vec<(bool, &str)>) {
         let parameters = definition.parameters.as_ref().map(|parameters| self.spell_all(parameters));
-        (parameters, definition.body.iter().map(|(token, _)| self.spelling(token)).collect())
+        (
+            parameters,
+            definition.body.iter().map(|part| (part.joins_left, self.spelling(&part.token))).collect(),
+        )
     }
 
     /// A new token in the place of `model`.
@@ -224,12 +242,8 @@ impl Preprocessor<'_> {
         let mut operand = 0;
         for at in 0..self.macros[index].body.len() {
             let body = &self.macros[index].body;
-            let is_paste = |at: usize| body.get(at).is_some_and(|(token, _)| self.spelling(token) == "##");
-            if is_paste(at) {
-                continue;
-            }
-            let (joins_left, joins_right) = (is_paste(at.wrapping_sub(1)), is_paste(at + 1));
-            let (token, parameter) = body[at];
+            let Part { token, parameter, joins_left } = body[at];
+            let joins_right = body.get(at + 1).is_some_and(|next| next.joins_left);
             let start = result.len();
             match parameter {
                 None => result.push(Token { position: call.position, ..token }),

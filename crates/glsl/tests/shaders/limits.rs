@@ -110,6 +110,15 @@ fn what_multiplies_is_stopped() {
             "operations",
         ),
         (shader(&format!("struct S {{ {wide} }} s;"), &"s.m1;".repeat(5000)), "too long"),
+        (shader(&format!("struct S {{ {wide} }}; S f();"), &"f();".repeat(5000)), "too long"),
+        (
+            shader(
+                &format!("struct S {{ {wide} }}; const S s = S(0{});", ", 0".repeat(3999)),
+                &"s.m1;".repeat(5000),
+            ),
+            "too long",
+        ),
+        (shader("void f() {}", &format!("f(x{});", ", x".repeat(5000))), "float, ...)"),
         (shader("uniform sampler2D s[32];", &"x = texture(s[int(x)], vec2(x)).x;".repeat(300)), "operations"),
         (
             shader(
@@ -133,6 +142,7 @@ fn what_multiplies_is_stopped() {
 /// Shaders that are long rather than deep. Each adds `count` to every lane that gets through.
 const LENGTHS: &[fn(usize) -> String] = &[
     |count| shader("", &format!("x = x{};", " + 1".repeat(count))),
+    |count| shader(&format!("#define STEP + {}+", "## ".repeat(count)), &"x STEP;".repeat(count)),
     |count| shader("", &"if (x >= 0) x++;".repeat(count)),
     |count| shader("", &"for (int i = 0; i < x - x + 1; i++) x++;".repeat(count)),
     |count| {
