@@ -27,6 +27,8 @@ pub const MEMORY_WORDS: usize = 1 << 19;
 pub const STEPS: usize = 1 << 24;
 /// Functions that share a name.
 pub const OVERLOADS: usize = 256;
+/// The names of a program's active uniforms, each spelled out in full, as in `lights[2].color`.
+pub const UNIFORM_NAME_BYTES: usize = 32 << 20;
 /// Operations in a stage once every call is inlined.
 pub const INLINED_COST: usize = 1 << 19;
 /// Its loops times the words of its variables, since each loop may carry them all.

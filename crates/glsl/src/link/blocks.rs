@@ -8,7 +8,7 @@ use super::{
     BlockMember, MAX_UNIFORM_BLOCK_BYTES, MAX_UNIFORM_BLOCKS, Reflection, Result, Uniform, UniformBlock,
     stage_name,
 };
-use crate::hir::{Member, Packing};
+use crate::hir::Member;
 use crate::lower::{BlockLayout, Home};
 use crate::types::{Field, Kind, Type};
 
@@ -17,12 +17,7 @@ const AGGREGATE_ALIGNMENT: u64 = 16;
 
 pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) -> Result<()> {
     let global = &shared.global;
-    // Only a packed block may be dropped: programs rely on querying the layout of the others.
-    let Some(block) =
-        global.block.as_ref().filter(|b| b.packing != Packing::Packed || !shared.users.is_empty())
-    else {
-        return Ok(());
-    };
+    let Some(block) = &global.block else { return Ok(()) };
     let laid = Laid::block(fields(&global.ty), &block.members)?;
     if laid.bytes > MAX_UNIFORM_BLOCK_BYTES as u64 {
         fail!("uniform block `{}` is larger than {MAX_UNIFORM_BLOCK_BYTES} bytes", block.name);

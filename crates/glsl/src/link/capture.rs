@@ -2,7 +2,7 @@
 
 use vertigl_ir::shader::Varying;
 
-use super::leaves::{leaves, root_name};
+use super::leaves::resource_named;
 use super::unit::Unit;
 use super::{
     CapturedVariable, LinkOptions, MAX_INTERLEAVED_COMPONENTS, MAX_SEPARATE_COMPONENTS,
@@ -52,18 +52,12 @@ pub fn link(unit: Option<&mut Unit>, options: &LinkOptions, reflection: &mut Ref
 /// The variable that `name` is a part of, and that part's first word.
 fn find(unit: &Unit, name: &str) -> Option<(usize, usize, CapturedVariable)> {
     let globals = unit.variables.iter().map(|variable| &variable.global).enumerate();
-    let candidates = globals.filter(|(_, g)| g.storage == Storage::Out && name.starts_with(root_name(g)));
-    candidates.flat_map(|(index, global)| leaves(global).into_iter().map(move |leaf| (index, leaf))).find_map(
-        |(index, leaf)| {
-            let (ty, element) = (leaf.resource.ty, leaf.resource.element_named(name)?);
-            let elements = if name == leaf.resource.name { leaf.resource.elements() } else { 1 };
-            Some((
-                index,
-                leaf.word + element * ty.words(),
-                CapturedVariable { name: name.into(), ty, elements },
-            ))
-        },
-    )
+    globals.filter(|(_, global)| global.storage == Storage::Out).find_map(|(index, global)| {
+        let (resource, word) = resource_named(global, name)?;
+        let (ty, element) = (resource.ty, resource.element_named(name)?);
+        let elements = if name == resource.name { resource.elements() } else { 1 };
+        Some((index, word + element * ty.words(), CapturedVariable { name: name.into(), ty, elements }))
+    })
 }
 
 fn keep(unit: &mut Unit, variable: usize, word: usize, options: &LinkOptions) -> Result<Varying> {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Result;
-use crate::hir::{Block, BuiltIn, Global, Qualifiers, Storage, Usage};
+use crate::budget;
+use crate::hir::{Block, BuiltIn, Global, Member, Qualifiers, Storage, Usage};
 use crate::types::{Field, Struct, Type};
 
 /// What makes two declarations the same global: its name, or a block's storage and block name.
@@ -28,6 +29,7 @@ pub fn fields(ty: &Type) -> &[Field] {
 pub fn same_shape(a: &Type, b: &Type, compare_struct_names: bool) -> bool {
     match (a, b) {
         (Type::Array(a, m), Type::Array(b, n)) => m == n && same_shape(a, b, compare_struct_names),
+        (Type::Struct(a), Type::Struct(b)) if Arc::ptr_eq(a, b) => true,
         (Type::Struct(a), Type::Struct(b)) => {
             let same_field =
                 |(a, b): (&Field, &Field)| a.name == b.name && same_shape(&a.ty, &b.ty, compare_struct_names);
@@ -145,12 +147,16 @@ fn absorb_usage(known: &mut Usage, other: Usage) {
 pub fn size_arrays(global: &mut Global) -> Result<()> {
     global.ty = sized(&global.ty, global.usage, global.built_in, label(global))?;
     let Some(block) = &global.block else { return Ok(()) };
-    let size_field = |(field, member): (&Field, &crate::hir::Member)| {
+    let size_field = |(field, member): (&Field, &Member)| {
         Ok(Field { ty: sized(&field.ty, member.usage, member.built_in, &field.name)?, ..field.clone() })
     };
     let fields = fields(&global.ty).iter().zip(&block.members).map(size_field).collect::<Result<_>>()?;
     let structure = Type::Struct(Arc::new(Struct { name: block.name.clone(), fields }));
     global.ty = with_innermost(&global.ty, structure);
+    // The checker has bounded the length of the array and that of each member, but not their product.
+    if global.ty.words() > budget::VALUE_WORDS {
+        fail!("block `{}` has over {} components", block.name, budget::VALUE_WORDS);
+    }
     Ok(())
 }
 

@@ -1,6 +1,7 @@
 //! Flattens a variable into the resources that the API sees: it knows no structures, and no arrays
 //! but those of scalars, vectors, matrices and samplers.
 
+use super::declarations::fields;
 use super::{Component, DataType, Resource};
 use crate::hir::Global;
 use crate::types::{Kind, Type};
@@ -26,6 +27,50 @@ pub fn leaves(global: &Global) -> Vec<Leaf> {
         found.push(Leaf { resource, word: start.0, sampler: start.1 });
     });
     found
+}
+
+/// The resource that `name` lies in, and how many of the variable's words come before that. It
+/// follows the name, since a variable may have too many leaves to list.
+pub fn resource_named(global: &Global, name: &str) -> Option<(Resource, usize)> {
+    let (mut ty, mut rest, mut word) = (&global.ty, name.strip_prefix(root_name(global))?, 0);
+    loop {
+        let path = &name[..name.len() - rest.len()];
+        if let Some(resource) = resource(path, ty) {
+            return Some((resource, word));
+        }
+        (ty, rest) = if let Type::Array(element, length) = ty {
+            let (index, rest) = subscript(rest, *length)?;
+            word += index * element.words();
+            (&**element, rest)
+        } else {
+            let rest = if path.is_empty() { rest } else { rest.strip_prefix('.')? };
+            let (field_name, rest) = rest.split_at(rest.find(['.', '[']).unwrap_or(rest.len()));
+            let index = fields(ty).iter().position(|field| field.name == field_name)?;
+            word += fields(ty)[..index].iter().map(|field| field.ty.words()).sum::<usize>();
+            (&fields(ty)[index].ty, rest)
+        };
+    }
+}
+
+/// Splits off a leading `[index]`, which must be in plain decimal and below `length`.
+pub fn subscript(text: &str, length: u32) -> Option<(usize, &str)> {
+    let (digits, rest) = text.strip_prefix('[')?.split_once(']')?;
+    let is_plain = digits.bytes().all(|c| c.is_ascii_digit()) && (digits == "0" || !digits.starts_with('0'));
+    let index: u32 = digits.parse().ok()?;
+    (is_plain && index < length).then_some((index as usize, rest))
+}
+
+/// A bound on the bytes in the names of all the leaves of a value, whose own name has `path` bytes.
+pub fn name_bytes(path: usize, ty: &Type) -> usize {
+    match ty {
+        Type::Array(element, length) if matches!(**element, Type::Array(..) | Type::Struct(_)) => {
+            name_bytes(path + format!("[{length}]").len(), element) * *length as usize
+        }
+        Type::Struct(structure) => {
+            structure.fields.iter().map(|field| name_bytes(path + 1 + field.name.len(), &field.ty)).sum()
+        }
+        _ => path,
+    }
 }
 
 /// What the names of a variable's leaves begin with. A block goes by its block name, not its

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::{SampleKind, SamplerType, Shader, TextureTarget, Varying};
 
+use super::leaves::subscript;
+
 /// The result of a successful link.
 pub struct Program {
     /// Indexed by `Stage`.
@@ -154,15 +156,10 @@ impl Resource {
 
     /// The element that `name` means: `a` and `a[0]` are the first of an array `a`.
     pub fn element_named(&self, name: &str) -> Option<usize> {
-        let subscript = name.strip_prefix(&self.name)?;
-        if subscript.is_empty() {
-            return Some(0);
+        match name.strip_prefix(&self.name)? {
+            "" => Some(0),
+            rest => subscript(rest, self.length?).filter(|(_, rest)| rest.is_empty()).map(|(index, _)| index),
         }
-        let digits = subscript.strip_prefix('[')?.strip_suffix(']')?;
-        let canonical =
-            digits.bytes().all(|c| c.is_ascii_digit()) && (digits == "0" || !digits.starts_with('0'));
-        let element: u32 = digits.parse().ok().filter(|_| canonical)?;
-        (element < self.length?).then_some(element as usize)
     }
 }
 

@@ -133,6 +133,22 @@ fn only_varyings_that_are_read_or_recorded_are_passed_on() {
 }
 
 #[test]
+fn a_recorded_varying_may_lie_deep_in_a_structure() {
+    let source = "struct S { float a; vec2 ab[3]; }; out S s[2]; out B { float c; S t; }; void main() {}";
+    let components = |name: &str| {
+        let bindings = Bindings { captured: vec![name.into()], ..Bindings::default() };
+        let program = link_with(&bindings, &[(Vertex, source)]).ok()?;
+        Some(program.reflection.capture.varyings.len())
+    };
+    assert_eq!(["s[1].a", "s[1].ab", "s[0].ab[2]", "c", "t.ab"].map(components), [1, 6, 2, 1, 6].map(Some));
+    for name in
+        ["", "s", "s[1]", "s[2].a", "s[01].a", "s.a", "s[1]a", "s[1].a.x", "s[1].ab[3]", ".c", "B.c", "t"]
+    {
+        assert_eq!(components(name), None, "{name}");
+    }
+}
+
+#[test]
 fn an_unsized_array_takes_its_length_from_every_shader() {
     let program = linked(&[
         (Vertex, "uniform vec4 a[]; void main() { gl_Position = a[1]; }"),

@@ -5,13 +5,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::{absorb, fields, identity, size_arrays};
-use super::leaves::leaves;
+use super::leaves::{leaves, name_bytes, root_name};
 use super::unit::Unit;
 use super::{Component, Location, Reflection, Result, Uniform, blocks, stage_name};
-use crate::Limits;
-use crate::hir::{Global, Storage};
+use crate::hir::{Global, Packing, Storage};
 use crate::lower::Home;
 use crate::types::Type;
+use crate::{Limits, budget};
 
 /// A uniform or uniform block of the whole program.
 pub struct Shared {
@@ -20,11 +20,21 @@ pub struct Shared {
     pub users: Vec<(usize, usize)>,
 }
 
+impl Shared {
+    /// Whether the API lists it. Of the blocks, only a packed one may be dropped: programs rely on
+    /// querying the layout of the others.
+    fn is_active(&self) -> bool {
+        !self.users.is_empty()
+            || self.global.block.as_ref().is_some_and(|block| block.packing != Packing::Packed)
+    }
+}
+
 pub fn link(units: &mut [Unit], limits: &Limits, reflection: &mut Reflection) -> Result<()> {
     let shared = gather(units)?;
     let (block_uniforms, plain): (Vec<_>, Vec<_>) =
         shared.iter().partition(|shared| shared.global.block.is_some());
     check_member_names(&shared)?;
+    check_name_bytes(&shared)?;
     let mut locations =
         Locations { table: Vec::new(), limit: limits.uniform_locations as usize, first_gap: 0 };
     for global in plain.iter().map(|shared| &shared.global) {
@@ -32,11 +42,14 @@ pub fn link(units: &mut [Unit], limits: &Limits, reflection: &mut Reflection) ->
             locations.reserve(first as usize, global.ty.total(&|_| 1), &global.name)?;
         }
     }
-    for shared in plain.into_iter().filter(|shared| !shared.users.is_empty()) {
+    for shared in plain.into_iter().filter(|shared| shared.is_active()) {
         place(shared, units, limits, &mut locations, &mut reflection.uniforms)?;
     }
     reflection.locations = locations.table;
-    block_uniforms.into_iter().try_for_each(|shared| blocks::link(shared, units, reflection))
+    block_uniforms
+        .into_iter()
+        .filter(|shared| shared.is_active())
+        .try_for_each(|shared| blocks::link(shared, units, reflection))
 }
 
 /// Reconciles the stages' declarations, and gives every stage the final types.
@@ -92,6 +105,20 @@ fn check_member_names(all: &[Shared]) -> Result<()> {
     for field in globals.filter(|global| global.name.is_empty()).flat_map(|global| fields(&global.ty)) {
         if !names.insert(&field.name) {
             fail!("uniform `{}` is not in the same block in every shader", field.name);
+        }
+    }
+    Ok(())
+}
+
+/// Each element of an array of structures repeats the names of its fields, however long.
+fn check_name_bytes(all: &[Shared]) -> Result<()> {
+    let mut bytes = 0;
+    for Shared { global, .. } in all.iter().filter(|shared| shared.is_active()) {
+        // The blocks of an array share one list of members.
+        let ty = if global.block.is_some() { global.ty.innermost() } else { &global.ty };
+        bytes += name_bytes(root_name(global).len(), ty);
+        if bytes > budget::UNIFORM_NAME_BYTES {
+            fail!("the names of the active uniforms have over {} bytes", budget::UNIFORM_NAME_BYTES);
         }
     }
     Ok(())

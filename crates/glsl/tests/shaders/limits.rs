@@ -92,6 +92,7 @@ fn what_multiplies_is_stopped() {
     let doubled_calls = numbered(60, |n| format!("void f{n}() {{ f{0}(); f{0}(); }}", n - 1));
     let doubled_types = numbered(15, |n| format!("struct S{n} {{ S{} a, b; }};", n - 1));
     let wide = numbered(4000, |n| format!("float m{n};"));
+    let long_names = format!("struct S {{ float {}; }};", "n".repeat(60_000));
     let cases = [
         (shader(&format!("#define M0\n{doubled_macros}"), "M60"), "macros expand to over"),
         (shader("#define P(a) a##a\n#define Q(a) P(a)", &nested(30, "Q(", "x", ")")), "a token of over"),
@@ -131,6 +132,9 @@ fn what_multiplies_is_stopped() {
             ),
             "too many loops",
         ),
+        (shader("in B { float a[]; } b[];", "x = b[131071].a[131071];"), "block `B` has over"),
+        (shader(&format!("{long_names} uniform S s[1000];"), "s;"), "names of the active uniforms"),
+        (shader(&format!("{long_names} uniform B {{ S s[1000]; }};"), ""), "names of the active uniforms"),
         (" ".repeat(17 << 20), "bytes"),
     ];
     for (source, words) in cases {
