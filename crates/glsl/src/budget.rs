@@ -33,5 +33,12 @@ pub const UNIFORM_NAME_BYTES: usize = 32 << 20;
 pub const INLINED_COST: usize = 1 << 19;
 /// Its loops times the words of its variables, since each loop may carry them all.
 pub const CARRIED_WORDS: usize = 1 << 22;
+/// Operations that no cost foretells, because they depend on the size of the variables: merging what
+/// a branch wrote, carrying it around a loop, choosing by an index, and emitting a vertex.
+pub const SPREAD_COST: usize = 1 << 22;
+/// Roughly what one word of a variable takes of those, at each place where it may.
+pub const SPREAD_WORD_COST: usize = 4;
+/// Expressions, statements and declarations in a row that may cost nothing.
+pub const FREE_PARTS: usize = 32;
 /// Roughly the operations of one texture lookup.
 pub const TEXTURE_COST: usize = 60;

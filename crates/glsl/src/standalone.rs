@@ -47,7 +47,7 @@ pub struct Standalone {
 impl Standalone {
     pub fn new(shader: &dyn Shader) -> Self {
         let b = Builder::new();
-        let mut rows = Rows { b: &b, sources: Numbering::default(), sinks: Numbering::default() };
+        let mut rows = Rows::new(&b);
         shader.emit(&b, &mut rows);
         let (sources, sinks) = (rows.sources.listed, rows.sinks.listed);
         Self { function: b.finish(), sources, sinks }
@@ -85,13 +85,18 @@ impl<T: Copy + Eq + std::hash::Hash> Numbering<T> {
     }
 }
 
-struct Rows<'b> {
+/// The environment of a [`Standalone`].
+pub(crate) struct Rows<'b> {
     b: &'b Builder,
     sources: Numbering<Source>,
     sinks: Numbering<Sink>,
 }
 
 impl<'b> Rows<'b> {
+    pub(crate) fn new(b: &'b Builder) -> Self {
+        Self { b, sources: Numbering::default(), sinks: Numbering::default() }
+    }
+
     fn load(&mut self, source: Source) -> Int<'b> {
         self.b.parameter(0).constant().load(self.sources.offset(source))
     }

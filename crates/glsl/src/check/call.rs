@@ -185,7 +185,7 @@ impl<'s> Checker<'s> {
         mut arguments: Arguments,
     ) -> Result<ExpressionId> {
         let functions::Signature { intrinsic, result, parameters } = signature;
-        if matches!(intrinsic, Intrinsic::Dfdx | Intrinsic::Dfdy | Intrinsic::Fwidth) {
+        if intrinsic.is_derivative() {
             ensure!(
                 self.module.stage == Stage::Fragment,
                 self.position,

@@ -10,7 +10,7 @@ use crate::budget;
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{Arguments, ExpressionId, Node};
-use crate::types::{Basic, Field, Struct, Type};
+use crate::types::{Basic, Field, Kind, Struct, Type};
 
 impl<'s> Checker<'s> {
     fn within_budget(&mut self, ty: Type) -> Result<Type> {
@@ -77,6 +77,7 @@ impl<'s> Checker<'s> {
         match ty {
             Type::Basic(basic) => {
                 self.check_components(basic, &arguments)?;
+                self.charge_conversions(basic, &arguments);
                 self.operation(ty, Node::Construct(arguments), 1)
             }
             Type::Array(..) => {
@@ -85,6 +86,17 @@ impl<'s> Checker<'s> {
             }
             Type::Struct(_) => self.aggregate(ty, arguments),
             Type::Void | Type::Sampler(_) => fail!(self.position, "{ty} has no constructor"),
+        }
+    }
+
+    /// Converting to or from `uint` or `double` takes several operations for each component.
+    fn charge_conversions(&mut self, ty: Basic, arguments: &[ExpressionId]) {
+        for &id in arguments {
+            let Some(given) = self.ty(id).basic() else { continue };
+            let is_slow = [given.kind, ty.kind].iter().any(|kind| matches!(kind, Kind::Uint | Kind::Double));
+            if is_slow && given.kind != ty.kind && self.module.constant(id).is_none() {
+                self.body.surcharge += 2 * given.components().min(ty.components());
+            }
         }
     }
 

@@ -156,6 +156,7 @@ impl<'s> Checker<'s> {
             local.dynamic_index = usage.dynamic_index;
             if let Type::Array(_, length @ 0) = &mut local.ty {
                 *length = usage.highest_index.unwrap_or(0) + 1;
+                body.surcharge += local.ty.words() / 4;
             }
         }
         body

@@ -13,8 +13,8 @@ mod variable;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-use vertigl_ir::Builder;
 use vertigl_ir::shader::Stage;
+use vertigl_ir::{Builder, LANES};
 
 pub use self::block::Declared;
 pub use self::interface::{StorageWord, Written};
@@ -23,7 +23,8 @@ use crate::builtin::unsupported;
 use crate::diagnostic::{Position, Result, ensure};
 use crate::dialect::{Dialect, Feature};
 use crate::hir::{
-    Body, Effect, Expression, ExpressionId, GeometryLayout, Mark, Module, Node, Packing, Span, Storage, Usage,
+    Body, Effect, Expression, ExpressionId, GeometryLayout, Mark, Module, Node, Operator, Packing, Span,
+    Storage, Usage,
 };
 use crate::operations::{self, Words};
 use crate::types::{Kind, Type};
@@ -52,6 +53,8 @@ pub struct Checker<'s> {
     /// The size of the geometry shader inputs declared so far.
     input_length: Option<u32>,
     cost: u32,
+    /// How many parts were counted since anything was charged.
+    free_parts: usize,
     variable_words: usize,
     steps: usize,
     /// Constant expressions are built as IR, which folds them, so no operation is written twice.
@@ -90,6 +93,7 @@ impl<'s> Checker<'s> {
             default_row_major: false,
             input_length: None,
             cost: 0,
+            free_parts: 0,
             variable_words: 0,
             steps: 0,
             folder: None,
@@ -135,18 +139,33 @@ impl<'s> Checker<'s> {
     }
 
     pub fn effect(&mut self, effect: Effect) {
+        self.body.spreads += match effect {
+            Effect::Write(_) => 0,
+            Effect::Loop | Effect::Emit => 1,
+            // Where lanes may have left, the rest of each enclosing block becomes a branch.
+            Effect::Jump | Effect::Return | Effect::Discard | Effect::Call(_) => self.scopes.depth(),
+        };
         self.module.effects.push(effect);
         self.charge(1);
     }
 
     pub fn charge(&mut self, cost: usize) {
         self.cost = self.cost.saturating_add(u32::try_from(cost).unwrap_or(u32::MAX));
+        if cost > 0 {
+            self.free_parts = 0;
+        }
+    }
+
+    /// A swizzle or an empty block becomes no operation, but lowering it takes time at every call.
+    pub fn count_part(&mut self) {
+        self.free_parts += 1;
+        self.charge(self.free_parts / budget::FREE_PARTS);
     }
 
     /// A value that nothing uses is still read.
     pub fn charge_unused(&mut self, id: ExpressionId) {
         if !matches!(self.module[id].node, Node::Assign { .. }) {
-            self.charge(self.ty(id).words());
+            self.charge(self.ty(id).words() + self.ty(id).samplers());
         }
     }
 
@@ -168,6 +187,16 @@ impl<'s> Checker<'s> {
 
     fn push(&mut self, ty: Type, node: Node) -> ExpressionId {
         self.steps += ty.complexity().1;
+        if !matches!(node, Node::Constant(_)) {
+            self.count_part();
+        }
+        self.body.spreads += match node {
+            Node::Binary(Operator::And | Operator::Or, ..) => 1,
+            Node::Choose(..) => 2,
+            // A store goes lane by lane, to at most half of the array.
+            Node::Index(_, index) if self.module.constant(index).is_none() => LANES / 2,
+            _ => 0,
+        };
         self.module.expressions.push(Expression { ty, node });
         ExpressionId(self.module.expressions.len() as u32 - 1)
     }

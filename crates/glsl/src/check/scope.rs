@@ -56,6 +56,11 @@ impl<'s> Scopes<'s> {
         self.visible.get(name).filter(|(_, depth)| *depth == self.open.len()).map(|(symbol, _)| symbol)
     }
 
+    /// How many local scopes are open.
+    pub fn depth(&self) -> usize {
+        self.open.len()
+    }
+
     /// No local may hide the name.
     pub fn insert_global(&mut self, name: &'s str, symbol: Symbol) {
         self.visible.insert(name, (symbol, 0));

@@ -143,6 +143,7 @@ impl<'s> Checker<'s> {
         let index = self.body.locals.len();
         self.bind(name, Symbol::Variable(Variable::Local(index)))?;
         self.reserve_words(ty.words())?;
+        self.count_part();
         self.charge(ty.words() / 4);
         self.body.locals.push(Local { ty, dynamic_index: false });
         self.local_facts.push((Usage::default(), is_const));

@@ -101,6 +101,10 @@ impl Intrinsic {
         }
     }
 
+    pub const fn is_derivative(self) -> bool {
+        matches!(self, Self::Dfdx | Self::Dfdy | Self::Fwidth)
+    }
+
     /// The type of its `out` parameters, given that of its first.
     pub fn output_type(self, first: &Type) -> Type {
         match first.basic() {

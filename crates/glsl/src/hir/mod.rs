@@ -127,6 +127,17 @@ pub struct Usage {
     pub dynamic_index: bool,
 }
 
+impl Usage {
+    /// Adds another module's use of the same variable.
+    pub fn absorb(&mut self, other: Self) {
+        self.used |= other.used;
+        self.written |= other.written;
+        self.whole |= other.whole;
+        self.dynamic_index |= other.dynamic_index;
+        self.highest_index = self.highest_index.max(other.highest_index);
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Packing {
     #[default]
@@ -212,6 +223,12 @@ pub struct Body {
     /// Indices into [`Module::globals`] of those it names, each once.
     pub globals: Vec<usize>,
     pub texture_calls: usize,
+    /// Operations that count toward the stage's limit, but not toward any [`Span::cost`], by which
+    /// lowering chooses what to unroll or skip.
+    pub surcharge: usize,
+    /// A bound on the places where lowering may work on every word of every variable, as it does to
+    /// merge a branch.
+    pub spreads: usize,
     pub discards: bool,
     /// It calls `dFdx`, `dFdy` or `fwidth`.
     pub uses_derivatives: bool,

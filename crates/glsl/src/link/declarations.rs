@@ -74,7 +74,7 @@ pub fn absorb(known: &mut Global, other: &Global) -> Result<()> {
         }
         (known.initialized, known.constant) = (true, other.constant.clone());
     }
-    absorb_usage(&mut known.usage, other.usage);
+    known.usage.absorb(other.usage);
     Ok(())
 }
 
@@ -106,7 +106,7 @@ fn absorb_members(known: &mut Block, other: &Block, fields: &[Field]) -> Result<
             fail!("`{}` in block `{}` is declared both row_major and column_major", field.name, known.name);
         }
         absorb_qualifiers(&mut member.qualifiers, &other.qualifiers, &field.name)?;
-        absorb_usage(&mut member.usage, other.usage);
+        member.usage.absorb(other.usage);
     }
     Ok(())
 }
@@ -134,13 +134,6 @@ fn absorb_qualifiers(known: &mut Qualifiers, other: &Qualifiers, name: &str) -> 
         }
     }
     Ok(())
-}
-
-fn absorb_usage(known: &mut Usage, other: Usage) {
-    known.used |= other.used;
-    known.written |= other.written;
-    known.whole |= other.whole;
-    known.highest_index = known.highest_index.max(other.highest_index);
 }
 
 /// Gives a length to the global, and to each of its members, if it is an array that has none.

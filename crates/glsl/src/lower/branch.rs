@@ -51,7 +51,7 @@ impl<'b> Lowering<'_, 'b> {
     }
 
     /// The cells that some code may write, sorted. A loop keeps `break` and `continue` to itself.
-    pub(super) fn written_cells(&self, span: Span, is_loop: bool) -> Vec<usize> {
+    pub(super) fn written_cells(&mut self, span: Span, is_loop: bool) -> Vec<usize> {
         let frame = &self.frame;
         let own_exits = &self.exits[frame.exit..];
         let mut ranges = Vec::new();
@@ -78,6 +78,7 @@ impl<'b> Lowering<'_, 'b> {
                 Effect::Jump | Effect::Loop | Effect::Emit => {}
             }
         }
+        self.carried += if is_loop { 0 } else { ranges.len().max(span.effects().len()) };
         ranges.sort_unstable_by_key(|range| (range.start, range.end));
         ranges.dedup();
         ranges.into_iter().flatten().collect()
@@ -98,8 +99,8 @@ impl<'b> Lowering<'_, 'b> {
     /// Begins code for the lanes of `condition`.
     pub(super) fn open_branch(&mut self, condition: Mask<'b>, span: Span) -> Branch<'b> {
         let carried = self.is_worth_skipping(span, condition).then(|| {
-            self.carried += span.effects().len();
-            let carried = self.carry(self.written_cells(span, false));
+            let cells = self.written_cells(span, false);
+            let carried = self.carry(cells);
             self.b.begin_if((self.live() & condition).any());
             carried
         });
@@ -126,6 +127,9 @@ impl<'b> Lowering<'_, 'b> {
         let Branch { condition, outer_path, checkpoint, carried, opposite } = branch;
         self.path = outer_path;
         let changes = self.cells.rewind(checkpoint);
+        if !self.afford(changes.len() + opposite.len()) {
+            return;
+        }
         let Some(carried) = carried else {
             let find = |changes: &Changes<'b>, cell| {
                 Some(changes[changes.binary_search_by_key(&cell, |c| c.0).ok()?].1)

@@ -3,27 +3,17 @@
 use vertigl_ir::shader::{Stage, SystemValue};
 
 use super::cells::width;
+use super::summary::Keeping;
 use super::{Home, LinkedGlobal, Lowering};
 use crate::operations::Words;
 use crate::types::Kind;
 
 impl<'b> Lowering<'_, 'b> {
     pub(super) fn allocate_globals(&mut self) {
-        let mut is_needed = vec![false; self.code.globals.len()];
-        for linked in &self.code.modules {
-            for (global, &number) in linked.module.globals.iter().zip(&linked.globals) {
-                is_needed[number] |= global.usage.used;
-            }
-        }
-        for (number, global) in self.code.globals.iter().enumerate() {
-            let is_variable = match global.home {
-                Home::Uniform { .. } | Home::Block { .. } => false,
-                Home::Output(_) => true,
-                _ => is_needed[number],
-            };
-            let slot = is_variable.then(|| {
+        for (global, &keeping) in self.code.globals.iter().zip(&self.summaries.globals) {
+            let slot = (keeping != Keeping::Nowhere).then(|| {
                 let value = self.input(global);
-                self.allocate(width(&global.ty), self.summaries.in_memory[number], value.as_deref())
+                self.allocate(width(&global.ty), keeping == Keeping::Memory, value.as_deref())
             });
             self.globals.push(slot);
         }
@@ -71,8 +61,14 @@ impl<'b> Lowering<'_, 'b> {
     }
 
     pub(super) fn write_outputs(&mut self) {
+        if !self.afford(self.globals.len()) {
+            return;
+        }
         for (global, slot) in self.code.globals.iter().zip(&self.globals) {
             let (Home::Output(targets), Some(slot)) = (&global.home, slot) else { continue };
+            if !self.afford(targets.len()) {
+                return;
+            }
             for (target, cell) in targets.iter().zip(slot.cells()) {
                 if let Some(target) = target {
                     self.environment.output(*target, self.cells.get(cell));

@@ -1,6 +1,6 @@
 //! Reading and writing places.
 
-use vertigl_ir::{Int, Mask, Ptr};
+use vertigl_ir::{Int, LANES, Mask, Ptr};
 
 use super::cells::{Slot, WORD_BYTES, width};
 use super::place::{Place, Root, Step};
@@ -59,6 +59,12 @@ impl<'b> Lowering<'_, 'b> {
         }
     }
 
+    /// Counts the selects that reach a place in cells through indices known only at run time.
+    fn afford_selects(&self, place: &Place<'_, 'b>) -> bool {
+        let choices: usize = place.steps.iter().map(|step| step.count).product();
+        place.steps.is_empty() || self.afford(choices * width(&place.ty))
+    }
+
     pub(super) fn load(&mut self, place: &Place<'_, 'b>) -> Words<'b> {
         let offsets = word_offsets(place);
         let (b, steps) = (self.b, &place.steps[..]);
@@ -67,6 +73,7 @@ impl<'b> Lowering<'_, 'b> {
             _ => &place.ty,
         };
         let whole = match &place.root {
+            Root::Cells { .. } if !self.afford_selects(place) => return offsets.map(|_| b.int(0)).collect(),
             Root::Cells { .. } => {
                 return offsets
                     .map(|at| pick(&|cell| self.cells.get(cell), place.offset + at, steps))
@@ -140,12 +147,15 @@ impl<'b> Lowering<'_, 'b> {
     pub(super) fn store(&mut self, place: &Place<'_, 'b>, words: &[Int<'b>]) {
         let pairs = word_offsets(place).zip(words.iter().copied());
         match place.root {
-            Root::Cells { level } => {
+            Root::Cells { level } if self.afford_selects(place) => {
                 let lanes = !self.gone(level);
                 pairs.for_each(|(at, word)| self.store_cell(place.offset + at, &place.steps, word, lanes));
             }
             Root::Memory => {
                 let ((start, offsets), lanes) = (self.address(place), self.live());
+                if offsets.is_some() && !self.afford(LANES * words.len()) {
+                    return;
+                }
                 for (at, word) in pairs {
                     let start = start + at * WORD_BYTES;
                     match offsets {

@@ -13,6 +13,10 @@ const UNROLLED_COST_WITH_EXITS: usize = 200;
 const UNROLLED_ITERATIONS: usize = 64;
 /// The cap on [`Lowering::unrolled`].
 const UNROLLED_TOTAL: usize = 12_000;
+/// The cap on [`Lowering::forecast`].
+const FORECAST_TOTAL: usize = 1 << 18;
+/// Unrolling stops at this much of [`Lowering::spread`], which the linker's forecast leaves out.
+const UNROLLED_SPREAD: usize = 1 << 20;
 /// What an inner loop is guessed to multiply a body's cost by.
 const INNER_ITERATIONS: usize = 4;
 
@@ -27,6 +31,9 @@ impl<'a, 'b> Lowering<'a, 'b> {
         if let Some(iterations) = self.iterations_to_unroll(parts) {
             // The count is only a forecast, since the body may change the counter.
             for _ in 0..=iterations {
+                if self.spread.get() > UNROLLED_SPREAD {
+                    break;
+                }
                 let checkpoint = self.cells.checkpoint();
                 let goes_on = self.test(parts).constant();
                 is_finished = goes_on == Some(false) || self.is_unreachable();
@@ -71,7 +78,8 @@ impl<'a, 'b> Lowering<'a, 'b> {
     /// Counts the iterations by running only the condition and the step, on constants.
     #[inline(never)]
     fn iterations_to_unroll(&mut self, parts: &Loop) -> Option<usize> {
-        if parts.tests_last || !self.has_plain_control(parts) || self.unrolled >= UNROLLED_TOTAL {
+        let is_capped = self.unrolled >= UNROLLED_TOTAL || self.forecast >= FORECAST_TOTAL;
+        if parts.tests_last || !self.has_plain_control(parts) || is_capped {
             return None;
         }
         let (cost, has_loops) = self.weigh(parts.body.span);
@@ -83,6 +91,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
         let checkpoint = self.cells.checkpoint();
         let mut count = None;
         for iterations in 0..=most {
+            self.forecast += parts.control.cost();
             match self.test(parts).constant() {
                 Some(true) => drop(parts.step.map(|id| self.value(id))),
                 Some(false) => count = Some(iterations),
@@ -99,7 +108,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
 
     /// Whether the lanes that are still in the loop always agree on its condition: all that the
     /// condition and step read is the same in each lane, and the body leaves it alone.
-    fn has_uniform_control(&self, parts: &Loop) -> bool {
+    fn has_uniform_control(&mut self, parts: &Loop) -> bool {
         let changed = self.written_cells(parts.body.span, true);
         let is_steady = |variable: Variable| {
             self.slot(variable).is_none_or(|slot| {
@@ -112,11 +121,8 @@ impl<'a, 'b> Lowering<'a, 'b> {
         self.has_plain_control(parts)
             && expressions.all(|expression| match expression.node {
                 Node::Variable(variable) => is_steady(variable),
-                Node::Texture(..)
-                | Node::Intrinsic(
-                    crate::hir::Intrinsic::Dfdx | crate::hir::Intrinsic::Dfdy | crate::hir::Intrinsic::Fwidth,
-                    _,
-                ) => false,
+                Node::Texture(..) => false,
+                Node::Intrinsic(intrinsic, _) => !intrinsic.is_derivative(),
                 _ => true,
             })
     }
@@ -130,6 +136,9 @@ impl<'a, 'b> Lowering<'a, 'b> {
         };
         let mut cells = self.written_cells(Span { start: first.start, end: last.end }, true);
         cells.extend(self.exits.last().filter(|_| parts.breaks || !is_uniform).map(|exit| exit.gone));
+        if !self.afford(cells.len()) {
+            return;
+        }
         let carried = self.carry(cells);
         self.b.begin_loop();
         self.fetch_carried(&carried);
@@ -151,7 +160,9 @@ impl<'a, 'b> Lowering<'a, 'b> {
             self.iteration(parts);
             self.store_carried(&carried);
         }
-        self.b.end_loop();
-        self.fetch_carried(&carried);
+        if !self.has_given_up() {
+            self.b.end_loop();
+            self.fetch_carried(&carried);
+        }
     }
 }

@@ -17,25 +17,50 @@ mod statement;
 mod summary;
 mod texture;
 
+use std::cell::Cell;
+
 pub use linked::{BlockLayout, Home, LinkedGlobal, LinkedModule, StageCode};
 use vertigl_ir::shader::{Environment, Stage};
 use vertigl_ir::{Builder, Mask, Ptr, Scalar, Var};
 
 use self::cells::{Cells, Exit, Slot};
 use self::summary::Summaries;
+use crate::budget;
 use crate::hir::{Body, Module};
+use crate::standalone::Rows;
 
 impl StageCode {
     /// Rejects recursion, calls without a definition, and code too large to inline.
     pub fn verify(&self) -> Result<(), String> {
-        Summaries::new(self).map(drop)
+        let (summaries, limit) = (Summaries::new(self)?, budget::SPREAD_COST);
+        if summaries.may_spread_too_far() {
+            let b = Builder::new();
+            if self.lower(&b, &mut Rows::new(&b), &summaries, limit) > limit {
+                return Err(format!(
+                    "the shader's branches, loops and indices take over {limit} operations on its variables"
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// Emits one invocation for each lane. The code must have passed [`Self::verify`].
     pub fn emit<'b>(&self, b: &'b Builder, environment: &mut dyn Environment<'b>) {
-        let Ok(summaries) = Summaries::new(self) else { return };
+        if let Ok(summaries) = Summaries::new(self) {
+            self.lower(b, environment, &summaries, usize::MAX);
+        }
+    }
+
+    /// Gives what it spent of [`budget::SPREAD_COST`]. Past the limit, it leaves the builder unusable.
+    fn lower<'b>(
+        &self,
+        b: &'b Builder,
+        environment: &mut dyn Environment<'b>,
+        summaries: &Summaries,
+        spread_limit: usize,
+    ) -> usize {
         let (module, main) = self.main;
-        let Some(main) = &self.modules[module].module.functions[main].body else { return };
+        let Some(main) = &self.modules[module].module.functions[main].body else { return 0 };
         let active = environment.active();
         let table = |linked: &LinkedModule| {
             linked.module.indexes_constants.then(|| b.table(&linked.module.constants))
@@ -43,7 +68,7 @@ impl StageCode {
         let mut lowering = Lowering {
             b,
             code: self,
-            summaries: &summaries,
+            summaries,
             uniforms: environment.uniforms().constant(),
             allowance: (summaries.whole.loops > 0).then(|| b.var(environment.loop_allowance())),
             has_loop: false,
@@ -58,9 +83,13 @@ impl StageCode {
             active,
             path: active,
             unrolled: 0,
+            forecast: 0,
             carried: 0,
+            spread: Cell::new(0),
+            spread_limit,
         };
         lowering.run(main);
+        lowering.spread.get()
     }
 }
 
@@ -107,13 +136,28 @@ struct Lowering<'a, 'b> {
     /// The loop iterations that remain to the invocation.
     allowance: Option<Var<'b, Scalar<'b>>>,
     has_loop: bool,
-    /// The operations that unrolling has added, and the work spent on real branches. Both are
-    /// optional, and stop at a cap.
+    /// The operations that unrolling has added, those run to count iterations, and the work spent on
+    /// real branches. All are optional, and stop at a cap.
     unrolled: usize,
+    forecast: usize,
     carried: usize,
+    /// What has been spent of [`budget::SPREAD_COST`].
+    spread: Cell<usize>,
+    spread_limit: usize,
 }
 
 impl<'a> Lowering<'a, '_> {
+    /// Counts work on some words toward [`budget::SPREAD_COST`], and tells whether to do it.
+    fn afford(&self, words: usize) -> bool {
+        self.spread.set(self.spread.get() + words * budget::SPREAD_WORD_COST);
+        !self.has_given_up()
+    }
+
+    /// Once it has, the code will be thrown away, so branches and loops are left open.
+    fn has_given_up(&self) -> bool {
+        self.spread.get() > self.spread_limit
+    }
+
     fn run(&mut self, main: &'a Body) {
         self.allocate_globals();
         for (index, linked) in self.code.modules.iter().enumerate() {

@@ -19,7 +19,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
         let mut guards = Vec::new();
         let mut before = (self.live_state(), sequence.span.start);
         for (statement, end) in &sequence.statements {
-            if self.is_unreachable() {
+            if self.is_unreachable() || self.has_given_up() {
                 break;
             }
             // Once some lanes have left, all may have, and then the rest can be skipped.

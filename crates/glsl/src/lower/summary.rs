@@ -1,19 +1,25 @@
 //! What each function does and costs once its callees are inlined.
 
 use super::cells::{lives_in_memory, width};
-use super::{Home, StageCode};
+use super::{Home, LinkedGlobal, StageCode};
 use crate::budget;
-use crate::hir::{Body, Call, Effect, Variable};
+use crate::hir::{Body, Call, Effect, Usage, Variable};
 
 #[derive(Clone, Default)]
 pub struct Summary {
     pub cost: usize,
+    /// As [`Body::surcharge`].
+    surcharge: usize,
+    /// As [`Body::spreads`].
+    spreads: usize,
     depth: usize,
     /// Words of the variables that live in memory.
     pub memory: usize,
     /// Words of the others.
     cells: usize,
     texture_calls: usize,
+    /// It may look up a sampler that is known only at run time.
+    chooses_samplers: bool,
     /// The linked globals that it writes.
     pub writes: Vec<usize>,
     pub loops: usize,
@@ -28,13 +34,24 @@ enum State {
     Done(Summary),
 }
 
+/// Where lowering keeps a global.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Keeping {
+    /// It is a uniform, or nothing uses it.
+    Nowhere,
+    Cells,
+    Memory,
+}
+
 pub struct Summaries {
     /// By module, and then by function.
     states: Vec<Vec<State>>,
-    /// For each linked global, whether it lives in memory.
-    pub in_memory: Vec<bool>,
+    /// For each linked global.
+    pub globals: Vec<Keeping>,
     /// The initializers and `main` together.
     pub whole: Summary,
+    /// The words of the globals that lowering keeps in cells.
+    global_cells: usize,
     /// The lengths of all [`Summary::writes`] so far.
     listed_writes: usize,
 }
@@ -42,12 +59,15 @@ pub struct Summaries {
 impl Summary {
     fn include(&mut self, callee: &Self, is_live: bool) {
         self.cost = self.cost.saturating_add(callee.cost);
+        self.surcharge = self.surcharge.saturating_add(callee.surcharge);
+        self.spreads = self.spreads.saturating_add(callee.spreads);
         self.depth = self.depth.max(callee.depth);
         self.memory = self.memory.max(callee.memory);
         self.cells = self.cells.max(callee.cells);
         self.texture_calls = self.texture_calls.saturating_add(callee.texture_calls);
         self.loops = self.loops.saturating_add(callee.loops);
         self.discards |= callee.discards;
+        self.chooses_samplers |= callee.chooses_samplers;
         self.missing = self.missing.or(callee.missing.filter(|_| is_live));
     }
 
@@ -58,7 +78,7 @@ impl Summary {
                 "the function `{}` is called but never defined",
                 code.modules[module].module.functions[function].name
             )
-        } else if self.cost > budget::INLINED_COST {
+        } else if self.cost.saturating_add(self.surcharge) > budget::INLINED_COST {
             too_many_operations()
         } else if self.loops * self.cells > budget::CARRIED_WORDS {
             format!(
@@ -83,45 +103,75 @@ impl Summaries {
             code.modules.iter().map(|linked| linked.functions.iter().map(|_| State::Unvisited).collect());
         let mut this = Self {
             states: states.collect(),
-            in_memory: vec![false; code.globals.len()],
+            globals: Vec::with_capacity(code.globals.len()),
             whole: Summary::default(),
+            global_cells: 0,
             listed_writes: 0,
         };
         let mut whole = Summary::default();
-        let mut global_cells = 0;
-        // A lookup in an array of samplers is emitted for each sampler that it may mean.
-        let mut indexes_samplers = false;
         for (index, linked) in code.modules.iter().enumerate() {
             for function in 0..linked.functions.len() {
                 this.visit(code, (index, function), 0)?;
             }
             whole.include(&this.summarize(code, index, &linked.module.start, 0)?, true);
-            for (global, &number) in linked.module.globals.iter().zip(&linked.globals) {
-                let shared = &code.globals[number];
-                let is_variable = matches!(shared.home, Home::Private) && global.usage.used;
-                this.in_memory[number] |=
-                    is_variable && lives_in_memory(&shared.ty, global.usage.dynamic_index);
-                if global.usage.written && !this.in_memory[number] {
-                    global_cells += width(&shared.ty);
-                }
-                indexes_samplers |= global.usage.dynamic_index && shared.ty.contains_sampler();
-            }
         }
         if let State::Done(main) = &this.states[code.main.0][code.main.1] {
             whole.include(main, true);
         }
-        let in_memory = code.globals.iter().zip(&this.in_memory).filter(|(_, in_memory)| **in_memory);
-        whole.memory += in_memory.map(|(global, _)| width(&global.ty)).sum::<usize>();
-        whole.cells += global_cells;
-        if indexes_samplers {
-            let active = code.globals.iter().filter(|global| matches!(global.home, Home::Uniform { .. }));
-            let samplers: usize = active.map(|global| global.ty.samplers()).sum();
-            whole.cost = whole
-                .cost
-                .saturating_add(whole.texture_calls.saturating_mul(samplers * budget::TEXTURE_COST));
+        this.whole = whole;
+        this.add_globals(code);
+        this.whole.check(code)?;
+        if this.whole.cells.max(this.global_cells) > budget::MODULE_WORDS {
+            return Err(format!("the shader's variables have over {} components", budget::MODULE_WORDS));
         }
-        whole.check(code)?;
-        Ok(Self { whole, ..this })
+        Ok(this)
+    }
+
+    /// Decides which globals live in memory, and adds them all to the whole.
+    fn add_globals(&mut self, code: &StageCode) {
+        let whole = &mut self.whole;
+        let mut usages = vec![Usage::default(); code.globals.len()];
+        for linked in &code.modules {
+            for (global, &number) in linked.module.globals.iter().zip(&linked.globals) {
+                usages[number].absorb(global.usage);
+            }
+        }
+        let mut samplers = 0;
+        for (LinkedGlobal { ty, home }, usage) in code.globals.iter().zip(usages) {
+            let keeping = match home {
+                Home::Uniform { .. } => {
+                    samplers += ty.samplers();
+                    whole.chooses_samplers |= usage.dynamic_index && ty.contains_sampler();
+                    Keeping::Nowhere
+                }
+                Home::Block { .. } => Keeping::Nowhere,
+                Home::Output(_) => Keeping::Cells,
+                _ if !usage.used => Keeping::Nowhere,
+                Home::Private if lives_in_memory(ty, usage.dynamic_index) => Keeping::Memory,
+                _ => Keeping::Cells,
+            };
+            match keeping {
+                Keeping::Nowhere => {}
+                Keeping::Memory => whole.memory += width(ty),
+                Keeping::Cells => {
+                    self.global_cells += width(ty);
+                    whole.cells += if usage.written { width(ty) } else { 0 };
+                }
+            }
+            self.globals.push(keeping);
+        }
+        // A lookup is then emitted for each sampler that it may mean.
+        if whole.chooses_samplers {
+            let lookups = whole.texture_calls.saturating_mul(samplers * budget::TEXTURE_COST);
+            whole.surcharge = whole.surcharge.saturating_add(lookups);
+            whole.spreads = whole.spreads.saturating_add(whole.texture_calls);
+        }
+    }
+
+    /// Whether the stage could be over [`budget::SPREAD_COST`], which only lowering can tell for sure.
+    pub fn may_spread_too_far(&self) -> bool {
+        let words = self.whole.cells + self.whole.memory + self.global_cells + self.globals.len();
+        self.whole.spreads.saturating_mul(words * budget::SPREAD_WORD_COST) > budget::SPREAD_COST
     }
 
     /// The summary of what a module's call of one of its functions runs.
@@ -141,7 +191,9 @@ impl Summaries {
             (State::Visiting, _) => return Err(format!("the function `{}` is recursive", definition.name)),
             (State::Unvisited, Some(body)) => {
                 self.states[module][function] = State::Visiting;
-                self.states[module][function] = State::Done(self.summarize(code, module, body, depth + 1)?);
+                let mut summary = self.summarize(code, module, body, depth + 1)?;
+                summary.cells += width(&definition.result);
+                self.states[module][function] = State::Done(summary);
             }
             _ => {}
         }
@@ -162,8 +214,8 @@ impl Summaries {
             return Err(too_deep());
         }
         let linked = &code.modules[module];
-        let mut summary =
-            Summary { discards: body.discards, texture_calls: body.texture_calls, ..Summary::default() };
+        let &Body { discards, texture_calls, surcharge, spreads, .. } = body;
+        let mut summary = Summary { discards, texture_calls, surcharge, spreads, ..Summary::default() };
         for &Call { function, is_dead } in &body.calls {
             if let Some(definition) = linked.functions[function] {
                 self.visit(code, definition, depth)?;
@@ -196,6 +248,7 @@ impl Summaries {
         for local in &body.locals {
             let in_memory = lives_in_memory(&local.ty, local.dynamic_index);
             *(if in_memory { &mut summary.memory } else { &mut summary.cells }) += width(&local.ty);
+            summary.chooses_samplers |= (in_memory || local.dynamic_index) && local.ty.contains_sampler();
         }
         let code_cost: usize = body.code.iter().map(|code| code.span.cost()).sum();
         summary.cost = summary.cost.saturating_add(code_cost + body.locals.len() / 4 + 1);

@@ -98,8 +98,14 @@ impl<'b> Lowering<'_, 'b> {
 
     fn samplers_of_type(&self, wanted: SamplerType) -> Vec<usize> {
         let mut numbers = Vec::new();
-        for global in self.code.globals.iter().filter(|global| global.ty.contains_sampler()) {
+        if !self.afford(self.code.globals.len()) {
+            return numbers;
+        }
+        for global in &self.code.globals {
             let Home::Uniform { sampler: mut number, .. } = global.home else { continue };
+            if !global.ty.contains_sampler() {
+                continue;
+            }
             global.ty.for_each_leaf(&mut |leaf| {
                 numbers.extend((*leaf == Type::Sampler(wanted)).then_some(number));
                 number += leaf.samplers();

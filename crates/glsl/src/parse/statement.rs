@@ -50,6 +50,7 @@ impl Parser<'_> {
             return self.declaration(statements);
         }
         self.descend()?;
+        self.check.count_part();
         let statement = match self.syntax() {
             "{" => self.scoped_body().map(Statement::Sequence),
             "if" => self.if_chain(),
@@ -116,6 +117,8 @@ impl Parser<'_> {
             arms.push(Arm { start, condition, body: self.arm(is_settled || holds == Some(false))? });
             is_settled |= holds == Some(true);
             self.check.charge(1);
+            // The arm is a branch, and so is all that follows its `else`.
+            self.check.body.spreads += 2;
             if !self.eat("else") {
                 return Ok(Statement::If(arms, Box::new(self.sequence(self.check.mark(), Vec::new()))));
             }
@@ -233,6 +236,7 @@ impl Parser<'_> {
             }
             case.body.span.end = self.check.mark();
             cases.push(case);
+            self.check.body.spreads += 1;
         }
         self.breaks.pop();
         self.check.close_scope();

@@ -1,6 +1,12 @@
 //! Huge and deeply nested shaders, on a small stack.
 
-use crate::{Runner, fragment, red};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use vertigl_glsl::standalone::Standalone;
+use vertigl_ir::Builder;
+use vertigl_ir::shader::{Environment, Interface, Shader, Stage};
+
+use crate::{Runner, build, fragment, red};
 
 fn on_small_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {
@@ -141,6 +147,79 @@ fn what_multiplies_is_stopped() {
         let log = on_small_stack(|| fragment(&source).err()).unwrap_or_default();
         assert!(log.contains(words) && log.len() < 1000, "{words}: {log}");
     }
+}
+
+/// Runs `body` 2^`doublings` times, through calls.
+fn inlined(globals: &str, body: &str, doublings: usize) -> String {
+    let calls = numbered(doublings, |n| format!("void f{n}() {{ f{0}(); f{0}(); }}", n - 1));
+    shader(&format!("{globals} void f0() {{ {body} }} {calls}"), &format!("f{doublings}();"))
+}
+
+#[test]
+fn code_that_seems_cheap_counts_too() {
+    let conversions = nested(40, "mat4(dmat4(", "m", "))");
+    let lookups = "x = texture(t[int(x)], vec2(x)).x;".repeat(300);
+    let chooser = format!("uniform sampler2D s[32]; void f(sampler2D t[32], float x) {{ {lookups} }}");
+    for source in [
+        inlined("", &"{}".repeat(10_000), 12),
+        inlined("float y;", &format!("y = {};", nested(20, "(", "y", &format!("){}", ".x".repeat(60)))), 15),
+        inlined("", &numbered(100, |n| format!("float a{n}[]; a{n}[255];")), 8),
+        inlined("mat4 m;", &format!("m = {conversions};"), 10),
+        shader(&chooser, "f(s, x);"),
+    ] {
+        let log = fragment(&source).err().unwrap_or_default();
+        assert!(log.contains("with its calls inlined"), "{log}{source:.300}");
+    }
+}
+
+#[test]
+fn work_that_grows_with_the_variables_is_stopped() {
+    let arrays = numbered(100, |n| format!("float a{n}[256];"));
+    let writes = numbered(100, |n| format!("a{n}[0] = x;"));
+    let chain = format!("{} {{", "if (x-- == 0); else ".repeat(15));
+    let copies = numbered(100, |n| format!("a{n} = u;"));
+    let scatters = "s[int(x)] = s[0];".repeat(3);
+    for source in [
+        shader(&format!("uniform float u[256]; {arrays}"), &nested(10, &chain, &copies, "}")),
+        shader(&arrays, &nested(50, "while (x < 3) {", &writes, "}")),
+        shader("struct S { float a[50000]; } s[2];", &scatters),
+    ] {
+        let log = on_small_stack(|| fragment(&source).err()).unwrap_or_default();
+        assert!(log.contains("operations on its variables"), "{log}{source:.300}");
+    }
+
+    let block = "#version 150\n@ B { float read, idle[100000]; };";
+    let reader = format!("{} void main() {{ gl_FragDepth = read; }}", block.replace('@', "in"));
+    let block = block.replace('@', "out");
+    let link = |code: &str| {
+        let writer = format!("{block} void main() {{ read = 1; {code} }}");
+        build(&[(Stage::Vertex, writer.as_bytes()), (Stage::Fragment, reader.as_bytes())]).err()
+    };
+    assert_eq!(link("idle[gl_VertexID] = 1;"), None);
+    assert!(link(&"idle[gl_VertexID] = 1;".repeat(50)).unwrap().contains("operations on its variables"));
+}
+
+/// Notes how many instructions a shader records, dead ones included.
+struct Counted<'a>(&'a dyn Shader, AtomicUsize);
+
+impl Shader for Counted<'_> {
+    fn interface(&self) -> &Interface {
+        self.0.interface()
+    }
+
+    fn emit<'b>(&self, b: &'b Builder, environment: &mut dyn Environment<'b>) {
+        self.0.emit(b, environment);
+        self.1.store(b.size(), Relaxed);
+    }
+}
+
+#[test]
+fn counting_iterations_leaves_a_bounded_amount_of_dead_code() {
+    let source = inlined("float y = gl_FragCoord.x;", "for (int i = 0; i < 1000; i++, y = sin(y));", 11);
+    let stage = fragment(source).unwrap().stages[Stage::Fragment as usize].take().unwrap();
+    let counted = Counted(&*stage.shader, AtomicUsize::new(0));
+    Standalone::new(&counted);
+    assert!(counted.1.into_inner() < 1 << 19);
 }
 
 /// Shaders that are long rather than deep. Each adds `count` to every lane that gets through.
