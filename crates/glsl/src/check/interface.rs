@@ -217,11 +217,15 @@ impl Checker<'_> {
     }
 
     pub(super) fn check_binding(&self, binding: u32, mut ty: &Type, limit: u32) -> Result {
-        let mut count = 1;
+        let mut count = 1u64;
         while let Type::Array(element, length) = ty {
-            (ty, count) = (element, count * u64::from(*length).max(1));
+            (ty, count) = (element, count.saturating_mul(u64::from(*length).max(1)));
         }
-        ensure!(u64::from(binding) + count <= limit.into(), self.position, "bindings must be below {limit}");
+        ensure!(
+            count.saturating_add(binding.into()) <= limit.into(),
+            self.position,
+            "bindings must be below {limit}"
+        );
         Ok(())
     }
 

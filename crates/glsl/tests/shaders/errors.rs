@@ -64,6 +64,7 @@ fn explicit_layouts_must_be_possible() {
         ("450", "layout(std140) uniform B { layout(offset = 4) vec2 a; }; void main() {}", "multiple of 8"),
         ("450", "layout(std140) uniform B { layout(align = 24) float a; };", "power of two"),
         ("450", "uniform B { layout(offset = 0) float a; };", "std140"),
+        ("450", "layout(binding = 1) uniform B { float a[]; } b[1 << 30][1 << 30][16];", "bindings must"),
         ("450", "layout(depth_less) out float f;", "for gl_FragDepth"),
     ]);
 }
