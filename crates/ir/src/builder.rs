@@ -64,7 +64,7 @@ impl Builder {
         if graph.optimizes { passes::optimize(graph.into_function()) } else { graph.into_function() }
     }
 
-    /// The instructions recorded so far, dead ones included: a budget for unrolling and inlining.
+    /// The instructions recorded so far, dead ones included.
     pub fn size(&self) -> usize {
         self.graph().size()
     }

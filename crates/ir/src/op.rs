@@ -62,7 +62,6 @@ operations! {
         Stack,
         /// The address `immediate` bytes into the function's tables.
         Table,
-
     }
     Lanewise [Vector] -> Vector {
         FSqrt, FRound, FloatToInt, RoundToInt, IntToFloat, Abs,

@@ -72,6 +72,11 @@ impl Varying {
         Self(self.0 + words as u16)
     }
 
+    /// Whether it is a word of one of the four built-in colours.
+    pub fn is_color(self) -> bool {
+        (Self::FRONT_COLOR..Self::FOG_COORD).contains(&self)
+    }
+
     /// How far this lies into the `words` words that begin at `first`, if it does.
     pub fn within(self, first: Self, words: usize) -> Option<usize> {
         self.0.checked_sub(first.0).map(usize::from).filter(|&offset| offset < words)

@@ -28,6 +28,14 @@ pub const fn axes(target: TextureTarget) -> (u8, bool) {
     }
 }
 
+const fn is_filtered(target: TextureTarget) -> bool {
+    !matches!(
+        target,
+        TextureTarget::Buffer | TextureTarget::D2Multisample | TextureTarget::D2MultisampleArray
+    )
+}
+
+/// Removes a prefix from a name, and tells whether it was there.
 fn take(name: &mut &str, prefix: &str) -> bool {
     name.strip_prefix(prefix).map(|rest| *name = rest).is_some()
 }
@@ -39,9 +47,9 @@ pub fn lookup(mut name: &str, stage: Stage, dialect: &Dialect) -> Option<Texture
     if !(fetches || is_shadow || take(name, "texture")) {
         return None;
     }
-    // In reverse, so that `2DRect` is tried before `2D`.
-    let target =
-        TARGET_NAMES[..7].iter().rev().find(|entry| !fetches && take(name, entry.1)).map(|entry| entry.0);
+    // In reverse, so that `2DRect` is tried before `2D`. Targets without filtering have no old names.
+    let mut targets = TARGET_NAMES.iter().rev().filter(|entry| !fetches && is_filtered(entry.0));
+    let target = targets.find(|entry| take(name, entry.1)).map(|entry| entry.0);
     let projects = !fetches && take(name, "Proj");
     let access = match () {
         () if fetches => TextureAccess::Fetch,
@@ -98,18 +106,17 @@ impl TextureFunction {
         let (target, is_shadow) = (sampler.target, sampler.kind == SampleKind::Shadow);
         let kind =
             if self.legacy.is_some_and(|legacy| legacy.1) { SampleKind::Shadow } else { SampleKind::Float };
-        let is_unfiltered = matches!(target, Buffer | D2Multisample | D2MultisampleArray);
         let takes_access = match access {
             TextureAccess::Size => true,
             TextureAccess::Fetch => !is_shadow && target != Cube,
-            _ if is_unfiltered => false,
+            _ if !is_filtered(target) => false,
             TextureAccess::Lod => target != Rectangle && !(is_shadow && matches!(target, Cube | D2Array)),
             TextureAccess::Implicit | TextureAccess::Gradients => true,
         };
         takes_access
             && self.legacy.is_none_or(|legacy| sampler == SamplerType { target: legacy.0, kind })
             && !(projects && matches!(target, Cube | D1Array | D2Array))
-            && !(has_offset && (is_unfiltered || target == Cube))
+            && !(has_offset && (!is_filtered(target) || target == Cube))
     }
 
     /// The result and the parameters of the signature that comes nearest to the arguments.
@@ -122,7 +129,7 @@ impl TextureFunction {
         let (target, is_shadow) = (sampler.target, sampler.kind == SampleKind::Shadow);
         let (axes, has_layer) = axes(target);
         let coordinates = axes + u8::from(has_layer);
-        let has_levels = !matches!(target, Rectangle | Buffer | D2Multisample | D2MultisampleArray);
+        let has_levels = is_filtered(target) && target != Rectangle;
         let mut parameters = SmallVec::from_iter([Type::Sampler(sampler)]);
         match self.call.access {
             TextureAccess::Size => {

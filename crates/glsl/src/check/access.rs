@@ -76,7 +76,7 @@ impl<'s> Checker<'s> {
     fn note(&mut self, id: ExpressionId, change: impl FnOnce(&mut Usage)) {
         match (&self.module[id].node, self.member_of(id)) {
             (&Node::Variable(Variable::Global(index)), _) => change(&mut self.module.globals[index].usage),
-            (&Node::Variable(Variable::Local(index)), _) => change(&mut self.local_facts[index].0),
+            (&Node::Variable(Variable::Local(index)), _) => change(&mut self.local_facts[index].usage),
             (_, Some((global, field))) => {
                 if let Some(block) = &mut self.module.globals[global].block {
                     change(&mut block.members[field].usage);
@@ -262,7 +262,7 @@ impl<'s> Checker<'s> {
         };
         match variable {
             Variable::Local(index) => {
-                ensure!(!self.local_facts[index].1, self.position, "a const cannot be assigned to")
+                ensure!(!self.local_facts[index].is_const, self.position, "a const cannot be assigned to")
             }
             Variable::Global(index) => {
                 let global = &self.module.globals[index];

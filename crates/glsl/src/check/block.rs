@@ -1,7 +1,5 @@
 //! Interface blocks.
 
-use vertigl_ir::shader::Stage;
-
 use super::scope::Symbol;
 use super::variable::new_global;
 use super::{Checker, StorageWord, Written};
@@ -45,8 +43,7 @@ impl<'s> Checker<'s> {
             ty = self.array_type(ty, length)?;
         }
         self.size_geometry_input(storage, &mut ty)?;
-        let counts_vertices = self.module.stage == Stage::Geometry && storage == Storage::In;
-        let may_be_unsized = counts_vertices || storage != Storage::Uniform;
+        let may_be_unsized = storage != Storage::Uniform;
         ensure!(may_be_unsized || !ty.is_unsized(), position, "the array of `{name}` blocks needs a size");
         if let Some(binding) = written.qualifiers.binding {
             self.check_binding(binding, &ty, self.limits.uniform_buffer_bindings)?;
@@ -118,13 +115,7 @@ impl<'s> Checker<'s> {
             written.storage.is_none_or(|own| Some(own) == block.storage) && !written.qualifiers.constant;
         ensure!(agrees, position, "the storage of `{name}` differs from its block's");
         ensure!(!ty.contains_sampler(), position, "a block cannot hold the sampler `{name}`");
-        let may_be_unsized =
-            !self.dialect.version.es && !ty.part(0).is_some_and(|part| part.contains(&Type::is_unsized));
-        ensure!(
-            may_be_unsized || !ty.contains(&Type::is_unsized),
-            position,
-            "the array `{name}` needs a size"
-        );
+        self.check_declared_sizes(name, ty)?;
         if written.qualifiers.location.is_some() {
             ensure!(storage != Storage::Uniform, position, "a uniform block's member cannot have a location");
             self.require(Feature::ENHANCED_LAYOUTS, "a member's location")?;

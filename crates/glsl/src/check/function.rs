@@ -1,7 +1,7 @@
 //! Declaring and defining functions.
 
 use super::scope::Symbol;
-use super::{Checker, StorageWord, Written};
+use super::{Checker, LocalFacts, StorageWord, Written};
 use crate::builtin::functions;
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
@@ -152,7 +152,7 @@ impl<'s> Checker<'s> {
         let mut body = std::mem::take(&mut self.body);
         body.globals.sort_unstable();
         body.globals.dedup();
-        for (local, (usage, _)) in body.locals.iter_mut().zip(self.local_facts.drain(..)) {
+        for (local, LocalFacts { usage, .. }) in body.locals.iter_mut().zip(self.local_facts.drain(..)) {
             local.dynamic_index = usage.dynamic_index;
             if let Type::Array(_, length @ 0) = &mut local.ty {
                 *length = usage.highest_index.unwrap_or(0) + 1;

@@ -6,6 +6,7 @@ mod call;
 mod construct;
 mod function;
 mod interface;
+mod layout;
 mod operator;
 mod redeclare;
 mod scope;
@@ -33,6 +34,12 @@ use crate::{Limits, budget};
 /// A builder keeps every intermediate value, so past this many the folder starts afresh.
 const FOLDER_SIZE: usize = 1 << 16;
 
+/// What is known of a local variable only while its function is being read.
+struct LocalFacts {
+    usage: Usage,
+    is_const: bool,
+}
+
 pub struct Checker<'s> {
     pub module: Module,
     pub dialect: Dialect,
@@ -44,8 +51,8 @@ pub struct Checker<'s> {
     block_names: FxHashSet<(Storage, &'s str)>,
     /// The function being read, or [`Module::start`] between functions.
     pub body: Body,
-    /// For each of its locals, how it is used and whether it is `const`.
-    local_facts: Vec<(Usage, bool)>,
+    /// One for each of its locals.
+    local_facts: Vec<LocalFacts>,
     function: Option<usize>,
     /// What `layout(...) uniform;` last set.
     default_packing: Packing,

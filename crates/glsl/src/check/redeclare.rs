@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use vertigl_ir::shader::{Stage, SystemValue, Varying};
+use vertigl_ir::shader::{Stage, SystemValue};
 
 use super::scope::Symbol;
 use super::variable::new_global;
@@ -75,7 +75,7 @@ impl<'s> Checker<'s> {
         }
         let Some(&Symbol::Variable(variable)) = self.scopes.in_innermost(name) else { return Ok(false) };
         let highest = match variable {
-            Variable::Local(index) => self.local_facts[index].0.highest_index,
+            Variable::Local(index) => self.local_facts[index].usage.highest_index,
             Variable::Global(index) => {
                 let global = &self.module.globals[index];
                 if global.built_in.is_some() {
@@ -136,7 +136,7 @@ impl<'s> Checker<'s> {
         self.check_amended_type(name, &global.ty, ty, global.usage.highest_index, global.built_in)?;
         match global.built_in {
             Some(BuiltIn::Varying(_)) if global.ty.is_unsized() => {}
-            Some(BuiltIn::Varying(varying)) if varying.within(Varying::FRONT_COLOR, 16).is_some() => {
+            Some(BuiltIn::Varying(varying)) if varying.is_color() => {
                 self.require(Feature::V130, "redeclaring a built-in colour")?;
             }
             Some(BuiltIn::FragDepth) => self.require(Feature::desktop(420), "redeclaring gl_FragDepth")?,

@@ -1,7 +1,7 @@
 //! Declaring variables.
 
 use super::scope::Symbol;
-use super::{Checker, Written};
+use super::{Checker, LocalFacts, Written};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{
@@ -48,13 +48,7 @@ impl<'s> Checker<'s> {
             self.position,
             "the sampler `{name}` must be a uniform"
         );
-        let may_be_unsized =
-            !self.dialect.version.es && !ty.part(0).is_some_and(|part| part.contains(&Type::is_unsized));
-        ensure!(
-            may_be_unsized || !ty.contains(&Type::is_unsized),
-            self.position,
-            "the array `{name}` needs a size"
-        );
+        self.check_declared_sizes(name, &ty)?;
         ensure!(
             !written.has_depth_hint || name == "gl_FragDepth",
             self.position,
@@ -91,6 +85,16 @@ impl<'s> Checker<'s> {
         };
         self.body.globals.push(self.module.globals.len() - 1);
         Ok(Some(Statement::Evaluate(self.initialization(variable, value))))
+    }
+
+    /// Only the outer size may be left for the indices to tell, and not in GLSL ES.
+    pub(super) fn check_declared_sizes(&self, name: &str, ty: &Type) -> Result {
+        let sized = match ty {
+            Type::Array(element, _) if !self.dialect.version.es => element,
+            _ => ty,
+        };
+        ensure!(!sized.contains(&Type::is_unsized), self.position, "the array `{name}` needs a size");
+        Ok(())
     }
 
     fn check_initializer(
@@ -146,7 +150,7 @@ impl<'s> Checker<'s> {
         self.count_part();
         self.charge(ty.words() / 4);
         self.body.locals.push(Local { ty, dynamic_index: false });
-        self.local_facts.push((Usage::default(), is_const));
+        self.local_facts.push(LocalFacts { usage: Usage::default(), is_const });
         Ok(index)
     }
 

@@ -82,8 +82,7 @@ fn read(
     qualifiers: &Qualifiers,
     inputs: &mut Vec<Input>,
 ) -> Vec<Option<Varying>> {
-    let is_color = first.within(Varying::FRONT_COLOR, 16).is_some();
-    let default = if is_color { Interpolation::ShadeModel } else { Interpolation::Smooth };
+    let default = if first.is_color() { Interpolation::ShadeModel } else { Interpolation::Smooth };
     let (interpolation, centroid) = (qualifiers.interpolation.unwrap_or(default), qualifiers.centroid);
     let varyings = (0..words).map(|word| first.plus(word));
     inputs.extend(varyings.clone().map(|varying| Input { varying, interpolation, centroid }));

@@ -154,7 +154,7 @@ pub fn size_arrays(global: &mut Global) -> Result<()> {
 }
 
 fn sized(ty: &Type, usage: Usage, built_in: Option<BuiltIn>, name: &str) -> Result<Type> {
-    /// Of `gl_TexCoord` and `gl_ClipDistance`.
+    /// All the elements that `gl_TexCoord` or `gl_ClipDistance` may have.
     const BUILT_IN_LENGTH: u32 = 8;
     let Type::Array(element, length) = ty else { return Ok(ty.clone()) };
     let highest = usage.highest_index.unwrap_or(0);

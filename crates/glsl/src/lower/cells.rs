@@ -16,7 +16,8 @@ pub fn width(ty: &Type) -> usize {
     ty.total(&|leaf| leaf.basic().map_or(usize::from(*leaf != Type::Void), |basic| basic.words()))
 }
 
-/// Up to this size, a chain of selects beats a gather.
+/// Up to 32 words, a chain of selects beats a gather. Past 256, a variable is too costly to merge at
+/// branches and carry around loops, however it is indexed.
 pub fn lives_in_memory(ty: &Type, dynamic_index: bool) -> bool {
     width(ty) > if dynamic_index { 32 } else { 256 }
 }

@@ -135,6 +135,7 @@ struct Lowering<'a, 'b> {
     path: Mask<'b>,
     /// The loop iterations that remain to the invocation.
     allowance: Option<Var<'b, Scalar<'b>>>,
+    /// Some loop was not unrolled, and so draws on the allowance.
     has_loop: bool,
     /// The operations that unrolling has added, those run to count iterations, and the work spent on
     /// real branches. All are optional, and stop at a cap.

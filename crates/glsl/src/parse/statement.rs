@@ -182,7 +182,7 @@ impl Parser<'_> {
         }
         self.expect(")")?;
         parts.control = self.check.span_from(parts.setup.span.end);
-        // Only from GLSL 1.30 on do braces fail to part the body's scope from the loop's.
+        // Before GLSL 1.30, a body in braces may declare the loop's variable again.
         self.loop_body(&mut parts, self.syntax() == "{" && !self.check.dialect.has(Feature::PRECISION))?;
         self.check.close_scope();
         self.check.effect(Effect::Loop);

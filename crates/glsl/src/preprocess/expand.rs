@@ -163,6 +163,8 @@ impl Preprocessor<'_> {
         Ok(Token { kind, start, length: length as u16, spent: false, ..*model })
     }
 
+    /// Counts one step and `tokens` more. Long spellings count as several tokens, which bounds the
+    /// text that pasting adds and the bytes that later stages hash and copy.
     fn spend(&mut self, call: &Token, tokens: usize) -> Result {
         self.expanded_tokens += tokens + 1;
         let within = self.expanded_tokens <= budget::TOKENS;

@@ -47,7 +47,8 @@ pub fn preprocess(stage: Stage, source: &[u8], options: &Options, log: &mut Stri
         line_shift: 0,
         file: 0,
         expanded_tokens: 0,
-        braces: (0, 0),
+        searched_tokens: 0,
+        open_braces: 0,
     };
     preprocessor.enable_default_extensions();
     preprocessor.run(&tokens)?;
@@ -82,8 +83,9 @@ struct Preprocessor<'a> {
     line_shift: u32,
     file: u16,
     expanded_tokens: usize,
-    /// How many output tokens were searched for braces, and how many of those are open.
-    braces: (usize, i32),
+    /// How many output tokens were searched for braces, and how many braces they leave open.
+    searched_tokens: usize,
+    open_braces: i32,
 }
 
 impl Preprocessor<'_> {
@@ -175,11 +177,11 @@ impl Preprocessor<'_> {
             }
             "debug ( on )" | "debug ( off )" | "optimize ( on )" | "optimize ( off )" => {
                 self.flush()?;
-                for token in &self.output[std::mem::replace(&mut self.braces.0, self.output.len())..] {
-                    self.braces.1 += i32::from(token.spelling(&self.text) == "{")
+                for token in &self.output[std::mem::replace(&mut self.searched_tokens, self.output.len())..] {
+                    self.open_braces += i32::from(token.spelling(&self.text) == "{")
                         - i32::from(token.spelling(&self.text) == "}");
                 }
-                ensure!(self.braces.1 == 0, position, "this #pragma belongs outside functions");
+                ensure!(self.open_braces == 0, position, "this #pragma belongs outside functions");
             }
             _ => {}
         }

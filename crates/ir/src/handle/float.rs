@@ -1,3 +1,5 @@
+//! Arithmetic, comparisons and conversions of single-precision lanes.
+
 use super::{Float, Int, Mask, Operand};
 use crate::Op;
 use crate::mode::{float, round};

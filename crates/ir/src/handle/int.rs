@@ -1,3 +1,5 @@
+//! Arithmetic, comparisons and conversions of 32-bit integer lanes.
+
 use super::{Double, Float, Int, Mask, Operand};
 use crate::Op;
 

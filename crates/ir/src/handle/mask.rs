@@ -1,3 +1,5 @@
+//! Masks: combining them, choosing by them, and asking about all their lanes.
+
 use super::{Int, Mask, Operand, Scalar, Vector};
 use crate::Op;
 

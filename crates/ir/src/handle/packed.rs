@@ -11,10 +11,8 @@ impl<'b> Int<'b> {
         /// `(a * b + 0x4000) >> 15`, signed: `pmulhrsw`.
         mul_round16 => MulRound16,
         max16 => Max16,
-        /// Unsigned, rounding up.
         /// The sum of each lane's two signed 16-bit products: `pmaddwd`.
         mul_add_pairs16 => MulAddPairs16,
-        /// Unsigned, rounding up.
         /// Multiplies these unsigned bytes by `other`'s signed ones, and adds pairs with signed
         /// saturation: `pmaddubsw`.
         mul_add_pairs8 => MulAddPairs8,

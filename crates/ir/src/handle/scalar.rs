@@ -1,3 +1,5 @@
+//! Arithmetic and comparisons of the one value that all lanes share: counts, addresses and conditions.
+
 use super::{Int, Operand, Scalar};
 use crate::Op;
 use crate::mode::scalar::{BELOW, BELOW_OR_EQ, EQ, LE, LT, NE, NOT};

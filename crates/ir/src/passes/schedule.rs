@@ -86,6 +86,7 @@ fn is_movable(inst: &Inst) -> bool {
 /// Waiting frees a register but keeps the operands alive. An operand's register is a cost that its
 /// waiting users share, and an operand from outside the loop is alive anyway.
 fn choose_deferred(function: &Function, scopes: &Scopes) -> Vec<bool> {
+    /// A value waits if its operands then hold less than this much of the register that it frees.
     const WORTHWHILE: f32 = 0.7;
     let count = function.insts.len();
     let (mut users, mut tested) = (vec![0u32; count], vec![false; count]);

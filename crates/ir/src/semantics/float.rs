@@ -58,6 +58,7 @@ macro_rules! real {
 real!(f32, u32);
 real!(f64, u64);
 
+/// Gives each NaN in a result the bits that x86 would.
 #[inline(always)]
 fn settle<T: Real, const N: usize>(result: [T; N], operands: [&Bits; 3]) -> Bits
 where
@@ -125,6 +126,7 @@ where
     [T; N]: Pod,
 {
     use mode::float::{GE, GT, LE, LT, NOT};
+    // x86 encodes `>=` and `>` with the bit of the complement set, and the other three without it.
     let base = if predicate & 8 == 0 { predicate & !NOT } else { predicate | NOT };
     let holds = match base {
         LT => zip::<T, N>(a, b, |x, y| T::mask(x < y)),

@@ -1,3 +1,5 @@
+//! Rules for floats. None changes a rounding, the sign of a zero, or whether a result is a NaN.
+
 use super::Graph;
 use crate::mode::fma::{NEGATE_ADDEND, NEGATE_PRODUCT};
 use crate::{Inst, Op, Value};

@@ -1,3 +1,5 @@
+//! Rules for scalar arithmetic, addresses and conditions.
+
 use super::Graph;
 use crate::mode::scalar::{EQ, NE, NOT};
 use crate::{Inst, Op, Value};
