@@ -1,8 +1,6 @@
 // Shaders at work in the pipeline: what they need of the state, and those that never end.
 
 #define _GNU_SOURCE
-#include <pthread.h>
-
 #include "check.h"
 #include "host.h"
 
@@ -68,13 +66,8 @@ static void *draw_nested_shader(void *context) {
 }
 
 TEST(a_deeply_nested_shader_draws_from_a_thread_with_a_small_stack) {
-    pthread_attr_t attributes;
-    pthread_t thread;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, 256 << 10);
     vertiglMakeCurrent(NULL);
-    if (CHECK(!pthread_create(&thread, &attributes, draw_nested_shader, harness.context))) pthread_join(thread, NULL);
-    pthread_attr_destroy(&attributes);
+    run_on_a_small_stack(draw_nested_shader, harness.context);
 }
 
 TEST(a_sampler_in_dead_code_clashes_with_no_other) {
