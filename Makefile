@@ -72,7 +72,7 @@ lint: $(VENV)/ready
 	@# Linting links nothing, so libFuzzer need not be built.
 	CUSTOM_LIBFUZZER_PATH=target/unlinked.a cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
 	$(VENV)/bin/ruff check . $(PYTHON_TOOLS)
-	for tool in $(PYTHON_TOOLS); do $(VENV)/bin/mypy --strict $$tool || exit; done
+	for tool in $(PYTHON_TOOLS); do MYPYPATH=benches $(VENV)/bin/mypy --strict $$tool || exit; done
 	c_tests/unprotect --list > /dev/null
 
 bench: all
