@@ -249,6 +249,7 @@ static void deny(int call, int argument, unsigned bits, int error) {
 }
 
 TEST(in_a_sandbox_without_executable_memory_the_portable_back_end_renders) {
+    if (is_skipped_under_valgrind()) return;
     bool would_generate_code = false;
     for (int is_denied_late = 0; is_denied_late < 2; is_denied_late++) {
         IN_CHILD {
@@ -272,6 +273,7 @@ TEST(in_a_sandbox_without_executable_memory_the_portable_back_end_renders) {
 }
 
 TEST(in_a_sandbox_without_threads_the_caller_renders) {
+    if (is_skipped_under_valgrind()) return;
     IN_CHILD {
         deny(SYS_clone3, 1, ~0u, ENOSYS);
         deny(SYS_clone, 0, CLONE_THREAD, EAGAIN);
