@@ -16,18 +16,28 @@ void glBindFramebufferOES(GLenum target, GLuint framebuffer);
 
 #define ONE 0x10000
 
-static void use_es1(void) {
+static void use_es1_in(EGLint color_space) {
     EGLDisplay display = eglGetPlatformDisplay(0x31DD /* surfaceless */, NULL, NULL);
     EGLConfig config;
     EGLint count, version;
     eglInitialize(display, NULL, NULL);
     eglChooseConfig(display, (EGLint[]){EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_ALPHA_SIZE, 8, EGL_NONE}, &config, 1, &count);
-    EGLSurface surface = eglCreatePbufferSurface(display, config, (EGLint[]){EGL_WIDTH, SIZE, EGL_HEIGHT, SIZE, EGL_NONE});
+    const EGLint attributes[] = {EGL_WIDTH, SIZE, EGL_HEIGHT, SIZE, EGL_GL_COLORSPACE, color_space, EGL_NONE};
+    EGLSurface surface = eglCreatePbufferSurface(display, config, attributes);
     EGLContext context = eglCreateContext(display, config, NULL, NULL);
     CHECK(eglMakeCurrent(display, surface, surface, context));
     CHECK(eglQueryContext(display, context, EGL_CONTEXT_CLIENT_VERSION, &version) && version == 1);
     glClear(GL_COLOR_BUFFER_BIT);
     glEnableClientState(GL_VERTEX_ARRAY);
+}
+
+static void use_es1(void) { use_es1_in(EGL_GL_COLORSPACE_LINEAR); }
+
+TEST(an_srgb_surface_encodes_without_being_told_to) {
+    use_es1_in(EGL_GL_COLORSPACE_SRGB);
+    glClearColor(0.5, 0, 1, 0.5);
+    glClear(GL_COLOR_BUFFER_BIT);
+    CHECK_PIXEL(0, 0, 188, 0, 255, 128);
 }
 
 TEST(it_is_what_egl_gives_by_default) {

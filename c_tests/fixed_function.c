@@ -155,6 +155,7 @@ TEST(classic_environments_depend_on_the_format) {
         {GL_MODULATE, GL_RGBA, {102, 0, 0, 51}},    {GL_REPLACE, GL_RGB, {102, 255, 0, 102}},
         {GL_REPLACE, GL_ALPHA, {255, 0, 0, 128}},   {GL_DECAL, GL_RGBA, {178, 128, 0, 102}},
         {GL_ADD, GL_INTENSITY, {255, 102, 102, 204}}, {GL_BLEND, GL_LUMINANCE, {153, 0, 0, 102}},
+        {GL_REPLACE_EXT, GL_RGB2_EXT, {102, 255, 0, 102}},
     };
     glColor4f(1, 0, 0, 0.4);
     for (int i = 0; i < COUNT(cases); i++) {
@@ -174,6 +175,27 @@ TEST(a_combiner_reads_another_units_texture) {
     use_texel(GL_RGB, 0.8, 1, 0, 1);
     fill();
     CHECK_PIXEL(32, 32, 122, 153, 0, 255);
+}
+
+TEST(only_the_core_dot_products_are_scaled) {
+    const struct {
+        GLenum function;
+        int color[4];
+    } cases[] = {{GL_DOT3_RGB, {102, 102, 102, 102}},
+                 {GL_DOT3_RGBA, {102, 102, 102, 204}},
+                 {GL_DOT3_RGB_EXT, {51, 51, 51, 102}},
+                 {GL_DOT3_RGBA_EXT, {51, 51, 51, 51}}};
+    use_texel(GL_RGB, 1, 0.5, 0.5, 1);
+    glColor4f(0.6, 0.5, 0.5, 0.1);
+    glTexEnvi(GL_TEXTURE_ENV, GL_TEXTURE_ENV_MODE, GL_COMBINE);
+    glTexEnvi(GL_TEXTURE_ENV, GL_RGB_SCALE, 2);
+    glTexEnvi(GL_TEXTURE_ENV, GL_ALPHA_SCALE, 4);
+    for (int i = 0; i < COUNT(cases); i++) {
+        glTexEnvi(GL_TEXTURE_ENV, GL_COMBINE_RGB, cases[i].function);
+        fill();
+        check_rect(HERE, 32, 32, 1, 1, cases[i].color);
+        CHECK_ERROR(glTexEnvi(GL_TEXTURE_ENV, GL_COMBINE_ALPHA, cases[i].function), GL_INVALID_ENUM);
+    }
 }
 
 TEST(an_incomplete_texture_disables_its_unit) {

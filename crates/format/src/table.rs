@@ -76,6 +76,7 @@ pub(crate) static FORMATS: &[Format] = &[
     row(gl::COMPRESSED_SLUMINANCE_ALPHA, LuminanceAlpha, 8, Srgb, UNSIZED | GENERIC),
     // Odd sizes are widened, most of them onto the fast 8-bit paths.
     row(gl::R3_G3_B2, Rgb, 8, Unorm, 0),
+    row(gl::RGB2_EXT, Rgb, 8, Unorm, 0),
     row(gl::RGB4, Rgb, 8, Unorm, 0),
     row(gl::RGB5, Rgb, 8, Unorm, 0),
     row(gl::RGBA2, Rgba, 8, Unorm, 0),

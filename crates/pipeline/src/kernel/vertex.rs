@@ -105,7 +105,7 @@ impl StageKey {
                 let term = |sum, i: usize| clip_vertex[i].mul_add(plane.broadcast(4 * i).as_float(), sum);
                 (0..4).fold(b.float(0.0), term).bits()
             }
-            _ if self.clamp_color && varying.within(Varying::FRONT_COLOR, 16).is_some() => {
+            _ if self.clamp_color && varying.is_color() => {
                 written(b, outputs, varying).as_float().clamp(0.0, 1.0).bits()
             }
             _ => written(b, outputs, varying),

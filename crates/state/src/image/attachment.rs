@@ -245,7 +245,7 @@ impl Context {
         let color = |exists: bool| {
             surface
                 .filter(|_| exists)
-                .map(|surface| surface.seen_by(self.api, surface.color(ColorBuffer::Front)))
+                .map(|surface| surface.seen_by(self.surface_api(), surface.color(ColorBuffer::Front)))
         };
         let plane = match buffer {
             gl::DEPTH => surface.and_then(|surface| surface.depth()),

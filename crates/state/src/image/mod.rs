@@ -115,7 +115,7 @@ impl State {
             active_unit: 0,
             units: vec![Unit::default(); vertigl_glsl::Limits::DEFAULT.combined_texture_image_units as usize],
             seamless_cube_maps: is_es,
-            framebuffer_srgb: is_es,
+            framebuffer_srgb: is_es || settings.is_es1,
             pack: PixelStore::default(),
             unpack: PixelStore::default(),
             transfer: PixelTransfer::default(),

@@ -195,7 +195,7 @@ impl Context {
     pub(super) fn planes(&self, name: gl::GLuint, role: Ref) -> Result<Planes, Incomplete> {
         match self.images.framebuffers.get(name) {
             framebuffer if framebuffer.is_default() => {
-                Planes::of_surface(self.surface_of(role), true, self.api)
+                Planes::of_surface(self.surface_of(role), true, self.surface_api())
             }
             framebuffer => Planes::of_object(framebuffer, self.api, None),
         }
@@ -223,7 +223,7 @@ impl Context {
         }
         let framebuffer = framebuffers.get(name);
         let planes = match name {
-            0 => Planes::of_surface(surface, false, self.api),
+            0 => Planes::of_surface(surface, false, self.surface_api()),
             _ => Planes::of_object(framebuffer, self.api, Some(&mut self.renderer)),
         };
         let view = Arc::new(DrawView::new(planes?, framebuffer, surface, validity));

@@ -6,7 +6,7 @@
 use vertigl_gl::{self as gl, GLenum};
 
 use crate::vertex::slot;
-use crate::{Context, Value};
+use crate::{Api, Context, Value};
 
 /// ES has no fog coordinates, so their array holds the point sizes.
 pub const POINT_SIZE_SLOT: usize = slot::FOG_COORD;
@@ -15,6 +15,11 @@ impl Context {
     #[inline]
     pub fn is_es1(&self) -> bool {
         self.settings.is_es1
+    }
+
+    /// Whose rules the default framebuffer follows.
+    pub(crate) fn surface_api(&self) -> Api {
+        if self.is_es1() { Api::Es } else { self.api }
     }
 
     /// The compatibility profile's name for an array, or for a query about one.

@@ -59,9 +59,10 @@ pub struct Texturing {
     pub units: [Unit; TEXTURE_UNITS],
 }
 
-const MODES: [GLenum; 6] = [gl::MODULATE, gl::REPLACE, gl::DECAL, gl::BLEND, gl::ADD, gl::COMBINE];
-/// Alpha takes all but the last two.
-const FUNCTIONS: [GLenum; 8] = [
+const MODES: [GLenum; 7] =
+    [gl::MODULATE, gl::REPLACE, gl::REPLACE_EXT, gl::DECAL, gl::BLEND, gl::ADD, gl::COMBINE];
+/// Alpha takes all but the last four.
+const FUNCTIONS: [GLenum; 10] = [
     gl::REPLACE,
     gl::MODULATE,
     gl::ADD,
@@ -70,6 +71,8 @@ const FUNCTIONS: [GLenum; 8] = [
     gl::SUBTRACT,
     gl::DOT3_RGB,
     gl::DOT3_RGBA,
+    gl::DOT3_RGB_EXT,
+    gl::DOT3_RGBA_EXT,
 ];
 /// Alpha takes all but the last two.
 const OPERANDS: [GLenum; 4] =
@@ -108,7 +111,7 @@ impl Unit {
         let combine = &mut self.combine[half];
         let value = parameter.value();
         match field {
-            Field::Function => combine.function = parameter.one_of(&FUNCTIONS[..8 - 2 * half])?,
+            Field::Function => combine.function = parameter.one_of(&FUNCTIONS[..10 - 4 * half])?,
             Field::Operand(i) => combine.operands[i] = parameter.one_of(&OPERANDS[..4 - 2 * half])?,
             Field::Scale if [1.0, 2.0, 4.0].contains(&value) => combine.scale = value as u8,
             Field::Scale => return Err(invalid_value!("the scale {value} is not 1, 2 or 4")),

@@ -132,16 +132,21 @@ fn combiner(combine: &Combine, unit: u8, enabled: &[bool; TEXTURE_UNITS]) -> Opt
         gl::INTERPOLATE => Function::Interpolate(first, argument(1)?, argument(2)?),
         _ => Function::Dot3(first, argument(1)?),
     };
-    Some(Combiner { function, scale: combine.scale })
+    // EXT_texture_env_dot3 differs from the core feature in ignoring the scales.
+    let is_unscaled = matches!(combine.function, gl::DOT3_RGB_EXT | gl::DOT3_RGBA_EXT);
+    Some(Combiner { function, scale: if is_unscaled { 1 } else { combine.scale } })
 }
 
 fn combiners(unit: &Unit, index: u8, format: GLenum, enabled: &[bool; TEXTURE_UNITS]) -> [Combiner; 2] {
     let unscaled = |function| Combiner { function, scale: 1 };
     if unit.mode != gl::COMBINE {
-        return classic(unit.mode, format, index).map(unscaled);
+        let mode = if unit.mode == gl::REPLACE_EXT { gl::REPLACE } else { unit.mode };
+        return classic(mode, format, index).map(unscaled);
     }
-    let alpha = usize::from(unit.combine[0].function != gl::DOT3_RGBA);
+    let function = unit.combine[0].function;
+    let alpha = usize::from(!matches!(function, gl::DOT3_RGBA | gl::DOT3_RGBA_EXT));
     match [0, alpha].map(|half| combiner(&unit.combine[half], index, enabled)) {
+        [Some(color), _] if function == gl::DOT3_RGBA_EXT => [color; 2],
         [Some(color), Some(alpha)] => [color, Combiner { scale: unit.combine[1].scale, ..alpha }],
         _ => [unscaled(UNCHANGED); 2],
     }
