@@ -19,14 +19,15 @@ static inline bool is_under_valgrind(void) { return getenv("LD_PRELOAD") && strs
 // For a test that limits or measures its own process, which would be valgrind's.
 static inline bool is_skipped_under_valgrind(void) { return harness.is_skipped = is_under_valgrind(); }
 
-// The control bits alone. Hostile modes round in each wrong direction, flush denormals and trap all they can.
+// The control bits alone. Hostile modes round in each wrong direction and trap all they can.
+// Half flush denormals, and on x86 the others trap them.
 typedef uint64_t FloatMode;
 
 #if defined(__x86_64__)
 static inline FloatMode float_mode(void) { return __builtin_ia32_stmxcsr() & ~0x3F; }
 static inline void set_float_mode(FloatMode mode) { __builtin_ia32_ldmxcsr(mode); }
 static inline FloatMode hostile_float_mode(unsigned variant) {
-    return (1 + variant % 3) << 13 | (is_under_valgrind() ? 0x1F80 : 0x8040);
+    return (1 + variant % 3) << 13 | (is_under_valgrind() ? 0x1F80 : variant % 2 ? 0 : 0x8040);
 }
 #else
 static inline FloatMode float_mode(void) { return __builtin_aarch64_get_fpcr(); }

@@ -280,3 +280,11 @@ TEST(in_the_compatibility_profile) { run_seeds(VERTIGL_COMPATIBILITY, false); }
 TEST(in_the_core_profile) { run_seeds(VERTIGL_CORE, false); }
 TEST(in_opengl_es) { run_seeds(VERTIGL_ES, false); }
 TEST(on_threads_that_share_objects) { run_seeds(VERTIGL_COMPATIBILITY, true); }
+
+// Even comparing one traps, so this finds all arithmetic that runs in the program's floating-point mode.
+TEST(with_denormal_arguments) {
+    prepare();
+    favours_denormals = true;
+    run_seeds(VERTIGL_COMPATIBILITY, false);
+    favours_denormals = false;
+}

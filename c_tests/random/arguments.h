@@ -41,7 +41,10 @@ static int64_t any_size(void) {
     return size > 1 << 20 && size <= INT_MAX ? size % 100000 : size;
 }
 
+static bool favours_denormals;
+
 static double any_real(void) {
+    if (favours_denormals && one_in(2)) return PICK(double, 1e-42, -1e-41, 1e-310);
     if (!one_in(10)) return one_in(3) ? small() : below(2400) / 1000.0 - 1.2;
     return PICK(double, NAN, INFINITY, -INFINITY, FLT_MAX, -FLT_MAX, DBL_MAX, 1e-42, -0.0, 1e-7, 1e9, -1e9, 65536, -1);
 }

@@ -1,6 +1,7 @@
 //! Evaluators (OpenGL 4.6 compatibility, section 21.1).
 
 use vertigl_gl::*;
+use vertigl_guest::FloatMode;
 use vertigl_state::legacy::{Axis, GridAxis, Map};
 use vertigl_state::{Component, ensure, invalid_value};
 
@@ -53,7 +54,8 @@ unsafe fn map<T: Component>(name: &'static str, target: GLenum, axes: &[Axis], p
     let map = if points.is_null() {
         Err(invalid_value!("the points are null"))
     } else {
-        Map::new(target, axes, read)
+        // This compares floats, and no wrapper has set the floating-point mode yet.
+        FloatMode::apply(axes, |axes| Map::new(target, axes, read))
     };
     record(name, Hot, move |gl| gl.set_map(map.as_ref().map_err(Clone::clone)?));
 }

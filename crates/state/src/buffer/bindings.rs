@@ -1,5 +1,6 @@
 //! Buffer names, and the targets that buffers are bound to.
 
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use vertigl_gl::{self as gl, GLenum, GLuint};
@@ -46,7 +47,7 @@ pub struct BufferRange {
     pub buffer: Option<Arc<Buffer>>,
     pub offset: usize,
     /// `None` for the whole buffer, whatever size it comes to have.
-    pub size: Option<usize>,
+    pub size: Option<NonZeroUsize>,
 }
 
 impl BufferRange {
@@ -68,19 +69,21 @@ impl BufferRange {
         let alignment = if is_uniform { UNIFORM_BUFFER_OFFSET_ALIGNMENT } else { 4 };
         ensure!(offset % alignment == 0, INVALID_VALUE, "offset {offset} is not a multiple of {alignment}");
         ensure!(is_uniform || size % 4 == 0, INVALID_VALUE, "size {size} is not a multiple of 4");
-        Ok(Self { buffer: None, offset, size: Some(size as usize) })
+        Ok(Self { buffer: None, offset, size: NonZeroUsize::new(size as usize) })
     }
 
     /// How many of the range's bytes the buffer has now.
     pub(crate) fn available(&self) -> usize {
         let rest = self.buffer.as_ref().map_or(0, |buffer| buffer.size().saturating_sub(self.offset));
-        self.size.map_or(rest, |size| size.min(rest))
+        self.size.map_or(rest, |size| size.get().min(rest))
     }
 
     pub(crate) fn query(&self, pname: GLenum) -> Value {
         match pname {
             gl::UNIFORM_BUFFER_START | gl::TRANSFORM_FEEDBACK_BUFFER_START => self.offset.into(),
-            gl::UNIFORM_BUFFER_SIZE | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => self.size.unwrap_or(0).into(),
+            gl::UNIFORM_BUFFER_SIZE | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => {
+                self.size.map_or(0, NonZeroUsize::get).into()
+            }
             _ => Buffer::name_of(&self.buffer).into(),
         }
     }
