@@ -276,6 +276,7 @@ TEST(a_glx_window_is_freed_after_its_x_window) {
 }
 
 TEST(frames_take_no_memory) {
+    if (is_skipped_under_valgrind()) return;
     Window window = current_window(display, True, 0);
     clear_to(0x000000);
     glXSwapBuffers(display, window);
@@ -354,6 +355,7 @@ TEST(threads_that_first_use_a_window_at_once_share_its_buffers) {
 
 TEST(a_pixmap_that_cannot_be_copied_for_a_texture_is_refused) {
     enum { SIDE = 6000 };
+    if (is_skipped_under_valgrind()) return;
     IN_CHILD {
         Display *other = XOpenDisplay(NULL);
         int format[] = {GLX_TEXTURE_FORMAT_EXT, GLX_TEXTURE_FORMAT_RGB_EXT, None};
