@@ -1,8 +1,8 @@
 //! The table of vertex and pixel formats, and conversions between them on the CPU.
 //!
 //! An internal [`Format`] keeps its texels in a [`Storage`]; a program's own pixels are in a
-//! [`ClientFormat`]. Rows of either convert to and from [`Pixel`]s, and [`upload_row`] and
-//! [`download_row`] go straight from one to the other.
+//! [`ClientFormat`]. Rows of either convert to and from [`Pixel`]s, and a [`Transfer`] goes
+//! straight from one to the other.
 
 #![forbid(unsafe_code)]
 

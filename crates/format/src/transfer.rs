@@ -3,44 +3,72 @@
 //! Any pair of formats can go through [`Pixel`](crate::Pixel)s. Most pairs only need their elements moved
 //! about, and perhaps changed in type, which gives the same bits far sooner.
 
-use crate::recode::{self, Element};
+use crate::recode::{self, Element, Recode};
 use crate::shuffle::Shuffle;
 use crate::{BATCH, ClientFormat, DEFAULT_PIXEL, Format, PixelKind};
 
-/// Converts as many pixels as both rows hold. For a depth-stencil format this fills the depth image;
-/// call it again with [`Format::STENCIL`].
-pub fn upload_row(client: &ClientFormat, pixels: &[u8], format: &Format, texels: &mut [u8]) {
-    // Depths are clamped on their way in.
-    let Some([given, stored]) = elements(client, format).filter(|_| format.base.is_color()) else {
-        return upload_by_pixels(client, pixels, format, texels);
-    };
-    let shuffle = Shuffle::for_upload(client, format, stored);
-    match recode::find(given, stored) {
-        _ if given == stored => shuffle.apply(pixels, texels),
-        Some(recode) if shuffle.is_identity() => recode(pixels, texels),
-        Some(recode) => {
-            let sizes = [client.bytes(), client.fields().len() * stored.bytes, format.storage.bytes()];
-            in_two_steps(pixels, texels, sizes, recode, |from, to| shuffle.apply(from, to));
-        }
-        None => upload_by_pixels(client, pixels, format, texels),
-    }
+/// A conversion in one direction, chosen once for all the rows of an image.
+pub struct Transfer<'a> {
+    client: ClientFormat,
+    format: &'a Format,
+    route: Route,
 }
 
-/// Converts as many texels as both rows hold, as `glGetTexImage` does. `GL_DEPTH_STENCIL` needs two
-/// images, so it goes through [`Format::read_row`] instead.
-pub fn download_row(format: &Format, texels: &[u8], client: &ClientFormat, pixels: &mut [u8]) {
-    let Some([given, stored]) = elements(client, format) else {
-        return download_by_pixels(format, texels, client, pixels);
-    };
-    let shuffle = Shuffle::for_download(format, client, stored);
-    match recode::find(stored, given) {
-        _ if given == stored => shuffle.apply(texels, pixels),
-        Some(recode) if shuffle.is_identity() => recode(texels, pixels),
-        Some(recode) => {
-            let sizes = [format.storage.bytes(), client.fields().len() * stored.bytes, client.bytes()];
-            in_two_steps(texels, pixels, sizes, |from, to| shuffle.apply(from, to), recode);
+/// The numbers are the size of a pixel between two steps.
+enum Route {
+    Shuffle(Shuffle),
+    Recode(Recode),
+    RecodeAndShuffle(Recode, usize, Shuffle),
+    ShuffleAndRecode(Shuffle, usize, Recode),
+    UploadByPixels,
+    DownloadByPixels,
+}
+
+impl<'a> Transfer<'a> {
+    /// For a depth-stencil format this fills the depth image; make another with [`Format::STENCIL`].
+    pub fn upload(client: &ClientFormat, format: &'a Format) -> Self {
+        // Depths are clamped on their way in.
+        let elements = elements(client, format).filter(|_| format.base.is_color());
+        let shortcut = elements.and_then(|[given, stored]| {
+            let shuffle = Shuffle::for_upload(client, format, stored);
+            Some(match recode::find(given, stored) {
+                _ if given == stored => Route::Shuffle(shuffle),
+                recode if shuffle.is_identity() => Route::Recode(recode?),
+                recode => Route::RecodeAndShuffle(recode?, client.fields().len() * stored.bytes, shuffle),
+            })
+        });
+        Self { client: *client, format, route: shortcut.unwrap_or(Route::UploadByPixels) }
+    }
+
+    /// As `glGetTexImage` does. `GL_DEPTH_STENCIL` needs two images, so it goes through
+    /// [`Format::read_row`] instead.
+    pub fn download(format: &'a Format, client: &ClientFormat) -> Self {
+        let shortcut = elements(client, format).and_then(|[given, stored]| {
+            let shuffle = Shuffle::for_download(format, client, stored);
+            Some(match recode::find(stored, given) {
+                _ if given == stored => Route::Shuffle(shuffle),
+                recode if shuffle.is_identity() => Route::Recode(recode?),
+                recode => Route::ShuffleAndRecode(shuffle, client.fields().len() * stored.bytes, recode?),
+            })
+        });
+        Self { client: *client, format, route: shortcut.unwrap_or(Route::DownloadByPixels) }
+    }
+
+    /// Converts as many pixels as both rows hold.
+    pub fn convert(&self, from: &[u8], to: &mut [u8]) {
+        let (pixel, texel) = (self.client.bytes(), self.format.storage.bytes());
+        match &self.route {
+            Route::Shuffle(shuffle) => shuffle.apply(from, to),
+            Route::Recode(recode) => recode(from, to),
+            Route::RecodeAndShuffle(recode, between, shuffle) => {
+                in_two_steps(from, to, [pixel, *between, texel], recode, |from, to| shuffle.apply(from, to));
+            }
+            Route::ShuffleAndRecode(shuffle, between, recode) => {
+                in_two_steps(from, to, [texel, *between, pixel], |from, to| shuffle.apply(from, to), recode);
+            }
+            Route::UploadByPixels => upload_by_pixels(&self.client, from, self.format, to),
+            Route::DownloadByPixels => download_by_pixels(self.format, from, &self.client, to),
         }
-        None => download_by_pixels(format, texels, client, pixels),
     }
 }
 
@@ -129,11 +157,11 @@ mod tests {
         for client in clients {
             for format in Format::all() {
                 let [mut fast, mut general] = [(); 2].map(|()| vec![0; COUNT * format.storage.bytes()]);
-                upload_row(&client, &source, format, &mut fast);
+                Transfer::upload(&client, format).convert(&source, &mut fast);
                 upload_by_pixels(&client, &source, format, &mut general);
                 assert_eq!(fast, general, "{client:?} to {format:?}");
                 let [mut fast, mut general] = [(); 2].map(|()| vec![0; COUNT * client.bytes()]);
-                download_row(format, &source, &client, &mut fast);
+                Transfer::download(format, &client).convert(&source, &mut fast);
                 download_by_pixels(format, &source, &client, &mut general);
                 assert_eq!(fast, general, "{format:?} to {client:?}");
             }

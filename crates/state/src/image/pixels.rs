@@ -1,7 +1,7 @@
 //! Rows on their way between a program and a picture.
 
 use smallvec::SmallVec;
-use vertigl_format::{DEFAULT_PIXEL, Encoding, Format, Pixel, PixelKind, download_row, upload_row};
+use vertigl_format::{DEFAULT_PIXEL, Encoding, Format, Pixel, PixelKind, Transfer};
 use vertigl_gl::{self as gl, GLsizei};
 use vertigl_pipeline::{Extent, Image};
 
@@ -26,11 +26,12 @@ pub fn upload(
     for plane in picture.planes.iter().filter(|plane| !plane.is_stencil() || client.kind != PixelKind::Depth)
     {
         let mut memory = plane.image.memory().write();
+        let transfer = Transfer::upload(client, plane.format);
         source.read(|bytes| {
             for row in picture.rows(region) {
                 if is_direct {
                     let texels = &mut memory[row.bytes_in(&plane.image)];
-                    upload_row(client, &bytes[layout.run(row.place, row.x.len())], plane.format, texels);
+                    transfer.convert(&bytes[layout.run(row.place, row.x.len())], texels);
                     continue;
                 }
                 for piece in row.pieces() {
@@ -113,11 +114,12 @@ pub fn read_rows(picture: &Picture, region: Region, mut visit: impl FnMut(&Row, 
 pub fn download(picture: &Picture, region: Region, finishing: Finishing, layout: &Layout, sink: &mut Sink) {
     match &picture.planes[..] {
         [plane] if !finishing.changes(plane.format) && !layout.is_bitmap() => {
-            let memory = plane.image.memory().read();
+            let (memory, transfer) =
+                (plane.image.memory().read(), Transfer::download(plane.format, &layout.client));
             sink.write(|bytes| {
                 for row in picture.rows(region) {
                     let pixels = &mut bytes[layout.run(row.place, row.x.len())];
-                    download_row(plane.format, &memory[row.bytes_in(&plane.image)], &layout.client, pixels);
+                    transfer.convert(&memory[row.bytes_in(&plane.image)], pixels);
                 }
             });
         }

@@ -1,8 +1,6 @@
 //! Whole rows of texels, from one format to another and from four samples to one.
 
-use vertigl_format::{
-    BaseFormat, ClientFormat, DEFAULT_PIXEL, Encoding, Pixel, Storage, download_row, upload_row,
-};
+use vertigl_format::{BaseFormat, ClientFormat, DEFAULT_PIXEL, Encoding, Pixel, Storage, Transfer};
 use vertigl_gl as gl;
 
 use crate::image::picture::Plane;
@@ -23,9 +21,8 @@ pub struct Converter<'a> {
 
 enum Method {
     Copy,
-    /// One side is laid out like this client format, so a pixel transfer's fast paths serve.
-    Upload(ClientFormat),
-    Download(ClientFormat),
+    /// One side is laid out like a client format, so a pixel transfer's fast paths serve.
+    Transfer(Transfer<'static>),
     General,
 }
 
@@ -37,8 +34,12 @@ impl<'a> Converter<'a> {
         let bytes = ClientFormat::new(gl::RGBA, gl::UNSIGNED_BYTE).ok();
         let method = match bytes.filter(|_| is_plain_bytes(from.storage()) && is_plain_bytes(to.storage())) {
             _ if same_channels && from.storage() == to.storage() => Method::Copy,
-            Some(bytes) if source == Rgba || source == Rgb && !target.has_alpha() => Method::Upload(bytes),
-            Some(bytes) if matches!(target, Rgb | Rgba) && !source.is_legacy() => Method::Download(bytes),
+            Some(bytes) if source == Rgba || source == Rgb && !target.has_alpha() => {
+                Method::Transfer(Transfer::upload(&bytes, to.format))
+            }
+            Some(bytes) if matches!(target, Rgb | Rgba) && !source.is_legacy() => {
+                Method::Transfer(Transfer::download(from.format, &bytes))
+            }
             _ => Method::General,
         };
         Self { from, to, method }
@@ -52,8 +53,7 @@ impl<'a> Converter<'a> {
     pub fn convert(&self, texels: &[u8], result: &mut [u8]) {
         match &self.method {
             Method::Copy => result.copy_from_slice(texels),
-            Method::Upload(client) => upload_row(client, texels, self.to.format, result),
-            Method::Download(client) => download_row(self.from.format, texels, client, result),
+            Method::Transfer(transfer) => transfer.convert(texels, result),
             Method::General => {
                 let (from, to) = (self.from.storage(), self.to.storage());
                 let mut batch = [DEFAULT_PIXEL; BATCH];
