@@ -109,7 +109,7 @@ TEST(a_refused_image_loses_no_drawing) {
 
 TEST(an_image_is_refused_if_its_buffers_do_not_fit_in_memory) {
     enum { SIDE = 8192 };
-    if (!is_under_valgrind()) IN_CHILD {
+    if (!is_skipped_under_valgrind()) IN_CHILD {
         GLuint pixel = 0;
         void *context = OSMesaCreateContext(GL_RGBA, NULL), *large = malloc(4 * SIDE * SIDE);
         OSMesaMakeCurrent(context, &pixel, GL_UNSIGNED_BYTE, 1, 1);
