@@ -75,11 +75,12 @@ lint: $(VENV)/ready
 	for tool in $(PYTHON_TOOLS); do MYPYPATH=benches $(VENV)/bin/mypy --strict $$tool || exit; done
 	c_tests/unprotect --list > /dev/null
 
+# Without -noreset, Xvfb restarts after each client, and may drop the next.
 bench: all
 	@tools/need $(BENCH_PACKAGES)
-	xvfb-run -a benches/compare $(LIBRARY)
+	xvfb-run -a -s -noreset benches/compare $(LIBRARY)
 	xvfb-run -a -s "-noreset -screen 0 1280x1024x24" benches/programs $(LIBRARY)
-	xvfb-run -a benches/scaling $(LIBRARY)
+	xvfb-run -a -s -noreset benches/scaling $(LIBRARY)
 
 conformance: all
 	@tools/need $(CONFORMANCE_PACKAGES)
