@@ -8,6 +8,7 @@
 //     }
 //
 // Each test gets a fresh headless context of SIZE x SIZE pixels, and fails if it leaves a GL error.
+// tests/c_tests.rs finds it by a macro whose name ends in TEST or TEST_IN, at the start of a line.
 // GL is declared by the system's headers, so the tests also check our signatures against Khronos's.
 
 #ifndef CHECK_H
@@ -169,10 +170,18 @@ static inline GLuint use_program(const char *vertex, const char *fragment) {
     return link_and_use(assemble_program(vertex, fragment));
 }
 
+// Usage: PROGRAM [WORD | --exact NAME | --list]
 int main(int argc, char **argv) {
+    enum { EXIT_SKIPPED = 77 };
+    const char *word = argc > 1 ? argv[1] : "";
+    if (!strcmp(word, "--list")) {
+        for (struct Test *test = harness.first; test; test = test->next) puts(test->name);
+        return 0;
+    }
+    bool is_exact = argc > 2 && !strcmp(word, "--exact");
     int passed = 0, failed = 0, skipped = 0;
     for (struct Test *test = harness.first; test; test = test->next) {
-        if (argc > 1 && !strstr(test->name, argv[1])) continue;
+        if (is_exact ? strcmp(test->name, argv[2]) != 0 : !strstr(test->name, word)) continue;
         harness.current = test;
         harness.failed_checks = 0;
         harness.is_skipped = false;
@@ -186,7 +195,7 @@ int main(int argc, char **argv) {
         *(harness.failed_checks ? &failed : harness.is_skipped ? &skipped : &passed) += 1;
     }
     printf("%s: %d passed, %d failed, %d skipped\n", vertiglBackend(), passed, failed, skipped);
-    return failed || !(passed + skipped);
+    return is_exact && skipped ? EXIT_SKIPPED : failed || !(passed + skipped);
 }
 
 #endif
