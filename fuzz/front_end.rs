@@ -5,11 +5,12 @@
 #![no_main]
 
 use std::ops::Range;
+use vertigl_caps::{Api, Caps, Version};
 
 use libfuzzer_sys::{fuzz_mutator, fuzz_target, fuzzer_mutate};
 use vertigl_glsl::link::{Bindings, LinkOptions, link, stage_name};
 use vertigl_glsl::standalone::Standalone;
-use vertigl_glsl::{Options, compile, join};
+use vertigl_glsl::{compile, join};
 use vertigl_ir::shader::Stage;
 
 fn shaders(input: &[u8]) -> impl Iterator<Item = (Stage, &[u8])> {
@@ -28,16 +29,13 @@ fn shaders(input: &[u8]) -> impl Iterator<Item = (Stage, &[u8])> {
 }
 
 fuzz_target!(|input: &[u8]| {
-    let options = Options { max_version: 460, ..Options::default() };
-    let modules: Vec<_> = shaders(input)
-        .filter_map(|(stage, source)| compile(stage, &join(&[source]), &options).module)
-        .collect();
+    let caps = Caps::new(Api::Compat, Version(4, 6));
+    let modules: Vec<_> =
+        shaders(input).filter_map(|(stage, source)| compile(stage, &join(&[source]), &caps).module).collect();
     let captures = input.windows(8).any(|word| word == b"captured");
     let bindings =
         Bindings { captured: Vec::from_iter(captures.then(|| "captured".into())), ..Bindings::default() };
-    if let Ok(program) =
-        link(&modules, &LinkOptions { api: options.api, limits: &options.limits, bindings: &bindings })
-    {
+    if let Ok(program) = link(&modules, &LinkOptions { caps: &caps, bindings: &bindings }) {
         program.stages.iter().flatten().for_each(|stage| drop(Standalone::new(&*stage.shader)));
     }
 });

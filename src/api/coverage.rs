@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use roxmltree::{Document, Node};
-use vertigl_state::{Api, ContextSettings, Version, extensions};
+use vertigl_caps::{Api, Caps, Version};
 
 const STUBS: &str = include_str!(concat!(env!("OUT_DIR"), "/unimplemented.txt"));
 
@@ -35,7 +35,7 @@ fn commands<'a>(node: Node<'a, '_>, api: &str) -> Vec<&'a str> {
 
 #[test]
 fn every_promised_extension_is_advertised() {
-    let advertised: HashSet<_> = extensions::of(ContextSettings::new(Api::Compat)).collect();
+    let advertised: HashSet<_> = Caps::complete(Api::Compat).extensions().into_iter().collect();
     let promised = include_str!("../../conformance/extensions.txt").lines();
     assert_eq!(promised.filter(|name| !advertised.contains(name)).collect::<Vec<_>>(), [""; 0]);
 }
@@ -47,13 +47,12 @@ fn no_advertised_function_is_a_stub() {
     assert!(stubs.contains("glPathStencilFuncNV"));
 
     let (mut checked, mut missing) = (0, BTreeSet::new());
-    let compat = ContextSettings::new(Api::Compat);
-    for (settings, xml_api, version) in [
-        (compat, "gl", Version::COMPLETE),
-        (ContextSettings { is_es1: true, ..compat }, "gles1", Version(1, 1)),
-        (ContextSettings::new(Api::Es), "gles2", Version(3, 0)),
+    for (api, xml_api, version) in [
+        (Api::Compat, "gl", Version::complete(Api::Compat)),
+        (Api::Es1, "gles1", Version(1, 1)),
+        (Api::Es, "gles2", Version::complete(Api::Es)),
     ] {
-        let advertised: HashSet<_> = extensions::of(settings).collect();
+        let advertised: HashSet<_> = Caps::complete(api).extensions().into_iter().collect();
         let is_excused = |command: &str| {
             let mut absent = DEPENDENT.iter().filter(|(extension, _)| !advertised.contains(extension));
             absent.any(|(_, prefixes)| prefixes.iter().any(|prefix| command.starts_with(prefix)))

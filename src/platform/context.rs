@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use once_cell::sync::Lazy;
 use parking_lot::Mutex;
-use vertigl_state::{Api, Context, ContextSettings, ShareGroup, WindowSystem, checking};
+use vertigl_state::{Context, ContextSettings, ShareGroup, WindowSystem, checking};
 
 use super::drawable::{Drawable, Size};
 use super::guard;
@@ -34,7 +34,7 @@ impl ContextSlot {
     }
 
     pub fn is_es(&self) -> bool {
-        self.settings.api == Api::Es || self.settings.is_es1
+        self.settings.caps.api().is_embedded()
     }
 
     /// Whether a context with these settings may share this one's objects.

@@ -7,9 +7,9 @@ use std::ptr;
 use std::sync::Arc;
 
 use once_cell::sync::Lazy;
+use vertigl_caps::{Api, Feature};
 use vertigl_gl::GLboolean;
 use vertigl_pipeline::{Image, MAX_IMAGE_SIZE};
-use vertigl_state::Api;
 
 use super::context::{self, ContextSlot, Drawables};
 use super::drawable::{Drawable, Size};
@@ -87,7 +87,7 @@ pub extern "C" fn vertiglCreateContext(
             srgb_on_desktop: false,
             depth_bits: 24,
             stencil_bits: 8,
-            accum_bits: if settings.api == Api::Compat { 16 } else { 0 },
+            accum_bits: if settings.caps.has(Feature::Accumulation) { 16 } else { 0 },
             samples: if flags & VERTIGL_MULTISAMPLE != 0 { SAMPLES } else { 0 },
         };
         let drawable = Drawable::new(config, size, None).ok_or("there is not enough memory")?;

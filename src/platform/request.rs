@@ -1,8 +1,11 @@
 //! Deciding which context a program gets for the one it asks for.
 
-use vertigl_state::{Api, ContextSettings, Version};
+use vertigl_caps::{Api, Caps, Version};
+use vertigl_state::ContextSettings;
 
 use super::warn_once;
+use std::sync::{LazyLock, Once};
+use vertigl_guest::warn;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Request {
@@ -52,27 +55,22 @@ impl Request {
         {
             return Err(Refusal::Undefined);
         }
-        let is_es1 = self.api == Api::Es && version.0 == 1;
+
         let api = match self.api {
-            _ if is_es1 => Api::Compat,
+            Api::Es if version.0 == 1 => Api::Es1,
             Api::Es => Api::Es,
             api if version >= Version(3, 2) => api,
             // Before there were profiles, only this flag removed the deprecated features.
             _ if self.forward_compatible => Api::Core,
             _ => Api::Compat,
         };
-        let Some(version) = version.granted(api) else {
-            if api == Api::Es {
-                warn_once(format_args!(
-                    "refused an OpenGL ES {version} context: ES 3.0 is the highest on offer"
-                ));
-            }
+        let highest = highest_version(api);
+        if version > highest {
+            explain_refusal(api, version, highest);
             return Err(Refusal::Unsupported);
-        };
+        }
         Ok(ContextSettings {
-            api,
-            version,
-            is_es1,
+            caps: Caps::new(api, highest),
             debug: self.debug,
             forward_compatible: self.forward_compatible,
             robust_access: self.robust,
@@ -82,17 +80,40 @@ impl Request {
     }
 }
 
+/// The highest version on offer. `VERTIGL_GL_VERSION` sets it for desktop OpenGL.
+pub fn highest_version(api: Api) -> Version {
+    static ASKED: LazyLock<Option<String>> =
+        LazyLock::new(|| vertigl_options::GL_VERSION.value().and_then(|text| text.into_string().ok()));
+    Version::highest(api, ASKED.as_deref())
+}
+
+fn explain_refusal(api: Api, version: Version, highest: Version) {
+    static HINT: Once = Once::new();
+    if api == Api::Es {
+        return warn_once(format_args!(
+            "refused an OpenGL ES {version} context: ES {highest} is the highest on offer"
+        ));
+    }
+    HINT.call_once(|| {
+        warn(format_args!(
+            "refused an OpenGL {version} context, because {highest} is on offer. \
+             VERTIGL_GL_VERSION={} will grant it, with the features that vertigl has.",
+            version.max(Version(4, 5))
+        ));
+    });
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn profiles_count_from_3_2_on() {
-        let granted = |api, version| Request::new(api, version).grant().map(|settings| settings.api);
+        let granted = |api, version| Request::new(api, version).grant().map(|settings| settings.caps.api());
         assert_eq!(granted(Api::Core, (2, 1)), Ok(Api::Compat));
         assert_eq!(granted(Api::Core, (3, 2)), Ok(Api::Core));
         assert_eq!(granted(Api::Es, (2, 0)), Ok(Api::Es));
-        assert_eq!(granted(Api::Es, (1, 1)), Ok(Api::Compat));
+        assert_eq!(granted(Api::Es, (1, 1)), Ok(Api::Es1));
         assert_eq!(granted(Api::Es, (3, 1)), Err(Refusal::Unsupported));
         assert_eq!(granted(Api::Es, (2, 1)), Err(Refusal::Undefined));
         assert_eq!(granted(Api::Core, (3, -1)), Err(Refusal::Undefined));

@@ -3,11 +3,12 @@
 //!     cargo run --release -p vertigl-glsl --example compile_time
 
 use std::time::Duration;
+use vertigl_caps::{Api, Caps};
 
 use vertigl_codegen::Kernel;
+use vertigl_glsl::compile;
 use vertigl_glsl::link::{Bindings, LinkOptions, link};
 use vertigl_glsl::standalone::Standalone;
-use vertigl_glsl::{Options, compile};
 use vertigl_ir::shader::Stage;
 
 const VERTEX: &str = "#version 330
@@ -74,17 +75,15 @@ fn timed<T>(runs: usize, work: impl Fn() -> T) -> (Duration, T) {
 }
 
 fn main() {
-    let options = Options::default();
-    let link_options =
-        LinkOptions { api: options.api, limits: &options.limits, bindings: &Bindings::default() };
+    let caps = Caps::complete(Api::Compat);
+    let link_options = LinkOptions { caps: &caps, bindings: &Bindings::default() };
     println!("{:>7} {:>17} {:>10} {:>13}", "lines", "compile and link", "to IR", "machine code");
     for (lights, runs) in [(1, 200), (100, 20), (1000, 5)] {
         let source = lit(lights);
         let (front, program) = timed(runs, || {
             let shaders = [(Stage::Vertex, VERTEX), (Stage::Fragment, &source[..])];
-            let modules = shaders.map(|(stage, source)| {
-                compile(stage, source.as_bytes(), &options).module.expect("it compiles")
-            });
+            let modules = shaders
+                .map(|(stage, source)| compile(stage, source.as_bytes(), &caps).module.expect("it compiles"));
             link(&modules, &link_options).expect("it links")
         });
         let shader = &program.stages[Stage::Fragment as usize].as_ref().expect("it has the stage").shader;

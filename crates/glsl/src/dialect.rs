@@ -1,6 +1,55 @@
 //! The language that one shader is written in, and which features that has.
 
-use crate::{Extension, Extensions, Version};
+use std::fmt;
+
+use crate::Extension;
+
+/// A shading language version, such as 330 or 300 es.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Version {
+    pub number: u16,
+    pub es: bool,
+}
+
+impl Version {
+    /// Stands for the version that has a feature which none has.
+    pub const NEVER: u16 = u16::MAX;
+
+    /// Whether this is at least the given version of its own language.
+    pub const fn reaches(self, desktop: u16, es: u16) -> bool {
+        self.number >= if self.es { es } else { desktop }
+    }
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "GLSL {}{}.{:02}", if self.es { "ES " } else { "" }, self.number / 100, self.number % 100)
+    }
+}
+
+/// A set of [`Extension`]s.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Extensions(u128);
+
+impl Extensions {
+    pub const NONE: Self = Self(0);
+
+    pub const fn contains(self, extension: Extension) -> bool {
+        self.0 >> extension as u32 & 1 != 0
+    }
+
+    pub const fn intersects(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub const fn with(self, extension: Extension) -> Self {
+        Self(self.0 | 1 << extension as u32)
+    }
+
+    pub const fn without(self, extension: Extension) -> Self {
+        Self(self.0 & !(1 << extension as u32))
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
@@ -64,8 +113,12 @@ impl Dialect {
         let es = self.version.es;
         let number = if es { feature.es } else { feature.desktop };
         let version = (number != NEVER).then(|| Version { number, es }.to_string());
-        let extension = Extension::ALL.iter().find(|&&e| e.is_es() == es && feature.extensions.contains(e));
-        let ways: Vec<_> = version.into_iter().chain(extension.map(|e| e.name().to_owned())).collect();
+        let extension = Extension::ALL
+            .iter()
+            .filter(|&&e| e.is_es() == es && feature.extensions.contains(e))
+            .map(|e| e.name())
+            .min();
+        let ways: Vec<_> = version.into_iter().chain(extension.map(str::to_owned)).collect();
         if ways.is_empty() {
             format!("is not part of {}", self.version)
         } else {

@@ -14,7 +14,7 @@ pub mod hir;
 pub mod link;
 pub mod lower;
 mod operations;
-mod options;
+
 mod parse;
 mod preprocess;
 pub mod standalone;
@@ -24,9 +24,11 @@ use std::sync::Arc;
 
 use vertigl_ir::shader::Stage;
 
-use options::Extensions;
-pub use options::{Api, Extension, Limits, Options, Version};
+use dialect::Extensions;
+pub use dialect::Version;
+
 pub use preprocess::text::join;
+use vertigl_caps::{Caps, ShaderExtension as Extension};
 
 /// What compiling one shader object gives.
 #[derive(Clone, Debug, Default)]
@@ -38,10 +40,10 @@ pub struct Compiled {
 }
 
 /// Compiles the source of one shader object: its pieces joined, in any encoding that extends ASCII.
-pub fn compile(stage: Stage, source: &[u8], options: &Options) -> Compiled {
+pub fn compile(stage: Stage, source: &[u8], caps: &Caps) -> Compiled {
     let mut log = String::new();
-    let source = preprocess::preprocess(stage, source, options, &mut log);
-    match source.and_then(|source| parse::parse(stage, &source, &options.limits)) {
+    let source = preprocess::preprocess(stage, source, caps, &mut log);
+    match source.and_then(|source| parse::parse(stage, &source)) {
         Ok(module) => Compiled { module: Some(Arc::new(module)), log },
         Err(error) => Compiled { module: None, log: format!("{log}{error}\n") },
     }

@@ -6,16 +6,12 @@ use std::sync::atomic::AtomicU64;
 use parking_lot::Mutex;
 use vertigl_pipeline::Renderer;
 
-use crate::{Api, Buffer, Immediate, ListMode, Names, Version};
+use crate::{Api, Buffer, Caps, Immediate, ListMode, Names, Version};
 use crate::{buffer, debug, draw, feedback, image, legacy, program, query, raster, vertex};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ContextSettings {
-    pub api: Api,
-    /// From [`Version::granted`].
-    pub version: Version,
-    /// OpenGL ES 1.1, which runs on the compatibility profile.
-    pub is_es1: bool,
+    pub caps: Caps,
     pub debug: bool,
     pub forward_compatible: bool,
     /// Only reported back: every context is robust.
@@ -23,22 +19,6 @@ pub struct ContextSettings {
     pub lose_context_on_reset: bool,
     /// Only reported back: errors are found all the same.
     pub no_error: bool,
-}
-
-impl ContextSettings {
-    /// The highest version of an API, with no flags.
-    pub fn new(api: Api) -> Self {
-        Self {
-            api,
-            version: Version::highest(api),
-            is_es1: false,
-            debug: false,
-            forward_compatible: false,
-            robust_access: false,
-            lose_context_on_reset: false,
-            no_error: false,
-        }
-    }
 }
 
 /// What a context needs from GLX, EGL or OSMesa.
@@ -97,8 +77,8 @@ impl Context {
     pub fn new(settings: ContextSettings, share: Option<Arc<ShareGroup>>) -> Self {
         let shared = share.unwrap_or_default();
         Self {
-            api: settings.api,
-            version: settings.version,
+            api: settings.caps.api().profile(),
+            version: settings.caps.version(),
             settings,
             window_system: None,
             immediate: Immediate::Idle,
@@ -106,7 +86,7 @@ impl Context {
             debug: debug::State::new(settings.debug),
             buffers: buffer::Bindings::default(),
             vertex: vertex::State::new(&settings),
-            raster: raster::State::new(settings.api),
+            raster: raster::State::new(settings.caps.api().profile()),
             programs: program::State::default(),
             images: image::State::new(&settings),
             legacy: legacy::State::default(),

@@ -12,9 +12,9 @@ use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_pipeline::{Draw, MemoryRange};
 
 use crate::buffer::BufferRange;
-use crate::limits::MAX_TRANSFORM_FEEDBACK_BUFFERS;
 use crate::query::Counter;
 use crate::{Context, GlError, Names, Result, Value, ensure, invalid_operation, invalid_value, program};
+use vertigl_caps::limits::MAX_TRANSFORM_FEEDBACK_BUFFERS;
 
 #[derive(Default)]
 pub struct State {

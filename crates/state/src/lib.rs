@@ -12,7 +12,7 @@ pub mod draw;
 pub mod feedback;
 pub mod image;
 pub mod legacy;
-pub mod limits;
+
 pub mod program;
 pub mod query;
 pub mod raster;
@@ -25,13 +25,12 @@ mod error;
 mod get;
 mod names;
 mod sync;
-mod version;
 
 pub use buffer::Buffer;
 pub use command::{Command, Effect, Immediate, ListMode};
 pub use component::Component;
 pub use context::{ClientMemory, Context, ContextSettings, ShareGroup, WindowSystem};
 pub use error::{GlError, Result, collect_in_room, ensure_room, non_negative};
-pub use get::{Value, extensions};
+pub use get::Value;
 pub use names::Names;
-pub use version::{Api, Version};
+use vertigl_caps::{Api, Caps, Version, limits};

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use vertigl_state::Api;
+use vertigl_caps::Api;
 use vertigl_winsys::egl;
 
 use super::config::EglConfig;
@@ -167,8 +167,8 @@ pub unsafe extern "C" fn eglQueryContext(
             egl::CONFIG_ID => found.config.map_or(0, |config| config.id),
             egl::CONTEXT_CLIENT_TYPE if found.slot.is_es() => egl::OPENGL_ES_API,
             egl::CONTEXT_CLIENT_TYPE => egl::OPENGL_API,
-            egl::CONTEXT_CLIENT_VERSION if found.slot.settings.is_es1 => 1,
-            egl::CONTEXT_CLIENT_VERSION => found.slot.settings.version.0.into(),
+            egl::CONTEXT_CLIENT_VERSION if found.slot.settings.caps.api() == Api::Es1 => 1,
+            egl::CONTEXT_CLIENT_VERSION => found.slot.settings.caps.version().0.into(),
             egl::RENDER_BUFFER => {
                 match current().filter(|own| own.context == context).and_then(|own| own.surface) {
                     Some(surface) if surface.kind == Kind::Pixmap => egl::SINGLE_BUFFER,

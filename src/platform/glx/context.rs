@@ -4,7 +4,7 @@ use std::ffi::{c_int, c_ulong};
 use std::ptr;
 use std::sync::Arc;
 
-use vertigl_state::Api;
+use vertigl_caps::Api;
 use vertigl_winsys::glx;
 
 use super::config::FbConfig;

@@ -1,9 +1,10 @@
 //! Versions, strings and function addresses.
 
+use crate::platform::request::highest_version;
 use std::ffi::{CStr, c_char, c_int, c_uint, c_void};
 use std::ptr;
 
-use vertigl_state::{Api, Version};
+use vertigl_caps::{Api, Version};
 use vertigl_winsys::glx;
 
 use super::current::current;
@@ -94,9 +95,9 @@ fn renderer_integers(name: c_int) -> Option<Vec<c_uint>> {
         }
         glx::RENDERER_PREFERRED_PROFILE_MESA => vec![glx::CONTEXT_CORE_PROFILE_BIT_ARB as c_uint],
         glx::RENDERER_OPENGL_CORE_PROFILE_VERSION_MESA
-        | glx::RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA => pair(Version::highest(Api::Core)),
+        | glx::RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA => pair(highest_version(Api::Core)),
         glx::RENDERER_OPENGL_ES_PROFILE_VERSION_MESA => vec![1, 1],
-        glx::RENDERER_OPENGL_ES2_PROFILE_VERSION_MESA => pair(Version::highest(Api::Es)),
+        glx::RENDERER_OPENGL_ES2_PROFILE_VERSION_MESA => pair(highest_version(Api::Es)),
         _ => return None,
     })
 }

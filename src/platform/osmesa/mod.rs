@@ -11,9 +11,10 @@ use std::ptr;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use vertigl_caps::Api;
 use vertigl_gl::{self as gl, GLboolean, GLenum, GLint, GLsizei};
 use vertigl_pipeline::MAX_IMAGE_SIZE;
-use vertigl_state::{Api, Context};
+use vertigl_state::Context;
 
 use self::canvas::Canvas;
 use super::context::{self, ContextSlot, Drawables};

@@ -1,6 +1,7 @@
 //! Built-in variables, constants and structures.
 
 use std::sync::Arc;
+use vertigl_caps::limits;
 
 use vertigl_ir::shader::{Stage, SystemValue, Varying, attribute};
 
@@ -8,7 +9,7 @@ use super::words::type_named;
 use crate::dialect::{Dialect, Feature};
 use crate::hir::{BuiltIn, Storage};
 use crate::types::{Field, Kind, Struct, Type};
-use crate::{Extension, Limits, Version};
+use crate::{Extension, Version};
 
 const VEC4: Type = Type::vector(Kind::Float, 4);
 
@@ -47,10 +48,10 @@ pub fn per_vertex(name: &str, dialect: &Dialect) -> Option<(Type, Varying)> {
 }
 
 /// The most elements that a built-in array without a size may be given.
-pub fn length_limit(built_in: Option<BuiltIn>, limits: &Limits) -> Option<u32> {
+pub fn length_limit(built_in: Option<BuiltIn>) -> Option<u32> {
     match built_in? {
-        BuiltIn::Varying(Varying::CLIP_DISTANCE) => Some(limits.clip_distances),
-        BuiltIn::Varying(Varying::TEX_COORD) => Some(limits.texture_coords),
+        BuiltIn::Varying(Varying::CLIP_DISTANCE) => Some(limits::MAX_CLIP_DISTANCES as u32),
+        BuiltIn::Varying(Varying::TEX_COORD) => Some(limits::MAX_TEXTURE_COORDS as u32),
         _ => None,
     }
 }
@@ -58,7 +59,7 @@ pub fn length_limit(built_in: Option<BuiltIn>, limits: &Limits) -> Option<u32> {
 type Variable = (Type, Storage, BuiltIn);
 
 /// Any built-in variable but `gl_in`.
-pub fn variable(name: &str, stage: Stage, dialect: &Dialect, limits: &Limits) -> Option<Variable> {
+pub fn variable(name: &str, stage: Stage, dialect: &Dialect) -> Option<Variable> {
     let own = match stage {
         Stage::Vertex => vertex_input(name, dialect).map(|(ty, built_in)| (ty, Storage::In, built_in)),
         Stage::Geometry => match name {
@@ -67,11 +68,11 @@ pub fn variable(name: &str, stage: Stage, dialect: &Dialect, limits: &Limits) ->
             "gl_Layer" => Some((Type::INT, Storage::Out, BuiltIn::Varying(Varying::LAYER))),
             _ => None,
         },
-        Stage::Fragment => fragment_variable(name, dialect, limits),
+        Stage::Fragment => fragment_variable(name, dialect),
     };
     let output = || per_vertex(name, dialect).filter(|_| stage != Stage::Fragment);
     own.or_else(|| output().map(|(ty, varying)| (ty, Storage::Out, BuiltIn::Varying(varying))))
-        .or_else(|| Some((state_uniform(name, dialect, limits)?, Storage::Uniform, BuiltIn::State)))
+        .or_else(|| Some((state_uniform(name, dialect)?, Storage::Uniform, BuiltIn::State)))
 }
 
 fn vertex_input(name: &str, dialect: &Dialect) -> Option<(Type, BuiltIn)> {
@@ -102,7 +103,7 @@ fn vertex_input(name: &str, dialect: &Dialect) -> Option<(Type, BuiltIn)> {
     }
 }
 
-fn fragment_variable(name: &str, dialect: &Dialect, limits: &Limits) -> Option<Variable> {
+fn fragment_variable(name: &str, dialect: &Dialect) -> Option<Variable> {
     let system = |ty, value| (ty, Storage::In, BuiltIn::System(value));
     let input = |(ty, varying)| (ty, Storage::In, BuiltIn::Varying(varying));
     let has_frag_color = dialect.compatibility || !dialect.version.reaches(420, 300);
@@ -120,19 +121,21 @@ fn fragment_variable(name: &str, dialect: &Dialect, limits: &Limits) -> Option<V
         "gl_SecondaryColor" => input(per_vertex("gl_FrontSecondaryColor", dialect)?),
         "gl_FragColor" if has_frag_color => (VEC4, Storage::Out, BuiltIn::FragColor { index: 0 }),
         "gl_FragData" if has_frag_color => {
-            (VEC4.array(limits.draw_buffers), Storage::Out, BuiltIn::FragData { index: 0 })
+            (VEC4.array(limits::MAX_DRAW_BUFFERS as u32), Storage::Out, BuiltIn::FragData { index: 0 })
         }
         "gl_SecondaryFragColorEXT" if dual_source => (VEC4, Storage::Out, BuiltIn::FragColor { index: 1 }),
-        "gl_SecondaryFragDataEXT" if dual_source => {
-            (VEC4.array(limits.dual_source_draw_buffers), Storage::Out, BuiltIn::FragData { index: 1 })
-        }
+        "gl_SecondaryFragDataEXT" if dual_source => (
+            VEC4.array(limits::MAX_DUAL_SOURCE_DRAW_BUFFERS as u32),
+            Storage::Out,
+            BuiltIn::FragData { index: 1 },
+        ),
         "gl_FragDepth" if dialect.has(Feature::since(0, 300)) => depth,
         "gl_FragDepthEXT" if dialect.has(Feature::only(Extension::EsFragDepth)) => depth,
         _ => return None,
     })
 }
 
-fn state_uniform(name: &str, dialect: &Dialect, limits: &Limits) -> Option<Type> {
+fn state_uniform(name: &str, dialect: &Dialect) -> Option<Type> {
     const MAT4: Type = Type::matrix(Kind::Float, 4, 4);
     let named = |name| structure(name, dialect);
     Some(match name.strip_prefix("gl_")? {
@@ -140,21 +143,23 @@ fn state_uniform(name: &str, dialect: &Dialect, limits: &Limits) -> Option<Type>
         _ if !dialect.compatibility => return None,
         "NormalMatrix" => Type::matrix(Kind::Float, 3, 3),
         "NormalScale" => Type::FLOAT,
-        "ClipPlane" => VEC4.array(limits.clip_distances),
+        "ClipPlane" => VEC4.array(limits::MAX_CLIP_DISTANCES as u32),
         "Point" => named("gl_PointParameters")?,
         "FrontMaterial" | "BackMaterial" => named("gl_MaterialParameters")?,
-        "LightSource" => named("gl_LightSourceParameters")?.array(limits.lights),
+        "LightSource" => named("gl_LightSourceParameters")?.array(limits::MAX_LIGHTS as u32),
         "LightModel" => named("gl_LightModelParameters")?,
         "FrontLightModelProduct" | "BackLightModelProduct" => named("gl_LightModelProducts")?,
-        "FrontLightProduct" | "BackLightProduct" => named("gl_LightProducts")?.array(limits.lights),
-        "TextureEnvColor" => VEC4.array(limits.texture_units),
+        "FrontLightProduct" | "BackLightProduct" => {
+            named("gl_LightProducts")?.array(limits::MAX_LIGHTS as u32)
+        }
+        "TextureEnvColor" => VEC4.array(limits::MAX_TEXTURE_UNITS as u32),
         "EyePlaneS" | "EyePlaneT" | "EyePlaneR" | "EyePlaneQ" | "ObjectPlaneS" | "ObjectPlaneT"
-        | "ObjectPlaneR" | "ObjectPlaneQ" => VEC4.array(limits.texture_coords),
+        | "ObjectPlaneR" | "ObjectPlaneQ" => VEC4.array(limits::MAX_TEXTURE_COORDS as u32),
         "Fog" => named("gl_FogParameters")?,
         matrix => match matrix.split_once("Matrix")? {
             (_, form) if !matches!(form, "" | "Inverse" | "Transpose" | "InverseTranspose") => return None,
             ("ModelView" | "Projection" | "ModelViewProjection", _) => MAT4,
-            ("Texture", _) => MAT4.array(limits.texture_coords),
+            ("Texture", _) => MAT4.array(limits::MAX_TEXTURE_COORDS as u32),
             _ => return None,
         },
     })
@@ -189,47 +194,51 @@ pub fn structure(name: &str, dialect: &Dialect) -> Option<Type> {
     Some(Type::Struct(Arc::new(Struct { name: name.to_owned(), fields })))
 }
 
-pub fn constant(name: &str, dialect: &Dialect, limits: &Limits) -> Option<u32> {
+pub fn constant(name: &str, dialect: &Dialect) -> Option<u32> {
     const VECTORS: Feature = Feature::since(410, 100);
     const ES_300: Feature = Feature::since(Version::NEVER, 300);
     const V130: Feature = Feature::desktop(130);
     const V150: Feature = Feature::desktop(150);
     let (value, feature) = match name.strip_prefix("gl_")? {
-        "MaxVertexAttribs" => (limits.vertex_attribs, Feature::ALWAYS),
+        "MaxVertexAttribs" => (limits::MAX_VERTEX_ATTRIBS, Feature::ALWAYS),
         "MaxTextureImageUnits" | "MaxVertexTextureImageUnits" => {
-            (limits.texture_image_units, Feature::ALWAYS)
+            (limits::MAX_TEXTURE_IMAGE_UNITS, Feature::ALWAYS)
         }
-        "MaxCombinedTextureImageUnits" => (limits.combined_texture_image_units, Feature::ALWAYS),
-        "MaxDrawBuffers" => (limits.draw_buffers, Feature::ALWAYS),
+        "MaxCombinedTextureImageUnits" => (limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS, Feature::ALWAYS),
+        "MaxDrawBuffers" => (limits::MAX_DRAW_BUFFERS, Feature::ALWAYS),
         "MaxDualSourceDrawBuffersEXT" => {
-            (limits.dual_source_draw_buffers, Feature::only(Extension::EsBlendFuncExtended))
+            (limits::MAX_DUAL_SOURCE_DRAW_BUFFERS, Feature::only(Extension::EsBlendFuncExtended))
         }
         "MaxVertexUniformComponents" | "MaxFragmentUniformComponents" => {
-            (limits.uniform_components, Feature::DESKTOP)
+            (limits::MAX_VERTEX_UNIFORM_COMPONENTS, Feature::DESKTOP)
         }
-        "MaxVertexUniformVectors" | "MaxFragmentUniformVectors" => (limits.uniform_components / 4, VECTORS),
-        "MaxVaryingFloats" => (limits.varying_components, Feature::DESKTOP),
-        "MaxVaryingComponents" => (limits.varying_components, V130),
-        "MaxVaryingVectors" if !dialect.has(ES_300) => (limits.varying_components / 4, VECTORS),
-        "MaxVertexOutputVectors" | "MaxFragmentInputVectors" => (limits.stage_components / 4, ES_300),
-        "MinProgramTexelOffset" => (limits.min_texel_offset as u32, Feature::V130),
-        "MaxProgramTexelOffset" => (limits.max_texel_offset as u32, Feature::V130),
-        "MaxClipDistances" => (limits.clip_distances, Feature::CLIP_DISTANCES),
+        "MaxVertexUniformVectors" | "MaxFragmentUniformVectors" => {
+            (limits::MAX_VERTEX_UNIFORM_COMPONENTS / 4, VECTORS)
+        }
+        "MaxVaryingFloats" => (limits::MAX_VARYING_COMPONENTS, Feature::DESKTOP),
+        "MaxVaryingComponents" => (limits::MAX_VARYING_COMPONENTS, V130),
+        "MaxVaryingVectors" if !dialect.has(ES_300) => (limits::MAX_VARYING_COMPONENTS / 4, VECTORS),
+        "MaxVertexOutputVectors" | "MaxFragmentInputVectors" => {
+            (limits::MAX_VERTEX_OUTPUT_COMPONENTS / 4, ES_300)
+        }
+        "MinProgramTexelOffset" => (limits::MIN_PROGRAM_TEXEL_OFFSET as usize, Feature::V130),
+        "MaxProgramTexelOffset" => (limits::MAX_PROGRAM_TEXEL_OFFSET as usize, Feature::V130),
+        "MaxClipDistances" => (limits::MAX_CLIP_DISTANCES, Feature::CLIP_DISTANCES),
         "MaxVertexOutputComponents"
         | "MaxGeometryInputComponents"
         | "MaxGeometryOutputComponents"
         | "MaxGeometryVaryingComponents"
-        | "MaxFragmentInputComponents" => (limits.stage_components, V150),
-        "MaxGeometryTextureImageUnits" => (limits.texture_image_units, V150),
-        "MaxGeometryOutputVertices" => (limits.geometry_output_vertices, V150),
-        "MaxGeometryTotalOutputComponents" => (limits.geometry_total_output_components, V150),
-        "MaxGeometryUniformComponents" => (limits.uniform_components, V150),
+        | "MaxFragmentInputComponents" => (limits::MAX_VERTEX_OUTPUT_COMPONENTS, V150),
+        "MaxGeometryTextureImageUnits" => (limits::MAX_TEXTURE_IMAGE_UNITS, V150),
+        "MaxGeometryOutputVertices" => (limits::MAX_GEOMETRY_OUTPUT_VERTICES, V150),
+        "MaxGeometryTotalOutputComponents" => (limits::MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS, V150),
+        "MaxGeometryUniformComponents" => (limits::MAX_VERTEX_UNIFORM_COMPONENTS, V150),
         _ if !dialect.compatibility => return None,
-        "MaxLights" => (limits.lights, Feature::ALWAYS),
-        "MaxClipPlanes" => (limits.clip_distances, Feature::ALWAYS),
-        "MaxTextureUnits" => (limits.texture_units, Feature::ALWAYS),
-        "MaxTextureCoords" => (limits.texture_coords, Feature::ALWAYS),
+        "MaxLights" => (limits::MAX_LIGHTS, Feature::ALWAYS),
+        "MaxClipPlanes" => (limits::MAX_CLIP_DISTANCES, Feature::ALWAYS),
+        "MaxTextureUnits" => (limits::MAX_TEXTURE_UNITS, Feature::ALWAYS),
+        "MaxTextureCoords" => (limits::MAX_TEXTURE_COORDS, Feature::ALWAYS),
         _ => return None,
     };
-    dialect.has(feature).then_some(value)
+    dialect.has(feature).then_some(value as u32)
 }

@@ -13,7 +13,7 @@ use crate::{Version, budget};
 
 impl<'s> Checker<'s> {
     pub fn identifier(&mut self, name: &'s str) -> Result<ExpressionId> {
-        if let Some(value) = variables::constant(name, &self.dialect, self.limits) {
+        if let Some(value) = variables::constant(name, &self.dialect) {
             return self.constant(Type::INT, &[value]);
         }
         match self.symbol(name) {
@@ -189,7 +189,7 @@ impl<'s> Checker<'s> {
             return Ok(self.push(element, Node::Index(base, index)));
         };
         let limit = match length {
-            0 => variables::length_limit(self.built_in_of(base), self.limits)
+            0 => variables::length_limit(self.built_in_of(base))
                 .unwrap_or((budget::VALUE_WORDS / element.words().max(1)) as u32),
             length => length,
         };

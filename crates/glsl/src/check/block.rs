@@ -7,6 +7,7 @@ use crate::diagnostic::{Position, Result, ensure};
 use crate::dialect::Feature;
 use crate::hir::{Block, Global, Member, Packing, Qualifiers, Storage, Variable};
 use crate::types::{Field, Type};
+use vertigl_caps::limits;
 
 /// A member of a block or a structure, as the source has it.
 pub struct Declared<'s> {
@@ -46,7 +47,7 @@ impl<'s> Checker<'s> {
         let may_be_unsized = storage != Storage::Uniform;
         ensure!(may_be_unsized || !ty.is_unsized(), position, "the array of `{name}` blocks needs a size");
         if let Some(binding) = written.qualifiers.binding {
-            self.check_binding(binding, &ty, self.limits.uniform_buffer_bindings)?;
+            self.check_binding(binding, &ty, limits::MAX_UNIFORM_BUFFER_BINDINGS as u32)?;
         }
         let block = Block {
             name: name.to_owned(),

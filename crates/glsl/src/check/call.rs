@@ -1,6 +1,7 @@
 //! Finding which function a call means.
 
 use smallvec::SmallVec;
+use vertigl_caps::limits;
 use vertigl_ir::shader::Stage;
 
 use super::Checker;
@@ -226,7 +227,7 @@ impl<'s> Checker<'s> {
             else {
                 fail!(self.position, "a texel offset must be constant");
             };
-            let (lowest, highest) = (self.limits.min_texel_offset, self.limits.max_texel_offset);
+            let (lowest, highest) = (limits::MIN_PROGRAM_TEXEL_OFFSET, limits::MAX_PROGRAM_TEXEL_OFFSET);
             let in_range = offset.iter().all(|&word| (lowest..=highest).contains(&(word as i32)));
             ensure!(in_range, self.position, "a texel offset must be from {lowest} to {highest}");
         }

@@ -1,5 +1,6 @@
 //! What `layout(...)` may say of a variable, and the defaults that it sets for a whole shader.
 
+use vertigl_caps::limits;
 use vertigl_ir::shader::Stage;
 
 use super::{Checker, StorageWord, Written};
@@ -40,8 +41,8 @@ impl Checker<'_> {
                         Feature::desktop(430).or(Extension::ExplicitUniformLocation),
                         "a uniform's location",
                     )?;
-                    let limit = self.limits.uniform_locations;
-                    let fits = location as usize + ty.total(&|_| 1) <= limit as usize;
+                    let limit = limits::MAX_UNIFORM_LOCATIONS;
+                    let fits = location as usize + ty.total(&|_| 1) <= limit;
                     ensure!(fits, self.position, "a uniform's locations must be below {limit}");
                 }
                 _ if self.is_varying(storage) => {
@@ -68,7 +69,7 @@ impl Checker<'_> {
                 self.position,
                 "only samplers and uniform blocks have bindings"
             );
-            self.check_binding(binding, ty, self.limits.combined_texture_image_units)?;
+            self.check_binding(binding, ty, limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS as u32)?;
         }
         Ok(())
     }
@@ -116,7 +117,7 @@ impl Checker<'_> {
             Storage::Out if is_geometry => {
                 settle(&mut layout.output_vertices, vertices(OUTPUT_PRIMITIVES, "output")?, position)?;
                 settle(&mut layout.max_vertices, max_vertices, position)?;
-                let limit = self.limits.geometry_output_vertices;
+                let limit = limits::MAX_GEOMETRY_OUTPUT_VERTICES as u32;
                 ensure!(max_vertices.unwrap_or(0) <= limit, position, "max_vertices cannot be over {limit}");
             }
             _ => fail!(position, "this layout does not apply here"),

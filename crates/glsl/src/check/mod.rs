@@ -20,6 +20,7 @@ use vertigl_ir::{Builder, LANES};
 pub use self::block::Declared;
 pub use self::interface::{StorageWord, Written};
 use self::scope::Scopes;
+use crate::budget;
 use crate::builtin::unsupported;
 use crate::diagnostic::{Position, Result, ensure};
 use crate::dialect::{Dialect, Feature};
@@ -29,7 +30,6 @@ use crate::hir::{
 };
 use crate::operations::{self, Words};
 use crate::types::{Kind, Type};
-use crate::{Limits, budget};
 
 /// A builder keeps every intermediate value, so past this many the folder starts afresh.
 const FOLDER_SIZE: usize = 1 << 16;
@@ -45,7 +45,6 @@ pub struct Checker<'s> {
     pub dialect: Dialect,
     /// Where errors are reported.
     pub position: Position,
-    limits: &'s Limits,
     scopes: Scopes<'s>,
     overloads: FxHashMap<&'s str, SmallVec<[usize; 2]>>,
     block_names: FxHashSet<(Storage, &'s str)>,
@@ -70,7 +69,7 @@ pub struct Checker<'s> {
 }
 
 impl<'s> Checker<'s> {
-    pub fn new(stage: Stage, dialect: Dialect, all_invariant: bool, limits: &'s Limits) -> Self {
+    pub fn new(stage: Stage, dialect: Dialect, all_invariant: bool) -> Self {
         Self {
             module: Module {
                 stage,
@@ -89,7 +88,6 @@ impl<'s> Checker<'s> {
             },
             dialect,
             position: Position::default(),
-            limits,
             scopes: Scopes::new(stage),
             overloads: FxHashMap::default(),
             block_names: FxHashSet::default(),

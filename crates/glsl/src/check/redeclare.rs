@@ -31,8 +31,7 @@ impl<'s> Checker<'s> {
     }
 
     fn built_in_global(&self, name: &str) -> Option<Global> {
-        let (ty, storage, built_in) =
-            variables::variable(name, self.module.stage, &self.dialect, self.limits)?;
+        let (ty, storage, built_in) = variables::variable(name, self.module.stage, &self.dialect)?;
         Some(Global { built_in: Some(built_in), ..new_global(name, ty, storage, Qualifiers::default()) })
     }
 
@@ -115,7 +114,7 @@ impl<'s> Checker<'s> {
                 self.position,
                 "`{name}` was already indexed past {length} elements"
             );
-            let limit = variables::length_limit(built_in, self.limits).unwrap_or(length);
+            let limit = variables::length_limit(built_in).unwrap_or(length);
             ensure!(length <= limit, self.position, "`{name}` cannot have over {limit} elements");
         }
         Ok(())

@@ -4,13 +4,11 @@ use super::declarations::fields;
 use super::leaves::{field_path, resource, root_name};
 use super::uniforms::Shared;
 use super::unit::Unit;
-use super::{
-    BlockMember, MAX_UNIFORM_BLOCK_BYTES, MAX_UNIFORM_BLOCKS, Reflection, Result, Uniform, UniformBlock,
-    stage_name,
-};
+use super::{BlockMember, Reflection, Result, Uniform, UniformBlock, stage_name};
 use crate::hir::Member;
 use crate::lower::{BlockLayout, Home};
 use crate::types::{Field, Kind, Type};
+use vertigl_caps::limits::{MAX_COMBINED_UNIFORM_BLOCKS, MAX_UNIFORM_BLOCK_SIZE, MAX_VERTEX_UNIFORM_BLOCKS};
 
 /// Arrays, matrices and structures are aligned to a `vec4` at least.
 const AGGREGATE_ALIGNMENT: u64 = 16;
@@ -19,21 +17,27 @@ pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) ->
     let global = &shared.global;
     let Some(block) = &global.block else { return Ok(()) };
     let laid = Laid::block(fields(&global.ty), &block.members)?;
-    if laid.bytes > MAX_UNIFORM_BLOCK_BYTES as u64 {
-        fail!("uniform block `{}` is larger than {MAX_UNIFORM_BLOCK_BYTES} bytes", block.name);
+    if laid.bytes > MAX_UNIFORM_BLOCK_SIZE as u64 {
+        fail!("uniform block `{}` is larger than {MAX_UNIFORM_BLOCK_SIZE} bytes", block.name);
     }
     let instances = global.ty.words() / global.ty.innermost().words().max(1);
     let first_block = reflection.blocks.len();
-    if first_block + instances > MAX_UNIFORM_BLOCKS * 3 {
-        fail!("with `{}`, the program has more than {} uniform blocks", block.name, MAX_UNIFORM_BLOCKS * 3);
+    if first_block + instances > MAX_COMBINED_UNIFORM_BLOCKS {
+        fail!(
+            "with `{}`, the program has more than {MAX_COMBINED_UNIFORM_BLOCKS} uniform blocks",
+            block.name
+        );
     }
 
     let mut referenced_by = [false; 3];
     for &(unit, variable) in &shared.users {
         let unit = &mut units[unit];
         let first = unit.blocks.len();
-        if first + instances > MAX_UNIFORM_BLOCKS {
-            fail!("the {} shader uses more than {MAX_UNIFORM_BLOCKS} uniform blocks", stage_name(unit.stage));
+        if first + instances > MAX_VERTEX_UNIFORM_BLOCKS {
+            fail!(
+                "the {} shader uses more than {MAX_VERTEX_UNIFORM_BLOCKS} uniform blocks",
+                stage_name(unit.stage)
+            );
         }
         unit.blocks.extend(first_block..first_block + instances);
         let blocks = (first..first + instances).map(Some).collect();

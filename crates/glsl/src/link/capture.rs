@@ -1,13 +1,11 @@
 //! Finds the varyings that transform feedback is to record.
 
+use vertigl_caps::limits;
 use vertigl_ir::shader::Varying;
 
 use super::leaves::resource_named;
 use super::unit::Unit;
-use super::{
-    CapturedVariable, LinkOptions, MAX_INTERLEAVED_COMPONENTS, MAX_SEPARATE_COMPONENTS,
-    MAX_SEPARATE_VARYINGS, Reflection, Result, built_ins, stage_name, varyings,
-};
+use super::{CapturedVariable, LinkOptions, Reflection, Result, built_ins, stage_name, varyings};
 use crate::hir::{BuiltIn, Storage};
 
 /// `unit` is the last stage before rasterization.
@@ -17,10 +15,15 @@ pub fn link(unit: Option<&mut Unit>, options: &LinkOptions, reflection: &mut Ref
         return Ok(());
     }
     let Some(unit) = unit else { fail!("transform feedback needs a vertex or geometry shader") };
-    if separate && names.len() > MAX_SEPARATE_VARYINGS {
-        fail!("transform feedback can record at most {MAX_SEPARATE_VARYINGS} varyings separately");
+    let most = limits::MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS;
+    if separate && names.len() > most {
+        fail!("transform feedback can record at most {most} varyings separately");
     }
-    let limit = if separate { MAX_SEPARATE_COMPONENTS } else { MAX_INTERLEAVED_COMPONENTS };
+    let limit = if separate {
+        limits::MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS
+    } else {
+        limits::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS
+    };
     let layout = &mut reflection.capture;
     for name in names {
         let Some((variable, first_word, captured)) = find(unit, name) else {
@@ -38,7 +41,7 @@ pub fn link(unit: Option<&mut Unit>, options: &LinkOptions, reflection: &mut Ref
         }
         layout.buffer_words.push(earlier + words);
         for word in first_word..first_word + words {
-            let varying = keep(unit, variable, word, options)?;
+            let varying = keep(unit, variable, word)?;
             if layout.varyings.contains(&varying) {
                 fail!("transform feedback names `{name}` more than once");
             }
@@ -60,10 +63,10 @@ fn find(unit: &Unit, name: &str) -> Option<(usize, usize, CapturedVariable)> {
     })
 }
 
-fn keep(unit: &mut Unit, variable: usize, word: usize, options: &LinkOptions) -> Result<Varying> {
+fn keep(unit: &mut Unit, variable: usize, word: usize) -> Result<Varying> {
     let output = &mut unit.variables[variable];
     let Some(BuiltIn::Varying(first)) = output.global.built_in else {
-        return varyings::keep(unit, variable, word, options.limits);
+        return varyings::keep(unit, variable, word);
     };
     output.home = built_ins::output_home(first, output.global.ty.words());
     Ok(first.plus(word))

@@ -3,6 +3,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use vertigl_caps::limits;
 
 use vertigl_ir::shader::{Output, SystemValue};
 
@@ -70,7 +71,8 @@ fn bound<T: Copy>(bindings: &BTreeMap<String, T>, global: &Global) -> Option<T> 
 
 pub fn attributes(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<Attribute>> {
     let allows_aliasing = !unit.version.reaches(crate::Version::NEVER, 300);
-    let mut pool = Pool { kind: "attribute", size: options.limits.vertex_attribs, taken: 0, allows_aliasing };
+    let mut pool =
+        Pool { kind: "attribute", size: limits::MAX_VERTEX_ATTRIBS as u32, taken: 0, allows_aliasing };
     // `gl_Vertex` is generic attribute 0.
     pool.taken |= unit.interface.attributes & 1;
     let mut requests = Vec::new();
@@ -122,8 +124,11 @@ pub fn outputs(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<FragmentOut
         }
     }
 
-    let limits = options.limits;
-    let size = if requests[1].is_empty() { limits.draw_buffers } else { limits.dual_source_draw_buffers };
+    let size = if requests[1].is_empty() {
+        limits::MAX_DRAW_BUFFERS as u32
+    } else {
+        limits::MAX_DUAL_SOURCE_DRAW_BUFFERS as u32
+    };
     let mut outputs = Vec::new();
     for (index, requests) in (0..).zip(requests) {
         let mut pool = Pool { kind: "fragment output", size, taken: 0, allows_aliasing: false };

@@ -26,20 +26,14 @@ mod varyings;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use vertigl_caps::{Caps, Feature};
 
 pub use reflection::*;
 use vertigl_ir::shader::Stage;
 
 use crate::hir::Module;
-use crate::{Api, Limits};
-use unit::Unit;
 
-/// For each stage.
-pub const MAX_UNIFORM_BLOCKS: usize = 16;
-pub const MAX_UNIFORM_BLOCK_BYTES: usize = 65536;
-pub const MAX_INTERLEAVED_COMPONENTS: usize = 128;
-pub const MAX_SEPARATE_COMPONENTS: usize = 64;
-pub const MAX_SEPARATE_VARYINGS: usize = 4;
+use unit::Unit;
 
 type Result<T> = std::result::Result<T, String>;
 
@@ -57,8 +51,7 @@ pub struct Bindings {
 
 #[derive(Clone, Copy, Debug)]
 pub struct LinkOptions<'a> {
-    pub api: Api,
-    pub limits: &'a Limits,
+    pub caps: &'a Caps,
     pub bindings: &'a Bindings,
 }
 
@@ -68,7 +61,7 @@ pub fn link(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program> {
 }
 
 fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program> {
-    check_composition(modules, options.api)?;
+    check_composition(modules, options.caps)?;
     let mut units = Vec::new();
     for stage in Stage::ALL {
         let modules: Vec<_> = modules.iter().filter(|module| module.stage == stage).cloned().collect();
@@ -78,7 +71,7 @@ fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program
     }
 
     let mut reflection = Reflection::default();
-    uniforms::link(&mut units, options.limits, &mut reflection)?;
+    uniforms::link(&mut units, &mut reflection)?;
     for unit in &mut units {
         built_ins::link(unit)?;
         match unit.stage {
@@ -90,14 +83,14 @@ fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program
     for consumer in 1..units.len() {
         let (earlier, later) = units.split_at_mut(consumer);
         built_ins::match_stages(&earlier[consumer - 1], &later[0])?;
-        varyings::connect(&mut earlier[consumer - 1], &mut later[0], options.limits)?;
+        varyings::connect(&mut earlier[consumer - 1], &mut later[0])?;
     }
     let last_before_raster = units.iter_mut().rfind(|unit| unit.stage != Stage::Fragment);
     capture::link(last_before_raster, options, &mut reflection)?;
 
     let mut stages = [None, None, None];
     for unit in units {
-        varyings::check_geometry_output(&unit, options.limits)?;
+        varyings::check_geometry_output(&unit)?;
         let stage = unit.stage as usize;
         stages[stage] = Some(unit.finish()?);
     }
@@ -105,10 +98,10 @@ fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program
 }
 
 /// Checks that these stages and language versions can make one program.
-fn check_composition(modules: &[Arc<Module>], api: Api) -> Result<()> {
+fn check_composition(modules: &[Arc<Module>], caps: &Caps) -> Result<()> {
     let Some(first) = modules.first() else {
         // The compatibility profile takes this for a program that leaves every stage fixed.
-        return if api == Api::Compatibility { Ok(()) } else { Err("no shader is attached".into()) };
+        return if caps.has(Feature::FixedFunction) { Ok(()) } else { Err("no shader is attached".into()) };
     };
     let clash = modules
         .iter()
@@ -118,10 +111,10 @@ fn check_composition(modules: &[Arc<Module>], api: Api) -> Result<()> {
         fail!("{} cannot be linked with {version}", first.version);
     }
     let has = |stage| modules.iter().any(|module| module.stage == stage);
-    if !has(Stage::Vertex) && (api == Api::Es || has(Stage::Geometry)) {
+    if !has(Stage::Vertex) && (!caps.has(Feature::OptionalStages) || has(Stage::Geometry)) {
         fail!("the program needs a vertex shader");
     }
-    if !has(Stage::Fragment) && api == Api::Es {
+    if !has(Stage::Fragment) && !caps.has(Feature::OptionalStages) {
         fail!("the program needs a fragment shader");
     }
     Ok(())

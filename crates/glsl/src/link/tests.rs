@@ -1,19 +1,20 @@
+use vertigl_caps::{Api, Caps};
 use vertigl_ir::shader::Stage::{Fragment, Geometry, Vertex};
 use vertigl_ir::shader::Varying;
 
 use super::*;
-use crate::{Options, compile};
+use crate::compile;
 
 fn link_with(bindings: &Bindings, shaders: &[(Stage, &str)]) -> Result<Program> {
-    let options = Options::default();
+    let caps = Caps::complete(Api::Compat);
     let module = |&(stage, source): &(Stage, &str)| {
         let header = "#version 330 compatibility\n#extension GL_ARB_explicit_uniform_location : enable\n\
             #extension GL_ARB_gpu_shader_fp64 : enable\n#extension GL_ARB_vertex_attrib_64bit : enable\n";
-        let compiled = compile(stage, format!("{header}{source}").as_bytes(), &options);
+        let compiled = compile(stage, format!("{header}{source}").as_bytes(), &caps);
         compiled.module.unwrap_or_else(|| panic!("{source}\n{}", compiled.log))
     };
     let modules: Vec<_> = shaders.iter().map(module).collect();
-    link(&modules, &LinkOptions { api: options.api, limits: &options.limits, bindings })
+    link(&modules, &LinkOptions { caps: &caps, bindings })
 }
 
 fn linked(shaders: &[(Stage, &str)]) -> Program {

@@ -3,15 +3,16 @@
 //! Each stage stores only the uniforms that it uses, so changing one leaves the other stages alone.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use vertigl_caps::limits;
 
 use super::declarations::{absorb, fields, identity, size_arrays};
 use super::leaves::{leaves, name_bytes, root_name};
 use super::unit::Unit;
 use super::{Component, Location, Reflection, Result, Uniform, blocks, stage_name};
+use crate::budget;
 use crate::hir::{Global, Packing, Storage};
 use crate::lower::Home;
 use crate::types::Type;
-use crate::{Limits, budget};
 
 /// A uniform or uniform block of the whole program.
 pub struct Shared {
@@ -29,21 +30,20 @@ impl Shared {
     }
 }
 
-pub fn link(units: &mut [Unit], limits: &Limits, reflection: &mut Reflection) -> Result<()> {
+pub fn link(units: &mut [Unit], reflection: &mut Reflection) -> Result<()> {
     let shared = gather(units)?;
     let (block_uniforms, plain): (Vec<_>, Vec<_>) =
         shared.iter().partition(|shared| shared.global.block.is_some());
     check_member_names(&shared)?;
     check_name_bytes(&shared)?;
-    let mut locations =
-        Locations { table: Vec::new(), limit: limits.uniform_locations as usize, first_gap: 0 };
+    let mut locations = Locations { table: Vec::new(), limit: limits::MAX_UNIFORM_LOCATIONS, first_gap: 0 };
     for global in plain.iter().map(|shared| &shared.global) {
         if let Some(first) = global.qualifiers.location {
             locations.reserve(first as usize, global.ty.total(&|_| 1), &global.name)?;
         }
     }
     for shared in plain.into_iter().filter(|shared| shared.is_active()) {
-        place(shared, units, limits, &mut locations, &mut reflection.uniforms)?;
+        place(shared, units, &mut locations, &mut reflection.uniforms)?;
     }
     reflection.locations = locations.table;
     block_uniforms
@@ -128,7 +128,6 @@ fn check_name_bytes(all: &[Shared]) -> Result<()> {
 fn place(
     shared: &Shared,
     units: &mut [Unit],
-    limits: &Limits,
     locations: &mut Locations,
     uniforms: &mut Vec<Uniform>,
 ) -> Result<()> {
@@ -139,10 +138,10 @@ fn place(
         let unit = &mut units[unit];
         let (word, sampler) = (unit.uniform_words.len(), unit.sampler_units.len());
         for (needed, limit, what) in [
-            (word.saturating_add(words), limits.uniform_components, "uniform components"),
-            (sampler.saturating_add(samplers), limits.texture_image_units, "samplers"),
+            (word.saturating_add(words), limits::MAX_VERTEX_UNIFORM_COMPONENTS, "uniform components"),
+            (sampler.saturating_add(samplers), limits::MAX_TEXTURE_IMAGE_UNITS, "samplers"),
         ] {
-            if needed > limit as usize {
+            if needed > limit {
                 fail!(
                     "with `{}`, the {} shader uses more than {limit} {what}",
                     global.name,

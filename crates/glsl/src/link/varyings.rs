@@ -4,18 +4,19 @@
 //! gets no number.
 
 use rustc_hash::FxHashMap;
+use vertigl_caps::limits;
 use vertigl_ir::shader::{Input, Output, Stage, Varying};
 
 use super::declarations::{fields, identity, label, same_shape};
 use super::unit::Unit;
 use super::{Result, stage_name};
+use crate::Version;
 use crate::hir::{Global, Qualifiers, Storage};
 use crate::lower::Home;
 use crate::standalone::{Source, Standalone};
 use crate::types::Type;
-use crate::{Limits, Version};
 
-pub fn connect(producer: &mut Unit, consumer: &mut Unit, limits: &Limits) -> Result<()> {
+pub fn connect(producer: &mut Unit, consumer: &mut Unit) -> Result<()> {
     let (from, to) = (stage_name(producer.stage), stage_name(consumer.stage));
     let version =
         if producer.version.number > consumer.version.number { producer.version } else { consumer.version };
@@ -55,7 +56,7 @@ pub fn connect(producer: &mut Unit, consumer: &mut Unit, limits: &Limits) -> Res
                 continue;
             };
             for _ in 0..words {
-                let varying = keep(producer, output, sources.len(), limits)?;
+                let varying = keep(producer, output, sources.len())?;
                 let interpolation = interpolation.unwrap_or_default();
                 consumer.interface.inputs.push(Input { varying, interpolation, centroid });
                 sources.push(Some(varying));
@@ -147,7 +148,7 @@ fn parts(input: &Global, ty: &Type) -> Vec<(usize, Option<Qualifiers>)> {
 }
 
 /// Makes the stage pass on one word of an output, and tells its number.
-pub fn keep(unit: &mut Unit, variable: usize, word: usize, limits: &Limits) -> Result<Varying> {
+pub fn keep(unit: &mut Unit, variable: usize, word: usize) -> Result<Varying> {
     let variable = &mut unit.variables[variable];
     let mut words = match std::mem::replace(&mut variable.home, Home::Private) {
         Home::Output(words) => words,
@@ -155,7 +156,7 @@ pub fn keep(unit: &mut Unit, variable: usize, word: usize, limits: &Limits) -> R
     };
     let varying = match words[word] {
         Some(Output::Varying(varying)) => varying,
-        _ if unit.generic_outputs == limits.stage_components as usize => {
+        _ if unit.generic_outputs == limits::MAX_VERTEX_OUTPUT_COMPONENTS => {
             fail!(
                 "the {} shader passes on more than {} components",
                 stage_name(unit.stage),
@@ -172,9 +173,9 @@ pub fn keep(unit: &mut Unit, variable: usize, word: usize, limits: &Limits) -> R
     Ok(varying)
 }
 
-pub fn check_geometry_output(unit: &Unit, limits: &Limits) -> Result<()> {
+pub fn check_geometry_output(unit: &Unit) -> Result<()> {
     let total = unit.interface.geometry.map_or(0, |geometry| geometry.max_vertices * unit.generic_outputs);
-    let limit = limits.geometry_total_output_components as usize;
+    let limit = limits::MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS;
     if total > limit {
         fail!("the geometry shader may emit {total} components, and the limit is {limit}");
     }

@@ -8,6 +8,7 @@ mod statement;
 
 use vertigl_ir::shader::Stage;
 
+use crate::budget;
 use crate::builtin::words::{self, Word};
 use crate::check::Checker;
 use crate::diagnostic::{Error, Position, Result, ensure};
@@ -16,10 +17,9 @@ use crate::preprocess::Preprocessed;
 use crate::preprocess::scan::{Token, TokenKind};
 use crate::preprocess::text::FOREIGN;
 use crate::types::Type;
-use crate::{Limits, budget};
 
-pub fn parse(stage: Stage, source: &Preprocessed, limits: &Limits) -> Result<Module> {
-    let check = Checker::new(stage, source.dialect, source.all_invariant, limits);
+pub fn parse(stage: Stage, source: &Preprocessed) -> Result<Module> {
+    let check = Checker::new(stage, source.dialect, source.all_invariant);
     let next = Lexeme { class: Class::End, text: "", position: Position::default() };
     let mut parser = Parser {
         text: &source.text,

@@ -6,13 +6,14 @@ pub mod scan;
 pub mod text;
 
 use rustc_hash::FxHashMap;
+use vertigl_caps::{Api, Caps, Feature};
 use vertigl_ir::shader::Stage;
 
 use self::expand::Macro;
 use self::scan::{Token, TokenKind};
 use crate::diagnostic::{Position, Result, ensure, fail, warn};
 use crate::dialect::Dialect;
-use crate::{Api, Extension, Extensions, Options, Version};
+use crate::{Extension, Extensions, Version};
 
 /// A shader's source with every directive obeyed and every macro expanded.
 pub struct Preprocessed {
@@ -24,13 +25,13 @@ pub struct Preprocessed {
     pub all_invariant: bool,
 }
 
-pub fn preprocess(stage: Stage, source: &[u8], options: &Options, log: &mut String) -> Result<Preprocessed> {
+pub fn preprocess(stage: Stage, source: &[u8], caps: &Caps, log: &mut String) -> Result<Preprocessed> {
     let text = text::normalize(source)?;
     let tokens = scan::scan(&text)?;
-    let es = options.api == Api::Es;
+    let es = caps.api() == Api::Es;
     let mut preprocessor = Preprocessor {
         stage,
-        options,
+        caps,
         log,
         text,
         dialect: Dialect {
@@ -68,7 +69,7 @@ struct Conditional {
 
 struct Preprocessor<'a> {
     stage: Stage,
-    options: &'a Options,
+    caps: &'a Caps,
     log: &'a mut String,
     /// The source, followed by the spellings of tokens that macros make.
     text: String,
@@ -234,7 +235,7 @@ impl Preprocessor<'_> {
         };
         let Ok(number) = number.parse::<u16>() else { fail!(position, "`{number}` is not a version") };
         let version = Version { number, es: profile == "es" || number == 100 };
-        let Options { api, max_version, .. } = *self.options;
+        let has_compatibility = self.caps.has(Feature::Compatibility);
         let known = match profile {
             "" => true,
             "es" => number != 100,
@@ -242,17 +243,17 @@ impl Preprocessor<'_> {
             _ => false,
         };
         ensure!(known, position, "{version} has no profile `{profile}`");
-        let supported = if version.es {
-            matches!(number, 100 | 300)
-        } else {
-            let exists = matches!(number, 110..=150 | 330 | 400..=460) && number % 10 == 0;
-            exists && number <= max_version && api != Api::Es
-        };
-        let highest = Version { number: if api == Api::Es { 300 } else { max_version }, es: api == Api::Es };
-        ensure!(supported, position, "{version} is not supported; this context takes up to {highest}");
-        let available = profile != "compatibility" || api == Api::Compatibility;
+        let mut offered =
+            self.caps.shading_language_versions().map(|(number, es)| Version { number, es }).peekable();
+        let highest = offered.peek().copied().unwrap_or(version);
+        ensure!(
+            offered.any(|offered| offered == version),
+            position,
+            "{version} is not supported; this context takes up to {highest}"
+        );
+        let available = profile != "compatibility" || has_compatibility;
         ensure!(available, position, "a core context has no compatibility profile");
-        let implied = number < 140 || number == 140 && api == Api::Compatibility;
+        let implied = number < 140 || number == 140 && has_compatibility;
         self.dialect.compatibility = !version.es && (implied || profile == "compatibility");
         self.dialect.version = version;
         self.enable_default_extensions();
@@ -266,11 +267,8 @@ impl Preprocessor<'_> {
     }
 
     fn offered_extensions(&self) -> impl Iterator<Item = Extension> + use<> {
-        let (api, es) = (self.options.api, self.dialect.version.es);
-        let is_offered = move |&e: &Extension| {
-            e.is_es() == es && (e != Extension::Compatibility || api == Api::Compatibility)
-        };
-        Extension::ALL.iter().copied().filter(is_offered)
+        let (caps, es) = (*self.caps, self.dialect.version.es);
+        Extension::ALL.iter().copied().filter(move |extension| extension.is_offered(&caps, es))
     }
 
     fn extension(&mut self, position: Position, operands: &[Token]) -> Result {

@@ -7,23 +7,24 @@ mod semantics;
 mod text;
 
 use std::collections::HashMap;
+use vertigl_caps::{Api, Caps, Version};
 
 use vertigl_codegen::{Backend, Kernel, Scratch};
+use vertigl_glsl::compile;
 use vertigl_glsl::link::{Bindings, LinkOptions, Program, link};
 use vertigl_glsl::standalone::{Sink, Source, Standalone};
-use vertigl_glsl::{Options, compile};
 use vertigl_ir::shader::{Output, Stage};
 use vertigl_ir::{Bits, LANES};
 
 /// The error is the log of the step that failed.
 fn build(shaders: &[(Stage, &[u8])]) -> Result<Program, String> {
-    let options = Options { max_version: 460, ..Options::default() };
+    let caps = Caps::new(Api::Compat, Version(4, 6));
     let module = |&(stage, source): &(Stage, &[u8])| {
-        let compiled = compile(stage, source, &options);
+        let compiled = compile(stage, source, &caps);
         compiled.module.ok_or(compiled.log)
     };
     let modules = shaders.iter().map(module).collect::<Result<Vec<_>, _>>()?;
-    link(&modules, &LinkOptions { api: options.api, limits: &options.limits, bindings: &Bindings::default() })
+    link(&modules, &LinkOptions { caps: &caps, bindings: &Bindings::default() })
 }
 
 fn fragment(source: impl AsRef<[u8]>) -> Result<Program, String> {

@@ -7,8 +7,8 @@ use vertigl_gl::{self as gl, GLenum, GLuint};
 
 use super::Buffer;
 use crate::checking::Event;
-use crate::limits::{MAX_UNIFORM_BUFFER_BINDINGS, UNIFORM_BUFFER_OFFSET_ALIGNMENT};
 use crate::{Context, GlError, Result, Value, ensure, invalid_operation, invalid_value, non_negative};
+use vertigl_caps::limits::{MAX_UNIFORM_BUFFER_BINDINGS, UNIFORM_BUFFER_OFFSET_ALIGNMENT};
 
 /// The element buffer is not here, but in the vertex array object.
 pub struct Bindings {

@@ -7,9 +7,9 @@ use vertigl_gl::{self as gl, GLuint};
 use vertigl_guest::Global;
 
 use super::{ArrayNames, Event, NOT_MEMORY, Review};
-use crate::limits::MAX_VERTEX_ATTRIBS;
 use crate::vertex::slot;
 use crate::{Buffer, GlError, legacy};
+use vertigl_caps::limits::MAX_VERTEX_ATTRIBS;
 
 /// The vertex array names of every checked context.
 static CONTEXTS: Global<Vec<Weak<ArrayNames>>> = Global::new(Vec::new());

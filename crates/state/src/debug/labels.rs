@@ -2,8 +2,8 @@
 
 use vertigl_gl::{self as gl, GLenum, GLuint};
 
-use crate::limits::MAX_LABEL_LENGTH;
 use crate::{Context, GlError, Result, ensure, image, legacy, program};
+use vertigl_caps::limits::MAX_LABEL_LENGTH;
 
 impl Context {
     /// `identifier` is `None` for a sync object.

@@ -8,9 +8,11 @@ use std::collections::VecDeque;
 use vertigl_gl::{self as gl, GLDEBUGPROC, GLenum, GLuint};
 pub use vertigl_guest::warn;
 
-use crate::limits::{MAX_DEBUG_GROUP_STACK_DEPTH, MAX_DEBUG_LOGGED_MESSAGES, MAX_DEBUG_MESSAGE_LENGTH};
 use crate::{Context, GlError, Result, ensure, gl_error};
 use filter::Filter;
+use vertigl_caps::limits::{
+    MAX_DEBUG_GROUP_STACK_DEPTH, MAX_DEBUG_LOGGED_MESSAGES, MAX_DEBUG_MESSAGE_LENGTH,
+};
 
 /// How many messages one call keeps for the callback. Nested display lists can raise errors without end.
 const MAX_UNDELIVERED_MESSAGES: usize = 4096;

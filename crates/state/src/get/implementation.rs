@@ -1,14 +1,31 @@
 //! Queries of the implementation's limits, and of what kind of context this is.
 
+use vertigl_caps::{Limit, limits};
 use vertigl_gl::{self as gl, GLenum};
-use vertigl_pipeline::{MAX_CLIP_PLANES, MAX_IMAGE_SIZE, MAX_LINE_WIDTH, MAX_POINT_SIZE, Memory};
+use vertigl_pipeline as pipeline;
 
-use super::strings::shading_language_versions;
-use crate::limits::*;
 use crate::{Context, Value};
 
-/// Window coordinates are fixed-point numbers with this many bits of fraction.
-const SUBPIXEL_BITS: i32 = 8;
+// The renderer sizes its own state, and must have room for what is advertised.
+const _: () = {
+    assert!(limits::MAX_TEXTURE_SIZE == pipeline::MAX_IMAGE_SIZE);
+    assert!(limits::MAX_DRAW_BUFFERS == pipeline::MAX_DRAW_BUFFERS);
+    assert!(limits::MAX_CLIP_DISTANCES == pipeline::MAX_CLIP_PLANES);
+    assert!(limits::ALIASED_POINT_SIZE_RANGE[1] == pipeline::MAX_POINT_SIZE);
+    assert!(limits::ALIASED_LINE_WIDTH_RANGE[1] == pipeline::MAX_LINE_WIDTH);
+    assert!(limits::MIN_MAP_BUFFER_ALIGNMENT == pipeline::Memory::ALIGNMENT);
+};
+
+impl From<Limit> for Value {
+    fn from(limit: Limit) -> Self {
+        match limit {
+            Limit::Integer(value) => value.into(),
+            Limit::Float(value) => value.into(),
+            Limit::Size(size) => size.into(),
+            Limit::Range(range) => range.into(),
+        }
+    }
+}
 
 pub(super) fn query(context: &Context, pname: GLenum) -> Option<Value> {
     let settings = &context.settings;
@@ -16,7 +33,7 @@ pub(super) fn query(context: &Context, pname: GLenum) -> Option<Value> {
     Some(match pname {
         gl::MAJOR_VERSION => context.version.0.into(),
         gl::MINOR_VERSION => context.version.1.into(),
-        gl::NUM_EXTENSIONS => context.extensions().count().into(),
+        gl::NUM_EXTENSIONS => settings.caps.extensions().len().into(),
         gl::CONTEXT_FLAGS if context.is_es() || context.is_es1() => return None,
         gl::CONTEXT_FLAGS => (bit(settings.forward_compatible, gl::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT)
             | bit(settings.no_error, gl::CONTEXT_FLAG_NO_ERROR_BIT)
@@ -32,43 +49,11 @@ pub(super) fn query(context: &Context, pname: GLenum) -> Option<Value> {
             context.debug.log.front().map_or(0, |message| message.text.len() + 1).into()
         }
         gl::DEBUG_GROUP_STACK_DEPTH => context.debug.group_depth().into(),
-        gl::MAX_DEBUG_MESSAGE_LENGTH => MAX_DEBUG_MESSAGE_LENGTH.into(),
-        gl::MAX_DEBUG_LOGGED_MESSAGES => MAX_DEBUG_LOGGED_MESSAGES.into(),
-        gl::MAX_DEBUG_GROUP_STACK_DEPTH => MAX_DEBUG_GROUP_STACK_DEPTH.into(),
-        gl::MAX_LABEL_LENGTH => MAX_LABEL_LENGTH.into(),
-
-        gl::MAX_VERTEX_ATTRIBS => MAX_VERTEX_ATTRIBS.into(),
-        gl::MAX_ELEMENT_INDEX => i64::from(u32::MAX).into(),
-        gl::MAX_ELEMENTS_VERTICES | gl::MAX_ELEMENTS_INDICES => (1 << 20).into(),
-        gl::MAX_UNIFORM_BUFFER_BINDINGS => MAX_UNIFORM_BUFFER_BINDINGS.into(),
-        gl::UNIFORM_BUFFER_OFFSET_ALIGNMENT => UNIFORM_BUFFER_OFFSET_ALIGNMENT.into(),
-        gl::MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS => MAX_TRANSFORM_FEEDBACK_BUFFERS.into(),
-        gl::MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS => MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS.into(),
-        gl::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => {
-            MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS.into()
-        }
-        gl::MAX_SERVER_WAIT_TIMEOUT => i64::MAX.into(),
-
-        gl::SUBPIXEL_BITS => SUBPIXEL_BITS.into(),
-        gl::MAX_VIEWPORT_DIMS => [MAX_IMAGE_SIZE; 2].into(),
-        gl::ALIASED_POINT_SIZE_RANGE => [1.0, MAX_POINT_SIZE].into(),
-        gl::ALIASED_LINE_WIDTH_RANGE => [1.0, MAX_LINE_WIDTH].into(),
-        gl::MAX_CLIP_DISTANCES => MAX_CLIP_PLANES.into(),
-        gl::MAX_DUAL_SOURCE_DRAW_BUFFERS => MAX_DUAL_SOURCE_DRAW_BUFFERS.into(),
-
+        _ if let Some(limit) = settings.caps.limit(pname) => limit.into(),
         _ if context.is_es() => return None,
         gl::CONTEXT_PROFILE_MASK if context.is_core() => gl::CONTEXT_CORE_PROFILE_BIT.into(),
         gl::CONTEXT_PROFILE_MASK => gl::CONTEXT_COMPATIBILITY_PROFILE_BIT.into(),
-        gl::NUM_SHADING_LANGUAGE_VERSIONS => shading_language_versions(context).count().into(),
-        gl::MAX_VERTEX_ATTRIB_BINDINGS => MAX_VERTEX_ATTRIB_BINDINGS.into(),
-        gl::MAX_VERTEX_ATTRIB_STRIDE => MAX_VERTEX_ATTRIB_STRIDE.into(),
-        gl::MAX_VERTEX_ATTRIB_RELATIVE_OFFSET => MAX_VERTEX_ATTRIB_RELATIVE_OFFSET.into(),
-        gl::MAX_TRANSFORM_FEEDBACK_BUFFERS => MAX_TRANSFORM_FEEDBACK_BUFFERS.into(),
-        gl::MIN_MAP_BUFFER_ALIGNMENT => Memory::ALIGNMENT.into(),
-        gl::MAX_SAMPLE_MASK_WORDS => 1.into(),
-        gl::POINT_SIZE_RANGE => [1.0, MAX_POINT_SIZE].into(),
-        gl::LINE_WIDTH_RANGE => [1.0, MAX_LINE_WIDTH].into(),
-        gl::POINT_SIZE_GRANULARITY | gl::LINE_WIDTH_GRANULARITY => 0.125.into(),
+        gl::NUM_SHADING_LANGUAGE_VERSIONS => settings.caps.shading_language_versions().count().into(),
         gl::QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION if context.is_compat() => true.into(),
         _ => return None,
     })

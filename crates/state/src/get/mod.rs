@@ -1,6 +1,5 @@
 //! `glGet*`, `glEnable` and `glGetString`: finding the state that an enumerant names.
 
-pub mod extensions;
 mod implementation;
 mod strings;
 mod value;

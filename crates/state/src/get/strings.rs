@@ -20,13 +20,6 @@ fn intern(text: &str) -> &'static CStr {
     })
 }
 
-pub(super) fn shading_language_versions(context: &Context) -> impl Iterator<Item = String> {
-    let highest = context.version.glsl();
-    let desktop = [460, 450, 440, 430, 420, 410, 400, 330, 150, 140, 130, 120, 110];
-    let desktop = desktop.into_iter().filter(move |&version| version <= highest);
-    desktop.map(|version| version.to_string()).chain(["300 es".into(), "100".into()])
-}
-
 impl Context {
     pub fn string(&self, name: GLenum) -> Result<&'static CStr> {
         let version = self.version;
@@ -41,7 +34,7 @@ impl Context {
             (gl::SHADING_LANGUAGE_VERSION, _) => format!("{version}0"),
             // Old programs look for a name with the space that follows it.
             (gl::EXTENSIONS, Api::Compat | Api::Es) => {
-                self.extensions().flat_map(|name| [name, " "]).collect()
+                self.settings.caps.extensions().into_iter().flat_map(|name| [name, " "]).collect()
             }
             _ => return Err(GlError::bad_enum("string to query", name)),
         }))
@@ -49,9 +42,12 @@ impl Context {
 
     pub fn indexed_string(&self, name: GLenum, index: GLuint) -> Result<&'static CStr> {
         let string = match name {
-            gl::EXTENSIONS => self.extensions().nth(index as usize).map(intern),
+            gl::EXTENSIONS => self.settings.caps.extensions().get(index as usize).copied().map(intern),
             gl::SHADING_LANGUAGE_VERSION if !self.is_es() => {
-                shading_language_versions(self).nth(index as usize).as_deref().map(intern)
+                let version = self.settings.caps.shading_language_versions().nth(index as usize);
+                version.map(|(number, is_es)| {
+                    intern(&format!("{number}{}", if is_es && number > 100 { " es" } else { "" }))
+                })
             }
             _ => return Err(GlError::bad_enum("indexed string to query", name)),
         };

@@ -27,7 +27,7 @@ pub fn is_component_count(name: GLenum) -> bool {
 /// Whether a framebuffer can have it as an attachment.
 pub fn is_renderable(format: &Format, api: Api) -> bool {
     match api {
-        Api::Compat => format.is_renderable(),
+        Api::Compat | Api::Es1 => format.is_renderable(),
         Api::Core => format.is_renderable() && !format.base.is_legacy(),
         // Beyond OpenGL ES 3.0, EXT_color_buffer_float and EXT_color_buffer_half_float.
         Api::Es => {
@@ -96,7 +96,7 @@ impl Context {
             _ => name,
         };
         Format::find(name).filter(|format| match self.api {
-            Api::Compat => true,
+            Api::Compat | Api::Es1 => true,
             Api::Core => !format.is_legacy(),
             Api::Es => format.is_in_es(),
         })

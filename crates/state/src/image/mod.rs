@@ -73,12 +73,10 @@ use target::{TARGETS, Target};
 use texture::{Shape, TextureObject};
 use transfer::PixelMaps;
 
-pub const MAX_COLOR_ATTACHMENTS: usize = 8;
-/// The one count of samples that there is, other than a single one.
-pub const MAX_SAMPLES: u32 = 4;
-pub const MAX_TEXTURE_BUFFER_SIZE: usize = 1 << 26;
-pub const MAX_TEXTURE_LOD_BIAS: f32 = 16.0;
-pub const MAX_ANISOTROPY: f32 = 16.0;
+use vertigl_caps::limits::{
+    MAX_COLOR_ATTACHMENTS, MAX_SAMPLES, MAX_TEXTURE_BUFFER_SIZE, MAX_TEXTURE_LOD_BIAS,
+    MAX_TEXTURE_MAX_ANISOTROPY,
+};
 
 /// How a command names the object that it works on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,19 +108,19 @@ pub struct State {
 
 impl State {
     pub fn new(settings: &ContextSettings) -> Self {
-        let is_es = settings.api == Api::Es;
+        let is_es = settings.caps.api().profile() == Api::Es;
         Self {
             active_unit: 0,
-            units: vec![Unit::default(); vertigl_glsl::Limits::DEFAULT.combined_texture_image_units as usize],
+            units: vec![Unit::default(); crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS],
             seamless_cube_maps: is_es,
-            framebuffer_srgb: is_es || settings.is_es1,
+            framebuffer_srgb: is_es || settings.caps.api() == Api::Es1,
             pack: PixelStore::default(),
             unpack: PixelStore::default(),
             transfer: PixelTransfer::default(),
             maps: PixelMaps::default(),
             default_textures: TARGETS
                 .each_ref()
-                .map(|target: &Target| TextureObject::new(0, target, settings.api)),
+                .map(|target: &Target| TextureObject::new(0, target, settings.caps.api().profile())),
             proxies: FxHashMap::default(),
             renderbuffer: None,
             framebuffers: Framebuffers::default(),

@@ -3,19 +3,19 @@
 use vertigl_format::{Component, Format};
 use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
 use vertigl_ir::shader::TextureTarget;
-use vertigl_pipeline::{MAX_DRAW_BUFFERS, MAX_IMAGE_SIZE, SAMPLE_POSITIONS};
+use vertigl_pipeline::SAMPLE_POSITIONS;
 
 use super::framebuffer::{DEPTH, STENCIL};
 use super::read::preferred_read_format;
-use super::target::{MAX_3D_TEXTURE_SIZE, MAX_ARRAY_TEXTURE_LAYERS};
+
 use super::view::{DRAW, Planes, READ};
 use super::*;
 use crate::{Buffer, GlError, Result, Value, ensure};
 
 /// The state or limit that `glGet*` calls `pname`, if it is this module's.
 pub fn query(context: &Context, pname: GLenum) -> Option<Value> {
-    limit(pname, context.is_es())
-        .or_else(|| context.query_bindings(pname))
+    context
+        .query_bindings(pname)
         .or_else(|| {
             context.describe_framebuffer(
                 [context.images.framebuffers.draw, context.images.framebuffers.read],
@@ -35,28 +35,6 @@ pub fn query_indexed(context: &Context, pname: GLenum, index: GLuint) -> Option<
         Ok(answer)
     } else {
         Err(crate::invalid_value!("unit {index} is not below {count}"))
-    })
-}
-
-fn limit(pname: GLenum, is_es: bool) -> Option<Value> {
-    Some(match pname {
-        gl::MAX_TEXTURE_SIZE | gl::MAX_CUBE_MAP_TEXTURE_SIZE | gl::MAX_RENDERBUFFER_SIZE => {
-            MAX_IMAGE_SIZE.into()
-        }
-        gl::MAX_3D_TEXTURE_SIZE => MAX_3D_TEXTURE_SIZE.into(),
-        gl::MAX_ARRAY_TEXTURE_LAYERS => MAX_ARRAY_TEXTURE_LAYERS.into(),
-        gl::MAX_TEXTURE_LOD_BIAS => MAX_TEXTURE_LOD_BIAS.into(),
-        gl::MAX_TEXTURE_MAX_ANISOTROPY => MAX_ANISOTROPY.into(),
-        gl::MAX_COLOR_ATTACHMENTS => MAX_COLOR_ATTACHMENTS.into(),
-        gl::MAX_DRAW_BUFFERS => MAX_DRAW_BUFFERS.into(),
-        gl::MAX_SAMPLES => MAX_SAMPLES.into(),
-        _ if is_es => return None,
-        gl::MAX_RECTANGLE_TEXTURE_SIZE => MAX_IMAGE_SIZE.into(),
-        gl::MAX_TEXTURE_BUFFER_SIZE => MAX_TEXTURE_BUFFER_SIZE.into(),
-        gl::MAX_COLOR_TEXTURE_SAMPLES | gl::MAX_DEPTH_TEXTURE_SAMPLES | gl::MAX_INTEGER_SAMPLES => {
-            MAX_SAMPLES.into()
-        }
-        _ => return None,
     })
 }
 

@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_guest::FloatMode;
 
-use super::MAX_ANISOTROPY;
+use super::MAX_TEXTURE_MAX_ANISOTROPY;
 use crate::{Api, Component, Context, GlError, Result, Value, ensure, invalid_operation};
 
 /// The name and value given to `glTexParameter` or `glSamplerParameter`.
@@ -128,7 +128,7 @@ impl SamplerParameters {
             gl::TEXTURE_MAX_ANISOTROPY => {
                 let degree = parameter.float();
                 ensure!(degree >= 1.0, INVALID_VALUE, "the anisotropy {degree} is less than 1");
-                self.max_anisotropy = degree.min(MAX_ANISOTROPY);
+                self.max_anisotropy = degree.min(MAX_TEXTURE_MAX_ANISOTROPY);
             }
             gl::TEXTURE_SRGB_DECODE_EXT => {
                 self.srgb_decode = parameter.one_of(&[gl::DECODE_EXT, gl::SKIP_DECODE_EXT])?

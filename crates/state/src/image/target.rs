@@ -10,8 +10,8 @@ use super::Ref;
 use super::texture::TextureObject;
 use crate::{Context, GlError, Result, ensure, invalid_operation, invalid_value};
 
-pub const MAX_3D_TEXTURE_SIZE: u32 = 2048;
-pub const MAX_ARRAY_TEXTURE_LAYERS: u32 = 2048;
+pub use vertigl_caps::limits::{MAX_3D_TEXTURE_SIZE, MAX_ARRAY_TEXTURE_LAYERS};
+
 pub const CUBE_FACES: usize = 6;
 
 #[derive(Debug)]

@@ -1,13 +1,12 @@
 //! The compatibility profile's pixel transfer operations: scale, bias, shift and lookup tables.
 
+use vertigl_caps::limits::MAX_PIXEL_MAP_TABLE;
 use vertigl_format::{ClientFormat, DEFAULT_PIXEL, DEPTH_COMPONENT, Pixel, PixelKind, STENCIL_COMPONENT};
 use vertigl_gl::{self as gl, GLenum, GLsizei};
 
 use super::State;
 use super::client::{ClientDestination, Pixels};
 use crate::{Context, GlError, Result, Value, ensure};
-
-const MAX_PIXEL_MAP_TABLE: usize = 256;
 
 /// The scale and the bias of red, green, blue, alpha and depth.
 const LINEAR_TERMS: [[GLenum; 2]; 5] = [
@@ -202,7 +201,7 @@ impl Context {
             gl::MAP_STENCIL => transfer.map_stencil.into(),
             gl::INDEX_SHIFT => transfer.index_shift.into(),
             gl::INDEX_OFFSET => transfer.index_offset.into(),
-            gl::MAX_PIXEL_MAP_TABLE => MAX_PIXEL_MAP_TABLE.into(),
+
             gl::PIXEL_MAP_I_TO_I_SIZE..=gl::PIXEL_MAP_A_TO_A_SIZE => {
                 self.images.maps.0[(name - gl::PIXEL_MAP_I_TO_I_SIZE) as usize].len().into()
             }

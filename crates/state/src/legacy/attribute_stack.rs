@@ -1,6 +1,7 @@
 //! `glPushAttrib` and `glPushClientAttrib`. A push copies all the small state; the pop chooses.
 
 use std::sync::Arc;
+use vertigl_caps::limits::MAX_ATTRIB_STACK_DEPTH;
 
 use vertigl_gl::{self as gl, GLbitfield, GLenum, GLuint};
 use vertigl_ir::shader::attribute;
@@ -9,8 +10,6 @@ use super::settings::{AlphaTest, Enables, Fog, Indexes, Stipples};
 use super::{TEXTURE_UNITS, evaluator, lighting, matrix, pixels, raster_position, texturing};
 use crate::vertex::{CurrentValues, Restart, VertexArray};
 use crate::{Buffer, Context, Result, ensure, gl_error, image, raster};
-
-pub const DEPTH: usize = 64;
 
 #[derive(Default)]
 pub struct Stacks {
@@ -83,9 +82,9 @@ struct SavedArrays {
 impl Context {
     pub fn push_attrib(&mut self, mask: GLbitfield) -> Result {
         ensure!(
-            self.legacy.stacks.server.len() < DEPTH,
+            self.legacy.stacks.server.len() < MAX_ATTRIB_STACK_DEPTH,
             STACK_OVERFLOW,
-            "the stack already has {DEPTH} entries"
+            "the stack already has {MAX_ATTRIB_STACK_DEPTH} entries"
         );
         let saved = self.copy_attributes(mask);
         self.legacy.stacks.server.push(saved);
@@ -201,9 +200,9 @@ impl Context {
 
     pub fn push_client_attrib(&mut self, mask: GLbitfield) -> Result {
         ensure!(
-            self.legacy.stacks.client.len() < DEPTH,
+            self.legacy.stacks.client.len() < MAX_ATTRIB_STACK_DEPTH,
             STACK_OVERFLOW,
-            "the stack already has {DEPTH} entries"
+            "the stack already has {MAX_ATTRIB_STACK_DEPTH} entries"
         );
         let pixel_store = (mask & gl::CLIENT_PIXEL_STORE_BIT != 0).then(|| {
             [(&self.images.pack, &self.buffers.pixel_pack), (&self.images.unpack, &self.buffers.pixel_unpack)]

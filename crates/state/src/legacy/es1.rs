@@ -14,7 +14,7 @@ pub const POINT_SIZE_SLOT: usize = slot::FOG_COORD;
 impl Context {
     #[inline]
     pub fn is_es1(&self) -> bool {
-        self.settings.is_es1
+        self.settings.caps.api() == Api::Es1
     }
 
     /// Whose rules the default framebuffer follows.

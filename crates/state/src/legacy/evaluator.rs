@@ -2,13 +2,12 @@
 
 use glam::{Vec3, Vec4};
 use smallvec::SmallVec;
+use vertigl_caps::limits::MAX_EVAL_ORDER;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::attribute;
 
 use super::parameter::unknown;
 use crate::{Context, Result, ensure_room, invalid_operation, invalid_value};
-
-pub const MAX_ORDER: usize = 30;
 
 /// The kinds of map, in the order of their enumerants: the attribute made, and its size.
 pub const MAPS: [(usize, usize); 9] = [
@@ -82,7 +81,7 @@ pub(super) fn map_index(target: GLenum) -> Option<(usize, usize)> {
 
 /// The point at `t` and the direction of the curve there, by de Casteljau's construction.
 fn bezier(control: impl Iterator<Item = Vec4>, t: f32) -> (Vec4, Vec4) {
-    let mut points: SmallVec<[Vec4; MAX_ORDER]> = control.collect();
+    let mut points: SmallVec<[Vec4; MAX_EVAL_ORDER]> = control.collect();
     let mut tangent = Vec4::ZERO;
     for len in (1..points.len()).rev() {
         tangent = points[1] - points[0];
@@ -104,8 +103,8 @@ impl Map {
         for (i, &Axis { domain, stride, order }) in axes.iter().enumerate() {
             if domain[0] == domain[1] {
                 return Err(invalid_value!("the domain begins and ends at {}", domain[0]));
-            } else if !(1..=MAX_ORDER as i32).contains(&order) {
-                return Err(invalid_value!("the order {order} is not 1 to {MAX_ORDER}"));
+            } else if !(1..=MAX_EVAL_ORDER as i32).contains(&order) {
+                return Err(invalid_value!("the order {order} is not 1 to {MAX_EVAL_ORDER}"));
             } else if stride < size as i32 {
                 return Err(invalid_value!("the stride {stride} is less than a point's {size} values"));
             }
@@ -124,7 +123,7 @@ impl Map {
     fn evaluate(&self, at: [f32; 2]) -> [Vec4; 3] {
         let spans = self.domains.map(|[from, to]| to - from);
         let [u, v] = [0, 1].map(|i| (at[i] - self.domains[i][0]) / spans[i]);
-        let rows: SmallVec<[_; MAX_ORDER]> =
+        let rows: SmallVec<[_; MAX_EVAL_ORDER]> =
             self.points.chunks(self.orders[1]).map(|row| bezier(row.iter().copied(), v)).collect();
         let (value, along_u) = bezier(rows.iter().map(|row| row.0), u);
         [value, along_u, bezier(rows.iter().map(|row| row.1), u).0]

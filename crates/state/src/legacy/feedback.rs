@@ -1,5 +1,6 @@
 //! Selection and feedback: the render modes that report primitives and draw nothing.
 
+use vertigl_caps::limits::MAX_NAME_STACK_DEPTH;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::Varying;
 use vertigl_pipeline::{Draw, WindowPrimitive};
@@ -7,8 +8,6 @@ use vertigl_pipeline::{Draw, WindowPrimitive};
 use super::growth;
 use super::parameter::unknown;
 use crate::{Context, Result, gl_error, invalid_operation, invalid_value};
-
-pub const NAME_STACK_DEPTH: usize = 64;
 
 /// A program's array. What is meant for it waits here until the mode ends, when the program may look.
 #[derive(Clone, Debug, Default)]
@@ -198,7 +197,7 @@ impl Context {
             return Ok(());
         }
         match reporting.names.len().checked_sub(pops) {
-            Some(kept) if kept < NAME_STACK_DEPTH => {
+            Some(kept) if kept < MAX_NAME_STACK_DEPTH => {
                 reporting.write_hit();
                 reporting.names.truncate(kept);
                 reporting.names.extend(push);
@@ -218,7 +217,7 @@ impl Context {
 
     pub fn push_name(&mut self, name: u32) -> Result {
         self.change_names(0, Some(name), || {
-            Err(gl_error!(STACK_OVERFLOW, "the stack already holds {NAME_STACK_DEPTH} names"))
+            Err(gl_error!(STACK_OVERFLOW, "the stack already holds {MAX_NAME_STACK_DEPTH} names"))
         })
     }
 

@@ -1,6 +1,7 @@
 //! Lights, the light model and materials.
 
 use glam::{Vec3, Vec4};
+use vertigl_caps::limits::MAX_LIGHTS;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::attribute;
 
@@ -9,7 +10,6 @@ use super::parameter::unknown;
 use super::query::color;
 use crate::{Context, Result, Value};
 
-pub const LIGHTS: usize = 8;
 pub const MAX_EXPONENT: f32 = 128.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -85,7 +85,7 @@ impl Property {
 /// What `GL_LIGHTING_BIT` saves, but for the enables.
 #[derive(Clone, Debug)]
 pub struct Lighting {
-    pub lights: [Light; LIGHTS],
+    pub lights: [Light; MAX_LIGHTS],
     pub ambient: Vec4,
     pub local_viewer: bool,
     pub two_sided: bool,
@@ -122,7 +122,7 @@ pub(super) fn is_black(color: Vec4) -> bool {
 
 fn light_index(light: GLenum) -> Result<usize> {
     match light.wrapping_sub(gl::LIGHT0) as usize {
-        index @ ..LIGHTS => Ok(index),
+        index @ ..MAX_LIGHTS => Ok(index),
         _ => unknown("light", light),
     }
 }

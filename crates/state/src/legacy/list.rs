@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use vertigl_caps::limits::MAX_LIST_NESTING;
 
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLenum, GLsizei, GLuint};
@@ -14,7 +15,6 @@ use super::immediate::has_q;
 use super::parameter::unknown;
 use crate::{Command, Context, Effect, GlError, ListMode, Result, ensure, ensure_room, non_negative};
 
-pub const MAX_NESTING: usize = 64;
 /// A list that calls itself twice would make 2^64 calls. It is ended when this many have been too deep.
 const MOST_TOO_DEEP: u32 = 1 << 12;
 /// About what a name takes in the map.
@@ -78,10 +78,10 @@ impl Lists {
     fn may_nest(&mut self) -> bool {
         match self.nesting {
             0 => self.too_deep = 0,
-            MAX_NESTING.. => self.too_deep = self.too_deep.saturating_add(1),
+            MAX_LIST_NESTING.. => self.too_deep = self.too_deep.saturating_add(1),
             _ => {}
         }
-        self.nesting < MAX_NESTING && self.too_deep < MOST_TOO_DEEP
+        self.nesting < MAX_LIST_NESTING && self.too_deep < MOST_TOO_DEEP
     }
 
     /// Adds to the list being compiled, unless that has been dropped. It is dropped if `add` fails.

@@ -1,14 +1,13 @@
 //! The matrix stacks, user clip planes, and the rest of the transform state.
 
 use glam::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};
+use vertigl_caps::limits::MAX_MODELVIEW_STACK_DEPTH;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::MAX_CLIP_PLANES;
 
 use super::parameter::unknown;
 use super::{MATRIX_GROUP, OTHER_GROUP, TEXTURE_UNITS};
 use crate::{Context, Result, gl_error, invalid_operation, invalid_value};
-
-pub const MATRIX_STACK_DEPTH: usize = 64;
 
 #[derive(Clone, Debug, Default)]
 pub struct Stack {
@@ -147,10 +146,10 @@ impl Context {
 
     pub fn push_matrix(&mut self) -> Result {
         self.change_stack(|stack| {
-            if stack.depth() == MATRIX_STACK_DEPTH {
+            if stack.depth() == MAX_MODELVIEW_STACK_DEPTH {
                 return Err(gl_error!(
                     STACK_OVERFLOW,
-                    "the stack already holds {MATRIX_STACK_DEPTH} matrices"
+                    "the stack already holds {MAX_MODELVIEW_STACK_DEPTH} matrices"
                 ));
             }
             stack.below.push(stack.top);

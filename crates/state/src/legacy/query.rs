@@ -4,11 +4,7 @@ use glam::{Mat4, Vec4};
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::attribute;
 
-use super::evaluator::MAX_ORDER;
-use super::feedback::NAME_STACK_DEPTH;
-use super::lighting::LIGHTS;
-use super::matrix::MATRIX_STACK_DEPTH;
-use super::{TEXTURE_UNITS, attribute_stack, list};
+use super::TEXTURE_UNITS;
 use crate::{Buffer, Context, ListMode, Result, Value};
 
 pub(super) fn color(color: Vec4) -> Value {
@@ -110,16 +106,6 @@ pub fn query(context: &mut Context, pname: GLenum) -> Option<Value> {
         gl::FEEDBACK_BUFFER_TYPE => legacy.reporting.feedback_type.into(),
         gl::ATTRIB_STACK_DEPTH => legacy.stacks.server.len().into(),
         gl::CLIENT_ATTRIB_STACK_DEPTH => legacy.stacks.client.len().into(),
-
-        gl::MAX_LIGHTS => LIGHTS.into(),
-        gl::MAX_TEXTURE_UNITS | gl::MAX_TEXTURE_COORDS => TEXTURE_UNITS.into(),
-        gl::MAX_MODELVIEW_STACK_DEPTH | gl::MAX_PROJECTION_STACK_DEPTH | gl::MAX_TEXTURE_STACK_DEPTH => {
-            MATRIX_STACK_DEPTH.into()
-        }
-        gl::MAX_ATTRIB_STACK_DEPTH | gl::MAX_CLIENT_ATTRIB_STACK_DEPTH => attribute_stack::DEPTH.into(),
-        gl::MAX_NAME_STACK_DEPTH => NAME_STACK_DEPTH.into(),
-        gl::MAX_LIST_NESTING => list::MAX_NESTING.into(),
-        gl::MAX_EVAL_ORDER => MAX_ORDER.into(),
 
         gl::CLIENT_ACTIVE_TEXTURE => (gl::TEXTURE0 as usize + context.vertex.client_active_texture).into(),
         gl::ARRAY_ELEMENT_LOCK_FIRST_EXT => legacy.locked_elements[0].into(),

@@ -1,6 +1,7 @@
 //! Enables, fog, the alpha test and stipples, and what they add to the state of a draw.
 
 use std::sync::Arc;
+use vertigl_caps::limits::MAX_LIGHTS;
 
 use glam::Vec4;
 use vertigl_gl::{self as gl, GLenum};
@@ -8,7 +9,6 @@ use vertigl_ir::shader::{Interface, Stage, TextureTarget, Varying};
 use vertigl_pipeline::{Compare, FragmentOps, LineStipple, RasterState};
 
 use super::evaluator::{MAPS, map_index};
-use super::lighting::LIGHTS;
 use super::matrix::transform_plane;
 use super::parameter::unknown;
 use super::{Parameter, TEXTURE_UNITS};
@@ -39,7 +39,7 @@ pub struct Enables {
     pub fog: bool,
     pub index_logic_op: bool,
     pub lighting: bool,
-    pub lights: [bool; LIGHTS],
+    pub lights: [bool; MAX_LIGHTS],
     pub line_stipple: bool,
     /// For curves, then patches.
     pub maps: [[bool; MAPS.len()]; 2],

@@ -1,8 +1,9 @@
 //! The values of GLSL's built-in uniforms.
 
 use glam::{Mat3, Mat4, Vec3, Vec4};
+use vertigl_caps::limits::MAX_LIGHTS;
 
-use super::lighting::{LIGHTS, Property};
+use super::lighting::Property;
 use super::matrix::{inverse, sin_cos_degrees};
 use super::{GROUPS, MATRIX_GROUP, OTHER_GROUP, TEXTURE_UNITS};
 use crate::Context;
@@ -51,8 +52,8 @@ impl StateUniform {
             .or_else(|| parse_plane(variable))
             .or_else(|| reader(variable, member).map(Source::Other))?;
         // Every built-in array has the same length.
-        const { assert!(LIGHTS == TEXTURE_UNITS && LIGHTS == vertigl_pipeline::MAX_CLIP_PLANES) };
-        (element < LIGHTS).then_some(Self { source, element })
+        const { assert!(MAX_LIGHTS == TEXTURE_UNITS && MAX_LIGHTS == vertigl_pipeline::MAX_CLIP_PLANES) };
+        (element < MAX_LIGHTS).then_some(Self { source, element })
     }
 
     /// A number for each group of uniforms, which moves when one of them may have changed.

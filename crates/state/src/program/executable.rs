@@ -5,6 +5,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
+use vertigl_caps::limits;
 
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLuint};
@@ -14,7 +15,6 @@ use vertigl_guest::FloatMode;
 use vertigl_ir::shader::{SamplerType, Shader, Varying};
 
 use super::Stages;
-use super::limits::LIMITS;
 use crate::legacy::{self, StateUniform};
 use crate::{Context, Result, ensure};
 
@@ -103,7 +103,7 @@ impl Executable {
     }
 
     fn check_samplers_among(&self, counts: impl Fn(&LinkedStage, usize) -> bool) -> Result {
-        let mut types = [None; LIMITS.combined_texture_image_units as usize];
+        let mut types = [None; limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS];
         for stage in self.stages.iter().flatten() {
             let samplers = stage.sampler_units().zip(&stage.shader.interface().samplers).enumerate();
             for (_, (unit, &sampler)) in samplers.filter(|&(number, _)| counts(stage, number)) {

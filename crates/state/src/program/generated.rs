@@ -5,11 +5,11 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use vertigl_caps::{Api, Caps};
+use vertigl_glsl as glsl;
 use vertigl_glsl::link::{self, Bindings, LinkOptions};
-use vertigl_glsl::{self as glsl, Options};
 use vertigl_ir::shader::Stage;
 
-use super::limits::LIMITS;
 use super::{Executable, LinkedStage};
 use crate::{Context, Result, legacy, out_of_memory};
 
@@ -65,13 +65,10 @@ pub(super) fn cached(context: &mut Context, key: Key) -> Result<Arc<LinkedStage>
 }
 
 fn build(stage: Stage, source: &str) -> Result<Arc<LinkedStage>, String> {
-    let options = Options { limits: LIMITS, ..Options::default() };
-    let compiled = glsl::compile(stage, source.as_bytes(), &options);
+    let caps = Caps::complete(Api::Compat);
+    let compiled = glsl::compile(stage, source.as_bytes(), &caps);
     let module = compiled.module.ok_or(compiled.log)?;
-    let program = link::link(
-        &[module],
-        &LinkOptions { api: options.api, limits: &LIMITS, bindings: &Bindings::default() },
-    )?;
+    let program = link::link(&[module], &LinkOptions { caps: &caps, bindings: &Bindings::default() })?;
     Executable::new(0, program).stages[stage as usize].take().ok_or_else(String::new)
 }
 

@@ -7,7 +7,6 @@ use vertigl_glsl::hir::Module;
 use vertigl_glsl::link::{self, Bindings, LinkOptions, stage_name};
 
 use super::Executable;
-use super::limits::LIMITS;
 use super::objects::Objects;
 use crate::{Context, GlError, Result, ensure, limits};
 
@@ -39,7 +38,7 @@ impl Context {
             "transform feedback is using program {name}"
         );
 
-        let options = LinkOptions { api: self.language_api(), limits: &LIMITS, bindings: &bindings };
+        let options = LinkOptions { caps: &self.settings.caps, bindings: &bindings };
         let linked = modules.and_then(|modules| link::link(&modules, &options));
         self.install(name, linked.map(|program| Arc::new(Executable::new(name, program))))
     }
@@ -96,7 +95,7 @@ impl Context {
     pub fn bind_attrib_location(&mut self, program: GLuint, index: GLuint, name: &str) -> Result {
         self.edit_bindings(program, |bindings| {
             ensure!(!name.starts_with("gl_"), INVALID_OPERATION, "`{name}` is reserved");
-            let limit = LIMITS.vertex_attribs;
+            let limit = limits::MAX_VERTEX_ATTRIBS as u32;
             ensure!(
                 index < limit,
                 INVALID_VALUE,
@@ -117,7 +116,11 @@ impl Context {
         self.edit_bindings(program, |bindings| {
             ensure!(!name.starts_with("gl_"), INVALID_OPERATION, "`{name}` is reserved");
             ensure!(index <= 1, INVALID_VALUE, "index {index} is neither 0 nor 1");
-            let limit = if index == 0 { LIMITS.draw_buffers } else { LIMITS.dual_source_draw_buffers };
+            let limit = if index == 0 {
+                limits::MAX_DRAW_BUFFERS as u32
+            } else {
+                limits::MAX_DUAL_SOURCE_DRAW_BUFFERS as u32
+            };
             ensure!(
                 color < limit,
                 INVALID_VALUE,

@@ -6,7 +6,7 @@
 mod draw;
 mod executable;
 mod generated;
-mod limits;
+
 mod link;
 mod objects;
 mod reflect;
@@ -18,13 +18,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use draw::{Stages, feedback, stages, uniforms};
 pub use executable::{Executable, Feedback, LinkedStage};
-pub use limits::query;
+
 pub use objects::{ObjectKind, Shared};
 pub use reflect::ActiveVariable;
 pub use uniform::{Component, UniformCall};
 use vertigl_gl::{self as gl, GLenum, GLuint};
 
-use crate::Context;
+use crate::{Context, Value};
 
 /// What each context has of its own.
 pub struct State {
@@ -76,4 +76,15 @@ pub fn with_label(
     };
     let mut objects = context.shared.programs.lock();
     objects.kind(name) == Some(kind) && objects.names.label_mut(name).map(visit).is_some()
+}
+
+/// The state that `glGet*` calls `pname`, if it is this module's.
+pub fn query(context: &Context, pname: GLenum) -> Option<Value> {
+    Some(match pname {
+        gl::CURRENT_PROGRAM => context.programs.current_name().into(),
+        gl::SHADER_COMPILER => true.into(),
+        gl::NUM_SHADER_BINARY_FORMATS | gl::NUM_PROGRAM_BINARY_FORMATS => 0.into(),
+        gl::SHADER_BINARY_FORMATS | gl::PROGRAM_BINARY_FORMATS => [0_u32; 0].into(),
+        _ => return None,
+    })
 }

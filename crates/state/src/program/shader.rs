@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use vertigl_gl::{self as gl, GLenum, GLuint};
-use vertigl_glsl::{self as glsl, Options};
+use vertigl_glsl as glsl;
 use vertigl_ir::shader::Stage;
 
-use super::limits::LIMITS;
 use super::reflect::text_length;
-use crate::{Api, Context, GlError, Result, Value, ensure_room};
+use crate::{Context, GlError, Result, Value, ensure_room};
 
 impl Context {
     pub fn create_shader(&mut self, kind: GLenum) -> Result<GLuint> {
@@ -37,7 +36,7 @@ impl Context {
             self.shared.programs.lock().shader(name).map(|s| (s.stage, s.source.clone()))?;
         // Other threads may use the table meanwhile.
         let compiled = match source {
-            Some(source) => glsl::compile(stage, &source, &self.compiler_options()),
+            Some(source) => glsl::compile(stage, &source, &self.settings.caps),
             None => glsl::Compiled { module: None, log: "error: the shader has no source\n".into() },
         };
         let failure =
@@ -65,18 +64,6 @@ impl Context {
         });
     }
 
-    pub(super) fn language_api(&self) -> glsl::Api {
-        match self.api {
-            Api::Compat => glsl::Api::Compatibility,
-            Api::Core => glsl::Api::Core,
-            Api::Es => glsl::Api::Es,
-        }
-    }
-
-    fn compiler_options(&self) -> Options {
-        Options { api: self.language_api(), max_version: self.version.glsl() as u16, limits: LIMITS }
-    }
-
     pub fn shader_parameter(&self, name: GLuint, pname: GLenum) -> Result<Value> {
         let mut objects = self.shared.programs.lock();
         let shader = objects.shader(name)?;
@@ -101,23 +88,6 @@ impl Context {
             gl::LOW_FLOAT | gl::MEDIUM_FLOAT | gl::HIGH_FLOAT => Ok(([127, 127], 23)),
             gl::LOW_INT | gl::MEDIUM_INT | gl::HIGH_INT => Ok(([31, 30], 0)),
             _ => Err(GlError::bad_enum("precision type", precision)),
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::get::extensions;
-
-    #[test]
-    fn every_extension_of_the_language_is_advertised() {
-        for extension in glsl::Extension::ALL {
-            let api = if extension.is_es() { Api::Es } else { Api::Compat };
-            assert!(
-                extensions::of(crate::ContextSettings::new(api)).any(|name| name == extension.name()),
-                "{extension:?}"
-            );
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Setting and reading the values of uniforms (OpenGL 4.6, section 7.6.1).
 
 use std::sync::atomic::Ordering::Relaxed;
+use vertigl_caps::limits;
 
 use smallvec::SmallVec;
 use vertigl_gl::{self as gl, GLint, GLsizei, GLuint};
@@ -8,7 +9,6 @@ pub use vertigl_glsl::link::Component;
 use vertigl_glsl::link::{DataType, Location, Uniform};
 
 use super::Executable;
-use super::limits::LIMITS;
 use crate::{Context, GlError, Result, Value, ensure, invalid_operation, non_negative};
 
 /// All that a `glUniform*` or `glProgramUniform*` call says, but for its values.
@@ -75,7 +75,7 @@ impl Context {
     pub fn bind_uniform_block(&mut self, program: GLuint, block: GLuint, binding: GLuint) -> Result {
         let executable = self.executable_for_query(program)?;
         executable.block(block)?;
-        let limit = LIMITS.uniform_buffer_bindings;
+        let limit = limits::MAX_UNIFORM_BUFFER_BINDINGS as u32;
         ensure!(
             binding < limit,
             INVALID_VALUE,
@@ -144,7 +144,7 @@ impl Executable {
     }
 
     fn set_samplers(&self, uniform: &Uniform, element: usize, units: &[u32]) -> Result<bool> {
-        let limit = LIMITS.combined_texture_image_units;
+        let limit = limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS as u32;
         for &unit in units {
             ensure!(unit < limit, INVALID_VALUE, "texture unit {} is not 0 to {}", unit as i32, limit - 1);
         }

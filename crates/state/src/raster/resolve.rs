@@ -9,8 +9,8 @@ use vertigl_pipeline::{
 };
 
 use super::{Color, Multisample, State, StencilFace};
-use crate::limits::MAX_DUAL_SOURCE_DRAW_BUFFERS;
 use crate::{Api, GlError, Result, ensure};
+use vertigl_caps::limits::MAX_DUAL_SOURCE_DRAW_BUFFERS;
 
 pub fn compare(function: GLenum) -> Result<Compare> {
     use Compare::*;

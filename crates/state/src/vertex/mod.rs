@@ -20,8 +20,8 @@ pub use format::{Family, Format};
 pub(crate) use query::{query, query_indexed};
 
 use crate::checking::Observer;
-use crate::limits::MAX_VERTEX_ATTRIBS;
 use crate::{ContextSettings, Names, Result, ensure};
+use vertigl_caps::limits::MAX_VERTEX_ATTRIBS;
 
 /// Where each attribute lives. The first 32 slots are the generic attributes.
 pub mod slot {

@@ -4,8 +4,8 @@ use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
 
 use super::{Family, Format, generic_slot, slot};
 use crate::checking::{Change, Event};
-use crate::limits::MAX_VERTEX_ATTRIB_STRIDE;
 use crate::{Context, GlError, Result, Version, ensure, non_negative};
+use vertigl_caps::limits::MAX_VERTEX_ATTRIB_STRIDE;
 
 impl Context {
     /// `glVertexAttribPointer`, and its I and L forms.

@@ -6,8 +6,8 @@ use vertigl_gl::{GLsizei, GLuint};
 
 use super::{Format, generic_slot};
 use crate::checking::{Change, Event};
-use crate::limits::{MAX_VERTEX_ATTRIB_BINDINGS, MAX_VERTEX_ATTRIB_RELATIVE_OFFSET};
 use crate::{Context, Result, ensure, non_negative};
+use vertigl_caps::limits::{MAX_VERTEX_ATTRIB_BINDINGS, MAX_VERTEX_ATTRIB_RELATIVE_OFFSET};
 
 /// The stride of a binding that nothing has set: four floats.
 const DEFAULT_STRIDE: GLsizei = 16;

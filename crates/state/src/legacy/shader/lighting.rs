@@ -1,10 +1,11 @@
 //! The lighting equation.
 
+use vertigl_caps::limits::MAX_LIGHTS;
 use vertigl_gl as gl;
 
 use crate::Context;
 use crate::legacy::bits;
-use crate::legacy::lighting::{LIGHTS, PROPERTIES, Property, is_black};
+use crate::legacy::lighting::{PROPERTIES, Property, is_black};
 
 /// Material properties that change between `glBegin` and `glEnd` arrive as generic attributes, from
 /// this location on. The fixed-function stage has no other use for those.
@@ -21,7 +22,7 @@ struct LightKey {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct LightingKey {
-    lights: [Option<LightKey>; LIGHTS],
+    lights: [Option<LightKey>; MAX_LIGHTS],
     /// A bit for each material property that is the vertex's colour.
     tracked: u16,
     /// A bit for each material property that is an attribute of its own.

@@ -1,0 +1,544 @@
+//! The table of features. [`features`] describes its notation.
+//!
+//! A rule that only some APIs have is a feature too, named for what it allows.
+
+use crate::row::*;
+
+features! {
+    // The context
+
+    /// What OpenGL 3.1 removed, as far as no other row has it.
+    Compatibility [DEPRECATED] {
+        "GL_ARB_compatibility" in COMPAT as Compatibility;
+        const MAX_ATTRIB_STACK_DEPTH: usize = 64;
+        const MAX_CLIENT_ATTRIB_STACK_DEPTH: usize = 64;
+        const MAX_LIST_NESTING: usize = 64;
+        const MAX_NAME_STACK_DEPTH: usize = 64;
+        const MAX_EVAL_ORDER: usize = 30;
+    }
+    /// `glBind*` takes a name that `glGen*` never returned.
+    UserNames [DEPRECATED, es(2, 0)] {}
+    Es2Compatibility [gl(4, 1), es(2, 0)] {
+        "GL_ARB_ES2_compatibility" in DESKTOP;
+        const MAX_VERTEX_UNIFORM_VECTORS: usize = MAX_VERTEX_UNIFORM_COMPONENTS / 4;
+        const MAX_FRAGMENT_UNIFORM_VECTORS: usize = MAX_FRAGMENT_UNIFORM_COMPONENTS / 4;
+        const MAX_VARYING_VECTORS: usize = MAX_VARYING_COMPONENTS / 4;
+    }
+    Es3Compatibility [gl(4, 3), es(3, 0)] {
+        "GL_ARB_ES3_compatibility" in DESKTOP;
+        const MAX_ELEMENT_INDEX: i64 = u32::MAX as i64;
+    }
+    DirectStateAccess [gl(4, 5)] { "GL_ARB_direct_state_access" in DESKTOP; }
+    MultiBind [gl(4, 4)] { "GL_ARB_multi_bind" in DESKTOP; }
+    InvalidateData [gl(4, 3), es(3, 0)] {
+        "GL_ARB_invalidate_subdata" in DESKTOP;
+        "GL_EXT_discard_framebuffer" in ES;
+    }
+    DebugOutput [gl(4, 3), es(3, 2)] {
+        "GL_KHR_debug" in DESKTOP | ES | ES1;
+        "GL_ARB_debug_output" in DESKTOP;
+        const MAX_DEBUG_MESSAGE_LENGTH: usize = 4096;
+        const MAX_DEBUG_LOGGED_MESSAGES: usize = 64;
+        const MAX_DEBUG_GROUP_STACK_DEPTH: usize = 64;
+        const MAX_LABEL_LENGTH: usize = 256;
+    }
+    NoError [gl(4, 6)] { "GL_KHR_no_error" in DESKTOP | ES; }
+    Robustness [gl(4, 5), es(3, 2)] {
+        "GL_KHR_robustness" in DESKTOP | ES;
+        "GL_KHR_robust_buffer_access_behavior" in DESKTOP | ES;
+        "GL_ARB_robustness" in DESKTOP;
+        "GL_ARB_robust_buffer_access_behavior" in DESKTOP;
+    }
+    Sync [gl(3, 2), es(3, 0)] {
+        "GL_ARB_sync" in DESKTOP;
+        "GL_OES_EGL_sync" in ES | ES1;
+        const MAX_SERVER_WAIT_TIMEOUT: i64 = i64::MAX;
+    }
+    SurfacelessContext [gl(3, 0), es(3, 0)] { "GL_OES_surfaceless_context" in ES | ES1; }
+    EglImage [] { "GL_OES_EGL_image" in ES | ES1; }
+
+    // Buffers
+
+    BufferObjects [gl(1, 5), es(2, 0)] { "GL_ARB_vertex_buffer_object" in COMPAT; }
+    MapBuffer [gl(1, 5)] { "GL_OES_mapbuffer" in ES | ES1; }
+    /// `glMapBuffer` also maps for reading.
+    MapBufferForReading [gl(1, 5)] {}
+    MapBufferRange [gl(3, 0), es(3, 0)] {
+        "GL_ARB_map_buffer_range" in DESKTOP;
+        "GL_EXT_map_buffer_range" in ES;
+    }
+    MapBufferAlignment [gl(4, 2)] {
+        "GL_ARB_map_buffer_alignment" in DESKTOP;
+        const MIN_MAP_BUFFER_ALIGNMENT: usize = 64;
+    }
+    BufferStorage [gl(4, 4)] { "GL_ARB_buffer_storage" in DESKTOP; }
+    ClearBufferObject [gl(4, 3)] { "GL_ARB_clear_buffer_object" in DESKTOP; }
+    CopyBuffer [gl(3, 1), es(3, 0)] { "GL_ARB_copy_buffer" in DESKTOP; }
+    PixelBuffer [gl(2, 1), es(3, 0)] {
+        "GL_ARB_pixel_buffer_object" in DESKTOP;
+        "GL_EXT_pixel_buffer_object" in DESKTOP;
+    }
+
+    // Vertices and draws
+
+    VertexArrays [gl(1, 1), es(2, 0)] {
+        "GL_EXT_vertex_array" in COMPAT;
+        const MAX_VERTEX_ATTRIBS: usize = 32;
+    }
+    VertexArrayObject [gl(3, 0), es(3, 0)] {
+        "GL_ARB_vertex_array_object" in DESKTOP;
+        "GL_OES_vertex_array_object" in ES;
+    }
+    /// Vertex array 0 is an object.
+    DefaultVertexArray [DEPRECATED, es(2, 0)] {}
+    VertexAttribBinding [gl(4, 3), es(3, 1)] {
+        "GL_ARB_vertex_attrib_binding" in DESKTOP;
+        const MAX_VERTEX_ATTRIB_BINDINGS: usize = 32;
+        const MAX_VERTEX_ATTRIB_STRIDE: usize = 2048;
+        const MAX_VERTEX_ATTRIB_RELATIVE_OFFSET: u32 = 2047;
+    }
+    /// A stride above `MAX_VERTEX_ATTRIB_STRIDE` is an error.
+    VertexStrideLimit [gl(4, 4), es(3, 1)] {}
+    /// Arrays of `GL_DOUBLE`.
+    DoubleArrays [gl(1, 1)] {}
+    DoubleAttributes [gl(4, 1)] { "GL_ARB_vertex_attrib_64bit" in DESKTOP as VertexAttrib64; }
+    HalfFloatArrays [gl(3, 0), es(3, 0)] { "GL_ARB_half_float_vertex" in DESKTOP; }
+    /// `GL_HALF_FLOAT_OES`, whose value is not that of `GL_HALF_FLOAT`.
+    HalfFloatOes [] {
+        "GL_OES_vertex_half_float" in ES;
+        "GL_OES_texture_half_float" in ES;
+        "GL_OES_texture_half_float_linear" in ES;
+    }
+    BgraArrays [gl(3, 2)] {
+        "GL_ARB_vertex_array_bgra" in DESKTOP;
+        "GL_EXT_vertex_array_bgra" in DESKTOP;
+    }
+    PackedArrays [gl(3, 3), es(3, 0)] { "GL_ARB_vertex_type_2_10_10_10_rev" in DESKTOP; }
+    PackedFloatArrays [gl(4, 4)] { "GL_ARB_vertex_type_10f_11f_11f_rev" in DESKTOP; }
+    CompiledVertexArray [] { "GL_EXT_compiled_vertex_array" in COMPAT; }
+    UintIndices [gl(1, 1), es(3, 0)] { "GL_OES_element_index_uint" in ES | ES1; }
+    DrawRangeElements [gl(1, 2), es(3, 0)] {
+        "GL_EXT_draw_range_elements" in COMPAT;
+        const MAX_ELEMENTS_VERTICES: usize = 1 << 20;
+        const MAX_ELEMENTS_INDICES: usize = 1 << 20;
+    }
+    MultiDraw [gl(1, 4)] { "GL_EXT_multi_draw_arrays" in COMPAT | ES; }
+    DrawInstanced [gl(3, 1), es(3, 0)] {
+        "GL_ARB_draw_instanced" in DESKTOP as DrawInstanced;
+        "GL_EXT_draw_instanced" in DESKTOP as ExtDrawInstanced;
+    }
+    InstancedArrays [gl(3, 3), es(3, 0)] { "GL_ARB_instanced_arrays" in DESKTOP; }
+    BaseVertex [gl(3, 2), es(3, 2)] {
+        "GL_ARB_draw_elements_base_vertex" in DESKTOP;
+        "GL_EXT_draw_elements_base_vertex" in ES;
+        "GL_OES_draw_elements_base_vertex" in ES;
+    }
+    BaseInstance [gl(4, 2)] { "GL_ARB_base_instance" in DESKTOP; }
+    DrawIndirect [gl(4, 0), es(3, 1)] { "GL_ARB_draw_indirect" in DESKTOP; }
+    MultiDrawIndirect [gl(4, 3)] { "GL_ARB_multi_draw_indirect" in DESKTOP; }
+    /// A restart index that the program chooses.
+    PrimitiveRestart [gl(3, 1)] {}
+    PrimitiveRestartNv [] { "GL_NV_primitive_restart" in COMPAT; }
+    /// Quads, quad strips and polygons.
+    Quads [DEPRECATED] {}
+    TransformFeedback [gl(3, 0), es(3, 0)] {
+        "GL_EXT_transform_feedback" in DESKTOP;
+        const MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS: usize = MAX_TRANSFORM_FEEDBACK_BUFFERS;
+        const MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS: usize = 64;
+        const MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS: usize = 128;
+    }
+    TransformFeedbackObjects [gl(4, 0), es(3, 0)] { "GL_ARB_transform_feedback2" in DESKTOP; }
+    /// The number of buffers can be asked for. That came with OpenGL 4.0, but every version answers.
+    TransformFeedbackBufferCount [gl(3, 0)] { const MAX_TRANSFORM_FEEDBACK_BUFFERS: usize = 4; }
+    /// Primitives that do not fit the transform feedback buffers are dropped, and the draw is no error.
+    TransformFeedbackOverflow [gl(3, 0), es(3, 2)] {}
+
+    // Shaders
+
+    Shaders [gl(2, 0), es(2, 0)] {
+        "GL_ARB_shader_objects" in DESKTOP;
+        "GL_ARB_vertex_shader" in DESKTOP;
+        "GL_ARB_fragment_shader" in DESKTOP;
+        "GL_ARB_shading_language_100" in COMPAT;
+        const MAX_VERTEX_UNIFORM_COMPONENTS: usize = 16384;
+        const MAX_FRAGMENT_UNIFORM_COMPONENTS: usize = MAX_VERTEX_UNIFORM_COMPONENTS;
+        const MAX_VARYING_COMPONENTS: usize = 128;
+        const MAX_VERTEX_OUTPUT_COMPONENTS: usize = 128;
+        const MAX_FRAGMENT_INPUT_COMPONENTS: usize = MAX_VERTEX_OUTPUT_COMPONENTS;
+        const MAX_TEXTURE_IMAGE_UNITS: usize = 32;
+        const MAX_VERTEX_TEXTURE_IMAGE_UNITS: usize = MAX_TEXTURE_IMAGE_UNITS;
+        const MAX_COMBINED_TEXTURE_IMAGE_UNITS: usize = 3 * MAX_TEXTURE_IMAGE_UNITS;
+        const MIN_PROGRAM_TEXEL_OFFSET: i32 = -8;
+        const MAX_PROGRAM_TEXEL_OFFSET: i32 = 7;
+    }
+    /// A stage may be linked from several shader objects.
+    SeveralShadersPerStage [gl(2, 0)] {}
+    /// A program may lack a vertex or a fragment shader.
+    OptionalStages [gl(2, 0)] {}
+    GeometryShader [gl(3, 2), es(3, 2)] {
+        const MAX_GEOMETRY_UNIFORM_COMPONENTS: usize = MAX_VERTEX_UNIFORM_COMPONENTS;
+        const MAX_GEOMETRY_UNIFORM_BLOCKS: usize = MAX_VERTEX_UNIFORM_BLOCKS;
+        const MAX_COMBINED_GEOMETRY_UNIFORM_COMPONENTS: usize = MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS;
+        const MAX_GEOMETRY_INPUT_COMPONENTS: usize = MAX_VERTEX_OUTPUT_COMPONENTS;
+        const MAX_GEOMETRY_OUTPUT_COMPONENTS: usize = MAX_VERTEX_OUTPUT_COMPONENTS;
+        const MAX_GEOMETRY_TEXTURE_IMAGE_UNITS: usize = MAX_TEXTURE_IMAGE_UNITS;
+        const MAX_GEOMETRY_OUTPUT_VERTICES: usize = 256;
+        const MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS: usize = 1024;
+    }
+    UniformBuffer [gl(3, 1), es(3, 0)] {
+        "GL_ARB_uniform_buffer_object" in DESKTOP as UniformBufferObject;
+        const MAX_UNIFORM_BUFFER_BINDINGS: usize = MAX_COMBINED_UNIFORM_BLOCKS;
+        const UNIFORM_BUFFER_OFFSET_ALIGNMENT: usize = 16;
+        const MAX_UNIFORM_BLOCK_SIZE: usize = 65536;
+        const MAX_VERTEX_UNIFORM_BLOCKS: usize = 16;
+        const MAX_FRAGMENT_UNIFORM_BLOCKS: usize = MAX_VERTEX_UNIFORM_BLOCKS;
+        const MAX_COMBINED_UNIFORM_BLOCKS: usize = 3 * MAX_VERTEX_UNIFORM_BLOCKS;
+        const MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS: usize =
+            MAX_VERTEX_UNIFORM_COMPONENTS + MAX_VERTEX_UNIFORM_BLOCKS * MAX_UNIFORM_BLOCK_SIZE / 4;
+        const MAX_COMBINED_FRAGMENT_UNIFORM_COMPONENTS: usize = MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS;
+    }
+    ExplicitAttribLocation [gl(3, 3), es(3, 0)] {
+        "GL_ARB_explicit_attrib_location" in DESKTOP as ExplicitAttribLocation;
+    }
+    /// Its limit is enough for three stages full of scalars and samplers.
+    ExplicitUniformLocation [gl(4, 3), es(3, 1)] {
+        "GL_ARB_explicit_uniform_location" in DESKTOP as ExplicitUniformLocation;
+        const MAX_UNIFORM_LOCATIONS: usize = 1 << 16;
+    }
+    FragmentCoordConventions [gl(3, 2)] {
+        "GL_ARB_fragment_coord_conventions" in DESKTOP as FragmentCoordConventions;
+    }
+    Fp64 [gl(4, 0)] { "GL_ARB_gpu_shader_fp64" in DESKTOP as Fp64; }
+    BitEncoding [gl(3, 3), es(3, 0)] { "GL_ARB_shader_bit_encoding" in DESKTOP as BitEncoding; }
+    DrawParameters [gl(4, 6)] { "GL_ARB_shader_draw_parameters" in DESKTOP as DrawParameters; }
+    ShaderTextureLod [gl(3, 0), es(3, 0)] {
+        "GL_ARB_shader_texture_lod" in DESKTOP as TextureLod;
+        "GL_EXT_shader_texture_lod" in ES as EsTextureLod;
+    }
+    Pack420 [gl(4, 2)] { "GL_ARB_shading_language_420pack" in DESKTOP as Pack420; }
+    Packing [gl(4, 2), es(3, 1)] { "GL_ARB_shading_language_packing" in DESKTOP as Packing; }
+    FragDepth [gl(2, 0), es(3, 0)] { "GL_EXT_frag_depth" in ES as EsFragDepth; }
+    Derivatives [gl(2, 0), es(3, 0)] { "GL_OES_standard_derivatives" in ES as EsStandardDerivatives; }
+    /// The language's versions can be listed. That came with OpenGL 4.3, but every version answers.
+    ShadingLanguageList [gl(3, 0)] {}
+
+    // Rasterization
+
+    Rasterization [gl(1, 0), es(2, 0)] {
+        const SUBPIXEL_BITS: u32 = 8;
+        const MAX_VIEWPORT_DIMS: [u32; 2] = [MAX_TEXTURE_SIZE; 2];
+        const ALIASED_POINT_SIZE_RANGE: [f32; 2] = [1.0, 255.0];
+        const ALIASED_LINE_WIDTH_RANGE: [f32; 2] = [1.0, 255.0];
+    }
+    ClipDistances [gl(3, 0)] {
+        "GL_APPLE_clip_distance" in ES as EsClipDistance;
+        const MAX_CLIP_DISTANCES: usize = 8;
+    }
+    ClipControl [gl(4, 5)] { "GL_ARB_clip_control" in DESKTOP; }
+    DepthClamp [gl(3, 2)] { "GL_ARB_depth_clamp" in DESKTOP; }
+    ProvokingVertex [gl(3, 2)] {
+        "GL_ARB_provoking_vertex" in DESKTOP;
+        "GL_EXT_provoking_vertex" in DESKTOP;
+    }
+    /// The size of points is state, which a shader overrides only if asked to.
+    PointSize [gl(1, 0)] {
+        const POINT_SIZE_RANGE: [f32; 2] = ALIASED_POINT_SIZE_RANGE;
+        const POINT_SIZE_GRANULARITY: f32 = 0.125;
+    }
+    PointAttenuation [DEPRECATED] {
+        "GL_ARB_point_parameters" in COMPAT;
+        "GL_EXT_point_parameters" in COMPAT;
+    }
+    PointSprite [gl(2, 0), es(2, 0)] {
+        "GL_ARB_point_sprite" in DESKTOP;
+        "GL_OES_point_sprite" in ES1;
+    }
+    /// Antialiased lines and polygons.
+    Smoothing [gl(1, 0)] {
+        const LINE_WIDTH_RANGE: [f32; 2] = ALIASED_LINE_WIDTH_RANGE;
+        const LINE_WIDTH_GRANULARITY: f32 = 0.125;
+    }
+    PolygonMode [gl(1, 0)] {}
+    /// `GL_MULTISAMPLE` and `GL_SAMPLE_ALPHA_TO_ONE`.
+    MultisampleControl [gl(1, 3)] { "GL_ARB_multisample" in COMPAT; }
+
+    // Per-fragment operations and queries
+
+    SeparateStencil [gl(2, 0), es(2, 0)] { "GL_ATI_separate_stencil" in COMPAT; }
+    StencilWrap [gl(1, 4), es(2, 0)] {
+        "GL_EXT_stencil_wrap" in COMPAT;
+        "GL_OES_stencil_wrap" in ES1;
+    }
+    BlendColor [gl(1, 4), es(2, 0)] { "GL_EXT_blend_color" in COMPAT; }
+    BlendSquare [gl(1, 4), es(2, 0)] { "GL_NV_blend_square" in COMPAT; }
+    BlendSubtract [gl(1, 4), es(2, 0)] {
+        "GL_EXT_blend_subtract" in COMPAT;
+        "GL_OES_blend_subtract" in ES1;
+    }
+    BlendMinMax [gl(1, 4), es(3, 0)] { "GL_EXT_blend_minmax" in COMPAT | ES | ES1; }
+    BlendFuncSeparate [gl(1, 4), es(2, 0)] {
+        "GL_EXT_blend_func_separate" in COMPAT;
+        "GL_OES_blend_func_separate" in ES1;
+    }
+    BlendEquationSeparate [gl(2, 0), es(2, 0)] {
+        "GL_EXT_blend_equation_separate" in DESKTOP;
+        "GL_OES_blend_equation_separate" in ES1;
+    }
+    DualSourceBlend [gl(3, 3)] {
+        "GL_ARB_blend_func_extended" in DESKTOP;
+        "GL_EXT_blend_func_extended" in ES as EsBlendFuncExtended;
+        const MAX_DUAL_SOURCE_DRAW_BUFFERS: usize = 1;
+    }
+    IndexedBlendEnable [gl(3, 0), es(3, 2)] { "GL_EXT_draw_buffers2" in DESKTOP; }
+    LogicOp [gl(1, 1)] {}
+    /// `glClampColor`.
+    ColorClamping [gl(3, 0)] { "GL_ARB_color_buffer_float" in DESKTOP; }
+    /// `GL_SAMPLES_PASSED`.
+    OcclusionCount [gl(1, 5)] { "GL_ARB_occlusion_query" in COMPAT; }
+    OcclusionBoolean [gl(3, 3), es(3, 0)] { "GL_ARB_occlusion_query2" in DESKTOP; }
+    TimerQuery [gl(3, 3)] {
+        "GL_ARB_timer_query" in DESKTOP;
+        "GL_EXT_timer_query" in DESKTOP;
+    }
+    ConditionalRender [gl(3, 0)] { "GL_NV_conditional_render" in DESKTOP; }
+
+    // Textures
+
+    Textures [gl(1, 1), es(2, 0)] {
+        "GL_EXT_texture" in COMPAT;
+        "GL_EXT_texture_object" in COMPAT;
+        "GL_EXT_subtexture" in COMPAT;
+        "GL_EXT_copy_texture" in COMPAT;
+        const MAX_TEXTURE_SIZE: u32 = 16384;
+        const MAX_TEXTURE_LOD_BIAS: f32 = 16.0;
+    }
+    /// With their arrays.
+    Texture1D [gl(1, 0)] {}
+    Texture3D [gl(1, 2), es(3, 0)] {
+        "GL_EXT_texture3D" in COMPAT;
+        const MAX_3D_TEXTURE_SIZE: u32 = 2048;
+    }
+    TextureCubeMap [gl(1, 3), es(2, 0)] {
+        "GL_ARB_texture_cube_map" in COMPAT;
+        "GL_EXT_texture_cube_map" in COMPAT;
+        const MAX_CUBE_MAP_TEXTURE_SIZE: u32 = MAX_TEXTURE_SIZE;
+    }
+    TextureRectangle [gl(3, 1)] {
+        "GL_ARB_texture_rectangle" in DESKTOP as TextureRectangle;
+        "GL_EXT_texture_rectangle" in COMPAT;
+        const MAX_RECTANGLE_TEXTURE_SIZE: u32 = MAX_TEXTURE_SIZE;
+    }
+    TextureArray [gl(3, 0), es(3, 0)] {
+        "GL_EXT_texture_array" in DESKTOP as TextureArray;
+        const MAX_ARRAY_TEXTURE_LAYERS: u32 = 2048;
+    }
+    TextureBuffer [gl(3, 1), es(3, 2)] {
+        "GL_ARB_texture_buffer_object" in DESKTOP;
+        const MAX_TEXTURE_BUFFER_SIZE: usize = 1 << 26;
+    }
+    TextureMultisample [gl(3, 2), es(3, 1)] {
+        "GL_ARB_texture_multisample" in DESKTOP as TextureMultisample;
+        const MAX_SAMPLE_MASK_WORDS: usize = 1;
+        const MAX_COLOR_TEXTURE_SAMPLES: u32 = MAX_SAMPLES;
+        const MAX_DEPTH_TEXTURE_SAMPLES: u32 = MAX_SAMPLES;
+    }
+    TextureMultisampleArray [gl(3, 2), es(3, 2)] {}
+    ProxyTextures [gl(1, 1)] {}
+    TextureBorder [DEPRECATED] {}
+    NonPowerOfTwo [gl(2, 0), es(3, 0)] {
+        "GL_ARB_texture_non_power_of_two" in DESKTOP;
+        "GL_OES_texture_npot" in ES | ES1;
+    }
+    TextureStorage [gl(4, 2), es(3, 0)] { "GL_ARB_texture_storage" in DESKTOP; }
+    TextureStorageMultisample [gl(4, 3), es(3, 1)] { "GL_ARB_texture_storage_multisample" in DESKTOP; }
+    /// An immutable texture's base and maximum level are clamped as they are set, and not only in use.
+    ClampedLevelParameters [gl(3, 0)] {}
+    GetTextureSubImage [gl(4, 5)] { "GL_ARB_get_texture_sub_image" in DESKTOP; }
+    AutomaticMipmaps [DEPRECATED] { "GL_SGIS_generate_mipmap" in COMPAT; }
+    MipmapHint [DEPRECATED, es(2, 0)] {}
+
+    // Sampling
+
+    SamplerObjects [gl(3, 3), es(3, 0)] { "GL_ARB_sampler_objects" in DESKTOP; }
+    ClampToEdge [gl(1, 2), es(2, 0)] {
+        "GL_EXT_texture_edge_clamp" in COMPAT;
+        "GL_SGIS_texture_edge_clamp" in COMPAT;
+    }
+    ClampToBorder [gl(1, 3), es(3, 2)] { "GL_ARB_texture_border_clamp" in COMPAT; }
+    MirroredRepeat [gl(1, 4), es(2, 0)] {
+        "GL_ARB_texture_mirrored_repeat" in COMPAT;
+        "GL_OES_texture_mirrored_repeat" in ES1;
+    }
+    LodRange [gl(1, 2), es(3, 0)] { "GL_SGIS_texture_lod" in COMPAT; }
+    LodBias [gl(1, 4)] { "GL_EXT_texture_lod_bias" in COMPAT; }
+    Anisotropy [gl(4, 6)] {
+        "GL_ARB_texture_filter_anisotropic" in DESKTOP;
+        "GL_EXT_texture_filter_anisotropic" in DESKTOP | ES | ES1;
+        const MAX_TEXTURE_MAX_ANISOTROPY: f32 = 16.0;
+    }
+    Shadow [gl(1, 4), es(3, 0)] {
+        "GL_ARB_shadow" in COMPAT;
+        "GL_EXT_shadow_funcs" in COMPAT;
+        "GL_EXT_shadow_samplers" in ES as EsShadowSamplers;
+    }
+    /// Without it, cube maps are always seamless.
+    SeamlessCubeMapControl [gl(3, 2)] { "GL_ARB_seamless_cube_map" in DESKTOP; }
+    /// `GL_TEXTURE_SWIZZLE_RGBA`. OpenGL ES sets a swizzle one component at a time.
+    SwizzleVector [gl(3, 3)] {
+        "GL_ARB_texture_swizzle" in DESKTOP;
+        "GL_EXT_texture_swizzle" in DESKTOP;
+    }
+    SrgbDecode [] { "GL_EXT_texture_sRGB_decode" in DESKTOP | ES; }
+
+    // Formats and pixel transfers
+
+    /// Pixels of any format and type are converted to any internal format of their kind, and back.
+    FormatConversion [gl(1, 1)] {}
+    InternalFormatQuery [gl(4, 2), es(3, 0)] { "GL_ARB_internalformat_query" in DESKTOP; }
+    /// Luminance, intensity and colour indices, and the texture state that goes with them.
+    LegacyFormats [DEPRECATED] {}
+    Abgr [] { "GL_EXT_abgr" in DESKTOP; }
+    Bgra [gl(1, 2)] {
+        "GL_EXT_bgra" in COMPAT;
+        "GL_EXT_read_format_bgra" in ES;
+    }
+    /// `GL_BGRA` as an internal format.
+    BgraTextures [] { "GL_EXT_texture_format_BGRA8888" in ES; }
+    PackedPixels [gl(1, 2), es(2, 0)] { "GL_EXT_packed_pixels" in COMPAT; }
+    HalfFloatPixels [gl(3, 0), es(3, 0)] { "GL_ARB_half_float_pixel" in DESKTOP; }
+    FloatTextures [gl(3, 0), es(3, 0)] { "GL_ARB_texture_float" in DESKTOP; }
+    /// An internal format with no size takes the size of the floats that are uploaded.
+    UnsizedFloatTextures [] {
+        "GL_OES_texture_float" in ES;
+        "GL_OES_texture_float_linear" in ES;
+    }
+    RgTextures [gl(3, 0), es(3, 0)] { "GL_ARB_texture_rg" in DESKTOP; }
+    /// `GL_RED` and `GL_RG` as internal formats are those of eight bits.
+    UnsizedRgTextures [] { "GL_EXT_texture_rg" in ES; }
+    IntegerTextures [gl(3, 0), es(3, 0)] { "GL_EXT_texture_integer" in DESKTOP; }
+    Rgb10A2Ui [gl(3, 3), es(3, 0)] { "GL_ARB_texture_rgb10_a2ui" in DESKTOP; }
+    SnormTextures [gl(3, 1), es(3, 0)] { "GL_EXT_texture_snorm" in DESKTOP; }
+    SrgbTextures [gl(2, 1), es(3, 0)] { "GL_EXT_texture_sRGB" in DESKTOP; }
+    PackedFloat [gl(3, 0), es(3, 0)] { "GL_EXT_packed_float" in DESKTOP; }
+    /// A renderbuffer may have `GL_RGB9_E5`, though no framebuffer takes it.
+    SharedExponentRenderbuffers [] { "GL_EXT_texture_shared_exponent" in DESKTOP; }
+    DepthTextures [gl(1, 4), es(3, 0)] { "GL_ARB_depth_texture" in COMPAT; }
+    /// A depth format with no size is sampled as luminance.
+    LuminanceDepthTextures [] { "GL_OES_depth_texture" in ES; }
+    FloatDepth [gl(3, 0), es(3, 0)] { "GL_ARB_depth_buffer_float" in DESKTOP; }
+    PackedDepthStencil [gl(3, 0), es(3, 0)] {
+        "GL_EXT_packed_depth_stencil" in DESKTOP;
+        "GL_OES_packed_depth_stencil" in ES | ES1;
+    }
+    /// Formats such as `GL_COMPRESSED_RGBA`, and their hint.
+    GenericCompression [gl(1, 3)] { "GL_ARB_texture_compression" in COMPAT; }
+    Rgtc [gl(3, 0)] {
+        "GL_ARB_texture_compression_rgtc" in DESKTOP;
+        "GL_EXT_texture_compression_rgtc" in DESKTOP;
+    }
+    S3tc [] {
+        "GL_EXT_texture_compression_s3tc" in DESKTOP | ES;
+        "GL_EXT_texture_compression_dxt1" in DESKTOP | ES;
+    }
+    UnpackSubImage [gl(1, 0), es(3, 0)] { "GL_EXT_unpack_subimage" in ES; }
+    /// The order of bytes and bits, and the layout of the volumes that are returned.
+    FullPixelStore [gl(1, 2)] {}
+    /// Scale, bias, shift and lookup tables.
+    PixelTransfer [DEPRECATED] { const MAX_PIXEL_MAP_TABLE: usize = 256; }
+
+    // Framebuffers
+
+    /// There is one count of samples, other than a single one.
+    FramebufferObjects [gl(3, 0), es(2, 0)] {
+        "GL_ARB_framebuffer_object" in DESKTOP;
+        "GL_EXT_framebuffer_object" in COMPAT;
+        "GL_EXT_framebuffer_blit" in DESKTOP;
+        "GL_EXT_framebuffer_multisample" in DESKTOP;
+        "GL_OES_framebuffer_object" in ES1;
+        "GL_OES_fbo_render_mipmap" in ES | ES1;
+        const MAX_RENDERBUFFER_SIZE: u32 = MAX_TEXTURE_SIZE;
+        const MAX_COLOR_ATTACHMENTS: usize = 8;
+        const MAX_SAMPLES: u32 = 4;
+    }
+    SizedRenderbuffers [gl(3, 0), es(3, 0)] {
+        "GL_OES_rgb8_rgba8" in ES | ES1;
+        "GL_OES_depth24" in ES | ES1;
+        "GL_OES_stencil8" in ES1;
+    }
+    UnsizedRenderbuffers [gl(3, 0)] {}
+    FloatColorBuffers [gl(3, 0)] {
+        "GL_EXT_color_buffer_float" in ES;
+        "GL_EXT_float_blend" in ES;
+    }
+    IntegerMultisample [gl(3, 0), es(3, 1)] { const MAX_INTEGER_SAMPLES: u32 = MAX_SAMPLES; }
+    /// Depth and stencil may be attached from different images.
+    SeparateDepthStencil [gl(3, 0)] {}
+    /// Without it, sRGB buffers are always encoded.
+    FramebufferSrgbControl [gl(3, 0)] {
+        "GL_ARB_framebuffer_sRGB" in DESKTOP;
+        "GL_EXT_framebuffer_sRGB" in DESKTOP;
+    }
+    DrawBuffers [gl(2, 0), es(3, 0)] {
+        "GL_ARB_draw_buffers" in DESKTOP as DrawBuffers;
+        "GL_EXT_draw_buffers" in ES as EsDrawBuffers;
+        const MAX_DRAW_BUFFERS: usize = 8;
+    }
+    /// Any draw buffer may be any colour attachment.
+    DrawBuffersInAnyOrder [gl(2, 0)] {}
+    /// `glDrawBuffers` takes `GL_BACK`.
+    BackInDrawBuffers [gl(4, 0), es(3, 0)] {}
+    /// The default framebuffer has colour buffers by other names than `GL_BACK`.
+    FrontBuffer [gl(1, 0)] {}
+    /// A surface's only colour buffer is also its back buffer, and it is sRGB only if that was asked for.
+    EmbeddedSurfaces [es(2, 0), ES_1] {}
+    /// A blit may write samples, move or convert those that it resolves, and read the image that it writes.
+    UnrestrictedBlit [gl(3, 0)] {}
+    Accumulation [DEPRECATED] {}
+
+    // Fixed function
+
+    FixedFunction [DEPRECATED] {
+        const MAX_LIGHTS: usize = 8;
+        const MAX_MODELVIEW_STACK_DEPTH: usize = 64;
+        const MAX_PROJECTION_STACK_DEPTH: usize = MAX_MODELVIEW_STACK_DEPTH;
+        const MAX_TEXTURE_STACK_DEPTH: usize = MAX_MODELVIEW_STACK_DEPTH;
+    }
+    Multitexture [DEPRECATED] {
+        "GL_ARB_multitexture" in COMPAT;
+        const MAX_TEXTURE_COORDS: usize = 8;
+        const MAX_TEXTURE_UNITS: usize = MAX_TEXTURE_COORDS;
+    }
+    TextureEnvAdd [DEPRECATED] {
+        "GL_ARB_texture_env_add" in COMPAT;
+        "GL_EXT_texture_env_add" in COMPAT;
+    }
+    TextureEnvCombine [DEPRECATED] {
+        "GL_ARB_texture_env_combine" in COMPAT;
+        "GL_EXT_texture_env_combine" in COMPAT;
+    }
+    TextureEnvCrossbar [DEPRECATED] {
+        "GL_ARB_texture_env_crossbar" in COMPAT;
+        "GL_OES_texture_env_crossbar" in ES1;
+    }
+    TextureEnvDot3 [DEPRECATED] {
+        "GL_ARB_texture_env_dot3" in COMPAT;
+        "GL_EXT_texture_env_dot3" in COMPAT;
+    }
+    TransposeMatrix [DEPRECATED] { "GL_ARB_transpose_matrix" in COMPAT; }
+    RescaleNormal [DEPRECATED] { "GL_EXT_rescale_normal" in COMPAT; }
+    SecondaryColor [DEPRECATED] {
+        "GL_EXT_secondary_color" in COMPAT;
+        "GL_EXT_separate_specular_color" in COMPAT;
+    }
+    FogCoord [DEPRECATED] { "GL_EXT_fog_coord" in COMPAT; }
+    WindowPos [DEPRECATED] { "GL_ARB_window_pos" in COMPAT; }
+
+    // What OpenGL ES 1.1 adds
+
+    FixedPoint [ES_1] { "GL_OES_fixed_point" in ES1; }
+    SinglePrecision [ES_1] { "GL_OES_single_precision" in ES1; }
+    MatrixGet [] { "GL_OES_matrix_get" in ES1; }
+    PointSizeArray [] { "GL_OES_point_size_array" in ES1; }
+    PalettedTextures [] { "GL_OES_compressed_paletted_texture" in ES1; }
+    ReadFormat [gl(4, 1), es(2, 0)] { "GL_OES_read_format" in ES1; }
+}
