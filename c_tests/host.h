@@ -91,6 +91,13 @@ static inline long process_status(const char *key) {
     return value;
 }
 
+// A process counts its threads once, so this is for a child that has not drawn yet.
+static inline void ask_for_threads(int count) {
+    char text[12];
+    snprintf(text, sizeof text, "%d", count);
+    setenv("VERTIGL_THREADS", text, true);
+}
+
 // FULL_SIZE=1 asks for sizes that take long in an unoptimized build.
 static inline int scaled(int usual, int full) { return getenv("FULL_SIZE") ? full : usual; }
 

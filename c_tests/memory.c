@@ -29,7 +29,7 @@ static GLuint use_specks(void) {
     IN_CHILD for (long before_ = start_measuring(); before_; check_growth(before_, most), before_ = 0)
 
 static long start_measuring(void) {
-    setenv("VERTIGL_THREADS", (char[]){'0' + THREADS, 0}, true);
+    ask_for_threads(THREADS);
     limit_memory(2000);
     return process_status("VmRSS");
 }

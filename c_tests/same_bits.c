@@ -54,11 +54,9 @@ static void check_same(void (*prepare)(int), int variant) {
         CHECK_MESSAGE(hashes[i] == usual_hashes()[i], "%s differs in variant %d", SCENES[i].name, variant);
 }
 
-static void set_threads(int count) { setenv("VERTIGL_THREADS", (char[]){'0' + count, 0}, true); }
-
 TEST(on_any_number_of_threads) {
-    check_same(set_threads, 1);
-    check_same(set_threads, 7);
+    check_same(ask_for_threads, 1);
+    check_same(ask_for_threads, 7);
 }
 
 static void set_other_back_end(int is_portable) { setenv("VERTIGL_BACKEND", is_portable ? "" : "portable", true); }
