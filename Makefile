@@ -79,6 +79,7 @@ lint: $(VENV)/ready
 bench: all
 	@tools/need $(BENCH_PACKAGES)
 	xvfb-run -a -s -noreset benches/compare $(LIBRARY)
+	xvfb-run -a -s -noreset benches/compare $(LIBRARY) --streaming --rounds 1
 	xvfb-run -a -s "-noreset -screen 0 1280x1024x24" benches/programs $(LIBRARY)
 	xvfb-run -a -s -noreset benches/scaling $(LIBRARY)
 
