@@ -93,10 +93,12 @@ pub extern "C" fn glDeleteSync(sync: GLsync) {
     call_hot("glDeleteSync", |gl| gl.delete_sync(sync_name(sync)));
 }
 
-/// Waits until a sync object is signalled, which it always is.
+/// Waits until a sync object is signalled, for at most `timeout` nanoseconds.
 #[unsafe(no_mangle)]
-pub extern "C" fn glClientWaitSync(sync: GLsync, flags: GLbitfield, _timeout: GLuint64) -> GLenum {
-    call_or("glClientWaitSync", Effect::State, WAIT_FAILED, |gl| gl.client_wait_sync(sync_name(sync), flags))
+pub extern "C" fn glClientWaitSync(sync: GLsync, flags: GLbitfield, timeout: GLuint64) -> GLenum {
+    call_or("glClientWaitSync", Effect::State, WAIT_FAILED, |gl| {
+        gl.client_wait_sync(sync_name(sync), flags, timeout)
+    })
 }
 
 /// Makes later commands wait for a sync object.

@@ -72,11 +72,11 @@ pub extern "C" fn glGetStringi(name: GLenum, index: GLuint) -> *const GLubyte {
     call_hot("glGetStringi", |gl| Ok(gl.indexed_string(name, index)?.as_ptr().cast()))
 }
 
-/// Completes all drawing, as `glFinish` does.
+/// Starts all drawing. It waits only if there is a front buffer to show.
 #[unsafe(no_mangle)]
 pub extern "C" fn glFlush() {
     call_hot("glFlush", |gl| {
-        gl.finish();
+        gl.flush();
         Ok(())
     });
 }

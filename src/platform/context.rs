@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use once_cell::sync::Lazy;
 use parking_lot::Mutex;
+use vertigl_pipeline::Queue;
 use vertigl_state::{Context, ContextSettings, ShareGroup, WindowSystem, checking};
 
 use super::drawable::{Drawable, Size};
@@ -112,7 +113,7 @@ pub fn make_current(
     release();
 
     let surface = |drawable: &Arc<Drawable>| {
-        drawable.follow_window();
+        drawable.follow_window(&context.queue);
         drawable.surface.clone()
     };
     let draw = drawables.as_ref().map(|both| surface(&both.draw));
@@ -142,34 +143,53 @@ pub fn release_own<T: Any>() {
 }
 
 fn take_current() -> Option<(Arc<ContextSlot>, Box<Context>)> {
-    flush();
+    if let Some(drawable) = current_drawable() {
+        with_queue(|queue| drawable.leave(queue));
+    }
+    complete();
     let binding = replace_binding(None)?;
-    binding.drawables.iter().for_each(|drawables| drawables.draw.leave());
     Some((binding.context, api::make_current(None)?))
 }
 
-/// Completes the current context's rendering, so that its buffers may be shown, exchanged or resized.
-pub fn flush() {
-    api::with_current(|context| {
-        context.flush();
+/// Lets `action` show, read, exchange or resize buffers, after all that the current context has drawn.
+/// What it queues is then started. Without a context, it gets a queue of its own.
+pub fn with_queue<T>(action: impl FnOnce(&Queue) -> T) -> T {
+    let mut action = Some(action);
+    let result = api::with_current(|context| {
+        context.flush_vertices();
         checking::end_frame(context);
         context.invalidate();
+        let result = action.take().map(|action| action(&context.queue));
+        context.queue.flush();
+        vertigl_state::debug::show_renderer_warnings();
+        result
+    });
+    let fallback = || action.expect("the action has not panicked")(&Queue::default());
+    result.flatten().unwrap_or_else(fallback)
+}
+
+/// Completes the current context's rendering.
+pub fn complete() {
+    api::with_current(|context| {
+        checking::end_frame(context);
+        context.invalidate();
+        context.complete();
     });
 }
 
-/// Like [`flush`], and shows the front buffer.
+/// Like [`complete`], and shows the front buffer.
 pub fn finish() {
-    flush();
     if let Some(drawable) = current_drawable() {
-        drawable.present_front();
+        with_queue(|queue| drawable.present_front(queue));
     }
+    complete();
 }
 
 /// A single buffer is our copy of a window or pixmap, so it has to take in what others have drawn there.
 pub fn take_in_native_drawing() {
     finish();
     if let Some(drawable) = current_drawable().filter(|drawable| !drawable.surface.config().double_buffered) {
-        drawable.load_front();
+        with_queue(|queue| drawable.load_front(queue));
     }
 }
 
@@ -193,7 +213,7 @@ struct CurrentWindow;
 
 impl WindowSystem for CurrentWindow {
     fn flushed(&self, context: &mut Context) {
-        if current_drawable().is_some_and(|drawable| drawable.present_front()) {
+        if current_drawable().is_some_and(|drawable| drawable.present_front(&context.queue)) {
             context.invalidate();
         }
     }
@@ -203,8 +223,8 @@ impl WindowSystem for CurrentWindow {
         if let Some(drawable) =
             current_drawable().filter(|drawable| drawable.resize_is_due(Size { width, height }))
         {
-            context.flush();
-            drawable.follow_window();
+            context.flush_vertices();
+            drawable.follow_window(&context.queue);
             context.invalidate();
         }
     }

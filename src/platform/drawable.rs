@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use vertigl_pipeline::{Extent, Image, MAX_IMAGE_SIZE};
+use vertigl_pipeline::{Extent, Image, MAX_IMAGE_SIZE, Queue};
 use vertigl_state::image::{ColorBuffer, Surface};
 
-use super::{Config, frames, pixels, warn_once};
+use super::pixels::{self, Frame};
+use super::{Config, frames, warn_once};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Size {
@@ -34,7 +35,12 @@ pub trait Output: Send {
     }
 
     /// Shows a frame. Returns the size if that is known without waiting; it may be a frame old.
-    fn present(&mut self, image: &Image) -> Option<Size>;
+    fn present(&mut self, frame: &Frame) -> Option<Size>;
+
+    /// Like [`Self::present`], but it may return before the image is drawn, if no program could tell.
+    fn swap(&mut self, queue: &Queue, image: &Image) -> Option<Size> {
+        self.present(&queue.rows(image).borrowed())
+    }
 
     /// Whether to wait for the screen between frames, where the window system has a way to.
     fn set_paced(&mut self, _is_paced: bool) {}
@@ -48,10 +54,10 @@ pub trait Output: Send {
     }
 
     /// Copies what others have drawn into `image`.
-    fn load(&mut self, _image: &Image) {}
+    fn load(&mut self, _queue: &Queue, _image: &Image) {}
 }
 
-/// The methods that touch pixels expect the calling thread's context to have been flushed.
+/// The methods that touch pixels take the queue of the calling thread's context.
 pub struct Drawable {
     pub surface: Arc<Surface>,
     link: Mutex<Link>,
@@ -103,77 +109,81 @@ impl Drawable {
     }
 
     /// The picture being drawn: the back buffer, if there is one.
-    pub fn picture(&self) -> Option<Image> {
-        self.surface.resolved(ColorBuffer::Back)
+    pub fn picture(&self, queue: &Queue) -> Option<Image> {
+        self.surface.resolved(queue, ColorBuffer::Back)
     }
 
     /// Shows the back buffer, whose contents become undefined unless `preserve` is set.
-    pub fn swap(&self, preserve: bool) {
+    pub fn swap(&self, queue: &Queue, preserve: bool) {
         if !self.surface.config().double_buffered {
-            self.present_front();
+            self.present_front(queue);
             return;
         }
         let mut link = self.link.lock();
-        let size = self.show(&mut link, ColorBuffer::Back);
-        self.surface.swap(preserve);
+        let size = self
+            .observed(queue, ColorBuffer::Back)
+            .and_then(|image| link.output.as_mut()?.swap(queue, &image));
+        self.surface.swap(queue, preserve);
         self.surface.take_front_damage();
-        self.follow(&mut link, size);
+        self.follow(queue, &mut link, size);
     }
 
     /// Counts a frame of an off-screen drawable, whose buffers stay as they are.
-    pub fn observe_frame(&self) {
+    pub fn observe_frame(&self, queue: &Queue) {
         if frames::is_observed()
-            && let Some(image) = self.picture()
+            && let Some(image) = self.picture(queue)
         {
-            frames::observe(&image);
+            frames::observe(queue, &image);
         }
     }
 
     /// Shows the front buffer if it has been drawn to, and returns whether it had.
-    pub fn present_front(&self) -> bool {
+    pub fn present_front(&self, queue: &Queue) -> bool {
         let mut link = self.link.lock();
         let is_due = link.output.is_some() && self.surface.take_front_damage();
         if is_due {
-            let size = self.show(&mut link, ColorBuffer::Front);
-            self.follow(&mut link, size);
+            let size = self
+                .observed(queue, ColorBuffer::Front)
+                .and_then(|image| link.output.as_mut()?.present(&queue.rows(&image).borrowed()));
+            self.follow(queue, &mut link, size);
             link.output.iter_mut().for_each(|output| output.finish());
         }
         is_due
     }
 
     /// The context that drew here is being released.
-    pub fn leave(&self) {
+    pub fn leave(&self, queue: &Queue) {
         if self.link.lock().output.as_ref().is_some_and(|output| !output.is_shown_at_release()) {
             self.surface.take_front_damage();
         }
-        self.present_front();
+        self.present_front(queue);
     }
 
     /// Takes what others have drawn on the window or pixmap into the front buffer.
-    pub fn load_front(&self) {
+    pub fn load_front(&self, queue: &Queue) {
         if self.surface.config().samples == 0
             && let Some(output) = &mut self.link.lock().output
-            && let Some(front) = self.surface.resolved(ColorBuffer::Front)
+            && let Some(front) = self.surface.resolved(queue, ColorBuffer::Front)
         {
-            output.load(&front);
+            output.load(queue, &front);
         }
     }
 
     /// A single-buffered copy of the front buffer, upside down.
-    pub fn flipped_front(&self) -> Option<Arc<Surface>> {
-        let front = self.surface.resolved(ColorBuffer::Front)?;
+    pub fn flipped_front(&self, queue: &Queue) -> Option<Arc<Surface>> {
+        let front = self.surface.resolved(queue, ColorBuffer::Front)?;
         let Extent { width, height, .. } = front.extent();
         let copy = Surface::new(Config { alpha: true, ..Config::default() }, width, height)?;
-        let bytes = front.memory().read();
-        pixels::write_rows(&copy.resolved(ColorBuffer::Front)?, |from_top, row| {
-            row.copy_from_slice(bytemuck::cast_slice(&bytes[front.row(0..width, from_top as u32, 0, 0)]));
+        let rows = queue.rows(&front);
+        pixels::write_rows(queue, &copy.resolved(queue, ColorBuffer::Front)?, |from_top, row| {
+            row.copy_from_slice(bytemuck::cast_slice(rows.row(0..width, from_top as u32, 0, 0)));
         });
         Some(copy)
     }
 
-    pub fn follow_window(&self) {
+    pub fn follow_window(&self, queue: &Queue) {
         let size = self.window_size();
-        self.follow(&mut self.link.lock(), Some(size));
+        self.follow(queue, &mut self.link.lock(), Some(size));
     }
 
     /// Whether the window has been resized, judging by a viewport that reaches to `corner`.
@@ -196,16 +206,17 @@ impl Drawable {
             .is_some_and(|size| size.clamped() != self.size())
     }
 
-    fn show(&self, link: &mut Link, buffer: ColorBuffer) -> Option<Size> {
-        let image = self.surface.resolved(buffer)?;
-        frames::observe(&image);
-        link.output.as_mut()?.present(&image)
+    /// A buffer that is about to be shown.
+    fn observed(&self, queue: &Queue, buffer: ColorBuffer) -> Option<Image> {
+        let image = self.surface.resolved(queue, buffer)?;
+        frames::observe(queue, &image);
+        Some(image)
     }
 
-    fn follow(&self, link: &mut Link, size: Option<Size>) {
+    fn follow(&self, queue: &Queue, link: &mut Link, size: Option<Size>) {
         let Some(size) = size.map(Size::clamped).filter(|&size| size != self.size()) else { return };
         link.checked_viewports.clear();
-        if !self.surface.resize(size.width, size.height) {
+        if !self.surface.resize(queue, size.width, size.height) {
             warn_once(format_args!("there is not enough memory to follow the window's new size"));
         }
     }

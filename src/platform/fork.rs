@@ -13,9 +13,9 @@ pub fn watch_for_forks() {
     REGISTERED.call_once(|| _ = unsafe { libc::pthread_atfork(Some(before), Some(after), Some(after)) });
 }
 
-/// Idle contexts were flushed when they were released, and other threads' are out of the child's reach.
+/// Idle contexts completed their work when they were released, and other threads' are out of the child's reach.
 extern "C" fn before() {
-    let _ = catch_unwind(super::context::flush);
+    let _ = catch_unwind(super::context::complete);
     fork::prepare();
 }
 

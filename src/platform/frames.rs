@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use once_cell::sync::Lazy;
 use parking_lot::Mutex;
 use vertigl_options::{FPS, SAVE_EVERY, SAVE_FRAMES};
-use vertigl_pipeline::Image;
+use vertigl_pipeline::{Image, Queue};
 use vertigl_state::checking;
 
 use super::{pixels, warn};
@@ -33,8 +33,10 @@ pub fn is_observed() -> bool {
     OBSERVER.rate.is_some() || OBSERVER.folder.is_some() || checking::wants_frames()
 }
 
-pub fn observe(image: &Image) {
-    checking::keep_frame(image);
+pub fn observe(queue: &Queue, image: &Image) {
+    if checking::wants_frames() {
+        checking::keep_frame(&queue.rows(image).borrowed());
+    }
     let observer = &*OBSERVER;
     let number = observer.frames.fetch_add(1, Ordering::Relaxed);
     if let Some(rate) = &observer.rate
@@ -58,7 +60,7 @@ pub fn observe(image: &Image) {
         let partial = path.with_extension("partial");
         let save = || -> Result<(), png::EncodingError> {
             std::fs::create_dir_all(folder)?;
-            pixels::save_png(image, &partial)?;
+            pixels::save_png(&queue.rows(image).borrowed(), &partial)?;
             Ok(std::fs::rename(&partial, &path)?)
         };
         if let Err(error) = save() {

@@ -9,11 +9,12 @@ use std::sync::Arc;
 use once_cell::sync::Lazy;
 use vertigl_caps::{Api, Feature};
 use vertigl_gl::GLboolean;
-use vertigl_pipeline::{Image, MAX_IMAGE_SIZE};
+use vertigl_pipeline::MAX_IMAGE_SIZE;
 
 use super::context::{self, ContextSlot, Drawables};
 use super::drawable::{Drawable, Size};
 use super::handles::Handles;
+use super::pixels::Frame;
 use super::request::Request;
 use super::{Config, SAMPLES, guard, loader, pixels, warn};
 
@@ -47,10 +48,12 @@ fn find(handle: *mut VertiglContext) -> Result<Arc<VertiglContext>, String> {
     CONTEXTS.get(handle.cast()).ok_or_else(|| format!("{handle:p} is not a context, or has been destroyed"))
 }
 
-fn current_picture() -> Result<Image, String> {
-    context::flush();
+fn with_current_picture(read: impl FnOnce(&Frame) -> Result<(), String>) -> Result<(), String> {
     let drawable = context::current_drawable().ok_or("no context with an image is current on this thread")?;
-    Ok(drawable.picture().ok_or("there is not enough memory")?)
+    context::with_queue(|queue| {
+        let image = drawable.picture(queue).ok_or("there is not enough memory")?;
+        read(&queue.rows(&image).borrowed())
+    })
 }
 
 /// Makes a context that draws to an image in memory: 8-bit RGBA, with 24 bits of depth and 8 of stencil.
@@ -135,19 +138,25 @@ pub extern "C" fn vertiglDestroyContext(context: *mut VertiglContext) {
 #[allow(clippy::missing_safety_doc, reason = "the documentation is for C")]
 pub unsafe extern "C" fn vertiglReadImage(rgba: *mut c_void, size: usize) -> GLboolean {
     let read = attempt("vertiglReadImage", || {
-        let image = current_picture()?;
-        let row_bytes = image.extent().width as usize * 4;
-        let needed = row_bytes * image.extent().height as usize;
-        if rgba.is_null() || size < needed {
-            return Err(format!("the image takes {needed} bytes, but there are {size} at {rgba:p}"));
-        }
-        pixels::read_rows(&image, |y, row| {
-            // SAFETY: the program gave us `size` bytes, and this row lies within them.
-            unsafe {
-                ptr::copy_nonoverlapping(row.as_ptr().cast(), rgba.cast::<u8>().add(y * row_bytes), row_bytes)
+        with_current_picture(|frame| {
+            let image = frame.image();
+            let row_bytes = image.extent().width as usize * 4;
+            let needed = row_bytes * image.extent().height as usize;
+            if rgba.is_null() || size < needed {
+                return Err(format!("the image takes {needed} bytes, but there are {size} at {rgba:p}"));
             }
-        });
-        Ok(())
+            pixels::read_rows(frame, |y, row| {
+                // SAFETY: the program gave us `size` bytes, and this row lies within them.
+                unsafe {
+                    ptr::copy_nonoverlapping(
+                        row.as_ptr().cast(),
+                        rgba.cast::<u8>().add(y * row_bytes),
+                        row_bytes,
+                    )
+                }
+            });
+            Ok(())
+        })
     });
     read.is_some().into()
 }
@@ -164,8 +173,9 @@ pub unsafe extern "C" fn vertiglSavePng(path: *const c_char) -> GLboolean {
         }
         // SAFETY: the program gave us a C string.
         let path = Path::new(OsStr::from_bytes(unsafe { CStr::from_ptr(path) }.to_bytes()));
-        pixels::save_png(&current_picture()?, path)
-            .map_err(|error| format!("cannot write {}: {error}", path.display()))
+        with_current_picture(|frame| {
+            pixels::save_png(frame, path).map_err(|error| format!("cannot write {}: {error}", path.display()))
+        })
     });
     saved.is_some().into()
 }

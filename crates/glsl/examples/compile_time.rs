@@ -86,7 +86,7 @@ fn main() {
                 .map(|(stage, source)| compile(stage, source.as_bytes(), &caps).module.expect("it compiles"));
             link(&modules, &link_options).expect("it links")
         });
-        let shader = &program.stages[Stage::Fragment as usize].as_ref().expect("it has the stage").shader;
+        let shader = &program.stages[Stage::Fragment].as_ref().expect("it has the stage").shader;
         let (lower, standalone) = timed(runs, || Standalone::new(&**shader));
         let (generate, _) = timed(runs, || Kernel::compile(standalone.function.clone()));
         let lines = source.lines().count() + VERTEX.lines().count();

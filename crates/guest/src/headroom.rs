@@ -46,6 +46,19 @@ impl Allowance {
     }
 }
 
+/// What `ulimit -v` allows, if it is set.
+pub fn address_limit() -> Option<usize> {
+    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+    // SAFETY: the structure is ours, and is left as it is on failure.
+    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+    (limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur as usize)
+}
+
+/// Whether this much address space can be taken without touching the headroom.
+pub fn has_room(bytes: usize) -> bool {
+    can_map(bytes + HEADROOM)
+}
+
 fn can_map(bytes: usize) -> bool {
     let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
     // SAFETY: the mapping is new, and is removed untouched.

@@ -1,34 +1,34 @@
 //! The renderer: from a resolved draw to pixels. It knows nothing of contexts or object names.
 //!
-//! A [`Draw`] becomes a `plan`, which names its `kernel`s. `schedule` cuts it into chunks for the
-//! `geometry` stage, and at a flush hands the binned primitives to the `tile` stage.
+//! A context hands `work` to its [`Queue`]. A draw's state becomes a `plan`, which names its `kernel`s. The
+//! `queue` cuts draws into chunks for the `geometry` stage, and hands each pass of binned primitives to the
+//! `tile` stage. What passes between them is in `layout`, and the bytes that they touch are a `resource`.
 
-mod convert;
-mod draw;
 mod geometry;
-mod image;
 mod kernel;
-mod memory;
+mod layout;
 mod plan;
-mod projection;
-mod record;
-mod resample;
-mod schedule;
+mod queue;
+mod resource;
 mod settings;
 mod simd;
-mod texture;
 mod tile;
 mod warning;
+mod work;
 
-pub use draw::*;
-pub use image::*;
-pub use memory::*;
-pub use resample::Resampling;
-pub use schedule::{Renderer, thread_count};
+pub use layout::Topology;
+pub use queue::{Fence, Hazard, Queue, thread_count};
+pub use resource::{
+    Bytes, BytesMut, Extent, Filter, Image, MAX_IMAGE_SIZE, Memory, MemoryRange, Rows, SAMPLE_POSITIONS,
+    Sampler, Texels, Texture, Wrap,
+};
 pub use settings::*;
-pub use texture::*;
 pub use warning::take_warning;
 use warning::warn;
+pub use work::{
+    AttributeSource, Captured, Clear, ColorTarget, Draw, DrawState, Fill, Indices, Rate, Resampling,
+    StageState, Targets, VertexBuffer, VertexLayout, Vertices, WindowPrimitive, WindowVertex,
+};
 
 /// The name of the back end that runs this process's kernels.
 pub fn backend_name() -> &'static str {

@@ -3,7 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x4, i32x8, mask32x8};
 
-use crate::record::{LANES, Row};
+/// How many values a vector holds, here and in kernels.
+pub const LANES: usize = 8;
 
 /// Evaluates `$body` with `$simd` bound to a token for AVX2, or else for the target's baseline.
 /// The loops use exactly rounded operations only, so both give the same bits.
@@ -40,14 +41,14 @@ pub fn bits<S: Simd>(mask: mask32x8<S>) -> u32 {
     mask.to_bitmask() as u32
 }
 
-/// The x, y and z of the [`Head`](crate::record::Head) at each corner of eight triangles.
+/// The x, y and z of the head at each corner of eight triangles.
 ///
 /// # Safety
 /// `row_of(lane, corner)` must be a position in `rows`. Checking would take a third of the time.
 #[inline(always)]
 pub unsafe fn load_heads<S: Simd>(
     simd: S,
-    rows: &[Row],
+    rows: &[[u32; 4]],
     row_of: impl Fn(usize, usize) -> usize,
 ) -> [[i32x8<S>; 3]; 3] {
     let mut corners = [[i32x8::splat(simd, 0); 3]; 3];

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use parking_lot::Mutex;
-use vertigl_pipeline::Renderer;
+use vertigl_pipeline::{Fence, Queue};
 
 use crate::{Api, Buffer, Caps, Immediate, ListMode, Names, Version};
 use crate::{buffer, debug, draw, feedback, image, legacy, program, query, raster, vertex};
@@ -23,7 +23,7 @@ pub struct ContextSettings {
 
 /// What a context needs from GLX, EGL or OSMesa.
 pub trait WindowSystem: Send + Sync {
-    /// `glFlush` or `glFinish` has completed all drawing: show the front buffer if it has changed.
+    /// After `glFlush` or `glFinish`: show the front buffer if it has changed.
     fn flushed(&self, context: &mut Context);
 
     /// `glViewport` is about to run, as it does when a program has seen its window change size.
@@ -44,8 +44,7 @@ pub struct ShareGroup {
     pub buffers: Mutex<Names<Arc<Buffer>>>,
     /// Grows whenever a buffer gets other memory than some context's resolved draw state may hold.
     pub(crate) buffer_generation: AtomicU64,
-    /// Syncs are signalled from birth, so a name is all that there is to one.
-    pub(crate) syncs: Mutex<Names<()>>,
+    pub(crate) syncs: Mutex<Names<Fence>>,
     pub programs: program::Shared,
     pub images: image::Shared,
     pub legacy: legacy::Shared,
@@ -69,7 +68,7 @@ pub struct Context {
     pub legacy: legacy::State,
     pub feedback: feedback::State,
     pub queries: query::State,
-    pub renderer: Renderer,
+    pub queue: Queue,
     pub(crate) draws: draw::Cache,
 }
 
@@ -92,7 +91,7 @@ impl Context {
             legacy: legacy::State::default(),
             feedback: feedback::State::default(),
             queries: query::State::default(),
-            renderer: Renderer::default(),
+            queue: Queue::default(),
             draws: draw::Cache::default(),
             shared,
         }
@@ -119,18 +118,36 @@ impl Context {
         self.draws.is_fresh = false;
     }
 
-    /// Completes all drawing, without presenting it.
-    pub fn flush(&mut self) {
+    /// Queues the `glBegin` primitives that are waiting for more of their kind.
+    pub fn flush_vertices(&mut self) {
         if self.immediate == Immediate::Pending {
             legacy::flush_vertices(self);
         }
-        self.renderer.flush();
+    }
+
+    /// Completes all drawing, without presenting it, and lets go of what has been deleted.
+    pub fn complete(&mut self) {
+        self.flush_vertices();
+        self.queue.finish();
+        self.forget_stale_draw_state();
         debug::show_renderer_warnings();
     }
 
-    /// `glFlush` and `glFinish`.
+    /// `glFlush`.
+    pub fn flush(&mut self) {
+        self.flush_vertices();
+        self.queue.flush();
+        debug::show_renderer_warnings();
+        self.show_front_buffer();
+    }
+
+    /// `glFinish`.
     pub fn finish(&mut self) {
-        self.flush();
+        self.complete();
+        self.show_front_buffer();
+    }
+
+    fn show_front_buffer(&mut self) {
         if let Some(window_system) = self.window_system.clone() {
             window_system.flushed(self);
         }

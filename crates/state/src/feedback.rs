@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering;
 
 use smallvec::SmallVec;
 use vertigl_gl::{self as gl, GLenum, GLuint};
-use vertigl_pipeline::{Draw, MemoryRange};
+use vertigl_pipeline::{Draw, MemoryRange, Queue};
 
 use crate::buffer::BufferRange;
 use crate::query::Counter;
@@ -258,9 +258,11 @@ impl Context {
         let (room, stride) = (self.feedback.room() / corners * corners, layout.varyings.len());
         let mut outlets = self.feedback_outlets(&layout.words_per_buffer, written, room);
         let mut count = 0;
-        self.renderer.draw_and_capture(draw, &layout.varyings, |words| {
+        self.queue.draw_and_capture(draw, &layout.varyings, |queue, words| {
             let fitting = (words.len() / stride).min(room - count);
-            outlets.iter_mut().for_each(|outlet| outlet.append(words.chunks_exact(stride).take(fitting)));
+            outlets
+                .iter_mut()
+                .for_each(|outlet| outlet.append(queue, words.chunks_exact(stride).take(fitting)));
             count += fitting;
         });
         self.feedback.bound.capture.iter_mut().for_each(|capture| capture.vertices += count);
@@ -296,11 +298,11 @@ struct Outlet {
 }
 
 impl Outlet {
-    fn append<'a>(&mut self, vertices: impl ExactSizeIterator<Item = &'a [u32]>) {
+    fn append<'a>(&mut self, queue: &Queue, vertices: impl ExactSizeIterator<Item = &'a [u32]>) {
         let vertex_bytes = 4 * self.words.len();
         let (start, len) = (self.free.offset, vertices.len() * vertex_bytes);
-        let mut bytes = self.free.memory.write();
-        for (place, vertex) in bytes[start..][..len].chunks_exact_mut(vertex_bytes).zip(vertices) {
+        let mut bytes = queue.write_unordered(&self.free.memory, start..start + len);
+        for (place, vertex) in bytes.chunks_exact_mut(vertex_bytes).zip(vertices) {
             place.copy_from_slice(bytemuck::cast_slice(&vertex[self.words.clone()]));
         }
         (self.free.offset, self.free.len) = (start + len, self.free.len - len);

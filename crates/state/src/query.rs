@@ -2,9 +2,10 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use vertigl_gl::{self as gl, GLenum, GLuint};
+use vertigl_pipeline::Fence;
 
 use crate::{Context, GlError, Names, Result, Value, ensure, invalid_operation, invalid_value};
 
@@ -23,6 +24,8 @@ pub(crate) struct Query {
     target: GLenum,
     /// Queued draws share it and add to it. While a timer runs, it holds the starting time.
     count: Arc<AtomicU64>,
+    /// Behind all that was queued when the query ended.
+    end: Option<Fence>,
 }
 
 #[derive(Default)]
@@ -35,8 +38,8 @@ pub struct State {
 }
 
 impl Query {
-    fn new(name: GLuint, target: GLenum, count: u64) -> Self {
-        Self { name, target, count: Arc::new(AtomicU64::new(count)) }
+    fn new(name: GLuint, target: GLenum) -> Self {
+        Self { name, target, count: Arc::default(), end: None }
     }
 }
 
@@ -87,17 +90,25 @@ impl Context {
         })
     }
 
-    /// The time at which all earlier commands are complete.
-    fn time_when_done(&mut self) -> u64 {
-        self.flush();
-        now()
+    /// Once all earlier commands are complete, makes a count the time since what it holds.
+    fn take_time(&mut self, query: &Query) {
+        let count = query.count.clone();
+        self.flush_vertices();
+        self.queue
+            .when_complete(move || count.store(now() - count.load(Ordering::Relaxed), Ordering::Relaxed));
+    }
+
+    /// The result is available when the queue comes to this point.
+    fn conclude(&mut self, query: Query) {
+        self.flush_vertices();
+        self.queries.objects.insert(query.name, Query { end: Some(self.queue.fence()), ..query });
     }
 
     pub fn create_queries(&mut self, target: GLenum, names: &mut [GLuint]) -> Result {
         if target != gl::TIMESTAMP {
             self.counter_of(target)?;
         }
-        self.queries.objects.create_all(names, size_of::<AtomicU64>(), |name| Query::new(name, target, 0))
+        self.queries.objects.create_all(names, size_of::<AtomicU64>(), |name| Query::new(name, target))
     }
 
     /// Whether `name` may start to measure `target`.
@@ -115,8 +126,10 @@ impl Context {
         let is_free = self.queries.counter(counter).is_none();
         ensure!(is_free, INVALID_OPERATION, "a query of that kind is already active");
         self.check_reusable(name, target)?;
-        let query =
-            Query::new(name, target, if counter == Counter::Time { self.time_when_done() } else { 0 });
+        let query = Query::new(name, target);
+        if counter == Counter::Time {
+            self.take_time(&query);
+        }
         self.queries.objects.insert(name, query.clone());
         self.queries.active[counter as usize] = Some(query);
         Ok(())
@@ -127,8 +140,9 @@ impl Context {
         let query = self.queries.active[counter as usize].take_if(|query| query.target == target);
         let query = query.ok_or_else(|| invalid_operation!("no query of {} is active", gl::name(target)))?;
         if counter == Counter::Time {
-            query.count.store(self.time_when_done() - query.count.load(Ordering::Relaxed), Ordering::Relaxed);
+            self.take_time(&query);
         }
+        self.conclude(query);
         Ok(())
     }
 
@@ -142,8 +156,9 @@ impl Context {
             "{name} did not come from glGenQueries"
         );
         self.check_reusable(name, target)?;
-        let query = Query::new(name, target, self.time_when_done());
-        self.queries.objects.insert(name, query);
+        let query = Query::new(name, target);
+        self.take_time(&query);
+        self.conclude(query);
         Ok(())
     }
 
@@ -163,24 +178,25 @@ impl Context {
         })
     }
 
-    /// `glGetQueryObject*v`. A result is always available, because asking for it draws what it needs.
+    /// `glGetQueryObject*v`.
     pub fn query_object_parameter(&mut self, name: GLuint, pname: GLenum) -> Result<Value> {
         let query =
             self.queries.objects.get(name).ok_or_else(|| invalid_operation!("{name} is not a query"))?;
         self.queries.check_idle(name)?;
         Ok(match pname {
-            gl::QUERY_RESULT => (self.query_result(name) as i64).into(),
-            gl::QUERY_RESULT_AVAILABLE => true.into(),
+            gl::QUERY_RESULT => (self.query_result(query) as i64).into(),
+            gl::QUERY_RESULT_AVAILABLE => self.is_available_within(query, Duration::ZERO).into(),
             gl::QUERY_TARGET => query.target.into(),
             _ => return Err(GlError::bad_enum("query object parameter", pname)),
         })
     }
 
-    fn query_result(&mut self, name: GLuint) -> u64 {
-        let Some(query) = self.queries.objects.get(name) else { return 0 };
-        if Arc::strong_count(&query.count) > 1 {
-            self.renderer.flush();
-        }
+    fn is_available_within(&self, query: &Query, timeout: Duration) -> bool {
+        query.end.as_ref().is_none_or(|end| self.queue.wait(end, timeout))
+    }
+
+    fn query_result(&self, query: &Query) -> u64 {
+        self.is_available_within(query, Duration::MAX);
         let count = query.count.load(Ordering::Acquire);
         if is_boolean(query.target) { count.min(1) } else { count }
     }
@@ -195,7 +211,7 @@ impl Context {
         let counts_samples = self.counter_of(query.target) == Ok(Counter::Samples);
         ensure!(counts_samples, INVALID_OPERATION, "query {name} does not count samples");
         self.queries.check_idle(name)?;
-        self.queries.condition = Some(self.query_result(name) != 0);
+        self.queries.condition = Some(self.query_result(query) != 0);
         Ok(())
     }
 

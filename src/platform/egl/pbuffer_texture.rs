@@ -8,7 +8,6 @@ use super::display::Session;
 use super::surface::{EglSurface, Kind};
 use super::{Boolean, Int, Result, ensure, succeeds};
 use crate::api;
-use crate::platform::context;
 use crate::platform::handles::Handle;
 
 impl Session {
@@ -28,11 +27,11 @@ pub extern "C" fn eglBindTexImage(display: Handle, surface: Handle, buffer: Int)
         let surface = session.texture_surface(surface, buffer)?;
         let mut own = surface.attributes.lock();
         ensure(!own.is_bound_to_texture, egl::BAD_ACCESS)?;
-        context::flush();
         let with_alpha = own.texture_format == egl::TEXTURE_RGBA;
-        if let Some(result) =
-            api::with_current(|gl| gl.bind_surface_texture(&surface.buffers.surface, with_alpha))
-        {
+        if let Some(result) = api::with_current(|gl| {
+            gl.flush_vertices();
+            gl.bind_surface_texture(&surface.buffers.surface, with_alpha)
+        }) {
             result.map_err(|_| egl::BAD_ALLOC)?;
             own.is_bound_to_texture = true;
         }

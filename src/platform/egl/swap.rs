@@ -17,11 +17,11 @@ pub extern "C" fn eglSwapBuffers(display: Handle, handle: Handle) -> Boolean {
     succeeds(display, |session| {
         let surface = session.surface(handle)?;
         ensure(current().is_some_and(|current| current.draw == handle), egl::BAD_SURFACE)?;
-        context::flush();
-        match surface.kind {
-            Kind::Pbuffer => surface.buffers.observe_frame(),
-            _ => surface.buffers.swap(surface.attributes.lock().preserved),
-        }
+        let preserves = surface.attributes.lock().preserved;
+        context::with_queue(|queue| match surface.kind {
+            Kind::Pbuffer => surface.buffers.observe_frame(queue),
+            _ => surface.buffers.swap(queue, preserves),
+        });
         Ok(())
     })
 }
@@ -42,8 +42,9 @@ pub extern "C" fn eglCopyBuffers(display: Handle, surface: Handle, pixmap: Xid) 
         let Native::X11 { connection, .. } = &session.native else { return Err(egl::BAD_NATIVE_PIXMAP) };
         let output = connection.output(pixmap, x11::Kind::Pixmap);
         let (mut output, _) = output.map_err(|error| x11_error(error, egl::BAD_NATIVE_PIXMAP))?;
-        context::flush();
-        output.present(&surface.buffers.picture().ok_or(egl::BAD_ALLOC)?);
-        Ok(())
+        context::with_queue(|queue| {
+            output.present(&queue.rows(&surface.buffers.picture(queue).ok_or(egl::BAD_ALLOC)?).borrowed());
+            Ok(())
+        })
     })
 }

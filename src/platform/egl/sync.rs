@@ -1,5 +1,10 @@
-//! Fences. Making one completes the work before it, so every fence is signalled from the start.
+//! Fences. Making one also flushes, so any thread may wait for it.
 
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use vertigl_pipeline::Fence;
+use vertigl_pipeline::Queue;
 use vertigl_winsys::egl;
 
 use super::context::current;
@@ -7,31 +12,36 @@ use super::display::Session;
 use super::{
     Attrib, AttributeList, Boolean, Int, Result, answer, attrib_pairs, call_on, ensure, int_pairs, succeeds,
 };
-use crate::platform::context;
+use crate::api;
 use crate::platform::handles::Handle;
 
-pub struct Fence;
+/// Waits through the current context's queue, if there is one, which knows whether the program is polling.
+fn is_signaled_within(fence: &Fence, timeout: Duration) -> bool {
+    fence.is_signaled()
+        || api::with_current(|gl| gl.queue.wait(fence, timeout))
+            .unwrap_or_else(|| Queue::default().wait(fence, timeout))
+}
 
 fn create(display: Handle, kind: Int, mut pairs: impl AttributeList, bad_kind: Int) -> Handle {
     call_on(display, |session| {
         ensure(kind == egl::SYNC_FENCE, bad_kind)?;
         ensure(pairs.next().is_none(), egl::BAD_ATTRIBUTE)?;
         ensure(current().is_some_and(|current| current.display == display), egl::BAD_MATCH)?;
-        context::flush();
-        Ok(session.fences.insert(Fence))
+        Ok(session.fences.insert(api::with_current(|gl| gl.flushed_fence()).ok_or(egl::BAD_MATCH)?))
     })
 }
 
 impl Session {
-    fn check_fence(&self, fence: Handle) -> Result {
-        self.fences.get(fence).map(drop).ok_or(egl::BAD_PARAMETER)
+    fn fence(&self, fence: Handle) -> Result<Arc<Fence>> {
+        self.fences.get(fence).ok_or(egl::BAD_PARAMETER)
     }
 
     fn fence_attribute(&self, fence: Handle, name: Int) -> Result<Int> {
-        self.check_fence(fence)?;
+        let fence = self.fence(fence)?;
         match name {
             egl::SYNC_TYPE => Ok(egl::SYNC_FENCE),
-            egl::SYNC_STATUS => Ok(egl::SIGNALED),
+            egl::SYNC_STATUS if is_signaled_within(&fence, Duration::ZERO) => Ok(egl::SIGNALED),
+            egl::SYNC_STATUS => Ok(egl::UNSIGNALED),
             egl::SYNC_CONDITION => Ok(egl::SYNC_PRIOR_COMMANDS_COMPLETE),
             _ => Err(egl::BAD_ATTRIBUTE),
         }
@@ -61,8 +71,11 @@ pub extern "C" fn eglDestroySyncKHR(display: Handle, fence: Handle) -> Boolean {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn eglClientWaitSync(display: Handle, fence: Handle, _flags: Int, _timeout: u64) -> Int {
-    call_on(display, |session| session.check_fence(fence).map(|()| egl::CONDITION_SATISFIED))
+pub extern "C" fn eglClientWaitSync(display: Handle, fence: Handle, _flags: Int, timeout: u64) -> Int {
+    call_on(display, |session| {
+        let is_signaled = is_signaled_within(&*session.fence(fence)?, Duration::from_nanos(timeout));
+        Ok(if is_signaled { egl::CONDITION_SATISFIED } else { egl::TIMEOUT_EXPIRED })
+    })
 }
 
 #[unsafe(no_mangle)]
@@ -73,9 +86,11 @@ pub extern "C" fn eglClientWaitSyncKHR(display: Handle, fence: Handle, flags: In
 #[unsafe(no_mangle)]
 pub extern "C" fn eglWaitSync(display: Handle, fence: Handle, flags: Int) -> Boolean {
     succeeds(display, |session| {
-        session.check_fence(fence)?;
+        let fence = session.fence(fence)?;
         ensure(current().is_some(), egl::BAD_MATCH)?;
-        ensure(flags == 0, egl::BAD_PARAMETER)
+        ensure(flags == 0, egl::BAD_PARAMETER)?;
+        api::with_current(|gl| gl.queue.order_after(&fence));
+        Ok(())
     })
 }
 

@@ -32,9 +32,10 @@ pub unsafe extern "C" fn glXBindTexImageEXT(
                 return Err(Error(Code::BAD_MATCH, pixmap));
             }
             context::finish();
-            drawable.buffers.load_front();
+            context::with_queue(|queue| drawable.buffers.load_front(queue));
             // Programs expect the top row first, as GLX_Y_INVERTED_EXT says.
-            let copy = drawable.buffers.flipped_front().ok_or(Error(Code::BAD_ALLOC, pixmap))?;
+            let copy = context::with_queue(|queue| drawable.buffers.flipped_front(queue))
+                .ok_or(Error(Code::BAD_ALLOC, pixmap))?;
             let with_alpha = texture_format == glx::TEXTURE_FORMAT_RGBA_EXT;
             let bind = |gl: &mut vertigl_state::Context| gl.bind_surface_texture(&copy, with_alpha);
             api::with_current(bind)

@@ -15,10 +15,9 @@ pub unsafe extern "C" fn glXSwapBuffers(display: RawDisplay, drawable: Xid) {
     // SAFETY: the program's display.
     unsafe {
         request(display, Opcode::SwapBuffers, (), |display| {
-            context::flush();
             let still_current = || current().filter(|current| current.draw == drawable)?.drawable;
             match display.known_drawable(drawable).or_else(still_current) {
-                Some(drawable) => drawable.buffers.swap(false),
+                Some(drawable) => context::with_queue(|queue| drawable.buffers.swap(queue, false)),
                 // Nothing has been drawn, so there is nothing to show.
                 None => drop(display.config_of_window(drawable)?),
             }

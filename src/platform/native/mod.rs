@@ -3,4 +3,5 @@
 mod presenter;
 pub mod wayland;
 pub mod x11;
+mod x11_overlap;
 pub mod xlib;

@@ -7,9 +7,9 @@ use raw_window_handle::{
     WindowHandle,
 };
 use softbuffer::SoftBufferError;
-use vertigl_pipeline::Image;
 
-use crate::platform::{pixels, warn};
+use crate::platform::pixels::{self, Frame};
+use crate::platform::warn;
 
 /// A handle that the program promised to keep valid.
 struct Borrowed<T>(T);
@@ -59,15 +59,15 @@ pub struct Presenter(softbuffer::Surface<Borrowed<RawDisplayHandle>, Borrowed<Ra
 
 impl Presenter {
     /// Fails when the window or the server is gone.
-    pub fn present(&mut self, image: &Image) -> Result<(), SoftBufferError> {
-        let extent = image.extent();
+    pub fn present(&mut self, frame: &Frame) -> Result<(), SoftBufferError> {
+        let extent = frame.image().extent();
         let (Some(width), Some(height)) = (NonZeroU32::new(extent.width), NonZeroU32::new(extent.height))
         else {
             return Ok(());
         };
         self.0.resize(width, height)?;
         let mut buffer = self.0.buffer_mut()?;
-        pixels::to_window(image, &mut buffer);
+        pixels::to_window(frame, &mut buffer);
         buffer.present()
     }
 }

@@ -4,7 +4,6 @@ use std::ffi::{c_int, c_void};
 use std::ptr::NonNull;
 
 use raw_window_handle::{WaylandDisplayHandle, WaylandWindowHandle};
-use vertigl_pipeline::Image;
 use wayland_client::backend::{Backend, ObjectId};
 use wayland_client::protocol::wl_callback::{self, WlCallback};
 use wayland_client::protocol::wl_surface::WlSurface;
@@ -12,6 +11,7 @@ use wayland_client::{Dispatch, EventQueue, Proxy, QueueHandle};
 
 use super::presenter::{Presenter, Server};
 use crate::platform::drawable::{Output, Size};
+use crate::platform::pixels::Frame;
 
 /// `struct wl_egl_window`, which libwayland-egl shares with drivers, in version 3 of its layout.
 #[repr(C)]
@@ -153,10 +153,11 @@ impl Output for WaylandOutput {
         Some(Size { width, height })
     }
 
-    fn present(&mut self, image: &Image) -> Option<Size> {
+    fn present(&mut self, frame: &Frame) -> Option<Size> {
+        let image = frame.image();
         self.window()?.attached_size = [image.extent().width as c_int, image.extent().height as c_int];
         self.pace.take_turn()?;
-        self.presenter.present(image).ok()?;
+        self.presenter.present(frame).ok()?;
         self.size()
     }
 

@@ -12,16 +12,18 @@ use std::sync::{Arc, Weak};
 use parking_lot::Mutex;
 use raw_window_handle::{XcbDisplayHandle, XcbWindowHandle};
 use vertigl_guest::Global;
-use vertigl_pipeline::Image;
+use vertigl_pipeline::{Image, Queue, thread_count};
 use x11rb::connection::{Connection as _, SequenceNumber};
 use x11rb::cookie::Cookie;
 use x11rb::protocol::xproto::{ConnectionExt, GetGeometryReply, ImageFormat, VisualClass};
 use x11rb::xcb_ffi::XCBConnection;
 
 use super::presenter::{Presenter, Server};
+use super::x11_overlap::SharedFrame;
 use super::xlib::{self, RawDisplay, Xid};
 use crate::platform::drawable::{Drawable, Output, Size};
-use crate::platform::{Config, guard, pixels};
+use crate::platform::pixels::{self, Frame};
+use crate::platform::{Config, context, guard};
 
 /// A visual with eight bits a channel, which frames can be shown on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -115,6 +117,11 @@ impl Connection {
         self.peer.is_some() && self.peer == other.peer
     }
 
+    pub fn is_local(&self) -> bool {
+        self.peer
+            .is_some_and(|address| address.starts_with(&(libc::AF_UNIX as libc::sa_family_t).to_ne_bytes()))
+    }
+
     pub fn screen_count(&self) -> usize {
         self.xcb.setup().roots.len()
     }
@@ -163,7 +170,7 @@ impl Connection {
         let (output, size) = self.output(id, kind)?;
         let drawable = Drawable::new(config, size, Some(Box::new(output))).ok_or(AttachError::OutOfMemory)?;
         if kind == Kind::Pixmap {
-            drawable.load_front();
+            context::with_queue(|queue| drawable.load_front(queue));
         }
         let mut drawables = self.drawables.lock();
         drawables.retain(|drawable| drawable.strong_count() > 0);
@@ -198,6 +205,8 @@ impl Connection {
             kind,
             depth: geometry.depth,
             size_request: None,
+            shared: None,
+            may_share: kind == Kind::Window,
         };
         output.renew_presenter().ok_or(AttachError::UnsupportedDepth)?;
         Ok((output, extent_of(&geometry)))
@@ -227,6 +236,10 @@ pub struct XOutput {
     depth: u8,
     /// The GetGeometry that went out with the last frame.
     size_request: Option<SequenceNumber>,
+    /// For frames that are shown after the swap has returned.
+    shared: Option<SharedFrame>,
+    /// False once sharing has failed.
+    may_share: bool,
 }
 
 /// softbuffer 0.4 keeps eight bytes for each frame until its context is dropped, so that is made anew.
@@ -263,7 +276,7 @@ impl Output for XOutput {
     }
 
     /// A frame is one write to the server, which draws it and answers while we render the next.
-    fn present(&mut self, image: &Image) -> Option<Size> {
+    fn present(&mut self, frame: &Frame) -> Option<Size> {
         let size = self.size_at_last_frame();
         self.frames = (self.frames + 1) % FRAMES_A_PRESENTER;
         if self.frames == 0 {
@@ -272,7 +285,7 @@ impl Output for XOutput {
                 None => self.presenter = None,
             }
         }
-        self.presenter.as_mut()?.present(image).ok()?;
+        self.presenter.as_mut()?.present(frame).ok()?;
         let xcb = &self.connection.xcb;
         if self.kind == Kind::Window {
             // A cookie that is dropped discards its reply.
@@ -282,11 +295,28 @@ impl Output for XOutput {
         size
     }
 
+    fn swap(&mut self, queue: &Queue, image: &Image) -> Option<Size> {
+        if self.may_share && thread_count() > 1 && !queue.fence().is_signaled() {
+            // The workers draw this frame while the server reads the last one and answers.
+            queue.flush();
+            let size = self.size()?;
+            if !self.shared.as_ref().is_some_and(|shared| shared.fits(image)) {
+                self.shared = None;
+                self.shared = SharedFrame::new(&self.connection, self.id(), self.depth, image);
+            }
+            match &self.shared {
+                Some(shared) => return shared.show_when_drawn(queue, image).map(|()| size),
+                None => self.may_share = false,
+            }
+        }
+        self.present(&queue.rows(image).borrowed())
+    }
+
     fn finish(&mut self) {
         self.connection.sync();
     }
 
-    fn load(&mut self, image: &Image) {
+    fn load(&mut self, queue: &Queue, image: &Image) {
         let (width, height) = (image.extent().width as u16, image.extent().height as u16);
         let request =
             self.connection.xcb.get_image(ImageFormat::Z_PIXMAP, self.id(), 0, 0, width, height, !0);
@@ -294,7 +324,7 @@ impl Output for XOutput {
         let Some(reply) = request.ok().and_then(|cookie| cookie.reply().ok()) else { return };
         let opaque = if self.depth == 32 { 0 } else { 0xff00_0000 };
         let mut words = reply.data.as_chunks::<4>().0.iter();
-        pixels::write_rows(image, |_, row| {
+        pixels::write_rows(queue, image, |_, row| {
             for (pixel, word) in row.iter_mut().zip(&mut words) {
                 *pixel = pixels::swap_red_and_blue(u32::from_le_bytes(*word)) | opaque;
             }

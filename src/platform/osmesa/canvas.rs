@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLenum};
-use vertigl_pipeline::Image;
 
 use crate::platform::drawable::{Output, Size};
-use crate::platform::pixels;
+use crate::platform::pixels::{self, Frame};
 
 const BGRA: GLenum = 0x1;
 const ARGB: GLenum = 0x2;
@@ -83,14 +82,14 @@ impl Output for Arc<Mutex<Canvas>> {
         false
     }
 
-    fn present(&mut self, image: &Image) -> Option<Size> {
-        let canvas = *self.lock();
+    fn present(&mut self, frame: &Frame) -> Option<Size> {
+        let (canvas, image) = (*self.lock(), frame.image());
         let (width, height) = (canvas.size.width as usize, canvas.size.height as usize);
         let pixel = canvas.bytes_a_pixel()?;
         let stride = pixel * if canvas.row_length == 0 { width } else { canvas.row_length };
         // OSMesaMakeCurrent keeps the two alike, and the writes below depend on it.
         if (image.extent().width, image.extent().height) == (canvas.size.width, canvas.size.height) {
-            pixels::read_rows(image, |from_top, row| {
+            pixels::read_rows(frame, |from_top, row| {
                 let y = if canvas.y_up { height - 1 - from_top } else { from_top };
                 // SAFETY: the program gave us an image of this size, for as long as it is current.
                 let to = unsafe {

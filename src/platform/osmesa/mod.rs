@@ -159,8 +159,11 @@ pub unsafe extern "C" fn OSMesaMakeCurrent(
             ..*found.canvas.lock()
         };
         canvas.bytes_a_pixel()?;
-        found.slot.with(Context::flush).ok()?;
-        found.drawable.surface.resize(canvas.size.width, canvas.size.height).then_some(())?;
+        found.slot.with(Context::complete).ok()?;
+        context::with_queue(|queue| {
+            found.drawable.surface.resize(queue, canvas.size.width, canvas.size.height)
+        })
+        .then_some(())?;
         *found.canvas.lock() = canvas;
         let drawables = Drawables::both(found.drawable.clone());
         context::make_current(&found.slot, Some(drawables), Current(context, found.clone())).ok()
@@ -251,7 +254,6 @@ pub unsafe extern "C" fn OSMesaGetDepthBuffer(
 ) -> GLboolean {
     let buffer = guard(None, || {
         let found = CONTEXTS.get(context)?;
-        context::flush();
         let image = found.drawable.surface.depth_image()?;
         let bytes = if found.drawable.surface.config().depth_bits == 16 { 2 } else { 4 };
         let (size, y_up) = (found.drawable.size(), found.canvas.lock().y_up);
@@ -259,10 +261,12 @@ pub unsafe extern "C" fn OSMesaGetDepthBuffer(
         let stride = size.width as usize * bytes;
         vertigl_state::ensure_room(stride * size.height as usize).ok()?;
         copy.resize(stride * size.height as usize, 0);
-        pixels::read_rows(&image, |from_top, row| {
-            let y = if y_up { size.height as usize - 1 - from_top } else { from_top };
-            let values = copy[y * stride..].chunks_mut(bytes).zip(row);
-            values.for_each(|(to, depth)| to.copy_from_slice(&depth.to_le_bytes()[..bytes]));
+        context::with_queue(|queue| {
+            pixels::read_rows(&queue.rows(&image).borrowed(), |from_top, row| {
+                let y = if y_up { size.height as usize - 1 - from_top } else { from_top };
+                let values = copy[y * stride..].chunks_mut(bytes).zip(row);
+                values.for_each(|(to, depth)| to.copy_from_slice(&depth.to_le_bytes()[..bytes]));
+            })
         });
         Some((size, bytes as GLint, copy.as_mut_ptr() as usize))
     });

@@ -230,6 +230,7 @@ pub struct Body {
     /// merge a branch.
     pub spreads: usize,
     pub discards: bool,
+    pub loops: bool,
     /// It calls `dFdx`, `dFdy` or `fwidth`.
     pub uses_derivatives: bool,
     /// How deeply its statements and expressions nest.

@@ -1,5 +1,7 @@
 //! Lays out uniform blocks. Every block follows std140, which is a valid choice for the other layouts.
 
+use vertigl_ir::shader::PerStage;
+
 use super::declarations::fields;
 use super::leaves::{field_path, resource, root_name};
 use super::uniforms::Shared;
@@ -29,7 +31,7 @@ pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) ->
         );
     }
 
-    let mut referenced_by = [false; 3];
+    let mut referenced_by = PerStage::default();
     for &(unit, variable) in &shared.users {
         let unit = &mut units[unit];
         let first = unit.blocks.len();
@@ -42,7 +44,7 @@ pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) ->
         unit.blocks.extend(first_block..first_block + instances);
         let blocks = (first..first + instances).map(Some).collect();
         unit.variables[variable].home = Home::Block { blocks, layout: laid.layout.clone() };
-        referenced_by[unit.stage as usize] = true;
+        referenced_by[unit.stage] = true;
     }
 
     let first_uniform = reflection.uniforms.len();
@@ -182,7 +184,12 @@ impl Lister<'_> {
             };
             let member =
                 Some(BlockMember { block: self.block, offset, array_stride, matrix_stride, row_major });
-            return self.uniforms.push(Uniform { resource, location: None, offsets: [None; 3], member });
+            return self.uniforms.push(Uniform {
+                resource,
+                location: None,
+                offsets: PerStage::default(),
+                member,
+            });
         }
         match (ty, layout) {
             (Type::Array(element_type, length), BlockLayout::Array { stride, element }) => {

@@ -29,7 +29,7 @@ use std::sync::Arc;
 use vertigl_caps::{Caps, Feature};
 
 pub use reflection::*;
-use vertigl_ir::shader::Stage;
+use vertigl_ir::shader::{PerStage, Stage};
 
 use crate::hir::Module;
 
@@ -88,10 +88,10 @@ fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program
     let last_before_raster = units.iter_mut().rfind(|unit| unit.stage != Stage::Fragment);
     capture::link(last_before_raster, options, &mut reflection)?;
 
-    let mut stages = [None, None, None];
+    let mut stages = PerStage::default();
     for unit in units {
         varyings::check_geometry_output(&unit)?;
-        let stage = unit.stage as usize;
+        let stage = unit.stage;
         stages[stage] = Some(unit.finish()?);
     }
     Ok(Program { stages, reflection })

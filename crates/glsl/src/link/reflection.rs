@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use vertigl_gl::{self as gl, GLenum};
-use vertigl_ir::shader::{SampleKind, SamplerType, Shader, TextureTarget, Varying};
+use vertigl_ir::shader::{PerStage, SampleKind, SamplerType, Shader, TextureTarget, Varying};
 
 use super::leaves::subscript;
 
 /// The result of a successful link.
 pub struct Program {
-    /// Indexed by `Stage`.
-    pub stages: [Option<StageProgram>; 3],
+    pub stages: PerStage<Option<StageProgram>>,
     pub reflection: Reflection,
 }
 
@@ -186,7 +185,7 @@ pub struct Uniform {
     /// That of its first element; `None` for built-in state and the members of blocks.
     pub location: Option<u32>,
     /// Where it starts in each stage that uses it: among the samplers if it is one, else among the words.
-    pub offsets: [Option<u32>; 3],
+    pub offsets: PerStage<Option<u32>>,
     pub member: Option<BlockMember>,
 }
 
@@ -220,8 +219,7 @@ pub struct UniformBlock {
     pub bytes: u32,
     /// Indices into [`Reflection::uniforms`].
     pub uniforms: std::ops::Range<usize>,
-    /// Indexed by `Stage`.
-    pub referenced_by: [bool; 3],
+    pub referenced_by: PerStage<bool>,
 }
 
 /// One of the names given to `glTransformFeedbackVaryings`.

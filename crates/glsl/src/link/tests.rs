@@ -28,7 +28,7 @@ fn assert_fails(reason: &str, shaders: &[(Stage, &str)]) {
 }
 
 fn stage(program: &Program, stage: Stage) -> &StageProgram {
-    program.stages[stage as usize].as_ref().unwrap()
+    program.stages[stage].as_ref().unwrap()
 }
 
 fn uniform_names(program: &Program) -> Vec<String> {
@@ -51,7 +51,10 @@ fn each_stage_stores_only_the_uniforms_that_it_can_reach() {
     assert_eq!(uniform_names(&program), ["both", "own"]);
     assert_eq!(stage(&program, Vertex).uniform_words, [2f32.to_bits(), 0, 0, 0, 0]);
     assert_eq!(stage(&program, Fragment).uniform_words, [2f32.to_bits()]);
-    assert_eq!(program.reflection.uniforms[1].offsets, [Some(1), None, None]);
+    assert_eq!(
+        program.reflection.uniforms[1].offsets,
+        vertigl_ir::shader::PerStage::default().with(Vertex, Some(1))
+    );
 }
 
 #[test]
@@ -60,7 +63,8 @@ fn structures_are_flattened_and_their_samplers_numbered_apart() {
         void main() { gl_FragColor = texture(s[1].t, s[i].at[i]); }";
     let program = linked(&[(Fragment, source)]);
     assert_eq!(uniform_names(&program), ["s[0].t", "s[0].at[0]", "s[1].t", "s[1].at[0]", "i"]);
-    let places = program.reflection.uniforms.iter().map(|u| (u.location.unwrap(), u.offsets[2].unwrap()));
+    let places =
+        program.reflection.uniforms.iter().map(|u| (u.location.unwrap(), u.offsets[Fragment].unwrap()));
     assert_eq!(places.collect::<Vec<_>>(), [(0, 0), (1, 0), (3, 1), (4, 4), (6, 8)]);
 }
 

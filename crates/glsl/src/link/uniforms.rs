@@ -2,6 +2,8 @@
 //!
 //! Each stage stores only the uniforms that it uses, so changing one leaves the other stages alone.
 
+use vertigl_ir::shader::PerStage;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use vertigl_caps::limits;
 
@@ -133,7 +135,7 @@ fn place(
 ) -> Result<()> {
     let global = &shared.global;
     let (words, samplers) = (global.ty.words(), global.ty.samplers());
-    let mut starts = [None; 3];
+    let mut starts = PerStage::default();
     for &(unit, variable) in &shared.users {
         let unit = &mut units[unit];
         let (word, sampler) = (unit.uniform_words.len(), unit.sampler_units.len());
@@ -154,7 +156,7 @@ fn place(
         let binding = global.qualifiers.binding;
         unit.sampler_units.extend((0..samplers as u32).map(|index| binding.map_or(0, |first| first + index)));
         unit.variables[variable].home = Home::Uniform { word, sampler };
-        starts[unit.stage as usize] = Some((word, sampler));
+        starts[unit.stage] = Some((word, sampler));
     }
 
     let mut explicit = global.qualifiers.location;

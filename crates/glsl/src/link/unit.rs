@@ -144,8 +144,9 @@ impl Unit {
             for &global in &body.globals {
                 self.variables[linked.globals[global]].active = true;
             }
-            self.interface.fragment.discards |= body.discards;
-            self.interface.fragment.uses_derivatives |= body.uses_derivatives;
+            self.interface.effects.loops |= body.loops;
+            self.interface.effects.discards |= body.discards;
+            self.interface.effects.uses_derivatives |= body.uses_derivatives;
             for callee in body.calls.iter().filter_map(|call| linked.functions[call.function]) {
                 if !std::mem::replace(&mut reached[callee.0][callee.1], true) {
                     pending.extend(body_of(callee));
@@ -174,7 +175,7 @@ impl Unit {
                 match *output {
                     Output::Varying(varying) => interface.outputs.push(varying),
                     Output::Color { location, .. } => interface.fragment.colors |= 1 << location,
-                    Output::Depth => interface.fragment.writes_depth = true,
+                    Output::Depth => interface.effects.writes_depth = true,
                 }
             }
         }

@@ -186,6 +186,7 @@ impl Parser<'_> {
         self.loop_body(&mut parts, self.syntax() == "{" && !self.check.dialect.has(Feature::PRECISION))?;
         self.check.close_scope();
         self.check.effect(Effect::Loop);
+        self.check.body.loops = true;
         Ok(Statement::Loop(parts))
     }
 
@@ -208,6 +209,7 @@ impl Parser<'_> {
         parts.condition = Some(self.check.condition(condition)?);
         parts.control = self.check.span_from(parts.body.span.end);
         self.check.effect(Effect::Loop);
+        self.check.body.loops = true;
         self.expect(";").map(|()| Statement::Loop(parts))
     }
 

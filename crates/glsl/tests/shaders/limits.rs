@@ -216,7 +216,7 @@ impl Shader for Counted<'_> {
 #[test]
 fn counting_iterations_leaves_a_bounded_amount_of_dead_code() {
     let source = inlined("float y = gl_FragCoord.x;", "for (int i = 0; i < 1000; i++, y = sin(y));", 11);
-    let stage = fragment(source).unwrap().stages[Stage::Fragment as usize].take().unwrap();
+    let stage = fragment(source).unwrap().stages[Stage::Fragment].take().unwrap();
     let counted = Counted(&*stage.shader, AtomicUsize::new(0));
     Standalone::new(&counted);
     assert!(counted.1.into_inner() < 1 << 19);

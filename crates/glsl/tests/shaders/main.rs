@@ -46,7 +46,7 @@ struct Runner {
 
 impl Runner {
     fn new(program: &Program) -> Self {
-        let stage = program.stages[Stage::Fragment as usize].as_ref().unwrap();
+        let stage = program.stages[Stage::Fragment].as_ref().unwrap();
         let standalone = Standalone::new(&*stage.shader);
         let kernels = [Backend::Avx2, Backend::Portable]
             .map(|backend| Kernel::compile_for(backend, standalone.function.clone()));

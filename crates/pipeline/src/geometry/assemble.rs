@@ -2,34 +2,12 @@
 
 use std::ops::Range;
 
-use smallvec::SmallVec;
-
 use super::IndexList;
-use super::topology::Shape;
-use crate::record::LANES;
+use crate::layout::Shape;
+use crate::plan::AssemblyOptions;
+use crate::simd::LANES;
+use crate::work::{Span, Strip};
 use crate::{Draw, Vertices};
-
-/// Some primitives of some instances of a draw.
-pub struct Span {
-    pub strips: SmallVec<[Strip; 1]>,
-    pub instances: Range<u32>,
-}
-
-impl Span {
-    pub fn primitive_count(&self) -> u32 {
-        let each: u32 = self.strips.iter().map(|strip| strip.primitives.len() as u32).sum();
-        each * self.instances.len() as u32
-    }
-}
-
-/// A stretch of vertices between restarts, and which of its primitives are meant.
-#[derive(Clone)]
-pub struct Strip {
-    pub start: u32,
-    pub len: u32,
-    pub primitives: Range<u32>,
-    pub first_id: u32,
-}
 
 /// What only some draws need to know about a primitive.
 #[derive(Clone, Copy, Default)]
@@ -38,12 +16,6 @@ pub struct Details {
     pub inner_edges: u8,
     /// It continues a line strip or an outline, and so its stipple pattern.
     pub continues: bool,
-}
-
-pub struct AssemblyOptions {
-    pub first_provokes: bool,
-    pub keeps_adjacency: bool,
-    pub wants_details: bool,
 }
 
 /// Remembers the latest vertex for each value of an index's low bits.

@@ -4,16 +4,15 @@ use bytemuck::cast;
 use vertigl_ir::shader::Interpolation;
 
 use super::assemble::Details;
-use super::bins::{Primitive, Reach, Unsorted};
-use crate::plan::{Plan, Purpose};
-use crate::record::{Head, PIXEL, Records, Row, default_word, pixels_between};
+use crate::layout::{Head, PIXEL, Primitive, Reach, Records, Row, Unsorted, default_word, pixels_between};
+use crate::plan::{DrawSetup, Purpose};
 use crate::{Rect, WindowPrimitive, WindowVertex};
 
 /// A vertex of the piece: its position among the kept records, and among the side records.
 pub type Vertex = u32;
 
 pub struct Binner<'a> {
-    pub plan: &'a Plan,
+    pub setup: &'a DrawSetup,
     pub records: &'a Records,
     pub rows: &'a mut Vec<Row>,
     pub output: &'a mut Unsorted,
@@ -32,7 +31,7 @@ pub struct Binner<'a> {
 
 impl<'a> Binner<'a> {
     pub fn new(
-        plan: &'a Plan,
+        setup: &'a DrawSetup,
         material: u32,
         first_row: usize,
         rows: &'a mut Vec<Row>,
@@ -40,8 +39,8 @@ impl<'a> Binner<'a> {
         output: &'a mut Unsorted,
     ) -> Self {
         Self {
-            plan,
-            records: plan.records(),
+            setup,
+            records: &setup.plan.records,
             rows,
             output,
             first_row: first_row as u32,
@@ -50,7 +49,7 @@ impl<'a> Binner<'a> {
             layer: 0,
             stipple_position: 0.0,
             inspected: Vec::new(),
-            vertex_count: (side.len() / plan.records().side_rows()) as u32,
+            vertex_count: (side.len() / setup.plan.records.side_rows()) as u32,
             side,
         }
     }
@@ -139,10 +138,10 @@ impl<'a> Binner<'a> {
             self.stipple_position = 0.0;
         }
         let records = self.records;
-        let provoking = corners[if self.plan.raster.modes.first_vertex_provokes { 0 } else { N - 1 }];
+        let provoking = corners[if self.setup.raster.modes.first_vertex_provokes { 0 } else { N - 1 }];
         if let Some(word) = records.layer {
             self.layer =
-                Some(self.side(provoking)[word]).filter(|&layer| layer < self.plan.layers).unwrap_or(0);
+                Some(self.side(provoking)[word]).filter(|&layer| layer < self.setup.layers).unwrap_or(0);
         }
         if records.flat.is_empty() || (N == 1 && records.primitive_id.is_none()) {
             return corners;
@@ -162,7 +161,7 @@ impl<'a> Binner<'a> {
     /// Bins a triangle that needs no more clipping or culling.
     pub fn bin_triangle(&mut self, corners: [Vertex; 3]) {
         let heads = corners.map(|corner| self.head(corner));
-        let pixels = pixel_bounds(&heads, self.plan.sample_spread).intersection(self.plan.bounds);
+        let pixels = pixel_bounds(&heads, self.setup.plan.sample_spread).intersection(self.setup.bounds);
         if !pixels.is_empty() {
             let vertices = corners.map(|corner| self.row_of(corner));
             self.output.push(
@@ -185,7 +184,7 @@ impl<'a> Binner<'a> {
     /// If the draw is only to be inspected, records a clipped primitive and returns true.
     #[inline(always)]
     pub fn inspects(&mut self, vertices: &[Vertex], resets_stipple: bool) -> bool {
-        let inspects = self.plan.purpose == Purpose::Inspect;
+        let inspects = self.setup.plan.purpose == Purpose::Inspect;
         if inspects {
             let vertices = vertices.iter().map(|&vertex| self.window_vertex(vertex)).collect();
             self.inspected.push(WindowPrimitive { vertices, resets_stipple });
@@ -194,14 +193,15 @@ impl<'a> Binner<'a> {
     }
 
     fn window_vertex(&mut self, vertex: Vertex) -> WindowVertex {
-        let (plan, clip) = (self.plan, self.clip_position(vertex));
-        let [x, y, z, _] = plan.projection.window(clip);
-        let varyings =
-            plan.varyings().iter().map(|&varying| match self.records.kept_word(varying, self.back_face) {
+        let (setup, clip) = (self.setup, self.clip_position(vertex));
+        let [x, y, z, _] = setup.projection.window(clip);
+        let varyings = setup.plan.varyings().iter().map(|&varying| {
+            match self.records.kept_word(varying, self.back_face) {
                 Some(word) => self.kept(vertex)[word],
                 None => default_word(varying),
-            });
-        let z = z.max(plan.depth_limits[0]).min(plan.depth_limits[1]);
+            }
+        });
+        let z = z.max(setup.values.depth_limits[0]).min(setup.values.depth_limits[1]);
         WindowVertex {
             position: [x / PIXEL as f32, y / PIXEL as f32, z, clip[3]],
             varyings: varyings.collect(),

@@ -3,8 +3,7 @@
 use smallvec::SmallVec;
 
 use super::binner::{Binner, Vertex};
-use crate::projection::plane;
-use crate::record::Head;
+use crate::layout::{Head, plane};
 use crate::simd::set_bits;
 
 #[derive(Clone, Copy)]
@@ -69,7 +68,7 @@ impl Binner<'_> {
     fn distance(&self, vertex: Vertex, plane: usize) -> f64 {
         match plane.checked_sub(plane::FIRST_USER) {
             Some(user) => f32::from_bits(self.side(vertex)[self.records.clip_distances[user]]).into(),
-            None => self.plan.projection.distance(plane, self.clip_position(vertex)),
+            None => self.setup.projection.distance(plane, self.clip_position(vertex)),
         }
     }
 
@@ -93,7 +92,7 @@ impl Binner<'_> {
 
     fn project(&mut self, vertex: Vertex) -> Option<()> {
         if self.head(vertex).x == Head::OUTSIDE {
-            self.set_head(vertex, self.plan.projection.project(self.clip_position(vertex))?);
+            self.set_head(vertex, self.setup.projection.project(self.clip_position(vertex))?);
         }
         Some(())
     }

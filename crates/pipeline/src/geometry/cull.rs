@@ -6,13 +6,10 @@ use fearless_simd::prelude::*;
 
 use super::assemble::Details;
 use super::binner::{Binner, Vertex};
-use super::bins::{Primitive, Reach};
 use super::details_of;
+use crate::layout::{Head, PIXEL, Primitive, Reach, TILE_BITS, pixel_range, plane};
 use crate::plan::TrianglePath;
-use crate::projection::plane;
-use crate::record::{Head, LANES, PIXEL};
-use crate::simd::{bits, load_heads, set_bits, with_simd};
-use crate::tile::{TILE_BITS, pixel_range};
+use crate::simd::{LANES, bits, load_heads, set_bits, with_simd};
 
 /// A bit or a lane for each of eight triangles.
 struct Verdicts {
@@ -26,7 +23,7 @@ struct Verdicts {
 
 impl Binner<'_> {
     pub fn triangles(&mut self, triangles: &[[Vertex; 3]], details: &[Details]) {
-        if self.plan.triangle_path == TrianglePath::General {
+        if self.setup.plan.triangle_path == TrianglePath::General {
             return triangles.iter().enumerate().for_each(|(i, &t)| self.polygon(t, details_of(details, i)));
         }
         let (groups, rest) = triangles.as_chunks::<LANES>();
@@ -53,7 +50,8 @@ impl Binner<'_> {
         present: u32,
         details: &[Details],
     ) {
-        let general = if self.plan.triangle_path == TrianglePath::Direct { verdicts.doubtful } else { !0 };
+        let general =
+            if self.setup.plan.triangle_path == TrianglePath::Direct { verdicts.doubtful } else { !0 };
 
         for lane in set_bits((verdicts.visible | verdicts.doubtful) & present).map(|lane| lane % LANES) {
             if general >> lane & 1 == 1 {
@@ -68,7 +66,7 @@ impl Binner<'_> {
 
     #[inline(always)]
     fn judge<S: Simd>(&self, simd: S, rows: &[[u32; 3]; LANES]) -> Verdicts {
-        let (plan, bounds) = (self.plan, self.plan.bounds);
+        let (setup, bounds) = (self.setup, self.setup.bounds);
 
         // SAFETY: corners are vertices of this piece, each of which has been shaded. Padding names the
         // first, which exists because a group has at least one triangle.
@@ -77,8 +75,8 @@ impl Binner<'_> {
         let outside = x0.min(x1).min(x2).simd_eq(Head::OUTSIDE);
         let rejected =
             x0.max(x1).max(x2).simd_eq(Head::OUTSIDE) & (y0 & y1 & y2 & plane::REJECTING as i32).simd_ne(0);
-        let (left, right) = pixel_range([x0, x1, x2], plan.sample_spread, [bounds.x0, bounds.x1]);
-        let (bottom, top) = pixel_range([y0, y1, y2], plan.sample_spread, [bounds.y0, bounds.y1]);
+        let (left, right) = pixel_range([x0, x1, x2], setup.plan.sample_spread, [bounds.x0, bounds.x1]);
+        let (bottom, top) = pixel_range([y0, y1, y2], setup.plan.sample_spread, [bounds.y0, bounds.y1]);
         let has_samples = left.simd_lt(right) & bottom.simd_lt(top);
 
         // Rounding keeps the products' order, but can make large ones equal.
@@ -88,16 +86,16 @@ impl Binner<'_> {
         let (counterclockwise, clockwise) = (rising.simd_gt(falling), rising.simd_lt(falling));
         let too_thin = rising.simd_eq(falling) & rising.abs().simd_ge((1 << f32::MANTISSA_DIGITS) as f32);
 
-        let (front, back) = match plan.front_is_clockwise {
+        let (front, back) = match setup.plan.front_is_clockwise {
             true => (bits(clockwise), bits(counterclockwise)),
             false => (bits(counterclockwise), bits(clockwise)),
         };
-        let [cull_front, cull_back] = plan.raster.modes.cull;
+        let [cull_front, cull_back] = setup.raster.modes.cull;
         let facing = if cull_front { 0 } else { front } | if cull_back { 0 } else { back };
         let mut visible = facing & bits(has_samples & !outside);
 
         let tiny = visible & bits((right - left).max(top - bottom).simd_le(2));
-        if tiny != 0 && !plan.multisamples() {
+        if tiny != 0 && !setup.plan.multisamples() {
             let centre =
                 [(left * PIXEL + PIXEL / 2 - x0).to_float(), (bottom * PIXEL + PIXEL / 2 - y0).to_float()];
             visible &= !(tiny & misses_four_centres(sides, rising - falling, centre));

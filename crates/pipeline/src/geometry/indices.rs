@@ -33,14 +33,10 @@ fn widen<const N: usize>(index: [u8; N]) -> u32 {
 impl<'a> IndexList<'a> {
     #[inline]
     pub fn new(indices: &'a Indices) -> Self {
-        let range = indices.range.clamped();
-        let len = range.len().min(indices.count as usize * indices.index_bytes as usize);
-        // SAFETY: the range lies inside the memory, which `indices` keeps alive. The context settles
-        // before it writes there; taking the lock for each small draw would make threads contend.
-        // A program that races us through a mapping or another context gets any indices: bounds are
-        // checked on the copy that assembly makes.
-        let bytes =
-            unsafe { std::slice::from_raw_parts(indices.range.memory.as_ptr().add(range.start), len) };
+        // SAFETY: `indices` keeps the bytes alive, and the draw has declared that it reads them. A program
+        // that races us through a mapping or another context gets any indices: bounds are checked on the
+        // copy that assembly makes.
+        let bytes = unsafe { &*indices.access().as_ptr() };
         match indices.index_bytes {
             1 => Self::Bytes(bytes.as_chunks().0),
             2 => Self::Shorts(bytes.as_chunks().0),

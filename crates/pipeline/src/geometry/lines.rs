@@ -8,7 +8,7 @@ use super::assemble::Details;
 use super::binner::{Binner, Vertex};
 use super::details_of;
 use crate::MAX_LINE_WIDTH;
-use crate::record::{Head, PIXEL, SUBPIXEL_BITS};
+use crate::layout::{Head, PIXEL, SUBPIXEL_BITS};
 
 /// A line, measured in pixels from where its first fragment begins.
 struct Stroke {
@@ -39,15 +39,15 @@ impl Binner<'_> {
         if self.inspects(&ends, resets_stipple) {
             return;
         }
-        let smooth = self.records.outline.filter(|_| self.plan.raster.modes.smooth_lines);
-        let stroke = match smooth.is_some() || self.plan.multisamples() {
+        let smooth = self.records.outline.filter(|_| self.setup.raster.modes.smooth_lines);
+        let stroke = match smooth.is_some() || self.setup.plan.multisamples() {
             true => self.rectangle(ends, smooth),
             false => self.parallelogram(ends),
         };
         if stroke.length <= 0.0 {
             return;
         }
-        let Some(stipple) = self.plan.raster.line_stipple else {
+        let Some(stipple) = self.setup.raster.line_stipple else {
             return self.dash(&stroke, 0.0..stroke.length);
         };
         let (factor, from) = (f64::from(stipple.factor.max(1)), f64::from(self.stipple_position));
@@ -68,7 +68,7 @@ impl Binner<'_> {
         let major = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
         let extent = to[major] - from[major];
         let [first, last] = [from, to].map(|point| next_pixel_boundary(point, major, extent > 0));
-        let width = (self.plan.raster.line_width.min(MAX_LINE_WIDTH) + 0.5) as i32;
+        let width = (self.setup.raster.line_width.min(MAX_LINE_WIDTH) + 0.5) as i32;
         let mut side = [width.max(1) * PIXEL / 2; 2];
         side[major] = 0;
         Stroke {
@@ -85,7 +85,7 @@ impl Binner<'_> {
         let [from, to] = ends.map(|end| self.head(end));
         let [dx, dy] = [to.x - from.x, to.y - from.y].map(|delta| f64::from(delta) / f64::from(PIXEL));
         let length = (dx * dx + dy * dy).sqrt();
-        let half_width = self.plan.raster.line_width.min(MAX_LINE_WIDTH) / 2.0;
+        let half_width = self.setup.raster.line_width.min(MAX_LINE_WIDTH) / 2.0;
         let fringe = if outline.is_some() { 0.5 } else { 0.0 };
         let scale = (f64::from(half_width) + fringe) * f64::from(PIXEL) / length;
         let side = [-dy, dx].map(|delta| (delta * scale).round() as i32);

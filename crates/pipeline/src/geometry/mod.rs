@@ -5,7 +5,6 @@
 
 mod assemble;
 mod binner;
-mod bins;
 mod clip;
 mod cull;
 mod indices;
@@ -13,41 +12,60 @@ mod lines;
 mod points;
 mod polygons;
 mod shade;
-mod topology;
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::sync::{Arc, OnceLock};
 
-pub use assemble::{AssemblyOptions, Span, Strip};
-pub use bins::{Bins, Dot, Primitive};
 pub use indices::IndexList;
-pub use topology::Shape;
 
 use self::assemble::{Assembly, Details};
 use self::binner::Binner;
-use self::bins::Unsorted;
 use self::shade::Shading;
-use crate::plan::{Plan, Purpose};
+use crate::layout::{Bins, Grid, Shape, Unsorted};
+use crate::plan::{DrawSetup, LoopAllowance};
 use crate::simd::with_simd;
-use crate::{Draw, WindowPrimitive};
+use crate::work::{Draw, Span, WindowPrimitive};
 
 pub struct Piece {
     pub draw: Draw,
     pub span: Span,
     pub material: u32,
+    pub allowance: Option<Arc<LoopAllowance>>,
+}
+
+/// What draws return to the context.
+#[derive(Default)]
+pub struct Capture {
+    pub words: Vec<u32>,
+    pub primitives: Vec<WindowPrimitive>,
+}
+
+impl Capture {
+    pub fn append(&mut self, later: &mut Self) {
+        self.words.append(&mut later.words);
+        self.primitives.append(&mut later.primitives);
+    }
 }
 
 /// Consecutive pieces of draws, and then what became of them.
 #[derive(Default)]
 pub struct Chunk {
-    /// Each piece, with its plan's position in `plans`.
+    /// The batch that it belongs to.
+    pub serial: u64,
+    /// Each piece, with its setup's position in `setups`.
     pieces: Vec<(Piece, usize)>,
-    plans: Vec<Arc<Plan>>,
+    setups: Vec<Arc<DrawSetup>>,
+    grid: Grid,
+    /// The primitives of pieces that were shaded before the chunk was complete.
+    early: Unsorted,
     /// Where a stipple pattern stands before the first piece, and afterwards where the last one left it.
     pub stipple_position: f32,
     pub bins: Bins,
-    pub captured_words: Vec<u32>,
-    pub captured_primitives: Vec<WindowPrimitive>,
+    /// Where the pass expects the bins.
+    promised: Option<Arc<OnceLock<Bins>>>,
+    /// What the bins that went there count for.
+    pub binned_bytes: usize,
+    pub capture: Capture,
 }
 
 #[derive(Default)]
@@ -59,45 +77,72 @@ pub struct Workspace {
 
 impl Chunk {
     #[inline]
-    pub fn push(&mut self, plan: &Arc<Plan>, piece: Piece) {
-        if !self.plans.last().is_some_and(|last| Arc::ptr_eq(last, plan)) {
-            self.plans.push(plan.clone());
+    pub fn push(&mut self, setup: &Arc<DrawSetup>, piece: Piece) {
+        if !self.setups.last().is_some_and(|last| Arc::ptr_eq(last, setup)) {
+            self.setups.push(setup.clone());
+            if setup.draws_pixels() {
+                self.grid = setup.grid;
+            }
         }
-        self.pieces.push((piece, self.plans.len() - 1));
+        self.pieces.push((piece, self.setups.len() - 1));
+    }
+
+    /// The place that [`Self::finish`] fills, unless no primitive reaches a tile.
+    pub fn promise_bins(&mut self) -> Arc<OnceLock<Bins>> {
+        self.promised.insert(Arc::default()).clone()
     }
 
     pub fn release_draws(&mut self) {
         self.pieces.clear();
-        self.plans.clear();
+        self.setups.clear();
     }
 
-    pub fn process(&mut self, workspace: &mut Workspace) {
-        let Workspace { assembly, shading, unsorted } = workspace;
-        self.bins.clear();
+    /// Empties a chunk that went wrong, which then draws nothing.
+    pub fn abandon(&mut self) {
+        *self = Self { serial: self.serial, ..Self::default() };
+    }
+
+    /// Has done with the buffers of the pieces so far. More may be added.
+    pub fn shade_so_far(&mut self, Workspace { assembly, shading, .. }: &mut Workspace) {
+        let mut early = std::mem::take(&mut self.early);
+        self.shade(assembly, shading, &mut early);
+        self.early = early;
+        self.release_draws();
+    }
+
+    pub fn finish(&mut self, Workspace { assembly, shading, unsorted }: &mut Workspace) {
+        // The thread's own list is in its cache.
+        if self.early.len() > 0 {
+            std::mem::swap(&mut self.early, unsorted);
+        }
+        self.shade(assembly, shading, unsorted);
+        self.bins.sort(unsorted, self.grid);
         unsorted.clear();
-        for (piece, plan) in &self.pieces {
-            let plan = &*self.plans[*plan];
+        if let Some(promised) = self.promised.take().filter(|_| !self.bins.is_empty()) {
+            // Bins that are reused may be far larger than what they hold now.
+            self.binned_bytes = self.bins.used_bytes().max(self.bins.reserved_bytes() / 2);
+            promised.get_or_init(|| std::mem::take(&mut self.bins));
+        }
+    }
+
+    fn shade(&mut self, assembly: &mut Assembly, shading: &mut Shading, unsorted: &mut Unsorted) {
+        for (piece, setup) in &self.pieces {
+            let (setup, rows) = (&*self.setups[*setup], &mut self.bins.rows);
+            let plan = &*setup.plan;
             with_simd!(|_simd| assembly.assemble(&piece.draw, &piece.span, &plan.assembly));
-            let (first_row, first_primitive) = (self.bins.rows.len(), unsorted.len());
-            shading.shade(plan, &piece.draw, assembly, &mut self.bins.rows);
+            let (first_row, first_primitive) = (rows.len(), unsorted.len());
+            shading.shade(setup, piece, assembly, rows);
 
             let (corners, details) = (&assembly.corners[..], &assembly.details[..]);
-            if let Some(counter) = &plan.state.primitives_generated {
+            if let Some(counter) = &setup.state.primitives_generated {
                 counter.fetch_add((corners.len() / plan.shape as usize) as u64, Ordering::Relaxed);
             }
-            let mut binner = Binner::new(
-                plan,
-                piece.material,
-                first_row,
-                &mut self.bins.rows,
-                &mut shading.side,
-                unsorted,
-            );
+            let mut binner = Binner::new(setup, piece.material, first_row, rows, &mut shading.side, unsorted);
             binner.stipple_position = self.stipple_position;
-            if !plan.records().captured.is_empty() {
-                corners.iter().for_each(|&vertex| binner.capture(vertex, &mut self.captured_words));
+            if !plan.records.captured.is_empty() {
+                corners.iter().for_each(|&vertex| binner.capture(vertex, &mut self.capture.words));
             }
-            if plan.rasterizes {
+            if setup.rasterizes {
                 match plan.shape {
                     Shape::Point => binner.points(corners, details),
                     Shape::Line => binner.lines(corners.as_chunks().0, details),
@@ -105,13 +150,10 @@ impl Chunk {
                 }
             }
             self.stipple_position = binner.stipple_position;
-            self.captured_primitives.append(&mut binner.inspected);
+            self.capture.primitives.append(&mut binner.inspected);
             if unsorted.len() == first_primitive {
                 self.bins.rows.truncate(first_row);
             }
-        }
-        if let Some(plan) = self.plans.iter().find(|plan| plan.purpose == Purpose::Draw) {
-            self.bins.sort(unsorted, plan.grid);
         }
     }
 }

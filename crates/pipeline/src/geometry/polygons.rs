@@ -6,12 +6,11 @@ use super::assemble::Details;
 use super::binner::{Binner, Vertex};
 use super::clip::{Corner, Polygon};
 use crate::PolygonMode;
-use crate::record::{Head, PIXEL};
-use crate::tile::depth_slopes;
+use crate::layout::{Head, PIXEL, depth_slopes};
 
 impl Binner<'_> {
     pub fn polygon(&mut self, corners: [Vertex; 3], details: Details) {
-        let modes = &self.plan.raster.modes;
+        let modes = &self.setup.raster.modes;
         let corners = self.begin_primitive(corners, details);
         let polygon = corners.iter().enumerate().map(|(edge, &vertex)| {
             let flagged = self.records.edge_flag.is_none_or(|word| self.side(vertex)[word] << 1 != 0);
@@ -20,7 +19,7 @@ impl Binner<'_> {
         let Some(mut polygon) = self.clip_polygon(polygon.collect()) else { return };
 
         let area: i64 = fan(&polygon).map(|triangle| doubled_area(&self.heads(triangle))).sum();
-        self.back_face = (area < 0) != self.plan.front_is_clockwise;
+        self.back_face = (area < 0) != self.setup.plan.front_is_clockwise;
         let face = usize::from(self.back_face);
         if modes.cull[face] {
             return;
@@ -74,9 +73,9 @@ impl Binner<'_> {
         let [dx, dy] =
             depth_slopes(sides, [b.z - a.z, c.z - a.z], if area == 0 { 0.0 } else { 1.0 / area as f32 });
         let farthest = polygon.iter().map(|corner| self.head(corner.vertex).z.abs()).fold(0.0, f32::max);
-        let raster = &self.plan.raster;
+        let raster = &self.setup.raster;
         let offset = dx.abs().max(dy.abs()) * PIXEL as f32 * raster.offset_factor
-            + self.plan.depth_format.resolution_at(farthest) * raster.offset_units;
+            + self.setup.plan.depth_format.resolution_at(farthest) * raster.offset_units;
         for corner in polygon.iter_mut().filter(|_| offset.is_finite()) {
             let head = self.head(corner.vertex);
             corner.vertex = self.duplicate(corner.vertex);

@@ -3,11 +3,12 @@
 use vertigl_codegen::Scratch;
 use vertigl_ir::shader::{GeometryInterface, Stage};
 
+use super::Piece;
 use super::assemble::{Assembly, Details};
-use crate::kernel::{GeometryWork, Source, VertexWork, address};
-use crate::plan::Plan;
-use crate::record::{LANES, Row, made_up};
-use crate::{AttributeSource, Draw, Memory, Rate, Topology, VertexBuffer, Vertices};
+use crate::layout::{GeometryWork, Row, Source, VertexWork, address, synthesized};
+use crate::plan::DrawSetup;
+use crate::simd::LANES;
+use crate::{AttributeSource, Memory, Rate, Topology, VertexBuffer, Vertices};
 
 /// Stands in for a buffer that is missing or too short: every lane then reads offset 0 of this.
 static NOTHING: [u8; 2 * Memory::PADDING] = [0; _];
@@ -27,34 +28,35 @@ pub struct Shading {
 impl Shading {
     /// Appends kept records to `kept` and fills `side`. Afterwards the assembly's corners and details
     /// describe the primitives to rasterize.
-    pub fn shade(&mut self, plan: &Plan, draw: &Draw, assembly: &mut Assembly, kept: &mut Vec<Row>) {
-        let records = plan.records();
+    pub fn shade(&mut self, setup: &DrawSetup, piece: &Piece, assembly: &mut Assembly, kept: &mut Vec<Row>) {
+        let records = &setup.plan.records;
         self.side.clear();
-        match plan.geometry_interface() {
+        match setup.plan.geometry_interface {
             None => {
-                self.shade_vertices(plan, draw, assembly, kept, [records.kept_rows(), records.side_rows()])
+                self.shade_vertices(setup, piece, assembly, kept, [records.kept_rows(), records.side_rows()])
             }
             Some(interface) => {
-                self.shade_vertices(plan, draw, assembly, kept, [0, records.handed_on_rows()]);
+                self.shade_vertices(setup, piece, assembly, kept, [0, records.handed_on_rows()]);
                 std::mem::swap(&mut self.side, &mut self.handed_on);
                 self.side.clear();
-                self.shade_primitives(plan, draw, interface, assembly, kept);
+                self.shade_primitives(setup, piece, interface, assembly, kept);
             }
         }
     }
 
     fn shade_vertices(
         &mut self,
-        plan: &Plan,
-        draw: &Draw,
+        setup: &DrawSetup,
+        piece: &Piece,
         assembly: &Assembly,
         kept: &mut Vec<Row>,
         rows: [usize; 2],
     ) {
+        let draw = &piece.draw;
         let instances = [assembly.instance_ids[0], assembly.instance_ids[assembly.vertex_count - 1]];
         let mut in_bounds = true;
         self.sources.clear();
-        for attribute in &plan.layout.attributes {
+        for attribute in &setup.layout.attributes {
             let source =
                 locate(attribute, draw.buffers.get(usize::from(attribute.buffer)), draw.base_instance);
             let [least, greatest] = match attribute.rate {
@@ -85,12 +87,12 @@ impl Shading {
             base_instance: draw.base_instance,
             draw_id: draw.draw_id,
         };
-        let bindings = plan.bindings(Stage::Vertex, &draw.uniforms[Stage::Vertex as usize]);
+        let bindings = setup.bindings(Stage::Vertex, &draw.uniforms[Stage::Vertex], &piece.allowance);
         // SAFETY: the kernel was built for this plan's layout and records. It reads `padded` ids, and
         // only elements below each source's count: it checks that unless we have just done so. It
         // writes every word of `padded` records, for which there is room.
         unsafe {
-            plan.vertex_kernel(in_bounds).run(&parameters(&bindings, &work, plan), &mut self.scratch);
+            setup.vertex_kernel(in_bounds).run(&parameters(&bindings, &work, setup), &mut self.scratch);
             kept.set_len(first_row + assembly.vertex_count * rows[0]);
             self.side.set_len(assembly.vertex_count * rows[1]);
         }
@@ -98,20 +100,21 @@ impl Shading {
 
     fn shade_primitives(
         &mut self,
-        plan: &Plan,
-        draw: &Draw,
+        setup: &DrawSetup,
+        piece: &Piece,
         interface: GeometryInterface,
         assembly: &mut Assembly,
         kept: &mut Vec<Row>,
     ) {
-        let records = plan.records();
-        let Some(kernel) = plan.geometry_kernel() else { return };
+        let records = &setup.plan.records;
+        let Some(kernel) = setup.geometry_kernel() else { return };
         let (kept_rows, side_rows, slot) = (records.kept_rows(), records.side_rows(), interface.max_vertices);
         self.emitted_kept.resize((LANES * slot + 1) * kept_rows, [0; 4]);
         self.emitted_side.resize((LANES * slot + 1) * side_rows, [0; 4]);
         let (corners, details) =
             (std::mem::take(&mut assembly.corners), std::mem::take(&mut assembly.details));
-        let bindings = plan.bindings(Stage::Geometry, &draw.uniforms[Stage::Geometry as usize]);
+        let bindings =
+            setup.bindings(Stage::Geometry, &piece.draw.uniforms[Stage::Geometry], &piece.allowance);
         let inputs = interface.input_vertices;
         for (corners, details) in corners.chunks(LANES * inputs).zip(details.chunks(LANES)) {
             let mut counts = [0u32; LANES];
@@ -131,7 +134,7 @@ impl Shading {
             };
             // SAFETY: the offsets name records that the vertex kernel wrote, and the kernel lets no
             // lane emit more than the `slot` vertices that it has room for.
-            unsafe { kernel.run(&parameters(&bindings, &work, plan), &mut self.scratch) };
+            unsafe { kernel.run(&parameters(&bindings, &work, setup), &mut self.scratch) };
             for (lane, &count) in counts.iter().enumerate().take(details.len()) {
                 let first = (self.side.len() / side_rows) as u32;
                 kept.extend_from_slice(
@@ -140,37 +143,37 @@ impl Shading {
                 self.side.extend_from_slice(
                     &self.emitted_side[lane * slot * side_rows..][..count as usize * side_rows],
                 );
-                self.list_strips(plan, first..first + count, assembly);
+                self.list_strips(setup, first..first + count, assembly);
             }
         }
     }
 
     /// Adds the primitives that one invocation's vertices make.
-    fn list_strips(&self, plan: &Plan, mut vertices: std::ops::Range<u32>, assembly: &mut Assembly) {
-        let records = plan.records();
+    fn list_strips(&self, setup: &DrawSetup, mut vertices: std::ops::Range<u32>, assembly: &mut Assembly) {
+        let records = &setup.plan.records;
         let topology =
-            [Topology::Points, Topology::LineStrip, Topology::TriangleStrip][plan.shape as usize - 1];
+            [Topology::Points, Topology::LineStrip, Topology::TriangleStrip][setup.plan.shape as usize - 1];
         let flag =
-            records.side.iter().position(|&varying| varying == made_up::STARTS_STRIP).unwrap_or_default();
+            records.side.iter().position(|&varying| varying == synthesized::STARTS_STRIP).unwrap_or_default();
         let starts_strip =
             |vertex: u32| self.side.as_flattened()[vertex as usize * records.side_rows() * 4 + flag] != 0;
         while let Some(start) = vertices.next() {
             vertices.start = vertices.clone().find(|&vertex| starts_strip(vertex)).unwrap_or(vertices.end);
             let len = vertices.start - start;
             for i in 0..topology.primitive_count(len) {
-                let positions = topology.corners(i, len, plan.raster.modes.first_vertex_provokes).positions;
+                let positions = topology.corners(i, len, setup.raster.modes.first_vertex_provokes).positions;
                 assembly
                     .corners
-                    .extend(positions[..plan.shape as usize].iter().map(|position| start + position));
+                    .extend(positions[..setup.plan.shape as usize].iter().map(|position| start + position));
                 assembly.details.push(Details { continues: topology.continues(i), ..Details::default() });
             }
         }
     }
 }
 
-fn parameters<B, W>(bindings: &B, work: &W, plan: &Plan) -> [*const u8; 4] {
+fn parameters<B, W>(bindings: &B, work: &W, setup: &DrawSetup) -> [*const u8; 4] {
     use std::ptr::{from_ref, null};
-    [from_ref(bindings).cast(), from_ref(work).cast(), from_ref(&plan.projection).cast(), null()]
+    [from_ref(bindings).cast(), from_ref(work).cast(), from_ref(&setup.projection).cast(), null()]
 }
 
 /// Finds an attribute's elements, and how many lie wholly inside their buffer.

@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 use vertigl_ir::shader::{Environment, Output, Shader, SystemValue, TextureOp, Varying};
 use vertigl_ir::{Builder, Int, Mask, Ptr, Scalar};
 
-use super::{Bindings, STOPPED_LOOP_ALLOWANCE, UniformBlock, field, follow};
-use crate::convert::sample;
+use super::{field, follow};
+use crate::kernel::sample;
+use crate::layout::{Bindings, STOPPED_LOOP_ALLOWANCE, UniformBlock};
 
 pub type Outputs<'b> = FxHashMap<Output, Int<'b>>;
 
@@ -65,7 +66,7 @@ impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
     }
 
     fn input(&mut self, vertex: usize, varying: Varying) -> Int<'b> {
-        self.io.input(vertex, varying).unwrap_or_else(|| self.b.uint(crate::record::default_word(varying)))
+        self.io.input(vertex, varying).unwrap_or_else(|| self.b.uint(crate::layout::default_word(varying)))
     }
 
     fn system_value(&mut self, value: SystemValue) -> Int<'b> {

@@ -1,15 +1,17 @@
 //! The code that runs for each vertex and pixel, generated for one combination of shaders and state.
 
-mod abi;
-mod cache;
+pub mod blend;
+mod fetch;
 mod fragment;
 mod invocation;
 mod primitive;
+pub mod sample;
+#[cfg(test)]
+mod testing;
+mod texel;
 mod vertex;
 
-pub use abi::*;
-pub use cache::{KernelCache, LazyKernel, Linkage, Variants};
-pub use fragment::{ColorKey, FragmentKey};
+pub use fragment::{ColorKey, FragmentKey, Tests};
 pub use vertex::{StageKey, VertexKey};
 
 use vertigl_ir::{Builder, Ptr, Scalar};
@@ -22,7 +24,7 @@ macro_rules! field {
 }
 use field;
 
-/// Follows an [`Address`] to memory that does not change while the kernel runs.
+/// Follows an address to memory that does not change while the kernel runs.
 fn follow(address: Ptr) -> Ptr {
     address.load_ptr(0).constant()
 }

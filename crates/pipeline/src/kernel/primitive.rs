@@ -4,8 +4,9 @@ use vertigl_ir::shader::{Output, Shader, SystemValue, Varying};
 use vertigl_ir::{Builder, Function, Int, Mask, Ptr, Var};
 
 use super::invocation::{Outputs, StageIo, invoke};
-use super::{GeometryWork, StageKey, field, follow};
-use crate::record::{LANES, Records, Row, made_up};
+use super::{StageKey, field, follow};
+use crate::layout::{GeometryWork, Records, Row, synthesized};
+use crate::simd::LANES;
 
 impl StageKey {
     pub fn build_geometry(&self, shader: &dyn Shader, records: &Records) -> Function {
@@ -51,7 +52,7 @@ impl<'b> StageIo<'b> for GeometryIo<'_, 'b> {
 
     fn emit_vertex(&mut self, outputs: &Outputs<'b>, lanes: Mask<'b>) {
         let (b, mut outputs) = (self.b, outputs.clone());
-        outputs.insert(Output::Varying(made_up::STARTS_STRIP), self.starts_strip.get().bits());
+        outputs.insert(Output::Varying(synthesized::STARTS_STRIP), self.starts_strip.get().bits());
         let lanes = lanes & self.count.get().lt(self.max_vertices);
         // Lanes that emit nothing write to a spare record, after all the slots.
         let slots = b.lanes(std::array::from_fn(|lane| lane as i32 * self.max_vertices));

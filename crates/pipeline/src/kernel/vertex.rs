@@ -6,11 +6,12 @@ use vertigl_ir::shader::{Output, Shader, SystemValue, Varying, attribute};
 use vertigl_ir::{Builder, Float, Function, Int, Mask, Ptr, transpose4};
 
 use super::invocation::{Outputs, StageIo, invoke};
-use super::{Source, VertexWork, count_up, field, follow};
-use crate::convert::{fetch, sample};
-use crate::projection::{Projection, SAFE_W, SAFE_Z, plane};
-use crate::record::{Head, LANES, Records, Row, default_word};
-use crate::simd::set_bits;
+use super::{count_up, field, follow};
+use crate::kernel::{fetch, sample};
+use crate::layout::{
+    Head, Projection, Records, Row, SAFE_W, SAFE_Z, Source, VertexWork, default_word, plane,
+};
+use crate::simd::{LANES, set_bits};
 use crate::{Rate, VertexLayout};
 
 /// What a vertex or a geometry kernel depends on, besides its linkage.

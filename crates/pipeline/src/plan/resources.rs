@@ -1,17 +1,34 @@
-//! One stage's textures and uniform blocks, in the form that kernels read.
+//! What one stage's shader reads, in the form that kernels take it.
 
-use std::sync::atomic::AtomicU32;
-
-use smallvec::SmallVec;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use crate::StageState;
-use crate::convert::sample;
-use crate::kernel::{Bindings, UniformBlock, address};
+use crate::kernel::sample;
+use crate::layout::{Bindings, LOOP_ALLOWANCE, UniformBlock, address};
+
+/// How long the loops of one draw's shaders may run. A kernel that is stopped lowers it, so that the rest of
+/// its draw ends soon. Each draw has its own, so that no other suffers.
+pub struct LoopAllowance(AtomicU32);
+
+impl Default for LoopAllowance {
+    fn default() -> Self {
+        Self(LOOP_ALLOWANCE.into())
+    }
+}
+
+impl Drop for LoopAllowance {
+    fn drop(&mut self) {
+        if self.0.load(Ordering::Relaxed) != LOOP_ALLOWANCE {
+            crate::warn(format!(
+                "a shader was stopped after looping {LOOP_ALLOWANCE} times; its results are undefined"
+            ));
+        }
+    }
+}
 
 /// Holds addresses into what the stage's state keeps alive.
 #[derive(Default)]
 pub struct Resources {
-    pub samplers: SmallVec<[sample::Key; 2]>,
     descriptors: Vec<sample::Descriptor>,
     blocks: Vec<UniformBlock>,
 }
@@ -20,7 +37,6 @@ impl Resources {
     pub fn new(stage: &StageState) -> Self {
         static UNBOUND: [u32; 4] = [0; 4];
         let interface = stage.shader.interface();
-        let texture = |index: usize| stage.textures.get(index).and_then(Option::as_deref);
         let block = |index: usize| match stage.blocks.get(index) {
             Some(Some(range)) => UniformBlock {
                 start: range.memory.as_ptr().expose_provenance() + range.clamped().start,
@@ -29,13 +45,9 @@ impl Resources {
             _ => UniformBlock { start: address(&UNBOUND), limit: 0 },
         };
         Self {
-            samplers: interface
-                .samplers
-                .iter()
-                .enumerate()
-                .map(|(i, &kind)| sample::Key::new(kind, texture(i)))
+            descriptors: (0..interface.samplers.len())
+                .map(|i| sample::Descriptor::new(stage.texture(i)))
                 .collect(),
-            descriptors: (0..interface.samplers.len()).map(|i| sample::Descriptor::new(texture(i))).collect(),
             blocks: (0..interface.uniform_blocks).map(block).collect(),
         }
     }
@@ -46,12 +58,14 @@ impl Resources {
     }
 
     #[inline]
-    pub fn bindings(&self, uniforms: &[u32], loop_allowance: &AtomicU32) -> Bindings {
+    pub fn bindings(&self, uniforms: &[u32], allowance: Option<&LoopAllowance>) -> Bindings {
+        /// For a stage that declares no loop, so that the address is valid whatever its kernel does.
+        static UNUSED: LoopAllowance = LoopAllowance(AtomicU32::new(LOOP_ALLOWANCE));
         Bindings {
             uniforms: address(uniforms),
             textures: address(&self.descriptors),
             blocks: address(&self.blocks),
-            loop_allowance: loop_allowance.as_ptr().expose_provenance(),
+            loop_allowance: allowance.unwrap_or(&UNUSED).0.as_ptr().expose_provenance(),
         }
     }
 }

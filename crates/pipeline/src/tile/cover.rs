@@ -5,8 +5,9 @@ use fearless_simd::{f32x8, i32x4, i32x8};
 
 use super::setup::{Lanes, Triangles};
 use crate::Rect;
-use crate::plan::Plan;
-use crate::record::{LANES, PIXEL};
+use crate::layout::PIXEL;
+use crate::plan::DrawSetup;
+use crate::simd::LANES;
 
 pub const BLOCK_WIDTH: i32 = 4;
 pub const BLOCK_HEIGHT: i32 = 2;
@@ -45,10 +46,10 @@ pub struct Window<const SAMPLES: usize> {
 
 impl<const SAMPLES: usize> Window<SAMPLES> {
     #[inline(always)]
-    pub fn new(plan: &Plan, tile: Rect, samples: &'static [[i32; 2]; SAMPLES]) -> Self {
-        let area = plan.bounds.intersection(tile);
+    pub fn new(setup: &DrawSetup, tile: Rect, samples: &'static [[i32; 2]; SAMPLES]) -> Self {
+        let area = setup.bounds.intersection(tile);
         let is_ragged = (area.x0 | area.x1) % BLOCK_WIDTH != 0 || (area.y0 | area.y1) % BLOCK_HEIGHT != 0;
-        Self { area, is_ragged, samples, sample_spread: plan.sample_spread }
+        Self { area, is_ragged, samples, sample_spread: setup.plan.sample_spread }
     }
 }
 

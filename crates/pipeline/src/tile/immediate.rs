@@ -6,10 +6,8 @@ use super::cover::{BLOCK_HEIGHT, BLOCK_WIDTH, Blocks, CENTRE, Window};
 use super::setup::for_each_group;
 use super::{Tile, Workspace};
 use crate::SAMPLE_POSITIONS;
-use crate::geometry::Primitive;
-use crate::kernel::{Block, Face};
-use crate::record::{LANES, Row};
-use crate::simd::{bits, with_simd};
+use crate::layout::{Block, Face, Primitive, Row};
+use crate::simd::{LANES, bits, with_simd};
 
 /// Lists this long are shaded before more is added, to keep them in the level 1 cache.
 const BATCH_BLOCKS: usize = 512;
@@ -24,14 +22,14 @@ impl Tile<'_> {
         workspace: &mut Workspace,
     ) {
         let material = primitives[0].material();
-        let plan = &self.materials[material as usize].plan;
+        let setup = &self.materials[material as usize].setup;
         if primitives[0].is_dot() {
-            self.list_dots(&Window::new(plan, self.area, &CENTRE), rows, primitives, workspace);
-        } else if plan.multisamples() {
-            let window = Window::new(plan, self.area, &SAMPLE_POSITIONS);
+            self.list_dots(&Window::new(setup, self.area, &CENTRE), rows, primitives, workspace);
+        } else if setup.plan.multisamples() {
+            let window = Window::new(setup, self.area, &SAMPLE_POSITIONS);
             with_simd!(|simd| self.list_triangles(simd, &window, rows, primitives, workspace));
         } else {
-            let window = Window::new(plan, self.area, &CENTRE);
+            let window = Window::new(setup, self.area, &CENTRE);
             with_simd!(|simd| self.list_triangles(simd, &window, rows, primitives, workspace));
         }
         self.shade_listed(material, workspace);

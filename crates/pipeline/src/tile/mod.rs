@@ -6,7 +6,6 @@
 
 mod clear;
 mod cover;
-mod depth;
 mod immediate;
 mod pass;
 mod setup;
@@ -15,53 +14,13 @@ mod stamp;
 mod visibility;
 mod visible;
 
-pub use depth::{DepthFormat, depth_slopes};
-pub use pass::Pass;
-pub use setup::pixel_range;
+use crate::layout::{Face, Grid, Plane, Planes, Primitive, Row, TILE_SIZE};
+use crate::{Image, Rect, Targets};
+pub use pass::{Material, Pass};
 use vertigl_codegen::Scratch;
 
-use self::pass::Material;
 use self::shade::Batch;
 use self::visible::Visible;
-use crate::geometry::Primitive;
-use crate::kernel::{Face, Plane, Planes};
-use crate::record::Row;
-use crate::{Extent, Image, Rect, Targets};
-
-pub const TILE_BITS: u32 = 6;
-pub const TILE_SIZE: i32 = 1 << TILE_BITS;
-
-/// How tiles are numbered: by rows, and then by layers.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Grid {
-    columns: u32,
-    rows: u32,
-}
-
-impl Grid {
-    pub fn over(extent: Extent) -> Self {
-        Self {
-            columns: extent.width.div_ceil(TILE_SIZE as u32),
-            rows: extent.height.div_ceil(TILE_SIZE as u32),
-        }
-    }
-
-    #[inline(always)]
-    pub fn tile_at(self, column: u32, row: u32, layer: u32) -> usize {
-        (layer as usize * self.rows as usize + row as usize) * self.columns as usize + column as usize
-    }
-
-    /// The grid of squares of four tiles.
-    pub fn halved(self) -> Self {
-        Self { columns: self.columns.div_ceil(2), rows: self.rows.div_ceil(2) }
-    }
-
-    /// A tile's column, row and layer.
-    fn place_of(self, tile: usize) -> [u32; 3] {
-        let (column, rest) = (tile % self.columns as usize, tile / self.columns as usize);
-        [column, rest % self.rows as usize, rest / self.rows as usize].map(|at| at as u32)
-    }
-}
 
 #[derive(Default)]
 pub struct Workspace {
@@ -83,7 +42,7 @@ struct Tile<'a> {
 
 impl<'a> Tile<'a> {
     fn new(grid: Grid, index: usize, targets: &'a Targets, materials: &'a [Material]) -> Self {
-        let place @ [column, row, layer] = grid.place_of(index);
+        let place @ [column, row, layer] = grid.position_of(index);
         let area = Rect::sized(column as i32 * TILE_SIZE, row as i32 * TILE_SIZE, TILE_SIZE, TILE_SIZE);
         let plane = |image: Option<&Image>| image.map_or_else(Plane::default, |image| plane_of(image, layer));
         let planes = Planes {
@@ -98,7 +57,7 @@ impl<'a> Tile<'a> {
 
     fn draw(&self, rows: &[Row], entries: &[Primitive], workspace: &mut Workspace) {
         for primitives in entries.chunk_by(Primitive::is_like) {
-            let fragment = &self.materials[primitives[0].material() as usize].plan.fragment;
+            let fragment = &self.materials[primitives[0].material() as usize].setup.plan.fragment;
             match fragment.visibility {
                 Some(mode) => self.settle_visibility(mode, rows, primitives, workspace),
                 None => {

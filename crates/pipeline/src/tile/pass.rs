@@ -1,45 +1,44 @@
 //! All that is queued for one set of targets.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::setup::prefetch_vertices;
-use super::{Grid, Tile, Workspace};
-use crate::geometry::Bins;
-use crate::plan::Plan;
-use crate::record::LANES;
-use crate::simd::prefetch;
-use crate::{Clear, Memory, Targets};
+use super::{Tile, Workspace};
+use crate::layout::{Bins, Grid, TILE_BITS};
+use crate::plan::{DrawSetup, LoopAllowance};
+use crate::simd::{LANES, prefetch};
+use crate::{Clear, Targets};
 
-/// Less [`Pass::work`] than this is done before another thread could wake.
+/// A clear or a primitive meets a tile fewer times than this before another thread could wake.
 const WORK_PER_THREAD: usize = 8;
 
 /// What a primitive is shaded with. Draws that differ only in their vertices share one.
 pub struct Material {
-    pub plan: Arc<Plan>,
+    pub setup: Arc<DrawSetup>,
     pub uniforms: Option<Arc<[u32]>>,
+    pub allowance: Option<Arc<LoopAllowance>>,
 }
 
 enum Step {
     Clear(Clear),
-    Draw(Bins),
+    /// The geometry stage fills it before the pass begins, or leaves it empty.
+    Draw(Arc<OnceLock<Bins>>),
 }
 
 #[derive(Default)]
 pub struct Pass {
-    targets: Arc<Targets>,
+    targets: Option<Arc<Targets>>,
     grid: Grid,
     tile_count: usize,
     steps: Vec<Step>,
     materials: Vec<Material>,
     bytes: usize,
-    /// How many times a clear or a primitive meets a tile.
-    work: usize,
 }
 
 impl Pass {
     #[inline]
     pub fn renders_to(&self, targets: &Arc<Targets>) -> bool {
-        Arc::ptr_eq(&self.targets, targets) || self.targets == *targets
+        self.targets.as_ref().is_some_and(|own| Arc::ptr_eq(own, targets) || own == targets)
     }
 
     pub fn retarget(&mut self, targets: Arc<Targets>) {
@@ -47,49 +46,49 @@ impl Pass {
         let layers = targets.images().map(|image| image.extent().layers).max().unwrap_or(0);
         self.grid = Grid::over(targets.extent());
         self.tile_count = self.grid.tile_at(0, 0, layers);
-        self.targets = targets;
-    }
-
-    pub fn writes(&self, memory: &Memory) -> bool {
-        self.targets.images().any(|image| std::ptr::eq(&**image.memory(), memory))
+        self.targets = Some(targets);
     }
 
     /// The number of the latest material, if it is this one.
     #[inline]
-    pub fn last_material(&self, plan: &Arc<Plan>, uniforms: &Option<Arc<[u32]>>) -> Option<u32> {
+    pub fn last_material(
+        &self,
+        setup: &Arc<DrawSetup>,
+        uniforms: Option<&Arc<[u32]>>,
+        allowance: Option<&Arc<LoopAllowance>>,
+    ) -> Option<u32> {
         let last = self.materials.last()?;
-        let same_uniforms = last.uniforms.as_ref().map(Arc::as_ptr) == uniforms.as_ref().map(Arc::as_ptr);
-        (Arc::ptr_eq(&last.plan, plan) && same_uniforms).then(|| self.materials.len() as u32 - 1)
+        let is_same = Arc::ptr_eq(&last.setup, setup)
+            && last.uniforms.as_ref().map(Arc::as_ptr) == uniforms.map(Arc::as_ptr)
+            && last.allowance.as_ref().map(Arc::as_ptr) == allowance.map(Arc::as_ptr);
+        is_same.then(|| self.materials.len() as u32 - 1)
     }
 
-    pub fn add_material(&mut self, plan: &Arc<Plan>, uniforms: &Option<Arc<[u32]>>) -> u32 {
-        let is_new_plan = !self.materials.last().is_some_and(|last| Arc::ptr_eq(&last.plan, plan));
-        self.bytes += size_of::<Material>() + uniforms.as_deref().map_or(0, size_of_val);
-        self.bytes += if is_new_plan { plan.bytes } else { 0 };
-        self.materials.push(Material { plan: plan.clone(), uniforms: uniforms.clone() });
+    pub fn add_material(&mut self, material: Material) -> u32 {
+        let is_new_setup =
+            !self.materials.last().is_some_and(|last| Arc::ptr_eq(&last.setup, &material.setup));
+        // The allocator's share of the uniforms and the allowance is about a material's size again.
+        self.bytes += 2 * size_of::<Material>() + material.uniforms.as_deref().map_or(0, size_of_val);
+        self.bytes += if is_new_setup { material.setup.bytes } else { 0 };
+        self.materials.push(material);
         self.materials.len() as u32 - 1
     }
 
     pub fn push_clear(&mut self, clear: Clear) {
-        let area = clear.area.intersection(self.targets.area());
-        if !area.is_empty() {
-            self.work += ((area.x1 - area.x0) * (area.y1 - area.y0)) as usize >> (2 * super::TILE_BITS);
+        let area = self.targets.as_ref().map(|targets| clear.area.intersection(targets.area()));
+        if let Some(area) = area.filter(|area| !area.is_empty()) {
             self.bytes += size_of::<Step>();
             self.steps.push(Step::Clear(Clear { area, ..clear }));
         }
     }
 
-    pub fn push_bins(&mut self, bins: Bins) {
-        self.work += bins.entry_count();
-        // Bins that are reused may be far larger than what they hold now.
-        self.bytes += size_of::<Step>() + bins.used_bytes().max(bins.reserved_bytes() / 2);
+    pub fn push_bins(&mut self, bins: Arc<OnceLock<Bins>>) {
+        self.bytes += size_of::<Step>() + size_of::<Bins>();
         self.steps.push(Step::Draw(bins));
     }
 
-    pub fn has_work(&self) -> bool {
-        !self.steps.is_empty()
-    }
-
+    /// Without what is in the bins.
+    #[inline]
     pub fn bytes(&self) -> usize {
         self.bytes
     }
@@ -99,24 +98,31 @@ impl Pass {
     }
 
     pub fn useful_threads(&self) -> usize {
-        self.work.div_ceil(WORK_PER_THREAD).min(self.tile_count)
+        let work = |step: &Step| match step {
+            Step::Clear(Clear { area, .. }) => {
+                ((area.x1 - area.x0) * (area.y1 - area.y0)) as usize >> (2 * TILE_BITS)
+            }
+            Step::Draw(bins) => bins.get().map_or(0, Bins::entry_count),
+        };
+        self.steps.iter().map(work).sum::<usize>().div_ceil(WORK_PER_THREAD).min(self.tile_count)
     }
 
-    /// Empties the pass, and hands back its bins for reuse.
+    /// Lets go of all that the pass holds, and hands back its bins for reuse.
     pub fn reset(&mut self) -> impl DoubleEndedIterator<Item = Bins> {
         self.materials.clear();
-        (self.bytes, self.work) = (0, 0);
+        (self.targets, self.tile_count, self.bytes) = (None, 0, 0);
         self.steps.drain(..).filter_map(|step| match step {
-            Step::Draw(bins) => Some(bins),
+            Step::Draw(bins) => Arc::into_inner(bins)?.into_inner(),
             Step::Clear(_) => None,
         })
     }
 
     pub fn render_tile(&self, index: usize, workspace: &mut Workspace) {
-        let tile = Tile::new(self.grid, index, &self.targets, &self.materials);
-        let steps = self.steps.iter().map(|step| match step {
-            Step::Draw(bins) => (step, &bins.rows[..], bins.entries_of(tile.place)),
-            Step::Clear(_) => (step, &[][..], &[][..]),
+        let Some(targets) = &self.targets else { return };
+        let tile = Tile::new(self.grid, index, targets, &self.materials);
+        let steps = self.steps.iter().filter_map(|step| match step {
+            Step::Draw(bins) => bins.get().map(|bins| (step, &bins.rows[..], bins.entries_of(tile.place))),
+            Step::Clear(_) => Some((step, &[][..], &[][..])),
         });
         let mut steps =
             steps.filter(|(step, _, entries)| matches!(step, Step::Clear(_)) || !entries.is_empty());

@@ -8,12 +8,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x8, mask32x8};
 
 use super::cover::Window;
-use super::depth::depth_slopes;
 use crate::Rect;
-use crate::geometry::Primitive;
-use crate::kernel::{Face, address};
-use crate::record::{LANES, PIXEL, Row, SUBPIXEL_BITS, pixels_between};
-use crate::simd::{bits, load_heads, prefetch, set_bits};
+use crate::layout::{Face, PIXEL, Primitive, Row, SUBPIXEL_BITS, address, depth_slopes, pixel_range};
+use crate::simd::{LANES, bits, load_heads, prefetch, set_bits};
 
 /// An edge function changes by less than this within a tile, so a larger value only needs its sign.
 const FAR: i32 = 1 << 30;
@@ -152,13 +149,6 @@ impl<'a, const SAMPLES: usize> Triangles<'a, SAMPLES> {
             primitives,
         }
     }
-}
-
-/// [`pixels_between`] the corners of each triangle, within `limits`.
-#[inline(always)]
-pub fn pixel_range<S: Simd>([a, b, c]: [i32x8<S>; 3], spread: i32, limits: [i32; 2]) -> (i32x8<S>, i32x8<S>) {
-    let (first, end) = pixels_between(a.min(b).min(c), a.max(b).max(c), spread);
-    (first.max(limits[0]), end.min(limits[1]))
 }
 
 /// Rounded only once, so that its sign is right for any sliver.

@@ -7,8 +7,8 @@ use vertigl_codegen::Scratch;
 use vertigl_ir::shader::Stage;
 
 use super::Tile;
-use crate::kernel::{Block, Face, FragmentWork, Run, address};
-use crate::record::LANES;
+use crate::layout::{Block, Face, FragmentWork, Run, address};
+use crate::simd::LANES;
 
 /// Blocks to shade with one material.
 #[derive(Default)]
@@ -42,7 +42,7 @@ impl Tile<'_> {
             return;
         }
         let material = &self.materials[material as usize];
-        let (plan, mut samples_passed) = (&*material.plan, 0u64);
+        let (setup, mut samples_passed) = (&*material.setup, 0u64);
         let work = FragmentWork {
             faces: address(faces),
             runs: address(&batch.runs),
@@ -50,24 +50,24 @@ impl Tile<'_> {
             blocks_end: address(&batch.blocks) + size_of_val(&batch.blocks[..]),
             samples_passed: (&raw mut samples_passed).expose_provenance(),
         };
-        let bindings = plan.bindings(Stage::Fragment, &material.uniforms);
+        let bindings = setup.bindings(Stage::Fragment, &material.uniforms, &material.allowance);
         let parameters = [
             from_ref(&bindings).cast(),
             from_ref(&work).cast(),
-            from_ref(&plan.fragment.values).cast(),
+            from_ref(&setup.values).cast(),
             from_ref(&self.planes).cast(),
         ];
         // SAFETY: the kernel was built for this pass's targets and for the records that the faces
         // point to, which the pass keeps alive. Every run has a block, and every block lies in this
         // thread's tile and within the padded images.
-        unsafe { plan.fragment_kernel().run(&parameters, scratch) };
+        unsafe { setup.fragment_kernel().run(&parameters, scratch) };
         self.count_samples(material, samples_passed);
         batch.runs.clear();
         batch.blocks.clear();
     }
 
     pub(super) fn count_samples(&self, material: &super::Material, samples: u64) {
-        if let Some(counter) = material.plan.state.samples_passed.as_ref().filter(|_| samples > 0) {
+        if let Some(counter) = material.setup.state.samples_passed.as_ref().filter(|_| samples > 0) {
             counter.fetch_add(samples, Ordering::Relaxed);
         }
     }

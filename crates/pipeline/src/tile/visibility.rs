@@ -13,10 +13,8 @@ use super::setup::{Triangles, for_each_group};
 use super::stamp::Stamps;
 use super::visible::{Shown, Visible};
 use super::{Tile, Workspace};
-use crate::geometry::{Dot, Primitive};
-use crate::kernel::{Face, Plane, address};
-use crate::plan::{Plan, Visibility};
-use crate::record::{PIXEL, Row};
+use crate::layout::{Dot, Face, PIXEL, Plane, Primitive, Row, address};
+use crate::plan::{DrawSetup, Visibility};
 use crate::simd::{prefetch, with_simd};
 use crate::{Compare, SAMPLE_POSITIONS};
 
@@ -34,16 +32,16 @@ impl Tile<'_> {
         }
         let number = primitives[0].material();
         let (material, visible) = (&self.materials[number as usize], &mut workspace.visible);
-        let (plan, test) = (&*material.plan, DepthTest::new(self.planes.depth, mode, &material.plan));
-        visible.begin_group(number, mode.needs_derivatives, plan.multisamples());
+        let (setup, test) = (&*material.setup, DepthTest::new(self.planes.depth, mode, &material.setup));
+        visible.begin_group(number, mode.needs_derivatives, setup.plan.multisamples());
         let samples_passed = if primitives[0].is_dot() {
-            let window = Window::new(plan, self.area, &CENTRE);
+            let window = Window::new(setup, self.area, &CENTRE);
             with_simd!(|_simd| test.dots(&window, rows, primitives, visible))
-        } else if plan.multisamples() {
-            let window = Window::new(plan, self.area, &SAMPLE_POSITIONS);
+        } else if setup.plan.multisamples() {
+            let window = Window::new(setup, self.area, &SAMPLE_POSITIONS);
             with_simd!(|simd| test.triangles(simd, &window, rows, primitives, visible))
         } else {
-            let window = Window::new(plan, self.area, &CENTRE);
+            let window = Window::new(setup, self.area, &CENTRE);
             with_simd!(|simd| test.triangles(simd, &window, rows, primitives, visible))
         };
         visible.end_group();
@@ -63,7 +61,7 @@ struct DepthTest {
 }
 
 impl DepthTest {
-    fn new(plane: Plane, mode: Visibility, plan: &Plan) -> Self {
+    fn new(plane: Plane, mode: Visibility, setup: &DrawSetup) -> Self {
         // Depths are below 2^30 and never negative. These are the differences that pass.
         const ANY: i32 = 1 << 30;
         let (least, greatest) = match mode.compare {
@@ -78,7 +76,14 @@ impl DepthTest {
         };
         let bias = i32::MIN.wrapping_sub(least);
         let threshold = bias.wrapping_add(greatest + 1);
-        Self { plane, mode, scale: plan.depth_format.scale(), limits: plan.depth_limits, bias, threshold }
+        Self {
+            plane,
+            mode,
+            scale: setup.plan.depth_format.scale(),
+            limits: setup.values.depth_limits,
+            bias,
+            threshold,
+        }
     }
 
     #[inline(always)]

@@ -9,10 +9,8 @@ use fearless_simd::{i32x8, mask32x8};
 use super::cover::{BLOCK_HEIGHT, BLOCK_WIDTH, BlockRows};
 use super::shade::Batch;
 use super::{TILE_SIZE, Tile, Workspace};
-use crate::geometry::Primitive;
-use crate::kernel::{Block, Face};
-use crate::record::LANES;
-use crate::simd::{bits, with_simd};
+use crate::layout::{Block, Face, Primitive};
+use crate::simd::{LANES, bits, with_simd};
 use crate::{Rect, SAMPLE_POSITIONS};
 
 const SIDE: usize = TILE_SIZE as usize;

@@ -60,7 +60,7 @@ impl Shader for Gain {
     fn emit<'b>(&self, _: &'b Builder, environment: &mut dyn Environment<'b>) {
         for (input, component) in self.0.inputs.iter().zip(0..) {
             let mut value = environment.input(0, input.varying).as_float();
-            if self.0.fragment.uses_derivatives {
+            if self.0.effects.uses_derivatives {
                 value += value.ddx() - value.ddy();
             }
             let value = value * environment.uniforms().broadcast(0).as_float();
@@ -70,7 +70,7 @@ impl Shader for Gain {
 }
 
 pub struct Canvas {
-    pub renderer: Renderer,
+    pub queue: Queue,
     pub state: DrawState,
     pub gain: f32,
 }
@@ -84,7 +84,8 @@ impl Canvas {
         let fragment = Interface {
             inputs: words(Varying::GENERIC).map(smooth).collect(),
             uniform_words: 1,
-            fragment: FragmentInterface { colors: 1, uses_derivatives, ..Default::default() },
+            fragment: FragmentInterface { colors: 1, ..Default::default() },
+            effects: Effects { uses_derivatives, ..Default::default() },
             ..Default::default()
         };
         let image = |storage| Image::new(storage, Extent::flat(SIZE as u32, SIZE as u32)).unwrap();
@@ -99,9 +100,9 @@ impl Canvas {
             depth: Some(image(Storage::DEPTH24)),
             stencil: Some(image(Storage::STENCIL)),
         });
-        let mut renderer = Renderer::default();
+        let mut queue = Queue::default();
         let depth = Some(Fill { texel: 1 << 23, mask: !0 });
-        renderer.clear(&targets, Clear { area: Rect::EVERYTHING, colors: smallvec![], depth, stencil: None });
+        queue.clear(&targets, Clear { area: Rect::EVERYTHING, colors: smallvec![], depth, stencil: None });
         let state = DrawState {
             vertex: StageState::new(Arc::new(PassThrough(Interface {
                 attributes: 0b11,
@@ -116,7 +117,7 @@ impl Canvas {
             samples_passed: None,
             primitives_generated: None,
         };
-        Self { renderer, state, gain: 1.0 }
+        Self { queue, state, gain: 1.0 }
     }
 
     pub fn blend_additively(&mut self) {
@@ -138,7 +139,7 @@ impl Canvas {
             state: Arc::new(self.state.clone()),
             layout: Arc::new(VertexLayout { attributes: vec![attribute(0), attribute(1)] }),
             buffers: smallvec![VertexBuffer { range: Some(range_of(data)), stride: 32, first_element: 0 }],
-            uniforms: [None, None, Some(Arc::new([self.gain.to_bits()]))],
+            uniforms: PerStage::default().with(Stage::Fragment, Some(Arc::from([self.gain.to_bits()]))),
             topology,
             vertices,
             instances: 1,
@@ -148,7 +149,7 @@ impl Canvas {
     }
 
     pub fn draw(&mut self, topology: Topology, data: &[Vertex]) {
-        self.renderer.draw(self.describe(
+        self.queue.draw(self.describe(
             topology,
             data,
             Vertices::Arrays { first: 0, count: data.len() as u32 },
@@ -169,7 +170,7 @@ impl Canvas {
             base_vertex: 0,
             restart,
         };
-        self.renderer.draw(self.describe(topology, data, Vertices::Indexed(indices)));
+        self.queue.draw(self.describe(topology, data, Vertices::Indexed(indices)));
     }
 
     pub fn colors(&mut self) -> Vec<u32> {
@@ -191,10 +192,9 @@ impl Canvas {
     }
 
     fn read(&mut self, image: &Image) -> Vec<u32> {
-        self.renderer.settle(image.memory());
-        let bytes = image.memory().read();
+        let rows = self.queue.rows(image);
         (0..SIZE as u32)
-            .flat_map(|y| bytemuck::cast_slice(&bytes[image.row(0..SIZE as u32, y, 0, 0)]).to_vec())
+            .flat_map(|y| bytemuck::cast_slice(rows.row(0..SIZE as u32, y, 0, 0)).to_vec())
             .collect()
     }
 }

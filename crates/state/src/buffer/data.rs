@@ -1,32 +1,18 @@
 //! Giving a buffer storage, and reading and writing it (OpenGL 4.6, sections 6.2 to 6.7).
 
-use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use vertigl_format::{ClientFormat, Format, PixelKind};
 use vertigl_gl::{self as gl, GLbitfield, GLenum};
 use vertigl_pipeline::{Memory, MemoryRange};
 
+use super::orphaning::Old;
 use super::{Buffer, Store, Which, overlap};
 use crate::{
     ClientMemory, Context, GlError, Result, Value, ensure, invalid_value, non_negative, out_of_memory,
 };
 
-/// Up to this size, copying a buffer costs less than finishing the draws that read it.
-const COPY_LIMIT: usize = 128 << 10;
-
 const READ_WRITE: GLbitfield = gl::MAP_READ_BIT | gl::MAP_WRITE_BIT;
-
-/// What a writer needs of the bytes that it is about to write.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Old {
-    /// It may read them, or leave some as they are.
-    Kept,
-    Overwritten,
-    /// The program promises that no queued draw minds.
-    Unsynchronized,
-}
 
 impl Context {
     /// `glBufferData`. `data` is empty or has `size` bytes.
@@ -58,12 +44,21 @@ impl Context {
     fn allocate(&mut self, buffer: &Buffer, size: usize, data: &[u8], mut new: Store) -> Result {
         let mut store = buffer.store.lock();
         ensure!(!store.immutable, INVALID_OPERATION, "buffer {} has immutable storage", buffer.name);
-        if size > 0 {
-            let memory = Memory::zeroed(size).ok_or_else(|| out_of_memory!("no room for {size} bytes"))?;
-            memory.write()[..data.len()].copy_from_slice(data);
-            (new.memory, new.defined) = (Some(memory), 0..data.len());
+        // Programs give a buffer the same size again and again, to be rid of the draws that read it.
+        if size > 0 && size == store.size() && store.mapping.is_none() {
+            self.writable(buffer, &mut store, &(0..data.len()), Old::Invalidated);
+            (new.memory, new.snapshots) = (store.memory.clone(), store.snapshots.take());
+            if let Some(memory) = &new.memory {
+                self.queue.write_unordered(memory, data.len()..store.dirty_end).fill(0);
+            }
+        } else if size > 0 {
+            new.memory =
+                Some(Memory::zeroed(size).ok_or_else(|| out_of_memory!("no room for {size} bytes"))?);
         }
-        *store = new;
+        if let Some(memory) = &new.memory {
+            self.queue.write_unordered(memory, 0..data.len()).copy_from_slice(data);
+        }
+        *store = Store { defined: 0..data.len(), dirty_end: data.len(), ..new };
         self.note_new_memory(buffer);
         Ok(())
     }
@@ -81,7 +76,7 @@ impl Context {
         if !data.is_empty()
             && let Some(memory) = self.writable(&buffer, &mut store, &range, Old::Overwritten)
         {
-            memory.write()[range].copy_from_slice(data);
+            self.queue.write_unordered(memory, range).copy_from_slice(data);
         }
         Ok(())
     }
@@ -99,7 +94,7 @@ impl Context {
         let range = store.range(offset, size)?;
         ensure!(!store.is_mapped(), INVALID_OPERATION, "buffer {} is mapped", buffer.name);
         if let Some(memory) = &store.memory {
-            out.copy_from_slice(&memory.read()[range][..out.len()]);
+            out.copy_from_slice(&self.queue.read(memory, range)[..out.len()]);
         }
         Ok(())
     }
@@ -119,13 +114,7 @@ impl Context {
         let to = store.range(offsets[1], size)?;
         ensure!(source_memory.is_some() || !overlap(&from, &to), INVALID_VALUE, "the two ranges overlap");
         if let Some(memory) = self.writable(&destination, &mut store, &to, Old::Overwritten) {
-            match source_memory {
-                Some(source) => {
-                    let (read, mut written) = source.read_and_write(memory);
-                    written[to].copy_from_slice(&read[from]);
-                }
-                None => memory.write().copy_within(from, to.start),
-            }
+            self.queue.copy_bytes(source_memory.as_ref().unwrap_or(memory), from, memory, to.start);
         }
         Ok(())
     }
@@ -156,17 +145,24 @@ impl Context {
             "the offset and size are not multiples of the format's {step} bytes"
         );
         if let Some(memory) = self.writable(&buffer, &mut store, &range, Old::Overwritten) {
-            memory.write()[range].chunks_exact_mut(step).for_each(|place| place.copy_from_slice(&element));
+            self.queue
+                .write_unordered(memory, range)
+                .chunks_exact_mut(step)
+                .for_each(|place| place.copy_from_slice(&element));
         }
         Ok(())
     }
 
-    /// `glInvalidateBufferData` and its ranged form. Keeping the bytes is a valid way to forget them.
+    /// `glInvalidateBufferData` and its ranged form.
     pub fn invalidate_buffer(&mut self, name: gl::GLuint, part: Option<(isize, isize)>) -> Result {
         let buffer = self.buffer(name).map_err(|error| invalid_value!("{}", error.reason()))?;
-        let store = buffer.store.lock();
+        let mut store = buffer.store.lock();
         let (offset, size) = part.unwrap_or((0, store.size() as isize));
-        store.unmapped_range(offset, size).map(drop)
+        // Programs take this for orphaning, and follow it with unsynchronized writes.
+        if store.unmapped_range(offset, size)?.len() == store.size() && store.mapping.is_none() {
+            self.writable(&buffer, &mut store, &(0..0), Old::Invalidated);
+        }
+        Ok(())
     }
 
     /// `glGetBufferParameter*`.
@@ -204,47 +200,6 @@ impl Context {
         let range = store.transfer_range(offset, len)?;
         let memory = self.writable(buffer, &mut store, &range, Old::Kept).cloned();
         Ok(memory.map(|memory| MemoryRange { memory, offset, len }))
-    }
-
-    /// Readies `range` for writing, by the cheapest way that keeps the change from queued draws.
-    /// `None` if there is nothing to write to.
-    pub(super) fn writable<'s>(
-        &mut self,
-        buffer: &Buffer,
-        store: &'s mut Store,
-        range: &Range<usize>,
-        old: Old,
-    ) -> Option<&'s Arc<Memory>> {
-        let memory = store.memory.as_mut().filter(|_| !range.is_empty())?;
-        let defined = store.defined.clone();
-        if Arc::strong_count(memory) > 1 && old != Old::Unsynchronized && overlap(&defined, range) {
-            let keeps_nothing =
-                old == Old::Overwritten && range.start <= defined.start && defined.end <= range.end;
-            let kept = if keeps_nothing { 0..0 } else { defined.clone() };
-            // A program holds the address of mapped memory, so that cannot move.
-            let may_move = store.mapping.is_none() && (memory.len() <= COPY_LIMIT || keeps_nothing);
-            match may_move.then(|| Memory::zeroed(memory.len())).flatten() {
-                Some(fresh) => {
-                    fresh.write()[kept.clone()].copy_from_slice(&memory.read()[kept]);
-                    *memory = fresh;
-                    self.note_new_memory(buffer);
-                }
-                None => self.renderer.settle(memory),
-            }
-        }
-        store.defined = match defined.is_empty() {
-            true => range.clone(),
-            false => defined.start.min(range.start)..defined.end.max(range.end),
-        };
-        Some(memory)
-    }
-
-    /// A resolved state must not go on showing the memory that a buffer has just let go of.
-    pub(super) fn note_new_memory(&mut self, buffer: &Buffer) {
-        if buffer.in_draw_state.load(Relaxed) {
-            self.shared.buffer_generation.fetch_add(1, Relaxed);
-            self.invalidate();
-        }
     }
 }
 

@@ -1,13 +1,10 @@
 //! Mapping buffers (OpenGL 4.6, section 6.3). A program maps the very bytes that draws read.
 
-use std::sync::Arc;
-
 use vertigl_gl::{self as gl, GLbitfield, GLenum};
-use vertigl_pipeline::Memory;
 
-use super::data::Old;
+use super::orphaning::Old;
 use super::{Mapping, Store, Which};
-use crate::{Context, GlError, Result, ensure, invalid_operation, out_of_memory};
+use crate::{Context, GlError, Result, ensure, invalid_operation};
 
 const INVALIDATE: GLbitfield = gl::MAP_INVALIDATE_RANGE_BIT | gl::MAP_INVALIDATE_BUFFER_BIT;
 /// The access bits that the storage must have been made with.
@@ -52,22 +49,16 @@ impl Context {
         ensure!(missing == 0, INVALID_OPERATION, "the buffer's storage flags lack the bits {missing:#x}");
 
         let has = |bits| access & bits != 0;
-        if has(gl::MAP_INVALIDATE_BUFFER_BIT) {
-            let size = store.size();
-            if store.memory.as_ref().is_some_and(|memory| Arc::strong_count(memory) > 1) {
-                let fresh = Memory::zeroed(size).ok_or_else(|| out_of_memory!("no room for {size} bytes"))?;
-                store.memory = Some(fresh);
-                self.note_new_memory(&buffer);
-            }
-            store.defined = 0..0;
-        }
         if has(gl::MAP_WRITE_BIT) {
             let old = match () {
+                () if has(gl::MAP_INVALIDATE_BUFFER_BIT) => Old::Invalidated,
                 () if has(gl::MAP_UNSYNCHRONIZED_BIT) => Old::Unsynchronized,
                 () if has(INVALIDATE) => Old::Overwritten,
                 () => Old::Kept,
             };
             self.writable(&buffer, &mut store, &range, old);
+        } else if let Some(memory) = &store.memory {
+            drop(self.queue.read(memory, range.clone()));
         }
         store.mapping = Some(Mapping { range, access });
         Ok(store.mapped_address())

@@ -1,7 +1,7 @@
 //! Buffer objects.
 //!
 //! A buffer's bytes are an `Arc<Memory>` that queued draws share. No queued draw writes to one, so
-//! reading never waits. Writing gives the buffer fresh memory where that is cheaper than waiting.
+//! reading never waits. `orphaning` keeps writes from the draws that were queued before them.
 //!
 //! Another context may give a buffer new storage at any time. So a range is checked under the same
 //! lock that hands out its memory.
@@ -9,6 +9,7 @@
 mod bindings;
 mod data;
 mod mapping;
+mod orphaning;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,11 +17,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLbitfield, GLenum, GLuint};
-use vertigl_pipeline::{Memory, MemoryRange};
+use vertigl_ir::shader::Stage;
+use vertigl_pipeline::{Memory, MemoryRange, Queue};
 
 pub use bindings::{Bindings, BufferRange, Which};
 pub(crate) use bindings::{query, query_indexed};
 
+use self::orphaning::Snapshots;
 use crate::{Result, ensure};
 
 pub struct Buffer {
@@ -34,13 +37,17 @@ pub struct Buffer {
 struct Store {
     /// `None` while the size is 0.
     memory: Option<Arc<Memory>>,
-    /// Covers every byte that was ever written. Draws have nothing to read outside it, so a program
-    /// that appends to a large buffer between draws need not wait for them.
+    /// Covers every byte that was written since the buffer was last invalidated. Draws have nothing to read
+    /// outside it, so appending waits for none, although nobody knows which vertices their indices name.
     defined: Range<usize>,
+    /// All bytes from here on are zero.
+    dirty_end: usize,
     usage: GLenum,
     immutable: bool,
     flags: GLbitfield,
     mapping: Option<Mapping>,
+    /// Present while fragment shaders read copies of their uniform blocks.
+    snapshots: Option<Snapshots>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -138,7 +145,22 @@ impl Buffer {
         Ok(store.memory.clone().map(tail))
     }
 
-    /// Bytes for a uniform block or a buffer texture. Ask again whenever a draw's state is resolved.
+    /// Like [`Self::range_for_draw_state`], for a uniform block of a stage.
+    pub fn uniform_block(
+        &self,
+        queue: &Queue,
+        stage: Stage,
+        offset: usize,
+        len: usize,
+    ) -> Option<MemoryRange> {
+        self.in_draw_state.store(true, Relaxed);
+        let Store { memory, mapping, snapshots, .. } = &mut *self.store.lock();
+        let range = MemoryRange { memory: memory.clone()?, offset, len };
+        let snapshots = snapshots.as_mut().filter(|_| stage == Stage::Fragment && mapping.is_none());
+        snapshots.and_then(|snapshots| snapshots.of(queue, &range)).or(Some(range))
+    }
+
+    /// Bytes for a buffer texture. Ask again whenever a draw's state is resolved.
     pub fn range_for_draw_state(&self, offset: usize, len: usize) -> Option<MemoryRange> {
         self.in_draw_state.store(true, Relaxed);
         self.memory().map(|memory| MemoryRange { memory, offset, len })

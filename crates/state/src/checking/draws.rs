@@ -14,7 +14,7 @@ use vertigl_pipeline::Topology;
 
 use super::{Review, output};
 use crate::draw::Part;
-use crate::vertex::{CurrentValues, ValueKind, VertexArray, slot};
+use crate::vertex::{CurrentValues, ValueKind, slot};
 use crate::{Buffer, ClientMemory, Context, legacy};
 
 /// More layouts than this would make a report that nobody reads.
@@ -54,7 +54,7 @@ impl Review<'_> {
 
         let elements = array.element_buffer.as_ref().filter(|_| index_bytes.is_some());
         let memory = elements.and_then(|buffer| buffer.memory());
-        let guard = memory.as_ref().map(|memory| memory.read());
+        let guard = memory.as_ref().map(|memory| context.queue.read(memory, 0..memory.len()));
         let (start, count) = (part.start as usize, part.count as u32);
         let indices = index_bytes.map(|size| Indices {
             size,
@@ -93,7 +93,7 @@ impl Review<'_> {
         let is_new =
             |&id: &u64| self.checker.layouts.len() < MOST_LAYOUTS && !self.checker.layouts.contains(&id);
         let layout = id.filter(is_new).map(|id| {
-            let read = |input: &Input, at| read_element(array, input, at, client, self.error.is_none());
+            let read = |input: &Input, at| read_element(context, input, at, client, self.error.is_none());
             let name_buffer = |name| output::name_object(context, gl::BUFFER, name);
             let array_name = output::name_object(context, gl::VERTEX_ARRAY, array.name);
             let address = self.program.return_address(&mut Default::default());
@@ -218,7 +218,7 @@ fn describe(buffer: &Buffer) -> check::Buffer {
 
 /// Client memory `is_safe` if the draw has read it too.
 fn read_element(
-    array: &VertexArray,
+    context: &Context,
     input: &Input,
     at: usize,
     client: &dyn ClientMemory,
@@ -228,6 +228,7 @@ fn read_element(
     if input.array.store == Store::Client {
         return is_safe.then(|| client.bytes(at, len).to_vec());
     }
-    let memory = array.binding_of(input.slot).buffer.as_ref()?.memory()?;
-    Some(memory.read().get(at..)?.get(..len)?.to_vec())
+    let memory = context.vertex.array.binding_of(input.slot).buffer.as_ref()?.memory()?;
+    let end = at.checked_add(len).filter(|&end| end <= memory.len())?;
+    Some(context.queue.read(&memory, at..end).to_vec())
 }

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use vertigl_check::journal::{Frame, Journal};
 use vertigl_guest::{Global, warn_once};
-use vertigl_pipeline::Image;
+use vertigl_pipeline::{Image, Queue, Rows};
 
 use super::{Event, output};
 use crate::{Context, image};
@@ -33,12 +33,10 @@ pub fn wants_frames() -> bool {
     *WANTED
 }
 
-/// Takes a frame that is being presented, if a report wants it.
-pub fn keep_frame(frame: &Image) {
-    if wants_frames() {
-        PRESENTS.store(true, Ordering::Relaxed);
-        KEPT.lock().replace(frame);
-    }
+/// Takes a frame that is being presented, for a report that [`wants_frames`].
+pub fn keep_frame(frame: &Rows<&[u8]>) {
+    PRESENTS.store(true, Ordering::Relaxed);
+    KEPT.lock().replace(frame);
 }
 
 /// For a program that never presents, the picture is what it drew to last before it waited or read.
@@ -63,8 +61,9 @@ pub(super) fn review(context: &mut Context, function: &str) {
 pub fn end_frame(context: &mut Context) {
     let target = context.vertex.observer.0.as_mut().and_then(|checker| checker.target.take());
     if let Some(target) = target.filter(|_| !PRESENTS.load(Ordering::Relaxed)) {
-        context.flush();
-        KEPT.lock().replace(&target);
+        context.flush_vertices();
+        let frame = context.queue.rows(&target);
+        KEPT.lock().replace(&frame.borrowed());
     }
 }
 
@@ -73,16 +72,16 @@ pub fn save_last_frame() {
 }
 
 impl Kept {
-    fn replace(&mut self, frame: &Image) {
+    fn replace(&mut self, from: &Rows<&[u8]>) {
+        let frame = from.image();
         let extent = vertigl_pipeline::Extent::flat(frame.extent().width, frame.extent().height);
         let reusable =
             self.image.take().filter(|own| own.extent() == extent && own.storage() == frame.storage());
         self.image = reusable.or_else(|| Image::new(frame.storage(), extent));
         if let Some(own) = &self.image {
-            let (from, mut to) = (frame.memory().read(), own.memory().write());
+            let mut to = Queue::default().rows_mut(own);
             for y in 0..extent.height {
-                to[own.row(0..extent.width, y, 0, 0)]
-                    .copy_from_slice(&from[frame.row(0..extent.width, y, 0, 0)]);
+                to.row_mut(0..extent.width, y, 0, 0).copy_from_slice(from.row(0..extent.width, y, 0, 0));
             }
         }
         self.is_saved = false;
@@ -99,9 +98,8 @@ impl Kept {
         let (width, height, storage) =
             (image.extent().width, image.extent().height, image.storage().linear());
         let (bytes, mut pixels) =
-            (image.memory().read(), Vec::with_capacity(3 * width as usize * height as usize));
-        let texels =
-            (0..height).rev().flat_map(|y| bytes[image.row(0..width, y, 0, 0)].chunks(storage.bytes()));
+            (Queue::default().rows(image), Vec::with_capacity(3 * width as usize * height as usize));
+        let texels = (0..height).rev().flat_map(|y| bytes.row(0..width, y, 0, 0).chunks(storage.bytes()));
         for texel in texels {
             if storage == vertigl_format::Storage::RGBA8 {
                 pixels.extend_from_slice(&texel[..3]);

@@ -193,7 +193,7 @@ impl Context {
         };
         let Some(range) = self.index_range(index_bytes, part, client)? else { return Ok(()) };
         crate::ensure_room(range.len)?;
-        let bytes = range.memory.read()[range.clamped()].to_vec();
+        let bytes = self.queue.read(&range.memory, range.clamped()).to_vec();
         let restart = self.vertex.restart.index_for(index_bytes);
         let mut elements = indices(&bytes, index_bytes)
             .map(|index| (Some(index) != restart).then(|| index.wrapping_add_signed(part.base_vertex)));

@@ -4,7 +4,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use smallvec::SmallVec;
-use vertigl_pipeline::{Draw, MemoryRange, Vertices};
+use vertigl_pipeline::{Draw, MemoryRange, Queue, Vertices};
 
 use crate::{ClientMemory, Context, Result, ensure};
 
@@ -27,15 +27,14 @@ fn index_bounds<const BYTES: u8>(bytes: &[u8], restart: Option<u32>) -> (u32, u3
 }
 
 /// The elements of a per-vertex array that a draw reads, if it reads any.
-fn used_vertices(vertices: &Vertices) -> Option<RangeInclusive<u32>> {
+fn used_vertices(queue: &Queue, vertices: &Vertices) -> Option<RangeInclusive<u32>> {
     let indices = match vertices {
         Vertices::Arrays { first, count } => {
             return Some(*first..=first.saturating_add(count.checked_sub(1)?));
         }
         Vertices::Indexed(indices) => indices,
     };
-    let memory = indices.range.memory.read();
-    let bytes = &memory[indices.range.clamped()];
+    let bytes = queue.read(&indices.range.memory, indices.range.clamped());
     let bytes = &bytes[..bytes.len().min(indices.count as usize * usize::from(indices.index_bytes))];
     let (low, high) = match indices.index_bytes {
         1 => index_bounds::<1>(bytes, indices.restart),
@@ -50,7 +49,7 @@ fn used_vertices(vertices: &Vertices) -> Option<RangeInclusive<u32>> {
 impl Context {
     /// Fills in the buffers of a draw that stand for client arrays.
     pub(super) fn copy_client_arrays(&mut self, draw: &mut Draw, client: &dyn ClientMemory) -> Result {
-        let (array, Some(vertices)) = (&self.vertex.array, used_vertices(&draw.vertices)) else {
+        let (array, Some(vertices)) = (&self.vertex.array, used_vertices(&self.queue, &draw.vertices)) else {
             return Ok(());
         };
         let mut spans = SmallVec::<[(Range<usize>, usize); 8]>::new();
@@ -107,7 +106,10 @@ mod tests {
     fn used(indices: &[u16], base_vertex: i32, restart: Option<u32>) -> Option<RangeInclusive<u32>> {
         let range = MemoryRange::whole(Memory::copy_of(bytemuck::cast_slice(indices)).unwrap());
         let count = indices.len() as u32;
-        used_vertices(&Vertices::Indexed(Indices { range, index_bytes: 2, count, base_vertex, restart }))
+        used_vertices(
+            &Queue::default(),
+            &Vertices::Indexed(Indices { range, index_bytes: 2, count, base_vertex, restart }),
+        )
     }
 
     #[test]

@@ -67,9 +67,8 @@ impl Context {
         };
         match buffer.range_for_draw(start)? {
             _ if len == 0 => Ok(Vec::new()),
-            Some(range) if range.len >= len => {
-                ensure_room(len).map(|()| range.memory.read()[range.offset..][..len].to_vec())
-            }
+            Some(range) if range.len >= len => ensure_room(len)
+                .map(|()| self.queue.read(&range.memory, range.offset..range.offset + len).to_vec()),
             _ => Err(invalid_operation!(
                 "{len} bytes of commands at offset {start} pass the end of the buffer"
             )),

@@ -111,7 +111,7 @@ impl Context {
         let draw = if self.is_compat() { legacy::intercept(self, draw) } else { Some(draw) };
         match draw {
             Some(draw) if self.feedback.is_capturing() => self.draw_with_feedback(draw),
-            Some(draw) => self.renderer.draw(draw),
+            Some(draw) => self.queue.draw(draw),
             None => {}
         }
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use vertigl_guest::FloatMode;
+use vertigl_ir::shader::Stage;
 use vertigl_pipeline::{DrawState, MemoryRange, PolygonMode, StageState};
 
 use super::Resolved;
@@ -29,6 +30,13 @@ impl Context {
         Ok(())
     }
 
+    /// Lets go of the objects that the last draw used, unless the next is sure to use them too.
+    pub(crate) fn forget_stale_draw_state(&mut self) {
+        if !self.draws.is_fresh {
+            self.draws.resolved = None;
+        }
+    }
+
     /// Makes the next draw see the memory that other contexts have given to shared buffers.
     #[inline]
     pub(crate) fn follow_shared_buffers(&mut self) {
@@ -40,11 +48,11 @@ impl Context {
     fn resolve(&mut self) -> Result<Option<Resolved>> {
         let _mode = FloatMode::standard();
         self.draws.buffer_generation = self.shared.buffer_generation.load(Relaxed);
-        let [vertex, geometry, fragment] = program::stages(self)?;
+        let stages = program::stages(self)?;
         let mut stage_state =
-            |stage: Option<Arc<LinkedStage>>| stage.map(|stage| self.stage_state(&stage)).transpose();
+            |stage: Stage| stages[stage].as_ref().map(|linked| self.stage_state(stage, linked)).transpose();
         let (vertex, geometry, fragment) =
-            (stage_state(vertex)?, stage_state(geometry)?, stage_state(fragment)?);
+            (stage_state(Stage::Vertex)?, stage_state(Stage::Geometry)?, stage_state(Stage::Fragment)?);
         // Only now, because sampling a texture may have moved a level of it that is attached.
         let targets = image::draw_targets(self)?;
         let Some(vertex) = vertex else { return Ok(None) };
@@ -85,11 +93,11 @@ impl Context {
         }))
     }
 
-    fn stage_state(&mut self, stage: &LinkedStage) -> Result<StageState> {
+    fn stage_state(&mut self, kind: Stage, stage: &LinkedStage) -> Result<StageState> {
         let samplers = stage.sampler_units().zip(&stage.shader.interface().samplers);
         let block = |binding: usize| {
             let range = self.buffers.uniform_blocks.get(binding)?;
-            range.buffer.as_ref()?.range_for_draw_state(range.offset, range.available())
+            range.buffer.as_ref()?.uniform_block(&self.queue, kind, range.offset, range.available())
         };
         Ok(StageState {
             shader: stage.shader.clone(),

@@ -43,7 +43,7 @@ impl Context {
         let len = bytes.len();
         let range =
             self.draws.stream.reserve(len).ok_or_else(|| out_of_memory!("no room for {len} bytes"))?;
-        range.memory.write()[range.clamped()].copy_from_slice(bytes);
+        self.queue.write(&range.memory, range.clamped()).copy_from_slice(bytes);
         Ok(range)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use vertigl_format::{Component, Format};
 use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
 use vertigl_ir::shader::TextureTarget::*;
-use vertigl_pipeline::Renderer;
+use vertigl_pipeline::Queue;
 
 use super::framebuffer::{DEPTH, STENCIL};
 use super::picture::Picture;
@@ -59,12 +59,12 @@ impl Attachment {
         object.lock().level(*level, 0).is_none_or(|level| level.shape.fixed_sample_locations)
     }
 
-    /// The attached image, if it exists. Without a renderer to gather them, a layered cube map
+    /// The attached image, if it exists. Without a queue to gather them, a layered cube map
     /// gives only its first face.
-    pub fn picture(&self, renderer: Option<&mut Renderer>) -> Option<Picture> {
+    pub fn picture(&self, queue: Option<&Queue>) -> Option<Picture> {
         match self {
             Self::Renderbuffer(renderbuffer) => renderbuffer.picture(),
-            Self::Texture { object, level, layer: None } => object.lock().layered_picture(*level, renderer),
+            Self::Texture { object, level, layer: None } => object.lock().layered_picture(*level, queue),
             Self::Texture { object, level, layer: Some(layer) } => {
                 let (face, layer) =
                     if object.target.kind == Cube { (*layer as usize, 0) } else { (0, *layer) };

@@ -75,9 +75,9 @@ impl Context {
         }
         let stretch =
             Stretch { from, to, clip: view.bounds.intersection(self.raster.scissor.rect()), filter };
-        pairs.iter().try_for_each(|(source, target)| {
-            stretch.queue(&mut self.renderer, source, target).ok_or_else(no_memory)
-        })
+        pairs
+            .iter()
+            .try_for_each(|(source, target)| stretch.blit(&self.queue, source, target).ok_or_else(no_memory))
     }
 
     fn check_blit(&self, source: &Plane, target: &Plane, filter: Filter) -> Result {

@@ -139,7 +139,7 @@ impl Context {
             return;
         }
         if !clear.area.is_empty() {
-            self.renderer.clear(&view.targets, clear);
+            self.queue.clear(&view.targets, clear);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The far end of a pixel transfer: a program's memory, a pixel buffer or a display list.
 
 use vertigl_gl::{GLenum, GLsizei};
-use vertigl_pipeline::{Memory, MemoryRange};
+use vertigl_pipeline::{Memory, MemoryRange, Queue};
 
 use super::picture::zeroed;
 use super::store::{Layout, PixelStore};
@@ -68,10 +68,10 @@ pub enum Source<'a> {
 
 impl Source<'_> {
     /// Take any guard of an image before this one of a buffer.
-    pub fn read<T>(&self, body: impl FnOnce(&[u8]) -> T) -> T {
+    pub fn read<T>(&self, queue: &Queue, body: impl FnOnce(&[u8]) -> T) -> T {
         match self {
             Self::Slice(bytes) => body(bytes),
-            Self::Buffer(range) => body(&range.memory.read()[range.clamped()]),
+            Self::Buffer(range) => body(&queue.read(&range.memory, range.clamped())),
         }
     }
 }
@@ -84,10 +84,10 @@ pub enum Sink<'a> {
 
 impl Sink<'_> {
     /// Take any guard of an image before this one of a buffer.
-    pub fn write<T>(&mut self, body: impl FnOnce(&mut [u8]) -> T) -> T {
+    pub fn write<T>(&mut self, queue: &Queue, body: impl FnOnce(&mut [u8]) -> T) -> T {
         match self {
             Self::Slice(bytes) => body(bytes),
-            Self::Buffer(range) => body(&mut range.memory.write()[range.clamped()]),
+            Self::Buffer(range) => body(&mut queue.write(&range.memory, range.clamped())),
         }
     }
 }
@@ -191,7 +191,7 @@ impl Context {
         let tight = Layout::new(&store, layout.client, layout.size, rect.is_volume);
         let mut copy = zeroed(tight.len).ok_or_else(super::no_memory)?;
         let [_, height, depth] = layout.size.map(|length| length as usize);
-        source.read(|bytes| {
+        source.read(&self.queue, |bytes| {
             for (y, z) in (0..depth).flat_map(|z| (0..height).map(move |y| (y, z))) {
                 copy[tight.row(y, z)].copy_from_slice(&bytes[layout.row(y, z)]);
             }
@@ -204,7 +204,7 @@ impl Context {
         let source = self.source(Pixels::Pointer(pointer), len, 1)?;
         crate::ensure_room(source.as_ref().map_or(0, |_| len))?;
         Ok(RecordedPixels {
-            bytes: source.map(|source| source.read(<[u8]>::to_vec)),
+            bytes: source.map(|source| source.read(&self.queue, <[u8]>::to_vec)),
             store: PixelStore::default(),
         })
     }

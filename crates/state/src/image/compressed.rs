@@ -5,6 +5,8 @@ use std::ops::Range;
 use vertigl_format::{Compression, Format};
 use vertigl_gl::{self as gl, GLenum, GLsizei};
 
+use vertigl_pipeline::Queue;
+
 use super::client::{ClientDestination, Pixels, checked_size};
 use super::download::{Excerpt, has_readable_levels};
 use super::picture::Region;
@@ -45,39 +47,38 @@ impl Level {
     }
 
     /// Makes the texels of a region what its blocks decode to.
-    fn decode(&self, region: Region) {
+    fn decode(&self, queue: &Queue, region: Region) {
         let (image, format, [width, height, _]) =
             (&self.picture.first().image, self.shape.format, self.shape.size);
-        let (mut memory, mut tile) = (image.memory().write(), [0; TILE_BYTES]);
+        let (mut memory, mut tile) = (queue.rows_mut(image), [0; TILE_BYTES]);
         for Block { corner: [x, y, layer], bytes, .. } in self.blocks_in(region) {
             format.decode_block(&self.blocks[bytes], &mut tile);
             for (y, texels) in
                 (y..height.min(y + SIDE)).zip(tile.chunks_exact(SIDE as usize * format.storage.bytes()))
             {
-                let row = &mut memory[image.row(x..width.min(x + SIDE), y, layer, 0)];
+                let row = memory.row_mut(x..width.min(x + SIDE), y, layer, 0);
                 row.copy_from_slice(&texels[..row.len()]);
             }
         }
     }
 
     /// Brings the blocks of a region up to date with its texels, if the level is compressed.
-    pub fn compress(&mut self, region: Region) -> Option<()> {
+    pub fn compress(&mut self, queue: &Queue, region: Region) -> Option<()> {
         let (image, format, [width, height, _]) =
             (&self.picture.first().image, self.shape.format, self.shape.size);
         if format.compression.is_none() {
             return Some(());
         }
-        let (memory, size, mut tile) = (image.memory().read(), format.storage.bytes(), [0; TILE_BYTES]);
+        let (memory, size, mut tile) = (queue.rows(image), format.storage.bytes(), [0; TILE_BYTES]);
         for Block { corner: [x, y, layer], bytes, .. } in self.blocks_in(region) {
             for (i, texel) in (0..SIDE * SIDE).zip(tile.chunks_exact_mut(size)) {
-                let nearest =
-                    image.offset_of((x + i % SIDE).min(width - 1), (y + i / SIDE).min(height - 1), layer, 0);
-                texel.copy_from_slice(&memory[nearest..][..size]);
+                let (x, y) = ((x + i % SIDE).min(width - 1), (y + i / SIDE).min(height - 1));
+                texel.copy_from_slice(memory.row(x..x + 1, y, layer, 0));
             }
             format.encode_block(&tile[..16 * size], &mut self.blocks[bytes]);
         }
         drop(memory);
-        self.decode(region);
+        self.decode(queue, region);
         Some(())
     }
 
@@ -134,9 +135,9 @@ impl Context {
         self.specify(
             &place,
             shape,
-            Some(&|_, level, region| {
-                source.read(|given| level.blocks.copy_from_slice(given));
-                level.decode(region);
+            Some(&|gl, level, region| {
+                source.read(&gl.queue, |given| level.blocks.copy_from_slice(given));
+                level.decode(&gl.queue, region);
                 Some(())
             }),
         )
@@ -167,9 +168,9 @@ impl Context {
         );
         let part = part.narrowed(image.offset, size)?.of_whole_blocks()?;
         let Some(source) = self.source(data, len, 1)? else { return Ok(()) };
-        self.fill(&mut state, &part, &|_, level, region| {
-            source.read(|given| level.store_blocks(region, given));
-            level.decode(region);
+        self.fill(&mut state, &part, &|gl, level, region| {
+            source.read(&gl.queue, |given| level.store_blocks(region, given));
+            level.decode(&gl.queue, region);
             Some(())
         })
     }
@@ -187,7 +188,9 @@ impl Context {
         let len = Shape::new(part.format, part.region.size).compressed_bytes();
         let Some(mut sink) = self.sink(destination, len, 1)? else { return Ok(()) };
         for (face, region) in part.faces() {
-            state.level(part.level, face).inspect(|level| sink.write(|out| level.load_blocks(region, out)));
+            state
+                .level(part.level, face)
+                .inspect(|level| sink.write(&self.queue, |out| level.load_blocks(region, out)));
         }
         Ok(())
     }

@@ -68,21 +68,21 @@ impl Context {
         let mut source = source;
         if let Some(operations) = self.images.operations(kind_of(level.shape.format)) {
             transferred = Picture::new(level.shape.format, Extent::flat(width, height))?;
-            copy_through(source, area, Some(operations), &transferred)?;
+            copy_through(&self.queue, source, area, Some(operations), &transferred)?;
             (source, area) = (&transferred, transferred.first().bounds());
         }
         for (from, to) in source.planes.iter().zip(&level.picture.planes) {
             let (from, to) = (from.with_srgb(false), to.with_srgb(false));
             if !level.picture.rows_are_layers {
-                Stretch::moving(area, x, y).apply(&from, &to.layer(z as u32)?)?;
+                Stretch::moving(area, x, y).copy(&self.queue, &from, &to.layer(z as u32)?)?;
                 continue;
             }
             for row in 0..height as i32 {
                 let row_area = Rect::sized(area.x0, area.y0.saturating_add(row), width as i32, 1);
-                Stretch::moving(row_area, x, 0).apply(&from, &to.layer((y + row) as u32)?)?;
+                Stretch::moving(row_area, x, 0).copy(&self.queue, &from, &to.layer((y + row) as u32)?)?;
             }
         }
-        level.compress(region)
+        level.compress(&self.queue, region)
     }
 
     pub fn copy_tex_image(&mut self, image: &NewImage, corner: [GLint; 2], size: [GLsizei; 3]) -> Result {
@@ -127,7 +127,6 @@ impl Context {
         let source = Picture::from(surface.color_to_read(ColorBuffer::Back));
         let size = source.size().map(|length| length as GLsizei);
         let Some(shape) = self.shape_for(&place, format, size, 0)? else { return Ok(()) };
-        source.settle(&mut self.renderer);
         self.invalidate();
         let config = surface.config();
         if let Some(Selected { object, .. }) = &place.selected
@@ -186,12 +185,13 @@ impl Context {
             }
             let Some(source) = state.level(level - 1, face).map(first_plane) else { break };
             let Some(target) = state.level_mut(level, face) else { break };
-            reduce(&mut self.renderer, &source, &first_plane(target)).ok_or_else(no_memory)?;
-            target.picture.settle(&mut self.renderer);
+            reduce(&self.queue, &source, &first_plane(target)).ok_or_else(no_memory)?;
         }
         // Compressing last keeps each level's error out of the smaller ones.
         for level in levels.skip(1).filter(|_| !base.is_empty()) {
-            state.level_mut(level, face).and_then(|level| level.compress(Region::whole(level.shape.size)));
+            state
+                .level_mut(level, face)
+                .and_then(|level| level.compress(&self.queue, Region::whole(level.shape.size)));
         }
         Ok(())
     }

@@ -80,8 +80,7 @@ impl Context {
                 continue;
             };
             picture.planes.truncate(if client.kind == PixelKind::DepthStencil { 2 } else { 1 });
-            picture.settle(&mut self.renderer);
-            download(&picture, region, Finishing::default(), &layout, &mut sink);
+            download(&self.queue, &picture, region, Finishing::default(), &layout, &mut sink);
         }
         Ok(())
     }

@@ -68,7 +68,7 @@ impl Context {
         );
         ensure_room(expected + width as usize * height as usize * entry_bytes)?;
         let given = match self.source(data, expected, 1)? {
-            Some(source) => source.read(<[u8]>::to_vec),
+            Some(source) => source.read(&self.queue, <[u8]>::to_vec),
             None => vec![0; expected],
         };
 

@@ -1,11 +1,10 @@
 //! Images together with their formats, and safe access to their rows.
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::ops::{Deref, DerefMut, Range};
 
 use smallvec::{SmallVec, smallvec};
 use vertigl_format::{BaseFormat, Format, Storage};
-use vertigl_pipeline::{ColorTarget, Extent, Image, MAX_IMAGE_SIZE, Rect, Renderer};
+use vertigl_pipeline::{ColorTarget, Extent, Image, MAX_IMAGE_SIZE, Queue, Rect, Rows};
 
 /// One image of colour, depth or stencil.
 #[derive(Clone, Debug)]
@@ -47,10 +46,6 @@ impl Plane {
             components: base.components(),
             has_alpha: base.has_alpha(),
         }
-    }
-
-    pub fn zero(&self) {
-        self.image.memory().write()[span(&self.image)].fill(0);
     }
 
     pub fn storage(&self) -> Storage {
@@ -107,11 +102,6 @@ impl Picture {
         if self.rows_are_layers { [width, layers, 1] } else { [width, height, layers] }
     }
 
-    /// Completes queued draws, so that the CPU may touch the texels.
-    pub fn settle(&self, renderer: &mut Renderer) {
-        self.planes.iter().for_each(|plane| renderer.settle(plane.image.memory()));
-    }
-
     /// The rows of the part of `region` that lies inside.
     pub fn rows(&self, region: Region) -> impl Iterator<Item = Row> + use<> {
         let (size, rows_are_layers) = (self.size(), self.rows_are_layers);
@@ -165,8 +155,12 @@ pub struct Row {
 }
 
 impl Row {
-    pub fn bytes_in(&self, image: &Image) -> Range<usize> {
-        image.row(self.x.clone(), self.y, self.layer, 0)
+    pub fn of<'r>(&self, rows: &'r Rows<impl Deref<Target = [u8]>>) -> &'r [u8] {
+        rows.row(self.x.clone(), self.y, self.layer, 0)
+    }
+
+    pub fn of_mut<'r>(&self, rows: &'r mut Rows<impl DerefMut<Target = [u8]>>) -> &'r mut [u8] {
+        rows.row_mut(self.x.clone(), self.y, self.layer, 0)
     }
 
     /// The run in pieces no longer than a texture's row. That of `glDrawPixels` may have any length.
@@ -179,66 +173,11 @@ impl Row {
     }
 }
 
-/// The bytes of one image, out of a memory that may hold others.
-pub struct Rows<'a, B> {
-    image: &'a Image,
-    bytes: B,
-}
-
-impl<B: AsRef<[u8]>> Rows<'_, B> {
-    #[inline]
-    fn range(&self, x: Range<u32>, y: u32, layer: u32, sample: u32) -> Range<usize> {
-        let (row, first) = (self.image.row(x, y, layer, sample), self.image.offset_of(0, 0, 0, 0));
-        row.start - first..row.end - first
-    }
-
-    #[inline]
-    pub fn row(&self, x: Range<u32>, y: u32, layer: u32, sample: u32) -> &[u8] {
-        &self.bytes.as_ref()[self.range(x, y, layer, sample)]
-    }
-}
-
-impl Rows<'_, &mut [u8]> {
-    #[inline]
-    pub fn row_mut(&mut self, x: Range<u32>, y: u32, layer: u32, sample: u32) -> &mut [u8] {
-        let range = self.range(x, y, layer, sample);
-        &mut self.bytes[range]
-    }
-}
-
-fn span(image: &Image) -> Range<usize> {
-    image.offset_of(0, 0, 0, 0)..image.offset_of(0, 0, image.extent().layers, 0)
-}
-
-/// Lends one image for reading and another for writing, even if they share memory or overlap.
-/// `None` if there was no memory for the copy that an overlap needs.
-pub fn with_pair(from: &Image, to: &Image, work: impl FnOnce(Rows<&[u8]>, Rows<&mut [u8]>)) -> Option<()> {
-    let (source, target) = (span(from), span(to));
-    let lend = |read: &[u8], written: &mut [u8]| {
-        work(Rows { image: from, bytes: read }, Rows { image: to, bytes: written });
-    };
-    if !Arc::ptr_eq(from.memory(), to.memory()) {
-        let (read, mut written) = from.memory().read_and_write(to.memory());
-        lend(&read[source], &mut written[target]);
-        return Some(());
-    }
-    let mut bytes = to.memory().write();
-    match bytes.get_disjoint_mut([source.clone(), target.clone()]) {
-        Ok([read, written]) => lend(read, written),
-        Err(_) => {
-            let mut before = zeroed(source.len())?;
-            before.copy_from_slice(&bytes[source]);
-            lend(&before, &mut bytes[target]);
-        }
-    }
-    Some(())
-}
-
 /// Copies the texels that two images of one storage and sample count have in common.
-pub fn copy_common(from: &Image, to: &Image) -> Option<()> {
+pub fn copy_common(queue: &Queue, from: &Image, to: &Image) -> Option<()> {
     let (a, b) = (from.extent(), to.extent());
     let x = 0..a.width.min(b.width);
-    with_pair(from, to, |source, mut target| {
+    queue.copy(from, to, move |source, mut target| {
         for (layer, sample) in (0..a.layers.min(b.layers)).flat_map(|l| (0..a.samples).map(move |s| (l, s))) {
             for y in 0..a.height.min(b.height) {
                 target.row_mut(x.clone(), y, layer, sample).copy_from_slice(source.row(
@@ -273,10 +212,11 @@ mod tests {
     #[test]
     fn an_image_paired_with_itself_reads_as_it_was() {
         let image = Image::new(Storage::STENCIL, Extent::flat(2, 1)).unwrap();
-        with_pair(&image, &image, |source, mut target| {
+        let queue = Queue::default();
+        queue.copy(&image, &image, |source, mut target| {
             target.row_mut(0..2, 0, 0, 0).fill(7);
             assert_eq!(source.row(0..2, 0, 0, 0), [0, 0]);
         });
-        assert_eq!(image.memory().read()[..2], [7, 7]);
+        assert_eq!(queue.rows(&image).row(0..2, 0, 0, 0), [7, 7]);
     }
 }

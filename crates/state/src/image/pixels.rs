@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use vertigl_format::{DEFAULT_PIXEL, Encoding, Format, Pixel, PixelKind, Transfer};
 use vertigl_gl::{self as gl, GLsizei};
-use vertigl_pipeline::{Extent, Image};
+use vertigl_pipeline::{Extent, Image, Queue};
 
 use super::client::{ClientDestination, PixelRect, Pixels, Sink, Source, checked_size};
 use super::no_memory;
@@ -14,6 +14,7 @@ use crate::{Context, Result, invalid_operation};
 
 /// Stores a program's pixels in the part of `region` that the picture has.
 pub fn upload(
+    queue: &Queue,
     source: &Source,
     layout: &Layout,
     operations: Option<Operations>,
@@ -25,12 +26,12 @@ pub fn upload(
     let mut pixels = Vec::new();
     for plane in picture.planes.iter().filter(|plane| !plane.is_stencil() || client.kind != PixelKind::Depth)
     {
-        let mut memory = plane.image.memory().write();
+        let mut memory = queue.rows_mut(&plane.image);
         let transfer = Transfer::upload(client, plane.format);
-        source.read(|bytes| {
+        source.read(queue, |bytes| {
             for row in picture.rows(region) {
                 if is_direct {
-                    let texels = &mut memory[row.bytes_in(&plane.image)];
+                    let texels = row.of_mut(&mut memory);
                     transfer.convert(&bytes[layout.run(row.place, row.x.len())], texels);
                     continue;
                 }
@@ -38,7 +39,7 @@ pub fn upload(
                     pixels.resize(piece.x.len(), DEFAULT_PIXEL);
                     unpack(bytes, layout, &piece, &mut pixels);
                     operations.inspect(|operations| operations.apply(&mut pixels));
-                    plane.format.write_row(&pixels, &mut memory[piece.bytes_in(&plane.image)]);
+                    plane.format.write_row(&pixels, piece.of_mut(&mut memory));
                 }
             }
         });
@@ -98,34 +99,46 @@ impl Finishing<'_> {
 }
 
 /// Shows `visit` each row of the part of `region` that the picture has.
-pub fn read_rows(picture: &Picture, region: Region, mut visit: impl FnMut(&Row, &mut [Pixel])) {
-    let memories: SmallVec<[_; 2]> = picture.planes.iter().map(|plane| plane.image.memory().read()).collect();
+pub fn read_rows(
+    queue: &Queue,
+    picture: &Picture,
+    region: Region,
+    mut visit: impl FnMut(&Row, &mut [Pixel]),
+) {
+    let memories: SmallVec<[_; 2]> = picture.planes.iter().map(|plane| queue.rows(&plane.image)).collect();
     let mut pixels = Vec::new();
     for row in picture.rows(region) {
         pixels.resize(row.x.len(), DEFAULT_PIXEL);
         for (plane, memory) in picture.planes.iter().zip(&memories) {
-            plane.format.read_row(&memory[row.bytes_in(&plane.image)], &mut pixels);
+            plane.format.read_row(row.of(memory), &mut pixels);
         }
         visit(&row, &mut pixels);
     }
 }
 
 /// Returns to a program the part of `region` that the picture has.
-pub fn download(picture: &Picture, region: Region, finishing: Finishing, layout: &Layout, sink: &mut Sink) {
+pub fn download(
+    queue: &Queue,
+    picture: &Picture,
+    region: Region,
+    finishing: Finishing,
+    layout: &Layout,
+    sink: &mut Sink,
+) {
     match &picture.planes[..] {
         [plane] if !finishing.changes(plane.format) && !layout.is_bitmap() => {
             let (memory, transfer) =
-                (plane.image.memory().read(), Transfer::download(plane.format, &layout.client));
-            sink.write(|bytes| {
+                (queue.rows(&plane.image), Transfer::download(plane.format, &layout.client));
+            sink.write(queue, |bytes| {
                 for row in picture.rows(region) {
                     let pixels = &mut bytes[layout.run(row.place, row.x.len())];
-                    transfer.convert(&memory[row.bytes_in(&plane.image)], pixels);
+                    transfer.convert(row.of(&memory), pixels);
                 }
             });
         }
-        _ => read_rows(picture, region, |row, pixels| {
+        _ => read_rows(queue, picture, region, |row, pixels| {
             finishing.apply(pixels);
-            sink.write(|bytes| pack(pixels, layout, row, bytes));
+            sink.write(queue, |bytes| pack(pixels, layout, row, bytes));
         }),
     }
 }
@@ -174,7 +187,7 @@ impl Context {
         let is_bytes = operations.is_none() && layout.client.data_type == gl::UNSIGNED_BYTE;
         let picture = PixelImage::blank(layout.client.kind, is_bytes, layout.size)?;
         let Some(source) = self.pixel_source(&layout, pixels)? else { return Ok(PixelImage::default()) };
-        upload(&source, &layout, operations, &picture, Region::whole(layout.size));
+        upload(&self.queue, &source, &layout, operations, &picture, Region::whole(layout.size));
         Ok(picture.into())
     }
 
@@ -184,7 +197,7 @@ impl Context {
             self.unpack_layout(PixelRect::flat(width, height, gl::COLOR_INDEX, gl::BITMAP), pixels)?;
         let Some(source) = self.pixel_source(&layout, pixels)? else { return Ok(None) };
         let mut coverage = zeroed(width as usize * height as usize).ok_or_else(no_memory)?;
-        source.read(|bytes| {
+        source.read(&self.queue, |bytes| {
             for (y, row) in coverage.chunks_exact_mut(width as usize).enumerate() {
                 for (x, covered) in row.iter_mut().enumerate() {
                     let (byte, mask) = layout.bit([x, y, 0]);
@@ -206,7 +219,7 @@ impl Context {
         let client = self.client_format(gl::COLOR_INDEX, gl::BITMAP)?;
         let layout = Layout::new(&self.images.pack, client, checked_size([width, height, 1])?, false);
         let Some(mut sink) = self.sink(destination, layout.len, 1)? else { return Ok(()) };
-        sink.write(|bytes| {
+        sink.write(&self.queue, |bytes| {
             for (y, row) in coverage.chunks_exact(width as usize).take(height as usize).enumerate() {
                 row.iter()
                     .enumerate()

@@ -2,7 +2,7 @@
 
 use vertigl_format::{ClientFormat, Encoding, Format, PixelKind, Storage};
 use vertigl_gl::{self as gl, GLenum, GLint};
-use vertigl_pipeline::Rect;
+use vertigl_pipeline::{Queue, Rect};
 
 use super::client::{ClientDestination, PixelRect, checked_size};
 use super::framebuffer::{DEPTH, STENCIL};
@@ -16,7 +16,7 @@ use super::view::READ;
 use crate::{Context, Result, ensure, invalid_operation, raster};
 
 /// A picture with one sample for each pixel that has all there is of `area`, and where that lies in it.
-fn single_sampled(picture: &Picture, area: Rect) -> Option<(Picture, Region)> {
+fn single_sampled(queue: &Queue, picture: &Picture, area: Rect) -> Option<(Picture, Region)> {
     let mut region = Region::flat(area.x0, area.y0, area.x1.abs_diff(area.x0), area.y1.abs_diff(area.y0));
     let inside = picture.planes.iter().fold(area, |inside, plane| inside.intersection(plane.bounds()));
     let extent = picture.first().image.extent();
@@ -29,7 +29,7 @@ fn single_sampled(picture: &Picture, area: Rect) -> Option<(Picture, Region)> {
     let planes = picture
         .planes
         .iter()
-        .map(|plane| resolved(&plane.with_srgb(false), inside))
+        .map(|plane| resolved(queue, &plane.with_srgb(false), inside))
         .collect::<Option<_>>()?;
     region.offset = [area.x0 - inside.x0, area.y0 - inside.y0, 0];
     Some((Picture { planes, rows_are_layers: false }, region))
@@ -37,6 +37,7 @@ fn single_sampled(picture: &Picture, area: Rect) -> Option<(Picture, Region)> {
 
 /// Copies an area of one picture to the whole of a new one, through the transfer operations.
 pub fn copy_through(
+    queue: &Queue,
     source: &Picture,
     area: Rect,
     operations: Option<Operations>,
@@ -45,16 +46,17 @@ pub fn copy_through(
     let Some(operations) = operations else {
         let mut pairs = source.planes.iter().zip(&target.planes);
         return pairs.try_for_each(|(from, to)| {
-            Stretch::moving(area, 0, 0).apply(&from.with_srgb(false), &to.with_srgb(false))
+            Stretch::moving(area, 0, 0).copy(queue, &from.with_srgb(false), &to.with_srgb(false))
         });
     };
-    let (source, region) = single_sampled(source, area)?;
-    read_rows(&source, region, |row, pixels| {
+    let (source, region) = single_sampled(queue, source, area)?;
+    read_rows(queue, &source, region, |row, pixels| {
         operations.apply(pixels);
         let (x, y) = (row.place[0] as u32, row.place[1] as u32);
         for plane in &target.planes {
-            let texels = plane.image.row(x..x + pixels.len() as u32, y, 0, 0);
-            plane.format.write_row(pixels, &mut plane.image.memory().write()[texels]);
+            plane
+                .format
+                .write_row(pixels, queue.rows_mut(&plane.image).row_mut(x..x + pixels.len() as u32, y, 0, 0));
         }
     });
     Some(())
@@ -80,7 +82,7 @@ pub fn preferred_read_format(buffer: &Format) -> (GLenum, GLenum) {
 }
 
 impl Context {
-    /// The planes of the read framebuffer that hold pixels of a kind, with all drawing to them complete.
+    /// The planes of the read framebuffer that hold pixels of a kind.
     pub(super) fn picture_to_read(&mut self, kind: PixelKind) -> Result<Picture> {
         let name = self.images.framebuffers.read;
         let planes = self.planes(name, READ)?;
@@ -104,9 +106,7 @@ impl Context {
         };
         let planes = wanted.iter().map(|plane| plane.cloned()).collect::<Result<_, _>>();
         let planes = planes.map_err(|missing| invalid_operation!("there is no {missing} buffer to read"))?;
-        let picture = Picture { planes, rows_are_layers: false };
-        picture.settle(&mut self.renderer);
-        Ok(picture)
+        Ok(Picture { planes, rows_are_layers: false })
     }
 
     pub fn read_pixels(
@@ -138,8 +138,9 @@ impl Context {
             clamps: clamps && client.kind == PixelKind::Color,
         };
         let (picture, region) =
-            single_sampled(&picture, Rect::sized(x, y, rect.size[0], rect.size[1])).ok_or_else(no_memory)?;
-        download(&picture, region, finishing, &layout, &mut sink);
+            single_sampled(&self.queue, &picture, Rect::sized(x, y, rect.size[0], rect.size[1]))
+                .ok_or_else(no_memory)?;
+        download(&self.queue, &picture, region, finishing, &layout, &mut sink);
         crate::debug::show_renderer_warnings();
         Ok(())
     }
@@ -161,7 +162,7 @@ impl Context {
         let is_bytes = operations.is_none() && source.first().storage().linear() == Storage::RGBA8;
         let target =
             PixelImage::blank(kind, is_bytes, [area.x1.abs_diff(area.x0), area.y1.abs_diff(area.y0), 1])?;
-        copy_through(&source, area, operations, &target).ok_or_else(no_memory)?;
+        copy_through(&self.queue, &source, area, operations, &target).ok_or_else(no_memory)?;
         Ok(target.into())
     }
 }

@@ -39,7 +39,7 @@ pub struct TextureInfo {
 /// This may move the texture's levels, so ask for the draw's targets afterwards.
 pub fn texture_for(context: &mut Context, unit: usize, sampler: SamplerType) -> Result<Option<Arc<Texture>>> {
     let is_es = context.is_es();
-    let Context { images, renderer, shared, .. } = context;
+    let Context { images, queue, shared, .. } = context;
     if unit >= images.units.len() {
         return Ok(None);
     }
@@ -53,7 +53,7 @@ pub fn texture_for(context: &mut Context, unit: usize, sampler: SamplerType) -> 
     }
     let mut texture = None;
     if let Some((levels, format)) = usable_levels(&state, &setting.parameters) {
-        let (mut levels, moved) = state.consolidate(levels, renderer).ok_or_else(no_memory)?;
+        let (mut levels, moved) = state.consolidate(levels, queue).ok_or_else(no_memory)?;
         if moved {
             shared.images.note_new_storage();
         }

@@ -57,7 +57,7 @@ impl Context {
         let (levels, _) =
             state.consistent_levels().ok_or_else(|| invalid_operation!("texture {name} is incomplete"))?;
         // The level must not move afterwards.
-        state.consolidate(levels, &mut self.renderer).ok_or_else(no_memory)?;
+        state.consolidate(levels, &self.queue).ok_or_else(no_memory)?;
         self.shared.images.note_new_storage();
         self.invalidate();
         let picture =
@@ -65,7 +65,6 @@ impl Context {
         let picture =
             picture.ok_or_else(|| invalid_value!("texture {name} has no layer {layer} in level {level}"))?;
         state.lends_chain = true;
-        picture.settle(&mut self.renderer);
         Ok(SharedImage(picture))
     }
 
@@ -74,7 +73,6 @@ impl Context {
         let picture = picture.filter(|picture| picture.first().image.extent().samples == 1);
         let picture =
             picture.ok_or_else(|| invalid_operation!("renderbuffer {name} is empty or multisampled"))?;
-        picture.settle(&mut self.renderer);
         Ok(SharedImage(picture))
     }
 

@@ -188,9 +188,9 @@ impl Context {
         state.define(place.level, face.unwrap_or(0), shape).ok_or_else(no_memory)?;
         self.shared.images.note_new_storage();
         let part = Part::whole(place.level, *face, &shape, place.target);
-        let blank: Writer = &|_, level, _| {
+        let blank: Writer = &|gl, level, _| {
             if is_reused {
-                level.picture.first().zero();
+                gl.queue.rows_mut(&level.picture.first().image).zero();
             }
             Some(())
         };
@@ -201,7 +201,6 @@ impl Context {
     pub(super) fn fill(&mut self, state: &mut TextureState, part: &Part, write: Writer) -> Result {
         for (face, region) in part.faces().filter(|(_, region)| !region.is_empty()) {
             let Some(level) = state.level_mut(part.level, face) else { continue };
-            level.picture.settle(&mut self.renderer);
             write(self, level, region).ok_or_else(no_memory)?;
             if state.parameters.generate_mipmap && part.level == state.base_level() {
                 self.make_mipmaps(state, face)?;
@@ -223,8 +222,15 @@ impl Context {
             &place,
             shape,
             Some(&|gl, level, region| {
-                upload(&source, &layout, gl.images.operations(layout.client.kind), &level.picture, region);
-                level.compress(region)
+                upload(
+                    &gl.queue,
+                    &source,
+                    &layout,
+                    gl.images.operations(layout.client.kind),
+                    &level.picture,
+                    region,
+                );
+                level.compress(&gl.queue, region)
             }),
         )
     }
@@ -240,8 +246,15 @@ impl Context {
         let part = part.narrowed(image.offset, rect.size)?.of_whole_blocks()?;
         let Some(source) = self.pixel_source(&layout, pixels)? else { return Ok(()) };
         self.fill(&mut state, &part, &|gl, level, region| {
-            upload(&source, &layout, gl.images.operations(layout.client.kind), &level.picture, region);
-            level.compress(region)
+            upload(
+                &gl.queue,
+                &source,
+                &layout,
+                gl.images.operations(layout.client.kind),
+                &level.picture,
+                region,
+            );
+            level.compress(&gl.queue, region)
         })
     }
 
@@ -264,5 +277,5 @@ impl Context {
     }
 }
 
-/// Changes a region of a level that no queued draw uses. `None` if memory ran out.
+/// Changes a region of a level. `None` if memory ran out.
 pub type Writer<'a> = &'a dyn Fn(&Context, &mut Level, Region) -> Option<()>;

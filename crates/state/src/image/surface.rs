@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use parking_lot::{Mutex, MutexGuard};
 use vertigl_format::Format;
 use vertigl_gl::{self as gl, GLenum};
-use vertigl_pipeline::{Extent, Image, MAX_IMAGE_SIZE};
+use vertigl_pipeline::{Extent, Image, MAX_IMAGE_SIZE, Queue};
 
 use super::picture::{Plane, copy_common};
 use super::resample::Stretch;
@@ -91,7 +91,7 @@ impl Buffers {
     }
 }
 
-/// Flush every context that draws to a surface before swapping, resizing or presenting it.
+/// A context that draws to a surface must look at it again after a swap or a resize.
 #[derive(Debug)]
 pub struct Surface {
     config: SurfaceConfig,
@@ -124,14 +124,14 @@ impl Surface {
     }
 
     /// Keeps the pixels that both sizes have. False, with nothing changed, if it is too large.
-    pub fn resize(&self, width: u32, height: u32) -> bool {
+    pub fn resize(&self, queue: &Queue, width: u32, height: u32) -> bool {
         if self.size() == (width, height) {
             return true;
         }
         let Some(resized) = Buffers::new(&self.config, width, height) else { return false };
         let mut buffers = self.buffers.lock();
         for (old, new) in buffers.planes().zip(resized.planes()) {
-            copy_common(&old.image, &new.image);
+            copy_common(queue, &old.image, &new.image);
         }
         *buffers = resized;
         self.serial.fetch_add(1, Ordering::Relaxed);
@@ -139,12 +139,12 @@ impl Surface {
     }
 
     /// Makes the back buffer's pixels the front's: by exchanging the two, unless `preserve_back`.
-    pub fn swap(&self, preserve_back: bool) {
+    pub fn swap(&self, queue: &Queue, preserve_back: bool) {
         let Buffers { front, back: Some(back), is_fresh_from_swap, .. } = &mut *self.buffers.lock() else {
             return;
         };
         if preserve_back {
-            copy_common(&back.image, &front.image);
+            copy_common(queue, &back.image, &front.image);
         } else if !std::mem::replace(is_fresh_from_swap, true) {
             // A second swap with no drawing between shows the same frame, not the one before it.
             std::mem::swap(front, back);
@@ -154,19 +154,19 @@ impl Surface {
 
     /// Gives the back buffer the last frame again, unless it has been touched since the swap. Its contents
     /// are undefined then, but a program that draws without clearing may be leaving trails on the last one.
-    pub(super) fn restore_back(&self) {
+    pub(super) fn restore_back(&self, queue: &Queue) {
         if let Buffers { front, back: Some(back), is_fresh_from_swap: true, .. } = &*self.buffers.lock() {
-            copy_common(&front.image, &back.image);
+            copy_common(queue, &front.image, &back.image);
         }
     }
 
     /// A colour buffer as `Storage::RGBA8`. It is the buffer itself unless that is multisampled.
-    pub fn resolved(&self, buffer: ColorBuffer) -> Option<Image> {
+    pub fn resolved(&self, queue: &Queue, buffer: ColorBuffer) -> Option<Image> {
         let color = self.color_to_read(buffer).with_srgb(false);
         let Some(resolved) = self.buffers.lock().resolved.as_ref().map(|plane| plane.with_srgb(false)) else {
             return Some(color.image);
         };
-        Stretch::moving(color.bounds(), 0, 0).apply(&color, &resolved)?;
+        Stretch::moving(color.bounds(), 0, 0).copy(queue, &color, &resolved)?;
         Some(resolved.image)
     }
 
@@ -230,20 +230,22 @@ mod tests {
     use super::*;
 
     fn first_byte(surface: &Surface, buffer: ColorBuffer) -> u8 {
-        surface.resolved(buffer).unwrap().memory().read()[0]
+        let queue = Queue::default();
+        queue.rows(&surface.resolved(&queue, buffer).unwrap()).row(0..1, 0, 0, 0)[0]
     }
 
     #[test]
     fn a_frame_survives_repeated_swaps_and_a_resize() {
         let config = SurfaceConfig { double_buffered: true, ..SurfaceConfig::default() };
         let surface = Surface::new(config, 2, 2).unwrap();
-        surface.color(ColorBuffer::Back).image.memory().write()[0] = 9;
-        surface.swap(false);
-        surface.swap(false);
+        let queue = &Queue::default();
+        queue.rows_mut(&surface.color(ColorBuffer::Back).image).row_mut(0..1, 0, 0, 0)[0] = 9;
+        surface.swap(queue, false);
+        surface.swap(queue, false);
         assert_eq!(first_byte(&surface, ColorBuffer::Back), 9);
-        assert!(surface.resize(5, 1));
+        assert!(surface.resize(queue, 5, 1));
         assert_eq!(first_byte(&surface, ColorBuffer::Front), 9);
-        assert!(!surface.resize(1 << 20, 1));
+        assert!(!surface.resize(queue, 1 << 20, 1));
         assert_eq!(surface.size(), (5, 1));
     }
 }

@@ -171,7 +171,7 @@ impl Context {
             return Ok(());
         };
         let mut pixels = vec![DEFAULT_PIXEL; count];
-        source.read(|bytes| client.unpack_row(bytes, &mut pixels));
+        source.read(&self.queue, |bytes| client.unpack_row(bytes, &mut pixels));
         let entry =
             |pixel: &Pixel| if component == 0 { pixel[0].clamp(0.0, 1.0) } else { pixel[component] } as f32;
         self.images.maps.0[(map - gl::PIXEL_MAP_I_TO_I) as usize] = pixels.iter().map(entry).collect();
@@ -188,7 +188,7 @@ impl Context {
         let (client, _) = entry_format(map, data_type)?;
         let pixels: Vec<Pixel> = self.images.maps.table(map).iter().map(|&entry| [entry.into(); 4]).collect();
         if let Some(mut sink) = self.sink(destination, pixels.len() * client.bytes(), client.bytes())? {
-            sink.write(|bytes| client.pack_row(&pixels, bytes));
+            sink.write(&self.queue, |bytes| client.pack_row(&pixels, bytes));
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use smallvec::SmallVec;
 use vertigl_format::Format;
 use vertigl_gl::{self as gl, GLenum};
-use vertigl_pipeline::{Rect, Renderer, Targets};
+use vertigl_pipeline::{Queue, Rect, Targets};
 
 use super::color_buffers::{BACK, FRONT, buffers_called};
 use super::formats::is_renderable;
@@ -46,11 +46,7 @@ impl Planes {
         Ok(planes)
     }
 
-    fn of_object(
-        framebuffer: &Framebuffer,
-        api: Api,
-        mut renderer: Option<&mut Renderer>,
-    ) -> Result<Self, Incomplete> {
+    fn of_object(framebuffer: &Framebuffer, api: Api, queue: Option<&Queue>) -> Result<Self, Incomplete> {
         let unusable = |reason| Incomplete(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT, reason);
         let attached = || {
             framebuffer
@@ -61,8 +57,7 @@ impl Planes {
         };
         let mut planes = Self::default();
         for (point, attachment) in attached() {
-            let picture =
-                attachment.picture(renderer.as_deref_mut()).filter(|picture| !picture.size().contains(&0));
+            let picture = attachment.picture(queue).filter(|picture| !picture.size().contains(&0));
             let picture = picture.ok_or(unusable("an attached image does not exist, or is empty"))?;
             let format = picture.first().format;
             let plane = match point {
@@ -224,7 +219,7 @@ impl Context {
         let framebuffer = framebuffers.get(name);
         let planes = match name {
             0 => Planes::of_surface(surface, false, self.surface_api()),
-            _ => Planes::of_object(framebuffer, self.api, Some(&mut self.renderer)),
+            _ => Planes::of_object(framebuffer, self.api, Some(&self.queue)),
         };
         let view = Arc::new(DrawView::new(planes?, framebuffer, surface, validity));
         // Gathering a cube map's faces may have moved them from under the bound framebuffer's view, and
@@ -239,7 +234,7 @@ impl Context {
 pub fn draw_targets(context: &mut Context) -> Result<Arc<Targets>> {
     let view = context.draw_view(DRAW)?;
     if let Some((surface, [_, true])) = &view.surface {
-        surface.restore_back();
+        surface.restore_back(&context.queue);
     }
     view.damage();
     Ok(view.targets.clone())

@@ -83,9 +83,9 @@ impl Context {
 
     fn accumulate(&mut self, area: &Area, factor: f32, adds: bool) -> Result {
         let Some(image) = self.read_image(area.rect, gl::RGBA, false)?.color else { return Ok(()) };
-        let (texels, storage) = (image.memory().read(), image.storage());
+        let (texels, storage) = (self.queue.rows(&image), image.storage());
         area.for_each_row(|y, row| {
-            let colors = texels[image.row(0..row.len() as u32, y, 0, 0)].chunks_exact(storage.bytes());
+            let colors = texels.row(0..row.len() as u32, y, 0, 0).chunks_exact(storage.bytes());
             for (sum, texel) in row.iter_mut().zip(colors) {
                 let color = match *texel {
                     [r, g, b, a] => Vec4::from([r, g, b, a].map(f32::from)) / 255.0,
@@ -106,7 +106,7 @@ impl Context {
         area.for_each_row(|_, row| {
             texels.extend(row.as_flattened().iter().map(|sum| (sum * factor * 255.0 + 0.5) as u8))
         })?;
-        let texture = texture_of(image_of(Storage::RGBA8, size, &texels)?);
+        let texture = texture_of(image_of(&self.queue, Storage::RGBA8, size, &texels)?);
         let mut state = DrawState::clone(&*self.draw_state()?);
         self.bypass_fragment_stage(&mut state);
         self.draw_rectangle(state, texture, Role::Color, Placement::unzoomed([x0 as f32, y0 as f32], size))

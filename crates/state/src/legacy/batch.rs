@@ -338,10 +338,12 @@ mod tests {
     use super::*;
 
     fn first_words(geometry: &Geometry) -> Vec<u32> {
-        bytemuck::cast_slice::<u8, Words>(&geometry.range.memory.read())
-            .iter()
-            .map(|words| words[0])
-            .collect()
+        bytemuck::cast_slice::<u8, Words>(
+            &vertigl_pipeline::Queue::default().read(&geometry.range.memory, geometry.range.clamped()),
+        )
+        .iter()
+        .map(|words| words[0])
+        .collect()
     }
 
     #[test]
@@ -378,6 +380,11 @@ mod tests {
         let Ok(Vertices::Indexed(indices)) = merge(&[strip(0), strip(2)], &mut own_memory) else {
             panic!("not indexed")
         };
-        assert_eq!(bytemuck::cast_slice::<u8, u32>(&indices.range.memory.read()), [0, 1, u32::MAX, 2, 3]);
+        assert_eq!(
+            bytemuck::cast_slice::<u8, u32>(
+                &vertigl_pipeline::Queue::default().read(&indices.range.memory, indices.range.clamped())
+            ),
+            [0, 1, u32::MAX, 2, 3]
+        );
     }
 }

@@ -126,13 +126,13 @@ impl Context {
     pub(super) fn report_draw(&mut self, draw: Draw) {
         let reporting = &mut self.legacy.reporting;
         if reporting.mode == gl::SELECT {
-            self.renderer.inspect(draw, &[], |primitive| {
+            self.queue.inspect(draw, &[], |primitive| {
                 primitive.vertices.iter().for_each(|vertex| reporting.note_hit(vertex.position[2]));
             });
         } else {
             let varyings =
                 [Varying::FRONT_COLOR, Varying::TEX_COORD].map(|first| [0, 1, 2, 3].map(|i| first.plus(i)));
-            self.renderer
+            self.queue
                 .inspect(draw, varyings.as_flattened(), |primitive| reporting.write_primitive(&primitive));
         }
     }

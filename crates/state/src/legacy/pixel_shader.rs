@@ -107,8 +107,8 @@ impl Pixels {
             interpolation: Interpolation::NoPerspective,
             centroid: false,
         }));
-        interface.fragment.discards |= role == Role::Coverage;
-        interface.fragment.writes_depth |= role == Role::Depth;
+        interface.effects.discards |= role == Role::Coverage;
+        interface.effects.writes_depth |= role == Role::Depth;
         Self { stage, role, interface }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use vertigl_format::{Encoding, Storage};
 use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
-use vertigl_pipeline::{Compare, DrawState, Image, Rect, Texture};
+use vertigl_pipeline::{Compare, DrawState, Image, Queue, Rect, Texture};
 
 use super::parameter::unknown;
 use super::pixel_shader::Role;
@@ -31,9 +31,16 @@ pub struct Bitmap {
 
 impl Bitmap {
     /// `texels` has a byte for each pixel, or none at all.
-    fn new(size: [u32; 2], origin: [f32; 2], advance: [f32; 2], texels: &[u8]) -> Result<Self> {
+    fn new(
+        queue: &Queue,
+        size: [u32; 2],
+        origin: [f32; 2],
+        advance: [f32; 2],
+        texels: &[u8],
+    ) -> Result<Self> {
         let is_visible = texels.iter().any(|&texel| texel != 0);
-        let image = is_visible.then(|| image_of(Storage::new([8, 0, 0, 0], Encoding::Unorm), size, texels));
+        let image =
+            is_visible.then(|| image_of(queue, Storage::new([8, 0, 0, 0], Encoding::Unorm), size, texels));
         Ok(Self { texture: image.transpose()?.map(texture_of), size, origin, advance })
     }
 }
@@ -56,7 +63,13 @@ impl Context {
         pixels: image::Pixels<'_>,
     ) -> Result<Bitmap> {
         let size = [non_negative("the width", width)? as u32, non_negative("the height", height)? as u32];
-        Bitmap::new(size, origin, advance, &self.unpack_bitmap(width, height, pixels)?.unwrap_or_default())
+        Bitmap::new(
+            &self.queue,
+            size,
+            origin,
+            advance,
+            &self.unpack_bitmap(width, height, pixels)?.unwrap_or_default(),
+        )
     }
 
     /// Makes a list of one `glBitmap`, for `glXUseXFont`. The bottom row of `pixels` comes first.
@@ -68,7 +81,7 @@ impl Context {
         advance: [f32; 2],
         pixels: &[bool],
     ) -> Result {
-        let bitmap = Bitmap::new(size, origin, advance, bytemuck::cast_slice(pixels))?;
+        let bitmap = Bitmap::new(&self.queue, size, origin, advance, bytemuck::cast_slice(pixels))?;
         self.new_list(name, gl::COMPILE)?;
         self.record(Command {
             name: "glBitmap",
@@ -181,13 +194,12 @@ impl Context {
         let texel = |axis, pixel: i32| {
             (placement.source(axis, pixel as f32 + 0.5) as u32).min(placement.size[axis] - 1)
         };
-        self.renderer.settle(target.memory());
-        let (values, mut stencil) = (source.memory().read(), target.memory().write());
+        let (values, mut stencil) = (self.queue.rows(source), self.queue.rows_mut(target));
         for y in rect.y0..rect.y1 {
             for x in rect.x0..rect.x1 {
-                let value = values[source.offset_of(texel(0, x), texel(1, y), 0, 0)];
+                let value = values.row(0..placement.size[0], texel(1, y), 0, 0)[texel(0, x) as usize];
                 for sample in 0..extent.samples {
-                    let stored = &mut stencil[target.offset_of(x as u32, y as u32, 0, sample)];
+                    let stored = &mut stencil.row_mut(0..extent.width, y as u32, 0, sample)[x as usize];
                     *stored = *stored & !mask | value & mask;
                 }
             }

@@ -140,7 +140,7 @@ impl Context {
         let mut written = state.vertex.shader.interface().outputs.clone();
         written.retain(|varying| (Varying::FRONT_COLOR..Varying::GENERIC).contains(varying));
         let mut point = None;
-        self.renderer.inspect(draw, &written, |shown| point = Some(shown));
+        self.queue.inspect(draw, &written, |shown| point = Some(shown));
         Ok(point.and_then(|mut point| Some((point.vertices.pop()?, written))))
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::smallvec;
 use vertigl_format::{Storage, Swizzle, VertexFormat};
-use vertigl_ir::shader::{Shader, Stage};
+use vertigl_ir::shader::{PerStage, Shader, Stage};
 use vertigl_pipeline::*;
 
 use super::pixel_shader::{Corners, Pixels, Role, Unchanged};
@@ -94,12 +94,17 @@ pub(super) fn texture_of(image: Image) -> Arc<Texture> {
 }
 
 /// An image of tightly packed rows.
-pub(super) fn image_of(storage: Storage, [width, height]: [u32; 2], texels: &[u8]) -> Result<Image> {
+pub(super) fn image_of(
+    queue: &Queue,
+    storage: Storage,
+    [width, height]: [u32; 2],
+    texels: &[u8],
+) -> Result<Image> {
     let image = Image::new(storage, Extent::flat(width, height));
     let image = image.ok_or_else(|| out_of_memory!("no room for {width}x{height} pixels"))?;
-    let mut memory = image.memory().write();
+    let mut memory = queue.rows_mut(&image);
     for (y, row) in (0..height).zip(texels.chunks(width as usize * storage.bytes())) {
-        memory[image.row(0..width, y, 0, 0)].copy_from_slice(row);
+        memory.row_mut(0..width, y, 0, 0).copy_from_slice(row);
     }
     drop(memory);
     Ok(image)
@@ -135,7 +140,7 @@ impl Context {
         });
         let range = Some(self.stream(bytemuck::cast_slice(&corners))?);
         let fragment_uniforms =
-            state.fragment.as_ref().and_then(|_| program::uniforms(self)[Stage::Fragment as usize].take());
+            state.fragment.as_ref().and_then(|_| program::uniforms(self)[Stage::Fragment].take());
 
         let (shaders, raster) = (&mut self.legacy.pixel_shaders, &self.legacy.raster_position);
         let fragment = state.fragment.get_or_insert_with(|| StageState::new(shaders.unchanged.clone()));
@@ -151,11 +156,13 @@ impl Context {
             scissor: rect,
             ..RasterState::default()
         };
-        self.renderer.draw(Draw {
+        self.queue.draw(Draw {
             state: Arc::new(state),
             layout: shaders.layout.clone(),
             buffers: smallvec![VertexBuffer { range, stride: 16, first_element: 0 }],
-            uniforms: [Some(raster.varyings().into()), None, fragment_uniforms],
+            uniforms: PerStage::default()
+                .with(Stage::Vertex, Some(raster.varyings().into()))
+                .with(Stage::Fragment, fragment_uniforms),
             topology: Topology::TriangleStrip,
             vertices: Vertices::Arrays { first: 0, count: 4 },
             instances: 1,

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use vertigl_ir::shader::Stage;
+use vertigl_ir::shader::{PerStage, Stage};
 
 use super::generated::{Key, cached};
 use super::{Feedback, LinkedStage};
 use crate::{Context, Result, legacy};
 
-/// Indexed by `Stage`.
-pub type Stages = [Option<Arc<LinkedStage>>; 3];
+pub type Stages = PerStage<Option<Arc<LinkedStage>>>;
 
 impl Context {
     #[inline]
@@ -20,34 +19,34 @@ impl Context {
     /// Whether the program in use, and not fixed function, supplies a stage.
     #[inline]
     pub fn has_program_stage(&self, stage: Stage) -> bool {
-        self.programs.current().is_some_and(|executable| executable.stages[stage as usize].is_some())
+        self.programs.current().is_some_and(|executable| executable.stages[stage].is_some())
     }
 }
 
 /// The current program's stages. The compatibility profile fills in those that are missing with
 /// fixed-function ones.
 pub fn stages(context: &mut Context) -> Result<Stages> {
-    let [mut vertex, geometry, mut fragment] = match context.programs.current() {
+    let mut stages = match context.programs.current() {
         Some(executable) => executable.check_samplers().map(|()| executable.stages.clone())?,
         None => Stages::default(),
     };
     if context.is_compat() {
-        if fragment.is_none() {
+        if stages[Stage::Fragment].is_none() {
             let key = Key::Fragment(legacy::fragment_key(context));
-            fragment = Some(cached(context, key)?);
+            stages[Stage::Fragment] = Some(cached(context, key)?);
         }
-        if let (None, Some(next)) = (&vertex, &fragment) {
+        if let (None, Some(next)) = (&stages[Stage::Vertex], &stages[Stage::Fragment]) {
             let key = Key::Vertex(legacy::vertex_key(context, next.shader.interface()));
-            vertex = Some(cached(context, key)?);
+            stages[Stage::Vertex] = Some(cached(context, key)?);
         }
     }
-    context.programs.drawing = [vertex, geometry, fragment];
+    context.programs.drawing = stages;
     Ok(context.programs.drawing.clone())
 }
 
 /// The uniform words of the stages that [`stages`] last returned.
 #[inline]
-pub fn uniforms(context: &Context) -> [Option<Arc<[u32]>>; 3] {
+pub fn uniforms(context: &Context) -> PerStage<Option<Arc<[u32]>>> {
     context.programs.drawing.each_ref().map(|stage| stage.as_ref()?.uniforms(context))
 }
 

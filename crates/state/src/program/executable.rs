@@ -12,7 +12,7 @@ use vertigl_gl::{self as gl, GLuint};
 use vertigl_glsl::link::{Component, DataType, Program, Reflection, StageProgram, Uniform};
 use vertigl_glsl::standalone::{Source, Standalone};
 use vertigl_guest::FloatMode;
-use vertigl_ir::shader::{SamplerType, Shader, Varying};
+use vertigl_ir::shader::{SamplerType, Shader, Stage, Varying};
 
 use super::Stages;
 use crate::legacy::{self, StateUniform};
@@ -73,13 +73,13 @@ impl Values {
 
 impl Executable {
     pub(super) fn new(name: GLuint, program: Program) -> Self {
-        let Program { stages, mut reflection } = program;
+        let Program { mut stages, mut reflection } = program;
         let block_bindings: Arc<[_]> =
             reflection.blocks.iter().map(|b| AtomicU8::new(b.binding as u8)).collect();
-        let mut index = 0..;
-        let stages = stages.map(|stage| {
-            let state_uniforms = state_uniforms(&reflection.uniforms, index.next()?);
-            Some(Arc::new(LinkedStage::new(stage?, state_uniforms, block_bindings.clone())))
+        let stages = Stages::from_fn(|stage| {
+            let (program, state_uniforms) =
+                (stages[stage].take()?, state_uniforms(&reflection.uniforms, stage));
+            Some(Arc::new(LinkedStage::new(program, state_uniforms, block_bindings.clone())))
         });
         let capture = std::mem::take(&mut reflection.capture);
         let feedback =
@@ -126,7 +126,7 @@ fn sampler_name(sampler: SamplerType) -> impl std::fmt::Display {
 }
 
 /// The built-in state that a stage reads, and the words that show it.
-fn state_uniforms(uniforms: &[Uniform], stage: usize) -> Vec<(StateUniform, Range<usize>)> {
+fn state_uniforms(uniforms: &[Uniform], stage: Stage) -> Vec<(StateUniform, Range<usize>)> {
     let mut found = Vec::new();
     for Uniform { resource, offsets, .. } in uniforms.iter().filter(|uniform| uniform.location.is_none()) {
         let Some(offset) = offsets[stage] else { continue };

@@ -69,7 +69,7 @@ fn build(stage: Stage, source: &str) -> Result<Arc<LinkedStage>, String> {
     let compiled = glsl::compile(stage, source.as_bytes(), &caps);
     let module = compiled.module.ok_or(compiled.log)?;
     let program = link::link(&[module], &LinkOptions { caps: &caps, bindings: &Bindings::default() })?;
-    Executable::new(0, program).stages[stage as usize].take().ok_or_else(String::new)
+    Executable::new(0, program).stages[stage].take().ok_or_else(String::new)
 }
 
 #[cfg(test)]

@@ -47,7 +47,7 @@ impl Executable {
     }
 
     fn geometry_parameter(&self, pname: GLenum) -> Result<Value> {
-        let stage = self.stages[Stage::Geometry as usize].as_ref();
+        let stage = self.stages[Stage::Geometry].as_ref();
         let geometry = stage.and_then(|stage| stage.shader.interface().geometry);
         let geometry =
             geometry.ok_or_else(|| invalid_operation!("the program has no linked geometry shader"))?;
@@ -87,7 +87,7 @@ impl Context {
     /// To most queries, a program that is not linked is one without resources.
     pub(super) fn executable_for_query(&self, name: GLuint) -> Result<Arc<Executable>> {
         let linked = self.shared.programs.lock().program(name)?.executable.clone();
-        let empty = || Program { stages: [None, None, None], reflection: Reflection::default() };
+        let empty = || Program { stages: Default::default(), reflection: Reflection::default() };
         Ok(linked.unwrap_or_else(|| Arc::new(Executable::new(name, empty()))))
     }
 
@@ -232,7 +232,7 @@ impl Context {
     pub fn uniform_block_parameter(&self, program: GLuint, index: GLuint, pname: GLenum) -> Result<Value> {
         let executable = self.executable_for_query(program)?;
         let block = executable.block(index)?;
-        let referenced_by = |stage: Stage| block.referenced_by[stage as usize].into();
+        let referenced_by = |stage: Stage| block.referenced_by[stage].into();
         Ok(match pname {
             gl::UNIFORM_BLOCK_BINDING => executable.block_bindings[index as usize].load(Relaxed).into(),
             gl::UNIFORM_BLOCK_DATA_SIZE => block.bytes.into(),

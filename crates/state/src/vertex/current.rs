@@ -124,9 +124,12 @@ impl Context {
             return AttributeValue::decode(format, client.bytes(start, format.bytes()));
         }
         let memory = binding.buffer.as_ref().and_then(|buffer| buffer.memory());
-        let bytes = memory.as_ref().map(|memory| memory.read());
-        let element = bytes.as_ref().and_then(|bytes| bytes.get(start..)?.get(..format.bytes()));
-        AttributeValue::decode(format, element.unwrap_or_default())
+        let element = start..start.saturating_add(format.bytes());
+        let bytes = memory
+            .as_ref()
+            .filter(|memory| element.end <= memory.len())
+            .map(|memory| self.queue.read(memory, element));
+        AttributeValue::decode(format, bytes.as_deref().unwrap_or_default())
     }
 
     /// `glVertexAttrib*`.

@@ -4,7 +4,8 @@ use smallvec::SmallVec;
 use vertigl_ir::{Float, Int, Mask, Ptr};
 
 use super::{FragmentKey, value};
-use crate::kernel::{Block, FragmentValues, Plane, Planes, field};
+use crate::kernel::field;
+use crate::layout::{Block, FragmentValues, Plane, Planes};
 use crate::{Compare, StencilModes, StencilOp};
 
 /// One for each sample of a pixel.

@@ -6,8 +6,9 @@
 use vertigl_ir::shader::{Interpolation, Varying};
 use vertigl_ir::{Builder, Float, Int, Mask, Ptr, Var, transpose4};
 
-use crate::kernel::{Face, Run, field, follow};
-use crate::record::{Head, LANES, PIXEL, Records, Row};
+use crate::kernel::{field, follow};
+use crate::layout::{Face, Head, PIXEL, Records, Row, Run};
+use crate::simd::LANES;
 
 /// A value at the first vertex, and how much more it is at the second and at the third.
 type Spread<'b> = [Float<'b>; 3];

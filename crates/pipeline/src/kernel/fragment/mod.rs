@@ -17,10 +17,9 @@ use vertigl_ir::{Builder, Function};
 
 use self::interpolate::Faces;
 use self::relay::STRIP_BLOCKS;
-use super::{Block, FragmentWork, Run, count_up, field, follow};
-use crate::convert::{blend, sample};
-use crate::record::Records;
-use crate::tile::DepthFormat;
+use super::{count_up, field, follow};
+use crate::kernel::{blend, sample};
+use crate::layout::{Block, DepthFormat, FragmentWork, Records, Run};
 use crate::{Compare, StencilModes, StencilOp};
 
 /// A word of the kernel's `FragmentValues`, in every lane.
@@ -32,7 +31,7 @@ macro_rules! value {
 use value;
 
 /// What a fragment kernel depends on, besides its linkage. State with no effect is left out.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct FragmentKey {
     pub samplers: SmallVec<[sample::Key; 2]>,
     pub colors: SmallVec<[ColorKey; 1]>,
@@ -51,6 +50,9 @@ pub struct FragmentKey {
     pub depth_test: Option<(DepthFormat, Compare)>,
     pub depth_write: bool,
     pub counts_samples: bool,
+    pub tests: Tests,
+    /// False if nothing would come of it.
+    pub runs_shader: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,9 +69,10 @@ impl ColorKey {
 }
 
 impl FragmentKey {
-    /// Whether shading can take coverage away.
-    pub fn can_discard(&self, interface: FragmentInterface, records: &Records) -> bool {
-        interface.discards || self.alpha_test.is_some() || self.alpha_to_coverage || records.outline.is_some()
+    pub fn writes_stencil(&self) -> bool {
+        let changes =
+            |modes: &StencilModes| [modes.fail, modes.depth_fail, modes.pass] != [StencilOp::Keep; 3];
+        self.stencil.iter().flatten().any(changes)
     }
 
     fn uses(&self, output: Output) -> bool {
@@ -89,7 +92,11 @@ impl FragmentKey {
 
     pub fn build(&self, shader: Option<&dyn Shader>, records: &Records) -> Function {
         let builder = Builder::named("fragment");
-        let (b, recipe) = (&builder, Recipe::new(self, shader, records));
+        let (b, shader) = (&builder, shader.filter(|_| self.runs_shader));
+        let (interface, effects) = shader
+            .map(|shader| (shader.interface().fragment, shader.interface().effects))
+            .unwrap_or_default();
+        let recipe = Recipe { key: self, shader, interface, discards: effects.discards };
         let work = b.parameter(1).constant();
         let [runs, blocks, blocks_end, faces] = [
             field!(work, FragmentWork, runs),
@@ -134,8 +141,8 @@ impl FragmentKey {
 }
 
 /// When the depth and stencil tests are made.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Tests {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Tests {
     Early,
     /// The shader decides what is written, but a first look at the depths saves shading what is hidden.
     Twice,
@@ -148,24 +155,5 @@ struct Recipe<'a> {
     /// `None` if nothing comes of running it.
     shader: Option<&'a dyn Shader>,
     interface: FragmentInterface,
-    tests: Tests,
-}
-
-impl<'a> Recipe<'a> {
-    fn new(key: &'a FragmentKey, shader: Option<&'a dyn Shader>, records: &Records) -> Self {
-        let interface = shader.map(|shader| shader.interface().fragment).unwrap_or_default();
-        let discards = key.can_discard(interface, records);
-        let changes_stencil =
-            |modes: &StencilModes| [modes.fail, modes.depth_fail, modes.pass] != [StencilOp::Keep; 3];
-        let writes_stencil = key.stencil.iter().flatten().any(changes_stencil);
-        let tests = match key.depth_test {
-            Some(_) if interface.writes_depth => Tests::Late,
-            _ if !discards || !key.depth_write && !writes_stencil => Tests::Early,
-            // The strip's own writes are still to come, but with other comparisons they can only hide more.
-            Some((_, compare)) if compare != Compare::NotEqual && !writes_stencil => Tests::Twice,
-            _ => Tests::Late,
-        };
-        let matters = discards || interface.writes_depth || !key.colors.is_empty();
-        Self { key, shader: shader.filter(|_| matters), interface, tests }
-    }
+    discards: bool,
 }

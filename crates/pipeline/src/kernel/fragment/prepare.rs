@@ -9,8 +9,9 @@ use super::interpolate::{Faces, Place};
 use super::relay::{Relay, Relayed};
 use super::{Recipe, Tests, value};
 use crate::SAMPLE_POSITIONS;
-use crate::kernel::{Block, FragmentValues, field, follow};
-use crate::record::{LANES, PIXEL, made_up};
+use crate::kernel::{field, follow};
+use crate::layout::{Block, FragmentValues, PIXEL, synthesized};
+use crate::simd::LANES;
 
 /// What a shader may ask for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,13 +80,13 @@ pub fn prepare<'b>(
     let depths =
         Samples::from_iter((0..passing.len()).map(|sample| faces.depth_at(pixels.sample_offsets(sample))));
     let tests = BlockTests { key, block, back_face: faces.back_face, depths };
-    match recipe.tests {
+    match key.tests {
         Tests::Early => tests.run(&mut passing),
         Tests::Twice => tests.peek(&mut passing),
         Tests::Late => {}
     }
 
-    let may_fail = recipe.tests != Tests::Late && (key.depth_test.is_some() || key.stencil.is_some());
+    let may_fail = key.tests != Tests::Late && (key.depth_test.is_some() || key.stencil.is_some());
     b.begin_if(if may_fail {
         passing.iter().fold(b.mask(false), |any, &lanes| any | lanes).any()
     } else {
@@ -93,7 +94,7 @@ pub fn prepare<'b>(
     });
     let inputs = recipe.shader.map(|shader| pixels.inputs(shader.interface())).unwrap_or_default();
     let smooth_coverage = pixels.smooth_coverage();
-    let is_late = recipe.tests != Tests::Early;
+    let is_late = key.tests != Tests::Early;
     let others = usize::from(smooth_coverage.is_some()) + (1 + passing.len()) * (1 + usize::from(is_late));
     let mut relay = Relay::new(b, count.get(), inputs.len() + others);
     let prepared = Prepared {
@@ -135,7 +136,7 @@ impl<'b> Pixels<'_, 'b> {
             SystemValue::FragCoord(2) => self.faces.depth_at(self.centre),
             SystemValue::FragCoord(_) => self.place(false).inverse_w,
             SystemValue::FrontFacing => (!self.faces.back_face).bits().as_float(),
-            SystemValue::PointCoord(axis) => self.varying(made_up::POINT_COORD.plus(axis.into()))?,
+            SystemValue::PointCoord(axis) => self.varying(synthesized::POINT_COORD.plus(axis.into()))?,
             SystemValue::PrimitiveId => self.varying(Varying::PRIMITIVE_ID)?,
             _ => return None,
         })
@@ -179,7 +180,7 @@ impl<'b> Pixels<'_, 'b> {
 
     fn smooth_coverage(&self) -> Option<Float<'b>> {
         let [along, across, half_length, half_width] =
-            [0, 1, 2, 3].map(|word| self.varying(made_up::OUTLINE.plus(word)));
+            [0, 1, 2, 3].map(|word| self.varying(synthesized::OUTLINE.plus(word)));
         let (along, across, half_length, half_width) = (along?, across?, half_length?, half_width?);
         let ramp =
             |distance: Float<'b>, half: Float<'b>| (half + 0.5 - distance).min(half + half).clamp(0.0, 1.0);

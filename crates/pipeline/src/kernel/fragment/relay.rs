@@ -2,7 +2,7 @@
 
 use vertigl_ir::{Builder, Int, Ptr, Scalar};
 
-use crate::record::LANES;
+use crate::simd::LANES;
 
 /// How many blocks go through one loop before the next begins. Their values stay in the level 1 cache.
 pub const STRIP_BLOCKS: usize = 32;

@@ -26,7 +26,7 @@ pub fn shade<'b>(b: &'b Builder, recipe: &Recipe, prepared: &Prepared<'b>, block
         Vec::from_iter(outputs.into_iter().flatten().filter(|&(output, _)| recipe.key.uses(output)));
     outputs.sort_by_key(|&(output, _)| output);
 
-    let mut relay = Relay::new(b, block, outputs.len() + usize::from(recipe.interface.discards));
+    let mut relay = Relay::new(b, block, outputs.len() + usize::from(recipe.discards));
     // An input that is passed on stays where it is, so a shader that does nothing else costs nothing.
     let mut put = |word: Int<'b>| match io.inputs.iter().position(|&(_, input)| input.is(word)) {
         Some(input) => prepared.inputs[input].1,

@@ -9,8 +9,9 @@ use super::relay::Relayed;
 use super::shade::Shaded;
 use super::{FragmentKey, value};
 use crate::Compare;
-use crate::convert::blend::{self, Sources};
-use crate::kernel::{FragmentValues, Plane, Planes, field};
+use crate::kernel::blend::{self, Sources};
+use crate::kernel::field;
+use crate::layout::{FragmentValues, Plane, Planes};
 
 struct Fragments<'a, 'b> {
     b: &'b Builder,

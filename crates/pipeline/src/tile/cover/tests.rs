@@ -1,6 +1,6 @@
 use super::*;
 use crate::SAMPLE_POSITIONS;
-use crate::geometry::Primitive;
+use crate::layout::Primitive;
 use crate::simd::with_simd;
 use crate::tile::immediate::list_covered;
 use crate::tile::setup::for_each_group;

@@ -13,9 +13,9 @@ fn is_plain_bytes(storage: Storage) -> bool {
 }
 
 /// Turns rows of one plane into rows of another.
-pub struct Converter<'a> {
-    pub from: &'a Plane,
-    pub to: &'a Plane,
+pub struct Converter {
+    pub from: Plane,
+    pub to: Plane,
     method: Method,
 }
 
@@ -26,8 +26,8 @@ enum Method {
     General,
 }
 
-impl<'a> Converter<'a> {
-    pub fn new(from: &'a Plane, to: &'a Plane) -> Self {
+impl Converter {
+    pub fn new(from: &Plane, to: &Plane) -> Self {
         use BaseFormat::*;
         let (source, target) = (from.format.base, to.format.base);
         let same_channels = source == target || (source, target) == (Rgba, Rgb) || !source.is_color();
@@ -42,7 +42,7 @@ impl<'a> Converter<'a> {
             }
             _ => Method::General,
         };
-        Self { from, to, method }
+        Self { from: from.clone(), to: to.clone(), method }
     }
 
     /// Whether both planes hold nothing but normalized bytes.

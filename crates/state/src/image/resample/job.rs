@@ -1,26 +1,26 @@
-//! Computing a stretch on the calling thread, row by row.
+//! Computing a stretch without a kernel, row by row.
 
 use vertigl_format::{DEFAULT_PIXEL, Pixel};
+use vertigl_pipeline::{Queue, Rows};
 
 use super::axis::{Axis, Tap};
 use super::convert::{Converter, average};
-use crate::image::picture::{Rows, with_pair};
 
 /// A stretch between two planes, mapped to their texels.
-pub struct Job<'a> {
-    pub converter: Converter<'a>,
+pub struct Job {
+    pub converter: Converter,
     pub columns: Axis,
     pub rows: Axis,
     /// The filter is linear, and some pixel falls between texels.
     pub blends: bool,
 }
 
-impl Job<'_> {
+impl Job {
     /// `None` if memory ran out.
-    pub fn run(&self) -> Option<()> {
-        let (source, target) = (&self.converter.from.image, &self.converter.to.image);
-        with_pair(source, target, |read, mut written| match source.storage().bytes() {
-            _ if !self.blends || source.extent().samples > 1 => self.nearest(&read, &mut written),
+    pub fn submit(self, queue: &Queue) -> Option<()> {
+        let (source, target) = (self.converter.from.image.clone(), self.converter.to.image.clone());
+        queue.copy(&source, &target, move |read, mut written| match read.image().storage().bytes() {
+            _ if !self.blends || read.image().extent().samples > 1 => self.nearest(&read, &mut written),
             _ if !self.converter.is_between_plain_bytes() => self.linear(&read, &mut written),
             1 => self.linear_bytes::<1>(&read, &mut written),
             2 => self.linear_bytes::<2>(&read, &mut written),
@@ -32,7 +32,7 @@ impl Job<'_> {
         let Self { converter, columns, rows, .. } = self;
         let size = converter.from.storage().bytes();
         let [from_samples, to_samples] =
-            [converter.from, converter.to].map(|plane| plane.image.extent().samples);
+            [&converter.from, &converter.to].map(|plane| plane.image.extent().samples);
         let straight = columns.straight_run();
         let reach = straight.clone().unwrap_or_else(|| columns.reach());
         let (mut resolved, mut picked) = (vec![0; reach.len() * size], vec![0; columns.taps.len() * size]);
@@ -41,7 +41,7 @@ impl Job<'_> {
             for sample in 0..to_samples {
                 let mut texels = source_row(sample.min(from_samples - 1));
                 if from_samples > to_samples {
-                    average(converter.from, [0, 1, 2, 3].map(source_row), &mut resolved);
+                    average(&converter.from, [0, 1, 2, 3].map(source_row), &mut resolved);
                     texels = &resolved;
                 }
                 if straight.is_none() {

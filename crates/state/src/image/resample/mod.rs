@@ -6,12 +6,12 @@ mod convert;
 mod job;
 
 use vertigl_format::Encoding;
-use vertigl_pipeline::{Extent, Filter, Rect, Renderer, Resampling};
+use vertigl_pipeline::{Extent, Filter, Queue, Rect, Resampling};
 
 use self::axis::Axis;
 use self::convert::{Converter, average};
 use self::job::Job;
-use super::picture::{Plane, with_pair};
+use super::picture::Plane;
 
 /// A rectangle carried onto another. Either is mirrored where its corners are out of order.
 #[derive(Clone, Copy, Debug)]
@@ -28,17 +28,14 @@ impl Stretch {
         Self { from, to, clip: Rect::EVERYTHING, filter: Filter::Nearest }
     }
 
-    /// Like [`Self::apply`], for planes that queued draws may use. Whatever is more than moving
-    /// bytes becomes a draw itself, so it may be incomplete until the target is settled.
-    pub fn queue(&self, renderer: &mut Renderer, source: &Plane, target: &Plane) -> Option<()> {
+    /// Like [`Self::copy`], but whatever is more than moving bytes becomes a draw, on all threads.
+    pub fn blit(&self, queue: &Queue, source: &Plane, target: &Plane) -> Option<()> {
         let Some(job) = self.job(source, target) else { return Some(()) };
         if !is_better_drawn(&job) {
-            renderer.settle(source.image.memory());
-            renderer.settle(target.image.memory());
-            return job.run();
+            return job.submit(queue);
         }
         let Job { columns, rows, blends, .. } = job;
-        renderer.resample(Resampling {
+        queue.resample(Resampling {
             source: source.image.clone(),
             swizzle: source.format.base.swizzle(),
             filter: if blends { Filter::Linear } else { Filter::Nearest },
@@ -57,12 +54,12 @@ impl Stretch {
 
     /// Works on the first layer of each plane. Samples are resolved or repeated as the destination
     /// needs. `None` if memory ran out.
-    pub fn apply(&self, source: &Plane, target: &Plane) -> Option<()> {
-        self.job(source, target).map_or(Some(()), |job| job.run())
+    pub fn copy(&self, queue: &Queue, source: &Plane, target: &Plane) -> Option<()> {
+        self.job(source, target).map_or(Some(()), |job| job.submit(queue))
     }
 
     /// `None` if no pixel of the target changes.
-    fn job<'a>(&self, source: &'a Plane, target: &'a Plane) -> Option<Job<'a>> {
+    fn job(&self, source: &Plane, target: &Plane) -> Option<Job> {
         let (from, to, visible) = (self.from, self.to, self.clip.intersection(target.bounds()));
         let Extent { width, height, .. } = source.image.extent();
         let columns = Axis::new([from.x0, from.x1], [to.x0, to.x1], visible.x0..visible.x1, width)?;
@@ -73,9 +70,9 @@ impl Stretch {
     }
 }
 
-/// Whether a draw can do the job, and does it faster than this thread would.
+/// Whether a draw can do the job, and does it faster than one thread would.
 fn is_better_drawn(job: &Job) -> bool {
-    let (source, target) = (job.converter.from, job.converter.to);
+    let (source, target) = (&job.converter.from, &job.converter.to);
     let [from_samples, to_samples] = [source, target].map(|plane| plane.image.extent().samples);
     let is_quick = match job.converter.is_between_plain_bytes() {
         true => !job.blends || job.columns.halves(),
@@ -95,15 +92,15 @@ fn is_better_drawn(job: &Job) -> bool {
 }
 
 /// The part `area` of a plane's first layer, as a new plane with one sample for each pixel.
-pub fn resolved(plane: &Plane, area: Rect) -> Option<Plane> {
+pub fn resolved(queue: &Queue, plane: &Plane, area: Rect) -> Option<Plane> {
     let extent = Extent::flat(area.x1.abs_diff(area.x0), area.y1.abs_diff(area.y0));
     let result = Plane::new(plane.format, extent)?.with_srgb(plane.storage().encoding == Encoding::Srgb);
-    Stretch::moving(area, 0, 0).apply(plane, &result)?;
+    Stretch::moving(area, 0, 0).copy(queue, plane, &result)?;
     Some(result)
 }
 
 /// Fills a mipmap level from the one above it. A volume has fewer layers than that one.
-pub fn reduce(renderer: &mut Renderer, source: &Plane, target: &Plane) -> Option<()> {
+pub fn reduce(queue: &Queue, source: &Plane, target: &Plane) -> Option<()> {
     let (from, to) = (source.image.extent(), target.image.extent());
     if from.layers == to.layers {
         let stretch = Stretch {
@@ -113,16 +110,16 @@ pub fn reduce(renderer: &mut Renderer, source: &Plane, target: &Plane) -> Option
             filter: Filter::Linear,
         };
         return (0..to.layers)
-            .try_for_each(|layer| stretch.queue(renderer, &source.layer(layer)?, &target.layer(layer)?));
+            .try_for_each(|layer| stretch.blit(queue, &source.layer(layer)?, &target.layer(layer)?));
     }
     let is_srgb = target.storage().encoding == Encoding::Srgb;
     let slices = Plane::new(target.format, Extent { layers: from.layers, ..to })?.with_srgb(is_srgb);
-    reduce(renderer, source, &slices)?;
-    renderer.flush();
-    with_pair(&slices.image, &target.image, |read, mut written| {
+    reduce(queue, source, &slices)?;
+    let level = target.clone();
+    queue.copy(&slices.image, &target.image, move |read, mut written| {
         for (layer, y) in (0..to.layers).flat_map(|layer| (0..to.height).map(move |y| (layer, y))) {
             let [near, far] = [2 * layer, 2 * layer + 1].map(|layer| read.row(0..to.width, y, layer, 0));
-            average(target, [near, near, far, far], written.row_mut(0..to.width, y, layer, 0));
+            average(&level, [near, near, far, far], written.row_mut(0..to.width, y, layer, 0));
         }
     })
 }
@@ -136,12 +133,13 @@ mod tests {
 
     fn plane(name: gl::GLenum, width: u32, bytes: &[u8]) -> Plane {
         let plane = Plane::new(Format::find(name).unwrap(), Extent::flat(width, 1)).unwrap();
-        plane.image.memory().write()[..bytes.len()].copy_from_slice(bytes);
+        Queue::default().rows_mut(&plane.image).row_mut(0..width, 0, 0, 0)[..bytes.len()]
+            .copy_from_slice(bytes);
         plane
     }
 
     fn bytes(plane: &Plane) -> Vec<u8> {
-        plane.image.memory().read()[plane.image.row(0..plane.image.extent().width, 0, 0, 0)].to_vec()
+        Queue::default().rows(&plane.image).row(0..plane.image.extent().width, 0, 0, 0).to_vec()
     }
 
     #[test]
@@ -149,14 +147,14 @@ mod tests {
         let row = plane(gl::R8, 4, &[1, 2, 3, 4]);
         let mirror =
             Stretch { to: Rect { x0: 4, y0: 0, x1: 0, y1: 1 }, ..Stretch::moving(row.bounds(), 0, 0) };
-        mirror.apply(&row, &row).unwrap();
+        mirror.copy(&Queue::default(), &row, &row).unwrap();
         assert_eq!(bytes(&row), [4, 3, 2, 1]);
     }
 
     #[test]
     fn pixels_with_no_source_are_left_alone() {
         let (source, target) = (plane(gl::R8, 2, &[1, 2]), plane(gl::R8, 4, &[9; 4]));
-        Stretch::moving(Rect::sized(-1, 0, 4, 1), 0, 0).apply(&source, &target).unwrap();
+        Stretch::moving(Rect::sized(-1, 0, 4, 1), 0, 0).copy(&Queue::default(), &source, &target).unwrap();
         assert_eq!(bytes(&target), [9, 1, 2, 9]);
     }
 
@@ -165,7 +163,7 @@ mod tests {
         let texels = [0, 0, 0, 0, 255, 255, 255, 255];
         for (name, mean) in [(gl::RGBA8, [128; 4]), (gl::SRGB8_ALPHA8, [188, 188, 188, 128])] {
             let target = plane(name, 1, &[]);
-            reduce(&mut Renderer::default(), &plane(name, 2, &texels), &target).unwrap();
+            reduce(&Queue::default(), &plane(name, 2, &texels), &target).unwrap();
             assert_eq!(bytes(&target), mean);
         }
     }
@@ -182,8 +180,8 @@ mod tests {
                 ..Stretch::moving(source.bounds(), 0, 0)
             };
             let [drawn, computed] = [(); 2].map(|()| plane(gl::LUMINANCE8_ALPHA8, 25, &[7; 50]));
-            stretch.queue(&mut Renderer::default(), &source, &drawn).unwrap();
-            stretch.apply(&source, &computed).unwrap();
+            stretch.blit(&Queue::default(), &source, &drawn).unwrap();
+            stretch.copy(&Queue::default(), &source, &computed).unwrap();
             let differences = bytes(&drawn).into_iter().zip(bytes(&computed)).map(|(a, b)| a.abs_diff(b));
             assert!(differences.max() <= Some(1), "{stretch:?}");
         }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use vertigl_format::Format;
 use vertigl_ir::shader::TextureTarget;
-use vertigl_pipeline::{Extent, Image, Renderer};
+use vertigl_pipeline::{Extent, Image, Queue};
 
 use super::{Level, Shape, TextureState};
 use crate::image::picture::{Picture, Plane, copy_common, zeroed};
@@ -80,11 +80,7 @@ impl TextureState {
 
     /// Brings consistent levels into the chain. Returns their images and whether any had to move, or
     /// `None` if memory ran out. Whoever holds an image that has moved must ask for it again.
-    pub fn consolidate(
-        &mut self,
-        levels: Range<usize>,
-        renderer: &mut Renderer,
-    ) -> Option<(Vec<Image>, bool)> {
+    pub fn consolidate(&mut self, levels: Range<usize>, queue: &Queue) -> Option<(Vec<Image>, bool)> {
         let slots = |state: &Self| -> Option<Vec<_>> {
             levels.clone().map(|level| state.slot(level, &state.level(level, 0)?.shape).cloned()).collect()
         };
@@ -98,9 +94,7 @@ impl TextureState {
             let slot = self.face_slot(level, face, &self.level(level, face)?.shape)?;
             let image = &mut self.level_mut(level, face)?.picture.planes[0].image;
             if *image != slot {
-                renderer.settle(image.memory());
-                renderer.settle(slot.memory());
-                copy_common(image, &slot)?;
+                copy_common(queue, image, &slot)?;
                 (*image, moved) = (slot, true);
             }
         }
@@ -108,30 +102,29 @@ impl TextureState {
     }
 
     /// A level with all its layers or faces, to render to. A cube map's faces must agree.
-    pub fn layered_picture(&mut self, level: usize, renderer: Option<&mut Renderer>) -> Option<Picture> {
+    pub fn layered_picture(&mut self, level: usize, queue: Option<&Queue>) -> Option<Picture> {
         self.shape(level)?;
         let mut picture = self.level(level, 0)?.picture.clone();
-        let Some(renderer) = renderer.filter(|_| self.target.faces() > 1) else { return Some(picture) };
+        let Some(queue) = queue.filter(|_| self.target.faces() > 1) else { return Some(picture) };
         // Gather the other levels now too, or gathering one of them later would move this one again.
         if let Some((levels, _)) = self.consistent_levels().filter(|(levels, _)| levels.contains(&level)) {
-            self.consolidate(levels, renderer)?;
+            self.consolidate(levels, queue)?;
         }
-        picture.planes[0].image = self.consolidate(level..level + 1, renderer)?.0.pop()?;
+        picture.planes[0].image = self.consolidate(level..level + 1, queue)?.0.pop()?;
         if picture.planes.len() > 1 {
-            picture.planes[1] = self.gather_stencil(level, picture.planes[0].image.extent(), renderer)?;
+            picture.planes[1] = self.gather_stencil(level, picture.planes[0].image.extent(), queue)?;
         }
         self.resolved = None;
         Some(picture)
     }
 
     /// Moves the stencil planes of a cube map's faces into the layers of one image.
-    fn gather_stencil(&mut self, level: usize, extent: Extent, renderer: &mut Renderer) -> Option<Plane> {
+    fn gather_stencil(&mut self, level: usize, extent: Extent, queue: &Queue) -> Option<Plane> {
         let whole = Plane::new(Format::STENCIL, extent)?;
         for face in 0..self.target.faces() {
             let plane = self.level_mut(level, face)?.picture.planes.last_mut()?;
             let layer = whole.layer(face as u32)?;
-            renderer.settle(plane.image.memory());
-            copy_common(&plane.image, &layer.image)?;
+            copy_common(queue, &plane.image, &layer.image)?;
             *plane = layer;
         }
         Some(whole)
@@ -154,14 +147,14 @@ mod tests {
         for level in (0..3).rev() {
             let shape = Shape::new(Format::find(gl::R8).unwrap(), [4 >> level, 1, 1]);
             let image = state.define(level, 0, shape).unwrap().picture.first().image.clone();
-            image.memory().write()[image.offset_of(0, 0, 0, 0)] = 10 + level as u8;
+            Queue::default().rows_mut(&image).row_mut(0..1, 0, 0, 0)[0] = 10 + level as u8;
         }
         assert_eq!(state.consistent_levels(), Some((0..3, true)));
-        let (images, moved) = state.consolidate(0..3, &mut Renderer::default()).unwrap();
-        let bytes = images[0].memory().read();
+        let (images, moved) = state.consolidate(0..3, &Queue::default()).unwrap();
+        assert!(images.iter().all(|image| std::sync::Arc::ptr_eq(image.memory(), images[0].memory())));
         assert!(moved);
         assert_eq!(
-            images.iter().map(|image| bytes[image.offset_of(0, 0, 0, 0)]).collect::<Vec<_>>(),
+            images.iter().map(|image| Queue::default().rows(image).row(0..1, 0, 0, 0)[0]).collect::<Vec<_>>(),
             [10, 11, 12]
         );
     }

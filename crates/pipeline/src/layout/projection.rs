@@ -1,0 +1,96 @@
+//! From clip coordinates to the window: the planes that bound it, and the viewport transform.
+
+use crate::layout::{Head, PIXEL};
+use crate::{MAX_CLIP_PLANES, RasterState};
+
+/// Triangles are clipped to this band of window coordinates, not to the viewport. Its width, with
+/// room for wide points and lines, keeps an edge's slope within 23 bits.
+const GUARD_BAND: [f32; 2] = [-7900.0, 24200.0];
+
+/// The planes, by their bit in an outcode. Bits 0 to 3 are left, right, bottom and top.
+pub mod plane {
+    pub const NEAR: usize = 4;
+    pub const FAR: usize = 5;
+    /// Dividing by w would overflow or lose its meaning.
+    pub const EYE: usize = 6;
+    pub const FIRST_USER: usize = 8;
+    /// A primitive is invisible if all its vertices are outside one of these.
+    pub const REJECTING: u32 = !(1 << EYE);
+}
+
+pub const SAFE_W: [f32; 2] = [1e-30, 1e30];
+/// With depth clamping nothing else keeps z, and so the depth plane, finite.
+pub const SAFE_Z: f32 = 1e9;
+
+/// Read by vertex kernels, which compute [`Self::project`] for the vertices that need no clipping.
+#[repr(C)]
+#[derive(Clone, Debug)]
+pub struct Projection {
+    /// x and y are in subpixels.
+    pub scale: [f32; 3],
+    pub offset: [f32; 3],
+    /// The least and greatest x/w, then y/w, then z/w.
+    pub limits: [f32; 6],
+    pub user_planes: [[f32; 4]; MAX_CLIP_PLANES],
+}
+
+impl Projection {
+    /// With `guard_band`, the viewport's sides are left to the rasterizer's bounds.
+    pub fn new(raster: &RasterState, guard_band: bool) -> Self {
+        let [x, y, width, height] = raster.viewport.map(|value| value as f32);
+        let half = [width / 2.0, if raster.modes.flip_y { -height } else { height } / 2.0];
+        let centre = [x + width / 2.0, y + height / 2.0];
+        let [[left, right], [bottom, top]] = [0, 1].map(|axis| {
+            let [a, b] = GUARD_BAND.map(|edge| (edge - centre[axis]) / half[axis]);
+            let (least, greatest) = (a.min(b), a.max(b));
+            match guard_band && half[axis] != 0.0 {
+                true => [least, greatest],
+                false => [least.max(-1.0), greatest.min(1.0)],
+            }
+        });
+        let [near, far] = raster.depth_range;
+        let (z_scale, z_offset, z_least) = match raster.modes.depth_zero_to_one {
+            true => (far - near, near, 0.0),
+            false => ((far - near) / 2.0, (far + near) / 2.0, -1.0),
+        };
+        let pixel = PIXEL as f32;
+        Self {
+            scale: [half[0] * pixel, half[1] * pixel, z_scale],
+            offset: [centre[0] * pixel, centre[1] * pixel, z_offset],
+            limits: [left, right, bottom, top, z_least, 1.0],
+            user_planes: raster.clip_planes,
+        }
+    }
+
+    /// How far inside one of the first seven planes a position lies. In a float, the distance of a huge
+    /// coordinate would lose all trace of where the plane is.
+    pub fn distance(&self, plane: usize, position: [f32; 4]) -> f64 {
+        let w = position[3];
+        let (greater, lesser) = match plane {
+            plane::EYE => (w, SAFE_W[0]),
+            _ if plane.is_multiple_of(2) => (position[plane / 2], w * self.limits[plane]),
+            _ => (w * self.limits[plane], position[plane / 2]),
+        };
+        f64::from(greater) - f64::from(lesser)
+    }
+
+    /// The window position, with x and y in subpixels, and 1/w.
+    pub fn window(&self, position: [f32; 4]) -> [f32; 4] {
+        let inverse_w = 1.0 / position[3].max(SAFE_W[0]);
+        let [x, y, z] = [0, 1, 2].map(|i| (position[i] * inverse_w).mul_add(self.scale[i], self.offset[i]));
+        [x, y, z, inverse_w]
+    }
+
+    /// The head of a vertex that clipping has left inside, but for rounding.
+    pub fn project(&self, position: [f32; 4]) -> Option<Head> {
+        let [x, y, z, inverse_w] = self.window(position);
+        let [least, greatest] = GUARD_BAND.map(|edge| edge * PIXEL as f32);
+        let snap = |value: f32| value.clamp(least, greatest).round_ties_even() as i32;
+        (!(x + y + z).is_nan()).then(|| Head {
+            x: snap(x),
+            y: snap(y),
+            z: z.clamp(-SAFE_Z, SAFE_Z),
+            inverse_w,
+        })
+    }
+}

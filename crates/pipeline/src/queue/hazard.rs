@@ -1,0 +1,139 @@
+//! Declaring what work reads and writes, and waiting for the work that conflicts with an access.
+
+use std::sync::Arc;
+
+use super::recorder::Recorder;
+use crate::plan::DrawSetup;
+use crate::resource::{Access, Blocker, Milestone, Stamp, Use};
+use crate::work::{Attachments, Draw, Targets};
+
+/// The queued work that stands in the way of an access.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Hazard {
+    None,
+    /// Only vertices must be shaded first: those of about this many primitives at most. That work has to be
+    /// done anyway, so waiting loses only the chance to do it on another thread.
+    Geometry {
+        primitives: u64,
+    },
+    /// A pass must be ended and rendered first.
+    Pass,
+}
+
+/// What the open pass does to its own targets.
+#[derive(Clone, Copy, Default)]
+pub struct TargetUses {
+    written: Attachments,
+    sampled: Attachments,
+}
+
+impl Recorder {
+    #[inline]
+    pub fn hazard(&self, access: &Access, writes: bool) -> Hazard {
+        let hazard_of = |blocker: Blocker| match blocker.milestone {
+            Milestone::Geometry(_) if blocker.is_on(&self.timeline) => {
+                Hazard::Geometry { primitives: self.queued - blocker.since }
+            }
+            _ => Hazard::Pass,
+        };
+        blockers(access, writes).into_iter().map(hazard_of).max().unwrap_or(Hazard::None)
+    }
+
+    #[inline]
+    pub fn wait_for_access(&mut self, access: &Access, writes: bool) {
+        let blockers = blockers(access, writes);
+        if !blockers.is_empty() {
+            self.wait_for_blockers(blockers);
+        }
+    }
+
+    #[inline(never)]
+    fn wait_for_blockers(&mut self, blockers: Vec<Blocker>) {
+        for blocker in blockers {
+            match blocker.is_on(&self.timeline) {
+                true => self.wait_for(blocker.milestone),
+                false => blocker.timeline.wait_for_submitted(blocker.milestone),
+            }
+        }
+    }
+
+    /// Notes that the work being recorded uses some bytes. Batches of one timeline need no more than their
+    /// order, but other timelines do not follow it, and the geometry stage runs ahead of it.
+    #[inline]
+    pub fn declare(&mut self, access: Access, kind: Use) {
+        if access.bytes.is_empty() {
+            return;
+        }
+        let stamp = match kind {
+            Use::GeometryRead => {
+                Stamp { serial: self.epoch, complete: self.known.shaded, queued: self.queued }
+            }
+            _ => Stamp { serial: self.serial, complete: self.known.completed, queued: self.queued },
+        };
+        let (mut usage, mut blockers) = (access.memory.usage(), Vec::new());
+        usage.find_blockers(&access.bytes, kind == Use::Write, &mut blockers);
+        usage.record(&self.timeline, kind, access.bytes, stamp);
+        drop(usage);
+        if !blockers.is_empty() {
+            blockers.retain(|blocker| kind == Use::GeometryRead || !blocker.is_on(&self.timeline));
+            self.wait_for_blockers(blockers);
+        }
+    }
+
+    /// Declares all that a piece of a draw uses, and readies the open pass to take it.
+    #[inline]
+    pub fn declare_draw(&mut self, draw: &Draw, setup: &DrawSetup) {
+        loop {
+            let now = (self.epoch, self.serial);
+            if self.setup_declared_at != Some(now) {
+                self.declare_setup(setup);
+            }
+            draw.for_each_read(&setup.plan.reaches, |access| self.declare(access, Use::GeometryRead));
+            // A wait may have ended the chunk or the pass that the earlier declarations were for.
+            if now == (self.epoch, self.serial) {
+                self.setup_declared_at = Some(now);
+                return;
+            }
+        }
+    }
+
+    fn declare_setup(&mut self, setup: &DrawSetup) {
+        let state = &*setup.state;
+        state.geometry_reads().for_each(|access| self.declare(access, Use::GeometryRead));
+        if setup.draws_pixels() {
+            let sampled = state.fragment_reads().map(|access| state.targets.overlapping(&access));
+            let uses = TargetUses { written: setup.plan.written, sampled: sampled.collect() };
+            self.declare_targets(&state.targets, uses);
+            state.fragment_reads().for_each(|access| self.declare(access, Use::Read));
+        }
+    }
+
+    pub fn declare_clear(&mut self, targets: &Arc<Targets>, written: Attachments) {
+        self.declare_targets(targets, TargetUses { written, ..TargetUses::default() });
+    }
+
+    /// Makes the open pass one of these targets, in which `uses` may follow what is there.
+    fn declare_targets(&mut self, targets: &Arc<Targets>, uses: TargetUses) {
+        let so_far = self.target_uses;
+        // A texel may be sampled from any tile, and tiles run in no order.
+        let is_feedback = uses.sampled.intersects(so_far.written) || uses.written.intersects(so_far.sampled);
+        if is_feedback || !self.pass.renders_to(targets) {
+            self.flush();
+            self.pass.retarget(targets.clone());
+            // Tests and blending read what they do not write.
+            targets.images().for_each(|image| self.declare(image.access(), Use::Read));
+        }
+        let TargetUses { written, sampled } = self.target_uses;
+        for image in targets.images_of(uses.written.without(written)) {
+            self.declare(image.access(), Use::Write);
+        }
+        self.target_uses = TargetUses { written: written | uses.written, sampled: sampled | uses.sampled };
+    }
+}
+
+#[inline]
+fn blockers(access: &Access, writes: bool) -> Vec<Blocker> {
+    let mut found = Vec::new();
+    access.memory.usage().find_blockers(&access.bytes, writes, &mut found);
+    found
+}

@@ -1,0 +1,18 @@
+//! What a context asks of the renderer: a [`Draw`], a [`Clear`] or a [`Transfer`].
+//!
+//! Each is an immutable value that keeps its resources alive, and lists the bytes that it touches as
+//! [`Access`](crate::resource::Access)es. The queue orders work and the program's own accesses by those lists alone.
+
+mod clear;
+mod draw;
+mod resample;
+mod span;
+mod targets;
+mod transfer;
+
+pub use clear::*;
+pub use draw::*;
+pub use resample::*;
+pub use span::*;
+pub use targets::*;
+pub use transfer::*;

@@ -1,0 +1,134 @@
+//! Writing to a buffer that queued draws read, at a cost that follows the write and not the buffer.
+//!
+//! Most writes meet no hazard, since the queue knows which bytes each draw reads. For the others there are
+//! three remedies, and the cheapest is taken:
+//!
+//! - *Waiting.* For vertices that means shading them now, which has to be done anyway. For what fragment
+//!   shaders read it means ending the pass, which is far too dear to do at every draw.
+//! - *Orphaning.* The buffer gets new memory, and the draws keep the old. That costs the whole size.
+//! - *Snapshots.* Once a small write to a large buffer has met a pass, fragment shaders get copies of their
+//!   uniform blocks, so later writes meet none. A write of most of the buffer ends that.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use vertigl_pipeline::{Hazard, Memory, MemoryRange, Queue};
+
+use super::{Buffer, Store, overlap};
+use crate::Context;
+
+/// Orphaning this many bytes costs about as much as making a draw.
+const FREE_BYTES: usize = 4 << 10;
+/// Orphaning this many bytes costs about as much as shading a primitive.
+const BYTES_PER_PRIMITIVE: u64 = 64;
+/// Up to this size, copying a buffer costs less than ending a pass.
+const BYTES_PER_PASS: usize = 256 << 10;
+/// No uniform block is larger.
+const SNAPSHOT_BYTES: usize = 64 << 10;
+const SNAPSHOTS_KEPT: usize = 8;
+
+/// What a writer needs of the buffer's old bytes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Old {
+    /// It may read those that it writes, or leave some as they are.
+    Kept,
+    /// It needs all but those that it writes.
+    Overwritten,
+    /// It needs none, and may go on to write any of them unsynchronized.
+    Invalidated,
+    /// The program promises that no queued draw minds.
+    Unsynchronized,
+}
+
+/// Copies of the parts that were last bound as uniform blocks, oldest first.
+#[derive(Default)]
+pub(super) struct Snapshots(Vec<(Range<usize>, Arc<Memory>)>);
+
+impl Snapshots {
+    /// `None` if there is no memory for it.
+    pub fn of(&mut self, queue: &Queue, block: &MemoryRange) -> Option<MemoryRange> {
+        let bytes = MemoryRange { len: block.len.min(SNAPSHOT_BYTES), ..block.clone() }.clamped();
+        if let Some((_, copy)) = self.0.iter().find(|(copied, _)| *copied == bytes) {
+            return Some(MemoryRange::whole(copy.clone()));
+        }
+        let copy = Memory::copy_of(&queue.read(&block.memory, bytes.clone()))?;
+        if self.0.len() == SNAPSHOTS_KEPT {
+            self.0.remove(0);
+        }
+        self.0.push((bytes, copy.clone()));
+        Some(MemoryRange::whole(copy))
+    }
+}
+
+impl Store {
+    /// After this, no queued draw minds what is written to `range`. Returns whether draws must ask again
+    /// for their memory.
+    fn prepare_write(&mut self, queue: &Queue, range: &Range<usize>, old: Old) -> bool {
+        let Some(memory) = &mut self.memory else { return false };
+        let defined = std::mem::take(&mut self.defined);
+        let covers_all = old == Old::Overwritten && range.start <= defined.start && defined.end <= range.end;
+        let kept = if old == Old::Invalidated || covers_all { 0..0 } else { defined.clone() };
+        let changed = if old == Old::Invalidated { 0..memory.len() } else { range.clone() };
+        let hazard = match old != Old::Unsynchronized && overlap(&defined, &changed) {
+            true => queue.hazard(memory, changed.clone()),
+            false => Hazard::None,
+        };
+        // What orphaning costs beyond the write itself.
+        let excess = memory.len().saturating_sub(2 * range.len() + FREE_BYTES);
+        let is_cheaper = match hazard {
+            Hazard::None => false,
+            Hazard::Geometry { primitives } => excess as u64 <= BYTES_PER_PRIMITIVE * primitives,
+            Hazard::Pass => excess <= BYTES_PER_PASS || kept.is_empty(),
+        };
+        // A program holds the address of mapped memory, so that cannot move.
+        let fresh = (is_cheaper && self.mapping.is_none()).then(|| Memory::zeroed(memory.len())).flatten();
+        let is_orphaned = fresh.is_some();
+        match fresh {
+            Some(fresh) => {
+                queue.copy_bytes(memory, kept.clone(), &fresh, kept.start);
+                *memory = fresh;
+            }
+            None if hazard != Hazard::None => drop(queue.write(memory, changed.clone())),
+            None => {}
+        }
+        self.dirty_end = range.end.max(if is_orphaned { kept.end } else { self.dirty_end });
+        self.defined = if kept.is_empty() {
+            range.clone()
+        } else {
+            kept.start.min(range.start)..kept.end.max(range.end)
+        };
+
+        let had_snapshots = self.snapshots.is_some();
+        match &mut self.snapshots {
+            _ if excess == 0 => self.snapshots = None,
+            Some(snapshots) => snapshots.0.retain(|(copied, _)| !overlap(copied, &changed)),
+            None => self.snapshots = (hazard == Hazard::Pass).then(Snapshots::default),
+        }
+        is_orphaned || had_snapshots || self.snapshots.is_some()
+    }
+}
+
+impl Context {
+    /// Readies `range` to be written unordered. `None` if there is nothing to write to.
+    pub(super) fn writable<'s>(
+        &mut self,
+        buffer: &Buffer,
+        store: &'s mut Store,
+        range: &Range<usize>,
+        old: Old,
+    ) -> Option<&'s Arc<Memory>> {
+        if (!range.is_empty() || old == Old::Invalidated) && store.prepare_write(&self.queue, range, old) {
+            self.note_new_memory(buffer);
+        }
+        store.memory.as_ref().filter(|_| !range.is_empty())
+    }
+
+    /// A resolved state must not go on showing the memory that a buffer has just let go of.
+    pub(super) fn note_new_memory(&mut self, buffer: &Buffer) {
+        if buffer.in_draw_state.load(Relaxed) {
+            self.shared.buffer_generation.fetch_add(1, Relaxed);
+            self.invalidate();
+        }
+    }
+}
