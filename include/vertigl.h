@@ -2646,8 +2646,6 @@ typedef float GLfloat;
 
 typedef double GLdouble;
 
-typedef GLvoid *GLeglImageOES;
-
 typedef uint32_t GLhandleARB;
 
 typedef void *GLsync;
@@ -2656,9 +2654,9 @@ typedef uint64_t GLuint64;
 
 typedef uint8_t GLubyte;
 
-typedef int64_t GLint64;
+typedef GLvoid *GLeglImageOES;
 
-typedef uint16_t GLushort;
+typedef int64_t GLint64;
 
 typedef int32_t GLfixed;
 
@@ -2667,6 +2665,8 @@ typedef int32_t GLclampx;
 typedef int16_t GLshort;
 
 typedef int8_t GLbyte;
+
+typedef uint16_t GLushort;
 
 typedef double GLclampd;
 
@@ -3053,12 +3053,6 @@ void glClearDepthf(GLfloat depth);
 // Sets the stencil value that `glClear` writes.
 void glClearStencil(GLint value);
 
-// Makes an EGL image the only level of the bound 2D texture.
-void glEGLImageTargetTexture2DOES(GLenum target, GLeglImageOES image);
-
-// Makes an EGL image the storage of the bound renderbuffer.
-void glEGLImageTargetRenderbufferStorageOES(GLenum target, GLeglImageOES image);
-
 // Deletes a shader or a program.
 void glDeleteObjectARB(GLhandleARB object);
 
@@ -3223,8 +3217,8 @@ GLboolean glIsSync(GLsync sync);
 // Deletes a sync object.
 void glDeleteSync(GLsync sync);
 
-// Waits until a sync object is signalled, which it always is.
-GLenum glClientWaitSync(GLsync sync, GLbitfield flags, GLuint64 _timeout);
+// Waits until a sync object is signalled, for at most `timeout` nanoseconds.
+GLenum glClientWaitSync(GLsync sync, GLbitfield flags, GLuint64 timeout);
 
 // Makes later commands wait for a sync object.
 void glWaitSync(GLsync sync, GLbitfield flags, GLuint64 timeout);
@@ -3304,11 +3298,17 @@ const GLubyte *glGetString(GLenum name);
 // Returns the name of one extension or shading language version.
 const GLubyte *glGetStringi(GLenum name, GLuint index);
 
-// Completes all drawing, as `glFinish` does.
+// Starts all drawing. It waits only if there is a front buffer to show.
 void glFlush(void);
 
 // Returns when all drawing is complete.
 void glFinish(void);
+
+// Makes an EGL image the only level of the bound 2D texture.
+void glEGLImageTargetTexture2DOES(GLenum target, GLeglImageOES image);
+
+// Makes an EGL image the storage of the bound renderbuffer.
+void glEGLImageTargetRenderbufferStorageOES(GLenum target, GLeglImageOES image);
 
 // Reserves names for vertex array objects. Contexts do not share them.
 void glGenVertexArrays(GLsizei count, GLuint *names);
@@ -3443,908 +3443,6 @@ void glGetNamedBufferParameteriv(GLuint buffer, GLenum pname, GLint *params);
 
 // Reads a parameter of a buffer.
 void glGetNamedBufferParameteri64v(GLuint buffer, GLenum pname, GLint64 *params);
-
-// Reads whether a transform feedback object is active or paused.
-void glGetTransformFeedbackiv(GLuint xfb, GLenum pname, GLint *param);
-
-// Reads which buffer a binding point of a transform feedback object has.
-void glGetTransformFeedbacki_v(GLuint xfb, GLenum pname, GLuint index, GLint *param);
-
-// Reads the offset or size of a binding point of a transform feedback object.
-void glGetTransformFeedbacki64_v(GLuint xfb, GLenum pname, GLuint index, GLint64 *param);
-
-// Reserves names for renderbuffers.
-void glGenRenderbuffers(GLsizei n, GLuint *renderbuffers);
-
-// Creates renderbuffers.
-void glCreateRenderbuffers(GLsizei n, GLuint *renderbuffers);
-
-// Deletes renderbuffers, and detaches them from the bound framebuffers.
-void glDeleteRenderbuffers(GLsizei n, const GLuint *renderbuffers);
-
-// Says whether a name is that of a renderbuffer.
-GLboolean glIsRenderbuffer(GLuint renderbuffer);
-
-// Binds a renderbuffer, creating it if need be.
-void glBindRenderbuffer(GLenum target, GLuint renderbuffer);
-
-// Binds a renderbuffer, creating it if need be.
-void glBindRenderbufferEXT(GLenum target, GLuint renderbuffer);
-
-// Gives the bound renderbuffer a size and format.
-void glRenderbufferStorage(GLenum target, GLenum internalformat, GLsizei width, GLsizei height);
-
-// Gives a renderbuffer a size and format.
-void glNamedRenderbufferStorage(GLuint renderbuffer, GLenum internalformat, GLsizei width, GLsizei height);
-
-// Gives the bound renderbuffer a size and format, and four samples if any are asked for.
-void glRenderbufferStorageMultisample(GLenum target,
-                                      GLsizei samples,
-                                      GLenum internalformat,
-                                      GLsizei width,
-                                      GLsizei height);
-
-// Gives a renderbuffer a size and format, and four samples if any are asked for.
-void glNamedRenderbufferStorageMultisample(GLuint renderbuffer,
-                                           GLsizei samples,
-                                           GLenum internalformat,
-                                           GLsizei width,
-                                           GLsizei height);
-
-// Returns the size or format of the bound renderbuffer.
-void glGetRenderbufferParameteriv(GLenum target, GLenum pname, GLint *params);
-
-// Returns the size or format of a renderbuffer.
-void glGetNamedRenderbufferParameteriv(GLuint renderbuffer, GLenum pname, GLint *params);
-
-// Reserves names for framebuffers.
-void glGenFramebuffers(GLsizei n, GLuint *framebuffers);
-
-// Creates framebuffers.
-void glCreateFramebuffers(GLsizei n, GLuint *framebuffers);
-
-// Deletes framebuffers. The default framebuffer takes the place of a bound one.
-void glDeleteFramebuffers(GLsizei n, const GLuint *framebuffers);
-
-// Says whether a name is that of a framebuffer.
-GLboolean glIsFramebuffer(GLuint framebuffer);
-
-// Binds a framebuffer for drawing, reading or both, creating it if need be.
-void glBindFramebuffer(GLenum target, GLuint framebuffer);
-
-// Binds a framebuffer for drawing, reading or both, creating it if need be.
-void glBindFramebufferEXT(GLenum target, GLuint framebuffer);
-
-// Says whether a bound framebuffer is complete, or why not.
-GLenum glCheckFramebufferStatus(GLenum target);
-
-// Says whether a framebuffer is complete, or why not.
-GLenum glCheckNamedFramebufferStatus(GLuint framebuffer, GLenum target);
-
-// Returns a property of a framebuffer, such as its number of samples.
-void glGetNamedFramebufferParameteriv(GLuint framebuffer, GLenum pname, GLint *param);
-
-// Sets a parameter of a framebuffer. OpenGL 3.3 has none, so this always raises an error.
-void glNamedFramebufferParameteri(GLuint framebuffer, GLenum pname, GLint param);
-
-// Attaches a renderbuffer to a bound framebuffer.
-void glFramebufferRenderbuffer(GLenum target,
-                               GLenum attachment,
-                               GLenum renderbuffertarget,
-                               GLuint renderbuffer);
-
-// Attaches a renderbuffer to a framebuffer.
-void glNamedFramebufferRenderbuffer(GLuint framebuffer,
-                                    GLenum attachment,
-                                    GLenum renderbuffertarget,
-                                    GLuint renderbuffer);
-
-// Attaches a level of a 1D texture, or of a cube map's face, to a bound framebuffer.
-void glFramebufferTexture1D(GLenum target, GLenum attachment, GLenum textarget, GLuint texture, GLint level);
-
-// Attaches a level of a 2D texture, or of a cube map's face, to a bound framebuffer.
-void glFramebufferTexture2D(GLenum target, GLenum attachment, GLenum textarget, GLuint texture, GLint level);
-
-// Attaches a slice of a 3D texture to a bound framebuffer.
-void glFramebufferTexture3D(GLenum target,
-                            GLenum attachment,
-                            GLenum textarget,
-                            GLuint texture,
-                            GLint level,
-                            GLint zoffset);
-
-// Attaches one layer of a texture to a bound framebuffer.
-void glFramebufferTextureLayer(GLenum target, GLenum attachment, GLuint texture, GLint level, GLint layer);
-
-// Attaches one layer of a texture to a framebuffer.
-void glNamedFramebufferTextureLayer(GLuint framebuffer,
-                                    GLenum attachment,
-                                    GLuint texture,
-                                    GLint level,
-                                    GLint layer);
-
-// Attaches a level of a texture, with all its layers, to a bound framebuffer.
-void glFramebufferTexture(GLenum target, GLenum attachment, GLuint texture, GLint level);
-
-// Attaches a level of a texture, with all its layers, to a framebuffer.
-void glNamedFramebufferTexture(GLuint framebuffer, GLenum attachment, GLuint texture, GLint level);
-
-// Describes what is attached to a bound framebuffer.
-void glGetFramebufferAttachmentParameteriv(GLenum target, GLenum attachment, GLenum pname, GLint *params);
-
-// Describes what is attached to a framebuffer.
-void glGetNamedFramebufferAttachmentParameteriv(GLuint framebuffer,
-                                                GLenum attachment,
-                                                GLenum pname,
-                                                GLint *params);
-
-// Returns where a sample of the draw framebuffer lies within its pixel.
-void glGetMultisamplefv(GLenum pname, GLuint index, GLfloat *val);
-
-// Chooses the colour buffers that the first fragment output goes to.
-void glDrawBuffer(GLenum buf);
-
-// Chooses the colour buffers of a framebuffer that the first fragment output goes to.
-void glNamedFramebufferDrawBuffer(GLuint framebuffer, GLenum buf);
-
-// Chooses a colour buffer for each fragment output.
-void glDrawBuffers(GLsizei n, const GLenum *bufs);
-
-// Chooses a colour buffer of a framebuffer for each fragment output.
-void glNamedFramebufferDrawBuffers(GLuint framebuffer, GLsizei n, const GLenum *bufs);
-
-// Chooses the colour buffer that pixels are read from.
-void glReadBuffer(GLenum src);
-
-// Chooses the colour buffer of a framebuffer that pixels are read from.
-void glNamedFramebufferReadBuffer(GLuint framebuffer, GLenum src);
-
-// Fills buffers with their clear values, as far as the scissor and the write masks allow.
-void glClear(GLbitfield mask);
-
-// Sets the clear colour for integer colour buffers.
-void glClearColorIiEXT(GLint red, GLint green, GLint blue, GLint alpha);
-
-// Sets the clear colour for integer colour buffers.
-void glClearColorIuiEXT(GLuint red, GLuint green, GLuint blue, GLuint alpha);
-
-// Fills a colour buffer or the depth buffer with floats.
-void glClearBufferfv(GLenum buffer, GLint drawbuffer, const GLfloat *value);
-
-// Fills a colour buffer or the stencil buffer with signed integers.
-void glClearBufferiv(GLenum buffer, GLint drawbuffer, const GLint *value);
-
-// Fills a colour buffer with unsigned integers.
-void glClearBufferuiv(GLenum buffer, GLint drawbuffer, const GLuint *value);
-
-// Fills the depth and stencil buffers.
-void glClearBufferfi(GLenum buffer, GLint drawbuffer, GLfloat depth, GLint stencil);
-
-// Fills a colour buffer or the depth buffer of a framebuffer with floats.
-void glClearNamedFramebufferfv(GLuint framebuffer, GLenum buffer, GLint drawbuffer, const GLfloat *value);
-
-// Fills a colour buffer or the stencil buffer of a framebuffer with signed integers.
-void glClearNamedFramebufferiv(GLuint framebuffer, GLenum buffer, GLint drawbuffer, const GLint *value);
-
-// Fills a colour buffer of a framebuffer with unsigned integers.
-void glClearNamedFramebufferuiv(GLuint framebuffer, GLenum buffer, GLint drawbuffer, const GLuint *value);
-
-// Fills the depth and stencil buffers of a framebuffer.
-void glClearNamedFramebufferfi(GLuint framebuffer,
-                               GLenum buffer,
-                               GLint drawbuffer,
-                               GLfloat depth,
-                               GLint stencil);
-
-// Copies a rectangle from the read to the draw framebuffer, scaling it or resolving its samples.
-void glBlitFramebuffer(GLint srcX0,
-                       GLint srcY0,
-                       GLint srcX1,
-                       GLint srcY1,
-                       GLint dstX0,
-                       GLint dstY0,
-                       GLint dstX1,
-                       GLint dstY1,
-                       GLbitfield mask,
-                       GLenum filter);
-
-// Copies a rectangle from one framebuffer to another, scaling it or resolving its samples.
-void glBlitNamedFramebuffer(GLuint readFramebuffer,
-                            GLuint drawFramebuffer,
-                            GLint srcX0,
-                            GLint srcY0,
-                            GLint srcX1,
-                            GLint srcY1,
-                            GLint dstX0,
-                            GLint dstY0,
-                            GLint dstX1,
-                            GLint dstY1,
-                            GLbitfield mask,
-                            GLenum filter);
-
-// Says that the pixels of some of a bound framebuffer's buffers are no longer needed.
-void glInvalidateFramebuffer(GLenum target, GLsizei numAttachments, const GLenum *attachments);
-
-// Says that the pixels of some of a bound framebuffer's buffers are no longer needed.
-void glDiscardFramebufferEXT(GLenum target, GLsizei numAttachments, const GLenum *attachments);
-
-// Says that some pixels of a bound framebuffer's buffers are no longer needed.
-void glInvalidateSubFramebuffer(GLenum target,
-                                GLsizei numAttachments,
-                                const GLenum *attachments,
-                                GLint x,
-                                GLint y,
-                                GLsizei width,
-                                GLsizei height);
-
-// Says that the pixels of some of a framebuffer's buffers are no longer needed.
-void glInvalidateNamedFramebufferData(GLuint framebuffer, GLsizei numAttachments, const GLenum *attachments);
-
-// Says that some pixels of a framebuffer's buffers are no longer needed.
-void glInvalidateNamedFramebufferSubData(GLuint framebuffer,
-                                         GLsizei numAttachments,
-                                         const GLenum *attachments,
-                                         GLint x,
-                                         GLint y,
-                                         GLsizei width,
-                                         GLsizei height);
-
-// Sets a parameter of a bound texture.
-void glTexParameterf(GLenum target, GLenum pname, GLfloat param);
-
-// Sets a parameter of a bound texture.
-void glTexParameteri(GLenum target, GLenum pname, GLint param);
-
-// Sets a parameter of a bound texture from an array.
-void glTexParameterfv(GLenum target, GLenum pname, const GLfloat *params);
-
-// Sets a parameter of a bound texture from an array.
-void glTexParameteriv(GLenum target, GLenum pname, const GLint *params);
-
-// Sets a parameter of a bound texture, keeping a border colour in integers.
-void glTexParameterIiv(GLenum target, GLenum pname, const GLint *params);
-
-// Sets a parameter of a bound texture, keeping a border colour in integers.
-void glTexParameterIuiv(GLenum target, GLenum pname, const GLuint *params);
-
-// Sets a parameter of a texture.
-void glTextureParameterf(GLuint texture, GLenum pname, GLfloat param);
-
-// Sets a parameter of a texture.
-void glTextureParameteri(GLuint texture, GLenum pname, GLint param);
-
-// Sets a parameter of a texture from an array.
-void glTextureParameterfv(GLuint texture, GLenum pname, const GLfloat *param);
-
-// Sets a parameter of a texture from an array.
-void glTextureParameteriv(GLuint texture, GLenum pname, const GLint *param);
-
-// Sets a parameter of a texture, keeping a border colour in integers.
-void glTextureParameterIiv(GLuint texture, GLenum pname, const GLint *params);
-
-// Sets a parameter of a texture, keeping a border colour in integers.
-void glTextureParameterIuiv(GLuint texture, GLenum pname, const GLuint *params);
-
-// Sets a parameter of a sampler.
-void glSamplerParameterf(GLuint sampler, GLenum pname, GLfloat param);
-
-// Sets a parameter of a sampler.
-void glSamplerParameteri(GLuint sampler, GLenum pname, GLint param);
-
-// Sets a parameter of a sampler from an array.
-void glSamplerParameterfv(GLuint sampler, GLenum pname, const GLfloat *param);
-
-// Sets a parameter of a sampler from an array.
-void glSamplerParameteriv(GLuint sampler, GLenum pname, const GLint *param);
-
-// Sets a parameter of a sampler, keeping a border colour in integers.
-void glSamplerParameterIiv(GLuint sampler, GLenum pname, const GLint *param);
-
-// Sets a parameter of a sampler, keeping a border colour in integers.
-void glSamplerParameterIuiv(GLuint sampler, GLenum pname, const GLuint *param);
-
-// Returns a parameter of a bound texture.
-void glGetTexParameterfv(GLenum target, GLenum pname, GLfloat *params);
-
-// Returns a parameter of a bound texture.
-void glGetTexParameteriv(GLenum target, GLenum pname, GLint *params);
-
-// Returns a parameter of a bound texture, with a border colour as the integers that it was given.
-void glGetTexParameterIiv(GLenum target, GLenum pname, GLint *params);
-
-// Returns a parameter of a bound texture, with a border colour as the integers that it was given.
-void glGetTexParameterIuiv(GLenum target, GLenum pname, GLuint *params);
-
-// Returns a parameter of a texture.
-void glGetTextureParameterfv(GLuint texture, GLenum pname, GLfloat *params);
-
-// Returns a parameter of a texture.
-void glGetTextureParameteriv(GLuint texture, GLenum pname, GLint *params);
-
-// Returns a parameter of a texture, with a border colour as the integers that it was given.
-void glGetTextureParameterIiv(GLuint texture, GLenum pname, GLint *params);
-
-// Returns a parameter of a texture, with a border colour as the integers that it was given.
-void glGetTextureParameterIuiv(GLuint texture, GLenum pname, GLuint *params);
-
-// Returns a parameter of a sampler.
-void glGetSamplerParameterfv(GLuint sampler, GLenum pname, GLfloat *params);
-
-// Returns a parameter of a sampler.
-void glGetSamplerParameteriv(GLuint sampler, GLenum pname, GLint *params);
-
-// Returns a parameter of a sampler, with a border colour as the integers that it was given.
-void glGetSamplerParameterIiv(GLuint sampler, GLenum pname, GLint *params);
-
-// Returns a parameter of a sampler, with a border colour as the integers that it was given.
-void glGetSamplerParameterIuiv(GLuint sampler, GLenum pname, GLuint *params);
-
-// Returns the size or format of a level of a bound texture or of a proxy.
-void glGetTexLevelParameterfv(GLenum target, GLint level, GLenum pname, GLfloat *params);
-
-// Returns the size or format of a level of a bound texture or of a proxy.
-void glGetTexLevelParameteriv(GLenum target, GLint level, GLenum pname, GLint *params);
-
-// Returns the size or format of a level of a texture.
-void glGetTextureLevelParameterfv(GLuint texture, GLint level, GLenum pname, GLfloat *params);
-
-// Returns the size or format of a level of a texture.
-void glGetTextureLevelParameteriv(GLuint texture, GLint level, GLenum pname, GLint *params);
-
-// Returns the numbers of samples that a format can have.
-void glGetInternalformativ(GLenum target,
-                           GLenum internalformat,
-                           GLenum pname,
-                           GLsizei bufSize,
-                           GLint *params);
-
-// Sets how the rows of images lie in the program's memory.
-void glPixelStoref(GLenum pname, GLfloat param);
-
-// Sets how the rows of images lie in the program's memory.
-void glPixelStorei(GLenum pname, GLint param);
-
-// Sets a scale, bias or other operation that transferred pixels go through.
-void glPixelTransferf(GLenum pname, GLfloat param);
-
-// Sets a scale, bias or other operation that transferred pixels go through.
-void glPixelTransferi(GLenum pname, GLint param);
-
-// Sets a table that transferred pixels are looked up in.
-void glPixelMapfv(GLenum map, GLsizei mapsize, const GLfloat *values);
-
-// Sets a table that transferred pixels are looked up in.
-void glPixelMapuiv(GLenum map, GLsizei mapsize, const GLuint *values);
-
-// Sets a table that transferred pixels are looked up in.
-void glPixelMapusv(GLenum map, GLsizei mapsize, const GLushort *values);
-
-// Returns a table that transferred pixels are looked up in.
-void glGetPixelMapfv(GLenum map, GLfloat *values);
-
-// Returns a table that transferred pixels are looked up in.
-void glGetPixelMapuiv(GLenum map, GLuint *values);
-
-// Returns a table that transferred pixels are looked up in.
-void glGetPixelMapusv(GLenum map, GLushort *values);
-
-// Returns a table that transferred pixels are looked up in, if it fits in the room given.
-void glGetnPixelMapfv(GLenum map, GLsizei bufSize, GLfloat *values);
-
-// Returns a table that transferred pixels are looked up in, if it fits in the room given.
-void glGetnPixelMapfvARB(GLenum map, GLsizei bufSize, GLfloat *values);
-
-// Returns a table that transferred pixels are looked up in, if it fits in the room given.
-void glGetnPixelMapuiv(GLenum map, GLsizei bufSize, GLuint *values);
-
-// Returns a table that transferred pixels are looked up in, if it fits in the room given.
-void glGetnPixelMapuivARB(GLenum map, GLsizei bufSize, GLuint *values);
-
-// Returns a table that transferred pixels are looked up in, if it fits in the room given.
-void glGetnPixelMapusv(GLenum map, GLsizei bufSize, GLushort *values);
-
-// Returns a table that transferred pixels are looked up in, if it fits in the room given.
-void glGetnPixelMapusvARB(GLenum map, GLsizei bufSize, GLushort *values);
-
-// Returns pixels of the read framebuffer.
-void glReadPixels(GLint x,
-                  GLint y,
-                  GLsizei width,
-                  GLsizei height,
-                  GLenum format,
-                  GLenum kind,
-                  GLvoid *pixels);
-
-// Returns pixels of the read framebuffer, if they fit in the room given.
-void glReadnPixels(GLint x,
-                   GLint y,
-                   GLsizei width,
-                   GLsizei height,
-                   GLenum format,
-                   GLenum kind,
-                   GLsizei bufSize,
-                   GLvoid *data);
-
-// Gives a level of a bound texture its 1D size, format and texels.
-void glTexImage1D(GLenum target,
-                  GLint level,
-                  GLint internalformat,
-                  GLsizei width,
-                  GLint border,
-                  GLenum format,
-                  GLenum kind,
-                  const GLvoid *pixels);
-
-// Gives a level of a bound texture its 2D size, format and texels.
-void glTexImage2D(GLenum target,
-                  GLint level,
-                  GLint internalformat,
-                  GLsizei width,
-                  GLsizei height,
-                  GLint border,
-                  GLenum format,
-                  GLenum kind,
-                  const GLvoid *pixels);
-
-// Gives a level of a bound texture its 3D size, format and texels.
-void glTexImage3D(GLenum target,
-                  GLint level,
-                  GLint internalformat,
-                  GLsizei width,
-                  GLsizei height,
-                  GLsizei depth,
-                  GLint border,
-                  GLenum format,
-                  GLenum kind,
-                  const GLvoid *pixels);
-
-// Replaces a 1D part of a level of a bound texture.
-void glTexSubImage1D(GLenum target,
-                     GLint level,
-                     GLint xoffset,
-                     GLsizei width,
-                     GLenum format,
-                     GLenum kind,
-                     const GLvoid *pixels);
-
-// Replaces a 2D part of a level of a bound texture.
-void glTexSubImage2D(GLenum target,
-                     GLint level,
-                     GLint xoffset,
-                     GLint yoffset,
-                     GLsizei width,
-                     GLsizei height,
-                     GLenum format,
-                     GLenum kind,
-                     const GLvoid *pixels);
-
-// Replaces a 3D part of a level of a bound texture.
-void glTexSubImage3D(GLenum target,
-                     GLint level,
-                     GLint xoffset,
-                     GLint yoffset,
-                     GLint zoffset,
-                     GLsizei width,
-                     GLsizei height,
-                     GLsizei depth,
-                     GLenum format,
-                     GLenum kind,
-                     const GLvoid *pixels);
-
-// Replaces a 1D part of a level of a texture.
-void glTextureSubImage1D(GLuint texture,
-                         GLint level,
-                         GLint xoffset,
-                         GLsizei width,
-                         GLenum format,
-                         GLenum kind,
-                         const GLvoid *pixels);
-
-// Replaces a 2D part of a level of a texture.
-void glTextureSubImage2D(GLuint texture,
-                         GLint level,
-                         GLint xoffset,
-                         GLint yoffset,
-                         GLsizei width,
-                         GLsizei height,
-                         GLenum format,
-                         GLenum kind,
-                         const GLvoid *pixels);
-
-// Replaces a 3D part of a level of a texture.
-void glTextureSubImage3D(GLuint texture,
-                         GLint level,
-                         GLint xoffset,
-                         GLint yoffset,
-                         GLint zoffset,
-                         GLsizei width,
-                         GLsizei height,
-                         GLsizei depth,
-                         GLenum format,
-                         GLenum kind,
-                         const GLvoid *pixels);
-
-// Gives a level of a bound texture its 1D size, format and compressed blocks.
-void glCompressedTexImage1D(GLenum target,
-                            GLint level,
-                            GLenum internalformat,
-                            GLsizei width,
-                            GLint border,
-                            GLsizei imageSize,
-                            const GLvoid *data);
-
-// Gives a level of a bound texture its 2D size, format and compressed blocks.
-void glCompressedTexImage2D(GLenum target,
-                            GLint level,
-                            GLenum internalformat,
-                            GLsizei width,
-                            GLsizei height,
-                            GLint border,
-                            GLsizei imageSize,
-                            const GLvoid *data);
-
-// Gives a level of a bound texture its 3D size, format and compressed blocks.
-void glCompressedTexImage3D(GLenum target,
-                            GLint level,
-                            GLenum internalformat,
-                            GLsizei width,
-                            GLsizei height,
-                            GLsizei depth,
-                            GLint border,
-                            GLsizei imageSize,
-                            const GLvoid *data);
-
-// Replaces a 1D box of compressed blocks in a bound texture.
-void glCompressedTexSubImage1D(GLenum target,
-                               GLint level,
-                               GLint xoffset,
-                               GLsizei width,
-                               GLenum format,
-                               GLsizei imageSize,
-                               const GLvoid *data);
-
-// Replaces a 2D box of compressed blocks in a bound texture.
-void glCompressedTexSubImage2D(GLenum target,
-                               GLint level,
-                               GLint xoffset,
-                               GLint yoffset,
-                               GLsizei width,
-                               GLsizei height,
-                               GLenum format,
-                               GLsizei imageSize,
-                               const GLvoid *data);
-
-// Replaces a 3D box of compressed blocks in a bound texture.
-void glCompressedTexSubImage3D(GLenum target,
-                               GLint level,
-                               GLint xoffset,
-                               GLint yoffset,
-                               GLint zoffset,
-                               GLsizei width,
-                               GLsizei height,
-                               GLsizei depth,
-                               GLenum format,
-                               GLsizei imageSize,
-                               const GLvoid *data);
-
-// Replaces a 1D box of compressed blocks in a texture.
-void glCompressedTextureSubImage1D(GLuint texture,
-                                   GLint level,
-                                   GLint xoffset,
-                                   GLsizei width,
-                                   GLenum format,
-                                   GLsizei imageSize,
-                                   const GLvoid *data);
-
-// Replaces a 2D box of compressed blocks in a texture.
-void glCompressedTextureSubImage2D(GLuint texture,
-                                   GLint level,
-                                   GLint xoffset,
-                                   GLint yoffset,
-                                   GLsizei width,
-                                   GLsizei height,
-                                   GLenum format,
-                                   GLsizei imageSize,
-                                   const GLvoid *data);
-
-// Replaces a 3D box of compressed blocks in a texture.
-void glCompressedTextureSubImage3D(GLuint texture,
-                                   GLint level,
-                                   GLint xoffset,
-                                   GLint yoffset,
-                                   GLint zoffset,
-                                   GLsizei width,
-                                   GLsizei height,
-                                   GLsizei depth,
-                                   GLenum format,
-                                   GLsizei imageSize,
-                                   const GLvoid *data);
-
-// Makes a 1D level of a bound texture from pixels of the read framebuffer.
-void glCopyTexImage1D(GLenum target,
-                      GLint level,
-                      GLenum internalformat,
-                      GLint x,
-                      GLint y,
-                      GLsizei width,
-                      GLint border);
-
-// Makes a 2D level of a bound texture from pixels of the read framebuffer.
-void glCopyTexImage2D(GLenum target,
-                      GLint level,
-                      GLenum internalformat,
-                      GLint x,
-                      GLint y,
-                      GLsizei width,
-                      GLsizei height,
-                      GLint border);
-
-// Copies pixels of the read framebuffer into a bound texture, at a 1D offset.
-void glCopyTexSubImage1D(GLenum target, GLint level, GLint xoffset, GLint x, GLint y, GLsizei width);
-
-// Copies pixels of the read framebuffer into a bound texture, at a 2D offset.
-void glCopyTexSubImage2D(GLenum target,
-                         GLint level,
-                         GLint xoffset,
-                         GLint yoffset,
-                         GLint x,
-                         GLint y,
-                         GLsizei width,
-                         GLsizei height);
-
-// Copies pixels of the read framebuffer into a bound texture, at a 3D offset.
-void glCopyTexSubImage3D(GLenum target,
-                         GLint level,
-                         GLint xoffset,
-                         GLint yoffset,
-                         GLint zoffset,
-                         GLint x,
-                         GLint y,
-                         GLsizei width,
-                         GLsizei height);
-
-// Copies pixels of the read framebuffer into a texture, at a 1D offset.
-void glCopyTextureSubImage1D(GLuint texture, GLint level, GLint xoffset, GLint x, GLint y, GLsizei width);
-
-// Copies pixels of the read framebuffer into a texture, at a 2D offset.
-void glCopyTextureSubImage2D(GLuint texture,
-                             GLint level,
-                             GLint xoffset,
-                             GLint yoffset,
-                             GLint x,
-                             GLint y,
-                             GLsizei width,
-                             GLsizei height);
-
-// Copies pixels of the read framebuffer into a texture, at a 3D offset.
-void glCopyTextureSubImage3D(GLuint texture,
-                             GLint level,
-                             GLint xoffset,
-                             GLint yoffset,
-                             GLint zoffset,
-                             GLint x,
-                             GLint y,
-                             GLsizei width,
-                             GLsizei height);
-
-// Gives a bound texture all its levels, of a 1D size that can never change.
-void glTexStorage1D(GLenum target, GLsizei levels, GLenum internalformat, GLsizei width);
-
-// Gives a bound texture all its levels, of a 2D size that can never change.
-void glTexStorage2D(GLenum target, GLsizei levels, GLenum internalformat, GLsizei width, GLsizei height);
-
-// Gives a bound texture all its levels, of a 3D size that can never change.
-void glTexStorage3D(GLenum target,
-                    GLsizei levels,
-                    GLenum internalformat,
-                    GLsizei width,
-                    GLsizei height,
-                    GLsizei depth);
-
-// Gives a texture all its levels, of a 1D size that can never change.
-void glTextureStorage1D(GLuint texture, GLsizei levels, GLenum internalformat, GLsizei width);
-
-// Gives a texture all its levels, of a 2D size that can never change.
-void glTextureStorage2D(GLuint texture, GLsizei levels, GLenum internalformat, GLsizei width, GLsizei height);
-
-// Gives a texture all its levels, of a 3D size that can never change.
-void glTextureStorage3D(GLuint texture,
-                        GLsizei levels,
-                        GLenum internalformat,
-                        GLsizei width,
-                        GLsizei height,
-                        GLsizei depth);
-
-// Gives a bound multisample texture its 2D size and format.
-void glTexImage2DMultisample(GLenum target,
-                             GLsizei samples,
-                             GLenum internalformat,
-                             GLsizei width,
-                             GLsizei height,
-                             GLboolean fixedsamplelocations);
-
-// Gives a bound multisample texture its 3D size and format.
-void glTexImage3DMultisample(GLenum target,
-                             GLsizei samples,
-                             GLenum internalformat,
-                             GLsizei width,
-                             GLsizei height,
-                             GLsizei depth,
-                             GLboolean fixedsamplelocations);
-
-// Gives a bound multisample texture a 2D size and format that can never change.
-void glTexStorage2DMultisample(GLenum target,
-                               GLsizei samples,
-                               GLenum internalformat,
-                               GLsizei width,
-                               GLsizei height,
-                               GLboolean fixedsamplelocations);
-
-// Gives a bound multisample texture a 3D size and format that can never change.
-void glTexStorage3DMultisample(GLenum target,
-                               GLsizei samples,
-                               GLenum internalformat,
-                               GLsizei width,
-                               GLsizei height,
-                               GLsizei depth,
-                               GLboolean fixedsamplelocations);
-
-// Gives a multisample texture a 2D size and format that can never change.
-void glTextureStorage2DMultisample(GLuint texture,
-                                   GLsizei samples,
-                                   GLenum internalformat,
-                                   GLsizei width,
-                                   GLsizei height,
-                                   GLboolean fixedsamplelocations);
-
-// Gives a multisample texture a 3D size and format that can never change.
-void glTextureStorage3DMultisample(GLuint texture,
-                                   GLsizei samples,
-                                   GLenum internalformat,
-                                   GLsizei width,
-                                   GLsizei height,
-                                   GLsizei depth,
-                                   GLboolean fixedsamplelocations);
-
-// Makes a bound buffer texture read its texels from a buffer.
-void glTexBuffer(GLenum target, GLenum internalformat, GLuint buffer);
-
-// Makes a buffer texture read its texels from a buffer.
-void glTextureBuffer(GLuint texture, GLenum internalformat, GLuint buffer);
-
-// Derives the smaller levels of a bound texture from its base level.
-void glGenerateMipmap(GLenum target);
-
-// Derives the smaller levels of a texture from its base level.
-void glGenerateTextureMipmap(GLuint texture);
-
-// Says that a level's texels are no longer needed.
-void glInvalidateTexImage(GLuint texture, GLint level);
-
-// Says that some of a level's texels are no longer needed.
-void glInvalidateTexSubImage(GLuint texture,
-                             GLint level,
-                             GLint xoffset,
-                             GLint yoffset,
-                             GLint zoffset,
-                             GLsizei width,
-                             GLsizei height,
-                             GLsizei depth);
-
-// Returns a level of a bound texture.
-void glGetTexImage(GLenum target, GLint level, GLenum format, GLenum kind, GLvoid *pixels);
-
-// Returns a level of a bound texture, if it fits in the room given.
-void glGetnTexImage(GLenum target, GLint level, GLenum format, GLenum kind, GLsizei bufSize, GLvoid *pixels);
-
-// Returns a level of a bound texture, if it fits in the room given.
-void glGetnTexImageARB(GLenum target, GLint level, GLenum format, GLenum kind, GLsizei bufSize, GLvoid *img);
-
-// Returns a level of a texture, if it fits in the room given.
-void glGetTextureImage(GLuint texture,
-                       GLint level,
-                       GLenum format,
-                       GLenum kind,
-                       GLsizei bufSize,
-                       GLvoid *pixels);
-
-// Returns the blocks of a compressed level of a bound texture.
-void glGetCompressedTexImage(GLenum target, GLint level, GLvoid *img);
-
-// Returns the blocks of a compressed level of a bound texture, if they fit in the room given.
-void glGetnCompressedTexImage(GLenum target, GLint lod, GLsizei bufSize, GLvoid *pixels);
-
-// Returns the blocks of a compressed level of a bound texture, if they fit in the room given.
-void glGetnCompressedTexImageARB(GLenum target, GLint lod, GLsizei bufSize, GLvoid *img);
-
-// Returns the blocks of a compressed level of a texture, if they fit in the room given.
-void glGetCompressedTextureImage(GLuint texture, GLint level, GLsizei bufSize, GLvoid *pixels);
-
-// Returns a box of a texture's level, if it fits in the room given.
-void glGetTextureSubImage(GLuint texture,
-                          GLint level,
-                          GLint xoffset,
-                          GLint yoffset,
-                          GLint zoffset,
-                          GLsizei width,
-                          GLsizei height,
-                          GLsizei depth,
-                          GLenum format,
-                          GLenum kind,
-                          GLsizei bufSize,
-                          GLvoid *pixels);
-
-// Returns a box of blocks of a texture's compressed level, if they fit in the room given.
-void glGetCompressedTextureSubImage(GLuint texture,
-                                    GLint level,
-                                    GLint xoffset,
-                                    GLint yoffset,
-                                    GLint zoffset,
-                                    GLsizei width,
-                                    GLsizei height,
-                                    GLsizei depth,
-                                    GLsizei bufSize,
-                                    GLvoid *pixels);
-
-// Reserves names for textures.
-void glGenTextures(GLsizei n, GLuint *textures);
-
-// Reserves names for textures.
-void glGenTexturesEXT(GLsizei n, GLuint *textures);
-
-// Creates textures of one target.
-void glCreateTextures(GLenum target, GLsizei n, GLuint *textures);
-
-// Deletes textures, and unbinds them from this context.
-void glDeleteTextures(GLsizei n, const GLuint *textures);
-
-// Deletes textures, and unbinds them from this context.
-void glDeleteTexturesEXT(GLsizei n, const GLuint *textures);
-
-// Says whether a name is that of a texture.
-GLboolean glIsTexture(GLuint texture);
-
-// Says whether a name is that of a texture.
-GLboolean glIsTextureEXT(GLuint texture);
-
-// Chooses the unit that texture commands work on.
-void glActiveTexture(GLenum texture);
-
-// Binds a texture to a target of the active unit, creating it if need be.
-void glBindTexture(GLenum target, GLuint texture);
-
-// Binds a texture to its own target of a unit.
-void glBindTextureUnit(GLuint unit, GLuint texture);
-
-// Binds textures to consecutive units.
-void glBindTextures(GLuint first, GLsizei count, const GLuint *textures);
-
-// Sets the priorities of textures, which have no effect.
-void glPrioritizeTextures(GLsizei n, const GLuint *textures, const GLfloat *priorities);
-
-// Says whether textures are resident, as they always are.
-GLboolean glAreTexturesResident(GLsizei n, const GLuint *textures, GLboolean *residences);
-
-// Says whether textures are resident, as they always are.
-GLboolean glAreTexturesResidentEXT(GLsizei n, const GLuint *textures, GLboolean *residences);
-
-// Creates sampler objects.
-void glGenSamplers(GLsizei count, GLuint *samplers);
-
-// Creates sampler objects.
-void glCreateSamplers(GLsizei n, GLuint *samplers);
-
-// Deletes samplers, and unbinds them from this context.
-void glDeleteSamplers(GLsizei count, const GLuint *samplers);
-
-// Says whether a name is that of a sampler.
-GLboolean glIsSampler(GLuint sampler);
-
-// Makes a unit sample with a sampler's parameters, or with its textures' own if it is 0.
-void glBindSampler(GLuint unit, GLuint sampler);
-
-// Binds samplers to consecutive units.
-void glBindSamplers(GLuint first, GLsizei count, const GLuint *samplers);
 
 // Says where the positions are.
 void glVertexPointer(GLint size, GLenum kind, GLsizei stride, const GLvoid *pointer);
@@ -5663,6 +4761,251 @@ void glPushClientAttrib(GLbitfield mask);
 // Restores what the last glPushClientAttrib saved.
 void glPopClientAttrib(void);
 
+// Reads whether a transform feedback object is active or paused.
+void glGetTransformFeedbackiv(GLuint xfb, GLenum pname, GLint *param);
+
+// Reads which buffer a binding point of a transform feedback object has.
+void glGetTransformFeedbacki_v(GLuint xfb, GLenum pname, GLuint index, GLint *param);
+
+// Reads the offset or size of a binding point of a transform feedback object.
+void glGetTransformFeedbacki64_v(GLuint xfb, GLenum pname, GLuint index, GLint64 *param);
+
+// Reserves names for renderbuffers.
+void glGenRenderbuffers(GLsizei n, GLuint *renderbuffers);
+
+// Creates renderbuffers.
+void glCreateRenderbuffers(GLsizei n, GLuint *renderbuffers);
+
+// Deletes renderbuffers, and detaches them from the bound framebuffers.
+void glDeleteRenderbuffers(GLsizei n, const GLuint *renderbuffers);
+
+// Says whether a name is that of a renderbuffer.
+GLboolean glIsRenderbuffer(GLuint renderbuffer);
+
+// Binds a renderbuffer, creating it if need be.
+void glBindRenderbuffer(GLenum target, GLuint renderbuffer);
+
+// Binds a renderbuffer, creating it if need be.
+void glBindRenderbufferEXT(GLenum target, GLuint renderbuffer);
+
+// Gives the bound renderbuffer a size and format.
+void glRenderbufferStorage(GLenum target, GLenum internalformat, GLsizei width, GLsizei height);
+
+// Gives a renderbuffer a size and format.
+void glNamedRenderbufferStorage(GLuint renderbuffer, GLenum internalformat, GLsizei width, GLsizei height);
+
+// Gives the bound renderbuffer a size and format, and four samples if any are asked for.
+void glRenderbufferStorageMultisample(GLenum target,
+                                      GLsizei samples,
+                                      GLenum internalformat,
+                                      GLsizei width,
+                                      GLsizei height);
+
+// Gives a renderbuffer a size and format, and four samples if any are asked for.
+void glNamedRenderbufferStorageMultisample(GLuint renderbuffer,
+                                           GLsizei samples,
+                                           GLenum internalformat,
+                                           GLsizei width,
+                                           GLsizei height);
+
+// Returns the size or format of the bound renderbuffer.
+void glGetRenderbufferParameteriv(GLenum target, GLenum pname, GLint *params);
+
+// Returns the size or format of a renderbuffer.
+void glGetNamedRenderbufferParameteriv(GLuint renderbuffer, GLenum pname, GLint *params);
+
+// Reserves names for framebuffers.
+void glGenFramebuffers(GLsizei n, GLuint *framebuffers);
+
+// Creates framebuffers.
+void glCreateFramebuffers(GLsizei n, GLuint *framebuffers);
+
+// Deletes framebuffers. The default framebuffer takes the place of a bound one.
+void glDeleteFramebuffers(GLsizei n, const GLuint *framebuffers);
+
+// Says whether a name is that of a framebuffer.
+GLboolean glIsFramebuffer(GLuint framebuffer);
+
+// Binds a framebuffer for drawing, reading or both, creating it if need be.
+void glBindFramebuffer(GLenum target, GLuint framebuffer);
+
+// Binds a framebuffer for drawing, reading or both, creating it if need be.
+void glBindFramebufferEXT(GLenum target, GLuint framebuffer);
+
+// Says whether a bound framebuffer is complete, or why not.
+GLenum glCheckFramebufferStatus(GLenum target);
+
+// Says whether a framebuffer is complete, or why not.
+GLenum glCheckNamedFramebufferStatus(GLuint framebuffer, GLenum target);
+
+// Returns a property of a framebuffer, such as its number of samples.
+void glGetNamedFramebufferParameteriv(GLuint framebuffer, GLenum pname, GLint *param);
+
+// Sets a parameter of a framebuffer. OpenGL 3.3 has none, so this always raises an error.
+void glNamedFramebufferParameteri(GLuint framebuffer, GLenum pname, GLint param);
+
+// Attaches a renderbuffer to a bound framebuffer.
+void glFramebufferRenderbuffer(GLenum target,
+                               GLenum attachment,
+                               GLenum renderbuffertarget,
+                               GLuint renderbuffer);
+
+// Attaches a renderbuffer to a framebuffer.
+void glNamedFramebufferRenderbuffer(GLuint framebuffer,
+                                    GLenum attachment,
+                                    GLenum renderbuffertarget,
+                                    GLuint renderbuffer);
+
+// Attaches a level of a 1D texture, or of a cube map's face, to a bound framebuffer.
+void glFramebufferTexture1D(GLenum target, GLenum attachment, GLenum textarget, GLuint texture, GLint level);
+
+// Attaches a level of a 2D texture, or of a cube map's face, to a bound framebuffer.
+void glFramebufferTexture2D(GLenum target, GLenum attachment, GLenum textarget, GLuint texture, GLint level);
+
+// Attaches a slice of a 3D texture to a bound framebuffer.
+void glFramebufferTexture3D(GLenum target,
+                            GLenum attachment,
+                            GLenum textarget,
+                            GLuint texture,
+                            GLint level,
+                            GLint zoffset);
+
+// Attaches one layer of a texture to a bound framebuffer.
+void glFramebufferTextureLayer(GLenum target, GLenum attachment, GLuint texture, GLint level, GLint layer);
+
+// Attaches one layer of a texture to a framebuffer.
+void glNamedFramebufferTextureLayer(GLuint framebuffer,
+                                    GLenum attachment,
+                                    GLuint texture,
+                                    GLint level,
+                                    GLint layer);
+
+// Attaches a level of a texture, with all its layers, to a bound framebuffer.
+void glFramebufferTexture(GLenum target, GLenum attachment, GLuint texture, GLint level);
+
+// Attaches a level of a texture, with all its layers, to a framebuffer.
+void glNamedFramebufferTexture(GLuint framebuffer, GLenum attachment, GLuint texture, GLint level);
+
+// Describes what is attached to a bound framebuffer.
+void glGetFramebufferAttachmentParameteriv(GLenum target, GLenum attachment, GLenum pname, GLint *params);
+
+// Describes what is attached to a framebuffer.
+void glGetNamedFramebufferAttachmentParameteriv(GLuint framebuffer,
+                                                GLenum attachment,
+                                                GLenum pname,
+                                                GLint *params);
+
+// Returns where a sample of the draw framebuffer lies within its pixel.
+void glGetMultisamplefv(GLenum pname, GLuint index, GLfloat *val);
+
+// Chooses the colour buffers that the first fragment output goes to.
+void glDrawBuffer(GLenum buf);
+
+// Chooses the colour buffers of a framebuffer that the first fragment output goes to.
+void glNamedFramebufferDrawBuffer(GLuint framebuffer, GLenum buf);
+
+// Chooses a colour buffer for each fragment output.
+void glDrawBuffers(GLsizei n, const GLenum *bufs);
+
+// Chooses a colour buffer of a framebuffer for each fragment output.
+void glNamedFramebufferDrawBuffers(GLuint framebuffer, GLsizei n, const GLenum *bufs);
+
+// Chooses the colour buffer that pixels are read from.
+void glReadBuffer(GLenum src);
+
+// Chooses the colour buffer of a framebuffer that pixels are read from.
+void glNamedFramebufferReadBuffer(GLuint framebuffer, GLenum src);
+
+// Fills buffers with their clear values, as far as the scissor and the write masks allow.
+void glClear(GLbitfield mask);
+
+// Sets the clear colour for integer colour buffers.
+void glClearColorIiEXT(GLint red, GLint green, GLint blue, GLint alpha);
+
+// Sets the clear colour for integer colour buffers.
+void glClearColorIuiEXT(GLuint red, GLuint green, GLuint blue, GLuint alpha);
+
+// Fills a colour buffer or the depth buffer with floats.
+void glClearBufferfv(GLenum buffer, GLint drawbuffer, const GLfloat *value);
+
+// Fills a colour buffer or the stencil buffer with signed integers.
+void glClearBufferiv(GLenum buffer, GLint drawbuffer, const GLint *value);
+
+// Fills a colour buffer with unsigned integers.
+void glClearBufferuiv(GLenum buffer, GLint drawbuffer, const GLuint *value);
+
+// Fills the depth and stencil buffers.
+void glClearBufferfi(GLenum buffer, GLint drawbuffer, GLfloat depth, GLint stencil);
+
+// Fills a colour buffer or the depth buffer of a framebuffer with floats.
+void glClearNamedFramebufferfv(GLuint framebuffer, GLenum buffer, GLint drawbuffer, const GLfloat *value);
+
+// Fills a colour buffer or the stencil buffer of a framebuffer with signed integers.
+void glClearNamedFramebufferiv(GLuint framebuffer, GLenum buffer, GLint drawbuffer, const GLint *value);
+
+// Fills a colour buffer of a framebuffer with unsigned integers.
+void glClearNamedFramebufferuiv(GLuint framebuffer, GLenum buffer, GLint drawbuffer, const GLuint *value);
+
+// Fills the depth and stencil buffers of a framebuffer.
+void glClearNamedFramebufferfi(GLuint framebuffer,
+                               GLenum buffer,
+                               GLint drawbuffer,
+                               GLfloat depth,
+                               GLint stencil);
+
+// Copies a rectangle from the read to the draw framebuffer, scaling it or resolving its samples.
+void glBlitFramebuffer(GLint srcX0,
+                       GLint srcY0,
+                       GLint srcX1,
+                       GLint srcY1,
+                       GLint dstX0,
+                       GLint dstY0,
+                       GLint dstX1,
+                       GLint dstY1,
+                       GLbitfield mask,
+                       GLenum filter);
+
+// Copies a rectangle from one framebuffer to another, scaling it or resolving its samples.
+void glBlitNamedFramebuffer(GLuint readFramebuffer,
+                            GLuint drawFramebuffer,
+                            GLint srcX0,
+                            GLint srcY0,
+                            GLint srcX1,
+                            GLint srcY1,
+                            GLint dstX0,
+                            GLint dstY0,
+                            GLint dstX1,
+                            GLint dstY1,
+                            GLbitfield mask,
+                            GLenum filter);
+
+// Says that the pixels of some of a bound framebuffer's buffers are no longer needed.
+void glInvalidateFramebuffer(GLenum target, GLsizei numAttachments, const GLenum *attachments);
+
+// Says that the pixels of some of a bound framebuffer's buffers are no longer needed.
+void glDiscardFramebufferEXT(GLenum target, GLsizei numAttachments, const GLenum *attachments);
+
+// Says that some pixels of a bound framebuffer's buffers are no longer needed.
+void glInvalidateSubFramebuffer(GLenum target,
+                                GLsizei numAttachments,
+                                const GLenum *attachments,
+                                GLint x,
+                                GLint y,
+                                GLsizei width,
+                                GLsizei height);
+
+// Says that the pixels of some of a framebuffer's buffers are no longer needed.
+void glInvalidateNamedFramebufferData(GLuint framebuffer, GLsizei numAttachments, const GLenum *attachments);
+
+// Says that some pixels of a framebuffer's buffers are no longer needed.
+void glInvalidateNamedFramebufferSubData(GLuint framebuffer,
+                                         GLsizei numAttachments,
+                                         const GLenum *attachments,
+                                         GLint x,
+                                         GLint y,
+                                         GLsizei width,
+                                         GLsizei height);
+
 // Returns a parameter of a shader or a program.
 void glGetObjectParameterivARB(GLhandleARB obj, GLenum pname, GLint *params);
 
@@ -6175,6 +5518,663 @@ void glGetFloati_v(GLenum target, GLuint index, GLfloat *data);
 
 // Reads one element of indexed state.
 void glGetDoublei_v(GLenum target, GLuint index, GLdouble *data);
+
+// Gives a level of a bound texture its 1D size, format and texels.
+void glTexImage1D(GLenum target,
+                  GLint level,
+                  GLint internalformat,
+                  GLsizei width,
+                  GLint border,
+                  GLenum format,
+                  GLenum kind,
+                  const GLvoid *pixels);
+
+// Gives a level of a bound texture its 2D size, format and texels.
+void glTexImage2D(GLenum target,
+                  GLint level,
+                  GLint internalformat,
+                  GLsizei width,
+                  GLsizei height,
+                  GLint border,
+                  GLenum format,
+                  GLenum kind,
+                  const GLvoid *pixels);
+
+// Gives a level of a bound texture its 3D size, format and texels.
+void glTexImage3D(GLenum target,
+                  GLint level,
+                  GLint internalformat,
+                  GLsizei width,
+                  GLsizei height,
+                  GLsizei depth,
+                  GLint border,
+                  GLenum format,
+                  GLenum kind,
+                  const GLvoid *pixels);
+
+// Replaces a 1D part of a level of a bound texture.
+void glTexSubImage1D(GLenum target,
+                     GLint level,
+                     GLint xoffset,
+                     GLsizei width,
+                     GLenum format,
+                     GLenum kind,
+                     const GLvoid *pixels);
+
+// Replaces a 2D part of a level of a bound texture.
+void glTexSubImage2D(GLenum target,
+                     GLint level,
+                     GLint xoffset,
+                     GLint yoffset,
+                     GLsizei width,
+                     GLsizei height,
+                     GLenum format,
+                     GLenum kind,
+                     const GLvoid *pixels);
+
+// Replaces a 3D part of a level of a bound texture.
+void glTexSubImage3D(GLenum target,
+                     GLint level,
+                     GLint xoffset,
+                     GLint yoffset,
+                     GLint zoffset,
+                     GLsizei width,
+                     GLsizei height,
+                     GLsizei depth,
+                     GLenum format,
+                     GLenum kind,
+                     const GLvoid *pixels);
+
+// Replaces a 1D part of a level of a texture.
+void glTextureSubImage1D(GLuint texture,
+                         GLint level,
+                         GLint xoffset,
+                         GLsizei width,
+                         GLenum format,
+                         GLenum kind,
+                         const GLvoid *pixels);
+
+// Replaces a 2D part of a level of a texture.
+void glTextureSubImage2D(GLuint texture,
+                         GLint level,
+                         GLint xoffset,
+                         GLint yoffset,
+                         GLsizei width,
+                         GLsizei height,
+                         GLenum format,
+                         GLenum kind,
+                         const GLvoid *pixels);
+
+// Replaces a 3D part of a level of a texture.
+void glTextureSubImage3D(GLuint texture,
+                         GLint level,
+                         GLint xoffset,
+                         GLint yoffset,
+                         GLint zoffset,
+                         GLsizei width,
+                         GLsizei height,
+                         GLsizei depth,
+                         GLenum format,
+                         GLenum kind,
+                         const GLvoid *pixels);
+
+// Gives a level of a bound texture its 1D size, format and compressed blocks.
+void glCompressedTexImage1D(GLenum target,
+                            GLint level,
+                            GLenum internalformat,
+                            GLsizei width,
+                            GLint border,
+                            GLsizei imageSize,
+                            const GLvoid *data);
+
+// Gives a level of a bound texture its 2D size, format and compressed blocks.
+void glCompressedTexImage2D(GLenum target,
+                            GLint level,
+                            GLenum internalformat,
+                            GLsizei width,
+                            GLsizei height,
+                            GLint border,
+                            GLsizei imageSize,
+                            const GLvoid *data);
+
+// Gives a level of a bound texture its 3D size, format and compressed blocks.
+void glCompressedTexImage3D(GLenum target,
+                            GLint level,
+                            GLenum internalformat,
+                            GLsizei width,
+                            GLsizei height,
+                            GLsizei depth,
+                            GLint border,
+                            GLsizei imageSize,
+                            const GLvoid *data);
+
+// Replaces a 1D box of compressed blocks in a bound texture.
+void glCompressedTexSubImage1D(GLenum target,
+                               GLint level,
+                               GLint xoffset,
+                               GLsizei width,
+                               GLenum format,
+                               GLsizei imageSize,
+                               const GLvoid *data);
+
+// Replaces a 2D box of compressed blocks in a bound texture.
+void glCompressedTexSubImage2D(GLenum target,
+                               GLint level,
+                               GLint xoffset,
+                               GLint yoffset,
+                               GLsizei width,
+                               GLsizei height,
+                               GLenum format,
+                               GLsizei imageSize,
+                               const GLvoid *data);
+
+// Replaces a 3D box of compressed blocks in a bound texture.
+void glCompressedTexSubImage3D(GLenum target,
+                               GLint level,
+                               GLint xoffset,
+                               GLint yoffset,
+                               GLint zoffset,
+                               GLsizei width,
+                               GLsizei height,
+                               GLsizei depth,
+                               GLenum format,
+                               GLsizei imageSize,
+                               const GLvoid *data);
+
+// Replaces a 1D box of compressed blocks in a texture.
+void glCompressedTextureSubImage1D(GLuint texture,
+                                   GLint level,
+                                   GLint xoffset,
+                                   GLsizei width,
+                                   GLenum format,
+                                   GLsizei imageSize,
+                                   const GLvoid *data);
+
+// Replaces a 2D box of compressed blocks in a texture.
+void glCompressedTextureSubImage2D(GLuint texture,
+                                   GLint level,
+                                   GLint xoffset,
+                                   GLint yoffset,
+                                   GLsizei width,
+                                   GLsizei height,
+                                   GLenum format,
+                                   GLsizei imageSize,
+                                   const GLvoid *data);
+
+// Replaces a 3D box of compressed blocks in a texture.
+void glCompressedTextureSubImage3D(GLuint texture,
+                                   GLint level,
+                                   GLint xoffset,
+                                   GLint yoffset,
+                                   GLint zoffset,
+                                   GLsizei width,
+                                   GLsizei height,
+                                   GLsizei depth,
+                                   GLenum format,
+                                   GLsizei imageSize,
+                                   const GLvoid *data);
+
+// Makes a 1D level of a bound texture from pixels of the read framebuffer.
+void glCopyTexImage1D(GLenum target,
+                      GLint level,
+                      GLenum internalformat,
+                      GLint x,
+                      GLint y,
+                      GLsizei width,
+                      GLint border);
+
+// Makes a 2D level of a bound texture from pixels of the read framebuffer.
+void glCopyTexImage2D(GLenum target,
+                      GLint level,
+                      GLenum internalformat,
+                      GLint x,
+                      GLint y,
+                      GLsizei width,
+                      GLsizei height,
+                      GLint border);
+
+// Copies pixels of the read framebuffer into a bound texture, at a 1D offset.
+void glCopyTexSubImage1D(GLenum target, GLint level, GLint xoffset, GLint x, GLint y, GLsizei width);
+
+// Copies pixels of the read framebuffer into a bound texture, at a 2D offset.
+void glCopyTexSubImage2D(GLenum target,
+                         GLint level,
+                         GLint xoffset,
+                         GLint yoffset,
+                         GLint x,
+                         GLint y,
+                         GLsizei width,
+                         GLsizei height);
+
+// Copies pixels of the read framebuffer into a bound texture, at a 3D offset.
+void glCopyTexSubImage3D(GLenum target,
+                         GLint level,
+                         GLint xoffset,
+                         GLint yoffset,
+                         GLint zoffset,
+                         GLint x,
+                         GLint y,
+                         GLsizei width,
+                         GLsizei height);
+
+// Copies pixels of the read framebuffer into a texture, at a 1D offset.
+void glCopyTextureSubImage1D(GLuint texture, GLint level, GLint xoffset, GLint x, GLint y, GLsizei width);
+
+// Copies pixels of the read framebuffer into a texture, at a 2D offset.
+void glCopyTextureSubImage2D(GLuint texture,
+                             GLint level,
+                             GLint xoffset,
+                             GLint yoffset,
+                             GLint x,
+                             GLint y,
+                             GLsizei width,
+                             GLsizei height);
+
+// Copies pixels of the read framebuffer into a texture, at a 3D offset.
+void glCopyTextureSubImage3D(GLuint texture,
+                             GLint level,
+                             GLint xoffset,
+                             GLint yoffset,
+                             GLint zoffset,
+                             GLint x,
+                             GLint y,
+                             GLsizei width,
+                             GLsizei height);
+
+// Gives a bound texture all its levels, of a 1D size that can never change.
+void glTexStorage1D(GLenum target, GLsizei levels, GLenum internalformat, GLsizei width);
+
+// Gives a bound texture all its levels, of a 2D size that can never change.
+void glTexStorage2D(GLenum target, GLsizei levels, GLenum internalformat, GLsizei width, GLsizei height);
+
+// Gives a bound texture all its levels, of a 3D size that can never change.
+void glTexStorage3D(GLenum target,
+                    GLsizei levels,
+                    GLenum internalformat,
+                    GLsizei width,
+                    GLsizei height,
+                    GLsizei depth);
+
+// Gives a texture all its levels, of a 1D size that can never change.
+void glTextureStorage1D(GLuint texture, GLsizei levels, GLenum internalformat, GLsizei width);
+
+// Gives a texture all its levels, of a 2D size that can never change.
+void glTextureStorage2D(GLuint texture, GLsizei levels, GLenum internalformat, GLsizei width, GLsizei height);
+
+// Gives a texture all its levels, of a 3D size that can never change.
+void glTextureStorage3D(GLuint texture,
+                        GLsizei levels,
+                        GLenum internalformat,
+                        GLsizei width,
+                        GLsizei height,
+                        GLsizei depth);
+
+// Gives a bound multisample texture its 2D size and format.
+void glTexImage2DMultisample(GLenum target,
+                             GLsizei samples,
+                             GLenum internalformat,
+                             GLsizei width,
+                             GLsizei height,
+                             GLboolean fixedsamplelocations);
+
+// Gives a bound multisample texture its 3D size and format.
+void glTexImage3DMultisample(GLenum target,
+                             GLsizei samples,
+                             GLenum internalformat,
+                             GLsizei width,
+                             GLsizei height,
+                             GLsizei depth,
+                             GLboolean fixedsamplelocations);
+
+// Gives a bound multisample texture a 2D size and format that can never change.
+void glTexStorage2DMultisample(GLenum target,
+                               GLsizei samples,
+                               GLenum internalformat,
+                               GLsizei width,
+                               GLsizei height,
+                               GLboolean fixedsamplelocations);
+
+// Gives a bound multisample texture a 3D size and format that can never change.
+void glTexStorage3DMultisample(GLenum target,
+                               GLsizei samples,
+                               GLenum internalformat,
+                               GLsizei width,
+                               GLsizei height,
+                               GLsizei depth,
+                               GLboolean fixedsamplelocations);
+
+// Gives a multisample texture a 2D size and format that can never change.
+void glTextureStorage2DMultisample(GLuint texture,
+                                   GLsizei samples,
+                                   GLenum internalformat,
+                                   GLsizei width,
+                                   GLsizei height,
+                                   GLboolean fixedsamplelocations);
+
+// Gives a multisample texture a 3D size and format that can never change.
+void glTextureStorage3DMultisample(GLuint texture,
+                                   GLsizei samples,
+                                   GLenum internalformat,
+                                   GLsizei width,
+                                   GLsizei height,
+                                   GLsizei depth,
+                                   GLboolean fixedsamplelocations);
+
+// Makes a bound buffer texture read its texels from a buffer.
+void glTexBuffer(GLenum target, GLenum internalformat, GLuint buffer);
+
+// Makes a buffer texture read its texels from a buffer.
+void glTextureBuffer(GLuint texture, GLenum internalformat, GLuint buffer);
+
+// Derives the smaller levels of a bound texture from its base level.
+void glGenerateMipmap(GLenum target);
+
+// Derives the smaller levels of a texture from its base level.
+void glGenerateTextureMipmap(GLuint texture);
+
+// Says that a level's texels are no longer needed.
+void glInvalidateTexImage(GLuint texture, GLint level);
+
+// Says that some of a level's texels are no longer needed.
+void glInvalidateTexSubImage(GLuint texture,
+                             GLint level,
+                             GLint xoffset,
+                             GLint yoffset,
+                             GLint zoffset,
+                             GLsizei width,
+                             GLsizei height,
+                             GLsizei depth);
+
+// Returns a level of a bound texture.
+void glGetTexImage(GLenum target, GLint level, GLenum format, GLenum kind, GLvoid *pixels);
+
+// Returns a level of a bound texture, if it fits in the room given.
+void glGetnTexImage(GLenum target, GLint level, GLenum format, GLenum kind, GLsizei bufSize, GLvoid *pixels);
+
+// Returns a level of a bound texture, if it fits in the room given.
+void glGetnTexImageARB(GLenum target, GLint level, GLenum format, GLenum kind, GLsizei bufSize, GLvoid *img);
+
+// Returns a level of a texture, if it fits in the room given.
+void glGetTextureImage(GLuint texture,
+                       GLint level,
+                       GLenum format,
+                       GLenum kind,
+                       GLsizei bufSize,
+                       GLvoid *pixels);
+
+// Returns the blocks of a compressed level of a bound texture.
+void glGetCompressedTexImage(GLenum target, GLint level, GLvoid *img);
+
+// Returns the blocks of a compressed level of a bound texture, if they fit in the room given.
+void glGetnCompressedTexImage(GLenum target, GLint lod, GLsizei bufSize, GLvoid *pixels);
+
+// Returns the blocks of a compressed level of a bound texture, if they fit in the room given.
+void glGetnCompressedTexImageARB(GLenum target, GLint lod, GLsizei bufSize, GLvoid *img);
+
+// Returns the blocks of a compressed level of a texture, if they fit in the room given.
+void glGetCompressedTextureImage(GLuint texture, GLint level, GLsizei bufSize, GLvoid *pixels);
+
+// Returns a box of a texture's level, if it fits in the room given.
+void glGetTextureSubImage(GLuint texture,
+                          GLint level,
+                          GLint xoffset,
+                          GLint yoffset,
+                          GLint zoffset,
+                          GLsizei width,
+                          GLsizei height,
+                          GLsizei depth,
+                          GLenum format,
+                          GLenum kind,
+                          GLsizei bufSize,
+                          GLvoid *pixels);
+
+// Returns a box of blocks of a texture's compressed level, if they fit in the room given.
+void glGetCompressedTextureSubImage(GLuint texture,
+                                    GLint level,
+                                    GLint xoffset,
+                                    GLint yoffset,
+                                    GLint zoffset,
+                                    GLsizei width,
+                                    GLsizei height,
+                                    GLsizei depth,
+                                    GLsizei bufSize,
+                                    GLvoid *pixels);
+
+// Reserves names for textures.
+void glGenTextures(GLsizei n, GLuint *textures);
+
+// Reserves names for textures.
+void glGenTexturesEXT(GLsizei n, GLuint *textures);
+
+// Creates textures of one target.
+void glCreateTextures(GLenum target, GLsizei n, GLuint *textures);
+
+// Deletes textures, and unbinds them from this context.
+void glDeleteTextures(GLsizei n, const GLuint *textures);
+
+// Deletes textures, and unbinds them from this context.
+void glDeleteTexturesEXT(GLsizei n, const GLuint *textures);
+
+// Says whether a name is that of a texture.
+GLboolean glIsTexture(GLuint texture);
+
+// Says whether a name is that of a texture.
+GLboolean glIsTextureEXT(GLuint texture);
+
+// Chooses the unit that texture commands work on.
+void glActiveTexture(GLenum texture);
+
+// Binds a texture to a target of the active unit, creating it if need be.
+void glBindTexture(GLenum target, GLuint texture);
+
+// Binds a texture to its own target of a unit.
+void glBindTextureUnit(GLuint unit, GLuint texture);
+
+// Binds textures to consecutive units.
+void glBindTextures(GLuint first, GLsizei count, const GLuint *textures);
+
+// Sets the priorities of textures, which have no effect.
+void glPrioritizeTextures(GLsizei n, const GLuint *textures, const GLfloat *priorities);
+
+// Says whether textures are resident, as they always are.
+GLboolean glAreTexturesResident(GLsizei n, const GLuint *textures, GLboolean *residences);
+
+// Says whether textures are resident, as they always are.
+GLboolean glAreTexturesResidentEXT(GLsizei n, const GLuint *textures, GLboolean *residences);
+
+// Creates sampler objects.
+void glGenSamplers(GLsizei count, GLuint *samplers);
+
+// Creates sampler objects.
+void glCreateSamplers(GLsizei n, GLuint *samplers);
+
+// Deletes samplers, and unbinds them from this context.
+void glDeleteSamplers(GLsizei count, const GLuint *samplers);
+
+// Says whether a name is that of a sampler.
+GLboolean glIsSampler(GLuint sampler);
+
+// Makes a unit sample with a sampler's parameters, or with its textures' own if it is 0.
+void glBindSampler(GLuint unit, GLuint sampler);
+
+// Binds samplers to consecutive units.
+void glBindSamplers(GLuint first, GLsizei count, const GLuint *samplers);
+
+// Sets a parameter of a bound texture.
+void glTexParameterf(GLenum target, GLenum pname, GLfloat param);
+
+// Sets a parameter of a bound texture.
+void glTexParameteri(GLenum target, GLenum pname, GLint param);
+
+// Sets a parameter of a bound texture from an array.
+void glTexParameterfv(GLenum target, GLenum pname, const GLfloat *params);
+
+// Sets a parameter of a bound texture from an array.
+void glTexParameteriv(GLenum target, GLenum pname, const GLint *params);
+
+// Sets a parameter of a bound texture, keeping a border colour in integers.
+void glTexParameterIiv(GLenum target, GLenum pname, const GLint *params);
+
+// Sets a parameter of a bound texture, keeping a border colour in integers.
+void glTexParameterIuiv(GLenum target, GLenum pname, const GLuint *params);
+
+// Sets a parameter of a texture.
+void glTextureParameterf(GLuint texture, GLenum pname, GLfloat param);
+
+// Sets a parameter of a texture.
+void glTextureParameteri(GLuint texture, GLenum pname, GLint param);
+
+// Sets a parameter of a texture from an array.
+void glTextureParameterfv(GLuint texture, GLenum pname, const GLfloat *param);
+
+// Sets a parameter of a texture from an array.
+void glTextureParameteriv(GLuint texture, GLenum pname, const GLint *param);
+
+// Sets a parameter of a texture, keeping a border colour in integers.
+void glTextureParameterIiv(GLuint texture, GLenum pname, const GLint *params);
+
+// Sets a parameter of a texture, keeping a border colour in integers.
+void glTextureParameterIuiv(GLuint texture, GLenum pname, const GLuint *params);
+
+// Sets a parameter of a sampler.
+void glSamplerParameterf(GLuint sampler, GLenum pname, GLfloat param);
+
+// Sets a parameter of a sampler.
+void glSamplerParameteri(GLuint sampler, GLenum pname, GLint param);
+
+// Sets a parameter of a sampler from an array.
+void glSamplerParameterfv(GLuint sampler, GLenum pname, const GLfloat *param);
+
+// Sets a parameter of a sampler from an array.
+void glSamplerParameteriv(GLuint sampler, GLenum pname, const GLint *param);
+
+// Sets a parameter of a sampler, keeping a border colour in integers.
+void glSamplerParameterIiv(GLuint sampler, GLenum pname, const GLint *param);
+
+// Sets a parameter of a sampler, keeping a border colour in integers.
+void glSamplerParameterIuiv(GLuint sampler, GLenum pname, const GLuint *param);
+
+// Returns a parameter of a bound texture.
+void glGetTexParameterfv(GLenum target, GLenum pname, GLfloat *params);
+
+// Returns a parameter of a bound texture.
+void glGetTexParameteriv(GLenum target, GLenum pname, GLint *params);
+
+// Returns a parameter of a bound texture, with a border colour as the integers that it was given.
+void glGetTexParameterIiv(GLenum target, GLenum pname, GLint *params);
+
+// Returns a parameter of a bound texture, with a border colour as the integers that it was given.
+void glGetTexParameterIuiv(GLenum target, GLenum pname, GLuint *params);
+
+// Returns a parameter of a texture.
+void glGetTextureParameterfv(GLuint texture, GLenum pname, GLfloat *params);
+
+// Returns a parameter of a texture.
+void glGetTextureParameteriv(GLuint texture, GLenum pname, GLint *params);
+
+// Returns a parameter of a texture, with a border colour as the integers that it was given.
+void glGetTextureParameterIiv(GLuint texture, GLenum pname, GLint *params);
+
+// Returns a parameter of a texture, with a border colour as the integers that it was given.
+void glGetTextureParameterIuiv(GLuint texture, GLenum pname, GLuint *params);
+
+// Returns a parameter of a sampler.
+void glGetSamplerParameterfv(GLuint sampler, GLenum pname, GLfloat *params);
+
+// Returns a parameter of a sampler.
+void glGetSamplerParameteriv(GLuint sampler, GLenum pname, GLint *params);
+
+// Returns a parameter of a sampler, with a border colour as the integers that it was given.
+void glGetSamplerParameterIiv(GLuint sampler, GLenum pname, GLint *params);
+
+// Returns a parameter of a sampler, with a border colour as the integers that it was given.
+void glGetSamplerParameterIuiv(GLuint sampler, GLenum pname, GLuint *params);
+
+// Returns the size or format of a level of a bound texture or of a proxy.
+void glGetTexLevelParameterfv(GLenum target, GLint level, GLenum pname, GLfloat *params);
+
+// Returns the size or format of a level of a bound texture or of a proxy.
+void glGetTexLevelParameteriv(GLenum target, GLint level, GLenum pname, GLint *params);
+
+// Returns the size or format of a level of a texture.
+void glGetTextureLevelParameterfv(GLuint texture, GLint level, GLenum pname, GLfloat *params);
+
+// Returns the size or format of a level of a texture.
+void glGetTextureLevelParameteriv(GLuint texture, GLint level, GLenum pname, GLint *params);
+
+// Returns the numbers of samples that a format can have.
+void glGetInternalformativ(GLenum target,
+                           GLenum internalformat,
+                           GLenum pname,
+                           GLsizei bufSize,
+                           GLint *params);
+
+// Sets how the rows of images lie in the program's memory.
+void glPixelStoref(GLenum pname, GLfloat param);
+
+// Sets how the rows of images lie in the program's memory.
+void glPixelStorei(GLenum pname, GLint param);
+
+// Sets a scale, bias or other operation that transferred pixels go through.
+void glPixelTransferf(GLenum pname, GLfloat param);
+
+// Sets a scale, bias or other operation that transferred pixels go through.
+void glPixelTransferi(GLenum pname, GLint param);
+
+// Sets a table that transferred pixels are looked up in.
+void glPixelMapfv(GLenum map, GLsizei mapsize, const GLfloat *values);
+
+// Sets a table that transferred pixels are looked up in.
+void glPixelMapuiv(GLenum map, GLsizei mapsize, const GLuint *values);
+
+// Sets a table that transferred pixels are looked up in.
+void glPixelMapusv(GLenum map, GLsizei mapsize, const GLushort *values);
+
+// Returns a table that transferred pixels are looked up in.
+void glGetPixelMapfv(GLenum map, GLfloat *values);
+
+// Returns a table that transferred pixels are looked up in.
+void glGetPixelMapuiv(GLenum map, GLuint *values);
+
+// Returns a table that transferred pixels are looked up in.
+void glGetPixelMapusv(GLenum map, GLushort *values);
+
+// Returns a table that transferred pixels are looked up in, if it fits in the room given.
+void glGetnPixelMapfv(GLenum map, GLsizei bufSize, GLfloat *values);
+
+// Returns a table that transferred pixels are looked up in, if it fits in the room given.
+void glGetnPixelMapfvARB(GLenum map, GLsizei bufSize, GLfloat *values);
+
+// Returns a table that transferred pixels are looked up in, if it fits in the room given.
+void glGetnPixelMapuiv(GLenum map, GLsizei bufSize, GLuint *values);
+
+// Returns a table that transferred pixels are looked up in, if it fits in the room given.
+void glGetnPixelMapuivARB(GLenum map, GLsizei bufSize, GLuint *values);
+
+// Returns a table that transferred pixels are looked up in, if it fits in the room given.
+void glGetnPixelMapusv(GLenum map, GLsizei bufSize, GLushort *values);
+
+// Returns a table that transferred pixels are looked up in, if it fits in the room given.
+void glGetnPixelMapusvARB(GLenum map, GLsizei bufSize, GLushort *values);
+
+// Returns pixels of the read framebuffer.
+void glReadPixels(GLint x,
+                  GLint y,
+                  GLsizei width,
+                  GLsizei height,
+                  GLenum format,
+                  GLenum kind,
+                  GLvoid *pixels);
+
+// Returns pixels of the read framebuffer, if they fit in the room given.
+void glReadnPixels(GLint x,
+                   GLint y,
+                   GLsizei width,
+                   GLsizei height,
+                   GLenum format,
+                   GLenum kind,
+                   GLsizei bufSize,
+                   GLvoid *data);
 
 // Sets consecutive bindings. Null `buffers` resets them to no buffer, offset 0 and stride 16.
 void glBindVertexBuffers(GLuint first,

@@ -1,7 +1,8 @@
 //! Buffer objects: names, bindings and contents (OpenGL 4.6, chapter 6).
 
 use vertigl_gl::*;
-use vertigl_state::buffer::Which::{self, BoundTo, Named};
+use vertigl_state::GlError;
+use vertigl_state::Selector::{self, Bound, Named};
 use vertigl_state::non_negative;
 
 use super::pointers::{Client, counted, counted_mut, slice, slice_mut};
@@ -11,14 +12,14 @@ use super::{Effect, answer, call, call_frequent, call_hot};
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGenBuffers(count: GLsizei, names: *mut GLuint) {
     // SAFETY: the program passes `count` names.
-    call_hot("glGenBuffers", |gl| gl.gen_buffers(unsafe { counted_mut(names, count) }?));
+    call_hot("glGenBuffers", |gl| gl.buffers.generate(unsafe { counted_mut(names, count) }?));
 }
 
 /// Makes buffers, ready for use without being bound.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glCreateBuffers(count: GLsizei, names: *mut GLuint) {
     // SAFETY: the program passes `count` names.
-    call_hot("glCreateBuffers", |gl| gl.create_buffers(unsafe { counted_mut(names, count) }?));
+    call_hot("glCreateBuffers", |gl| gl.buffers.create(unsafe { counted_mut(names, count) }?));
 }
 
 /// Deletes buffers. A vertex array that is not bound keeps the ones that it uses alive.
@@ -31,7 +32,7 @@ pub unsafe extern "C" fn glDeleteBuffers(count: GLsizei, names: *const GLuint) {
 /// Says whether a name is that of a buffer.
 #[unsafe(no_mangle)]
 pub extern "C" fn glIsBuffer(name: GLuint) -> GLboolean {
-    call_hot("glIsBuffer", |gl| Ok(gl.shared.buffers.lock().contains(name).into()))
+    call_hot("glIsBuffer", |gl| Ok(gl.buffers.is_buffer(name).into()))
 }
 
 /// Binds a buffer to a target. `GL_ELEMENT_ARRAY_BUFFER` is part of the bound vertex array.
@@ -43,7 +44,7 @@ pub extern "C" fn glBindBuffer(target: GLenum, buffer: GLuint) {
 /// Binds a whole buffer to an indexed binding point, and to its target.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBindBufferBase(target: GLenum, index: GLuint, buffer: GLuint) {
-    call("glBindBufferBase", |gl| gl.bind_buffer_range(target, index, buffer, None));
+    call("glBindBufferBase", |gl| gl.binding_points().bind_buffer_range(target, index, buffer, None));
 }
 
 /// Binds part of a buffer to an indexed binding point, and the buffer to its target.
@@ -55,13 +56,15 @@ pub extern "C" fn glBindBufferRange(
     offset: GLintptr,
     size: GLsizeiptr,
 ) {
-    call("glBindBufferRange", |gl| gl.bind_buffer_range(target, index, buffer, Some((offset, size))));
+    call("glBindBufferRange", |gl| {
+        gl.binding_points().bind_buffer_range(target, index, buffer, Some((offset, size)))
+    });
 }
 
 /// Binds a buffer from an offset on to a transform feedback binding point.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBindBufferOffsetEXT(target: GLenum, index: GLuint, buffer: GLuint, offset: GLintptr) {
-    call("glBindBufferOffsetEXT", |gl| gl.bind_buffer_offset(target, index, buffer, offset));
+    call("glBindBufferOffsetEXT", |gl| gl.binding_points().bind_buffer_offset(target, index, buffer, offset));
 }
 
 /// Binds whole buffers to consecutive binding points; null unbinds them.
@@ -76,7 +79,7 @@ pub unsafe extern "C" fn glBindBuffersBase(
     let buffers = unsafe { slice(buffers, count) };
     call("glBindBuffersBase", |gl| {
         let binding = |index| (buffers.get(index).copied().unwrap_or(0), None);
-        gl.bind_buffer_ranges(target, first, non_negative("the count", count)?, binding)
+        gl.binding_points().bind_buffer_ranges(target, first, non_negative("the count", count)?, binding)
     });
 }
 
@@ -98,7 +101,7 @@ pub unsafe extern "C" fn glBindBuffersRange(
                 Some((buffer, Some((*slice(offsets, count).get(index)?, *slice(sizes, count).get(index)?))))
             }
         };
-        gl.bind_buffer_ranges(target, first, non_negative("the count", count)?, |index| {
+        gl.binding_points().bind_buffer_ranges(target, first, non_negative("the count", count)?, |index| {
             binding(index).unwrap_or((0, None))
         })
     });
@@ -109,7 +112,7 @@ pub unsafe extern "C" fn glBindBuffersRange(
 pub unsafe extern "C" fn glBufferData(target: GLenum, size: GLsizeiptr, data: *const GLvoid, usage: GLenum) {
     call_hot("glBufferData", |gl| {
         // SAFETY: the program passes `size` bytes, or null.
-        gl.buffer_data(BoundTo(target), size, unsafe { slice(data.cast(), size) }, usage)
+        gl.buffer(Bound(target))?.set_data(&gl.queue, size, unsafe { slice(data.cast(), size) }, usage)
     });
 }
 
@@ -123,7 +126,7 @@ pub unsafe extern "C" fn glNamedBufferData(
 ) {
     // SAFETY: the program passes `size` bytes, or null.
     let data = unsafe { slice(data.cast(), size) };
-    call_hot("glNamedBufferData", |gl| gl.buffer_data(Named(buffer), size, data, usage));
+    call_hot("glNamedBufferData", |gl| gl.buffer(Named(buffer))?.set_data(&gl.queue, size, data, usage));
 }
 
 /// Gives the bound buffer storage whose size and flags never change.
@@ -136,7 +139,7 @@ pub unsafe extern "C" fn glBufferStorage(
 ) {
     // SAFETY: the program passes `size` bytes, or null.
     let data = unsafe { slice(data.cast(), size) };
-    call_hot("glBufferStorage", |gl| gl.buffer_storage(BoundTo(target), size, data, flags));
+    call_hot("glBufferStorage", |gl| gl.buffer(Bound(target))?.set_storage(&gl.queue, size, data, flags));
 }
 
 /// Gives a buffer storage whose size and flags never change.
@@ -149,7 +152,9 @@ pub unsafe extern "C" fn glNamedBufferStorage(
 ) {
     // SAFETY: the program passes `size` bytes, or null.
     let data = unsafe { slice(data.cast(), size) };
-    call_hot("glNamedBufferStorage", |gl| gl.buffer_storage(Named(buffer), size, data, flags));
+    call_hot("glNamedBufferStorage", |gl| {
+        gl.buffer(Named(buffer))?.set_storage(&gl.queue, size, data, flags)
+    });
 }
 
 /// Writes part of the bound buffer. Earlier draws do not see the change.
@@ -163,7 +168,7 @@ pub unsafe extern "C" fn glBufferSubData(
     // SAFETY: the program passes `size` bytes, or null.
     let data = unsafe { slice(data.cast(), size) };
     call_frequent("glBufferSubData", Effect::Hot, |gl| {
-        gl.buffer_sub_data(BoundTo(target), offset, size, data)
+        gl.buffer(Bound(target))?.write(&gl.queue, offset, size, data)
     });
 }
 
@@ -177,7 +182,7 @@ pub unsafe extern "C" fn glNamedBufferSubData(
 ) {
     // SAFETY: the program passes `size` bytes, or null.
     let data = unsafe { slice(data.cast(), size) };
-    call_hot("glNamedBufferSubData", |gl| gl.buffer_sub_data(Named(buffer), offset, size, data));
+    call_hot("glNamedBufferSubData", |gl| gl.buffer(Named(buffer))?.write(&gl.queue, offset, size, data));
 }
 
 /// Reads part of the bound buffer.
@@ -190,7 +195,7 @@ pub unsafe extern "C" fn glGetBufferSubData(
 ) {
     // SAFETY: the program passes `size` bytes, or null.
     let out = unsafe { slice_mut(data.cast(), size) };
-    call_hot("glGetBufferSubData", |gl| gl.get_buffer_sub_data(BoundTo(target), offset, size, out));
+    call_hot("glGetBufferSubData", |gl| gl.buffer(Bound(target))?.read(&gl.queue, offset, size, out));
 }
 
 /// Reads part of a buffer.
@@ -203,7 +208,7 @@ pub unsafe extern "C" fn glGetNamedBufferSubData(
 ) {
     // SAFETY: the program passes `size` bytes, or null.
     let out = unsafe { slice_mut(data.cast(), size) };
-    call_hot("glGetNamedBufferSubData", |gl| gl.get_buffer_sub_data(Named(buffer), offset, size, out));
+    call_hot("glGetNamedBufferSubData", |gl| gl.buffer(Named(buffer))?.read(&gl.queue, offset, size, out));
 }
 
 /// Copies bytes between the buffers bound to two targets.
@@ -216,7 +221,8 @@ pub extern "C" fn glCopyBufferSubData(
     size: GLsizeiptr,
 ) {
     call_hot("glCopyBufferSubData", |gl| {
-        gl.copy_buffer_sub_data([source, destination].map(BoundTo), [from, to], size)
+        let (source, destination) = (gl.buffer(Bound(source))?, gl.buffer(Bound(destination))?);
+        source.copy_to(&gl.queue, &destination, [from, to], size)
     });
 }
 
@@ -230,45 +236,60 @@ pub extern "C" fn glCopyNamedBufferSubData(
     size: GLsizeiptr,
 ) {
     call_hot("glCopyNamedBufferSubData", |gl| {
-        gl.copy_buffer_sub_data([source, destination].map(Named), [from, to], size)
+        let (source, destination) = (gl.buffer(Named(source))?, gl.buffer(Named(destination))?);
+        source.copy_to(&gl.queue, &destination, [from, to], size)
     });
 }
 
 /// Says that a buffer's contents are no longer needed.
 #[unsafe(no_mangle)]
 pub extern "C" fn glInvalidateBufferData(buffer: GLuint) {
-    call_hot("glInvalidateBufferData", |gl| gl.invalidate_buffer(buffer, None));
+    call_hot("glInvalidateBufferData", |gl| {
+        gl.buffers.buffer(buffer).map_err(GlError::into_invalid_value)?.invalidate(&gl.queue, None)
+    });
 }
 
 /// Says that part of a buffer's contents is no longer needed.
 #[unsafe(no_mangle)]
 pub extern "C" fn glInvalidateBufferSubData(buffer: GLuint, offset: GLintptr, size: GLsizeiptr) {
-    call_hot("glInvalidateBufferSubData", |gl| gl.invalidate_buffer(buffer, Some((offset, size))));
+    call_hot("glInvalidateBufferSubData", |gl| {
+        gl.buffers
+            .buffer(buffer)
+            .map_err(GlError::into_invalid_value)?
+            .invalidate(&gl.queue, Some((offset, size)))
+    });
 }
 
 families! {
     /// Fills the bound buffer with one value, or with zeros if `data` is null.
-    "glClearBufferData" => clear($name, BoundTo($1), None, [$2, $3, $4], $5);
+    "glClearBufferData" => clear($name, Bound($1), None, [$2, $3, $4], $5);
     /// Fills a buffer with one value, or with zeros if `data` is null.
     "glClearNamedBufferData" => clear($name, Named($1), None, [$2, $3, $4], $5);
     /// Fills part of the bound buffer with one value, or with zeros if `data` is null.
-    "glClearBufferSubData" => clear($name, BoundTo($1), Some(($3, $4)), [$2, $5, $6], $7);
+    "glClearBufferSubData" => clear($name, Bound($1), Some(($3, $4)), [$2, $5, $6], $7);
     /// Fills part of a buffer with one value, or with zeros if `data` is null.
     "glClearNamedBufferSubData" => clear($name, Named($1), Some(($3, $4)), [$2, $5, $6], $7);
     /// Reads a parameter of the bound buffer.
-    "glGetBufferParameter{i,i64}v" => answer($name, $3, |gl| gl.buffer_parameter(BoundTo($1), $2));
+    "glGetBufferParameter{i,i64}v" => answer($name, $3, |gl| gl.buffer(Bound($1))?.parameter(&gl.caps, $2));
     /// Reads a parameter of a buffer.
-    "glGetNamedBufferParameter{i,i64}v" => answer($name, $3, |gl| gl.buffer_parameter(Named($1), $2));
+    "glGetNamedBufferParameter{i,i64}v" => answer($name, $3, |gl| gl.buffer(Named($1))?.parameter(&gl.caps, $2));
 }
 
 unsafe fn clear(
     name: &'static str,
-    which: Which,
+    selector: Selector,
     part: Option<(isize, isize)>,
     formats: [GLenum; 3],
     data: *const GLvoid,
 ) {
     // SAFETY: the program passes one pixel in the format that it names, or null.
     let client = unsafe { Client::vouched_for() };
-    call_hot(name, |gl| gl.clear_buffer_data(which, part, formats, data as usize, &client));
+    call_hot(name, |gl| {
+        // Here alone, an empty binding point is a bad value.
+        let buffer = gl.buffer(selector).map_err(|error| match (selector, error.code()) {
+            (Bound(_), INVALID_OPERATION) => error.into_invalid_value(),
+            _ => error,
+        })?;
+        buffer.clear(&gl.queue, part, formats, data as usize, &client)
+    });
 }

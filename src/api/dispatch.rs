@@ -127,7 +127,7 @@ pub fn record_as(
     body: impl Fn(&mut Context) -> Result + Send + Sync + 'static,
 ) {
     call_or(name, Effect::Anywhere, (), |gl| {
-        if gl.list_mode.is_some() {
+        if gl.lists.is_open() {
             gl.record(Command { name, effect, run: Box::new(body) });
             return Ok(());
         }
@@ -146,7 +146,7 @@ pub fn record_slice<T: Clone + Send + Sync + 'static>(
     body: impl Fn(&mut Context, &[T]) -> Result + Copy + Send + Sync + 'static,
 ) {
     enter_shared(name, &mut |gl| {
-        if gl.list_mode.is_some() {
+        if gl.lists.is_open() {
             ensure_room(size_of_val(values))?;
             let values = Box::<[T]>::from(values);
             gl.record(Command { name, effect, run: Box::new(move |gl| body(gl, &values)) });
@@ -178,9 +178,9 @@ fn enter(name: &'static str, body: impl FnOnce(&mut Context) -> Result) {
         let result = catch_unwind(AssertUnwindSafe(|| body(context)));
         let result = result.unwrap_or_else(|_| Err(internal_error()));
         if let Err(error) = &result {
-            context.raise(name, error);
+            context.debug.raise(name, error);
         }
-        if context.vertex.observer.is_on() {
+        if context.is_checked() {
             super::check::review(context, name);
         }
         let has_messages = !context.debug.undelivered.is_empty();

@@ -1,7 +1,8 @@
 //! Drawing (OpenGL 4.6, section 10.4).
 
 use vertigl_gl::*;
-use vertigl_state::draw::{Indirect, Part};
+use vertigl_state::draw::Indirect;
+use vertigl_state::vertex::DrawRange;
 use vertigl_state::{Context, Result, collect_in_room, ensure, invalid_operation};
 
 use super::pointers::{Client, counted};
@@ -20,7 +21,7 @@ fn with_arrays(name: &'static str, body: impl FnOnce(&mut Context, &Client) -> R
     // SAFETY: by drawing, the program vouches for the pointers that it has given.
     let client = unsafe { Client::vouched_for() };
     call_frequent(name, Effect::Anywhere, |gl| {
-        if gl.is_compiling_primitive() {
+        if gl.lists.is_compiling_primitive() {
             return gl.fail_when_run(name, invalid_operation!("glEnd must come first"));
         }
         gl.prepare(Effect::Hot)?;
@@ -28,16 +29,16 @@ fn with_arrays(name: &'static str, body: impl FnOnce(&mut Context, &Client) -> R
     });
 }
 
-fn draw(name: &'static str, mode: GLenum, index_type: Option<GLenum>, part: Part, listed: Listed) {
+fn draw(name: &'static str, mode: GLenum, index_type: Option<GLenum>, part: DrawRange, listed: Listed) {
     with_arrays(name, |gl, client| {
-        let is_allowed = listed == Listed::Yes || gl.list_mode.is_none();
+        let is_allowed = listed == Listed::Yes || !gl.lists.is_open();
         ensure!(is_allowed, INVALID_OPERATION, "a display list cannot hold an instanced draw");
         gl.draw(mode, index_type, &[part], client)
     });
 }
 
 /// Programs often get the range wrong, and nothing here needs it.
-fn draw_range(name: &'static str, mode: GLenum, [start, end]: [GLuint; 2], kind: GLenum, part: Part) {
+fn draw_range(name: &'static str, mode: GLenum, [start, end]: [GLuint; 2], kind: GLenum, part: DrawRange) {
     with_arrays(name, |gl, client| {
         ensure!(start <= end, INVALID_VALUE, "the range ends at {end}, before its start at {start}");
         gl.draw(mode, Some(kind), &[part], client)
@@ -51,7 +52,7 @@ fn draw_indirect(name: &'static str, mode: GLenum, index_type: Option<GLenum>, c
 /// Draws `count` consecutive vertices.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDrawArrays(mode: GLenum, first: GLint, count: GLsizei) {
-    draw("glDrawArrays", mode, None, Part::new(first as isize, count), Listed::Yes);
+    draw("glDrawArrays", mode, None, DrawRange::new(first as isize, count), Listed::Yes);
 }
 
 /// Draws consecutive vertices several times.
@@ -61,7 +62,7 @@ pub extern "C" fn glDrawArraysInstanced(mode: GLenum, first: GLint, count: GLsiz
         "glDrawArraysInstanced",
         mode,
         None,
-        Part { instances, ..Part::new(first as isize, count) },
+        DrawRange { instances, ..DrawRange::new(first as isize, count) },
         Listed::No,
     );
 }
@@ -79,7 +80,7 @@ pub extern "C" fn glDrawArraysInstancedBaseInstance(
         "glDrawArraysInstancedBaseInstance",
         mode,
         None,
-        Part { instances, base_instance, ..Part::new(first as isize, count) },
+        DrawRange { instances, base_instance, ..DrawRange::new(first as isize, count) },
         Listed::No,
     );
 }
@@ -87,7 +88,7 @@ pub extern "C" fn glDrawArraysInstancedBaseInstance(
 /// Draws the vertices that `count` indices name. `indices` is an offset if there is an element buffer.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glDrawElements(mode: GLenum, count: GLsizei, kind: GLenum, indices: *const GLvoid) {
-    draw("glDrawElements", mode, Some(kind), Part::new(indices as isize, count), Listed::Yes);
+    draw("glDrawElements", mode, Some(kind), DrawRange::new(indices as isize, count), Listed::Yes);
 }
 
 /// Draws by index, adding `base_vertex` to each.
@@ -103,7 +104,7 @@ pub unsafe extern "C" fn glDrawElementsBaseVertex(
         "glDrawElementsBaseVertex",
         mode,
         Some(kind),
-        Part { base_vertex, ..Part::new(indices as isize, count) },
+        DrawRange { base_vertex, ..DrawRange::new(indices as isize, count) },
         Listed::Yes,
     );
 }
@@ -121,7 +122,7 @@ pub unsafe extern "C" fn glDrawElementsInstanced(
         "glDrawElementsInstanced",
         mode,
         Some(kind),
-        Part { instances, ..Part::new(indices as isize, count) },
+        DrawRange { instances, ..DrawRange::new(indices as isize, count) },
         Listed::No,
     );
 }
@@ -140,7 +141,7 @@ pub unsafe extern "C" fn glDrawElementsInstancedBaseVertex(
         "glDrawElementsInstancedBaseVertex",
         mode,
         Some(kind),
-        Part { instances, base_vertex, ..Part::new(indices as isize, count) },
+        DrawRange { instances, base_vertex, ..DrawRange::new(indices as isize, count) },
         Listed::No,
     );
 }
@@ -159,7 +160,7 @@ pub unsafe extern "C" fn glDrawElementsInstancedBaseInstance(
         "glDrawElementsInstancedBaseInstance",
         mode,
         Some(kind),
-        Part { instances, base_instance, ..Part::new(indices as isize, count) },
+        DrawRange { instances, base_instance, ..DrawRange::new(indices as isize, count) },
         Listed::No,
     );
 }
@@ -179,7 +180,7 @@ pub unsafe extern "C" fn glDrawElementsInstancedBaseVertexBaseInstance(
         "glDrawElementsInstancedBaseVertexBaseInstance",
         mode,
         Some(kind),
-        Part { start: indices as isize, count, instances, base_vertex, base_instance },
+        DrawRange { start: indices as isize, count, instances, base_vertex, base_instance },
         Listed::No,
     );
 }
@@ -194,7 +195,7 @@ pub unsafe extern "C" fn glDrawRangeElements(
     kind: GLenum,
     indices: *const GLvoid,
 ) {
-    draw_range("glDrawRangeElements", mode, [start, end], kind, Part::new(indices as isize, count));
+    draw_range("glDrawRangeElements", mode, [start, end], kind, DrawRange::new(indices as isize, count));
 }
 
 /// Draws by indices that lie from `start` to `end`, adding `base_vertex` to each.
@@ -213,7 +214,7 @@ pub unsafe extern "C" fn glDrawRangeElementsBaseVertex(
         mode,
         [start, end],
         kind,
-        Part { base_vertex, ..Part::new(indices as isize, count) },
+        DrawRange { base_vertex, ..DrawRange::new(indices as isize, count) },
     );
 }
 
@@ -228,7 +229,7 @@ pub unsafe extern "C" fn glMultiDrawArrays(
     with_arrays("glMultiDrawArrays", |gl, client| {
         // SAFETY: the program passes `draws` of each.
         let runs = unsafe { counted(firsts, draws)?.iter().zip(counted(counts, draws)?) };
-        let parts = collect_in_room(runs.map(|(&first, &count)| Part::new(first as isize, count)))?;
+        let parts = collect_in_room(runs.map(|(&first, &count)| DrawRange::new(first as isize, count)))?;
         gl.draw(mode, None, &parts, client)
     });
 }
@@ -335,8 +336,8 @@ unsafe fn index_runs(
     indices: *const *const GLvoid,
     counts: *const GLsizei,
     draws: GLsizei,
-) -> Result<Vec<Part>> {
+) -> Result<Vec<DrawRange>> {
     // SAFETY: the caller vouches for `draws` of each.
     let runs = unsafe { counted(indices, draws)?.iter().zip(counted(counts, draws)?) };
-    collect_in_room(runs.map(|(&start, &count)| Part::new(start as isize, count)))
+    collect_in_room(runs.map(|(&start, &count)| DrawRange::new(start as isize, count)))
 }

@@ -53,7 +53,7 @@ pub extern "C" fn glBindTransformFeedback(target: GLenum, object: GLuint) {
 /// Starts writing the vertices of each primitive to the bound buffers.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBeginTransformFeedback(mode: GLenum) {
-    record_hot("glBeginTransformFeedback", move |gl| gl.begin_transform_feedback(mode));
+    record_hot("glBeginTransformFeedback", move |gl| gl.feedback.begin(mode, gl.programs.capture_layout()));
 }
 
 /// Stops transform feedback.
@@ -71,13 +71,15 @@ pub extern "C" fn glPauseTransformFeedback() {
 /// Goes on with transform feedback where it was paused.
 #[unsafe(no_mangle)]
 pub extern "C" fn glResumeTransformFeedback() {
-    record_hot("glResumeTransformFeedback", |gl| gl.resume_transform_feedback());
+    record_hot("glResumeTransformFeedback", |gl| gl.feedback.resume(gl.programs.capture_layout()));
 }
 
 /// Binds a whole buffer to a binding point of a transform feedback object.
 #[unsafe(no_mangle)]
 pub extern "C" fn glTransformFeedbackBufferBase(object: GLuint, index: GLuint, buffer: GLuint) {
-    call_hot("glTransformFeedbackBufferBase", |gl| gl.transform_feedback_buffer(object, index, buffer, None));
+    call_hot("glTransformFeedbackBufferBase", |gl| {
+        gl.feedback.bind_buffer(&gl.buffers, object, index, buffer, None)
+    });
 }
 
 /// Binds part of a buffer to a binding point of a transform feedback object.
@@ -90,6 +92,6 @@ pub extern "C" fn glTransformFeedbackBufferRange(
     size: GLsizeiptr,
 ) {
     call_hot("glTransformFeedbackBufferRange", |gl| {
-        gl.transform_feedback_buffer(object, index, buffer, Some((offset, size)))
+        gl.feedback.bind_buffer(&gl.buffers, object, index, buffer, Some((offset, size)))
     });
 }

@@ -8,7 +8,7 @@ use super::{record, record_hot};
 /// Sets the comparison of the depth test.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDepthFunc(function: GLenum) {
-    record("glDepthFunc", move |gl| gl.depth_function(function));
+    record("glDepthFunc", move |gl| gl.raster.depth_function(function));
 }
 
 /// Allows or forbids writing depth.
@@ -23,65 +23,65 @@ pub extern "C" fn glDepthMask(allowed: GLboolean) {
 /// Sets the stencil test of both faces.
 #[unsafe(no_mangle)]
 pub extern "C" fn glStencilFunc(function: GLenum, reference: GLint, mask: GLuint) {
-    record("glStencilFunc", move |gl| gl.stencil_function(FRONT_AND_BACK, function, reference, mask));
+    record("glStencilFunc", move |gl| gl.raster.stencil_function(FRONT_AND_BACK, function, reference, mask));
 }
 
 /// Sets the stencil test of one face or both.
 #[unsafe(no_mangle)]
 pub extern "C" fn glStencilFuncSeparate(face: GLenum, function: GLenum, reference: GLint, mask: GLuint) {
-    record("glStencilFuncSeparate", move |gl| gl.stencil_function(face, function, reference, mask));
+    record("glStencilFuncSeparate", move |gl| gl.raster.stencil_function(face, function, reference, mask));
 }
 
 /// Sets the stencil test with a comparison for each face.
 #[unsafe(no_mangle)]
 pub extern "C" fn glStencilFuncSeparateATI(front: GLenum, back: GLenum, reference: GLint, mask: GLuint) {
     record("glStencilFuncSeparateATI", move |gl| {
-        vertigl_state::raster::compare(back)?;
-        gl.stencil_function(FRONT, front, reference, mask)?;
-        gl.stencil_function(BACK, back, reference, mask)
+        vertigl_state::compare(back)?;
+        gl.raster.stencil_function(FRONT, front, reference, mask)?;
+        gl.raster.stencil_function(BACK, back, reference, mask)
     });
 }
 
 /// Sets how the stencil and depth tests change the stencil value, for both faces.
 #[unsafe(no_mangle)]
 pub extern "C" fn glStencilOp(fail: GLenum, depth_fail: GLenum, pass: GLenum) {
-    record("glStencilOp", move |gl| gl.stencil_operations(FRONT_AND_BACK, [fail, depth_fail, pass]));
+    record("glStencilOp", move |gl| gl.raster.stencil_operations(FRONT_AND_BACK, [fail, depth_fail, pass]));
 }
 
 /// Sets how the stencil and depth tests change the stencil value, for one face or both.
 #[unsafe(no_mangle)]
 pub extern "C" fn glStencilOpSeparate(face: GLenum, fail: GLenum, depth_fail: GLenum, pass: GLenum) {
-    record("glStencilOpSeparate", move |gl| gl.stencil_operations(face, [fail, depth_fail, pass]));
+    record("glStencilOpSeparate", move |gl| gl.raster.stencil_operations(face, [fail, depth_fail, pass]));
 }
 
 /// Chooses the stencil bits that may be written, for both faces.
 #[unsafe(no_mangle)]
 pub extern "C" fn glStencilMask(mask: GLuint) {
-    record("glStencilMask", move |gl| gl.stencil_mask(FRONT_AND_BACK, mask));
+    record("glStencilMask", move |gl| gl.raster.stencil_mask(FRONT_AND_BACK, mask));
 }
 
 /// Chooses the stencil bits that may be written, for one face or both.
 #[unsafe(no_mangle)]
 pub extern "C" fn glStencilMaskSeparate(face: GLenum, mask: GLuint) {
-    record("glStencilMaskSeparate", move |gl| gl.stencil_mask(face, mask));
+    record("glStencilMaskSeparate", move |gl| gl.raster.stencil_mask(face, mask));
 }
 
 /// Sets how blending combines the source and the destination.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBlendEquation(equation: GLenum) {
-    record("glBlendEquation", move |gl| gl.blend_equations([equation; 2]));
+    record("glBlendEquation", move |gl| gl.raster.blend_equations([equation; 2]));
 }
 
 /// Sets how blending combines the source and the destination, for colour and for alpha.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBlendEquationSeparate(rgb: GLenum, alpha: GLenum) {
-    record("glBlendEquationSeparate", move |gl| gl.blend_equations([rgb, alpha]));
+    record("glBlendEquationSeparate", move |gl| gl.raster.blend_equations([rgb, alpha]));
 }
 
 /// Sets the weights of blending.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBlendFunc(source: GLenum, destination: GLenum) {
-    record("glBlendFunc", move |gl| gl.blend_factors([source; 2], [destination; 2]));
+    record("glBlendFunc", move |gl| gl.raster.blend_factors([source; 2], [destination; 2]));
 }
 
 /// Sets the weights of blending, for colour and for alpha.
@@ -93,7 +93,7 @@ pub extern "C" fn glBlendFuncSeparate(
     destination_alpha: GLenum,
 ) {
     record("glBlendFuncSeparate", move |gl| {
-        gl.blend_factors([source_rgb, source_alpha], [destination_rgb, destination_alpha])
+        gl.raster.blend_factors([source_rgb, source_alpha], [destination_rgb, destination_alpha])
     });
 }
 
@@ -109,13 +109,13 @@ pub extern "C" fn glBlendColor(red: GLfloat, green: GLfloat, blue: GLfloat, alph
 /// Sets the bitwise operation of `GL_COLOR_LOGIC_OP`.
 #[unsafe(no_mangle)]
 pub extern "C" fn glLogicOp(operation: GLenum) {
-    record("glLogicOp", move |gl| gl.logic_op(operation));
+    record("glLogicOp", move |gl| gl.raster.logic_op(operation));
 }
 
 /// Chooses the colour components that may be written, in every draw buffer.
 #[unsafe(no_mangle)]
 pub extern "C" fn glColorMask(red: GLboolean, green: GLboolean, blue: GLboolean, alpha: GLboolean) {
-    record("glColorMask", move |gl| gl.color_mask(None, [red, green, blue, alpha]));
+    record("glColorMask", move |gl| gl.raster.color_mask(None, [red, green, blue, alpha]));
 }
 
 /// Chooses the colour components that may be written, in one draw buffer.
@@ -127,13 +127,13 @@ pub extern "C" fn glColorMaski(
     blue: GLboolean,
     alpha: GLboolean,
 ) {
-    record("glColorMaski", move |gl| gl.color_mask(Some(index), [red, green, blue, alpha]));
+    record("glColorMaski", move |gl| gl.raster.color_mask(Some(index), [red, green, blue, alpha]));
 }
 
 /// Chooses when colours are clamped to [0, 1].
 #[unsafe(no_mangle)]
 pub extern "C" fn glClampColor(target: GLenum, clamp: GLenum) {
-    record("glClampColor", move |gl| gl.clamp_color(target, clamp));
+    record("glClampColor", move |gl| gl.raster.clamp_color(target, clamp));
 }
 
 /// Sets the colour that `glClear` writes.

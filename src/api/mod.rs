@@ -1,4 +1,4 @@
-//! The `gl*` entry points. Each turns pointers into slices and calls one safe method of the context.
+//! The `gl*` entry points. Each turns pointers into slices and calls one safe method of the context, or of one of its parts.
 //!
 //! Only the function with the core name is written here. The build script checks its signature
 //! against the Khronos XML, and generates its aliases and a stub for every name that is left.
@@ -21,6 +21,7 @@ pub mod pointers;
 mod buffer_mapping;
 mod buffers;
 mod check;
+mod compatibility;
 #[cfg(test)]
 mod coverage;
 mod debug;
@@ -28,12 +29,14 @@ mod draws;
 mod exports;
 mod feedback;
 mod fragment;
-mod image;
-mod legacy;
+mod framebuffers;
+mod names;
 mod program;
 mod queries;
 mod raster;
 mod state;
+mod texture;
+mod transfer;
 mod vertex_arrays;
 mod vertex_values;
 

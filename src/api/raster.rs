@@ -9,61 +9,61 @@ use super::record;
 /// Sets the part of the framebuffer that normalized device coordinates map to.
 #[unsafe(no_mangle)]
 pub extern "C" fn glViewport(x: GLint, y: GLint, width: GLsizei, height: GLsizei) {
-    record("glViewport", move |gl| gl.viewport(x, y, width, height));
+    record("glViewport", move |gl| gl.set_viewport(x, y, width, height));
 }
 
 /// Sets the depths that the near and far planes map to.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDepthRange(near: GLdouble, far: GLdouble) {
-    record("glDepthRange", move |gl| gl.depth_range([near, far]));
+    record("glDepthRange", move |gl| gl.raster.depth_range([near, far]));
 }
 
 /// Sets the depths that the near and far planes map to, from floats.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDepthRangef(near: GLfloat, far: GLfloat) {
-    record("glDepthRangef", move |gl| gl.depth_range([near.into(), far.into()]));
+    record("glDepthRangef", move |gl| gl.raster.depth_range([near.into(), far.into()]));
 }
 
 /// Chooses the window's origin, and whether clip depths run from -1 or from 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn glClipControl(origin: GLenum, depth: GLenum) {
-    record("glClipControl", move |gl| gl.clip_control(origin, depth));
+    record("glClipControl", move |gl| gl.raster.clip_control(origin, depth));
 }
 
 /// Chooses the vertex that flat-shaded outputs come from.
 #[unsafe(no_mangle)]
 pub extern "C" fn glProvokingVertex(mode: GLenum) {
-    record("glProvokingVertex", move |gl| gl.provoking_vertex(mode));
+    record("glProvokingVertex", move |gl| gl.raster.provoking_vertex(mode));
 }
 
 /// Sets the diameter of points.
 #[unsafe(no_mangle)]
 pub extern "C" fn glPointSize(size: GLfloat) {
-    record("glPointSize", move |gl| gl.point_size(size));
+    record("glPointSize", move |gl| gl.raster.point_size(size));
 }
 
 /// Sets the width of lines.
 #[unsafe(no_mangle)]
 pub extern "C" fn glLineWidth(width: GLfloat) {
-    record("glLineWidth", move |gl| gl.line_width(width));
+    record("glLineWidth", move |gl| gl.raster.line_width(width));
 }
 
 /// Chooses the faces that `GL_CULL_FACE` removes.
 #[unsafe(no_mangle)]
 pub extern "C" fn glCullFace(face: GLenum) {
-    record("glCullFace", move |gl| gl.cull_face(face));
+    record("glCullFace", move |gl| gl.raster.cull_face(face));
 }
 
 /// Chooses the winding of front faces.
 #[unsafe(no_mangle)]
 pub extern "C" fn glFrontFace(winding: GLenum) {
-    record("glFrontFace", move |gl| gl.front_face(winding));
+    record("glFrontFace", move |gl| gl.raster.front_face(winding));
 }
 
 /// Draws polygons filled, as outlines or as their vertices.
 #[unsafe(no_mangle)]
 pub extern "C" fn glPolygonMode(face: GLenum, mode: GLenum) {
-    record("glPolygonMode", move |gl| gl.polygon_mode(face, mode));
+    record("glPolygonMode", move |gl| gl.raster.polygon_mode(face, mode));
 }
 
 /// Sets how far polygons are moved in depth, by their slope and by a constant.
@@ -88,13 +88,13 @@ pub extern "C" fn glSampleCoverage(value: GLfloat, invert: GLboolean) {
 /// Sets the samples that `GL_SAMPLE_MASK` keeps.
 #[unsafe(no_mangle)]
 pub extern "C" fn glSampleMaski(word: GLuint, mask: GLbitfield) {
-    record("glSampleMaski", move |gl| gl.sample_mask(word, mask));
+    record("glSampleMaski", move |gl| gl.raster.sample_mask(word, mask));
 }
 
 /// Sets the rectangle that `GL_SCISSOR_TEST` keeps.
 #[unsafe(no_mangle)]
 pub extern "C" fn glScissor(x: GLint, y: GLint, width: GLsizei, height: GLsizei) {
-    record("glScissor", move |gl| gl.scissor(x, y, width, height));
+    record("glScissor", move |gl| gl.raster.scissor(x, y, width, height));
 }
 
 families! {
@@ -106,5 +106,5 @@ families! {
 
 fn point_parameter<T: Component>(name: &'static str, pname: GLenum, values: &[T]) {
     let values: Vec<_> = values.iter().map(|value| value.to_f32()).collect();
-    record(name, move |gl| gl.point_parameter(pname, &values));
+    record(name, move |gl| gl.raster.point_parameter(pname, &values));
 }

@@ -32,25 +32,25 @@ pub extern "C" fn glIsEnabled(cap: GLenum) -> GLboolean {
 /// Turns blending on for one draw buffer.
 #[unsafe(no_mangle)]
 pub extern "C" fn glEnablei(cap: GLenum, index: GLuint) {
-    record("glEnablei", move |gl| gl.indexed_capability(cap, index).map(|flag| *flag = true));
+    record("glEnablei", move |gl| gl.raster.indexed_capability(cap, index).map(|flag| *flag = true));
 }
 
 /// Turns blending off for one draw buffer.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDisablei(cap: GLenum, index: GLuint) {
-    record("glDisablei", move |gl| gl.indexed_capability(cap, index).map(|flag| *flag = false));
+    record("glDisablei", move |gl| gl.raster.indexed_capability(cap, index).map(|flag| *flag = false));
 }
 
 /// Says whether blending is on for one draw buffer.
 #[unsafe(no_mangle)]
 pub extern "C" fn glIsEnabledi(cap: GLenum, index: GLuint) -> GLboolean {
-    call_hot("glIsEnabledi", |gl| gl.indexed_capability(cap, index).copied()).into()
+    call_hot("glIsEnabledi", |gl| gl.raster.indexed_capability(cap, index).copied()).into()
 }
 
 /// States a preference between speed and quality. It is kept, and changes no result.
 #[unsafe(no_mangle)]
 pub extern "C" fn glHint(target: GLenum, mode: GLenum) {
-    record("glHint", move |gl| gl.hint(target, mode));
+    record("glHint", move |gl| gl.raster.hint(target, mode));
 }
 
 /// Reads an address that the program gave earlier.

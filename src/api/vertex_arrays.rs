@@ -1,7 +1,8 @@
 //! Vertex array objects (OpenGL 4.6, sections 10.3 and 10.5).
 
 use vertigl_gl::*;
-use vertigl_state::vertex::{Family, Format};
+use vertigl_state::Selector;
+use vertigl_state::vertex::{AttributeFormat, Family};
 
 use super::pointers::{counted, counted_mut, slice};
 use super::{Effect, answer, answer_pointer, call_frequent, call_hot};
@@ -51,9 +52,9 @@ pub unsafe extern "C" fn glVertexAttribPointer(
     stride: GLsizei,
     pointer: *const GLvoid,
 ) {
-    let format = Format::new(Family::Float, size, kind, normalized != 0);
+    let format = AttributeFormat::new(Family::Float, size, kind, normalized != 0);
     call_frequent("glVertexAttribPointer", Effect::Hot, |gl| {
-        gl.vertex_attrib_pointer(index, format, stride, pointer as usize)
+        gl.vertex.vertex_attrib_pointer(&gl.buffers, index, format, stride, pointer as usize)
     });
 }
 
@@ -66,8 +67,10 @@ pub extern "C" fn glVertexAttribFormat(
     normalized: GLboolean,
     offset: GLuint,
 ) {
-    let format = Format::new(Family::Float, size, kind, normalized != 0);
-    call_hot("glVertexAttribFormat", |gl| gl.vertex_attrib_format(None, index, format, offset));
+    let format = AttributeFormat::new(Family::Float, size, kind, normalized != 0);
+    call_hot("glVertexAttribFormat", |gl| {
+        gl.vertex.vertex_attrib_format(Selector::CURRENT, index, format, offset)
+    });
 }
 
 /// `glVertexAttribFormat` for a named vertex array.
@@ -80,8 +83,10 @@ pub extern "C" fn glVertexArrayAttribFormat(
     normalized: GLboolean,
     offset: GLuint,
 ) {
-    let format = Format::new(Family::Float, size, kind, normalized != 0);
-    call_hot("glVertexArrayAttribFormat", |gl| gl.vertex_attrib_format(Some(array), index, format, offset));
+    let format = AttributeFormat::new(Family::Float, size, kind, normalized != 0);
+    call_hot("glVertexArrayAttribFormat", |gl| {
+        gl.vertex.vertex_attrib_format(Selector::Named(array), index, format, offset)
+    });
 }
 
 /// Sets the format of an attribute of integers, and its source: the array buffer bound now, at `pointer`.
@@ -93,17 +98,19 @@ pub unsafe extern "C" fn glVertexAttribIPointer(
     stride: GLsizei,
     pointer: *const GLvoid,
 ) {
-    let format = Format::new(Family::Integer, size, kind, false);
+    let format = AttributeFormat::new(Family::Integer, size, kind, false);
     call_hot("glVertexAttribIPointer", |gl| {
-        gl.vertex_attrib_pointer(index, format, stride, pointer as usize)
+        gl.vertex.vertex_attrib_pointer(&gl.buffers, index, format, stride, pointer as usize)
     });
 }
 
 /// Sets the format of an attribute of integers, and where it lies within an element of its binding.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexAttribIFormat(index: GLuint, size: GLint, kind: GLenum, offset: GLuint) {
-    let format = Format::new(Family::Integer, size, kind, false);
-    call_hot("glVertexAttribIFormat", |gl| gl.vertex_attrib_format(None, index, format, offset));
+    let format = AttributeFormat::new(Family::Integer, size, kind, false);
+    call_hot("glVertexAttribIFormat", |gl| {
+        gl.vertex.vertex_attrib_format(Selector::CURRENT, index, format, offset)
+    });
 }
 
 /// `glVertexAttribIFormat` for a named vertex array.
@@ -115,8 +122,10 @@ pub extern "C" fn glVertexArrayAttribIFormat(
     kind: GLenum,
     offset: GLuint,
 ) {
-    let format = Format::new(Family::Integer, size, kind, false);
-    call_hot("glVertexArrayAttribIFormat", |gl| gl.vertex_attrib_format(Some(array), index, format, offset));
+    let format = AttributeFormat::new(Family::Integer, size, kind, false);
+    call_hot("glVertexArrayAttribIFormat", |gl| {
+        gl.vertex.vertex_attrib_format(Selector::Named(array), index, format, offset)
+    });
 }
 
 /// Sets the format of an attribute of doubles, and its source: the array buffer bound now, at `pointer`.
@@ -128,17 +137,19 @@ pub unsafe extern "C" fn glVertexAttribLPointer(
     stride: GLsizei,
     pointer: *const GLvoid,
 ) {
-    let format = Format::new(Family::Double, size, kind, false);
+    let format = AttributeFormat::new(Family::Double, size, kind, false);
     call_hot("glVertexAttribLPointer", |gl| {
-        gl.vertex_attrib_pointer(index, format, stride, pointer as usize)
+        gl.vertex.vertex_attrib_pointer(&gl.buffers, index, format, stride, pointer as usize)
     });
 }
 
 /// Sets the format of an attribute of doubles, and where it lies within an element of its binding.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexAttribLFormat(index: GLuint, size: GLint, kind: GLenum, offset: GLuint) {
-    let format = Format::new(Family::Double, size, kind, false);
-    call_hot("glVertexAttribLFormat", |gl| gl.vertex_attrib_format(None, index, format, offset));
+    let format = AttributeFormat::new(Family::Double, size, kind, false);
+    call_hot("glVertexAttribLFormat", |gl| {
+        gl.vertex.vertex_attrib_format(Selector::CURRENT, index, format, offset)
+    });
 }
 
 /// `glVertexAttribLFormat` for a named vertex array.
@@ -150,65 +161,81 @@ pub extern "C" fn glVertexArrayAttribLFormat(
     kind: GLenum,
     offset: GLuint,
 ) {
-    let format = Format::new(Family::Double, size, kind, false);
-    call_hot("glVertexArrayAttribLFormat", |gl| gl.vertex_attrib_format(Some(array), index, format, offset));
+    let format = AttributeFormat::new(Family::Double, size, kind, false);
+    call_hot("glVertexArrayAttribLFormat", |gl| {
+        gl.vertex.vertex_attrib_format(Selector::Named(array), index, format, offset)
+    });
 }
 
 /// Makes an attribute read its array.
 #[unsafe(no_mangle)]
 pub extern "C" fn glEnableVertexAttribArray(index: GLuint) {
-    call_frequent("glEnableVertexAttribArray", Effect::Hot, |gl| gl.enable_vertex_attrib(None, index, true));
+    call_frequent("glEnableVertexAttribArray", Effect::Hot, |gl| {
+        gl.vertex.enable_vertex_attrib(Selector::CURRENT, index, true)
+    });
 }
 
 /// `glEnableVertexAttribArray` for a named vertex array.
 #[unsafe(no_mangle)]
 pub extern "C" fn glEnableVertexArrayAttrib(array: GLuint, index: GLuint) {
-    call_hot("glEnableVertexArrayAttrib", |gl| gl.enable_vertex_attrib(Some(array), index, true));
+    call_hot("glEnableVertexArrayAttrib", |gl| {
+        gl.vertex.enable_vertex_attrib(Selector::Named(array), index, true)
+    });
 }
 
 /// Makes an attribute read its generic value.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDisableVertexAttribArray(index: GLuint) {
     call_frequent("glDisableVertexAttribArray", Effect::Hot, |gl| {
-        gl.enable_vertex_attrib(None, index, false)
+        gl.vertex.enable_vertex_attrib(Selector::CURRENT, index, false)
     });
 }
 
 /// `glDisableVertexAttribArray` for a named vertex array.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDisableVertexArrayAttrib(array: GLuint, index: GLuint) {
-    call_hot("glDisableVertexArrayAttrib", |gl| gl.enable_vertex_attrib(Some(array), index, false));
+    call_hot("glDisableVertexArrayAttrib", |gl| {
+        gl.vertex.enable_vertex_attrib(Selector::Named(array), index, false)
+    });
 }
 
 /// Chooses the binding that an attribute takes its buffer, offset, stride and divisor from.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexAttribBinding(index: GLuint, binding: GLuint) {
-    call_hot("glVertexAttribBinding", |gl| gl.vertex_attrib_binding(None, index, binding));
+    call_hot("glVertexAttribBinding", |gl| {
+        gl.vertex.vertex_attrib_binding(Selector::CURRENT, index, binding)
+    });
 }
 
 /// `glVertexAttribBinding` for a named vertex array.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexArrayAttribBinding(array: GLuint, index: GLuint, binding: GLuint) {
-    call_hot("glVertexArrayAttribBinding", |gl| gl.vertex_attrib_binding(Some(array), index, binding));
+    call_hot("glVertexArrayAttribBinding", |gl| {
+        gl.vertex.vertex_attrib_binding(Selector::Named(array), index, binding)
+    });
 }
 
 /// Makes a binding advance once every `divisor` instances, or with each vertex for 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexBindingDivisor(binding: GLuint, divisor: GLuint) {
-    call_hot("glVertexBindingDivisor", |gl| gl.vertex_binding_divisor(None, binding, divisor));
+    call_hot("glVertexBindingDivisor", |gl| {
+        gl.vertex.vertex_binding_divisor(Selector::CURRENT, binding, divisor)
+    });
 }
 
 /// `glVertexBindingDivisor` for a named vertex array.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexArrayBindingDivisor(array: GLuint, binding: GLuint, divisor: GLuint) {
-    call_hot("glVertexArrayBindingDivisor", |gl| gl.vertex_binding_divisor(Some(array), binding, divisor));
+    call_hot("glVertexArrayBindingDivisor", |gl| {
+        gl.vertex.vertex_binding_divisor(Selector::Named(array), binding, divisor)
+    });
 }
 
 /// Sets the buffer, offset and stride of a binding. With stride 0, every vertex reads one element.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBindVertexBuffer(binding: GLuint, buffer: GLuint, offset: GLintptr, stride: GLsizei) {
     call_frequent("glBindVertexBuffer", Effect::Hot, |gl| {
-        gl.bind_vertex_buffer(None, binding, buffer, offset, stride)
+        gl.vertex.bind_vertex_buffer(&gl.buffers, Selector::CURRENT, binding, buffer, offset, stride)
     });
 }
 
@@ -222,20 +249,22 @@ pub extern "C" fn glVertexArrayVertexBuffer(
     stride: GLsizei,
 ) {
     call_hot("glVertexArrayVertexBuffer", |gl| {
-        gl.bind_vertex_buffer(Some(array), binding, buffer, offset, stride)
+        gl.vertex.bind_vertex_buffer(&gl.buffers, Selector::Named(array), binding, buffer, offset, stride)
     });
 }
 
 /// Ties an attribute to the binding of the same number, and sets that binding's divisor.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexAttribDivisor(index: GLuint, divisor: GLuint) {
-    call_hot("glVertexAttribDivisor", |gl| gl.vertex_attrib_divisor(index, divisor));
+    call_hot("glVertexAttribDivisor", |gl| gl.vertex.vertex_attrib_divisor(index, divisor));
 }
 
 /// Sets the buffer that a vertex array's indices come from.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexArrayElementBuffer(array: GLuint, buffer: GLuint) {
-    call_hot("glVertexArrayElementBuffer", |gl| gl.vertex_array_element_buffer(array, buffer));
+    call_hot("glVertexArrayElementBuffer", |gl| {
+        gl.vertex.vertex_array_element_buffer(&gl.buffers, array, buffer)
+    });
 }
 
 /// Sets the index that restarts a primitive while `GL_PRIMITIVE_RESTART` is enabled.
@@ -252,30 +281,32 @@ pub extern "C" fn glPrimitiveRestartIndex(index: GLuint) {
 pub unsafe extern "C" fn glGetVertexAttribPointerv(index: GLuint, pname: GLenum, out: *mut *mut GLvoid) {
     // SAFETY: the program passes room for the answer.
     unsafe {
-        answer_pointer("glGetVertexAttribPointerv", out, |gl| gl.get_vertex_attrib_pointer(index, pname))
+        answer_pointer("glGetVertexAttribPointerv", out, |gl| {
+            gl.vertex.get_vertex_attrib_pointer(index, pname)
+        })
     }
 }
 
 families! {
     /// Sets consecutive bindings. Null `buffers` resets them to no buffer, offset 0 and stride 16.
-    "glBindVertexBuffers" => bind_buffers($name, None, first, count, buffers, offsets, strides);
+    "glBindVertexBuffers" => bind_buffers($name, Selector::CURRENT, first, count, buffers, offsets, strides);
     /// `glBindVertexBuffers` for a named vertex array.
-    "glVertexArrayVertexBuffers" => bind_buffers($name, Some($1), first, count, buffers, offsets, strides);
+    "glVertexArrayVertexBuffers" => bind_buffers($name, Selector::Named($1), first, count, buffers, offsets, strides);
     /// Reads the state of an attribute of the bound vertex array, or its generic value.
-    "glGetVertexAttrib{i,f,d,Ld}v" => answer($name, $3, |gl| gl.get_vertex_attrib($1, $2, false));
+    "glGetVertexAttrib{i,f,d,Ld}v" => answer($name, $3, |gl| gl.vertex.get_vertex_attrib($1, $2, false));
     /// Reads the state of an attribute of the bound vertex array, or its generic value of integers.
-    "glGetVertexAttribI{i,ui}v" => answer($name, $3, |gl| gl.get_vertex_attrib($1, $2, true));
+    "glGetVertexAttribI{i,ui}v" => answer($name, $3, |gl| gl.vertex.get_vertex_attrib($1, $2, true));
     /// Reads which element buffer a vertex array has.
-    "glGetVertexArrayiv" => answer($name, $3, |gl| gl.get_vertex_array($1, $2));
+    "glGetVertexArrayiv" => answer($name, $3, |gl| gl.vertex.get_vertex_array($1, $2));
     /// Reads the state of an attribute or a binding of a vertex array.
-    "glGetVertexArrayIndexediv" => answer($name, $4, |gl| gl.get_vertex_array_indexed($1, $2, $3));
+    "glGetVertexArrayIndexediv" => answer($name, $4, |gl| gl.vertex.get_vertex_array_indexed($1, $2, $3));
     /// Reads the offset of a binding of a vertex array.
-    "glGetVertexArrayIndexed64iv" => answer($name, $4, |gl| gl.get_vertex_array_offset($1, $2, $3));
+    "glGetVertexArrayIndexed64iv" => answer($name, $4, |gl| gl.vertex.get_vertex_array_offset($1, $2, $3));
 }
 
 unsafe fn bind_buffers(
     name: &'static str,
-    array: Option<GLuint>,
+    array: Selector,
     first: GLuint,
     count: GLsizei,
     buffers: *const GLuint,
@@ -290,5 +321,5 @@ unsafe fn bind_buffers(
             *slice(strides, count).get(index)?,
         ))
     };
-    call_hot(name, |gl| gl.bind_vertex_buffers(array, first, count, source));
+    call_hot(name, |gl| gl.vertex.bind_vertex_buffers(&gl.buffers, array, first, count, source));
 }

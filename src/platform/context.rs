@@ -9,7 +9,7 @@ use std::sync::Arc;
 use once_cell::sync::Lazy;
 use parking_lot::Mutex;
 use vertigl_pipeline::Queue;
-use vertigl_state::{Context, ContextSettings, ShareGroup, WindowSystem, checking};
+use vertigl_state::{Context, ContextSettings, ShareGroup, WindowSystem};
 
 use super::drawable::{Drawable, Size};
 use super::guard;
@@ -19,7 +19,7 @@ use crate::api;
 pub struct ContextSlot {
     /// Empty while the context is current.
     idle: Mutex<Option<Box<Context>>>,
-    share_group: Arc<ShareGroup>,
+    share_group: ShareGroup,
     pub settings: ContextSettings,
 }
 
@@ -29,9 +29,10 @@ pub struct InUse;
 
 impl ContextSlot {
     pub fn new(settings: ContextSettings, share: Option<&Self>) -> Arc<Self> {
-        let mut context = Box::new(Context::new(settings, share.map(|other| other.share_group.clone())));
-        context.window_system = Some(Arc::new(CurrentWindow));
-        Arc::new(Self { share_group: context.shared.clone(), idle: Mutex::new(Some(context)), settings })
+        let share_group = share.map(|other| other.share_group.clone()).unwrap_or_default();
+        let context = Box::new(Context::new(settings, &share_group, Arc::new(CurrentWindow)));
+
+        Arc::new(Self { share_group, idle: Mutex::new(Some(context)), settings })
     }
 
     pub fn is_es(&self) -> bool {
@@ -121,7 +122,7 @@ pub fn make_current(
         true => both.read.surface.clone(),
         false => surface(&both.read),
     });
-    context.bind_surfaces(draw, read);
+    context.framebuffers.bind_surfaces(&mut context.raster, draw, read);
     api::make_current(Some(context));
     replace_binding(Some(Binding { context: slot.clone(), drawables, description: Box::new(description) }));
     release_at_thread_exit();
@@ -157,7 +158,7 @@ pub fn with_queue<T>(action: impl FnOnce(&Queue) -> T) -> T {
     let mut action = Some(action);
     let result = api::with_current(|context| {
         context.flush_vertices();
-        checking::end_frame(context);
+        context.end_frame();
         context.invalidate();
         let result = action.take().map(|action| action(&context.queue));
         context.queue.flush();
@@ -171,7 +172,7 @@ pub fn with_queue<T>(action: impl FnOnce(&Queue) -> T) -> T {
 /// Completes the current context's rendering.
 pub fn complete() {
     api::with_current(|context| {
-        checking::end_frame(context);
+        context.end_frame();
         context.invalidate();
         context.complete();
     });

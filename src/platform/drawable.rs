@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use vertigl_pipeline::{Extent, Image, MAX_IMAGE_SIZE, Queue};
-use vertigl_state::image::{ColorBuffer, Surface};
+use vertigl_state::framebuffer::{ColorBuffer, Surface};
 
 use super::pixels::{self, Frame};
 use super::{Config, frames, warn_once};

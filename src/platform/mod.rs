@@ -24,7 +24,7 @@ mod request;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use vertigl_guest::{FloatMode, warn, warn_once};
-use vertigl_state::image::SurfaceConfig as Config;
+use vertigl_state::framebuffer::SurfaceConfig as Config;
 
 /// The depth and stencil sizes on offer, the most useful first.
 const DEPTH_STENCIL: [(u32, u32); 4] = [(24, 8), (24, 0), (16, 0), (0, 0)];

@@ -1,6 +1,7 @@
 //! GL errors, each with the reason that the debug output shows.
 
 use std::fmt;
+use vertigl_caps::Missing;
 
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_guest::headroom::RECORDS;
@@ -26,6 +27,12 @@ impl GlError {
         Self::new(gl::INVALID_ENUM, format_args!("{} is not a valid {what}", gl::name(value)))
     }
 
+    /// The same reason, for a command whose error for a wrong name is `GL_INVALID_VALUE`.
+    pub fn into_invalid_value(mut self) -> Self {
+        self.0.0 = gl::INVALID_VALUE;
+        self
+    }
+
     pub fn code(&self) -> GLenum {
         self.0.0
     }
@@ -37,6 +44,13 @@ impl GlError {
     /// Such as "GL_INVALID_VALUE in glLineWidth: the width is not positive".
     pub(crate) fn describe(&self, function: &str) -> String {
         format!("{} in {function}: {}", gl::name(self.code()), self.reason())
+    }
+}
+
+impl From<Missing> for GlError {
+    #[cold]
+    fn from(missing: Missing) -> Self {
+        Self::new(gl::INVALID_OPERATION, format_args!("{missing}"))
     }
 }
 

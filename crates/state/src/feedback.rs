@@ -3,31 +3,42 @@
 //! The renderer hands over a draw's captured words before the call returns, and they are written to the
 //! buffers here.
 
+use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use smallvec::SmallVec;
+use vertigl_caps::limits::MAX_TRANSFORM_FEEDBACK_BUFFERS;
 use vertigl_gl::{self as gl, GLenum, GLuint};
+use vertigl_ir::shader::Varying;
 use vertigl_pipeline::{Draw, MemoryRange, Queue};
 
-use crate::buffer::BufferRange;
-use crate::query::Counter;
-use crate::{Context, GlError, Names, Result, Value, ensure, invalid_operation, invalid_value, program};
-use vertigl_caps::limits::MAX_TRANSFORM_FEEDBACK_BUFFERS;
+use crate::buffer::{BufferRange, Buffers};
+use crate::query::{Counter, Queries};
+use crate::{GlError, Names, Result, Value, ensure, invalid_operation, invalid_value};
 
-#[derive(Default)]
-pub struct State {
-    /// The bound object, which is taken out of `objects` while it is bound.
-    pub(crate) bound: Box<Object>,
-    /// `None` stands for the bound one.
-    pub(crate) objects: Names<Option<Box<Object>>>,
-    /// Object 0, while another is bound.
-    default_object: Option<Box<Object>>,
+/// What transform feedback records of each vertex.
+#[derive(Debug)]
+pub struct CaptureLayout {
+    pub program: GLuint,
+    /// Buffer after buffer.
+    pub varyings: Vec<Varying>,
+    pub words_per_buffer: Vec<usize>,
 }
 
 #[derive(Default)]
-pub(crate) struct Object {
+pub struct TransformFeedback {
+    /// The bound object, which is taken out of `objects` while it is bound.
+    pub(crate) bound: Box<FeedbackObject>,
+    /// `None` stands for the bound one.
+    pub(crate) objects: Names<Option<Box<FeedbackObject>>>,
+    /// Object 0, while another is bound.
+    default_object: Option<Box<FeedbackObject>>,
+}
+
+#[derive(Default)]
+pub(crate) struct FeedbackObject {
     name: GLuint,
     pub(crate) bindings: [BufferRange; MAX_TRANSFORM_FEEDBACK_BUFFERS],
     capture: Option<Capture>,
@@ -37,19 +48,25 @@ pub(crate) struct Object {
 
 /// What lasts from `glBeginTransformFeedback` to its end.
 struct Capture {
-    layout: Arc<program::Feedback>,
+    layout: Arc<CaptureLayout>,
     /// Vertices in each primitive.
     corners: usize,
     paused: bool,
     vertices: usize,
 }
 
-impl Object {
+impl FeedbackObject {
     fn new(name: GLuint) -> Option<Box<Self>> {
         Some(Box::new(Self { name, ..Self::default() }))
     }
 
-    pub(crate) fn bindings_mut(&mut self) -> Result<&mut [BufferRange]> {
+    /// The indexed bindings, which cannot change while transform feedback is active.
+    #[inline]
+    pub(crate) fn binding_points(&mut self) -> (&mut [BufferRange], bool) {
+        (&mut self.bindings, self.capture.is_some())
+    }
+
+    fn bindings_mut(&mut self) -> Result<&mut [BufferRange]> {
         ensure!(self.capture.is_none(), INVALID_OPERATION, "transform feedback is active");
         Ok(&mut self.bindings)
     }
@@ -62,7 +79,7 @@ impl Object {
     }
 }
 
-impl State {
+impl TransformFeedback {
     /// Between `glBeginTransformFeedback` and its end, paused or not.
     pub fn is_active(&self) -> bool {
         self.bound.capture.is_some()
@@ -96,7 +113,7 @@ impl State {
     }
 
     pub fn create(&mut self, names: &mut [GLuint]) -> Result {
-        self.objects.create_all(names, size_of::<Object>(), Object::new)
+        self.objects.create_all(names, size_of::<FeedbackObject>(), FeedbackObject::new)
     }
 
     pub fn is_object(&self, name: GLuint) -> bool {
@@ -140,14 +157,14 @@ impl State {
         }
     }
 
-    fn home_of(&mut self, name: GLuint) -> &mut Option<Box<Object>> {
+    fn home_of(&mut self, name: GLuint) -> &mut Option<Box<FeedbackObject>> {
         match name {
             0 => &mut self.default_object,
-            _ => self.objects.get_or_insert_with(name, || Object::new(name)),
+            _ => self.objects.get_or_insert_with(name, || FeedbackObject::new(name)),
         }
     }
 
-    fn object(&mut self, name: GLuint) -> Result<&mut Object> {
+    fn object(&mut self, name: GLuint) -> Result<&mut FeedbackObject> {
         let object = match name {
             _ if name == self.bound.name => Some(&mut self.bound),
             0 => self.default_object.as_mut(),
@@ -172,7 +189,7 @@ impl State {
 
     /// How many vertices `glDrawTransformFeedback` draws.
     pub fn vertex_count(&mut self, name: GLuint) -> Result<usize> {
-        let object = self.object(name).map_err(|error| invalid_value!("{}", error.reason()))?;
+        let object = self.object(name).map_err(GlError::into_invalid_value)?;
         object
             .vertices
             .ok_or_else(|| invalid_operation!("transform feedback object {name} has never been ended"))
@@ -199,21 +216,20 @@ impl State {
         }
         Ok(range.query(pname))
     }
-}
 
-impl Context {
-    pub fn begin_transform_feedback(&mut self, mode: GLenum) -> Result {
+    /// `layout` is that of the program in use.
+    pub fn begin(&mut self, mode: GLenum, layout: Option<Arc<CaptureLayout>>) -> Result {
         let corners = match mode {
             gl::POINTS => 1,
             gl::LINES => 2,
             gl::TRIANGLES => 3,
             _ => return Err(GlError::bad_enum("transform feedback mode", mode)),
         };
-        ensure!(!self.feedback.is_active(), INVALID_OPERATION, "transform feedback is already active");
-        let layout = program::feedback(self);
+        ensure!(!self.is_active(), INVALID_OPERATION, "transform feedback is already active");
+
         let layout =
             layout.ok_or_else(|| invalid_operation!("no program with varyings to capture is in use"))?;
-        let object = &mut self.feedback.bound;
+        let object = &mut self.bound;
         for (index, range) in object.bindings.iter().take(layout.words_per_buffer.len()).enumerate() {
             ensure!(range.buffer.is_some(), INVALID_OPERATION, "binding point {index} has no buffer");
         }
@@ -221,9 +237,8 @@ impl Context {
         Ok(())
     }
 
-    pub fn resume_transform_feedback(&mut self) -> Result {
-        let current = program::feedback(self);
-        let capture = self.feedback.bound.capture.as_mut().filter(|capture| capture.paused);
+    pub fn resume(&mut self, current: Option<Arc<CaptureLayout>>) -> Result {
+        let capture = self.bound.capture.as_mut().filter(|capture| capture.paused);
         let capture = capture.ok_or_else(|| invalid_operation!("transform feedback is not paused"))?;
         ensure!(
             current.is_some_and(|layout| Arc::ptr_eq(&layout, &capture.layout)),
@@ -236,68 +251,79 @@ impl Context {
     }
 
     /// `glTransformFeedbackBufferRange`, or its base form if there is no offset and size.
-    pub fn transform_feedback_buffer(
+    pub fn bind_buffer(
         &mut self,
+        buffers: &Buffers,
         object: GLuint,
         index: GLuint,
         buffer: GLuint,
         part: Option<(isize, isize)>,
     ) -> Result {
-        self.feedback.object(object)?;
-        let buffer = self.buffer_or_none(buffer).map_err(|error| invalid_value!("{}", error.reason()))?;
-        let binding = self.feedback.object(object)?.bindings_mut()?.get_mut(index as usize);
+        self.object(object)?;
+        let buffer = buffers.buffer_or_none(buffer).map_err(GlError::into_invalid_value)?;
+        let binding = self.object(object)?.bindings_mut()?.get_mut(index as usize);
         *binding.ok_or_else(|| invalid_value!("there is no binding point {index}"))? =
             BufferRange::new(gl::TRANSFORM_FEEDBACK_BUFFER, buffer, part)?;
         Ok(())
     }
 
     /// Draws, and appends as many whole primitives to the buffers as fit in all of them.
-    pub(crate) fn draw_with_feedback(&mut self, draw: Draw) {
-        let Some(capture) = &self.feedback.bound.capture else { return };
+    pub(crate) fn draw(&mut self, queries: &Queries, queue: &mut Queue, draw: Draw) {
+        let Some(capture) = &self.bound.capture else { return };
         let (layout, corners, written) = (capture.layout.clone(), capture.corners, capture.vertices);
-        let (room, stride) = (self.feedback.room() / corners * corners, layout.varyings.len());
-        let mut outlets = self.feedback_outlets(&layout.words_per_buffer, written, room);
+        let (room, stride) = (self.room() / corners * corners, layout.varyings.len());
+        let mut outputs = self.capture_buffers(queue, &layout.words_per_buffer, written, room);
         let mut count = 0;
-        self.queue.draw_and_capture(draw, &layout.varyings, |queue, words| {
+        queue.draw_and_capture(draw, &layout.varyings, |queue, words| {
             let fitting = (words.len() / stride).min(room - count);
-            outlets
+            outputs
                 .iter_mut()
-                .for_each(|outlet| outlet.append(queue, words.chunks_exact(stride).take(fitting)));
+                .for_each(|output| output.append(queue, words.chunks_exact(stride).take(fitting)));
             count += fitting;
         });
-        self.feedback.bound.capture.iter_mut().for_each(|capture| capture.vertices += count);
-        if let Some(counter) = self.queries.counter(Counter::PrimitivesWritten) {
+        self.bound.capture.iter_mut().for_each(|capture| capture.vertices += count);
+        if let Some(counter) = queries.counter(Counter::PrimitivesWritten) {
             counter.fetch_add((count / corners) as u64, Ordering::Relaxed);
         }
     }
 
     /// Readies each buffer for `room` vertices after the `written` ones.
-    fn feedback_outlets(
+    fn capture_buffers(
         &mut self,
+        queue: &Queue,
         widths: &[usize],
         written: usize,
         room: usize,
-    ) -> SmallVec<[Outlet; MAX_TRANSFORM_FEEDBACK_BUFFERS]> {
-        let (bindings, mut next_word) = (self.feedback.bound.bindings.clone(), 0);
-        let outlet = |(binding, &width): (BufferRange, &usize)| {
+    ) -> SmallVec<[CaptureBuffer; MAX_TRANSFORM_FEEDBACK_BUFFERS]> {
+        let (bindings, mut next_word) = (self.bound.bindings.clone(), 0);
+        let output = |(binding, &width): (BufferRange, &usize)| {
             let words = next_word..next_word + width;
             next_word = words.end;
             let (start, len) = (binding.offset + 4 * width * written, 4 * width * room);
             // Another context may have made the buffer smaller meanwhile, and then it gets nothing.
-            let free = self.range_to_write(binding.buffer.as_ref()?, start, len).ok()??;
-            Some(Outlet { words, free })
+            let free = binding.buffer.as_ref()?.range_to_write(queue, start, len).ok()??;
+            Some(CaptureBuffer { words, free })
         };
-        bindings.into_iter().zip(widths).filter_map(outlet).collect()
+        bindings.into_iter().zip(widths).filter_map(output).collect()
+    }
+
+    pub(crate) fn state(&self, pname: GLenum) -> Option<Value> {
+        let object = &self.bound;
+        if pname == gl::TRANSFORM_FEEDBACK_BINDING {
+            Some(object.name.into())
+        } else {
+            activity(&object.capture, pname)
+        }
     }
 }
 
 /// Where some of each captured vertex's words go.
-struct Outlet {
+struct CaptureBuffer {
     words: Range<usize>,
     free: MemoryRange,
 }
 
-impl Outlet {
+impl CaptureBuffer {
     fn append<'a>(&mut self, queue: &Queue, vertices: impl ExactSizeIterator<Item = &'a [u32]>) {
         let vertex_bytes = 4 * self.words.len();
         let (start, len) = (self.free.offset, vertices.len() * vertex_bytes);
@@ -314,14 +340,5 @@ fn activity(capture: &Option<Capture>, pname: GLenum) -> Option<Value> {
         gl::TRANSFORM_FEEDBACK_ACTIVE => Some(capture.is_some().into()),
         gl::TRANSFORM_FEEDBACK_PAUSED => Some(capture.as_ref().is_some_and(|capture| capture.paused).into()),
         _ => None,
-    }
-}
-
-pub(crate) fn query(context: &Context, pname: GLenum) -> Option<Value> {
-    let object = &context.feedback.bound;
-    if pname == gl::TRANSFORM_FEEDBACK_BINDING {
-        Some(object.name.into())
-    } else {
-        activity(&object.capture, pname)
     }
 }

@@ -1,9 +1,10 @@
 //! The table from object names to objects, for every kind of object.
 
 use rustc_hash::FxHashMap;
+use vertigl_caps::{Caps, Feature};
 use vertigl_gl::GLuint;
 
-use crate::{Result, ensure_room};
+use crate::{Result, ensure, ensure_room};
 
 /// Names below this index a vector. Programs may also pick their own, of any size.
 const DENSE_NAMES: GLuint = 1 << 16;
@@ -114,6 +115,24 @@ impl<T> Names<T> {
             self.insert(name, make());
         }
         self.get_mut(name).expect("the object was just inserted")
+    }
+
+    /// As [`Self::get_or_insert_with`], but a context without user names refuses one that did not come
+    /// from `generator`.
+    #[inline]
+    pub fn on_first_use(
+        &mut self,
+        caps: &Caps,
+        name: GLuint,
+        generator: &str,
+        make: impl FnOnce() -> T,
+    ) -> Result<&mut T> {
+        ensure!(
+            caps.has(Feature::UserNames) || self.is_used(name),
+            INVALID_OPERATION,
+            "{name} did not come from {generator}"
+        );
+        Ok(self.get_or_insert_with(name, make))
     }
 
     pub fn objects(&self) -> impl Iterator<Item = &T> {

@@ -1,13 +1,15 @@
 //! Query objects and conditional rendering (OpenGL 4.6, sections 4.2, 4.3 and 10.9).
 
+use std::fmt::Debug;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum, GLuint};
-use vertigl_pipeline::Fence;
+use vertigl_pipeline::{Fence, Queue};
 
-use crate::{Context, GlError, Names, Result, Value, ensure, invalid_operation, invalid_value};
+use crate::{GlError, Names, Result, Value, ensure, invalid_operation, invalid_value};
 
 /// What a query measures. One query of each kind can be active.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,8 +30,9 @@ pub(crate) struct Query {
     end: Option<Fence>,
 }
 
-#[derive(Default)]
-pub struct State {
+/// The query objects of a context.
+pub struct Queries {
+    caps: Caps,
     pub(crate) objects: Names<Query>,
     /// Indexed by [`Counter`].
     active: [Option<Query>; 4],
@@ -43,7 +46,11 @@ impl Query {
     }
 }
 
-impl State {
+impl Queries {
+    pub(crate) fn new(caps: Caps) -> Self {
+        Self { caps, objects: Names::default(), active: Default::default(), condition: None }
+    }
+
     pub fn generate(&mut self, names: &mut [GLuint]) -> Result {
         self.objects.generate(names)
     }
@@ -70,103 +77,91 @@ impl State {
         ensure!(!is_active, INVALID_OPERATION, "query {name} is active");
         Ok(())
     }
-}
 
-/// Nanoseconds since the first use. Never 0, which programs take for a missing timer.
-fn now() -> u64 {
-    static EPOCH: OnceLock<Instant> = OnceLock::new();
-    EPOCH.get_or_init(Instant::now).elapsed().as_nanos() as u64 + 1
-}
-
-impl Context {
     fn counter_of(&self, target: GLenum) -> Result<Counter> {
         Ok(match target {
             gl::ANY_SAMPLES_PASSED | gl::ANY_SAMPLES_PASSED_CONSERVATIVE => Counter::Samples,
             gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN => Counter::PrimitivesWritten,
-            gl::SAMPLES_PASSED if !self.is_es() => Counter::Samples,
-            gl::PRIMITIVES_GENERATED if !self.is_es() => Counter::PrimitivesGenerated,
-            gl::TIME_ELAPSED if !self.is_es() => Counter::Time,
+            gl::SAMPLES_PASSED if self.caps.has(Feature::OcclusionCount) => Counter::Samples,
+            gl::PRIMITIVES_GENERATED if self.caps.has(Feature::GeometryShader) => {
+                Counter::PrimitivesGenerated
+            }
+            gl::TIME_ELAPSED if self.caps.has(Feature::TimerQuery) => Counter::Time,
             _ => return Err(GlError::bad_enum("query target", target)),
         })
     }
 
     /// Once all earlier commands are complete, makes a count the time since what it holds.
-    fn take_time(&mut self, query: &Query) {
+    fn take_time(&mut self, queue: &Queue, query: &Query) {
         let count = query.count.clone();
-        self.flush_vertices();
-        self.queue
-            .when_complete(move || count.store(now() - count.load(Ordering::Relaxed), Ordering::Relaxed));
+
+        queue.when_complete(move || count.store(now() - count.load(Ordering::Relaxed), Ordering::Relaxed));
     }
 
     /// The result is available when the queue comes to this point.
-    fn conclude(&mut self, query: Query) {
-        self.flush_vertices();
-        self.queries.objects.insert(query.name, Query { end: Some(self.queue.fence()), ..query });
+    fn conclude(&mut self, queue: &Queue, query: Query) {
+        self.objects.insert(query.name, Query { end: Some(queue.fence()), ..query });
     }
 
     pub fn create_queries(&mut self, target: GLenum, names: &mut [GLuint]) -> Result {
         if target != gl::TIMESTAMP {
             self.counter_of(target)?;
         }
-        self.queries.objects.create_all(names, size_of::<AtomicU64>(), |name| Query::new(name, target))
+        self.objects.create_all(names, size_of::<AtomicU64>(), |name| Query::new(name, target))
     }
 
     /// Whether `name` may start to measure `target`.
     fn check_reusable(&self, name: GLuint, target: GLenum) -> Result {
-        let objects = &self.queries.objects;
-        let is_known = objects.is_used(name) || (name != 0 && self.is_compat());
+        let objects = &self.objects;
+        let is_known = objects.is_used(name) || (name != 0 && self.caps.has(Feature::Compatibility));
         ensure!(is_known, INVALID_OPERATION, "{name} did not come from glGenQueries");
         let own = objects.get(name).map_or(target, |query| query.target);
         ensure!(own == target, INVALID_OPERATION, "query {name} measures {}", gl::name(own));
-        self.queries.check_idle(name)
+        self.check_idle(name)
     }
 
-    pub fn begin_query(&mut self, target: GLenum, name: GLuint) -> Result {
+    pub fn begin_query(&mut self, queue: &Queue, target: GLenum, name: GLuint) -> Result {
         let counter = self.counter_of(target)?;
-        let is_free = self.queries.counter(counter).is_none();
+        let is_free = self.counter(counter).is_none();
         ensure!(is_free, INVALID_OPERATION, "a query of that kind is already active");
         self.check_reusable(name, target)?;
         let query = Query::new(name, target);
         if counter == Counter::Time {
-            self.take_time(&query);
+            self.take_time(queue, &query);
         }
-        self.queries.objects.insert(name, query.clone());
-        self.queries.active[counter as usize] = Some(query);
+        self.objects.insert(name, query.clone());
+        self.active[counter as usize] = Some(query);
         Ok(())
     }
 
-    pub fn end_query(&mut self, target: GLenum) -> Result {
+    pub fn end_query(&mut self, queue: &Queue, target: GLenum) -> Result {
         let counter = self.counter_of(target)?;
-        let query = self.queries.active[counter as usize].take_if(|query| query.target == target);
+        let query = self.active[counter as usize].take_if(|query| query.target == target);
         let query = query.ok_or_else(|| invalid_operation!("no query of {} is active", gl::name(target)))?;
         if counter == Counter::Time {
-            self.take_time(&query);
+            self.take_time(queue, &query);
         }
-        self.conclude(query);
+        self.conclude(queue, query);
         Ok(())
     }
 
-    pub fn query_counter(&mut self, name: GLuint, target: GLenum) -> Result {
+    pub fn query_counter(&mut self, queue: &Queue, name: GLuint, target: GLenum) -> Result {
         if target != gl::TIMESTAMP {
             return Err(GlError::bad_enum("counter", target));
         }
-        ensure!(
-            self.queries.objects.is_used(name),
-            INVALID_OPERATION,
-            "{name} did not come from glGenQueries"
-        );
+        ensure!(self.objects.is_used(name), INVALID_OPERATION, "{name} did not come from glGenQueries");
         self.check_reusable(name, target)?;
         let query = Query::new(name, target);
-        self.take_time(&query);
-        self.conclude(query);
+        self.take_time(queue, &query);
+        self.conclude(queue, query);
         Ok(())
     }
 
     /// `glGetQueryiv`.
     pub fn query_target_parameter(&self, target: GLenum, pname: GLenum) -> Result<Value> {
         let active = match target {
-            gl::TIMESTAMP if !self.is_es() => None,
-            _ => self.queries.active[self.counter_of(target)? as usize].as_ref(),
+            gl::TIMESTAMP if self.caps.has(Feature::TimerQuery) => None,
+            _ => self.active[self.counter_of(target)? as usize].as_ref(),
         };
         Ok(match pname {
             gl::CURRENT_QUERY => {
@@ -179,61 +174,62 @@ impl Context {
     }
 
     /// `glGetQueryObject*v`.
-    pub fn query_object_parameter(&mut self, name: GLuint, pname: GLenum) -> Result<Value> {
-        let query =
-            self.queries.objects.get(name).ok_or_else(|| invalid_operation!("{name} is not a query"))?;
-        self.queries.check_idle(name)?;
+    pub fn query_object_parameter(&mut self, queue: &Queue, name: GLuint, pname: GLenum) -> Result<Value> {
+        let query = self.objects.get(name).ok_or_else(|| invalid_operation!("{name} is not a query"))?;
+        self.check_idle(name)?;
         Ok(match pname {
-            gl::QUERY_RESULT => (self.query_result(query) as i64).into(),
-            gl::QUERY_RESULT_AVAILABLE => self.is_available_within(query, Duration::ZERO).into(),
+            gl::QUERY_RESULT => (self.result(queue, query) as i64).into(),
+            gl::QUERY_RESULT_AVAILABLE => self.is_available_within(queue, query, Duration::ZERO).into(),
             gl::QUERY_TARGET => query.target.into(),
             _ => return Err(GlError::bad_enum("query object parameter", pname)),
         })
     }
 
-    fn is_available_within(&self, query: &Query, timeout: Duration) -> bool {
-        query.end.as_ref().is_none_or(|end| self.queue.wait(end, timeout))
+    fn is_available_within(&self, queue: &Queue, query: &Query, timeout: Duration) -> bool {
+        query.end.as_ref().is_none_or(|end| queue.wait(end, timeout))
     }
 
-    fn query_result(&self, query: &Query) -> u64 {
-        self.is_available_within(query, Duration::MAX);
+    fn result(&self, queue: &Queue, query: &Query) -> u64 {
+        self.is_available_within(queue, query, Duration::MAX);
         let count = query.count.load(Ordering::Acquire);
         if is_boolean(query.target) { count.min(1) } else { count }
     }
 
     /// Every mode waits for the query, which the specification allows.
-    pub fn begin_conditional_render(&mut self, name: GLuint, mode: GLenum) -> Result {
-        ensure!(self.queries.condition.is_none(), INVALID_OPERATION, "conditional rendering is already on");
-        let query = self.queries.objects.get(name).ok_or_else(|| invalid_value!("{name} is not a query"))?;
+    pub fn begin_conditional_render(&mut self, queue: &Queue, name: GLuint, mode: GLenum) -> Result {
+        ensure!(self.condition.is_none(), INVALID_OPERATION, "conditional rendering is already on");
+        let query = self.objects.get(name).ok_or_else(|| invalid_value!("{name} is not a query"))?;
         if !(gl::QUERY_WAIT..=gl::QUERY_BY_REGION_NO_WAIT).contains(&mode) {
             return Err(GlError::bad_enum("mode", mode));
         }
         let counts_samples = self.counter_of(query.target) == Ok(Counter::Samples);
         ensure!(counts_samples, INVALID_OPERATION, "query {name} does not count samples");
-        self.queries.check_idle(name)?;
-        self.queries.condition = Some(self.query_result(query) != 0);
+        self.check_idle(name)?;
+        self.condition = Some(self.result(queue, query) != 0);
         Ok(())
     }
 
     pub fn end_conditional_render(&mut self) -> Result {
-        self.queries
-            .condition
-            .take()
-            .map(drop)
-            .ok_or_else(|| invalid_operation!("conditional rendering is off"))
+        self.condition.take().map(drop).ok_or_else(|| invalid_operation!("conditional rendering is off"))
     }
 
     /// False while conditional rendering discards draws, clears and blits.
     #[inline]
     pub fn should_render(&self) -> bool {
-        self.queries.condition != Some(false)
+        self.condition != Some(false)
     }
+
+    pub(crate) fn state(&self, pname: GLenum) -> Option<Value> {
+        (pname == gl::TIMESTAMP && self.caps.has(Feature::TimerQuery)).then(|| (now() as i64).into())
+    }
+}
+
+/// Nanoseconds since the first use. Never 0, which programs take for a missing timer.
+fn now() -> u64 {
+    static EPOCH: OnceLock<Instant> = OnceLock::new();
+    EPOCH.get_or_init(Instant::now).elapsed().as_nanos() as u64 + 1
 }
 
 fn is_boolean(target: GLenum) -> bool {
     matches!(target, gl::ANY_SAMPLES_PASSED | gl::ANY_SAMPLES_PASSED_CONSERVATIVE)
-}
-
-pub(crate) fn query(context: &Context, pname: GLenum) -> Option<Value> {
-    (pname == gl::TIMESTAMP && !context.is_es()).then(|| (now() as i64).into())
 }

@@ -38,18 +38,18 @@ impl Program for Caller {
 pub(super) fn review(context: &mut Context, function: &'static str) {
     static AT_EXIT: Once = Once::new();
     extern "C" fn save_last_frame() {
-        super::with_current(checking::end_frame);
+        super::with_current(Context::end_frame);
         let _ = catch_unwind(checking::save_last_frame);
     }
     if checking::wants_frames() {
         // SAFETY: the library is never unloaded, so the handler stays valid.
         AT_EXIT.call_once(|| _ = unsafe { libc::atexit(save_last_frame) });
-    } else if !context.vertex.observer.has_news() {
+    } else if !context.awaits_review() {
         return;
     }
     let _mode = FloatMode::standard();
     // SAFETY: the checker reads only what the draw that is still running was told to read.
     let caller = Caller { function, memory: unsafe { Client::vouched_for() } };
     // A panic has had its message, and leaves this context unchecked from then on.
-    let _ = catch_unwind(AssertUnwindSafe(|| checking::review(context, function, &caller)));
+    let _ = catch_unwind(AssertUnwindSafe(|| context.review(function, &caller)));
 }

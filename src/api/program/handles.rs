@@ -7,7 +7,7 @@ use crate::api::{answer, call_hot, pointers};
 
 families! {
     /// Returns a parameter of a shader or a program.
-    "glGetObjectParameter{i,f}vARB" => answer($name, $3, |gl| gl.object_parameter($1, $2));
+    "glGetObjectParameter{i,f}vARB" => answer($name, $3, |gl| gl.programs.object_parameter($1, $2));
     /// Returns the names of the shaders attached to a program.
     "glGetAttachedObjectsARB" => super::programs::glGetAttachedShaders($1, $2, $3, $4);
 }
@@ -16,7 +16,7 @@ families! {
 #[unsafe(no_mangle)]
 pub extern "C" fn glDeleteObjectARB(object: GLhandleARB) {
     call_hot("glDeleteObjectARB", |gl| {
-        if object == 0 { Ok(()) } else { gl.delete_object(gl.handle_kind(object)?, object) }
+        if object == 0 { Ok(()) } else { gl.programs.delete_object(gl.programs.handle_kind(object)?, object) }
     });
 }
 
@@ -38,7 +38,7 @@ pub unsafe extern "C" fn glGetInfoLogARB(
     log: *mut GLchar,
 ) {
     call_hot("glGetInfoLogARB", |gl| {
-        let text = gl.info_log(gl.handle_kind(object)?, object)?;
+        let text = gl.programs.info_log(gl.programs.handle_kind(object)?, object)?;
         // SAFETY: the program gives room for `size` bytes.
         unsafe { pointers::write_string(text.as_bytes(), size, length, log) }
     });

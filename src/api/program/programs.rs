@@ -9,55 +9,55 @@ use crate::api::{answer, call, call_hot, pointers, record};
 /// Creates a program, and returns its name.
 #[unsafe(no_mangle)]
 pub extern "C" fn glCreateProgram() -> GLuint {
-    call_hot("glCreateProgram", |gl| Ok(gl.create_program()))
+    call_hot("glCreateProgram", |gl| Ok(gl.programs.create_program()))
 }
 
 /// Deletes a program, as soon as no context uses it.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDeleteProgram(program: GLuint) {
-    call_hot("glDeleteProgram", |gl| gl.delete_object(ObjectKind::Program, program));
+    call_hot("glDeleteProgram", |gl| gl.programs.delete_object(ObjectKind::Program, program));
 }
 
 /// Tells whether a name is that of a program.
 #[unsafe(no_mangle)]
 pub extern "C" fn glIsProgram(program: GLuint) -> GLboolean {
-    call_hot("glIsProgram", |gl| Ok((gl.object_kind(program) == Some(ObjectKind::Program)).into()))
+    call_hot("glIsProgram", |gl| Ok((gl.programs.object_kind(program) == Some(ObjectKind::Program)).into()))
 }
 
 /// Adds a shader to those that a program's next link uses.
 #[unsafe(no_mangle)]
 pub extern "C" fn glAttachShader(program: GLuint, shader: GLuint) {
-    call_hot("glAttachShader", |gl| gl.attach_shader(program, shader));
+    call_hot("glAttachShader", |gl| gl.programs.attach_shader(program, shader));
 }
 
 /// Takes a shader from a program. What is already linked stays.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDetachShader(program: GLuint, shader: GLuint) {
-    call_hot("glDetachShader", |gl| gl.detach_shader(program, shader));
+    call_hot("glDetachShader", |gl| gl.programs.detach_shader(program, shader));
 }
 
 /// Links a program's shaders. `GL_LINK_STATUS` and the info log tell how it went.
 #[unsafe(no_mangle)]
 pub extern "C" fn glLinkProgram(program: GLuint) {
-    call("glLinkProgram", |gl| gl.link_program(program));
+    call("glLinkProgram", |gl| gl.programs.link_program(&gl.feedback, &mut gl.debug, program));
 }
 
 /// Makes a linked program the one that draws; 0 means none.
 #[unsafe(no_mangle)]
 pub extern "C" fn glUseProgram(program: GLuint) {
-    record("glUseProgram", move |gl| gl.use_program(program));
+    record("glUseProgram", move |gl| gl.programs.use_program(&gl.feedback, program));
 }
 
 /// Checks whether a program could draw. `GL_VALIDATE_STATUS` and the info log tell the result.
 #[unsafe(no_mangle)]
 pub extern "C" fn glValidateProgram(program: GLuint) {
-    call_hot("glValidateProgram", |gl| gl.validate_program(program));
+    call_hot("glValidateProgram", |gl| gl.programs.validate_program(program));
 }
 
 /// Sets `GL_PROGRAM_BINARY_RETRIEVABLE_HINT`.
 #[unsafe(no_mangle)]
 pub extern "C" fn glProgramParameteri(program: GLuint, pname: GLenum, value: GLint) {
-    call_hot("glProgramParameteri", |gl| gl.set_program_parameter(program, pname, value));
+    call_hot("glProgramParameteri", |gl| gl.programs.set_program_parameter(program, pname, value));
 }
 
 /// Raises an error, since there are no program binary formats.
@@ -68,7 +68,7 @@ pub extern "C" fn glProgramBinary(
     _binary: *const GLvoid,
     _length: GLsizei,
 ) {
-    call_hot("glProgramBinary", |gl| gl.load_program_binary(program, binary_format));
+    call_hot("glProgramBinary", |gl| gl.programs.load_program_binary(&mut gl.debug, program, binary_format));
 }
 
 /// Raises an error and returns a length of 0, since there are no program binary formats.
@@ -82,7 +82,7 @@ pub unsafe extern "C" fn glGetProgramBinary(
 ) {
     call_hot::<()>("glGetProgramBinary", |gl| {
         non_negative("the buffer size", size)?;
-        let value = gl.program_parameter(program, PROGRAM_BINARY_LENGTH)?;
+        let value = gl.programs.program_parameter(program, PROGRAM_BINARY_LENGTH)?;
         // SAFETY: the program gives room for one value, or null.
         unsafe { pointers::write_value(length, &value) };
         Err(invalid_operation!("there are no program binary formats"))
@@ -94,7 +94,7 @@ pub unsafe extern "C" fn glGetProgramBinary(
 pub unsafe extern "C" fn glBindAttribLocation(program: GLuint, index: GLuint, name: *const GLchar) {
     // SAFETY: the name ends at a NUL.
     let name = unsafe { pointers::string(name) };
-    call_hot("glBindAttribLocation", |gl| gl.bind_attrib_location(program, index, &name));
+    call_hot("glBindAttribLocation", |gl| gl.programs.bind_attrib_location(program, index, &name));
 }
 
 /// Chooses the colour number that a fragment output gets at the next link, unless the shader gives one.
@@ -102,7 +102,7 @@ pub unsafe extern "C" fn glBindAttribLocation(program: GLuint, index: GLuint, na
 pub unsafe extern "C" fn glBindFragDataLocation(program: GLuint, color: GLuint, name: *const GLchar) {
     // SAFETY: the name ends at a NUL.
     let name = unsafe { pointers::string(name) };
-    call_hot("glBindFragDataLocation", |gl| gl.bind_frag_data_location(program, color, 0, &name));
+    call_hot("glBindFragDataLocation", |gl| gl.programs.bind_frag_data_location(program, color, 0, &name));
 }
 
 /// As `glBindFragDataLocation`; index 1 makes the output the second source of blending.
@@ -115,7 +115,9 @@ pub unsafe extern "C" fn glBindFragDataLocationIndexed(
 ) {
     // SAFETY: the name ends at a NUL.
     let name = unsafe { pointers::string(name) };
-    call_hot("glBindFragDataLocationIndexed", |gl| gl.bind_frag_data_location(program, color, index, &name));
+    call_hot("glBindFragDataLocationIndexed", |gl| {
+        gl.programs.bind_frag_data_location(program, color, index, &name)
+    });
 }
 
 /// Chooses the outputs that transform feedback records after the next link.
@@ -128,7 +130,12 @@ pub unsafe extern "C" fn glTransformFeedbackVaryings(
 ) {
     call_hot("glTransformFeedbackVaryings", |gl| {
         // SAFETY: the program gives `count` names.
-        gl.set_feedback_varyings(program, unsafe { super::strings(varyings, count) }?, buffer_mode)
+        gl.programs.set_feedback_varyings(
+            &gl.feedback,
+            program,
+            unsafe { super::strings(varyings, count) }?,
+            buffer_mode,
+        )
     });
 }
 
@@ -136,7 +143,7 @@ pub unsafe extern "C" fn glTransformFeedbackVaryings(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGetProgramiv(program: GLuint, pname: GLenum, params: *mut GLint) {
     // SAFETY: the program gives room for one value.
-    unsafe { answer("glGetProgramiv", params, |gl| gl.program_parameter(program, pname)) }
+    unsafe { answer("glGetProgramiv", params, |gl| gl.programs.program_parameter(program, pname)) }
 }
 
 /// Returns the messages from a program's last link or validation.
@@ -148,7 +155,7 @@ pub unsafe extern "C" fn glGetProgramInfoLog(
     log: *mut GLchar,
 ) {
     call_hot("glGetProgramInfoLog", |gl| {
-        let text = gl.info_log(ObjectKind::Program, program)?;
+        let text = gl.programs.info_log(ObjectKind::Program, program)?;
         // SAFETY: the program gives room for `size` bytes.
         unsafe { pointers::write_string(text.as_bytes(), size, length, log) }
     });
@@ -164,7 +171,7 @@ pub unsafe extern "C" fn glGetAttachedShaders(
 ) {
     call_hot("glGetAttachedShaders", |gl| {
         let room = non_negative("the count", max_count)?;
-        let mut attached = gl.attached_shaders(program)?;
+        let mut attached = gl.programs.attached_shaders(program)?;
         attached.truncate(room);
         // SAFETY: the program gives room for `max_count` names and for one count.
         unsafe {

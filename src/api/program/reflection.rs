@@ -8,19 +8,19 @@ use crate::api::{Effect, answer, call_hot, call_or, pointers};
 
 families! {
     /// Returns the name, array size and type of one of a program's active attributes.
-    "glGetActiveAttrib" => describe($name, |gl| gl.active_attribute($1, $2), $3, $4, $5, $6, $7);
+    "glGetActiveAttrib" => describe($name, |gl| gl.programs.active_attribute($1, $2), $3, $4, $5, $6, $7);
     /// Returns the name, array size and type of one of a program's active uniforms.
-    "glGetActiveUniform" => describe($name, |gl| gl.active_uniform($1, $2), $3, $4, $5, $6, $7);
+    "glGetActiveUniform" => describe($name, |gl| gl.programs.active_uniform($1, $2), $3, $4, $5, $6, $7);
     /// Returns the name, array size and type of one of the outputs that transform feedback records.
-    "glGetTransformFeedbackVarying" => describe($name, |gl| gl.feedback_varying($1, $2), $3, $4, $5, $6, $7);
+    "glGetTransformFeedbackVarying" => describe($name, |gl| gl.programs.feedback_varying($1, $2), $3, $4, $5, $6, $7);
     /// Returns the location of an active attribute, or -1.
-    "glGetAttribLocation" => locate($name, $2, |gl, text| gl.attribute_location($1, text));
+    "glGetAttribLocation" => locate($name, $2, |gl, text| gl.programs.attribute_location($1, text));
     /// Returns the location of an active uniform or of one of its elements, or -1.
-    "glGetUniformLocation" => locate($name, $2, |gl, text| gl.uniform_location($1, text));
+    "glGetUniformLocation" => locate($name, $2, |gl, text| gl.programs.uniform_location($1, text));
     /// Returns the colour number of a fragment output, or -1.
-    "glGetFragDataLocation" => locate($name, $2, |gl, text| Ok(gl.output_location($1, text)?.map(|place| place.0)));
+    "glGetFragDataLocation" => locate($name, $2, |gl, text| Ok(gl.programs.output_location($1, text)?.map(|place| place.0)));
     /// Returns which source of blending a fragment output is, or -1.
-    "glGetFragDataIndex" => locate($name, $2, |gl, text| Ok(gl.output_location($1, text)?.map(|place| place.1)));
+    "glGetFragDataIndex" => locate($name, $2, |gl, text| Ok(gl.programs.output_location($1, text)?.map(|place| place.1)));
 }
 
 unsafe fn describe(
@@ -64,7 +64,7 @@ pub unsafe extern "C" fn glGetUniformIndices(
 ) {
     call_hot("glGetUniformIndices", |gl| {
         // SAFETY: the program gives `count` names.
-        let found = gl.uniform_indices(program, &unsafe { super::strings(names, count) }?)?;
+        let found = gl.programs.uniform_indices(program, &unsafe { super::strings(names, count) }?)?;
         // SAFETY: it gives room for as many indices.
         unsafe { pointers::write_all(indices, &found) };
         Ok(())
@@ -83,7 +83,7 @@ pub unsafe extern "C" fn glGetActiveUniformsiv(
     call_hot("glGetActiveUniformsiv", |gl| {
         // SAFETY: the program gives `count` indices.
         let properties =
-            gl.uniform_properties(program, unsafe { pointers::counted(indices, count) }?, pname)?;
+            gl.programs.uniform_properties(program, unsafe { pointers::counted(indices, count) }?, pname)?;
         // SAFETY: it gives room for as many results.
         unsafe { pointers::write_all(params, &properties) };
         Ok(())
@@ -100,7 +100,7 @@ pub unsafe extern "C" fn glGetActiveUniformName(
     name: *mut GLchar,
 ) {
     call_hot("glGetActiveUniformName", |gl| {
-        let uniform = gl.active_uniform(program, index)?;
+        let uniform = gl.programs.active_uniform(program, index)?;
         // SAFETY: the program gives room for `size` bytes.
         unsafe { pointers::write_string(uniform.name.as_bytes(), size, length, name) }
     });
@@ -111,7 +111,9 @@ pub unsafe extern "C" fn glGetActiveUniformName(
 pub unsafe extern "C" fn glGetUniformBlockIndex(program: GLuint, name: *const GLchar) -> GLuint {
     // SAFETY: the name ends at a NUL.
     let name = unsafe { pointers::string(name) };
-    call_or("glGetUniformBlockIndex", Effect::Hot, INVALID_INDEX, |gl| gl.uniform_block_index(program, &name))
+    call_or("glGetUniformBlockIndex", Effect::Hot, INVALID_INDEX, |gl| {
+        gl.programs.uniform_block_index(program, &name)
+    })
 }
 
 /// Returns the name of a uniform block.
@@ -124,7 +126,7 @@ pub unsafe extern "C" fn glGetActiveUniformBlockName(
     name: *mut GLchar,
 ) {
     call_hot("glGetActiveUniformBlockName", |gl| {
-        let text = gl.uniform_block_name(program, index)?;
+        let text = gl.programs.uniform_block_name(program, index)?;
         // SAFETY: the program gives room for `size` bytes.
         unsafe { pointers::write_string(text.as_bytes(), size, length, name) }
     });
@@ -140,6 +142,8 @@ pub unsafe extern "C" fn glGetActiveUniformBlockiv(
 ) {
     // SAFETY: the program gives room for as many values as the parameter has.
     unsafe {
-        answer("glGetActiveUniformBlockiv", params, |gl| gl.uniform_block_parameter(program, index, pname))
+        answer("glGetActiveUniformBlockiv", params, |gl| {
+            gl.programs.uniform_block_parameter(program, index, pname)
+        })
     }
 }

@@ -9,19 +9,19 @@ use crate::api::{answer, call_hot, pointers};
 /// Creates a vertex, geometry or fragment shader, and returns its name.
 #[unsafe(no_mangle)]
 pub extern "C" fn glCreateShader(kind: GLenum) -> GLuint {
-    call_hot("glCreateShader", |gl| gl.create_shader(kind))
+    call_hot("glCreateShader", |gl| gl.programs.create_shader(kind))
 }
 
 /// Deletes a shader, as soon as it is attached to no program.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDeleteShader(shader: GLuint) {
-    call_hot("glDeleteShader", |gl| gl.delete_object(ObjectKind::Shader, shader));
+    call_hot("glDeleteShader", |gl| gl.programs.delete_object(ObjectKind::Shader, shader));
 }
 
 /// Tells whether a name is that of a shader.
 #[unsafe(no_mangle)]
 pub extern "C" fn glIsShader(shader: GLuint) -> GLboolean {
-    call_hot("glIsShader", |gl| Ok((gl.object_kind(shader) == Some(ObjectKind::Shader)).into()))
+    call_hot("glIsShader", |gl| Ok((gl.programs.object_kind(shader) == Some(ObjectKind::Shader)).into()))
 }
 
 /// Replaces a shader's source with the given strings, joined.
@@ -34,7 +34,7 @@ pub unsafe extern "C" fn glShaderSource(
 ) {
     call_hot("glShaderSource", |gl| {
         // A call that is bound to fail must not follow its pointers.
-        gl.shader_source(shader)?;
+        gl.programs.shader_source(shader)?;
         // SAFETY: the program gives `count` strings, and as many lengths or none.
         let (texts, lengths) = unsafe { (pointers::counted(string, count)?, pointers::slice(length, count)) };
         ensure!(!texts.iter().any(|text| text.is_null()), INVALID_OPERATION, "one of the strings is null");
@@ -42,14 +42,14 @@ pub unsafe extern "C" fn glShaderSource(
         let piece = |index: usize| unsafe {
             pointers::bytes(texts[index], lengths.get(index).copied().unwrap_or(-1))
         };
-        gl.set_shader_source(shader, &collect_in_room((0..texts.len()).map(piece))?)
+        gl.programs.set_shader_source(shader, &collect_in_room((0..texts.len()).map(piece))?)
     });
 }
 
 /// Compiles a shader's source. `GL_COMPILE_STATUS` and the info log tell how it went.
 #[unsafe(no_mangle)]
 pub extern "C" fn glCompileShader(shader: GLuint) {
-    call_hot("glCompileShader", |gl| gl.compile_shader(shader));
+    call_hot("glCompileShader", |gl| gl.programs.compile_shader(&mut gl.debug, shader));
 }
 
 /// Does nothing: the compiler holds no memory between calls.
@@ -78,7 +78,7 @@ pub extern "C" fn glShaderBinary(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGetShaderiv(shader: GLuint, pname: GLenum, params: *mut GLint) {
     // SAFETY: the program gives room for one value.
-    unsafe { answer("glGetShaderiv", params, |gl| gl.shader_parameter(shader, pname)) }
+    unsafe { answer("glGetShaderiv", params, |gl| gl.programs.shader_parameter(shader, pname)) }
 }
 
 /// Returns the messages from a shader's last compile.
@@ -90,7 +90,7 @@ pub unsafe extern "C" fn glGetShaderInfoLog(
     log: *mut GLchar,
 ) {
     call_hot("glGetShaderInfoLog", |gl| {
-        let text = gl.info_log(ObjectKind::Shader, shader)?;
+        let text = gl.programs.info_log(ObjectKind::Shader, shader)?;
         // SAFETY: the program gives room for `size` bytes.
         unsafe { pointers::write_string(text.as_bytes(), size, length, log) }
     });
@@ -105,7 +105,7 @@ pub unsafe extern "C" fn glGetShaderSource(
     source: *mut GLchar,
 ) {
     call_hot("glGetShaderSource", |gl| {
-        let text = gl.shader_source(shader)?;
+        let text = gl.programs.shader_source(shader)?;
         // SAFETY: the program gives room for `size` bytes.
         unsafe { pointers::write_string(&text, size, length, source) }
     });
@@ -120,7 +120,7 @@ pub unsafe extern "C" fn glGetShaderPrecisionFormat(
     precision: *mut GLint,
 ) {
     call_hot("glGetShaderPrecisionFormat", |gl| {
-        let (limits, bits) = gl.shader_precision(shader_type, precision_type)?;
+        let (limits, bits) = gl.programs.shader_precision(shader_type, precision_type)?;
         // SAFETY: the program gives room for two values and for one.
         unsafe {
             pointers::write(range.cast(), limits);

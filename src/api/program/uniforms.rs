@@ -1,6 +1,7 @@
 //! The values of uniforms, and the bindings of uniform blocks (OpenGL 4.6, section 7.6).
 
 use vertigl_gl::*;
+use vertigl_state::Selector;
 use vertigl_state::ensure;
 use vertigl_state::program::{Component, UniformCall};
 
@@ -9,22 +10,22 @@ use crate::api::{Effect, call_hot, record, record_slice};
 
 families! {
     /// Sets a uniform of $n components in the current program.
-    "glUniform{n:1,2,3,4}{f,d,i,ui}" => vector($name, None, $1, $values);
+    "glUniform{n:1,2,3,4}{f,d,i,ui}" => vector($name, Selector::CURRENT, $1, $values);
     /// Sets `count` uniforms of $n components in the current program.
-    "glUniform{n:1,2,3,4}{f,d,i,ui}v" => array($name, None, $1, [1, $n], $2, 0, $3);
+    "glUniform{n:1,2,3,4}{f,d,i,ui}v" => array($name, Selector::CURRENT, $1, [1, $n], $2, 0, $3);
     /// Sets `count` square matrices of $n columns in the current program.
-    "glUniformMatrix{n:2,3,4}{f,d}v" => array($name, None, $1, [$n, $n], $2, $3, $4);
+    "glUniformMatrix{n:2,3,4}{f,d}v" => array($name, Selector::CURRENT, $1, [$n, $n], $2, $3, $4);
     /// Sets `count` matrices of $c columns and $r rows in the current program.
-    "glUniformMatrix{c:2,3,4}x{r:2,3,4}{f,d}v" => array($name, None, $1, [$c, $r], $2, $3, $4);
+    "glUniformMatrix{c:2,3,4}x{r:2,3,4}{f,d}v" => array($name, Selector::CURRENT, $1, [$c, $r], $2, $3, $4);
 
     /// Sets a uniform of $n components in the given program.
-    "glProgramUniform{n:1,2,3,4}{f,d,i,ui}" => vector($name, Some($1), $2, $values);
+    "glProgramUniform{n:1,2,3,4}{f,d,i,ui}" => vector($name, Selector::Named($1), $2, $values);
     /// Sets `count` uniforms of $n components in the given program.
-    "glProgramUniform{n:1,2,3,4}{f,d,i,ui}v" => array($name, Some($1), $2, [1, $n], $3, 0, $4);
+    "glProgramUniform{n:1,2,3,4}{f,d,i,ui}v" => array($name, Selector::Named($1), $2, [1, $n], $3, 0, $4);
     /// Sets `count` square matrices of $n columns in the given program.
-    "glProgramUniformMatrix{n:2,3,4}{f,d}v" => array($name, Some($1), $2, [$n, $n], $3, $4, $5);
+    "glProgramUniformMatrix{n:2,3,4}{f,d}v" => array($name, Selector::Named($1), $2, [$n, $n], $3, $4, $5);
     /// Sets `count` matrices of $c columns and $r rows in the given program.
-    "glProgramUniformMatrix{c:2,3,4}x{r:2,3,4}{f,d}v" => array($name, Some($1), $2, [$c, $r], $3, $4, $5);
+    "glProgramUniformMatrix{c:2,3,4}x{r:2,3,4}{f,d}v" => array($name, Selector::Named($1), $2, [$c, $r], $3, $4, $5);
 
     /// Returns the value of a uniform, or of one element of an array.
     "glGetUniform{f,d,i,ui}v" => get($name, $1, $2, GLsizei::MAX, $3);
@@ -54,19 +55,14 @@ impl Number for u32 {
 }
 
 #[inline]
-fn vector<T: Number, const N: usize>(
-    name: &'static str,
-    program: Option<GLuint>,
-    location: GLint,
-    values: [T; N],
-) {
+fn vector<T: Number, const N: usize>(name: &'static str, program: Selector, location: GLint, values: [T; N]) {
     set(name, UniformCall::new(program, location, T::COMPONENT, 1, N as u8), bytemuck::cast_slice(&values));
 }
 
 #[inline]
 unsafe fn array<T: Number>(
     name: &'static str,
-    program: Option<GLuint>,
+    program: Selector,
     location: GLint,
     [columns, rows]: [u8; 2],
     count: GLsizei,
@@ -93,7 +89,7 @@ unsafe fn get<T: QueryType>(
     out: *mut T,
 ) {
     call_hot(name, |gl| {
-        let value = gl.uniform_value(program, location)?;
+        let value = gl.programs.uniform_value(program, location)?;
         let needed = (value.len() * size_of::<T>()) as GLsizei;
         ensure!(
             needed <= capacity,
@@ -109,5 +105,5 @@ unsafe fn get<T: QueryType>(
 /// Chooses the binding point whose buffer backs a uniform block.
 #[unsafe(no_mangle)]
 pub extern "C" fn glUniformBlockBinding(program: GLuint, block: GLuint, binding: GLuint) {
-    record("glUniformBlockBinding", move |gl| gl.bind_uniform_block(program, block, binding));
+    record("glUniformBlockBinding", move |gl| gl.programs.bind_uniform_block(program, block, binding));
 }

@@ -1,7 +1,7 @@
 //! Images: a texture level or a renderbuffer that other contexts can use.
 
 use vertigl_gl as gl;
-use vertigl_state::image::SharedImage;
+use vertigl_state::transfer::SharedImage;
 use vertigl_winsys::egl;
 
 use super::{Attrib, AttributeList, Boolean, Int, attrib_pairs, call_on, ensure, int_pairs, succeeds};
@@ -38,8 +38,8 @@ fn create(display: Handle, context: Handle, target: Int, name: usize, pairs: imp
         }
         ensure(name != 0, egl::BAD_PARAMETER)?;
         let exported = session.context(context)?.slot.with(|gl| match texture_target {
-            Some(target) => gl.export_texture(name as u32, target, level, layer),
-            None => gl.export_renderbuffer(name as u32),
+            Some(target) => gl.transfers().export_texture(name as u32, target, level, layer),
+            None => gl.transfers().export_renderbuffer(name as u32),
         });
         let refusal = |error: vertigl_state::GlError| {
             if error.code() == gl::INVALID_VALUE { egl::BAD_MATCH } else { egl::BAD_PARAMETER }

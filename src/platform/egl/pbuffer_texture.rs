@@ -29,8 +29,8 @@ pub extern "C" fn eglBindTexImage(display: Handle, surface: Handle, buffer: Int)
         ensure(!own.is_bound_to_texture, egl::BAD_ACCESS)?;
         let with_alpha = own.texture_format == egl::TEXTURE_RGBA;
         if let Some(result) = api::with_current(|gl| {
-            gl.flush_vertices();
-            gl.bind_surface_texture(&surface.buffers.surface, with_alpha)
+            gl.begin_end().flush_vertices();
+            gl.transfers().bind_surface_texture(&surface.buffers.surface, with_alpha)
         }) {
             result.map_err(|_| egl::BAD_ALLOC)?;
             own.is_bound_to_texture = true;

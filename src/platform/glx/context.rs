@@ -174,9 +174,14 @@ pub unsafe extern "C" fn glXCopyContext(display: RawDisplay, source: Handle, tar
             if target.slot.is_current() {
                 return Err(Code::BAD_ACCESS.into());
             }
-            let saved =
-                source.slot.with(|gl| gl.copy_attributes(mask as u32)).map_err(|_| Code::BAD_ACCESS)?;
-            target.slot.with(|gl| gl.restore_attributes(saved)).map_err(|_| Code::BAD_ACCESS.into())
+            let saved = source
+                .slot
+                .with(|gl| gl.attribute_groups().copy_attributes(mask as u32))
+                .map_err(|_| Code::BAD_ACCESS)?;
+            target
+                .slot
+                .with(|gl| gl.attribute_groups().restore_attributes(saved))
+                .map_err(|_| Code::BAD_ACCESS.into())
         });
     }
 }

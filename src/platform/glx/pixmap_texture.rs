@@ -37,7 +37,8 @@ pub unsafe extern "C" fn glXBindTexImageEXT(
             let copy = context::with_queue(|queue| drawable.buffers.flipped_front(queue))
                 .ok_or(Error(Code::BAD_ALLOC, pixmap))?;
             let with_alpha = texture_format == glx::TEXTURE_FORMAT_RGBA_EXT;
-            let bind = |gl: &mut vertigl_state::Context| gl.bind_surface_texture(&copy, with_alpha);
+            let bind =
+                |gl: &mut vertigl_state::Context| gl.transfers().bind_surface_texture(&copy, with_alpha);
             api::with_current(bind)
                 .ok_or(Code::GLX_BAD_CONTEXT_STATE)?
                 .map_err(|_| Error(Code::BAD_ALLOC, pixmap))

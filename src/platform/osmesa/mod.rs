@@ -283,7 +283,7 @@ pub unsafe extern "C" fn OSMesaGetProcAddress(name: *const c_char) -> *mut c_voi
 #[unsafe(no_mangle)]
 pub extern "C" fn OSMesaColorClamp(enable: GLboolean) {
     let clamp = if enable == 0 { gl::FIXED_ONLY } else { gl::TRUE.into() };
-    api::call("OSMesaColorClamp", |context| context.clamp_color(gl::CLAMP_FRAGMENT_COLOR, clamp));
+    api::call("OSMesaColorClamp", |context| context.raster.clamp_color(gl::CLAMP_FRAGMENT_COLOR, clamp));
 }
 
 #[unsafe(no_mangle)]

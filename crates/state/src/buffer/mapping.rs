@@ -1,10 +1,12 @@
 //! Mapping buffers (OpenGL 4.6, section 6.3). A program maps the very bytes that draws read.
 
+use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLbitfield, GLenum};
+use vertigl_pipeline::Queue;
 
 use super::orphaning::Old;
-use super::{Mapping, Store, Which};
-use crate::{Context, GlError, Result, ensure, invalid_operation};
+use super::{Buffer, Mapping, Store};
+use crate::{GlError, Result, ensure, invalid_operation};
 
 const INVALIDATE: GLbitfield = gl::MAP_INVALIDATE_RANGE_BIT | gl::MAP_INVALIDATE_BUFFER_BIT;
 /// The access bits that the storage must have been made with.
@@ -18,33 +20,26 @@ impl Store {
     }
 }
 
-impl Context {
+impl Buffer {
     /// `glMapBuffer`.
-    pub fn map_buffer(&mut self, which: Which, access: GLenum) -> Result<usize> {
+    pub fn map(&self, queue: &Queue, caps: &Caps, access: GLenum) -> Result<usize> {
         let access = match access {
             gl::WRITE_ONLY => gl::MAP_WRITE_BIT,
-            gl::READ_ONLY if !self.is_es() => gl::MAP_READ_BIT,
-            gl::READ_WRITE if !self.is_es() => gl::MAP_READ_BIT | gl::MAP_WRITE_BIT,
+            gl::READ_ONLY if caps.has(Feature::MapBufferForReading) => gl::MAP_READ_BIT,
+            gl::READ_WRITE if caps.has(Feature::MapBufferForReading) => gl::MAP_READ_BIT | gl::MAP_WRITE_BIT,
             _ => return Err(GlError::bad_enum("access", access)),
         };
-        let size = self.find_buffer(which)?.size();
-        self.map_buffer_range(which, 0, size as isize, access)
+        let size = self.size();
+        self.map_range(queue, 0, size as isize, access)
     }
 
     /// `glMapBufferRange`: the address of the first mapped byte.
-    pub fn map_buffer_range(
-        &mut self,
-        which: Which,
-        offset: isize,
-        len: isize,
-        access: GLbitfield,
-    ) -> Result<usize> {
-        let buffer = self.find_buffer(which)?;
-        let mut store = buffer.store.lock();
+    pub fn map_range(&self, queue: &Queue, offset: isize, len: isize, access: GLbitfield) -> Result<usize> {
+        let mut store = self.store.lock();
         let range = store.range(offset, len)?;
         check_access(access)?;
         ensure!(len > 0, INVALID_OPERATION, "there are no bytes to map");
-        ensure!(store.mapping.is_none(), INVALID_OPERATION, "buffer {} is already mapped", buffer.name);
+        ensure!(store.mapping.is_none(), INVALID_OPERATION, "buffer {} is already mapped", self.name);
         let missing = access & NEEDS_STORAGE_FLAG & !store.flags;
         ensure!(missing == 0, INVALID_OPERATION, "the buffer's storage flags lack the bits {missing:#x}");
 
@@ -56,34 +51,32 @@ impl Context {
                 () if has(INVALIDATE) => Old::Overwritten,
                 () => Old::Kept,
             };
-            self.writable(&buffer, &mut store, &range, old);
+            self.writable(queue, &mut store, &range, old);
         } else if let Some(memory) = &store.memory {
-            drop(self.queue.read(memory, range.clone()));
+            drop(queue.read(memory, range.clone()));
         }
         store.mapping = Some(Mapping { range, access });
         Ok(store.mapped_address())
     }
 
-    pub fn unmap_buffer(&mut self, which: Which) -> Result {
-        let buffer = self.find_buffer(which)?;
-        let mapping = buffer.store.lock().mapping.take();
-        mapping.map(drop).ok_or_else(|| invalid_operation!("buffer {} is not mapped", buffer.name))
+    pub fn unmap(&self) -> Result {
+        let mapping = self.store.lock().mapping.take();
+        mapping.map(drop).ok_or_else(|| invalid_operation!("buffer {} is not mapped", self.name))
     }
 
     /// `glFlushMappedBufferRange`, which has only its arguments to check.
-    pub fn flush_mapped_range(&mut self, which: Which, offset: isize, len: isize) -> Result {
-        let buffer = self.find_buffer(which)?;
+    pub fn flush_mapped_range(&self, offset: isize, len: isize) -> Result {
         ensure!(
             offset >= 0 && len >= 0,
             INVALID_VALUE,
             "the offset ({offset}) or length ({len}) is negative"
         );
-        let mapping = buffer.store.lock().mapping.clone().unwrap_or_default();
+        let mapping = self.store.lock().mapping.clone().unwrap_or_default();
         ensure!(
             mapping.access & gl::MAP_FLUSH_EXPLICIT_BIT != 0,
             INVALID_OPERATION,
             "buffer {} is not mapped with GL_MAP_FLUSH_EXPLICIT_BIT",
-            buffer.name
+            self.name
         );
         let mapped = mapping.range.len();
         ensure!(offset as usize + len as usize <= mapped, INVALID_VALUE, "only {mapped} bytes are mapped");
@@ -91,11 +84,11 @@ impl Context {
     }
 
     /// `glGetBufferPointerv`.
-    pub fn buffer_pointer(&mut self, which: Which, pname: GLenum) -> Result<usize> {
+    pub fn pointer(&self, pname: GLenum) -> Result<usize> {
         if pname != gl::BUFFER_MAP_POINTER {
             return Err(GlError::bad_enum("buffer pointer", pname));
         }
-        Ok(self.find_buffer(which)?.store.lock().mapped_address())
+        Ok(self.store.lock().mapped_address())
     }
 }
 

@@ -11,26 +11,29 @@ mod data;
 mod mapping;
 mod orphaning;
 
+use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLbitfield, GLenum, GLuint};
 use vertigl_ir::shader::Stage;
 use vertigl_pipeline::{Memory, MemoryRange, Queue};
 
-pub use bindings::{Bindings, BufferRange, Which};
-pub(crate) use bindings::{query, query_indexed};
-
-use self::orphaning::Snapshots;
 use crate::{Result, ensure};
+use orphaning::Snapshots;
+
+pub(crate) use bindings::{BindingPoints, BufferRange, Buffers, SharedBuffers};
 
 pub struct Buffer {
     pub name: GLuint,
     store: Mutex<Store>,
     /// A resolved `DrawState` may hold the memory, and so must hear when it is replaced.
     in_draw_state: AtomicBool,
+    /// See [`Buffers::generation`].
+    generation: Arc<AtomicU64>,
 }
 
 #[derive(Default)]
@@ -97,9 +100,9 @@ impl Store {
 }
 
 impl Buffer {
-    pub fn new(name: GLuint) -> Arc<Self> {
+    fn new(name: GLuint, generation: Arc<AtomicU64>) -> Arc<Self> {
         let store = Mutex::new(Store { usage: gl::STATIC_DRAW, ..Store::default() });
-        Arc::new(Self { name, store, in_draw_state: AtomicBool::new(false) })
+        Arc::new(Self { name, store, in_draw_state: AtomicBool::new(false), generation })
     }
 
     /// The name of a binding's buffer, or 0.

@@ -16,7 +16,6 @@ use std::sync::atomic::Ordering::Relaxed;
 use vertigl_pipeline::{Hazard, Memory, MemoryRange, Queue};
 
 use super::{Buffer, Store, overlap};
-use crate::Context;
 
 /// Orphaning this many bytes costs about as much as making a draw.
 const FREE_BYTES: usize = 4 << 10;
@@ -109,26 +108,25 @@ impl Store {
     }
 }
 
-impl Context {
+impl Buffer {
     /// Readies `range` to be written unordered. `None` if there is nothing to write to.
     pub(super) fn writable<'s>(
-        &mut self,
-        buffer: &Buffer,
+        &self,
+        queue: &Queue,
         store: &'s mut Store,
         range: &Range<usize>,
         old: Old,
     ) -> Option<&'s Arc<Memory>> {
-        if (!range.is_empty() || old == Old::Invalidated) && store.prepare_write(&self.queue, range, old) {
-            self.note_new_memory(buffer);
+        if (!range.is_empty() || old == Old::Invalidated) && store.prepare_write(queue, range, old) {
+            self.note_new_memory();
         }
         store.memory.as_ref().filter(|_| !range.is_empty())
     }
 
     /// A resolved state must not go on showing the memory that a buffer has just let go of.
-    pub(super) fn note_new_memory(&mut self, buffer: &Buffer) {
-        if buffer.in_draw_state.load(Relaxed) {
-            self.shared.buffer_generation.fetch_add(1, Relaxed);
-            self.invalidate();
+    pub(super) fn note_new_memory(&self) {
+        if self.in_draw_state.load(Relaxed) {
+            self.generation.fetch_add(1, Relaxed);
         }
     }
 }

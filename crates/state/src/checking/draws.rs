@@ -12,24 +12,33 @@ use vertigl_glsl::link::{Attribute, Component};
 use vertigl_ir::shader::{Stage, SystemValue};
 use vertigl_pipeline::Topology;
 
-use super::{Review, output};
-use crate::draw::Part;
-use crate::vertex::{CurrentValues, ValueKind, slot};
-use crate::{Buffer, ClientMemory, Context, legacy};
+use super::Review;
+use super::frames::wants_frames;
+use super::output::{name_object, note_draw, note_layout};
+use crate::buffer::Buffer;
+use crate::compatibility::fixed_function::FixedFunction;
+use crate::draw::Drawer;
+use crate::vertex::{CurrentValues, DrawRange, ValueKind, slot};
+use crate::{ClientMemory, bits};
 
 /// More layouts than this would make a report that nobody reads.
 const MOST_LAYOUTS: usize = 200;
 
 impl Review<'_> {
     /// Returns whether it found an error.
-    pub(super) fn check_draw(&mut self, topology: Topology, index_bytes: Option<u8>, part: Part) -> bool {
+    pub(super) fn review_draw(
+        &mut self,
+        topology: Topology,
+        index_bytes: Option<u8>,
+        part: DrawRange,
+    ) -> bool {
         if part.count == 0 || part.instances == 0 {
             return false;
         }
         if !std::mem::replace(&mut self.checker.has_drawn, true) {
-            output::note_draw();
+            note_draw();
         }
-        let Ok(state) = self.context.draw_state() else {
+        let Ok(state) = self.draw.draw_state() else {
             let problem = Problem::new(
                 Kind::NoProgram,
                 "no program with a vertex shader is in use, so nothing is drawn",
@@ -37,18 +46,17 @@ impl Review<'_> {
             self.report(problem.help("call glUseProgram, and check GL_LINK_STATUS"), None);
             return false;
         };
-        let (context, interface) = (&*self.context, state.vertex.shader.interface());
+        let (context, interface) = (&self.draw, state.vertex.shader.interface());
         let (array, client) = (&context.vertex.array, self.program.memory());
         let mut inputs = SmallVec::<[Input; 16]>::new();
-        match context.programs.current().filter(|_| context.has_program_stage(Stage::Vertex)) {
+        match context.programs.current().filter(|_| context.programs.has_stage(Stage::Vertex)) {
             Some(program) => program
                 .reflection
                 .attributes
                 .iter()
                 .for_each(|own| add_declared(context, client, own, &mut inputs)),
             None => inputs.extend(
-                legacy::bits(interface.attributes)
-                    .map(|slot| input(context, client, slot, built_in_name(slot))),
+                bits(interface.attributes).map(|slot| input(context, client, slot, built_in_name(slot))),
             ),
         }
 
@@ -89,13 +97,13 @@ impl Review<'_> {
         };
 
         let problems = check::check(&draw);
-        let id = super::wants_frames().then(|| Layout::id(&draw, &problems));
+        let id = wants_frames().then(|| Layout::id(&draw, &problems));
         let is_new =
             |&id: &u64| self.checker.layouts.len() < MOST_LAYOUTS && !self.checker.layouts.contains(&id);
         let layout = id.filter(is_new).map(|id| {
             let read = |input: &Input, at| read_element(context, input, at, client, self.error.is_none());
-            let name_buffer = |name| output::name_object(context, gl::BUFFER, name);
-            let array_name = output::name_object(context, gl::VERTEX_ARRAY, array.name);
+            let name_buffer = |name| name_object(context, gl::BUFFER, name);
+            let array_name = name_object(context, gl::VERTEX_ARRAY, array.name);
             let address = self.program.return_address(&mut Default::default());
             Layout::new(
                 id,
@@ -109,7 +117,7 @@ impl Review<'_> {
         drop((guard, inputs));
         if let Some(layout) = layout {
             self.checker.layouts.extend(id);
-            output::note_layout(layout);
+            note_layout(layout);
         }
         let has_error = problems.iter().any(|problem| problem.kind.severity() == Severity::Error);
         problems.into_iter().for_each(|problem| self.report(problem, id));
@@ -140,7 +148,7 @@ fn built_in_name(slot: usize) -> &'static str {
 
 /// Adds an input for each column of each element of a shader's variable.
 fn add_declared<'a>(
-    context: &Context,
+    context: &Drawer<FixedFunction>,
     client: &dyn ClientMemory,
     attribute: &'a Attribute,
     inputs: &mut SmallVec<[Input<'a>; 16]>,
@@ -165,7 +173,12 @@ fn add_declared<'a>(
 }
 
 /// What feeds a shader's input slot, taking the input to be a `vec4`.
-fn input<'a>(context: &Context, client: &dyn ClientMemory, input_slot: usize, name: &'a str) -> Input<'a> {
+fn input<'a>(
+    context: &Drawer<FixedFunction>,
+    client: &dyn ClientMemory,
+    input_slot: usize,
+    name: &'a str,
+) -> Input<'a> {
     let (array, is_generic) = (&context.vertex.array, !name.starts_with("gl_"));
     let source = array.source_of(input_slot);
     let slot = source.unwrap_or(if input_slot == 0 && !is_generic { slot::POSITION } else { input_slot });
@@ -199,7 +212,7 @@ fn input<'a>(context: &Context, client: &dyn ClientMemory, input_slot: usize, na
     }
 }
 
-fn current_value(context: &Context, slot: usize) -> Value {
+fn current_value(context: &Drawer<FixedFunction>, slot: usize) -> Value {
     static INITIAL: LazyLock<CurrentValues> = LazyLock::new(CurrentValues::default);
     let value = context.vertex.current.get(slot);
     let words = [value.words[0], value.words[1], value.words[2], value.words[3]];
@@ -218,7 +231,7 @@ fn describe(buffer: &Buffer) -> check::Buffer {
 
 /// Client memory `is_safe` if the draw has read it too.
 fn read_element(
-    context: &Context,
+    context: &Drawer<FixedFunction>,
     input: &Input,
     at: usize,
     client: &dyn ClientMemory,

@@ -2,14 +2,16 @@
 
 use std::sync::{Arc, Weak};
 
+use vertigl_caps::Feature;
+use vertigl_caps::limits::MAX_VERTEX_ATTRIBS;
 use vertigl_check::{Change, Kind, Problem, missing_element_buffer};
 use vertigl_gl::{self as gl, GLuint};
 use vertigl_guest::Global;
 
-use super::{ArrayNames, Event, NOT_MEMORY, Review};
-use crate::vertex::slot;
-use crate::{Buffer, GlError, legacy};
-use vertigl_caps::limits::MAX_VERTEX_ATTRIBS;
+use super::{ArrayNames, Review};
+use crate::buffer::Buffer;
+use crate::vertex::{Event, NOT_MEMORY, slot};
+use crate::{GlError, bits};
 
 /// The vertex array names of every checked context.
 static CONTEXTS: Global<Vec<Weak<ArrayNames>>> = Global::new(Vec::new());
@@ -38,7 +40,7 @@ impl Review<'_> {
                 "a core context has no default VAO; call glGenVertexArrays and glBindVertexArray first";
             let how = if array.is_some() { "for VAO 0" } else { "with no VAO bound" };
             Some(Problem::new(Kind::NoVao, format!("{} was called {how}", self.function)).help(help))
-        } else if let Some(name) = array.filter(|&name| name != 0 && !self.context.vertex.is_array(name)) {
+        } else if let Some(name) = array.filter(|&name| name != 0 && !self.draw.vertex.is_array(name)) {
             self.foreign_array(name)
         } else if error.reason().starts_with("attribute index") {
             Some(self.bad_location(error))
@@ -57,13 +59,12 @@ impl Review<'_> {
                 {
                     let start = part.start as usize;
                     let len = part.count as usize * usize::from(index_bytes.unwrap_or(0));
-                    let in_client =
-                        index_bytes.is_some() && self.context.vertex.array.element_buffer.is_none();
+                    let in_client = index_bytes.is_some() && self.draw.vertex.array.element_buffer.is_none();
                     let exist = |len| !in_client || self.program.memory().may_exist(start, len);
                     match (exist(1), exist(len)) {
                         (false, _) => Some(self.missing_elements()),
                         (_, false) => Some(client_overrun(Kind::IndexOverrun, error)),
-                        _ if self.check_draw(topology, index_bytes, part) => return,
+                        _ if self.review_draw(topology, index_bytes, part) => return,
                         _ => Some(client_overrun(Kind::VertexOverrun, error)),
                     }
                 }
@@ -88,7 +89,7 @@ impl Review<'_> {
     }
 
     fn lacks_array(&self, array: Option<GLuint>) -> bool {
-        self.context.is_core() && self.array_name(array) == 0
+        !self.draw.caps.has(Feature::DefaultVertexArray) && self.array_name(array) == 0
     }
 
     /// Binding an element buffer with no VAO works, because programs rely on it, but it is lost.
@@ -151,7 +152,7 @@ impl Review<'_> {
     }
 
     fn missing_elements(&self) -> Problem {
-        let history = self.checker.histories.get(&self.context.vertex.array.name);
+        let history = self.checker.histories.get(&self.draw.vertex.array.name);
         missing_element_buffer(history.unwrap_or(&Default::default()), self.checker.last_elements)
     }
 
@@ -168,10 +169,10 @@ impl Review<'_> {
 
     /// A buffer that the draw reads and that is mapped.
     fn mapped_buffer(&self) -> Option<GLuint> {
-        let array = &self.context.vertex.array;
-        let arrays = legacy::bits(array.enabled()).map(|slot| &array.binding_of(slot).buffer);
+        let array = &self.draw.vertex.array;
+        let arrays = bits(array.enabled()).map(|slot| &array.binding_of(slot).buffer);
         let elements = self.function.contains("Elements").then_some(&array.element_buffer);
-        let commands = self.function.contains("Indirect").then_some(&self.context.buffers.draw_indirect);
+        let commands = self.function.contains("Indirect").then_some(&self.draw.buffers.draw_indirect);
         let mut buffers = arrays.chain(elements).chain(commands).flatten();
         buffers.find(|buffer| Buffer::is_mapped(buffer)).map(|buffer| buffer.name)
     }

@@ -11,8 +11,11 @@ use vertigl_check::journal::{Frame, Journal};
 use vertigl_guest::{Global, warn_once};
 use vertigl_pipeline::{Image, Queue, Rows};
 
-use super::{Event, output};
-use crate::{Context, image};
+use super::Checker;
+use super::output::journal;
+use crate::compatibility::fixed_function::FixedFunction;
+use crate::draw::Drawer;
+use crate::vertex::Event;
 
 const SAVE_INTERVAL: Duration = Duration::from_millis(500);
 
@@ -29,7 +32,7 @@ static PRESENTS: AtomicBool = AtomicBool::new(false);
 
 #[inline]
 pub fn wants_frames() -> bool {
-    static WANTED: LazyLock<bool> = LazyLock::new(|| output::journal().is_some_and(Journal::wants_pictures));
+    static WANTED: LazyLock<bool> = LazyLock::new(|| journal().is_some_and(Journal::wants_pictures));
     *WANTED
 }
 
@@ -39,32 +42,34 @@ pub fn keep_frame(frame: &Rows<&[u8]>) {
     KEPT.lock().replace(frame);
 }
 
-/// For a program that never presents, the picture is what it drew to last before it waited or read.
-pub(super) fn review(context: &mut Context, function: &str) {
-    let Some(checker) = context.vertex.observer.0.as_ref().filter(|_| !PRESENTS.load(Ordering::Relaxed))
-    else {
-        return;
-    };
-    let draws = matches!(checker.events.last(), Some(Event::Draw { .. }));
-    if draws || matches!(function, "glClear" | "glEnd" | "glCallList" | "glCallLists" | "glBlitFramebuffer") {
-        let targets = image::draw_targets(context).ok();
-        let target = targets.and_then(|targets| Some(targets.colors.iter().flatten().next()?.image.clone()));
-        if let Some(checker) = context.vertex.observer.0.as_mut().filter(|_| target.is_some()) {
-            checker.target = target;
+impl Checker {
+    /// For a program that never presents, the picture is what it drew to last before it waited or read.
+    /// Returns whether the command has ended a frame.
+    pub fn follow_frames(&mut self, draw: Drawer<FixedFunction>, function: &str) -> bool {
+        if PRESENTS.load(Ordering::Relaxed) {
+            return false;
         }
-    } else if matches!(function, "glFinish" | "glReadPixels" | "glReadnPixels" | "glGetTexImage") {
-        end_frame(context);
+        let draws = matches!(draw.vertex.observer.events().last(), Some(Event::Draw { .. }));
+        if draws
+            || matches!(function, "glClear" | "glEnd" | "glCallList" | "glCallLists" | "glBlitFramebuffer")
+        {
+            let targets = draw.framebuffers.draw_targets(draw.queue).ok();
+            let target =
+                targets.and_then(|targets| Some(targets.colors.iter().flatten().next()?.image.clone()));
+            self.target = target.or(self.target.take());
+        }
+        matches!(function, "glFinish" | "glReadPixels" | "glReadnPixels" | "glGetTexImage")
+    }
+
+    /// What a program that never presents has drawn, if that is new.
+    pub fn take_frame(&mut self) -> Option<Image> {
+        self.target.take().filter(|_| !PRESENTS.load(Ordering::Relaxed))
     }
 }
 
-/// Keeps what a program that never presents has drawn, if that is new.
-pub fn end_frame(context: &mut Context) {
-    let target = context.vertex.observer.0.as_mut().and_then(|checker| checker.target.take());
-    if let Some(target) = target.filter(|_| !PRESENTS.load(Ordering::Relaxed)) {
-        context.flush_vertices();
-        let frame = context.queue.rows(&target);
-        KEPT.lock().replace(&frame.borrowed());
-    }
+/// Takes the frame of a program that never presents.
+pub(crate) fn keep_offscreen_frame(frame: &Rows<&[u8]>) {
+    KEPT.lock().replace(frame);
 }
 
 pub fn save_last_frame() {
@@ -92,7 +97,7 @@ impl Kept {
     }
 
     fn save(&mut self) {
-        let (Some(image), Some(journal), false) = (&self.image, output::journal(), self.is_saved) else {
+        let (Some(image), Some(journal), false) = (&self.image, journal(), self.is_saved) else {
             return;
         };
         let (width, height, storage) =

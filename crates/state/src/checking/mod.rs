@@ -1,8 +1,7 @@
 //! Shows the vertex checker what a program does.
 //!
-//! Commands only note [`Event`]s, before they validate anything, and errors. Once a command has run,
-//! its wrapper calls [`review`], which knows the command's name and its caller. With checking off
-//! that costs one untaken branch in each place.
+//! Commands only note [`Event`]s and errors. Once a command has run, its wrapper has them reviewed, and that
+//! review knows the command's name and its caller.
 
 mod draws;
 mod errors;
@@ -12,19 +11,21 @@ mod output;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use vertigl_check::{Call, History, Site};
+use vertigl_check::{Call, Change, History, Site};
 use vertigl_gl::GLuint;
 use vertigl_guest::Global;
-use vertigl_pipeline::{Image, Topology};
+use vertigl_pipeline::Image;
 
-pub use frames::{end_frame, keep_frame, save_last_frame, wants_frames};
-pub use vertigl_check::Change;
+use crate::compatibility::fixed_function::FixedFunction;
+use crate::debug::DebugOutput;
+use crate::draw::Drawer;
+use crate::vertex::Event;
+use crate::{ClientMemory, GlError};
+use errors::register;
+use output::{is_checking, note_context};
 
-use crate::draw::Part;
-use crate::{ClientMemory, Context, ContextSettings, GlError, Result, invalid_operation};
-
-/// One call of a display list may raise any number of errors.
-const MOST_ERRORS: usize = 1000;
+pub(crate) use frames::keep_offscreen_frame;
+pub use frames::{keep_frame, save_last_frame, wants_frames};
 
 /// What only the C boundary knows about the program.
 pub trait Program {
@@ -45,46 +46,13 @@ pub struct Callers {
     pub addresses: FxHashSet<usize>,
 }
 
-/// `array` is the name that a DSA call gives, and `None` for the bound object.
-#[derive(Clone, Copy, Debug)]
-pub enum Event {
-    /// `index` is a generic attribute or a binding, as the program gave it.
-    Set {
-        array: Option<GLuint>,
-        index: GLuint,
-        change: Change,
-    },
-    /// `glVertexPointer` or its kin.
-    SetBuiltIn {
-        slot: usize,
-    },
-    /// A multi-bind call, whose bindings follow one by one if it gets that far.
-    SetBuffers {
-        array: Option<GLuint>,
-    },
-    SetElements {
-        array: Option<GLuint>,
-        buffer: GLuint,
-    },
-    Generate(GLuint),
-    Bind(GLuint),
-    Delete(GLuint),
-    Draw {
-        topology: Topology,
-        index_bytes: Option<u8>,
-        part: Part,
-    },
-}
-
-/// A context's checker, if it has one.
-#[derive(Default)]
-pub struct Observer(Option<Box<Checker>>);
-
 /// The vertex array names of one context, which others may look at.
 type ArrayNames = Global<FxHashSet<GLuint>>;
 
+/// What a context that is being checked remembers.
 #[derive(Default)]
-struct Checker {
+pub(crate) struct Checker {
+    is_debug_context: bool,
     events: Vec<Event>,
     /// Each with the function that raised it, which may be one in a display list.
     errors: Vec<(&'static str, GlError)>,
@@ -103,94 +71,40 @@ struct Checker {
     target: Option<Image>,
 }
 
-impl Observer {
-    pub(crate) fn new(settings: &ContextSettings) -> Self {
-        let checker = (output::is_checking() || settings.debug).then(Box::<Checker>::default);
-        checker.iter().for_each(|checker| errors::register(&checker.names));
-        output::note_context();
-        Self(checker)
-    }
-
-    #[inline]
-    pub fn is_on(&self) -> bool {
-        self.0.is_some()
-    }
-
-    /// Whether the command has left anything to review.
-    #[inline]
-    pub fn has_news(&self) -> bool {
-        self.0.as_ref().is_some_and(|checker| !checker.events.is_empty() || !checker.errors.is_empty())
-    }
-
-    #[inline]
-    pub(crate) fn note(&mut self, event: Event) {
-        if let Some(checker) = &mut self.0 {
-            checker.push(event);
-        }
-    }
-
-    #[inline]
-    pub(crate) fn set(&mut self, array: Option<GLuint>, index: GLuint, change: Change) {
-        self.note(Event::Set { array, index, change });
-    }
-
-    pub(crate) fn note_error(&mut self, function: &'static str, error: &GlError) {
-        if let Some(checker) = &mut self.0 {
-            // The last place is always for the latest, which may be the command's own.
-            checker.errors.truncate(MOST_ERRORS - 1);
-            checker.errors.push((function, error.clone()));
-        }
-    }
-
-    /// A draw's bytes of client memory. A crash here would leave the mistake unexplained, so a checked
-    /// draw fails instead.
-    #[inline]
-    pub(crate) fn read<'a>(
-        &self,
-        client: &'a dyn ClientMemory,
-        address: usize,
-        len: usize,
-    ) -> Result<&'a [u8]> {
-        if self.is_on() && !client.may_exist(address, len) {
-            return Err(invalid_operation!("the draw reads {len} bytes at {address:#x}, {NOT_MEMORY}"));
-        }
-        Ok(client.bytes(address, len))
-    }
-}
-
-const NOT_MEMORY: &str = "where the program has no memory";
-
 impl Checker {
-    #[cold]
-    #[inline(never)]
-    fn push(&mut self, event: Event) {
-        self.events.push(event);
+    /// `None` unless the user has asked for checking, or the program for a debug context.
+    pub fn new(is_debug_context: bool) -> Option<Box<Self>> {
+        let checker = (is_checking() || is_debug_context)
+            .then(|| Box::new(Self { is_debug_context, ..Self::default() }));
+        checker.iter().for_each(|checker| register(&checker.names));
+        note_context();
+        checker
+    }
+
+    /// Looks at what the command `function` did, or at why it failed.
+    pub fn review<'a>(
+        &'a mut self,
+        draw: Drawer<'a, FixedFunction>,
+        debug: &'a mut DebugOutput,
+        function: &'static str,
+        program: &'a dyn Program,
+    ) {
+        draw.vertex.observer.swap_events(&mut self.events);
+        self.errors = debug.take_unreviewed_errors();
+        let error = self.errors.pop_if(|error| error.0 == function).map(|error| error.1);
+        Review { draw, debug, checker: self, program, function, error }.run();
     }
 }
 
 /// One command that has just run.
 struct Review<'a> {
-    context: &'a mut Context,
+    draw: Drawer<'a, FixedFunction>,
+    debug: &'a mut DebugOutput,
     checker: &'a mut Checker,
     program: &'a dyn Program,
     function: &'static str,
     /// The command's own error.
     error: Option<GlError>,
-}
-
-/// Looks at what the command `function` did, or at why it failed.
-#[inline]
-pub fn review(context: &mut Context, function: &'static str, program: &dyn Program) {
-    if wants_frames() {
-        frames::review(context, function);
-    }
-    if context.vertex.observer.has_news()
-        && let Some(mut checker) = context.vertex.observer.0.take()
-    {
-        let error = checker.errors.pop_if(|error| error.0 == function).map(|error| error.1);
-        Review { context, checker: &mut checker, program, function, error }.run();
-        context.vertex.observer.0 = Some(checker);
-    }
 }
 
 impl Review<'_> {
@@ -212,7 +126,7 @@ impl Review<'_> {
     }
 
     fn array_name(&self, array: Option<GLuint>) -> GLuint {
-        array.unwrap_or(self.context.vertex.array.name)
+        array.unwrap_or(self.draw.vertex.array.name)
     }
 
     fn history(&mut self, array: Option<GLuint>) -> &mut History {
@@ -243,7 +157,7 @@ impl Review<'_> {
                 self.checker.names.lock().remove(&name);
                 self.checker.histories.remove(&name);
             }
-            Event::Draw { topology, index_bytes, part } => _ = self.check_draw(topology, index_bytes, part),
+            Event::Draw { topology, index_bytes, part } => _ = self.review_draw(topology, index_bytes, part),
         }
     }
 }

@@ -14,8 +14,9 @@ use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_guest::{Global, warn, warn_once};
 
 use super::Review;
-use crate::Context;
+use crate::compatibility::fixed_function::FixedFunction;
 use crate::debug::Message;
+use crate::draw::Drawer;
 
 /// A program that keeps making new mistakes does not get to fill the memory.
 const MOST_FINDINGS: usize = 10_000;
@@ -50,9 +51,9 @@ pub(super) fn note_layout(layout: Layout) {
 }
 
 /// Such as `VAO 3 "terrain"`.
-pub(super) fn name_object(context: &Context, kind: GLenum, name: GLuint) -> String {
+pub(super) fn name_object(context: &Drawer<FixedFunction>, kind: GLenum, name: GLuint) -> String {
     let (noun, label) = match kind {
-        gl::BUFFER => ("buffer", context.shared.buffers.lock().label(name).map(str::to_owned)),
+        gl::BUFFER => ("buffer", context.buffers.names.lock().label(name).map(str::to_owned)),
         _ => ("VAO", context.vertex.arrays.label(name).map(str::to_owned)),
     };
     label.map_or(format!("{noun} {name}"), |label| format!("{noun} {name} \"{label}\""))
@@ -85,19 +86,19 @@ impl Review<'_> {
         let key = FxBuildHasher.hash_one(identity(&problem, call));
         let Problem { kind, buffer, message, causes, help, .. } = problem;
         // KHR_debug has already been told of the error itself.
-        let is_for_debug = self.context.settings.debug && self.context.debug.output && kind != Kind::GlError;
+        let is_for_debug = self.checker.is_debug_context && self.debug.output && kind != Kind::GlError;
         let is_wanted = (is_checking() || is_for_debug) && !SETTINGS.allowed.contains(&kind);
         let reported = &mut self.checker.reported;
         if !is_wanted || reported.len() == MOST_FINDINGS || !reported.insert(key) {
             return;
         }
 
-        let array = self.context.vertex.array.name;
+        let array = self.draw.vertex.array.name;
         let mut objects = Vec::new();
         if self.is_draw() && array != 0 {
-            objects.push(name_object(self.context, gl::VERTEX_ARRAY, array));
+            objects.push(name_object(&self.draw, gl::VERTEX_ARRAY, array));
         }
-        objects.extend(buffer.map(|name| name_object(self.context, gl::BUFFER, name)));
+        objects.extend(buffer.map(|name| name_object(&self.draw, gl::BUFFER, name)));
         let first = (if self.is_draw() { "drawn" } else { "raised" }, call);
         let finding = Finding {
             name: kind.name().into(),
@@ -119,7 +120,7 @@ impl Review<'_> {
         }
         if let Some(error) = self.error.as_ref().filter(|_| is_for_debug) {
             // An error gets one message, as programs expect.
-            self.context.debug.append_to(&error.describe(self.function), &text);
+            self.debug.append_to(&error.describe(self.function), &text);
         } else if is_for_debug {
             // Programs stop at messages of the error type, so that is left to real GL errors.
             let (message_type, severity) = match kind.severity() {
@@ -127,13 +128,7 @@ impl Review<'_> {
                 Severity::Warning => (gl::DEBUG_TYPE_OTHER, gl::DEBUG_SEVERITY_MEDIUM),
             };
             let (source, id) = (gl::DEBUG_SOURCE_API, kind as GLuint);
-            self.context.debug.emit(Message {
-                source,
-                kind: message_type,
-                id,
-                severity,
-                text: text.into_bytes(),
-            });
+            self.debug.emit(Message { source, kind: message_type, id, severity, text: text.into_bytes() });
         }
     }
 }

@@ -4,11 +4,10 @@ use rustc_hash::FxHashMap;
 use vertigl_gl::{self as gl, GLenum, GLuint};
 
 use super::Message;
-use crate::names::table_bytes;
-use crate::{GlError, Result, ensure, ensure_room};
+use crate::{GlError, Result, ensure, ensure_room, table_bytes};
 
 /// Source, type and severity, each of which may be `GL_DONT_CARE`.
-type Selector = [GLenum; 3];
+type MessageClass = [GLenum; 3];
 /// Source, type and id.
 type Identity = [GLuint; 3];
 
@@ -16,7 +15,7 @@ type Identity = [GLuint; 3];
 #[derive(Clone, Default)]
 pub(super) struct Filter {
     /// Oldest first. No two have one selector, so they are few.
-    by_selector: Vec<(Selector, Choice)>,
+    by_selector: Vec<(MessageClass, Choice)>,
     by_id: FxHashMap<Identity, Choice>,
     calls: u64,
 }
@@ -27,7 +26,7 @@ struct Choice {
     enabled: bool,
 }
 
-fn covers(wide: Selector, narrow: Selector) -> bool {
+fn covers(wide: MessageClass, narrow: MessageClass) -> bool {
     wide.into_iter().zip(narrow).all(|(wide, narrow)| wide == gl::DONT_CARE || wide == narrow)
 }
 
@@ -40,7 +39,7 @@ impl Filter {
             .map_or(severity != gl::DEBUG_SEVERITY_LOW, |choice| choice.enabled)
     }
 
-    pub fn control(&mut self, selector: Selector, ids: &[GLuint], enabled: bool) -> Result {
+    pub fn control(&mut self, selector: MessageClass, ids: &[GLuint], enabled: bool) -> Result {
         check_selector(selector, true)?;
         ensure!(
             ids.is_empty() || selector.map(|part| part == gl::DONT_CARE) == [false, false, true],
@@ -60,7 +59,7 @@ impl Filter {
     }
 }
 
-pub(super) fn check_selector([source, kind, severity]: Selector, wildcards: bool) -> Result {
+pub(super) fn check_selector([source, kind, severity]: MessageClass, wildcards: bool) -> Result {
     let check = |what, value, known: bool| match known || (wildcards && value == gl::DONT_CARE) {
         true => Ok(()),
         false => Err(GlError::bad_enum(what, value)),

@@ -1,18 +1,20 @@
 //! The error flag and the debug output of KHR_debug.
 
 mod filter;
-mod labels;
 
 use std::collections::VecDeque;
+use std::fmt::Debug;
 
-use vertigl_gl::{self as gl, GLDEBUGPROC, GLenum, GLuint};
-pub use vertigl_guest::warn;
-
-use crate::{Context, GlError, Result, ensure, gl_error};
-use filter::Filter;
 use vertigl_caps::limits::{
     MAX_DEBUG_GROUP_STACK_DEPTH, MAX_DEBUG_LOGGED_MESSAGES, MAX_DEBUG_MESSAGE_LENGTH,
 };
+use vertigl_gl::{self as gl, GLDEBUGPROC, GLenum, GLuint};
+
+use crate::{GlError, Result, Value, ensure, gl_error};
+use filter::Filter;
+
+/// One call of a display list may raise any number of errors.
+const MOST_ERRORS: usize = 1000;
 
 /// How many messages one call keeps for the callback. Nested display lists can raise errors without end.
 const MAX_UNDELIVERED_MESSAGES: usize = 4096;
@@ -47,25 +49,29 @@ impl Message {
     }
 }
 
-pub struct State {
-    pub output: bool,
+pub struct DebugOutput {
+    pub(crate) output: bool,
     /// Only reported back: messages always arrive before the call that caused them returns.
-    pub synchronous: bool,
+    synchronous: bool,
     pub callback: GLDEBUGPROC,
     pub user_param: usize,
     /// Messages for the callback, which runs once the command has let go of the context.
     pub undelivered: Vec<Message>,
     pub log: VecDeque<Message>,
     error: GLenum,
+    /// For the checker, if there is one: each error with the function that raised it, which may be one in
+    /// a display list.
+    unreviewed_errors: Option<Vec<(&'static str, GlError)>>,
     filter: Filter,
     /// Each open group's message, and the filter to restore at its end.
     groups: Vec<(Message, Filter)>,
 }
 
-impl State {
-    pub fn new(debug_context: bool) -> Self {
+impl DebugOutput {
+    pub(crate) fn new(debug_context: bool, is_checked: bool) -> Self {
         Self {
             output: debug_context,
+            unreviewed_errors: is_checked.then(Vec::new),
             synchronous: false,
             callback: None,
             user_param: 0,
@@ -81,7 +87,39 @@ impl State {
         std::mem::take(&mut self.error)
     }
 
-    pub fn group_depth(&self) -> usize {
+    #[inline]
+    pub(crate) fn has_unreviewed_errors(&self) -> bool {
+        self.unreviewed_errors.as_ref().is_some_and(|errors| !errors.is_empty())
+    }
+
+    pub(crate) fn stop_keeping_errors(&mut self) {
+        self.unreviewed_errors = None;
+    }
+
+    pub(crate) fn take_unreviewed_errors(&mut self) -> Vec<(&'static str, GlError)> {
+        self.unreviewed_errors.as_mut().map(std::mem::take).unwrap_or_default()
+    }
+
+    pub(crate) fn capability(&mut self, cap: GLenum) -> Option<&mut bool> {
+        match cap {
+            gl::DEBUG_OUTPUT => Some(&mut self.output),
+            gl::DEBUG_OUTPUT_SYNCHRONOUS => Some(&mut self.synchronous),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn state(&self, pname: GLenum) -> Option<Value> {
+        Some(match pname {
+            gl::DEBUG_LOGGED_MESSAGES => self.log.len().into(),
+            gl::DEBUG_NEXT_LOGGED_MESSAGE_LENGTH => {
+                self.log.front().map_or(0, |message| message.text.len() + 1).into()
+            }
+            gl::DEBUG_GROUP_STACK_DEPTH => self.group_depth().into(),
+            _ => return None,
+        })
+    }
+
+    fn group_depth(&self) -> usize {
         self.groups.len() + 1
     }
 
@@ -133,18 +171,20 @@ impl State {
         self.emit(Message { kind: gl::DEBUG_TYPE_POP_GROUP, ..message });
         Ok(())
     }
-}
 
-impl Context {
     /// Sets the error flag if it is clear, and tells the debug output why `function` failed.
     #[cold]
     pub fn raise(&mut self, function: &'static str, error: &GlError) {
-        self.vertex.observer.note_error(function, error);
-        if self.debug.error == gl::NO_ERROR {
-            self.debug.error = error.code();
+        if let Some(errors) = &mut self.unreviewed_errors {
+            // The last place is always for the latest, which may be the command's own.
+            errors.truncate(MOST_ERRORS - 1);
+            errors.push((function, error.clone()));
         }
-        if self.debug.output {
-            self.debug.emit(Message {
+        if self.error == gl::NO_ERROR {
+            self.error = error.code();
+        }
+        if self.output {
+            self.emit(Message {
                 source: gl::DEBUG_SOURCE_API,
                 kind: gl::DEBUG_TYPE_ERROR,
                 id: error.code(),

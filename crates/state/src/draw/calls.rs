@@ -1,31 +1,15 @@
-//! The array and element draws (OpenGL 4.6, section 10.4). Each is a list of [`Part`]s.
+//! The array and element draws (OpenGL 4.6, section 10.4). Each is a list of [`DrawRange`]s.
 
-use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
+use vertigl_caps::Feature;
+use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::{Draw, Indices, MemoryRange, Topology, Vertices};
 
 use super::client::indices;
-use super::fetch::Buffers;
-use crate::checking::Event;
-use crate::{ClientMemory, Context, GlError, Result, ensure, non_negative, program};
-
-/// One run of vertices or indices, as the program gave it.
-#[derive(Clone, Copy, Debug)]
-pub struct Part {
-    /// The first vertex, or else the offset or address of the first index.
-    pub start: isize,
-    pub count: GLsizei,
-    pub instances: GLsizei,
-    pub base_vertex: GLint,
-    pub base_instance: GLuint,
-}
-
-impl Part {
-    /// One instance, with no bases.
-    #[inline]
-    pub fn new(start: isize, count: GLsizei) -> Self {
-        Self { start, count, instances: 1, base_vertex: 0, base_instance: 0 }
-    }
-}
+use super::fetch::VertexBuffers;
+use super::profile::Profile;
+use super::{Drawer, corners, topology};
+use crate::vertex::{DrawRange, Event};
+use crate::{ClientMemory, GlError, LOWEST_ADDRESS, Result, ensure, ensure_room, non_negative};
 
 #[inline]
 pub(super) fn index_size(kind: GLenum) -> Result<u8> {
@@ -37,33 +21,40 @@ pub(super) fn index_size(kind: GLenum) -> Result<u8> {
     }
 }
 
-impl Context {
-    /// Any direct draw, from elements if there is an `index_type`. An open display list keeps the
-    /// vertices.
+impl<P: Profile> Drawer<'_, P> {
+    /// Any direct draw, from elements if there is an `index_type`.
+    #[inline]
     pub fn draw(
         &mut self,
         mode: GLenum,
         index_type: Option<GLenum>,
-        parts: &[Part],
+        parts: &[DrawRange],
         client: &dyn ClientMemory,
     ) -> Result {
-        let topology = self.topology(mode)?;
-        let index_bytes = index_type.map(index_size).transpose()?;
-        for part in parts {
-            self.check_part(part, index_bytes.is_some())?;
-        }
-        if self.list_mode.is_some() {
-            return parts.iter().try_for_each(|part| self.compile_part(mode, index_bytes, part, client));
-        }
+        let (topology, index_bytes) = self.check_ranges(mode, index_type, parts)?;
         self.check_array_draw(topology)?;
-        if self.is_es() && self.feedback.is_capturing() {
+        if !self.caps.has(Feature::TransformFeedbackOverflow) && self.feedback.is_capturing() {
             self.check_es_feedback(topology, index_bytes.is_some(), parts)?;
         }
         (0..).zip(parts).try_for_each(|(id, part)| self.draw_part(topology, index_bytes, part, id, client))
     }
 
+    /// Validates the arguments of a direct draw. Returns its topology and the size of its indices.
     #[inline]
-    fn check_part(&self, part: &Part, indexed: bool) -> Result {
+    pub fn check_ranges(
+        &self,
+        mode: GLenum,
+        index_type: Option<GLenum>,
+        parts: &[DrawRange],
+    ) -> Result<(Topology, Option<u8>)> {
+        let topology = topology(self.caps, mode)?;
+        let index_bytes = index_type.map(index_size).transpose()?;
+        parts.iter().try_for_each(|part| self.check_part(part, index_bytes.is_some()))?;
+        Ok((topology, index_bytes))
+    }
+
+    #[inline]
+    fn check_part(&self, part: &DrawRange, indexed: bool) -> Result {
         non_negative("the count", part.count)?;
         non_negative("the instance count", part.instances)?;
         if !indexed {
@@ -88,7 +79,7 @@ impl Context {
     #[inline]
     pub(super) fn check_array_draw(&mut self, topology: Topology) -> Result {
         ensure!(
-            self.vertex.array.name != 0 || !self.is_core(),
+            self.vertex.array.name != 0 || self.caps.has(Feature::DefaultVertexArray),
             INVALID_OPERATION,
             "no vertex array object is bound, and the core profile needs one"
         );
@@ -97,13 +88,13 @@ impl Context {
 
     /// OpenGL ES 3.0, section 2.15.2: a draw must fit the buffers. Strips, fans and indexed draws, which
     /// that version refuses, follow the rules of ES 3.2, since programs get that version elsewhere.
-    fn check_es_feedback(&self, topology: Topology, indexed: bool, parts: &[Part]) -> Result {
+    fn check_es_feedback(&self, topology: Topology, indexed: bool, parts: &[DrawRange]) -> Result {
         let is_list = matches!(topology, Topology::Points | Topology::Lines | Topology::Triangles);
         if !is_list || indexed {
             return Ok(());
         }
-        let corners = super::corners(topology).1;
-        let vertices = |part: &Part| part.count as usize / corners * corners * part.instances as usize;
+        let corners = corners(topology).1;
+        let vertices = |part: &DrawRange| part.count as usize / corners * corners * part.instances as usize;
         let fits = parts.iter().map(vertices).sum::<usize>() <= self.feedback.room();
         ensure!(fits, INVALID_OPERATION, "the draw would overflow a transform feedback buffer");
         Ok(())
@@ -115,20 +106,20 @@ impl Context {
         &mut self,
         topology: Topology,
         index_bytes: Option<u8>,
-        part: &Part,
+        part: &DrawRange,
         draw_id: u32,
         client: &dyn ClientMemory,
     ) -> Result {
         self.vertex.observer.note(Event::Draw { topology, index_bytes, part: *part });
         // Capturing the previous part may have replaced a buffer that the state holds.
         self.refresh()?;
-        let Some(resolved) = &self.draws.resolved else { return Ok(()) };
+        let Some(resolved) = &self.cache.resolved else { return Ok(()) };
         let has_no_vertices = resolved.is_fixed_function && self.vertex.array.source_of(0).is_none();
         if part.count == 0 || part.instances == 0 || has_no_vertices {
             return Ok(());
         }
         let (state, inputs) = (resolved.state.clone(), resolved.inputs);
-        let mut buffers = Buffers::new();
+        let mut buffers = VertexBuffers::new();
         let (layout, has_client_arrays) = self.fetch_from_arrays(inputs, &mut buffers)?;
         let count = part.count as u32;
         let vertices = match index_bytes {
@@ -149,7 +140,7 @@ impl Context {
             state,
             layout,
             buffers,
-            uniforms: program::uniforms(self),
+            uniforms: self.uniforms(),
             topology,
             vertices,
             instances: part.instances as u32,
@@ -168,7 +159,7 @@ impl Context {
     fn index_range(
         &mut self,
         index_bytes: u8,
-        part: &Part,
+        part: &DrawRange,
         client: &dyn ClientMemory,
     ) -> Result<Option<MemoryRange>> {
         let len = part.count as usize * usize::from(index_bytes);
@@ -179,27 +170,21 @@ impl Context {
         Ok(range.map(|range| MemoryRange { len: range.len.min(len), ..range }))
     }
 
-    /// Gives the open display list the vertices of a part, as if by `glArrayElement`.
-    fn compile_part(
+    /// The elements that a range of indices names now, for a display list. `None` restarts the primitive.
+    pub fn elements(
         &mut self,
-        mode: GLenum,
-        index_bytes: Option<u8>,
-        part: &Part,
+        index_bytes: u8,
+        part: &DrawRange,
         client: &dyn ClientMemory,
-    ) -> Result {
-        let Some(index_bytes) = index_bytes else {
-            let mut elements = (0..part.count as u32).map(|i| Some(part.start as u32 + i));
-            return self.compile_array_draw(mode, &mut elements, client);
-        };
-        let Some(range) = self.index_range(index_bytes, part, client)? else { return Ok(()) };
-        crate::ensure_room(range.len)?;
+    ) -> Result<Option<impl Iterator<Item = Option<u32>> + use<P>>> {
+        let Some(range) = self.index_range(index_bytes, part, client)? else { return Ok(None) };
+        ensure_room(range.len)?;
         let bytes = self.queue.read(&range.memory, range.clamped()).to_vec();
-        let restart = self.vertex.restart.index_for(index_bytes);
-        let mut elements = indices(&bytes, index_bytes)
-            .map(|index| (Some(index) != restart).then(|| index.wrapping_add_signed(part.base_vertex)));
-        self.compile_array_draw(mode, &mut elements, client)
+        let (restart, base, size) =
+            (self.vertex.restart.index_for(index_bytes), part.base_vertex, usize::from(index_bytes));
+        Ok(Some((0..bytes.len() / size).map(move |at| {
+            let index = indices(&bytes[at * size..], index_bytes).next();
+            index.filter(|&index| Some(index) != restart).map(|index| index.wrapping_add_signed(base))
+        })))
     }
 }
-
-/// Linux maps nothing below this address, so a lower pointer is an offset that lacks its buffer.
-pub(crate) const LOWEST_ADDRESS: usize = 1 << 12;

@@ -6,7 +6,9 @@ use std::ops::{Range, RangeInclusive};
 use smallvec::SmallVec;
 use vertigl_pipeline::{Draw, MemoryRange, Queue, Vertices};
 
-use crate::{ClientMemory, Context, Result, ensure};
+use super::Drawer;
+use super::profile::Profile;
+use crate::{ClientMemory, Result, ensure};
 
 /// The indices in some bytes, of `index_bytes` each.
 pub(super) fn indices(bytes: &[u8], index_bytes: u8) -> impl Iterator<Item = u32> {
@@ -46,10 +48,10 @@ fn used_vertices(queue: &Queue, vertices: &Vertices) -> Option<RangeInclusive<u3
         .then(|| first.clamp(0, u32::MAX.into()) as u32..=last.min(u32::MAX.into()) as u32)
 }
 
-impl Context {
+impl<P: Profile> Drawer<'_, P> {
     /// Fills in the buffers of a draw that stand for client arrays.
     pub(super) fn copy_client_arrays(&mut self, draw: &mut Draw, client: &dyn ClientMemory) -> Result {
-        let (array, Some(vertices)) = (&self.vertex.array, used_vertices(&self.queue, &draw.vertices)) else {
+        let (array, Some(vertices)) = (&self.vertex.array, used_vertices(self.queue, &draw.vertices)) else {
             return Ok(());
         };
         let mut spans = SmallVec::<[(Range<usize>, usize); 8]>::new();

@@ -9,53 +9,27 @@ use vertigl_pipeline::{
     AttributeSource, Draw, MemoryRange, Rate, Topology, VertexBuffer, VertexLayout, Vertices,
 };
 
-use crate::legacy::bits;
-use crate::vertex::{ValueKind, VertexArray, slot};
-use crate::{Context, Result, program};
+use super::Drawer;
+use super::profile::Profile;
+use crate::vertex::{FetchPlan, Inputs, PlannedBinding, ValueKind, VertexArray, slot};
+use crate::{Result, bits};
 
 const KNOWN_LAYOUTS: usize = 1024;
 const GIVEN_LAYOUTS: usize = 16;
 
-pub(super) type Buffers = SmallVec<[VertexBuffer; 3]>;
-
-/// Which input slots arrays feed, and which take current values. A bit for each.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Inputs {
-    arrays: u64,
-    values: u64,
-    /// Those of `values` that hold doubles.
-    doubles: u64,
-}
-
-/// How to fetch some inputs from an array object.
-#[derive(Clone)]
-pub(crate) struct FetchPlan {
-    inputs: Inputs,
-    layout: Arc<VertexLayout>,
-    /// The binding behind each buffer of the layout. The current values follow in one more buffer.
-    pub(super) bindings: SmallVec<[PlannedBinding; 4]>,
-    /// The bindings of enabled arrays that the shader does not read.
-    unread: SmallVec<[u8; 8]>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct PlannedBinding {
-    pub index: u8,
-    /// How far into an element its attributes reach.
-    pub reach: u32,
-}
+pub(super) type VertexBuffers = SmallVec<[VertexBuffer; 3]>;
 
 #[derive(Default)]
-pub(super) struct Cache {
+pub(super) struct FetchCache {
     /// Equal layouts share an `Arc`, so that the renderer can tell by address that nothing changed.
     layouts: FxHashSet<Arc<VertexLayout>>,
-    /// Layouts given to [`Context::make_draw`], and what they became with the current values added.
+    /// Layouts given to [`Drawer::make_draw`], and what they became with the current values added.
     given: Vec<(Arc<VertexLayout>, Inputs, Arc<VertexLayout>)>,
     /// The current values as they were last copied for a draw.
     values: Option<(SmallVec<[u32; 16]>, MemoryRange)>,
 }
 
-impl Cache {
+impl FetchCache {
     /// Completes a layout with the current values, packed in the order of their slots.
     fn layout(
         &mut self,
@@ -124,7 +98,7 @@ impl Cache {
     }
 }
 
-impl Context {
+impl<P: Profile> Drawer<'_, P> {
     #[inline]
     fn inputs(&self, wanted: u64, supplied: u64) -> Inputs {
         let values = wanted & !supplied;
@@ -138,14 +112,14 @@ impl Context {
     pub(super) fn fetch_from_arrays(
         &mut self,
         wanted: u64,
-        buffers: &mut Buffers,
+        buffers: &mut VertexBuffers,
     ) -> Result<(Arc<VertexLayout>, bool)> {
         let enabled = self.vertex.array.enabled();
         // The array of `glVertexPointer` has the last slot, and feeds the first.
         let inputs = self.inputs(wanted, enabled | enabled >> slot::POSITION);
         let array = &mut *self.vertex.array;
         if array.plan.as_ref().is_none_or(|plan| plan.inputs != inputs) {
-            array.plan = Some(self.draws.fetch.plan(array, inputs));
+            array.plan = Some(self.cache.fetch.plan(array, inputs));
         }
         let plan = array.plan.as_ref().expect("the plan was just made");
 
@@ -174,11 +148,11 @@ impl Context {
             words
                 .extend_from_slice(&self.vertex.current.get(slot).words[..4 << (inputs.doubles >> slot & 1)]);
         }
-        let range = match &self.draws.fetch.values {
+        let range = match &self.cache.fetch.values {
             Some((copied, range)) if *copied == words => range.clone(),
             _ => {
                 let range = self.stream(bytemuck::cast_slice(&words))?;
-                self.draws.fetch.values = Some((words, range.clone()));
+                self.cache.fetch.values = Some((words, range.clone()));
                 range
             }
         };
@@ -195,10 +169,10 @@ impl Context {
         vertices: Vertices,
     ) -> Result<Draw> {
         let state = self.draw_state()?;
-        let wanted = self.draws.resolved.as_ref().map_or(0, |resolved| resolved.inputs);
+        let wanted = self.cache.resolved.as_ref().map_or(0, |resolved| resolved.inputs);
         let inputs =
             self.inputs(wanted, given.attributes.iter().fold(0, |mask, source| mask | 1 << source.slot));
-        let cache = &mut self.draws.fetch;
+        let cache = &mut self.cache.fetch;
         let known = cache.given.iter().rfind(|(layout, used, _)| *used == inputs && layout == given);
         let layout = known.map(|(_, _, completed)| completed.clone()).unwrap_or_else(|| {
             let read = given.attributes.iter().filter(|source| wanted >> source.slot & 1 != 0);
@@ -211,9 +185,9 @@ impl Context {
         });
         let mut buffers = smallvec::smallvec![buffer];
         if inputs.values != 0 {
-            Buffers::push(&mut buffers, self.current_values(inputs)?);
+            VertexBuffers::push(&mut buffers, self.current_values(inputs)?);
         }
-        let uniforms = program::uniforms(self);
+        let uniforms = self.uniforms();
         Ok(Draw {
             state,
             layout,

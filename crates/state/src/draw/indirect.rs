@@ -1,10 +1,15 @@
 //! Draws whose parameters are in memory, or in a transform feedback object.
 
+use std::fmt::Debug;
+
+use vertigl_caps::Feature;
 use vertigl_gl::{GLenum, GLsizei, GLuint};
 
-use super::Part;
-use super::calls::{LOWEST_ADDRESS, index_size};
-use crate::{ClientMemory, Context, Result, ensure, ensure_room, invalid_operation, non_negative};
+use super::calls::index_size;
+use super::profile::Profile;
+use super::{Drawer, topology};
+use crate::vertex::DrawRange;
+use crate::{ClientMemory, LOWEST_ADDRESS, Result, ensure, ensure_room, invalid_operation, non_negative};
 
 /// Where the commands of an indirect draw lie.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +21,7 @@ pub struct Indirect {
     pub stride: GLsizei,
 }
 
-impl Context {
+impl<P: Profile> Drawer<'_, P> {
     /// `glMultiDrawArraysIndirect`, or `glMultiDrawElementsIndirect` if there is an `index_type`.
     pub fn draw_indirect(
         &mut self,
@@ -25,7 +30,7 @@ impl Context {
         commands: Indirect,
         client: &dyn ClientMemory,
     ) -> Result {
-        let topology = self.topology(mode)?;
+        let topology = topology(self.caps, mode)?;
         let index_bytes = index_type.map(index_size).transpose()?;
         let count = non_negative("the draw count", commands.count)?;
         // A command is a count, instances, a first vertex or index, a base vertex for indices, and a base instance.
@@ -51,7 +56,7 @@ impl Context {
                 Some(index_bytes) => (word(2) as isize * isize::from(index_bytes), word(3) as i32, word(4)),
                 None => (word(2) as isize, 0, word(3)),
             };
-            let part = Part { start, count: size(0), instances: size(1), base_vertex, base_instance };
+            let part = DrawRange { start, count: size(0), instances: size(1), base_vertex, base_instance };
             self.draw_part(topology, index_bytes, &part, draw_id, client)?;
         }
         Ok(())
@@ -60,7 +65,7 @@ impl Context {
     /// A copy, because transform feedback may write to the buffer between the draws.
     fn indirect_commands(&self, start: usize, len: usize, client: &dyn ClientMemory) -> Result<Vec<u8>> {
         let Some(buffer) = &self.buffers.draw_indirect else {
-            let may_read_client = self.is_compat() && start >= LOWEST_ADDRESS;
+            let may_read_client = self.caps.has(Feature::Compatibility) && start >= LOWEST_ADDRESS;
             ensure!(may_read_client, INVALID_OPERATION, "no buffer is bound to GL_DRAW_INDIRECT_BUFFER");
             ensure_room(len)?;
             return Ok(client.bytes(start, len).to_vec());
@@ -81,9 +86,9 @@ impl Context {
         object: GLuint,
         client: &dyn ClientMemory,
     ) -> Result {
-        let topology = self.topology(mode)?;
+        let topology = topology(self.caps, mode)?;
         let count = self.feedback.vertex_count(object)?;
         self.check_array_draw(topology)?;
-        self.draw_part(topology, None, &Part::new(0, count as GLsizei), 0, client)
+        self.draw_part(topology, None, &DrawRange::new(0, count as GLsizei), 0, client)
     }
 }

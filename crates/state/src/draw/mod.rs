@@ -5,38 +5,99 @@
 //! buffers and uniforms every time. A run of draws that change only the last allocates nothing here.
 
 mod calls;
+mod clear;
 mod client;
 mod fetch;
 mod indirect;
+mod profile;
 mod state;
 mod stream;
 
 use std::sync::Arc;
 
+use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum};
-use vertigl_pipeline::{Draw, DrawState, Topology};
+use vertigl_ir::shader::PerStage;
+use vertigl_pipeline::{Draw, DrawState, Queue, Topology};
 
-pub(crate) use calls::LOWEST_ADDRESS;
-pub use calls::Part;
-pub(crate) use fetch::FetchPlan;
+use crate::buffer::Buffers;
+use crate::feedback::TransformFeedback;
+use crate::framebuffer::Framebuffers;
+use crate::program::{Programs, Stages};
+use crate::query::Queries;
+use crate::raster::Raster;
+use crate::texture::Textures;
+use crate::vertex::VertexArrays;
+use crate::{GlError, Result, ensure};
+use fetch::FetchCache;
+use stream::Stream;
+
+pub use clear::ClearValue;
 pub use indirect::Indirect;
+pub(crate) use profile::{CoreState, Profile};
 
-use crate::{Context, GlError, Result, ensure, legacy};
+/// The parts of a context that draws and clears are made from.
+pub(crate) struct Drawer<'a, P> {
+    pub caps: &'a Caps,
+    pub cache: &'a mut DrawCache,
+    pub buffers: &'a Buffers,
+    pub vertex: &'a mut VertexArrays,
+    pub raster: &'a Raster,
+    pub programs: &'a Programs,
+    pub textures: &'a mut Textures,
+    pub framebuffers: &'a mut Framebuffers,
+    pub feedback: &'a mut TransformFeedback,
+    pub queries: &'a Queries,
+    pub profile: &'a mut P,
+    pub queue: &'a mut Queue,
+}
+
+impl<P> Drawer<'_, P> {
+    /// The same parts again. An inlined caller hands this to what it seldom calls, and then its own drawer
+    /// is never built in memory.
+    #[inline(always)]
+    pub fn reborrow(&mut self) -> Drawer<'_, P> {
+        Drawer {
+            caps: self.caps,
+            cache: self.cache,
+            buffers: self.buffers,
+            vertex: self.vertex,
+            raster: self.raster,
+            programs: self.programs,
+            textures: self.textures,
+            framebuffers: self.framebuffers,
+            feedback: self.feedback,
+            queries: self.queries,
+            profile: self.profile,
+            queue: self.queue,
+        }
+    }
+}
 
 /// What one draw leaves for the next.
 #[derive(Default)]
-pub(crate) struct Cache {
+pub(crate) struct DrawCache {
     /// Nothing that `resolved` depends on has changed.
-    pub is_fresh: bool,
+    is_fresh: bool,
     /// The share group's, when `resolved` was made.
     buffer_generation: u64,
     /// `None` if there is no vertex shader, so that draws draw nothing.
-    resolved: Option<Resolved>,
-    fetch: fetch::Cache,
-    stream: stream::Stream,
+    resolved: Option<ResolvedState>,
+    /// The stages of `resolved`, which hold the uniforms.
+    stages: Stages,
+    fetch: FetchCache,
+    stream: Stream,
 }
 
-struct Resolved {
+impl DrawCache {
+    /// Makes the next draw resolve its state afresh.
+    #[inline]
+    pub fn invalidate(&mut self) {
+        self.is_fresh = false;
+    }
+}
+
+struct ResolvedState {
     state: Arc<DrawState>,
     /// A bit for each attribute slot that the draw reads.
     inputs: u64,
@@ -58,35 +119,35 @@ fn corners(topology: Topology) -> (Option<usize>, usize) {
     }
 }
 
-impl Context {
-    /// The primitive type that a draw's `mode` names.
-    #[inline]
-    pub fn topology(&self, mode: GLenum) -> Result<Topology> {
-        Ok(match mode {
-            gl::POINTS => Topology::Points,
-            gl::LINES => Topology::Lines,
-            gl::LINE_LOOP => Topology::LineLoop,
-            gl::LINE_STRIP => Topology::LineStrip,
-            gl::TRIANGLES => Topology::Triangles,
-            gl::TRIANGLE_STRIP => Topology::TriangleStrip,
-            gl::TRIANGLE_FAN => Topology::TriangleFan,
-            gl::QUADS if self.is_compat() => Topology::Quads,
-            gl::QUAD_STRIP if self.is_compat() => Topology::QuadStrip,
-            gl::POLYGON if self.is_compat() => Topology::Polygon,
-            gl::LINES_ADJACENCY if !self.is_es() => Topology::LinesAdjacency,
-            gl::LINE_STRIP_ADJACENCY if !self.is_es() => Topology::LineStripAdjacency,
-            gl::TRIANGLES_ADJACENCY if !self.is_es() => Topology::TrianglesAdjacency,
-            gl::TRIANGLE_STRIP_ADJACENCY if !self.is_es() => Topology::TriangleStripAdjacency,
-            _ => return Err(GlError::bad_enum("primitive mode", mode)),
-        })
-    }
+/// The primitive type that a draw's `mode` names.
+#[inline]
+pub fn topology(caps: &Caps, mode: GLenum) -> Result<Topology> {
+    Ok(match mode {
+        gl::POINTS => Topology::Points,
+        gl::LINES => Topology::Lines,
+        gl::LINE_LOOP => Topology::LineLoop,
+        gl::LINE_STRIP => Topology::LineStrip,
+        gl::TRIANGLES => Topology::Triangles,
+        gl::TRIANGLE_STRIP => Topology::TriangleStrip,
+        gl::TRIANGLE_FAN => Topology::TriangleFan,
+        gl::QUADS if caps.has(Feature::Quads) => Topology::Quads,
+        gl::QUAD_STRIP if caps.has(Feature::Quads) => Topology::QuadStrip,
+        gl::POLYGON if caps.has(Feature::Quads) => Topology::Polygon,
+        gl::LINES_ADJACENCY if caps.has(Feature::GeometryShader) => Topology::LinesAdjacency,
+        gl::LINE_STRIP_ADJACENCY if caps.has(Feature::GeometryShader) => Topology::LineStripAdjacency,
+        gl::TRIANGLES_ADJACENCY if caps.has(Feature::GeometryShader) => Topology::TrianglesAdjacency,
+        gl::TRIANGLE_STRIP_ADJACENCY if caps.has(Feature::GeometryShader) => Topology::TriangleStripAdjacency,
+        _ => return Err(GlError::bad_enum("primitive mode", mode)),
+    })
+}
 
+impl<P: Profile> Drawer<'_, P> {
     /// Resolves the state, and finds every error that does not depend on the vertices.
-    #[inline]
+    #[inline(always)]
     pub fn check_draw(&mut self, topology: Topology) -> Result {
         self.refresh()?;
         let (input, mut output) = corners(topology);
-        if let Some((taken, emitted)) = self.draws.resolved.as_ref().and_then(|resolved| resolved.geometry) {
+        if let Some((taken, emitted)) = self.cache.resolved.as_ref().and_then(|resolved| resolved.geometry) {
             ensure!(
                 input == Some(taken),
                 INVALID_OPERATION,
@@ -102,15 +163,21 @@ impl Context {
         Ok(())
     }
 
+    /// The uniform words of the resolved stages.
+    #[inline]
+    pub fn uniforms(&self) -> PerStage<Option<Arc<[u32]>>> {
+        self.cache.stages.each_ref().map(|stage| stage.as_ref()?.uniforms(self))
+    }
+
     /// Sends a draw on its way, subject to conditional rendering, the render mode and feedback.
     #[inline]
     pub fn submit(&mut self, draw: Draw) {
-        if !self.should_render() {
+        if !self.queries.should_render() {
             return;
         }
-        let draw = if self.is_compat() { legacy::intercept(self, draw) } else { Some(draw) };
+        let draw = self.profile.intercept(self.queue, draw);
         match draw {
-            Some(draw) if self.feedback.is_capturing() => self.draw_with_feedback(draw),
+            Some(draw) if self.feedback.is_capturing() => self.feedback.draw(self.queries, self.queue, draw),
             Some(draw) => self.queue.draw(draw),
             None => {}
         }

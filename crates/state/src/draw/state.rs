@@ -1,66 +1,76 @@
 //! Resolving everything about a draw but its vertices and uniforms.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
+use vertigl_caps::Feature;
 use vertigl_guest::FloatMode;
 use vertigl_ir::shader::Stage;
 use vertigl_pipeline::{DrawState, MemoryRange, PolygonMode, StageState};
 
-use super::Resolved;
+use super::profile::Profile;
+use super::{Drawer, ResolvedState};
 use crate::program::LinkedStage;
 use crate::query::Counter;
 use crate::vertex::slot;
-use crate::{Context, Result, image, invalid_operation, legacy, program};
+use crate::{Result, invalid_operation};
 
-impl Context {
+impl<P: Profile> Drawer<'_, P> {
     /// The state that a draw would have now.
     pub fn draw_state(&mut self) -> Result<Arc<DrawState>> {
         self.refresh()?;
-        let state = self.draws.resolved.as_ref().map(|resolved| resolved.state.clone());
+        let state = self.cache.resolved.as_ref().map(|resolved| resolved.state.clone());
         state.ok_or_else(|| invalid_operation!("there is no vertex shader"))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn refresh(&mut self) -> Result {
-        if !self.draws.is_fresh {
-            self.draws.resolved = self.resolve()?;
-            self.draws.is_fresh = true;
-        }
+        let is_fresh = self.cache.is_fresh
+            && !self.framebuffers.is_stale
+            && !self.profile.is_stale()
+            && self.cache.buffer_generation == self.buffers.generation();
+        if is_fresh { Ok(()) } else { self.reborrow().resolve_again() }
+    }
+
+    #[inline(never)]
+    fn resolve_again(&mut self) -> Result {
+        self.cache.is_fresh = false;
+        self.cache.resolved = self.resolve()?;
+        (self.cache.is_fresh, self.framebuffers.is_stale) = (true, false);
+        self.profile.mark_resolved();
         Ok(())
     }
 
     /// Lets go of the objects that the last draw used, unless the next is sure to use them too.
     pub(crate) fn forget_stale_draw_state(&mut self) {
-        if !self.draws.is_fresh {
-            self.draws.resolved = None;
+        if !self.cache.is_fresh {
+            self.cache.resolved = None;
         }
     }
 
-    /// Makes the next draw see the memory that other contexts have given to shared buffers.
-    #[inline]
-    pub(crate) fn follow_shared_buffers(&mut self) {
-        if self.draws.buffer_generation != self.shared.buffer_generation.load(Relaxed) {
-            self.invalidate();
-        }
-    }
-
-    fn resolve(&mut self) -> Result<Option<Resolved>> {
+    fn resolve(&mut self) -> Result<Option<ResolvedState>> {
         let _mode = FloatMode::standard();
-        self.draws.buffer_generation = self.shared.buffer_generation.load(Relaxed);
-        let stages = program::stages(self)?;
+        self.cache.buffer_generation = self.buffers.generation();
+        let (mut stages, has_fixed_function) =
+            (self.programs.stages()?, self.caps.has(Feature::FixedFunction));
+        if has_fixed_function {
+            let clamps = self.framebuffers.color_clamping(self.raster, self.queue).clamp_fragment_color;
+            let (profile, core) = self.profile_and_core();
+            profile.complete_stages(&core, clamps, &mut stages)?;
+        }
+        self.cache.stages.clone_from(&stages);
         let mut stage_state =
             |stage: Stage| stages[stage].as_ref().map(|linked| self.stage_state(stage, linked)).transpose();
         let (vertex, geometry, fragment) =
             (stage_state(Stage::Vertex)?, stage_state(Stage::Geometry)?, stage_state(Stage::Fragment)?);
         // Only now, because sampling a texture may have moved a level of it that is attached.
-        let targets = image::draw_targets(self)?;
+        let targets = self.framebuffers.draw_targets(self.queue)?;
         let Some(vertex) = vertex else { return Ok(None) };
-        let (mut raster, mut ops) = self.raster.resolve(self.api, &targets)?;
+        let (mut raster, mut ops) = self.raster.resolve(&targets)?;
         let mut inputs = vertex.shader.interface().attributes;
-        if self.is_compat() {
-            legacy::amend(
-                self,
+        if has_fixed_function {
+            let (profile, core) = self.profile_and_core();
+            profile.apply_settings(
+                &core,
                 geometry.as_ref().unwrap_or(&vertex).shader.interface(),
                 &mut raster,
                 &mut ops,
@@ -81,8 +91,8 @@ impl Context {
             primitives_generated: self.queries.counter(Counter::PrimitivesGenerated).cloned(),
         };
         // Programs often set state to what it already is, and the renderer is quickest with the same `Arc`.
-        let previous = self.draws.resolved.take().map(|resolved| resolved.state);
-        Ok(Some(Resolved {
+        let previous = self.cache.resolved.take().map(|resolved| resolved.state);
+        Ok(Some(ResolvedState {
             state: previous
                 .filter(|previous| same_state(previous, &state))
                 .unwrap_or_else(|| Arc::new(state)),
@@ -97,13 +107,13 @@ impl Context {
         let samplers = stage.sampler_units().zip(&stage.shader.interface().samplers);
         let block = |binding: usize| {
             let range = self.buffers.uniform_blocks.get(binding)?;
-            range.buffer.as_ref()?.uniform_block(&self.queue, kind, range.offset, range.available())
+            range.buffer.as_ref()?.uniform_block(self.queue, kind, range.offset, range.available())
         };
         Ok(StageState {
             shader: stage.shader.clone(),
             blocks: stage.block_bindings().map(block).collect(),
             textures: samplers
-                .map(|(unit, &sampler)| image::texture_for(self, unit, sampler))
+                .map(|(unit, &sampler)| self.textures.texture_for(self.queue, unit, sampler))
                 .collect::<Result<_>>()?,
         })
     }

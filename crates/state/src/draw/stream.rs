@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use vertigl_pipeline::{Memory, MemoryRange};
 
-use crate::{Context, Result, out_of_memory};
+use super::Drawer;
+use super::profile::Profile;
+use crate::{Result, out_of_memory};
 
 const CHUNK_BYTES: usize = 64 << 10;
 /// Full chunks that are kept for reuse, which spares their pages from faulting in again.
@@ -37,12 +39,12 @@ impl Stream {
     }
 }
 
-impl Context {
+impl<P: Profile> Drawer<'_, P> {
     /// A copy of some bytes, for draws to read.
     pub fn stream(&mut self, bytes: &[u8]) -> Result<MemoryRange> {
         let len = bytes.len();
         let range =
-            self.draws.stream.reserve(len).ok_or_else(|| out_of_memory!("no room for {len} bytes"))?;
+            self.cache.stream.reserve(len).ok_or_else(|| out_of_memory!("no room for {len} bytes"))?;
         self.queue.write(&range.memory, range.clamped()).copy_from_slice(bytes);
         Ok(range)
     }

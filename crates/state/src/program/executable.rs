@@ -3,43 +3,39 @@
 //! Contexts on several threads may share one, so whatever can change sits in a lock or an atomic.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
-use vertigl_caps::limits;
 
 use parking_lot::Mutex;
+use vertigl_caps::{Api, Caps, limits};
 use vertigl_gl::{self as gl, GLuint};
-use vertigl_glsl::link::{Component, DataType, Program, Reflection, StageProgram, Uniform};
+use vertigl_glsl as glsl;
+use vertigl_glsl::link::{
+    self, Bindings, Component, DataType, LinkOptions, Program, Reflection, StageProgram, Uniform,
+};
 use vertigl_glsl::standalone::{Source, Standalone};
 use vertigl_guest::FloatMode;
-use vertigl_ir::shader::{SamplerType, Shader, Stage, Varying};
+use vertigl_ir::shader::{PerStage, SamplerType, Shader, Stage};
 
-use super::Stages;
-use crate::legacy::{self, StateUniform};
-use crate::{Context, Result, ensure};
+use super::built_in::{BuiltInState, BuiltInUniform, Serials};
+use crate::feedback::CaptureLayout;
+use crate::{Result, ensure};
 
+pub type Stages = PerStage<Option<Arc<LinkedStage>>>;
 pub struct Executable {
     pub reflection: Reflection,
     pub(super) stages: Stages,
     /// The binding point of each of the reflection's blocks.
     pub(super) block_bindings: Arc<[AtomicU8]>,
-    pub(super) feedback: Option<Arc<Feedback>>,
-}
-
-/// What transform feedback records of each vertex.
-#[derive(Debug)]
-pub struct Feedback {
-    pub program: GLuint,
-    /// Buffer after buffer.
-    pub varyings: Vec<Varying>,
-    pub words_per_buffer: Vec<usize>,
+    pub(super) feedback: Option<Arc<CaptureLayout>>,
 }
 
 pub struct LinkedStage {
     pub shader: Arc<dyn Shader>,
     /// `None` if the stage has no uniform words.
-    values: Option<Mutex<Values>>,
-    state_uniforms: Vec<(StateUniform, Range<usize>)>,
+    values: Option<Mutex<UniformStorage>>,
+    built_ins: Vec<(BuiltInUniform, Range<usize>)>,
     pub(super) sampler_units: Box<[AtomicU8]>,
     needed: OnceLock<Vec<Source>>,
     /// For each of the stage's blocks, its index in `block_bindings`.
@@ -47,20 +43,14 @@ pub struct LinkedStage {
     block_bindings: Arc<[AtomicU8]>,
 }
 
-struct Values {
+struct UniformStorage {
     /// Queued draws hold this too, and then a change makes a copy.
     words: Arc<[u32]>,
     /// The state that the built-in uniforms among the words show.
-    shown: StateSerials,
+    serials: Serials,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct StateSerials {
-    context: u64,
-    groups: [u64; legacy::GROUPS],
-}
-
-impl Values {
+impl UniformStorage {
     /// Leaves the `Arc` as it is unless a word changes, which lets the renderer reuse its work.
     #[inline]
     fn store(&mut self, offset: usize, words: &[u32]) {
@@ -77,13 +67,15 @@ impl Executable {
         let block_bindings: Arc<[_]> =
             reflection.blocks.iter().map(|b| AtomicU8::new(b.binding as u8)).collect();
         let stages = Stages::from_fn(|stage| {
-            let (program, state_uniforms) =
-                (stages[stage].take()?, state_uniforms(&reflection.uniforms, stage));
-            Some(Arc::new(LinkedStage::new(program, state_uniforms, block_bindings.clone())))
+            let (program, built_ins) = (stages[stage].take()?, built_ins(&reflection.uniforms, stage));
+            Some(Arc::new(LinkedStage::new(program, built_ins, block_bindings.clone())))
         });
         let capture = std::mem::take(&mut reflection.capture);
-        let feedback =
-            Feedback { program: name, varyings: capture.varyings, words_per_buffer: capture.buffer_words };
+        let feedback = CaptureLayout {
+            program: name,
+            varyings: capture.varyings,
+            words_per_buffer: capture.buffer_words,
+        };
         let feedback = (!feedback.varyings.is_empty()).then(|| Arc::new(feedback));
         Self { reflection, stages, block_bindings, feedback }
     }
@@ -126,7 +118,7 @@ fn sampler_name(sampler: SamplerType) -> impl std::fmt::Display {
 }
 
 /// The built-in state that a stage reads, and the words that show it.
-fn state_uniforms(uniforms: &[Uniform], stage: Stage) -> Vec<(StateUniform, Range<usize>)> {
+fn built_ins(uniforms: &[Uniform], stage: Stage) -> Vec<(BuiltInUniform, Range<usize>)> {
     let mut found = Vec::new();
     for Uniform { resource, offsets, .. } in uniforms.iter().filter(|uniform| uniform.location.is_none()) {
         let Some(offset) = offsets[stage] else { continue };
@@ -134,7 +126,7 @@ fn state_uniforms(uniforms: &[Uniform], stage: Stage) -> Vec<(StateUniform, Rang
         for element in 0..resource.elements() {
             let subscript = resource.length.map(|_| format!("[{element}]")).unwrap_or_default();
             let first = offset as usize + element * words;
-            let state = StateUniform::parse(&format!("{}{subscript}", resource.name));
+            let state = BuiltInUniform::parse(&format!("{}{subscript}", resource.name));
             found.extend(state.map(|state| (state, first..first + words)));
         }
     }
@@ -142,17 +134,26 @@ fn state_uniforms(uniforms: &[Uniform], stage: Stage) -> Vec<(StateUniform, Rang
 }
 
 impl LinkedStage {
+    /// A stage that is linked alone, and meets the others through the built-in varyings. The error is a log.
+    pub(crate) fn from_source(stage: Stage, source: &str) -> Result<Arc<LinkedStage>, String> {
+        let caps = Caps::complete(Api::Compat);
+        let compiled = glsl::compile(stage, source.as_bytes(), &caps);
+        let module = compiled.module.ok_or(compiled.log)?;
+        let program = link::link(&[module], &LinkOptions { caps: &caps, bindings: &Bindings::default() })?;
+        Executable::new(0, program).stages[stage].take().ok_or_else(String::new)
+    }
+
     fn new(
         stage: StageProgram,
-        state_uniforms: Vec<(StateUniform, Range<usize>)>,
+        built_ins: Vec<(BuiltInUniform, Range<usize>)>,
         block_bindings: Arc<[AtomicU8]>,
     ) -> Self {
         let words = Some(stage.uniform_words).filter(|words| !words.is_empty());
         Self {
             shader: stage.shader,
             values: words
-                .map(|words| Mutex::new(Values { words: words.into(), shown: StateSerials::default() })),
-            state_uniforms,
+                .map(|words| Mutex::new(UniformStorage { words: words.into(), serials: Serials::default() })),
+            built_ins,
             sampler_units: stage.sampler_units.into_iter().map(|unit| AtomicU8::new(unit as u8)).collect(),
             needed: OnceLock::new(),
             blocks: stage.blocks,
@@ -185,27 +186,32 @@ impl LinkedStage {
         }
     }
 
+    /// The uniform words as they were last set.
+    pub(super) fn words(&self) -> Option<Arc<[u32]>> {
+        Some(self.values.as_ref()?.lock().words.clone())
+    }
+
     /// The stage's uniform words, with the built-in ones showing this context's state.
     #[inline]
-    pub fn uniforms(&self, context: &Context) -> Option<Arc<[u32]>> {
+    pub fn uniforms(&self, context: &impl BuiltInState) -> Option<Arc<[u32]>> {
         let mut values = self.values.as_ref()?.lock();
-        if !self.state_uniforms.is_empty() {
-            self.show_state(context, &mut values);
+        if !self.built_ins.is_empty() {
+            self.update_built_ins(context, &mut values);
         }
         Some(values.words.clone())
     }
 
-    fn show_state(&self, context: &Context, values: &mut Values) {
-        let now = StateSerials { context: context.programs.id, groups: StateUniform::serials(context) };
-        let before = std::mem::replace(&mut values.shown, now);
+    fn update_built_ins(&self, context: &impl BuiltInState, values: &mut UniformStorage) {
+        let now = context.serials();
+        let before = std::mem::replace(&mut values.serials, now);
         if before == now {
             return;
         }
         let _mode = FloatMode::standard();
-        for (state, range) in &self.state_uniforms {
+        for (state, range) in &self.built_ins {
             if before.context != now.context || before.groups[state.group()] != now.groups[state.group()] {
                 let words = &mut [0; 16][..range.len()];
-                state.write(context, words);
+                context.write(state, words);
                 values.store(range.start, words);
             }
         }

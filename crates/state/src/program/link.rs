@@ -2,15 +2,19 @@
 
 use std::sync::Arc;
 
+use vertigl_caps::limits;
 use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
 use vertigl_glsl::hir::Module;
 use vertigl_glsl::link::{self, Bindings, LinkOptions, stage_name};
 
-use super::Executable;
-use super::objects::Objects;
-use crate::{Context, GlError, Result, ensure, limits};
+use super::Programs;
+use super::executable::Executable;
+use super::objects::ShaderObjects;
+use crate::debug::DebugOutput;
+use crate::feedback::TransformFeedback;
+use crate::{GlError, Result, ensure};
 
-impl Objects {
+impl ShaderObjects {
     /// The inner error is a line for the program's log.
     fn attached_modules(&mut self, program: GLuint) -> Result<Result<Vec<Arc<Module>>, String>> {
         let mut modules = Vec::new();
@@ -26,46 +30,58 @@ impl Objects {
     }
 }
 
-impl Context {
-    pub fn link_program(&mut self, name: GLuint) -> Result {
-        let mut objects = self.shared.programs.lock();
+impl Programs {
+    pub fn link_program(
+        &mut self,
+        feedback: &TransformFeedback,
+        debug: &mut DebugOutput,
+        name: GLuint,
+    ) -> Result {
+        let mut objects = self.shared.lock();
         let modules = objects.attached_modules(name)?;
         let bindings = objects.program(name)?.bindings.clone();
         drop(objects);
         ensure!(
-            !self.feedback.uses_program(name),
+            !feedback.uses_program(name),
             INVALID_OPERATION,
             "transform feedback is using program {name}"
         );
 
-        let options = LinkOptions { caps: &self.settings.caps, bindings: &bindings };
+        let options = LinkOptions { caps: &self.caps, bindings: &bindings };
         let linked = modules.and_then(|modules| link::link(&modules, &options));
-        self.install(name, linked.map(|program| Arc::new(Executable::new(name, program))))
+        self.install(debug, name, linked.map(|program| Arc::new(Executable::new(name, program))))
     }
 
-    fn install(&mut self, name: GLuint, linked: Result<Arc<Executable>, String>) -> Result {
-        let mut objects = self.shared.programs.lock();
+    fn install(
+        &mut self,
+        debug: &mut DebugOutput,
+        name: GLuint,
+        linked: Result<Arc<Executable>, String>,
+    ) -> Result {
+        let mut objects = self.shared.lock();
         let program = objects.program(name)?;
         program.validated = false;
         program.executable = linked.as_ref().ok().cloned();
         program.log = linked.as_ref().err().cloned().unwrap_or_default();
         drop(objects);
-        match (linked, &mut self.programs.current) {
+        match (linked, &mut self.current) {
             (Ok(executable), Some(current)) if current.object.name == name => current.executable = executable,
             (Ok(_), _) => {}
-            (Err(log), _) => self.report_compiler_failure(&format!("program {name} does not link:\n{log}")),
+            (Err(log), _) => {
+                self.report_compiler_failure(debug, &format!("program {name} does not link:\n{log}"))
+            }
         }
         Ok(())
     }
 
     /// There are no binary formats, so this always fails, and loses the program's last link as specified.
-    pub fn load_program_binary(&mut self, name: GLuint, format: GLenum) -> Result {
-        self.install(name, Err("error: vertigl loads no program binaries\n".into()))?;
+    pub fn load_program_binary(&mut self, debug: &mut DebugOutput, name: GLuint, format: GLenum) -> Result {
+        self.install(debug, name, Err("error: vertigl loads no program binaries\n".into()))?;
         Err(GlError::bad_enum("program binary format", format))
     }
 
     pub fn validate_program(&mut self, name: GLuint) -> Result {
-        let mut objects = self.shared.programs.lock();
+        let mut objects = self.shared.lock();
         let program = objects.program(name)?;
         let outcome = program.linked(name).and_then(|executable| executable.check_samplers());
         program.validated = outcome.is_ok();
@@ -78,7 +94,7 @@ impl Context {
     }
 
     pub fn set_program_parameter(&mut self, name: GLuint, pname: GLenum, value: GLint) -> Result {
-        let mut objects = self.shared.programs.lock();
+        let mut objects = self.shared.lock();
         let program = objects.program(name)?;
         if pname != gl::PROGRAM_BINARY_RETRIEVABLE_HINT {
             return Err(GlError::bad_enum("program parameter", pname));
@@ -89,7 +105,7 @@ impl Context {
     }
 
     fn edit_bindings(&mut self, program: GLuint, edit: impl FnOnce(&mut Bindings) -> Result) -> Result {
-        edit(&mut self.shared.programs.lock().program(program)?.bindings)
+        edit(&mut self.shared.lock().program(program)?.bindings)
     }
 
     pub fn bind_attrib_location(&mut self, program: GLuint, index: GLuint, name: &str) -> Result {
@@ -131,11 +147,17 @@ impl Context {
         })
     }
 
-    pub fn set_feedback_varyings(&mut self, program: GLuint, names: Vec<String>, mode: GLenum) -> Result {
+    pub fn set_feedback_varyings(
+        &mut self,
+        feedback: &TransformFeedback,
+        program: GLuint,
+        names: Vec<String>,
+        mode: GLenum,
+    ) -> Result {
         if !matches!(mode, gl::INTERLEAVED_ATTRIBS | gl::SEPARATE_ATTRIBS) {
             return Err(GlError::bad_enum("buffer mode", mode));
         }
-        ensure!(!self.feedback.is_active(), INVALID_OPERATION, "transform feedback is active");
+        ensure!(!feedback.is_active(), INVALID_OPERATION, "transform feedback is active");
         let separate = mode == gl::SEPARATE_ATTRIBS;
         let limit = limits::MAX_TRANSFORM_FEEDBACK_BUFFERS;
         ensure!(

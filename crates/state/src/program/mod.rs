@@ -3,9 +3,8 @@
 //! A successful link makes an [`Executable`], which holds the values of the uniforms. A context keeps
 //! the one that it uses, so drawing and `glUniform*` never look at the table of names.
 
-mod draw;
+mod built_in;
 mod executable;
-mod generated;
 
 mod link;
 mod objects;
@@ -16,75 +15,99 @@ mod uniform;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use draw::{Stages, feedback, stages, uniforms};
-pub use executable::{Executable, Feedback, LinkedStage};
-
-pub use objects::{ObjectKind, Shared};
-pub use reflect::ActiveVariable;
-pub use uniform::{Component, UniformCall};
+use vertigl_caps::Caps;
 use vertigl_gl::{self as gl, GLenum, GLuint};
+use vertigl_ir::shader::Stage;
 
-use crate::{Context, Value};
+use crate::feedback::CaptureLayout;
+use crate::{Result, Value};
+use executable::Executable;
+use objects::InUse;
 
-/// What each context has of its own.
-pub struct State {
+pub(crate) use built_in::{
+    BuiltInState, BuiltInUniform, GROUPS, LightMember, MATRIX_GROUP, MaterialProperty, Matrix, OTHER_GROUP,
+    Quantity, Serials,
+};
+pub(crate) use executable::{LinkedStage, Stages};
+pub use objects::ObjectKind;
+pub(crate) use objects::SharedPrograms;
+pub use reflect::ActiveVariable;
+pub use uniform::UniformCall;
+pub use vertigl_glsl::link::Component;
+
+/// A context's view of the shaders and programs of its share group.
+pub struct Programs {
+    caps: Caps,
+    shared: SharedPrograms,
     current: Option<Current>,
-    /// The stages that [`stages`] last resolved.
-    drawing: Stages,
-    generated: generated::Cache,
     /// Tells this context's built-in uniforms from those of another that shares a program.
-    id: u64,
+    pub(crate) id: u64,
 }
 
 /// The program in use. Its executable outlives a failed relink.
 struct Current {
-    object: objects::InUse,
+    object: InUse,
     executable: Arc<Executable>,
 }
 
-impl Default for State {
-    fn default() -> Self {
+impl Programs {
+    pub(crate) fn new(caps: Caps, shared: SharedPrograms) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Self { current: None, drawing: Stages::default(), generated: generated::Cache::default(), id }
+        Self { caps, shared, current: None, id }
     }
-}
 
-impl State {
     #[inline]
     pub fn current(&self) -> Option<&Arc<Executable>> {
         self.current.as_ref().map(|current| &current.executable)
+    }
+
+    #[inline]
+    pub(crate) fn is_in_use(&self) -> bool {
+        self.current.is_some()
+    }
+
+    /// Whether the program in use, and not fixed function, supplies a stage.
+    #[inline]
+    pub(crate) fn has_stage(&self, stage: Stage) -> bool {
+        self.current().is_some_and(|executable| executable.stages[stage].is_some())
+    }
+
+    /// The stages of the program in use, unless they cannot draw.
+    pub(crate) fn stages(&self) -> Result<Stages> {
+        let Some(executable) = self.current() else { return Ok(Stages::default()) };
+        executable.check_samplers().map(|()| executable.stages.clone())
+    }
+
+    /// What the program in use records in transform feedback, if anything.
+    pub fn capture_layout(&self) -> Option<Arc<CaptureLayout>> {
+        self.current()?.feedback.clone()
     }
 
     /// 0 if no program is in use.
     pub fn current_name(&self) -> GLuint {
         self.current.as_ref().map_or(0, |current| current.object.name)
     }
-}
 
-/// Shows `visit` the label of an object (`GL_SHADER`, `GL_PROGRAM`), and says whether it exists.
-pub fn with_label(
-    context: &mut Context,
-    identifier: GLenum,
-    name: GLuint,
-    visit: &mut dyn FnMut(&mut String),
-) -> bool {
-    let kind = match identifier {
-        gl::SHADER => ObjectKind::Shader,
-        gl::PROGRAM => ObjectKind::Program,
-        _ => return false,
-    };
-    let mut objects = context.shared.programs.lock();
-    objects.kind(name) == Some(kind) && objects.names.label_mut(name).map(visit).is_some()
-}
+    /// Shows `visit` the label of an object (`GL_SHADER`, `GL_PROGRAM`), and says whether it exists.
+    pub fn with_label(&self, identifier: GLenum, name: GLuint, visit: &mut dyn FnMut(&mut String)) -> bool {
+        let kind = match identifier {
+            gl::SHADER => ObjectKind::Shader,
+            gl::PROGRAM => ObjectKind::Program,
+            _ => return false,
+        };
+        let mut objects = self.shared.lock();
+        objects.kind(name) == Some(kind) && objects.names.label_mut(name).map(visit).is_some()
+    }
 
-/// The state that `glGet*` calls `pname`, if it is this module's.
-pub fn query(context: &Context, pname: GLenum) -> Option<Value> {
-    Some(match pname {
-        gl::CURRENT_PROGRAM => context.programs.current_name().into(),
-        gl::SHADER_COMPILER => true.into(),
-        gl::NUM_SHADER_BINARY_FORMATS | gl::NUM_PROGRAM_BINARY_FORMATS => 0.into(),
-        gl::SHADER_BINARY_FORMATS | gl::PROGRAM_BINARY_FORMATS => [0_u32; 0].into(),
-        _ => return None,
-    })
+    /// The state that `glGet*` calls `pname`, if it is this module's.
+    pub fn state(&self, pname: GLenum) -> Option<Value> {
+        Some(match pname {
+            gl::CURRENT_PROGRAM => self.current_name().into(),
+            gl::SHADER_COMPILER => true.into(),
+            gl::NUM_SHADER_BINARY_FORMATS | gl::NUM_PROGRAM_BINARY_FORMATS => 0.into(),
+            gl::SHADER_BINARY_FORMATS | gl::PROGRAM_BINARY_FORMATS => [0_u32; 0].into(),
+            _ => return None,
+        })
+    }
 }

@@ -2,16 +2,20 @@
 //!
 //! A deleted shader lives on while it is attached, and a deleted program while any context uses it.
 
+use std::fmt::Debug;
 use std::sync::Arc;
 
 use parking_lot::{Mutex, MutexGuard};
+use vertigl_caps::Feature;
 use vertigl_gl::GLuint;
 use vertigl_glsl::Compiled;
 use vertigl_glsl::link::{Bindings, stage_name};
 use vertigl_ir::shader::Stage;
 
-use super::{Current, Executable};
-use crate::{Context, GlError, Names, Result, ensure, invalid_operation, invalid_value};
+use super::executable::Executable;
+use super::{Current, Programs};
+use crate::feedback::TransformFeedback;
+use crate::{GlError, Names, Result, ensure, invalid_operation, invalid_value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ObjectKind {
@@ -52,16 +56,16 @@ pub(super) enum Object {
 }
 
 #[derive(Default)]
-pub(super) struct Objects {
+pub(super) struct ShaderObjects {
     pub names: Names<Object>,
 }
 
 /// What the contexts of a share group have in common.
-#[derive(Default)]
-pub struct Shared(Arc<Mutex<Objects>>);
+#[derive(Clone, Default)]
+pub struct SharedPrograms(Arc<Mutex<ShaderObjects>>);
 
-impl Shared {
-    pub(super) fn lock(&self) -> MutexGuard<'_, Objects> {
+impl SharedPrograms {
+    pub(super) fn lock(&self) -> MutexGuard<'_, ShaderObjects> {
         self.0.lock()
     }
 }
@@ -69,7 +73,7 @@ impl Shared {
 /// Keeps a program object alive for a context that uses it. Never drop one while holding the lock.
 pub(super) struct InUse {
     pub name: GLuint,
-    objects: Arc<Mutex<Objects>>,
+    objects: Arc<Mutex<ShaderObjects>>,
 }
 
 impl Drop for InUse {
@@ -91,7 +95,7 @@ fn wrong_name(name: GLuint, wanted: ObjectKind, exists: bool) -> GlError {
     }
 }
 
-impl Objects {
+impl ShaderObjects {
     pub fn kind(&self, name: GLuint) -> Option<ObjectKind> {
         self.names.get(name).map(|object| match object {
             Object::Shader(_) => ObjectKind::Shader,
@@ -152,21 +156,21 @@ impl ProgramObject {
     }
 }
 
-impl Context {
+impl Programs {
     pub fn create_program(&mut self) -> GLuint {
-        self.shared.programs.lock().names.create(|_| Object::Program(ProgramObject::default()))
+        self.shared.lock().names.create(|_| Object::Program(ProgramObject::default()))
     }
 
     /// Whether a name is that of a shader or of a program, if of either.
     pub fn object_kind(&self, name: GLuint) -> Option<ObjectKind> {
-        self.shared.programs.lock().kind(name)
+        self.shared.lock().kind(name)
     }
 
     pub fn delete_object(&mut self, kind: ObjectKind, name: GLuint) -> Result {
         if name == 0 {
             return Ok(());
         }
-        let mut objects = self.shared.programs.lock();
+        let mut objects = self.shared.lock();
         match kind {
             ObjectKind::Shader => objects.shader(name)?.deleted = true,
             ObjectKind::Program => objects.program(name)?.deleted = true,
@@ -176,7 +180,7 @@ impl Context {
     }
 
     pub fn attach_shader(&mut self, program: GLuint, shader: GLuint) -> Result {
-        let mut objects = self.shared.programs.lock();
+        let mut objects = self.shared.lock();
         let attached = objects.program(program)?.shaders.clone();
         let stage = objects.shader(shader)?.stage;
         for other in attached {
@@ -186,7 +190,7 @@ impl Context {
                 "shader {shader} is already attached to program {program}"
             );
             ensure!(
-                !self.is_es() || objects.shader(other)?.stage != stage,
+                self.caps.has(Feature::SeveralShadersPerStage) || objects.shader(other)?.stage != stage,
                 INVALID_OPERATION,
                 "program {program} already has a {} shader",
                 stage_name(stage)
@@ -198,7 +202,7 @@ impl Context {
     }
 
     pub fn detach_shader(&mut self, program: GLuint, shader: GLuint) -> Result {
-        let mut objects = self.shared.programs.lock();
+        let mut objects = self.shared.lock();
         let position = objects.program(program)?.shaders.iter().position(|&other| other == shader);
         objects.shader(shader)?;
         let position = position
@@ -209,38 +213,34 @@ impl Context {
     }
 
     pub fn attached_shaders(&self, program: GLuint) -> Result<Vec<GLuint>> {
-        Ok(self.shared.programs.lock().program(program)?.shaders.clone())
+        Ok(self.shared.lock().program(program)?.shaders.clone())
     }
 
     pub fn info_log(&self, kind: ObjectKind, name: GLuint) -> Result<String> {
-        let mut objects = self.shared.programs.lock();
+        let mut objects = self.shared.lock();
         Ok(match kind {
             ObjectKind::Shader => objects.shader(name)?.compiled.log.clone(),
             ObjectKind::Program => objects.program(name)?.log.clone(),
         })
     }
 
-    pub fn use_program(&mut self, name: GLuint) -> Result {
-        ensure!(
-            !self.feedback.is_capturing(),
-            INVALID_OPERATION,
-            "transform feedback is active and not paused"
-        );
+    pub fn use_program(&mut self, feedback: &TransformFeedback, name: GLuint) -> Result {
+        ensure!(!feedback.is_capturing(), INVALID_OPERATION, "transform feedback is active and not paused");
         let current = if name == 0 {
             None
         } else {
-            let mut objects = self.shared.programs.lock();
+            let mut objects = self.shared.lock();
             let program = objects.program(name)?;
             let executable = program.linked(name)?.clone();
             program.users += 1;
-            Some(Current { object: InUse { name, objects: self.shared.programs.0.clone() }, executable })
+            Some(Current { object: InUse { name, objects: self.shared.0.clone() }, executable })
         };
-        self.programs.current = current;
+        self.current = current;
         Ok(())
     }
 
     /// The executable of a program whose last link succeeded.
     pub(super) fn linked_program(&self, name: GLuint) -> Result<Arc<Executable>> {
-        self.shared.programs.lock().program(name)?.linked(name).cloned()
+        self.shared.lock().program(name)?.linked(name).cloned()
     }
 }

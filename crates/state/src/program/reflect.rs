@@ -3,12 +3,15 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use vertigl_caps::Feature;
 use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
 use vertigl_glsl::link::{Program, Reflection, Resource, Uniform, UniformBlock};
 use vertigl_ir::shader::Stage;
 
-use super::{Executable, ObjectKind};
-use crate::{Context, GlError, Result, Value, collect_in_room, invalid_operation, invalid_value};
+use super::Programs;
+use super::executable::Executable;
+use super::objects::ObjectKind;
+use crate::{GlError, Result, Value, collect_in_room, invalid_operation, invalid_value};
 
 /// An attribute, a uniform or a recorded varying, as `glGetActive*` describes it.
 pub struct ActiveVariable {
@@ -83,10 +86,10 @@ impl Executable {
     }
 }
 
-impl Context {
+impl Programs {
     /// To most queries, a program that is not linked is one without resources.
     pub(super) fn executable_for_query(&self, name: GLuint) -> Result<Arc<Executable>> {
-        let linked = self.shared.programs.lock().program(name)?.executable.clone();
+        let linked = self.shared.lock().program(name)?.executable.clone();
         let empty = || Program { stages: Default::default(), reflection: Reflection::default() };
         Ok(linked.unwrap_or_else(|| Arc::new(Executable::new(name, empty()))))
     }
@@ -96,7 +99,7 @@ impl Context {
         if let Some(value) = executable.parameter(pname) {
             return Ok(value);
         }
-        let mut objects = self.shared.programs.lock();
+        let mut objects = self.shared.lock();
         let program = objects.program(name)?;
         Ok(match pname {
             gl::DELETE_STATUS => program.deleted.into(),
@@ -111,7 +114,7 @@ impl Context {
             }
             gl::TRANSFORM_FEEDBACK_BUFFER_MODE => gl::INTERLEAVED_ATTRIBS.into(),
             gl::GEOMETRY_VERTICES_OUT | gl::GEOMETRY_INPUT_TYPE | gl::GEOMETRY_OUTPUT_TYPE
-                if !self.is_es() =>
+                if self.caps.has(Feature::GeometryShader) =>
             {
                 executable.geometry_parameter(pname)?
             }
@@ -240,7 +243,7 @@ impl Context {
             gl::UNIFORM_BLOCK_ACTIVE_UNIFORMS => block.uniforms.len().into(),
             gl::UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES => block.uniforms.clone().collect::<Vec<_>>()[..].into(),
             gl::UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER => referenced_by(Stage::Vertex),
-            gl::UNIFORM_BLOCK_REFERENCED_BY_GEOMETRY_SHADER if !self.is_es() => {
+            gl::UNIFORM_BLOCK_REFERENCED_BY_GEOMETRY_SHADER if self.caps.has(Feature::GeometryShader) => {
                 referenced_by(Stage::Geometry)
             }
             gl::UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER => referenced_by(Stage::Fragment),

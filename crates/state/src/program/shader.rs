@@ -2,60 +2,62 @@
 
 use std::sync::Arc;
 
+use vertigl_caps::Feature;
 use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_glsl as glsl;
 use vertigl_ir::shader::Stage;
 
+use super::Programs;
 use super::reflect::text_length;
-use crate::{Context, GlError, Result, Value, ensure_room};
+use crate::debug::{DebugOutput, Message};
+use crate::{GlError, Result, Value, ensure_room};
 
-impl Context {
+impl Programs {
     pub fn create_shader(&mut self, kind: GLenum) -> Result<GLuint> {
         let stage = match kind {
             gl::VERTEX_SHADER => Stage::Vertex,
-            gl::GEOMETRY_SHADER if !self.is_es() => Stage::Geometry,
+            gl::GEOMETRY_SHADER if self.caps.has(Feature::GeometryShader) => Stage::Geometry,
             gl::FRAGMENT_SHADER => Stage::Fragment,
             _ => return Err(GlError::bad_enum("shader type", kind)),
         };
-        Ok(self.shared.programs.lock().add_shader(stage))
+        Ok(self.shared.lock().add_shader(stage))
     }
 
     pub fn set_shader_source(&mut self, name: GLuint, pieces: &[&[u8]]) -> Result {
         // The pieces are joined, and then copied once more to be shared.
         ensure_room(pieces.iter().map(|piece| 2 * piece.len()).fold(0, usize::saturating_add))?;
-        self.shared.programs.lock().shader(name)?.source = Some(glsl::join(pieces).into());
+        self.shared.lock().shader(name)?.source = Some(glsl::join(pieces).into());
         Ok(())
     }
 
     pub fn shader_source(&self, name: GLuint) -> Result<Arc<[u8]>> {
-        Ok(self.shared.programs.lock().shader(name)?.source.clone().unwrap_or_default())
+        Ok(self.shared.lock().shader(name)?.source.clone().unwrap_or_default())
     }
 
-    pub fn compile_shader(&mut self, name: GLuint) -> Result {
-        let (stage, source) =
-            self.shared.programs.lock().shader(name).map(|s| (s.stage, s.source.clone()))?;
+    pub fn compile_shader(&mut self, debug: &mut DebugOutput, name: GLuint) -> Result {
+        let (stage, source) = self.shared.lock().shader(name).map(|s| (s.stage, s.source.clone()))?;
         // Other threads may use the table meanwhile.
         let compiled = match source {
-            Some(source) => glsl::compile(stage, &source, &self.settings.caps),
+            Some(source) => glsl::compile(stage, &source, &self.caps),
             None => glsl::Compiled { module: None, log: "error: the shader has no source\n".into() },
         };
         let failure =
             compiled.module.is_none().then(|| format!("shader {name} does not compile:\n{}", compiled.log));
-        let mut objects = self.shared.programs.lock();
+        let mut objects = self.shared.lock();
         let shader = objects.shader(name)?;
         if shader.stage == stage {
             shader.compiled = compiled;
         }
         drop(objects);
         if let Some(failure) = failure {
-            self.report_compiler_failure(&failure);
+            self.report_compiler_failure(debug, &failure);
         }
         Ok(())
     }
 
     /// Shows a failed compile or link in the debug output, for programs that never read the log.
-    pub(super) fn report_compiler_failure(&mut self, text: &str) {
-        self.debug.emit(crate::debug::Message {
+    pub(super) fn report_compiler_failure(&mut self, debug: &mut DebugOutput, text: &str) {
+        debug.emit(Message {
             source: gl::DEBUG_SOURCE_SHADER_COMPILER,
             kind: gl::DEBUG_TYPE_ERROR,
             id: 0,
@@ -65,7 +67,7 @@ impl Context {
     }
 
     pub fn shader_parameter(&self, name: GLuint, pname: GLenum) -> Result<Value> {
-        let mut objects = self.shared.programs.lock();
+        let mut objects = self.shared.lock();
         let shader = objects.shader(name)?;
         Ok(match pname {
             gl::SHADER_TYPE => {

@@ -1,21 +1,21 @@
 //! Setting and reading the values of uniforms (OpenGL 4.6, section 7.6.1).
 
+use std::fmt::Debug;
 use std::sync::atomic::Ordering::Relaxed;
-use vertigl_caps::limits;
 
 use smallvec::SmallVec;
+use vertigl_caps::limits;
 use vertigl_gl::{self as gl, GLint, GLsizei, GLuint};
-pub use vertigl_glsl::link::Component;
-use vertigl_glsl::link::{DataType, Location, Uniform};
+use vertigl_glsl::link::{Component, DataType, Location, Uniform};
 
-use super::Executable;
-use crate::{Context, GlError, Result, Value, ensure, invalid_operation, non_negative};
+use super::Programs;
+use super::executable::Executable;
+use crate::{GlError, Result, Selector, Value, ensure, invalid_operation, non_negative};
 
 /// All that a `glUniform*` or `glProgramUniform*` call says, but for its values.
 #[derive(Clone, Copy, Debug)]
 pub struct UniformCall {
-    /// `None` for the program in use.
-    pub program: Option<GLuint>,
+    pub program: Selector,
     pub location: GLint,
     pub count: GLsizei,
     pub ty: DataType,
@@ -24,30 +24,20 @@ pub struct UniformCall {
 
 impl UniformCall {
     #[inline]
-    pub fn new(
-        program: Option<GLuint>,
-        location: GLint,
-        component: Component,
-        columns: u8,
-        rows: u8,
-    ) -> Self {
+    pub fn new(program: Selector, location: GLint, component: Component, columns: u8, rows: u8) -> Self {
         Self { program, location, count: 1, ty: DataType { component, columns, rows }, transpose: false }
     }
 }
 
-impl Context {
-    /// `words` holds `count` values of the call's type.
+impl Programs {
+    /// `words` holds `count` values of the call's type. Tells whether a sampler has moved to another unit.
     #[inline]
-    pub fn set_uniform(&mut self, call: &UniformCall, words: &[u32]) -> Result {
-        let sampler_changed = match (call.program, self.programs.current()) {
-            (Some(name), _) => self.linked_program(name)?.set(call, words)?,
-            (None, Some(executable)) => executable.set(call, words)?,
-            (None, None) => return Err(invalid_operation!("no program is in use")),
-        };
-        if sampler_changed {
-            self.invalidate();
+    pub(crate) fn set_uniform(&self, call: &UniformCall, words: &[u32]) -> Result<bool> {
+        match (call.program.name(), self.current()) {
+            (Some(name), _) => self.linked_program(name)?.set(call, words),
+            (None, Some(executable)) => executable.set(call, words),
+            (None, None) => Err(invalid_operation!("no program is in use")),
         }
-        Ok(())
     }
 
     /// The components of the uniform, or of the element of an array, at a location.
@@ -59,7 +49,7 @@ impl Context {
         if let Component::Sampler(_) = ty.component {
             return Ok(stage.sampler_units[offset + element].load(Relaxed).into());
         }
-        let all = stage.uniforms(self).ok_or_else(|| no_uniform_at(location))?;
+        let all = stage.words().ok_or_else(|| no_uniform_at(location))?;
         let words = &all[offset + element * ty.words()..][..ty.words()];
         let double = |pair: &[u32]| f64::from_bits(u64::from(pair[1]) << 32 | u64::from(pair[0]));
         Ok(match ty.component {

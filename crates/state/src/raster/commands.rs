@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
 use vertigl_pipeline::{MAX_DRAW_BUFFERS, MAX_IMAGE_SIZE};
 
-use super::resolve::{blend_equation, blend_factor, compare, polygon_mode, stencil_op};
-use super::{Hints, StencilFace};
-use crate::{Api, Context, GlError, Result, ensure};
+use super::resolve::{blend_equation, blend_factor, polygon_mode, stencil_op};
+use super::{Hints, Raster, StencilFace};
+use crate::{GlError, Result, compare, ensure};
 
 /// The furthest that a viewport's corner may lie from the origin.
 const VIEWPORT_BOUND: i32 = 2 * MAX_IMAGE_SIZE as i32;
@@ -37,128 +38,127 @@ pub(super) fn draw_buffer_index(index: GLuint) -> Result<usize> {
 }
 
 impl Hints {
-    pub(super) fn index(target: GLenum, api: Api) -> Option<usize> {
-        Some(match (target, api) {
-            (gl::FRAGMENT_SHADER_DERIVATIVE_HINT, _) => 0,
-            (gl::GENERATE_MIPMAP_HINT, Api::Compat | Api::Es) => 1,
-            (gl::LINE_SMOOTH_HINT, Api::Compat | Api::Core) => 2,
-            (gl::POLYGON_SMOOTH_HINT, Api::Compat | Api::Core) => 3,
-            (gl::TEXTURE_COMPRESSION_HINT, Api::Compat | Api::Core) => 4,
-            (gl::PERSPECTIVE_CORRECTION_HINT, Api::Compat) => 5,
-            (gl::POINT_SMOOTH_HINT, Api::Compat) => 6,
-            (gl::FOG_HINT, Api::Compat) => 7,
-            _ => return None,
-        })
+    pub(super) fn index(target: GLenum, caps: &Caps) -> Option<usize> {
+        const TARGETS: [(GLenum, Feature); 8] = [
+            (gl::FRAGMENT_SHADER_DERIVATIVE_HINT, Feature::Derivatives),
+            (gl::GENERATE_MIPMAP_HINT, Feature::MipmapHint),
+            (gl::LINE_SMOOTH_HINT, Feature::Smoothing),
+            (gl::POLYGON_SMOOTH_HINT, Feature::Smoothing),
+            (gl::TEXTURE_COMPRESSION_HINT, Feature::GenericCompression),
+            (gl::PERSPECTIVE_CORRECTION_HINT, Feature::FixedFunction),
+            (gl::POINT_SMOOTH_HINT, Feature::FixedFunction),
+            (gl::FOG_HINT, Feature::FixedFunction),
+        ];
+        TARGETS.iter().position(|&(name, feature)| name == target && caps.has(feature))
     }
 }
 
-impl Context {
+impl Raster {
     pub fn viewport(&mut self, x: GLint, y: GLint, width: GLsizei, height: GLsizei) -> Result {
         check_size(width, height)?;
-        if let Some(window_system) = self.window_system.clone() {
-            window_system.check_size(self, [x.saturating_add(width), y.saturating_add(height)]);
-        }
         let [x, y] = [x, y].map(|corner| corner.clamp(-VIEWPORT_BOUND, VIEWPORT_BOUND - 1));
         let [width, height] = [width, height].map(|size| size.min(MAX_IMAGE_SIZE as i32));
-        self.raster.viewport.area = [x, y, width, height];
+        self.viewport.area = [x, y, width, height];
         Ok(())
     }
 
     pub fn scissor(&mut self, x: GLint, y: GLint, width: GLsizei, height: GLsizei) -> Result {
         check_size(width, height)?;
-        self.raster.scissor.area = [x, y, width, height];
+        self.scissor.area = [x, y, width, height];
         Ok(())
     }
 
     pub fn depth_range(&mut self, range: [f64; 2]) -> Result {
-        self.raster.viewport.depth_range = range.map(|depth| depth.clamp(0.0, 1.0));
-        self.raster.uniform_serial += 1;
+        self.viewport.depth_range = range.map(|depth| depth.clamp(0.0, 1.0));
+        self.uniform_serial += 1;
         Ok(())
     }
 
     pub fn clip_control(&mut self, origin: GLenum, depth_mode: GLenum) -> Result {
         one_of("origin", origin, &[gl::LOWER_LEFT, gl::UPPER_LEFT])?;
         one_of("depth mode", depth_mode, &[gl::NEGATIVE_ONE_TO_ONE, gl::ZERO_TO_ONE])?;
-        (self.raster.transform.clip_origin, self.raster.transform.clip_depth_mode) = (origin, depth_mode);
+        (self.transform.clip_origin, self.transform.clip_depth_mode) = (origin, depth_mode);
         Ok(())
     }
 
     pub fn provoking_vertex(&mut self, mode: GLenum) -> Result {
         let conventions = [gl::FIRST_VERTEX_CONVENTION, gl::LAST_VERTEX_CONVENTION];
-        self.raster.provoking_vertex = one_of("convention", mode, &conventions)?;
+        self.provoking_vertex = one_of("convention", mode, &conventions)?;
         Ok(())
     }
 
     pub fn point_size(&mut self, size: f32) -> Result {
         ensure!(size > 0.0, INVALID_VALUE, "the size ({size}) is not positive");
-        self.raster.point.size = size;
-        self.raster.uniform_serial += 1;
+        self.point.size = size;
+        self.uniform_serial += 1;
         Ok(())
     }
 
     /// `values` has three elements for the attenuation, if the call can pass three.
     pub fn point_parameter(&mut self, pname: GLenum, values: &[f32]) -> Result {
-        let compat = self.is_compat();
-        let point = &mut self.raster.point;
+        let attenuates = self.caps.has(Feature::PointAttenuation);
+        let point = &mut self.point;
         let size = |value: f32| {
             ensure!(value >= 0.0, INVALID_VALUE, "the size ({value}) is negative");
             Ok(value)
         };
         match (pname, values) {
-            (gl::POINT_SIZE_MIN, &[value]) if compat => point.size_min = size(value)?,
-            (gl::POINT_SIZE_MAX, &[value]) if compat => point.size_max = size(value)?,
-            (gl::POINT_DISTANCE_ATTENUATION, &[a, b, c]) if compat => point.distance_attenuation = [a, b, c],
+            (gl::POINT_SIZE_MIN, &[value]) if attenuates => point.size_min = size(value)?,
+            (gl::POINT_SIZE_MAX, &[value]) if attenuates => point.size_max = size(value)?,
+            (gl::POINT_DISTANCE_ATTENUATION, &[a, b, c]) if attenuates => {
+                point.distance_attenuation = [a, b, c]
+            }
             (gl::POINT_FADE_THRESHOLD_SIZE, &[value]) => point.fade_threshold = size(value)?,
             (gl::POINT_SPRITE_COORD_ORIGIN, &[value]) => {
                 point.sprite_origin = one_of("origin", value as GLenum, &[gl::LOWER_LEFT, gl::UPPER_LEFT])?;
             }
             _ => return Err(GlError::bad_enum("point parameter", pname)),
         }
-        self.raster.uniform_serial += 1;
+        self.uniform_serial += 1;
         Ok(())
     }
 
     pub fn line_width(&mut self, width: f32) -> Result {
         ensure!(width > 0.0, INVALID_VALUE, "the width ({width}) is not positive");
-        let narrow_only = self.settings.forward_compatible && self.is_core();
+        let narrow_only = self.is_forward_compatible && !self.caps.has(Feature::Compatibility);
         ensure!(
             width <= 1.0 || !narrow_only,
             INVALID_VALUE,
             "a forward-compatible context has no wide lines"
         );
-        self.raster.line.width = width;
+        self.line.width = width;
         Ok(())
     }
 
     pub fn cull_face(&mut self, face: GLenum) -> Result {
         faces(face)?;
-        self.raster.polygon.cull_face = face;
+        self.polygon.cull_face = face;
         Ok(())
     }
 
     pub fn front_face(&mut self, winding: GLenum) -> Result {
-        self.raster.polygon.front_face = one_of("winding", winding, &[gl::CW, gl::CCW])?;
+        self.polygon.front_face = one_of("winding", winding, &[gl::CW, gl::CCW])?;
         Ok(())
     }
 
     pub fn polygon_mode(&mut self, face: GLenum, mode: GLenum) -> Result {
         polygon_mode(mode)?;
-        if !self.is_compat() {
+        if !self.caps.has(Feature::Compatibility) {
             one_of("face in the core profile", face, &[gl::FRONT_AND_BACK])?;
         }
-        self.raster.polygon.mode[faces(face)?].fill(mode);
+        self.polygon.mode[faces(face)?].fill(mode);
         Ok(())
     }
 
     pub fn sample_mask(&mut self, word: GLuint, mask: u32) -> Result {
         ensure!(word == 0, INVALID_VALUE, "there is no sample mask word {word}");
-        self.raster.multisample.mask_value = mask;
+        self.multisample.mask_value = mask;
         Ok(())
     }
 
     pub fn depth_function(&mut self, function: GLenum) -> Result {
         compare(function)?;
-        self.raster.depth.function = function;
+        self.depth.function = function;
         Ok(())
     }
 
@@ -183,21 +183,21 @@ impl Context {
     }
 
     fn change_stencil(&mut self, face: GLenum, change: impl Fn(&mut StencilFace)) -> Result {
-        self.raster.stencil.faces[faces(face)?].iter_mut().for_each(change);
+        self.stencil.faces[faces(face)?].iter_mut().for_each(change);
         Ok(())
     }
 
     /// For RGB, then alpha.
     pub fn blend_equations(&mut self, equations: [GLenum; 2]) -> Result {
         equations.into_iter().try_for_each(|equation| blend_equation(equation).map(drop))?;
-        self.raster.color.blend_equation = equations;
+        self.color.blend_equation = equations;
         Ok(())
     }
 
     /// Each for RGB, then alpha.
     pub fn blend_factors(&mut self, source: [GLenum; 2], destination: [GLenum; 2]) -> Result {
         source.into_iter().chain(destination).try_for_each(|factor| blend_factor(factor).map(drop))?;
-        (self.raster.color.blend_source, self.raster.color.blend_destination) = (source, destination);
+        (self.color.blend_source, self.color.blend_destination) = (source, destination);
         Ok(())
     }
 
@@ -205,7 +205,7 @@ impl Context {
         if !(gl::CLEAR..=gl::SET).contains(&operation) {
             return Err(GlError::bad_enum("logical operation", operation));
         }
-        self.raster.color.logic_op = operation;
+        self.color.logic_op = operation;
         Ok(())
     }
 
@@ -213,8 +213,8 @@ impl Context {
     pub fn color_mask(&mut self, buffer: Option<GLuint>, allowed: [gl::GLboolean; 4]) -> Result {
         let mask = allowed.iter().rfold(0, |mask, &allowed| mask << 1 | u8::from(allowed != 0));
         match buffer {
-            Some(index) => self.raster.color.write_masks[draw_buffer_index(index)?] = mask,
-            None => self.raster.color.write_masks.fill(mask),
+            Some(index) => self.color.write_masks[draw_buffer_index(index)?] = mask,
+            None => self.color.write_masks.fill(mask),
         }
         Ok(())
     }
@@ -222,23 +222,33 @@ impl Context {
     /// `glEnablei` and its kin.
     pub fn indexed_capability(&mut self, cap: GLenum, index: GLuint) -> Result<&mut bool> {
         one_of("indexed capability", cap, &[gl::BLEND])?;
-        Ok(&mut self.raster.color.blend[draw_buffer_index(index)?])
+        Ok(&mut self.color.blend[draw_buffer_index(index)?])
     }
 
     pub fn clamp_color(&mut self, target: GLenum, clamp: GLenum) -> Result {
         one_of("clamp mode", clamp, &[gl::TRUE.into(), gl::FALSE.into(), gl::FIXED_ONLY])?;
         match target {
-            gl::CLAMP_READ_COLOR => self.raster.color.clamp_read = clamp,
-            gl::CLAMP_FRAGMENT_COLOR if self.is_compat() => self.raster.color.clamp_fragment = clamp,
-            gl::CLAMP_VERTEX_COLOR if self.is_compat() => self.raster.clamp_vertex_color = clamp,
+            gl::CLAMP_READ_COLOR => self.color.clamp_read = clamp,
+            gl::CLAMP_FRAGMENT_COLOR if self.caps.has(Feature::Compatibility) => {
+                self.color.clamp_fragment = clamp
+            }
+            gl::CLAMP_VERTEX_COLOR if self.caps.has(Feature::Compatibility) => {
+                self.clamp_vertex_color = clamp
+            }
             _ => return Err(GlError::bad_enum("clamp target", target)),
         }
         Ok(())
     }
 
     pub fn hint(&mut self, target: GLenum, mode: GLenum) -> Result {
-        let index = Hints::index(target, self.api).ok_or_else(|| GlError::bad_enum("hint", target))?;
-        self.raster.hints.0[index] = one_of("hint mode", mode, &[gl::DONT_CARE, gl::FASTEST, gl::NICEST])?;
+        let index = Hints::index(target, &self.caps).ok_or_else(|| GlError::bad_enum("hint", target))?;
+        self.hints.0[index] = one_of("hint mode", mode, &[gl::DONT_CARE, gl::FASTEST, gl::NICEST])?;
         Ok(())
+    }
+
+    /// `glClearColorIiEXT` and `glClearColorIuiEXT`.
+    pub fn clear_color_integers(&mut self, color: [f64; 4]) {
+        self.integer_clear_color = color;
+        self.color.clear = color.map(|value| value as f32);
     }
 }

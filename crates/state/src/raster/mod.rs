@@ -6,16 +6,19 @@ mod commands;
 mod query;
 mod resolve;
 
+use std::fmt::Debug;
+
+use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::{MAX_CLIP_PLANES, MAX_DRAW_BUFFERS, MAX_POINT_SIZE, Rect};
 
-pub(crate) use query::{capability, query, query_indexed};
-pub use resolve::{clamps, compare};
+use crate::mask_of;
 
-use crate::Api;
+pub(crate) use resolve::clamps;
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct State {
+/// The settings of a context from clipping to blending.
+pub struct Raster {
     pub viewport: Viewport,
     pub scissor: Scissor,
     pub transform: Transform,
@@ -33,7 +36,11 @@ pub struct State {
     pub clamp_vertex_color: GLenum,
     /// Grows when the depth range or a point parameter changes, which built-in uniforms show.
     pub uniform_serial: u64,
+    /// The clear colour as `glClearColorIiEXT` gave it, which floats would round.
+    pub integer_clear_color: [f64; 4],
     has_had_drawable: bool,
+    caps: Caps,
+    is_forward_compatible: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -161,9 +168,9 @@ pub struct Color {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Hints([GLenum; 8]);
 
-impl State {
-    pub fn new(api: Api) -> Self {
-        let compat = api == Api::Compat;
+impl Raster {
+    pub fn new(caps: Caps, is_forward_compatible: bool) -> Self {
+        let compat = caps.has(Feature::Compatibility);
         let stencil_face = StencilFace {
             function: gl::ALWAYS,
             reference: 0,
@@ -187,7 +194,7 @@ impl State {
                 fade_threshold: 1.0,
                 distance_attenuation: [1.0, 0.0, 0.0],
                 sprite_origin: gl::UPPER_LEFT,
-                program_size: api == Api::Es,
+                program_size: !caps.has(Feature::PointSize),
             },
             line: Line { width: 1.0, smooth: false },
             polygon: Polygon {
@@ -234,6 +241,9 @@ impl State {
             clamp_vertex_color: compat.into(),
             uniform_serial: 0,
             has_had_drawable: false,
+            integer_clear_color: [0.0; 4],
+            caps,
+            is_forward_compatible,
         }
     }
 
@@ -243,5 +253,13 @@ impl State {
             self.viewport.area = [0, 0, width as i32, height as i32];
             self.scissor.area = self.viewport.area;
         }
+    }
+
+    pub(super) fn clip_plane_mask(&self) -> u8 {
+        mask_of(&self.transform.clip_distances)
+    }
+
+    pub(super) fn attenuates_points(&self) -> bool {
+        self.point.distance_attenuation != [1.0, 0.0, 0.0]
     }
 }

@@ -1,23 +1,16 @@
 //! From OpenGL's raster state to the pipeline's. The translations also validate the commands.
 
+use vertigl_caps::Feature;
+use vertigl_caps::limits::MAX_DUAL_SOURCE_DRAW_BUFFERS;
 use vertigl_format::Encoding;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::{
-    Blend, BlendEquation, BlendFactor, BlendFunction, BlendTerm, ColorModes, Compare, FragmentModes,
-    FragmentOps, Image, PolygonMode, RasterModes, RasterState, StencilModes, StencilOp, StencilValues,
-    Targets,
+    Blend, BlendEquation, BlendFactor, BlendFunction, BlendTerm, ColorModes, FragmentModes, FragmentOps,
+    Image, PolygonMode, RasterModes, RasterState, StencilModes, StencilOp, StencilValues, Targets,
 };
 
-use super::{Color, Multisample, State, StencilFace};
-use crate::{Api, GlError, Result, ensure};
-use vertigl_caps::limits::MAX_DUAL_SOURCE_DRAW_BUFFERS;
-
-pub fn compare(function: GLenum) -> Result<Compare> {
-    use Compare::*;
-    let all = [Never, Less, Equal, LessOrEqual, Greater, NotEqual, GreaterOrEqual, Always];
-    let found = all.get(function.wrapping_sub(gl::NEVER) as usize).copied();
-    found.ok_or_else(|| GlError::bad_enum("comparison", function))
-}
+use super::{Color, Multisample, Raster, StencilFace};
+use crate::{GlError, Result, compare, ensure};
 
 pub(super) fn polygon_mode(mode: GLenum) -> Result<PolygonMode> {
     match mode {
@@ -92,13 +85,13 @@ fn color_images(targets: &Targets) -> impl Iterator<Item = &Image> {
     targets.colors.iter().flatten().map(|target| &target.image)
 }
 
-impl State {
+impl Raster {
     /// The pipeline's state for drawing to these targets, without the compatibility profile's part.
-    pub fn resolve(&self, api: Api, targets: &Targets) -> Result<(RasterState, FragmentOps)> {
-        Ok((self.rasterizer(api, targets)?, self.fragment_ops(targets)?))
+    pub fn resolve(&self, targets: &Targets) -> Result<(RasterState, FragmentOps)> {
+        Ok((self.rasterizer(targets)?, self.fragment_ops(targets)?))
     }
 
-    fn rasterizer(&self, api: Api, targets: &Targets) -> Result<RasterState> {
+    fn rasterizer(&self, targets: &Targets) -> Result<RasterState> {
         let Self { point, polygon, transform, .. } = self;
         let modes = RasterModes {
             discard: self.discard,
@@ -106,14 +99,14 @@ impl State {
             cull: [gl::BACK, gl::FRONT].map(|other| polygon.cull && polygon.cull_face != other),
             polygon_mode: [polygon_mode(polygon.mode[0])?, polygon_mode(polygon.mode[1])?],
             offset: [polygon.offset_fill, polygon.offset_line, polygon.offset_point],
-            clip_planes: transform.clip_distances.iter().rfold(0, |mask, &on| mask << 1 | u8::from(on)),
+            clip_planes: self.clip_plane_mask(),
             depth_clamp: transform.depth_clamp,
             flip_y: transform.clip_origin == gl::UPPER_LEFT,
             depth_zero_to_one: transform.clip_depth_mode == gl::ZERO_TO_ONE,
             first_vertex_provokes: self.provoking_vertex == gl::FIRST_VERTEX_CONVENTION,
             clamp_vertex_color: clamps(self.clamp_vertex_color, color_images(targets)),
             program_point_size: point.program_size,
-            point_sprite: api != Api::Compat,
+            point_sprite: !self.caps.has(Feature::Compatibility),
             sprite_origin_lower_left: point.sprite_origin == gl::LOWER_LEFT,
             smooth_lines: self.line.smooth,
             single_sample: !self.multisample.enabled,
@@ -228,11 +221,13 @@ impl Multisample {
 
 #[cfg(test)]
 mod tests {
+    use vertigl_caps::{Api, Caps};
+
     use super::*;
 
     #[test]
     fn inverted_coverage_keeps_the_other_samples() {
-        let mut multisample = State::new(Api::Core).multisample;
+        let mut multisample = Raster::new(Caps::complete(Api::Core), false).multisample;
         (multisample.coverage, multisample.coverage_value) = (true, 0.25);
         assert_eq!(multisample.masked_samples(4), 0b1110);
         multisample.coverage_invert = true;
@@ -243,9 +238,9 @@ mod tests {
 
     #[test]
     fn tests_of_missing_buffers_are_off() {
-        let mut state = State::new(Api::Core);
+        let mut state = Raster::new(Caps::complete(Api::Core), false);
         (state.depth.test, state.stencil.test) = (true, true);
-        let (_, ops) = state.resolve(Api::Core, &Targets::default()).unwrap();
+        let (_, ops) = state.resolve(&Targets::default()).unwrap();
         assert_eq!((ops.modes.depth_test, ops.modes.stencil), (None, None));
     }
 }

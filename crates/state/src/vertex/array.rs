@@ -1,12 +1,15 @@
 //! The vertex array object.
 
+use std::fmt::Debug;
 use std::sync::Arc;
 
 use vertigl_gl::{self as gl, GLuint};
 
-use super::{Family, Format, slot};
-use crate::Buffer;
-use crate::draw::{FetchPlan, LOWEST_ADDRESS};
+use super::format::{AttributeFormat, Family};
+use super::plan::FetchPlan;
+use super::slot;
+use crate::LOWEST_ADDRESS;
+use crate::buffer::Buffer;
 
 #[derive(Clone)]
 pub struct VertexArray {
@@ -24,7 +27,7 @@ pub struct VertexArray {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Attribute {
-    pub format: Format,
+    pub format: AttributeFormat,
     pub relative_offset: u32,
     pub binding: u8,
     /// The arguments of the last pointer call, which only queries read.
@@ -60,7 +63,8 @@ impl VertexArray {
                 slot::EDGE_FLAG => (1, gl::UNSIGNED_BYTE),
                 _ => (4, gl::FLOAT),
             };
-            let format = Format::new(Family::Float, size, kind, false).expect("the defaults are valid");
+            let format =
+                AttributeFormat::new(Family::Float, size, kind, false).expect("the defaults are valid");
             Attribute {
                 format,
                 relative_offset: 0,
@@ -113,7 +117,7 @@ impl VertexArray {
         Self::update(&mut self.plan, &mut self.enabled, mask);
     }
 
-    pub(super) fn set_format(&mut self, slot: usize, format: Format, relative_offset: u32) {
+    pub(super) fn set_format(&mut self, slot: usize, format: AttributeFormat, relative_offset: u32) {
         let attribute = &mut self.attributes[slot];
         Self::update(&mut self.plan, &mut attribute.format, format);
         Self::update(&mut self.plan, &mut attribute.relative_offset, relative_offset);
@@ -143,7 +147,7 @@ impl VertexArray {
     pub(super) fn set_pointer(
         &mut self,
         slot: usize,
-        format: Format,
+        format: AttributeFormat,
         stride: u32,
         buffer: Option<Arc<Buffer>>,
         pointer: usize,
@@ -161,7 +165,7 @@ impl VertexArray {
         (self.attributes[slot].given_stride, self.attributes[slot].given_pointer) = (stride, pointer);
     }
 
-    pub(super) fn set_given_count(&mut self, slot: usize, count: u32) {
+    pub(crate) fn set_given_count(&mut self, slot: usize, count: u32) {
         self.attributes[slot].given_count = count;
     }
 

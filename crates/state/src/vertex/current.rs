@@ -1,11 +1,15 @@
 //! The current attribute values, which a shader reads where no array is enabled.
 
-use vertigl_format::{ComponentType, Conversion, VertexFormat};
-use vertigl_gl::{self as gl, GLenum, GLuint};
-use vertigl_guest::FloatMode;
+use std::fmt::Debug;
 
-use super::{Family, Format, generic_slot, slot};
-use crate::{ClientMemory, Context, GlError, Result, Value, legacy};
+use vertigl_format::{ComponentType, Conversion, VertexFormat};
+use vertigl_gl::{self as gl, GLenum};
+use vertigl_guest::FloatMode;
+use vertigl_pipeline::Queue;
+
+use super::format::{AttributeFormat, Family};
+use super::{VertexArrays, slot};
+use crate::{ClientMemory, GlError, Result, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ValueKind {
@@ -44,7 +48,7 @@ impl AttributeValue {
             gl::UNSIGNED_INT_10F_11F_11F_REV if size < 4 => 3,
             _ => return Err(GlError::bad_enum("packed type", kind)),
         };
-        let format = Format::new(Family::Float, packed_size, kind, normalized)?;
+        let format = AttributeFormat::new(Family::Float, packed_size, kind, normalized)?;
         let mut values =
             FloatMode::apply(word, |word| Self::decode(format.vertex, &word.to_ne_bytes())).as_floats();
         values[size..].copy_from_slice(&[0.0, 0.0, 0.0, 1.0][size..]);
@@ -105,16 +109,27 @@ impl CurrentValues {
     }
 
     #[inline]
+    pub fn floats(&self, slot: usize) -> [f32; 4] {
+        self.values[slot].as_floats()
+    }
+
+    #[inline]
     pub fn set(&mut self, slot: usize, value: AttributeValue) {
         self.values[slot] = value;
     }
 }
 
-impl Context {
+impl VertexArrays {
     /// One vertex of an array, read on the CPU as `glArrayElement` does. An instanced array gives
     /// its first element.
-    pub fn read_element(&self, slot: usize, index: u32, client: &dyn ClientMemory) -> AttributeValue {
-        let (attribute, binding) = (self.vertex.array.attribute(slot), self.vertex.array.binding_of(slot));
+    pub fn read_element(
+        &self,
+        queue: &Queue,
+        slot: usize,
+        index: u32,
+        client: &dyn ClientMemory,
+    ) -> AttributeValue {
+        let (attribute, binding) = (self.array.attribute(slot), self.array.binding_of(slot));
         let format = attribute.format.vertex;
         let index = if binding.divisor == 0 { index as usize } else { 0 };
         let start = binding
@@ -128,19 +143,7 @@ impl Context {
         let bytes = memory
             .as_ref()
             .filter(|memory| element.end <= memory.len())
-            .map(|memory| self.queue.read(memory, element));
+            .map(|memory| queue.read(memory, element));
         AttributeValue::decode(format, bytes.as_deref().unwrap_or_default())
-    }
-
-    /// `glVertexAttrib*`.
-    #[inline]
-    pub fn vertex_attrib(&mut self, index: GLuint, value: AttributeValue) -> Result {
-        let slot = generic_slot(index)?;
-        if self.is_compat() {
-            legacy::attribute(self, slot, value);
-        } else {
-            self.vertex.current.set(slot, value);
-        }
-        Ok(())
     }
 }

@@ -1,5 +1,7 @@
 //! The one validator of attribute formats (OpenGL 4.6, section 10.3.1).
 
+use std::fmt::Debug;
+
 use vertigl_format::{ComponentType, Conversion, VertexFormat};
 use vertigl_gl::{self as gl, GLenum, GLint};
 
@@ -14,14 +16,14 @@ pub enum Family {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Format {
+pub struct AttributeFormat {
     pub vertex: VertexFormat,
     /// As it was given: the flag is kept even for types that ignore it.
     pub normalized: bool,
     pub kind: GLenum,
 }
 
-impl Format {
+impl AttributeFormat {
     #[inline]
     pub fn new(family: Family, size: GLint, kind: GLenum, normalized: bool) -> Result<Self> {
         use ComponentType::*;

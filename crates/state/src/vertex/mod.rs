@@ -8,20 +8,29 @@ mod array;
 mod current;
 mod format;
 mod objects;
+mod observer;
+mod plan;
 mod pointer;
 mod query;
+mod range;
 mod separate;
 
+use std::fmt::Debug;
+
+use vertigl_caps::limits::MAX_VERTEX_ATTRIBS;
+use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum, GLuint};
 
-pub use array::{Attribute, Binding, VertexArray};
-pub use current::{AttributeValue, CurrentValues, ValueKind};
-pub use format::{Family, Format};
-pub(crate) use query::{query, query_indexed};
+use crate::{Names, Result, ensure};
+use observer::Observer;
 
-use crate::checking::Observer;
-use crate::{ContextSettings, Names, Result, ensure};
-use vertigl_caps::limits::MAX_VERTEX_ATTRIBS;
+pub(crate) use array::VertexArray;
+pub(crate) use current::CurrentValues;
+pub use current::{AttributeValue, ValueKind};
+pub use format::{AttributeFormat, Family};
+pub(crate) use observer::{Event, NOT_MEMORY};
+pub(crate) use plan::{FetchPlan, Inputs, PlannedBinding};
+pub use range::DrawRange;
 
 /// Where each attribute lives. The first 32 slots are the generic attributes.
 pub mod slot {
@@ -32,15 +41,18 @@ pub mod slot {
     pub const ARRAY_COUNT: usize = COUNT + 1;
 }
 
-#[derive(Default)]
-pub struct State {
-    pub observer: Observer,
-    pub current: CurrentValues,
+/// The array objects of a context, and the rest of its vertex state.
+pub struct VertexArrays {
+    pub(crate) caps: Caps,
+    /// The first element and the count that `glLockArraysEXT` gave, which only queries read.
+    pub(crate) locked_elements: [i32; 2],
+    pub(crate) observer: Observer,
+    pub(crate) current: CurrentValues,
     pub restart: Restart,
     /// The texture unit that `glClientActiveTexture` chose, counted from 0.
-    pub client_active_texture: usize,
+    pub(crate) client_active_texture: usize,
     /// The bound array object, which is taken out of `arrays` while it is bound.
-    pub array: Box<VertexArray>,
+    pub(crate) array: Box<VertexArray>,
     /// `None` stands for the bound one.
     pub(crate) arrays: Names<Option<Box<VertexArray>>>,
     /// Array object 0, while another is bound.
@@ -67,9 +79,29 @@ impl Restart {
     }
 }
 
-impl State {
-    pub(crate) fn new(settings: &ContextSettings) -> Self {
-        Self { observer: Observer::new(settings), ..Self::default() }
+impl VertexArrays {
+    pub(crate) fn new(caps: Caps, is_checked: bool) -> Self {
+        Self {
+            caps,
+            locked_elements: [0; 2],
+            observer: Observer::new(is_checked),
+            current: CurrentValues::default(),
+            restart: Restart::default(),
+            client_active_texture: 0,
+            array: Box::default(),
+            arrays: Names::default(),
+            default_array: None,
+        }
+    }
+
+    pub(crate) fn capability(&mut self, cap: GLenum) -> Option<&mut bool> {
+        match cap {
+            gl::PRIMITIVE_RESTART_FIXED_INDEX => Some(&mut self.restart.fixed_index),
+            gl::PRIMITIVE_RESTART if self.caps.has(Feature::PrimitiveRestart) => {
+                Some(&mut self.restart.enabled)
+            }
+            _ => None,
+        }
     }
 
     /// The slot of an array as `glEnableClientState` names it.
@@ -89,7 +121,7 @@ impl State {
 }
 
 #[inline]
-fn generic_slot(index: GLuint) -> Result<usize> {
+pub(crate) fn generic_slot(index: GLuint) -> Result<usize> {
     ensure!(
         (index as usize) < MAX_VERTEX_ATTRIBS,
         INVALID_VALUE,

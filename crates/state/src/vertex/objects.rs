@@ -1,12 +1,14 @@
 //! Making, binding and deleting vertex array objects (OpenGL 4.6, section 10.3.1).
 
+use vertigl_caps::Feature;
 use vertigl_gl::GLuint;
 
-use super::{State, VertexArray};
-use crate::checking::Event;
-use crate::{Context, Result, ensure, invalid_operation};
+use super::VertexArrays;
+use super::array::VertexArray;
+use super::observer::Event;
+use crate::{Result, Selector, ensure, invalid_operation};
 
-impl State {
+impl VertexArrays {
     pub fn generate_arrays(&mut self, names: &mut [GLuint]) -> Result {
         self.arrays.generate(names)?;
         names.iter().for_each(|&name| self.observer.note(Event::Generate(name)));
@@ -60,23 +62,20 @@ impl State {
             _ => self.arrays.get_or_insert_with(name, || Some(Box::new(VertexArray::new(name)))),
         }
     }
-}
 
-impl Context {
-    /// The array object that a DSA call names, or for `None` the bound one.
     #[inline]
-    pub(super) fn vertex_array(&mut self, name: Option<GLuint>) -> Result<&mut VertexArray> {
-        let name = name.unwrap_or(self.vertex.array.name);
+    pub(super) fn vertex_array(&mut self, array: Selector) -> Result<&mut VertexArray> {
+        let name = array.name().unwrap_or(self.array.name);
         ensure!(
-            name != 0 || !self.is_core(),
+            name != 0 || self.caps.has(Feature::DefaultVertexArray),
             INVALID_OPERATION,
             "the core profile has no vertex array 0: make one with glGenVertexArrays and bind it"
         );
-        let state = &mut self.vertex;
+
         let array = match name {
-            _ if name == state.array.name => Some(&mut state.array),
-            0 => state.default_array.as_mut(),
-            _ => state.arrays.get_mut(name).and_then(Option::as_mut),
+            _ if name == self.array.name => Some(&mut self.array),
+            0 => self.default_array.as_mut(),
+            _ => self.arrays.get_mut(name).and_then(Option::as_mut),
         };
         array.map(Box::as_mut).ok_or_else(|| {
             invalid_operation!(
@@ -87,11 +86,11 @@ impl Context {
 
     /// `glPopClientAttrib`: binds the array object again and restores it, unless it was deleted.
     pub fn restore_vertex_array(&mut self, saved: &VertexArray) {
-        if saved.name == 0 || self.vertex.is_array(saved.name) {
-            self.vertex.swap_in(saved.name);
-            let ever_enabled = self.vertex.array.ever_enabled;
-            saved.clone_into(&mut self.vertex.array);
-            self.vertex.array.ever_enabled = ever_enabled;
+        if saved.name == 0 || self.is_array(saved.name) {
+            self.swap_in(saved.name);
+            let ever_enabled = self.array.ever_enabled;
+            saved.clone_into(&mut self.array);
+            self.array.ever_enabled = ever_enabled;
         }
     }
 }

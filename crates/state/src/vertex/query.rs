@@ -1,11 +1,14 @@
 //! Queries of array objects and generic values (OpenGL 4.6, section 10.5).
 
+use vertigl_caps::Feature;
 use vertigl_format::Conversion;
 use vertigl_gl::{self as gl, GLenum, GLuint};
 
+use super::array::{Binding, VertexArray};
 use super::separate::binding_index;
-use super::{VertexArray, generic_slot};
-use crate::{Buffer, Context, GlError, Result, Value, ensure};
+use super::{VertexArrays, generic_slot};
+use crate::buffer::Buffer;
+use crate::{GlError, Result, Selector, Value, ensure};
 
 impl VertexArray {
     fn attribute_state(&self, slot: usize, pname: GLenum) -> Option<Value> {
@@ -28,7 +31,7 @@ impl VertexArray {
     }
 
     fn binding_state(&self, index: GLuint, pname: GLenum) -> Option<Result<Value>> {
-        let read: fn(&super::Binding) -> Value = match pname {
+        let read: fn(&Binding) -> Value = match pname {
             gl::VERTEX_BINDING_BUFFER => |binding| Buffer::name_of(&binding.buffer).into(),
             gl::VERTEX_BINDING_OFFSET => |binding| binding.offset.into(),
             gl::VERTEX_BINDING_STRIDE => |binding| binding.stride.into(),
@@ -39,20 +42,20 @@ impl VertexArray {
     }
 }
 
-impl Context {
+impl VertexArrays {
     /// `glGetVertexAttrib*v`. The I forms take a value's words as they are.
     pub fn get_vertex_attrib(&self, index: GLuint, pname: GLenum, as_words: bool) -> Result<Value> {
         let slot = generic_slot(index)?;
         if pname != gl::CURRENT_VERTEX_ATTRIB {
-            let state = self.vertex.array.attribute_state(slot, pname);
+            let state = self.array.attribute_state(slot, pname);
             return state.ok_or_else(|| GlError::bad_enum("attribute parameter", pname));
         }
         ensure!(
-            slot != 0 || !self.is_compat(),
+            slot != 0 || !self.caps.has(Feature::Compatibility),
             INVALID_OPERATION,
             "attribute 0 is the position, and has no current value in the compatibility profile"
         );
-        let value = self.vertex.current.get(slot);
+        let value = self.current.get(slot);
         Ok(if as_words { value.words[..4].into() } else { value.query() })
     }
 
@@ -61,12 +64,12 @@ impl Context {
         if pname != gl::VERTEX_ATTRIB_ARRAY_POINTER {
             return Err(GlError::bad_enum("attribute pointer", pname));
         }
-        Ok(self.vertex.array.attribute(slot).given_pointer)
+        Ok(self.array.attribute(slot).given_pointer)
     }
 
     /// `glGetVertexArrayiv`.
     pub fn get_vertex_array(&mut self, array: GLuint, pname: GLenum) -> Result<Value> {
-        let array = self.vertex_array(Some(array))?;
+        let array = self.vertex_array(Selector::Named(array))?;
         if pname != gl::ELEMENT_ARRAY_BUFFER_BINDING {
             return Err(GlError::bad_enum("vertex array parameter", pname));
         }
@@ -75,7 +78,7 @@ impl Context {
 
     /// `glGetVertexArrayIndexed64iv`.
     pub fn get_vertex_array_offset(&mut self, array: GLuint, index: GLuint, pname: GLenum) -> Result<Value> {
-        self.vertex_array(Some(array))?;
+        self.vertex_array(Selector::Named(array))?;
         if pname != gl::VERTEX_BINDING_OFFSET {
             return Err(GlError::bad_enum("64-bit vertex array parameter", pname));
         }
@@ -84,24 +87,27 @@ impl Context {
 
     /// `glGetVertexArrayIndexediv`. It also answers for bindings, as the state tables say it does.
     pub fn get_vertex_array_indexed(&mut self, array: GLuint, index: GLuint, pname: GLenum) -> Result<Value> {
-        let array = self.vertex_array(Some(array))?;
+        let array = self.vertex_array(Selector::Named(array))?;
         array.binding_state(index, pname).unwrap_or_else(|| {
             let state = array.attribute_state(generic_slot(index)?, pname);
             state.ok_or_else(|| GlError::bad_enum("attribute parameter", pname))
         })
     }
-}
 
-pub(crate) fn query(context: &Context, pname: GLenum) -> Option<Value> {
-    let vertex = &context.vertex;
-    Some(match pname {
-        gl::VERTEX_ARRAY_BINDING => vertex.array.name.into(),
-        gl::PRIMITIVE_RESTART_INDEX if !context.is_es() => vertex.restart.index.into(),
-        gl::PRIMITIVE_RESTART_INDEX_NV if context.is_compat() => vertex.restart.index.into(),
-        _ => return None,
-    })
-}
+    pub(crate) fn state(&self, pname: GLenum) -> Option<Value> {
+        Some(match pname {
+            gl::VERTEX_ARRAY_BINDING => self.array.name.into(),
+            gl::PRIMITIVE_RESTART_INDEX if self.caps.has(Feature::PrimitiveRestart) => {
+                self.restart.index.into()
+            }
+            gl::PRIMITIVE_RESTART_INDEX_NV if self.caps.has(Feature::PrimitiveRestartNv) => {
+                self.restart.index.into()
+            }
+            _ => return None,
+        })
+    }
 
-pub(crate) fn query_indexed(context: &Context, pname: GLenum, index: GLuint) -> Option<Result<Value>> {
-    context.vertex.array.binding_state(index, pname)
+    pub(crate) fn indexed_state(&self, pname: GLenum, index: GLuint) -> Option<Result<Value>> {
+        self.array.binding_state(index, pname)
+    }
 }

@@ -1,13 +1,14 @@
 //! The calls that set one part of an array object each, with their DSA and multi-bind forms.
-//!
-//! `array` is the name that a DSA call gives, and `None` for the bound object.
 
+use vertigl_caps::limits::{MAX_VERTEX_ATTRIB_BINDINGS, MAX_VERTEX_ATTRIB_RELATIVE_OFFSET};
+use vertigl_check::Change;
 use vertigl_gl::{GLsizei, GLuint};
 
-use super::{Format, generic_slot};
-use crate::checking::{Change, Event};
-use crate::{Context, Result, ensure, non_negative};
-use vertigl_caps::limits::{MAX_VERTEX_ATTRIB_BINDINGS, MAX_VERTEX_ATTRIB_RELATIVE_OFFSET};
+use super::format::AttributeFormat;
+use super::observer::Event;
+use super::{VertexArrays, generic_slot};
+use crate::buffer::Buffers;
+use crate::{Result, Selector, ensure, non_negative};
 
 /// The stride of a binding that nothing has set: four floats.
 const DEFAULT_STRIDE: GLsizei = 16;
@@ -22,21 +23,21 @@ pub(super) fn binding_index(index: GLuint) -> Result<usize> {
     Ok(index as usize)
 }
 
-impl Context {
-    pub fn enable_vertex_attrib(&mut self, array: Option<GLuint>, index: GLuint, enabled: bool) -> Result {
-        self.vertex.observer.set(array, index, if enabled { Change::Enable } else { Change::Disable });
+impl VertexArrays {
+    pub fn enable_vertex_attrib(&mut self, array: Selector, index: GLuint, enabled: bool) -> Result {
+        self.observer.set(array, index, if enabled { Change::Enable } else { Change::Disable });
         self.vertex_array(array)?.set_enabled(generic_slot(index)?, enabled);
         Ok(())
     }
 
     pub fn vertex_attrib_format(
         &mut self,
-        array: Option<GLuint>,
+        array: Selector,
         index: GLuint,
-        format: Result<Format>,
+        format: Result<AttributeFormat>,
         relative_offset: GLuint,
     ) -> Result {
-        self.vertex.observer.set(array, index, Change::Format);
+        self.observer.set(array, index, Change::Format);
         self.vertex_array(array)?;
         let (slot, format) = (generic_slot(index)?, self.check_format(format?)?);
         ensure!(
@@ -48,19 +49,14 @@ impl Context {
         Ok(())
     }
 
-    pub fn vertex_attrib_binding(&mut self, array: Option<GLuint>, index: GLuint, binding: GLuint) -> Result {
-        self.vertex.observer.set(array, index, Change::Binding(binding));
+    pub fn vertex_attrib_binding(&mut self, array: Selector, index: GLuint, binding: GLuint) -> Result {
+        self.observer.set(array, index, Change::Binding(binding));
         self.vertex_array(array)?.set_binding(generic_slot(index)?, binding_index(binding)?);
         Ok(())
     }
 
-    pub fn vertex_binding_divisor(
-        &mut self,
-        array: Option<GLuint>,
-        binding: GLuint,
-        divisor: GLuint,
-    ) -> Result {
-        self.vertex.observer.set(array, binding, Change::Divisor);
+    pub fn vertex_binding_divisor(&mut self, array: Selector, binding: GLuint, divisor: GLuint) -> Result {
+        self.observer.set(array, binding, Change::Divisor);
         self.vertex_array(array)?.set_divisor(binding_index(binding)?, divisor);
         Ok(())
     }
@@ -68,29 +64,35 @@ impl Context {
     /// `glVertexAttribDivisor`, which also ties the attribute to the binding of the same number.
     pub fn vertex_attrib_divisor(&mut self, index: GLuint, divisor: GLuint) -> Result {
         generic_slot(index)?;
-        self.vertex_attrib_binding(None, index, index)?;
-        self.vertex_binding_divisor(None, index, divisor)
+        self.vertex_attrib_binding(Selector::CURRENT, index, index)?;
+        self.vertex_binding_divisor(Selector::CURRENT, index, divisor)
     }
 
-    pub fn vertex_array_element_buffer(&mut self, array: GLuint, buffer: GLuint) -> Result {
-        self.vertex.observer.note(Event::SetElements { array: Some(array), buffer });
-        self.vertex_array(Some(array))?.element_buffer = self.buffer_or_none(buffer)?;
+    pub fn vertex_array_element_buffer(
+        &mut self,
+        buffers: &Buffers,
+        array: GLuint,
+        buffer: GLuint,
+    ) -> Result {
+        self.observer.note(Event::SetElements { array: Some(array), buffer });
+        self.vertex_array(Selector::Named(array))?.element_buffer = buffers.buffer_or_none(buffer)?;
         Ok(())
     }
 
     pub fn bind_vertex_buffer(
         &mut self,
-        array: Option<GLuint>,
+        buffers: &Buffers,
+        array: Selector,
         binding: GLuint,
         buffer: GLuint,
         offset: isize,
         stride: GLsizei,
     ) -> Result {
-        self.vertex.observer.set(array, binding, Change::Buffer);
+        self.observer.set(array, binding, Change::Buffer);
         self.vertex_array(array)?;
         let binding = binding_index(binding)?;
         let (offset, stride) = (non_negative("the offset", offset)?, self.check_stride(stride)?);
-        let buffer = self.buffer_to_bind(buffer, false)?;
+        let buffer = buffers.generated_buffer(buffer)?;
         self.vertex_array(array)?.set_buffer(binding, buffer, offset, stride);
         Ok(())
     }
@@ -99,12 +101,13 @@ impl Context {
     /// binding. An error spoils only its own binding.
     pub fn bind_vertex_buffers(
         &mut self,
-        array: Option<GLuint>,
+        buffers: &Buffers,
+        array: Selector,
         first: GLuint,
         count: GLsizei,
         source: impl Fn(usize) -> Option<(GLuint, isize, GLsizei)>,
     ) -> Result {
-        self.vertex.observer.note(Event::SetBuffers { array });
+        self.observer.note(Event::SetBuffers { array: array.name() });
         self.vertex_array(array)?;
         let count = non_negative("the count", count)?;
         ensure!(
@@ -116,8 +119,8 @@ impl Context {
         for index in 0..count {
             let (buffer, offset, stride) = source(index).unwrap_or((0, 0, DEFAULT_STRIDE));
             // Unlike the single call, this one does not make a buffer for a name that has none yet.
-            let bound = self.buffer_or_none(buffer).and_then(|_| {
-                self.bind_vertex_buffer(array, first + index as GLuint, buffer, offset, stride)
+            let bound = buffers.buffer_or_none(buffer).and_then(|_| {
+                self.bind_vertex_buffer(buffers, array, first + index as GLuint, buffer, offset, stride)
             });
             result = result.and(bound);
         }

@@ -1,0 +1,77 @@
+//! The `pname, params` pair that `glLight`, `glMaterial`, `glFog`, `glTexEnv` and their kin take.
+
+use std::fmt::Debug;
+
+use vertigl_gl::{self as gl, GLenum};
+
+use crate::{Component, GlError, Result, invalid_enum, invalid_value};
+
+/// A named value of up to four floats. Every enumerant that is a value fits in a float exactly.
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    pub name: GLenum,
+    pub(crate) values: [f32; 4],
+}
+
+impl Parameter {
+    /// How many values the parameter has.
+    pub fn count(name: GLenum) -> usize {
+        match name {
+            gl::POSITION | gl::OBJECT_PLANE | gl::EYE_PLANE => 4,
+            gl::SPOT_DIRECTION | gl::COLOR_INDEXES | gl::POINT_DISTANCE_ATTENUATION => 3,
+            _ if Self::is_color(name) => 4,
+            _ => 1,
+        }
+    }
+
+    fn is_color(name: GLenum) -> bool {
+        matches!(
+            name,
+            gl::AMBIENT
+                | gl::DIFFUSE
+                | gl::SPECULAR
+                | gl::EMISSION
+                | gl::AMBIENT_AND_DIFFUSE
+                | gl::LIGHT_MODEL_AMBIENT
+                | gl::FOG_COLOR
+                | gl::TEXTURE_ENV_COLOR
+        )
+    }
+
+    /// Programs pass a single value for a vector, and other implementations fill it out with zeros.
+    pub fn scalar(name: GLenum, value: impl Component) -> Self {
+        Self { name, values: [value.to_f32(), 0.0, 0.0, 0.0] }
+    }
+
+    pub fn vector<T: Component>(name: GLenum, given: &[T]) -> Self {
+        let convert = if Self::is_color(name) { T::normalized } else { T::to_f32 };
+        let values = std::array::from_fn(|i| given.get(i).copied().map_or(0.0, convert));
+        Self { name, values }
+    }
+
+    pub(crate) fn value(&self) -> f32 {
+        self.values[0]
+    }
+
+    /// The value, which must be one of the `allowed` enumerants.
+    pub(crate) fn one_of(&self, allowed: &[GLenum]) -> Result<GLenum> {
+        let value = self.values[0] as GLenum;
+        if !allowed.contains(&value) {
+            return Err(invalid_enum!("{} is not a value of {}", gl::name(value), gl::name(self.name)));
+        }
+        Ok(value)
+    }
+
+    /// The value, which must lie from `low` to `high`.
+    pub(crate) fn within(&self, low: f32, high: f32) -> Result<f32> {
+        let value = self.values[0];
+        if !(low..=high).contains(&value) {
+            return Err(invalid_value!("{} of {value} is not in [{low}, {high}]", gl::name(self.name)));
+        }
+        Ok(value)
+    }
+}
+
+pub(crate) fn unknown<T>(what: &str, name: GLenum) -> Result<T> {
+    Err(GlError::bad_enum(what, name))
+}

@@ -1,0 +1,46 @@
+//! Queries of what kind of context this is.
+
+use vertigl_caps::{Api, Feature, limits};
+use vertigl_gl::{self as gl, GLenum};
+use vertigl_pipeline as pipeline;
+
+use crate::Value;
+use crate::context::ContextSettings;
+
+// The renderer sizes its own state, and must have room for what is advertised.
+const _: () = {
+    assert!(limits::MAX_TEXTURE_SIZE == pipeline::MAX_IMAGE_SIZE);
+    assert!(limits::MAX_DRAW_BUFFERS == pipeline::MAX_DRAW_BUFFERS);
+    assert!(limits::MAX_CLIP_DISTANCES == pipeline::MAX_CLIP_PLANES);
+    assert!(limits::ALIASED_POINT_SIZE_RANGE[1] == pipeline::MAX_POINT_SIZE);
+    assert!(limits::ALIASED_LINE_WIDTH_RANGE[1] == pipeline::MAX_LINE_WIDTH);
+    assert!(limits::MIN_MAP_BUFFER_ALIGNMENT == pipeline::Memory::ALIGNMENT);
+};
+
+pub(super) fn implementation_state(settings: &ContextSettings, pname: GLenum) -> Option<Value> {
+    let caps = &settings.caps;
+    let bit = |is_set: bool, bit: u32| if is_set { bit } else { 0 };
+    Some(match pname {
+        gl::MAJOR_VERSION => caps.version().0.into(),
+        gl::MINOR_VERSION => caps.version().1.into(),
+        gl::NUM_EXTENSIONS => caps.extensions().len().into(),
+        gl::CONTEXT_FLAGS if caps.api().is_embedded() => return None,
+        gl::CONTEXT_FLAGS => (bit(settings.forward_compatible, gl::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT)
+            | bit(settings.no_error, gl::CONTEXT_FLAG_NO_ERROR_BIT)
+            | bit(settings.debug, gl::CONTEXT_FLAG_DEBUG_BIT)
+            | bit(settings.robust_access, gl::CONTEXT_FLAG_ROBUST_ACCESS_BIT))
+        .into(),
+        gl::CONTEXT_ROBUST_ACCESS => settings.robust_access.into(),
+        gl::RESET_NOTIFICATION_STRATEGY if settings.lose_context_on_reset => gl::LOSE_CONTEXT_ON_RESET.into(),
+        gl::RESET_NOTIFICATION_STRATEGY => gl::NO_RESET_NOTIFICATION.into(),
+
+        gl::CONTEXT_PROFILE_MASK if caps.api() == Api::Es => return None,
+        gl::CONTEXT_PROFILE_MASK if caps.api() == Api::Core => gl::CONTEXT_CORE_PROFILE_BIT.into(),
+        gl::CONTEXT_PROFILE_MASK => gl::CONTEXT_COMPATIBILITY_PROFILE_BIT.into(),
+        gl::NUM_SHADING_LANGUAGE_VERSIONS if caps.has(Feature::ShadingLanguageList) => {
+            caps.shading_language_versions().count().into()
+        }
+        gl::QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION if caps.has(Feature::Quads) => true.into(),
+        _ => return None,
+    })
+}

@@ -1,0 +1,98 @@
+//! Running display lists, whose commands may reach any part of the context.
+
+use vertigl_gl::{self as gl, GLenum, GLsizei, GLuint};
+use vertigl_guest::FloatMode;
+
+use super::Context;
+use super::command::{Command, Effect};
+use crate::compatibility::immediate::ImmediateCall;
+use crate::compatibility::lists::{ListMode, Node, list_offset, list_offset_bytes};
+use crate::compatibility::pixels::Bitmap;
+use crate::{GlError, Result, non_negative};
+
+impl Context {
+    pub fn call_lists(&mut self, count: GLsizei, kind: GLenum, offsets: &[u8]) -> Result {
+        let size = list_offset_bytes(kind)?;
+        non_negative("the count", count)?;
+        let (base, _mode) = (self.lists.base, FloatMode::standard());
+        offsets
+            .chunks_exact(size)
+            .try_for_each(|bytes| self.call_list(base.wrapping_add(list_offset(kind, bytes))))
+    }
+
+    pub fn call_list(&mut self, name: GLuint) -> Result {
+        let Some(list) = self.lists.enter(name) else { return Ok(()) };
+        if list.uses_q {
+            self.fixed_function.enable_projective_texturing();
+        }
+        // What the list does is not kept again by a list that is being compiled and executed.
+        let mode = self.lists.mode.take();
+
+        list.nodes.iter().for_each(|node| self.run_node(node));
+        self.lists.leave();
+        self.lists.mode = mode;
+        Ok(())
+    }
+
+    fn run_node(&mut self, node: &Node<Command>) {
+        match node {
+            Node::Command(command) => self.replay(command),
+            Node::Geometry(geometry) => {
+                if let Err(error) =
+                    self.prepare(Effect::Hot).and_then(|()| self.begin_end().draw_batch(geometry))
+                {
+                    self.debug.raise("glBegin", &error);
+                }
+            }
+            Node::Replay(calls) => self.begin_end().run_calls(calls),
+            Node::WithMaterials { calls, .. } if self.programs.is_in_use() => {
+                self.begin_end().run_calls(calls)
+            }
+            Node::WithMaterials { baked, .. } => baked.iter().for_each(|node| self.run_node(node)),
+        }
+    }
+
+    /// Adds an immediate-mode call to the open list, and runs it too if the list's mode says so.
+    pub(super) fn record_call(&mut self, call: ImmediateCall) -> Result {
+        self.lists.add_call(call);
+        if self.lists.mode == Some(ListMode::CompileAndExecute) {
+            self.begin_end().run_call(call)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The same for a vertex or an attribute, which cannot fail.
+    #[inline(never)]
+    pub(super) fn record_value(&mut self, call: ImmediateCall) {
+        let _ = self.record_call(call);
+    }
+
+    /// Fails now, or whenever the open list is called.
+    pub fn fail_when_run(&mut self, name: &'static str, error: GlError) -> Result {
+        if !self.lists.is_open() {
+            return Err(error);
+        }
+        self.record(Command { name, effect: Effect::Anywhere, run: Box::new(move |_| Err(error.clone())) });
+        Ok(())
+    }
+
+    /// Makes a list of one `glBitmap`, for `glXUseXFont`. The bottom row of `pixels` comes first.
+    pub fn define_glyph_list(
+        &mut self,
+        name: GLuint,
+        size: [u32; 2],
+        origin: [f32; 2],
+        advance: [f32; 2],
+        pixels: &[bool],
+    ) -> Result {
+        let bitmap = Bitmap::new(&self.queue, size, origin, advance, bytemuck::cast_slice(pixels))?;
+        self.lists.new_list(name, gl::COMPILE)?;
+        self.record(Command {
+            name: "glBitmap",
+            effect: Effect::Hot,
+            run: Box::new(move |gl| gl.pixel_path().bitmap(&bitmap)),
+        });
+        self.lists.end_list()
+    }
+}

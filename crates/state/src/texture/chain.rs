@@ -1,0 +1,162 @@
+//! The memory of a texture's levels.
+//!
+//! A sampler needs all levels in one allocation, but programs give them one by one, in any order and
+//! of any size. So a texture keeps a chain with a slot for each level that its base level implies. A
+//! level that fits its slot lives there from the start; any other lives apart until a draw needs it.
+
+use std::ops::Range;
+
+use vertigl_format::Format;
+use vertigl_ir::shader::TextureTarget;
+use vertigl_pipeline::{Extent, Image, Queue};
+
+use super::object::{Level, TextureState};
+use super::picture::{Picture, Plane, copy_common, zeroed};
+use super::shape::LevelShape;
+
+impl TextureState {
+    fn chain_extent(&self, size: [u32; 3]) -> Extent {
+        let extent = self.target.extent(size);
+        Extent { layers: extent.layers * self.target.faces() as u32, ..extent }
+    }
+
+    /// The chain's image for a level, if it suits this shape.
+    fn slot(&self, level: usize, shape: &LevelShape) -> Option<&Image> {
+        let image = self.chain.get(level)?.as_ref()?;
+        (image.storage() == shape.format.storage && image.extent() == self.chain_extent(shape.size))
+            .then_some(image)
+    }
+
+    fn face_slot(&self, level: usize, face: usize, shape: &LevelShape) -> Option<Image> {
+        let image = self.slot(level, shape)?;
+        if self.target.faces() > 1 { image.layer(face as u32) } else { Some(image.clone()) }
+    }
+
+    /// Replaces the chain by one for `levels`, the first of which has this shape.
+    pub fn start_chain(&mut self, levels: Range<usize>, shape: &LevelShape) -> Option<()> {
+        let extents: Vec<_> =
+            (0..levels.len()).map(|step| self.chain_extent(self.target.reduced(shape.size, step))).collect();
+        let images = Image::chain(shape.format.storage, &extents)?;
+        self.lends_chain = false;
+        self.chain = std::iter::repeat_n(None, levels.start).chain(images.into_iter().map(Some)).collect();
+        Some(())
+    }
+
+    /// Gives a level a shape, with undefined texels. `None`, and no change, if memory ran out.
+    pub fn define(&mut self, level: usize, face: usize, shape: LevelShape) -> Option<&mut Level> {
+        if std::mem::take(&mut self.lends_chain) {
+            self.chain.clear();
+        }
+        if level == self.base_level() && self.slot(level, &shape).is_none() {
+            let expects_mipmaps = self.parameters.sampler.uses_mipmaps() || self.parameters.generate_mipmap;
+            let count = if expects_mipmaps { self.target.levels_from(shape.size) } else { 1 };
+            // If this fails, the level alone may still fit.
+            self.start_chain(level..level + count, &shape);
+        }
+        let apart = || Image::new(shape.format.storage, self.target.extent(shape.size));
+        let image = self.face_slot(level, face, &shape).or_else(apart)?;
+        let mut picture = Picture::around(Plane { format: shape.format, image })?;
+        picture.rows_are_layers = self.target.kind == TextureTarget::D1Array;
+        let blocks = zeroed(shape.compressed_bytes())?;
+        let index = level * self.target.faces() + face;
+        self.levels.resize_with(self.levels.len().max(index + 1), || None);
+        Some(self.levels[index].insert(Level { shape, picture, blocks }))
+    }
+
+    /// Whether [`Self::define`] would leave a level with texels that it has had before.
+    pub fn would_reuse_texels(&self, level: usize, face: usize, shape: &LevelShape) -> bool {
+        self.level(level, face).is_some() && self.slot(level, shape).is_some()
+    }
+
+    /// Makes a picture that others share the only level of a 2D texture.
+    pub fn adopt(&mut self, picture: Picture) {
+        let shape = LevelShape::new(picture.first().format, picture.size());
+        (self.chain, self.lends_chain) = (vec![Some(picture.first().image.clone())], true);
+        self.levels = vec![Some(Level { shape, picture, blocks: Vec::new() })];
+    }
+
+    pub fn forget_levels(&mut self) {
+        self.levels.clear();
+    }
+
+    /// Brings consistent levels into the chain. Returns their images and whether any had to move, or
+    /// `None` if memory ran out. Whoever holds an image that has moved must ask for it again.
+    pub fn consolidate(&mut self, levels: Range<usize>, queue: &Queue) -> Option<(Vec<Image>, bool)> {
+        let slots = |state: &Self| -> Option<Vec<_>> {
+            levels.clone().map(|level| state.slot(level, &state.level(level, 0)?.shape).cloned()).collect()
+        };
+        let images = slots(self).or_else(|| {
+            let shape = self.level(levels.start, 0)?.shape;
+            self.start_chain(levels.clone(), &shape)?;
+            slots(self)
+        })?;
+        let (faces, mut moved) = (self.target.faces(), false);
+        for (level, face) in levels.flat_map(|level| (0..faces).map(move |face| (level, face))) {
+            let slot = self.face_slot(level, face, &self.level(level, face)?.shape)?;
+            let image = &mut self.level_mut(level, face)?.picture.planes[0].image;
+            if *image != slot {
+                copy_common(queue, image, &slot)?;
+                (*image, moved) = (slot, true);
+            }
+        }
+        Some((images, moved))
+    }
+
+    /// A level with all its layers or faces, to render to. A cube map's faces must agree.
+    pub fn layered_picture(&mut self, level: usize, queue: Option<&Queue>) -> Option<Picture> {
+        self.shape(level)?;
+        let mut picture = self.level(level, 0)?.picture.clone();
+        let Some(queue) = queue.filter(|_| self.target.faces() > 1) else { return Some(picture) };
+        // Gather the other levels now too, or gathering one of them later would move this one again.
+        if let Some((levels, _)) = self.consistent_levels().filter(|(levels, _)| levels.contains(&level)) {
+            self.consolidate(levels, queue)?;
+        }
+        picture.planes[0].image = self.consolidate(level..level + 1, queue)?.0.pop()?;
+        if picture.planes.len() > 1 {
+            picture.planes[1] = self.gather_stencil(level, picture.planes[0].image.extent(), queue)?;
+        }
+        self.resolved = None;
+        Some(picture)
+    }
+
+    /// Moves the stencil planes of a cube map's faces into the layers of one image.
+    fn gather_stencil(&mut self, level: usize, extent: Extent, queue: &Queue) -> Option<Plane> {
+        let whole = Plane::new(Format::STENCIL, extent)?;
+        for face in 0..self.target.faces() {
+            let plane = self.level_mut(level, face)?.picture.planes.last_mut()?;
+            let layer = whole.layer(face as u32)?;
+            copy_common(queue, &plane.image, &layer.image)?;
+            *plane = layer;
+        }
+        Some(whole)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use vertigl_gl as gl;
+
+    use super::*;
+    use crate::texture::object::TextureObject;
+    use crate::texture::target::TARGETS;
+    use vertigl_caps::{Api, Caps};
+
+    #[test]
+    fn levels_given_smallest_first_end_in_one_allocation() {
+        let object = TextureObject::new(1, &TARGETS[TextureTarget::D2 as usize], &Caps::complete(Api::Core));
+        let mut state = object.edit();
+        for level in (0..3).rev() {
+            let shape = LevelShape::new(Format::find(gl::R8).unwrap(), [4 >> level, 1, 1]);
+            let image = state.define(level, 0, shape).unwrap().picture.first().image.clone();
+            Queue::default().rows_mut(&image).row_mut(0..1, 0, 0, 0)[0] = 10 + level as u8;
+        }
+        assert_eq!(state.consistent_levels(), Some((0..3, true)));
+        let (images, moved) = state.consolidate(0..3, &Queue::default()).unwrap();
+        assert!(images.iter().all(|image| std::sync::Arc::ptr_eq(image.memory(), images[0].memory())));
+        assert!(moved);
+        assert_eq!(
+            images.iter().map(|image| Queue::default().rows(image).row(0..1, 0, 0, 0)[0]).collect::<Vec<_>>(),
+            [10, 11, 12]
+        );
+    }
+}

@@ -1,0 +1,124 @@
+//! The commands that upload and return compressed blocks.
+
+use vertigl_caps::{Api, Feature};
+use vertigl_format::Format;
+use vertigl_gl::{self as gl, GLenum, GLsizei};
+
+use super::Transfers;
+use super::client::{ClientDestination, Pixels};
+use super::download::{TexelQuery, has_readable_levels};
+use crate::texture::{
+    LevelRegion, LevelShape, NewImage, PALETTED_FORMATS, SelectedImage, SubImage, checked_size,
+    internal_format,
+};
+use crate::{GlError, Result, ensure, invalid_operation};
+
+/// `len` as a size, if it is that of this many texels.
+fn check_len(format: &'static Format, size: [u32; 3], len: GLsizei) -> Result<usize> {
+    // Beyond any texture, and the product of three such lengths cannot overflow.
+    let is_sane = size.iter().all(|&length| length <= 1 << 20);
+    let expected = if is_sane { LevelShape::new(format, size).compressed_bytes() } else { usize::MAX };
+    ensure!(
+        usize::try_from(len) == Ok(expected),
+        INVALID_VALUE,
+        "{size:?} texels of {} do not take {len} bytes",
+        gl::name(format.name)
+    );
+    Ok(expected)
+}
+
+impl Transfers<'_> {
+    fn compressed_format(&self, name: GLenum) -> Result<&'static Format> {
+        let format = internal_format(self.caps, name).filter(|format| format.compression.is_some());
+        format.ok_or_else(|| GlError::bad_enum("specific compressed format", name))
+    }
+
+    pub fn compressed_tex_image(
+        &mut self,
+        image: &NewImage,
+        size: [GLsizei; 3],
+        len: GLsizei,
+        data: Pixels,
+    ) -> Result {
+        if self.caps.has(Feature::PalettedTextures) && PALETTED_FORMATS.contains(&image.internal_format) {
+            return self.paletted_tex_image(image, size, len, data);
+        }
+        let slot = self.textures.level_slot(image)?;
+        let format = self.compressed_format(image.internal_format)?;
+        ensure!(
+            image.border == 0 || self.caps.api() != Api::Es,
+            INVALID_VALUE,
+            "a compressed image has no border"
+        );
+        ensure!(image.border == 0, INVALID_OPERATION, "a compressed image has no border");
+        let Some(shape) = self.textures.shape_for(&slot, format, size, 0)? else { return Ok(()) };
+        let len = check_len(format, shape.size, len)?;
+        let Some(source) = self.source(data, len, 1)? else {
+            return self.textures.specify(self.queue, &slot, shape, None);
+        };
+        self.textures.specify(
+            self.queue,
+            &slot,
+            shape,
+            Some(&|level, region| {
+                source.read(self.queue, |given| level.blocks.copy_from_slice(given));
+                level.decode(self.queue, region);
+                Some(())
+            }),
+        )
+    }
+
+    pub fn compressed_tex_sub_image(
+        &mut self,
+        image: &SubImage,
+        size: [GLsizei; 3],
+        format: GLenum,
+        len: GLsizei,
+        data: Pixels,
+    ) -> Result {
+        let SelectedImage { object, face } =
+            self.textures.texture_to_fill(image.texture, image.dimensions)?;
+        let is_paletted = self.caps.has(Feature::PalettedTextures) && PALETTED_FORMATS.contains(&format);
+        ensure!(!is_paletted, INVALID_OPERATION, "a paletted image can only be replaced whole");
+        let format = self.compressed_format(format)?;
+        let level = object.target.level(image.level)?;
+        let len = check_len(format, checked_size(size)?, len)?;
+        let mut state = object.lock();
+        let part = LevelRegion::of_level(&state, face, level)?;
+        ensure!(
+            part.format == format,
+            INVALID_OPERATION,
+            "the level is {}, not {}",
+            gl::name(part.format.name),
+            gl::name(format.name)
+        );
+        let part = part.narrowed(image.offset, size)?.of_whole_blocks()?;
+        let Some(source) = self.source(data, len, 1)? else { return Ok(()) };
+        self.textures.fill(self.queue, &mut state, &part, &|level, region| {
+            source.read(self.queue, |given| level.store_blocks(region, given));
+            level.decode(self.queue, region);
+            Some(())
+        })
+    }
+
+    pub fn get_compressed_tex_image(
+        &mut self,
+        query: TexelQuery,
+        destination: &mut dyn ClientDestination,
+    ) -> Result {
+        let SelectedImage { object, face } =
+            self.textures.texture_face(query.texture, has_readable_levels)?;
+        let state = object.lock();
+        let part = query.part(&state, face)?.filter(|part| part.format.compression.is_some());
+        let part = part.ok_or_else(|| invalid_operation!("level {} is not compressed", query.level))?;
+        let part = part.of_whole_blocks().map_err(GlError::into_invalid_value)?;
+        let len = LevelShape::new(part.format, part.region.size).compressed_bytes();
+        let Some(mut sink) = self.sink(destination, len, 1)? else { return Ok(()) };
+        for (face, region) in part.faces() {
+            state
+                .level(part.level, face)
+                .inspect(|level| sink.write(self.queue, |out| level.load_blocks(region, out)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,5 @@
+//! Entry points for textures and samplers.
+
+mod images;
+mod objects;
+mod parameters;
