@@ -16,10 +16,12 @@ pub const INLINED_NESTING: usize = 160;
 pub const TYPE_DEPTH: usize = 16;
 /// Fields in one type, those of nested structures included.
 pub const TYPE_PARTS: usize = 4096;
-/// The words of one value.
-pub const VALUE_WORDS: usize = 1 << 17;
-/// The words of all of a module's constants, and apart from those, of all its variables.
+/// The words of one output, of which the next stage or transform feedback takes any.
+pub const OUTPUT_WORDS: usize = 1 << 17;
+/// The words of all of a module's constants, and apart from those, of the variables that a stage uses.
 pub const MODULE_WORDS: usize = 1 << 21;
+/// A variable with more words is too costly to merge at branches and carry around loops, and lives in memory.
+pub const WORDS_IN_CELLS: usize = 256;
 /// The words of a stage's large arrays, each of which takes 32 bytes in every rendering thread.
 pub const MEMORY_WORDS: usize = 1 << 19;
 /// Steps of checking that tokens do not bound: one for each part of a type that code names, and

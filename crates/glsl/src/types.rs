@@ -200,14 +200,16 @@ impl Type {
     }
 
     /// The sum of `measure` over every scalar, vector, matrix and sampler in a value of this type.
+    ///
+    /// A type that is only declared may be of any size. So the sum stops growing at a number that is
+    /// past every limit, and yet leaves callers room to add up millions of them.
     pub fn total(&self, measure: &impl Fn(&Self) -> usize) -> usize {
-        match self {
+        let total = match self {
             Self::Array(element, length) => element.total(measure).saturating_mul(*length as usize),
-            Self::Struct(structure) => {
-                structure.fields.iter().fold(0, |sum, field| sum.saturating_add(field.ty.total(measure)))
-            }
+            Self::Struct(structure) => structure.fields.iter().map(|field| field.ty.total(measure)).sum(),
             _ => measure(self),
-        }
+        };
+        total.min(u32::MAX as usize)
     }
 
     /// How deeply it nests, and how many parts describe it.

@@ -4,12 +4,12 @@ use vertigl_ir::shader::Stage;
 
 use super::Checker;
 use super::scope::Symbol;
+use crate::Version;
 use crate::builtin::{unsupported, variables};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{BuiltIn, Effect, ExpressionId, Node, Storage, Usage, Variable};
 use crate::types::{Basic, Type};
-use crate::{Version, budget};
 
 impl<'s> Checker<'s> {
     pub fn identifier(&mut self, name: &'s str) -> Result<ExpressionId> {
@@ -39,8 +39,12 @@ impl<'s> Checker<'s> {
     }
 
     fn variable(&mut self, variable: Variable) -> ExpressionId {
-        if let Variable::Global(index) = variable {
-            self.body.globals.push(index);
+        match variable {
+            // Dead code keeps inputs, outputs and uniforms active, since programs ask for them by name.
+            Variable::Global(index)
+                if self.is_dead && self.module.globals[index].storage == Storage::Private => {}
+            Variable::Global(index) => self.body.globals.push(index),
+            Variable::Local(index) => self.body.locals[index].is_live |= !self.is_dead,
         }
         let ty = self.variable_type(variable).clone();
         let id = self.push(ty, Node::Variable(variable));
@@ -189,8 +193,7 @@ impl<'s> Checker<'s> {
             return Ok(self.push(element, Node::Index(base, index)));
         };
         let limit = match length {
-            0 => variables::length_limit(self.built_in_of(base))
-                .unwrap_or((budget::VALUE_WORDS / element.words().max(1)) as u32),
+            0 => variables::length_limit(self.built_in_of(base)).unwrap_or(i32::MAX as u32),
             length => length,
         };
         let in_range = (0..limit.into()).contains(&value);

@@ -65,7 +65,7 @@ impl<'s> Checker<'s> {
         if !matches!(self.scopes.get(name), Some(Symbol::Block)) {
             self.bind(name, Symbol::Block)?;
         }
-        let global = self.add_global(global)?;
+        let global = self.add_global(global);
         for (field, member) in declared.iter().enumerate() {
             self.at(member.position).check_new_name(member.name)?;
             if instance.is_none() {

@@ -132,7 +132,7 @@ impl<'s> Checker<'s> {
             self.pass(argument, &parameter.ty, parameter.direction)?;
             self.charge(parameter.ty.words());
         }
-        self.body.calls.push(Call { function: index, is_dead: false });
+        self.body.calls.push(Call { function: index, is_dead: self.is_dead });
         self.effect(Effect::Call(index));
         Ok(self.push(self.module.functions[index].result.clone(), Node::Call(index, arguments)))
     }

@@ -21,13 +21,6 @@ impl<'s> Checker<'s> {
             "the type is too complex"
         );
         self.spend(parts)?;
-        let words = ty.words().saturating_add(ty.samplers());
-        ensure!(
-            words <= budget::VALUE_WORDS,
-            self.position,
-            "{ty} has over {} components",
-            budget::VALUE_WORDS
-        );
         Ok(ty)
     }
 

@@ -1,6 +1,7 @@
 //! Declaring and defining functions.
 
 use super::scope::Symbol;
+use super::variable::clearing_cost;
 use super::{Checker, LocalFacts, StorageWord, Written};
 use crate::builtin::functions;
 use crate::diagnostic::{Result, ensure, fail};
@@ -130,7 +131,7 @@ impl<'s> Checker<'s> {
         for (at, name) in names.iter().enumerate() {
             let Some(name) = name else { fail!(self.position, "parameter {} needs a name", at + 1) };
             let Parameter { ty, constant, .. } = self.module.functions[index].parameters[at].clone();
-            self.add_local(name, ty, constant)?;
+            self.add_local(name, ty, constant, true)?;
         }
         Ok(())
     }
@@ -156,7 +157,7 @@ impl<'s> Checker<'s> {
             local.dynamic_index = usage.dynamic_index;
             if let Type::Array(_, length @ 0) = &mut local.ty {
                 *length = usage.highest_index.unwrap_or(0) + 1;
-                body.surcharge += local.ty.words() / 4;
+                body.surcharge += clearing_cost(&local.ty);
             }
         }
         body

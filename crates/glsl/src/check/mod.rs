@@ -53,6 +53,8 @@ pub struct Checker<'s> {
     /// One for each of its locals.
     local_facts: Vec<LocalFacts>,
     function: Option<usize>,
+    /// A constant condition rules out the code being read. It is never lowered, and counts toward no limit.
+    pub is_dead: bool,
     /// What `layout(...) uniform;` last set.
     default_packing: Packing,
     default_row_major: bool,
@@ -61,7 +63,6 @@ pub struct Checker<'s> {
     cost: u32,
     /// How many parts were counted since anything was charged.
     free_parts: usize,
-    variable_words: usize,
     steps: usize,
     /// Constant expressions are built as IR, which folds them, so no operation is written twice.
     /// Each operation is folded as it is read: a constant product never fuses with a sum.
@@ -94,12 +95,12 @@ impl<'s> Checker<'s> {
             body: Body::default(),
             local_facts: Vec::new(),
             function: None,
+            is_dead: false,
             default_packing: Packing::Shared,
             default_row_major: false,
             input_length: None,
             cost: 0,
             free_parts: 0,
-            variable_words: 0,
             steps: 0,
             folder: None,
         }
@@ -155,6 +156,9 @@ impl<'s> Checker<'s> {
     }
 
     pub fn charge(&mut self, cost: usize) {
+        if self.is_dead {
+            return;
+        }
         self.cost = self.cost.saturating_add(u32::try_from(cost).unwrap_or(u32::MAX));
         if cost > 0 {
             self.free_parts = 0;
@@ -208,54 +212,43 @@ impl<'s> Checker<'s> {
 
     pub fn constant(&mut self, ty: Type, words: &[u32]) -> Result<ExpressionId> {
         let start = self.module.constants.len();
-        ensure!(
-            start + words.len() <= budget::MODULE_WORDS,
-            self.position,
-            "the shader has too many constants"
-        );
+        self.check_room_for_constant(words.len())?;
         self.module.constants.extend_from_slice(words);
         Ok(self.push(ty, Node::Constant(start)))
     }
 
-    /// Adds an operation without effects, or its value if its operands are constant.
-    fn operation(&mut self, ty: Type, node: Node, cost: usize) -> Result<ExpressionId> {
-        self.folder.take_if(|folder| folder.size() > FOLDER_SIZE);
-        match self.fold(&ty, &node) {
-            Some(words) => {
-                self.spend(cost * 8)?;
-                self.constant(ty, &words)
-            }
-            None => {
-                self.charge(cost);
-                Ok(self.push(ty, node))
-            }
-        }
+    fn check_room_for_constant(&self, words: usize) -> Result {
+        let fits = self.module.constants.len() + words <= budget::MODULE_WORDS;
+        ensure!(fits, self.position, "the shader has too many constants");
+        Ok(())
     }
 
-    fn fold(&mut self, ty: &Type, node: &Node) -> Option<SmallVec<[u32; 16]>> {
-        let operands: &[ExpressionId] = match node {
+    /// Adds an operation without effects, or its value if its operands are constant.
+    fn operation(&mut self, ty: Type, node: Node, cost: usize) -> Result<ExpressionId> {
+        let operands: &[ExpressionId] = match &node {
             Node::Construct(operands) | Node::Intrinsic(_, operands) => operands,
             Node::Binary(_, left, right, _) => &[*left, *right],
-            _ => return None,
+            _ => &[],
         };
-        if !operands.iter().all(|&id| matches!(self.module[id].node, Node::Constant(_))) {
-            return None;
+        if operands.iter().all(|&id| matches!(self.module[id].node, Node::Constant(_))) {
+            // A constructor may name a large constant many times, so this cannot wait for the value.
+            self.check_room_for_constant(ty.words())?;
+            self.spend(cost * 8)?;
+            if let Some(words) = self.fold(&ty, &node, operands) {
+                return self.constant(ty, &words);
+            }
         }
+        self.charge(cost);
+        Ok(self.push(ty, node))
+    }
+
+    fn fold(&mut self, ty: &Type, node: &Node, operands: &[ExpressionId]) -> Option<SmallVec<[u32; 16]>> {
+        self.folder.take_if(|folder| folder.size() > FOLDER_SIZE);
         let (b, module) = (&*self.folder.get_or_insert_default(), &self.module);
         let words = |id| module.constant(id).into_iter().flatten().map(|&word| b.int(word as i32));
         let operands: SmallVec<[(&Type, Words<'_>); 4]> =
             operands.iter().map(|&id| (&module[id].ty, words(id).collect())).collect();
         operations::apply(b, node, ty, &operands).iter().map(|word| Some(word.constant()? as u32)).collect()
-    }
-
-    fn reserve_words(&mut self, words: usize) -> Result {
-        self.variable_words += words;
-        ensure!(
-            self.variable_words <= budget::MODULE_WORDS,
-            self.position,
-            "the shader's values are too large"
-        );
-        Ok(())
     }
 
     /// The value of a constant `int` or `uint`.

@@ -93,7 +93,6 @@ impl<'s> Checker<'s> {
         self.size_geometry_input(storage, &mut ty)?;
         let earlier = self.variable_type(variable).clone();
         self.check_amended_type(name, &earlier, &ty, highest, None)?;
-        self.reserve_words(ty.words())?;
         *self.variable_type(variable) = ty;
         Ok(true)
     }

@@ -2,6 +2,7 @@
 
 use super::scope::Symbol;
 use super::{Checker, LocalFacts, Written};
+use crate::budget;
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{
@@ -22,6 +23,11 @@ pub(super) fn new_global(name: &str, ty: Type, storage: Storage, qualifiers: Qua
         built_in: None,
         redeclared: false,
     }
+}
+
+/// What it takes to start a variable as zeros. A loop clears a large one.
+pub(super) fn clearing_cost(ty: &Type) -> usize {
+    ty.words().min(budget::WORDS_IN_CELLS) / 4
 }
 
 impl<'s> Checker<'s> {
@@ -69,7 +75,10 @@ impl<'s> Checker<'s> {
         if !self.is_global_scope() {
             return match constant {
                 Some(constant) => self.bind(name, Symbol::Constant(constant)).map(|()| None),
-                None => Ok(Some(Statement::Declare(self.add_local(name, ty, qualifiers.constant)?, value))),
+                None => {
+                    let local = self.add_local(name, ty, qualifiers.constant, value.is_some())?;
+                    Ok(Some(Statement::Declare(local, value)))
+                }
             };
         }
         self.size_geometry_input(storage, &mut ty)?;
@@ -78,7 +87,7 @@ impl<'s> Checker<'s> {
             initialized: value.is_some(),
             ..new_global(name, ty, storage, qualifiers)
         };
-        let variable = Variable::Global(self.add_global(global)?);
+        let variable = Variable::Global(self.add_global(global));
         self.bind(name, constant.map_or(Symbol::Variable(variable), Symbol::Constant))?;
         let Some(value) = value.filter(|_| storage == Storage::Private && constant.is_none()) else {
             return Ok(None);
@@ -137,19 +146,23 @@ impl<'s> Checker<'s> {
         Some(words)
     }
 
-    pub(super) fn add_global(&mut self, global: Global) -> Result<usize> {
-        self.reserve_words(global.ty.words() + global.ty.samplers())?;
+    pub(super) fn add_global(&mut self, global: Global) -> usize {
         self.module.globals.push(global);
-        Ok(self.module.globals.len() - 1)
+        self.module.globals.len() - 1
     }
 
-    pub(super) fn add_local(&mut self, name: &'s str, ty: Type, is_const: bool) -> Result<usize> {
+    pub(super) fn add_local(
+        &mut self,
+        name: &'s str,
+        ty: Type,
+        is_const: bool,
+        has_value: bool,
+    ) -> Result<usize> {
         let index = self.body.locals.len();
         self.bind(name, Symbol::Variable(Variable::Local(index)))?;
-        self.reserve_words(ty.words())?;
         self.count_part();
-        self.charge(ty.words() / 4);
-        self.body.locals.push(Local { ty, dynamic_index: false });
+        self.charge(if has_value { ty.words() / 4 } else { clearing_cost(&ty) });
+        self.body.locals.push(Local { ty, dynamic_index: false, is_live: has_value && !self.is_dead });
         self.local_facts.push(LocalFacts { usage: Usage::default(), is_const });
         Ok(index)
     }

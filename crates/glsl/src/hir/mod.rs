@@ -250,4 +250,6 @@ pub struct Local {
     pub ty: Type,
     /// As [`Usage::dynamic_index`].
     pub dynamic_index: bool,
+    /// Code that can run names it or gives it a value. Otherwise it takes no storage.
+    pub is_live: bool,
 }

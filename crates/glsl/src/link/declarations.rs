@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::Result;
-use crate::budget;
 use crate::hir::{Block, BuiltIn, Global, Member, Qualifiers, Storage, Usage};
 use crate::types::{Field, Struct, Type};
 
@@ -146,10 +145,6 @@ pub fn size_arrays(global: &mut Global) -> Result<()> {
     let fields = fields(&global.ty).iter().zip(&block.members).map(size_field).collect::<Result<_>>()?;
     let structure = Type::Struct(Arc::new(Struct { name: block.name.clone(), fields }));
     global.ty = with_innermost(&global.ty, structure);
-    // The checker has bounded the length of the array and that of each member, but not their product.
-    if global.ty.words() > budget::VALUE_WORDS {
-        fail!("block `{}` has over {} components", block.name, budget::VALUE_WORDS);
-    }
     Ok(())
 }
 

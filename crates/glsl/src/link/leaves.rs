@@ -32,7 +32,7 @@ pub fn leaves(global: &Global) -> Vec<Leaf> {
 /// The resource that `name` lies in, and how many of the variable's words come before that. It
 /// follows the name, since a variable may have too many leaves to list.
 pub fn resource_named(global: &Global, name: &str) -> Option<(Resource, usize)> {
-    let (mut ty, mut rest, mut word) = (&global.ty, name.strip_prefix(root_name(global))?, 0);
+    let (mut ty, mut rest, mut word) = (&global.ty, name.strip_prefix(root_name(global))?, 0usize);
     loop {
         let path = &name[..name.len() - rest.len()];
         if let Some(resource) = resource(path, ty) {
@@ -40,7 +40,7 @@ pub fn resource_named(global: &Global, name: &str) -> Option<(Resource, usize)> 
         }
         (ty, rest) = if let Type::Array(element, length) = ty {
             let (index, rest) = subscript(rest, *length)?;
-            word += index * element.words();
+            word = word.saturating_add(index * element.words()).min(u32::MAX as usize);
             (&**element, rest)
         } else {
             let rest = if path.is_empty() { rest } else { rest.strip_prefix('.')? };
@@ -64,11 +64,13 @@ pub fn subscript(text: &str, length: u32) -> Option<(usize, &str)> {
 pub fn name_bytes(path: usize, ty: &Type) -> usize {
     match ty {
         Type::Array(element, length) if matches!(**element, Type::Array(..) | Type::Struct(_)) => {
-            name_bytes(path + format!("[{length}]").len(), element) * *length as usize
+            name_bytes(path + format!("[{length}]").len(), element).saturating_mul(*length as usize)
         }
-        Type::Struct(structure) => {
-            structure.fields.iter().map(|field| name_bytes(path + 1 + field.name.len(), &field.ty)).sum()
-        }
+        Type::Struct(structure) => structure
+            .fields
+            .iter()
+            .map(|field| name_bytes(path + 1 + field.name.len(), &field.ty))
+            .fold(0, usize::saturating_add),
         _ => path,
     }
 }

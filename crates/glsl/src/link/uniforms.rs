@@ -114,11 +114,11 @@ fn check_member_names(all: &[Shared]) -> Result<()> {
 
 /// Each element of an array of structures repeats the names of its fields, however long.
 fn check_name_bytes(all: &[Shared]) -> Result<()> {
-    let mut bytes = 0;
+    let mut bytes = 0usize;
     for Shared { global, .. } in all.iter().filter(|shared| shared.is_active()) {
         // The blocks of an array share one list of members.
         let ty = if global.block.is_some() { global.ty.innermost() } else { &global.ty };
-        bytes += name_bytes(root_name(global).len(), ty);
+        bytes = bytes.saturating_add(name_bytes(root_name(global).len(), ty));
         if bytes > budget::UNIFORM_NAME_BYTES {
             fail!("the names of the active uniforms have over {} bytes", budget::UNIFORM_NAME_BYTES);
         }

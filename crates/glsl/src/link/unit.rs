@@ -8,10 +8,10 @@ use vertigl_ir::shader::{Environment, GeometryInterface, Interface, Output, Shad
 
 use super::declarations::{absorb, identity, label, same_shape, size_arrays};
 use super::{Result, StageProgram, stage_name};
-use crate::Version;
 use crate::hir::{Body, BuiltIn, Function, GeometryLayout, Global, Module, Storage};
 use crate::lower::{Home, LinkedGlobal, LinkedModule, StageCode};
 use crate::types::Type;
+use crate::{Version, budget};
 
 /// A global of the stage, with all its declarations reconciled.
 pub struct Variable {
@@ -96,7 +96,21 @@ impl Unit {
         for Variable { global, active, .. } in &mut unit.variables {
             *active |= global.storage == Storage::Uniform && global.initialized;
         }
+        unit.check_interface_size()?;
         Ok(unit)
+    }
+
+    /// Linking works on each word of the inputs and outputs, so their size is bounded first.
+    fn check_interface_size(&self) -> Result<()> {
+        let mut words = 0;
+        for Variable { global, .. } in self.variables.iter().filter(|variable| variable.active) {
+            words += if matches!(global.storage, Storage::In | Storage::Out) { global.ty.words() } else { 0 };
+            if words > budget::MODULE_WORDS {
+                let (name, limit) = (label(global), budget::MODULE_WORDS);
+                fail!("with `{name}`, the shader's inputs and outputs have over {limit} components");
+            }
+        }
+        Ok(())
     }
 
     fn apply_geometry_layout(&mut self, modules: &[Arc<Module>]) -> Result<()> {
@@ -184,7 +198,7 @@ impl Unit {
         let globals = self
             .variables
             .iter()
-            .map(|v| LinkedGlobal { ty: v.global.ty.clone(), home: v.home.clone() })
+            .map(|v| LinkedGlobal { ty: v.global.ty.clone(), home: v.home.clone(), active: v.active })
             .collect();
         let code = StageCode { modules: self.modules.clone(), globals, main: self.main };
         code.verify()?;

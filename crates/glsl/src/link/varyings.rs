@@ -10,11 +10,11 @@ use vertigl_ir::shader::{Input, Output, Stage, Varying};
 use super::declarations::{fields, identity, label, same_shape};
 use super::unit::Unit;
 use super::{Result, stage_name};
-use crate::Version;
 use crate::hir::{Global, Qualifiers, Storage};
 use crate::lower::Home;
 use crate::standalone::{Source, Standalone};
 use crate::types::Type;
+use crate::{Version, budget};
 
 pub fn connect(producer: &mut Unit, consumer: &mut Unit) -> Result<()> {
     let (from, to) = (stage_name(producer.stage), stage_name(consumer.stage));
@@ -152,6 +152,9 @@ pub fn keep(unit: &mut Unit, variable: usize, word: usize) -> Result<Varying> {
     let variable = &mut unit.variables[variable];
     let mut words = match std::mem::replace(&mut variable.home, Home::Private) {
         Home::Output(words) => words,
+        _ if variable.global.ty.words() > budget::OUTPUT_WORDS => {
+            fail!("the output `{}` has over {} components", label(&variable.global), budget::OUTPUT_WORDS)
+        }
         _ => vec![None; variable.global.ty.words()],
     };
     let varying = match words[word] {

@@ -3,6 +3,7 @@
 use vertigl_ir::{Builder, Int, Mask};
 
 use super::Lowering;
+use crate::budget;
 use crate::types::Type;
 
 /// A word in memory has all eight lanes side by side.
@@ -16,10 +17,9 @@ pub fn width(ty: &Type) -> usize {
     ty.total(&|leaf| leaf.basic().map_or(usize::from(*leaf != Type::Void), |basic| basic.words()))
 }
 
-/// Up to 32 words, a chain of selects beats a gather. Past 256, a variable is too costly to merge at
-/// branches and carry around loops, however it is indexed.
+/// Up to 32 words, a chain of selects beats a gather.
 pub fn lives_in_memory(ty: &Type, dynamic_index: bool) -> bool {
-    width(ty) > if dynamic_index { 32 } else { 256 }
+    width(ty) > if dynamic_index { 32 } else { budget::WORDS_IN_CELLS }
 }
 
 /// The place of one variable.

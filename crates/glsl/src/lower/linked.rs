@@ -33,6 +33,8 @@ pub struct LinkedGlobal {
     /// used, unless [`crate::hir::Usage::whole`] is set.
     pub ty: Type,
     pub home: Home,
+    /// Code that `main` can reach names it.
+    pub active: bool,
 }
 
 #[derive(Clone, Debug)]

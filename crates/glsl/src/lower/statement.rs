@@ -76,7 +76,8 @@ impl<'a, 'b> Lowering<'a, 'b> {
     fn declare(&mut self, local: usize, value: Option<&[Int<'b>]>) {
         let declared = &self.frame.body.locals[local];
         let in_memory = lives_in_memory(&declared.ty, declared.dynamic_index);
-        self.frame.locals[local] = Some(self.allocate(width(&declared.ty), in_memory, value));
+        self.frame.locals[local] =
+            declared.is_live.then(|| self.allocate(width(&declared.ty), in_memory, value));
     }
 
     #[inline(never)]

@@ -57,7 +57,7 @@ pub struct Summaries {
 }
 
 impl Summary {
-    fn include(&mut self, callee: &Self, is_live: bool) {
+    fn include(&mut self, callee: &Self) {
         self.cost = self.cost.saturating_add(callee.cost);
         self.surcharge = self.surcharge.saturating_add(callee.surcharge);
         self.spreads = self.spreads.saturating_add(callee.spreads);
@@ -68,7 +68,7 @@ impl Summary {
         self.loops = self.loops.saturating_add(callee.loops);
         self.discards |= callee.discards;
         self.chooses_samplers |= callee.chooses_samplers;
-        self.missing = self.missing.or(callee.missing.filter(|_| is_live));
+        self.missing = self.missing.or(callee.missing);
     }
 
     /// Whether a whole stage can be lowered.
@@ -80,7 +80,7 @@ impl Summary {
             )
         } else if self.cost.saturating_add(self.surcharge) > budget::INLINED_COST {
             too_many_operations()
-        } else if self.loops * self.cells > budget::CARRIED_WORDS {
+        } else if self.loops.saturating_mul(self.cells) > budget::CARRIED_WORDS {
             format!(
                 "with its calls inlined, the shader has too many loops ({}) for its variables",
                 self.loops
@@ -113,10 +113,10 @@ impl Summaries {
             for function in 0..linked.functions.len() {
                 this.visit(code, (index, function), 0)?;
             }
-            whole.include(&this.summarize(code, index, &linked.module.start, 0)?, true);
+            whole.include(&this.summarize(code, index, &linked.module.start, 0)?);
         }
         if let State::Done(main) = &this.states[code.main.0][code.main.1] {
-            whole.include(main, true);
+            whole.include(main);
         }
         this.whole = whole;
         this.add_globals(code);
@@ -137,7 +137,7 @@ impl Summaries {
             }
         }
         let mut samplers = 0;
-        for (LinkedGlobal { ty, home }, usage) in code.globals.iter().zip(usages) {
+        for (LinkedGlobal { ty, home, active }, usage) in code.globals.iter().zip(usages) {
             let keeping = match home {
                 Home::Uniform { .. } => {
                     samplers += ty.samplers();
@@ -146,7 +146,7 @@ impl Summaries {
                 }
                 Home::Block { .. } => Keeping::Nowhere,
                 Home::Output(_) => Keeping::Cells,
-                _ if !usage.used => Keeping::Nowhere,
+                _ if !(*active && usage.used) => Keeping::Nowhere,
                 Home::Private if lives_in_memory(ty, usage.dynamic_index) => Keeping::Memory,
                 _ => Keeping::Cells,
             };
@@ -221,8 +221,8 @@ impl Summaries {
                 self.visit(code, definition, depth)?;
             }
             match self.callee(code, module, function) {
-                Some(callee) => summary.include(callee, !is_dead),
-                None if is_dead => {}
+                _ if is_dead => {}
+                Some(callee) => summary.include(callee),
                 None => summary.missing = Some((module, function)),
             }
         }
@@ -245,13 +245,15 @@ impl Summaries {
         }
         summary.writes.sort_unstable();
         summary.writes.dedup();
-        for local in &body.locals {
+        for local in body.locals.iter().filter(|local| local.is_live) {
             let in_memory = lives_in_memory(&local.ty, local.dynamic_index);
             *(if in_memory { &mut summary.memory } else { &mut summary.cells }) += width(&local.ty);
             summary.chooses_samplers |= (in_memory || local.dynamic_index) && local.ty.contains_sampler();
         }
         let code_cost: usize = body.code.iter().map(|code| code.span.cost()).sum();
-        summary.cost = summary.cost.saturating_add(code_cost + body.locals.len() / 4 + 1);
+        // Dead code may call a function of any cost, which must not overflow the weight of the code around it.
+        summary.cost =
+            summary.cost.saturating_add(code_cost + body.locals.len() / 4 + 1).min(u32::MAX as usize);
         summary.depth += body.depth;
         if summary.depth > budget::INLINED_NESTING { Err(too_deep()) } else { Ok(summary) }
     }

@@ -127,12 +127,11 @@ impl Parser<'_> {
     }
 
     fn arm(&mut self, is_dead: bool) -> Result<Sequence> {
-        let earlier = self.check.body.calls.len();
-        let body = self.scoped_body()?;
-        if is_dead {
-            self.check.body.calls[earlier..].iter_mut().for_each(|call| call.is_dead = true);
-        }
-        Ok(body)
+        let outer = self.check.is_dead;
+        self.check.is_dead |= is_dead;
+        let body = self.scoped_body();
+        self.check.is_dead = outer;
+        body
     }
 
     /// A loop's condition, which may declare a variable. That joins the loop's setup.

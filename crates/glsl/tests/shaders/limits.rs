@@ -104,8 +104,19 @@ fn what_multiplies_is_stopped() {
         (shader("#define P(a) a##a\n#define Q(a) P(a)", &nested(30, "Q(", "x", ")")), "a token of over"),
         (shader(&format!("void f0() {{}} {doubled_calls}"), "f60();"), "operations"),
         (shader(&format!("struct S0 {{ int i; }}; {doubled_types}"), ""), "too complex"),
-        (shader("mat4 a[2000000000];", ""), "components"),
-        (shader(&numbered(100, |n| format!("float a{n}[100000];")), ""), "too large"),
+        (shader("mat4 a[2000000000];", "x = a[0][0].x;"), "components"),
+        (shader("", &numbered(100, |n| format!("float a{n}[100000]; a{n}[0] = x;"))), "components"),
+        (
+            shader(
+                &format!(
+                    "const int a[] = int[](0{}); const int b[][] = {{ a{} }};",
+                    ",0".repeat(9999),
+                    ",a".repeat(99_999)
+                ),
+                "",
+            ),
+            "too many constants",
+        ),
         (shader("float a[100000];", &"a;".repeat(1000)), "operations"),
         (shader("float a[100000];", &"a = a;".repeat(1000)), "operations"),
         (shader(&format!("float a[100000]; bool b = true{};", " && a == a".repeat(1000)), ""), "operations"),
@@ -138,7 +149,7 @@ fn what_multiplies_is_stopped() {
             ),
             "too many loops",
         ),
-        (shader("in B { float a[]; } b[];", "x = b[131071].a[131071];"), "block `B` has over"),
+        (shader("in B { float a[]; } b[];", "x = b[131071].a[131071];"), "with `B`, the shader's inputs"),
         (shader(&format!("{long_names} uniform S s[1000];"), "s;"), "names of the active uniforms"),
         (shader(&format!("{long_names} uniform B {{ S s[1000]; }};"), ""), "names of the active uniforms"),
         (" ".repeat(17 << 20), "bytes"),
@@ -146,6 +157,55 @@ fn what_multiplies_is_stopped() {
     for (source, words) in cases {
         let log = on_small_stack(|| fragment(&source).err()).unwrap_or_default();
         assert!(log.contains(words) && log.len() < 1000, "{words}: {log}");
+    }
+}
+
+/// From a quarter of a million words to more than 64 bits can count.
+const HUGE_TYPES: &[&str] = &[
+    "struct Vertex { vec4 v; }; struct Huge { float f; Vertex all[65535]; };",
+    "struct Huge { float f; dmat4 all[2147483647]; };",
+    "struct Part { mat4 a[4294967295u][4294967295u], b[1 << 30][1 << 30][1 << 30]; };
+     struct Huge { float f; Part all[4294967295u], more[4294967295u]; };",
+];
+
+#[test]
+fn a_huge_type_costs_nothing_until_it_is_used() {
+    let idle = [
+        ("", ""),
+        ("Huge a, b[1000];", ""),
+        ("uniform Huge u; flat in Huge v; layout(packed) uniform B { Huge member; };", ""),
+        ("", "Huge a, b[1000];"),
+        ("Huge g; Huge copy(inout Huge a, Huge b) { Huge c = b; a = c; return a == g ? a : g; }", ""),
+        (
+            "Huge g; Huge copy(Huge a) { return a; }",
+            "Huge a; if (false) { Huge b = copy(a); g = b; x = g.f; }",
+        ),
+        ("Huge g;", "if (true) x = x; else g = g;"),
+    ];
+    for (types, (globals, body)) in HUGE_TYPES.iter().flat_map(|types| idle.map(|case| (types, case))) {
+        assert_eq!(red(shader(&format!("{types} {globals}"), body))[5], 5.0, "{types} {globals} {body}");
+    }
+    assert_eq!(red(shader("uniform float u[1 << 30];", "x += u[3];"))[5], 5.0);
+    assert_eq!(red(shader("", "float a[300000]; a[299999] = x; x = a[int(x) + 299994];"))[5], 5.0);
+}
+
+#[test]
+fn using_a_huge_type_is_a_link_error() {
+    let used = [
+        ("Huge g;", "g.f = x;"),
+        ("", "Huge a; x = a.f;"),
+        ("uniform Huge u;", "x = u.f;"),
+        ("flat in Huge v;", "x = v.f;"),
+        ("uniform B { Huge member; } blocks[4294967295u];", ""),
+        ("Huge make() { Huge a; return a; }", "make();"),
+        ("Huge a, b;", "x = float(a == b);"),
+    ];
+    for (types, (globals, body)) in HUGE_TYPES[1..].iter().flat_map(|types| used.map(|case| (types, case))) {
+        let log = fragment(shader(&format!("{types} {globals}"), body)).err().unwrap_or_default();
+        assert!(
+            log.starts_with("error: ") && [" over ", " than "].iter().any(|word| log.contains(word)),
+            "{types} {globals} {body}: {log}"
+        );
     }
 }
 
