@@ -52,6 +52,58 @@ TEST(endless_loops_inside_each_other_share_one_allowance) {
     IN_CHILD CHECK(is_stopped());
 }
 
+// A shader in which `tree(PARAMETERS)` calls `leaf` 2^levels times: far too many to inline.
+static const char *call_tree(const char *head, const char *parameters, const char *arguments, int levels, const char *tail) {
+    static char source[8000];
+    char *end = source + sprintf(source, "%s\n#define level0 leaf\n#define tree level%d\n", head, levels);
+    for (int n = 1; n <= levels; n++)
+        end += sprintf(end, "void level%d(%s) { level%d(%s); level%d(%s); }\n", n, parameters, n - 1, arguments, n - 1, arguments);
+    strcpy(end, tail);
+    return source;
+}
+
+TEST(called_functions_sample_discard_and_take_derivatives) {
+    GLuint program = use_program(
+        VERTEX, call_tree("#version 130\nuniform sampler2D first, second; int calls = 0;"
+                          "void leaf(sampler2D s, inout vec4 sum) { if (++calls != 1000) return;"
+                          " sum += texture(s, vec2(0.5)) * dFdx(gl_FragCoord.x); if (gl_FragCoord.x < 3) discard; }",
+                          "sampler2D s, inout vec4 sum", "s, sum", 10,
+                          "void main() { vec4 sum = vec4(0); if (gl_FragCoord.y < 5) tree(first, sum); else tree(second, sum);"
+                          " gl_FragColor = calls == 1024 ? sum : vec4(1); }"));
+    const GLubyte texels[2][4] = {{255, 0, 0, 255}, {0, 255, 0, 255}};
+    for (int unit = 0; unit < 2; unit++) {
+        glActiveTexture(GL_TEXTURE0 + unit);
+        glBindTexture(GL_TEXTURE_2D, 100 + unit);
+        glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, texels[unit]);
+    }
+    glUniform1i(glGetUniformLocation(program, "second"), 1);
+    glClearColor(0, 0, 1, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    fill();
+    CHECK_RECT(0, 0, 3, SIZE, 0, 0, 255, 255);
+    CHECK_RECT(3, 0, SIZE - 3, 5, 255, 0, 0, 255);
+    CHECK_RECT(3, 5, SIZE - 3, SIZE - 5, 0, 255, 0, 255);
+}
+
+TEST(called_functions_emit_vertices) {
+    GLuint program = assemble_program(VERTEX, "#version 150\nin vec4 tint; out vec4 color; void main() { color = tint; }");
+    const char *geometry = call_tree(
+        "#version 150\nlayout(triangles) in; layout(triangle_strip, max_vertices = 4) out; out vec4 tint; int calls = 0;"
+        "void leaf() { if (calls == 1) EndPrimitive();"
+        " if (calls++ % 300 == 0) { gl_Position = gl_in[calls / 300 % 3].gl_Position; EmitVertex(); } }",
+        "", "", 10, "void main() { tint = vec4(0, 1, 0, 1); tree(); }");
+    glAttachShader(program, compile_shader(GL_GEOMETRY_SHADER, geometry));
+    link_and_use(program);
+    fill();
+    CHECK_RECT(0, 0, SIZE, SIZE, 0, 255, 0, 255);
+}
+
+TEST(endless_calls_with_no_loop_are_stopped) {
+    use_program(VERTEX, call_tree("#version 130\nvoid leaf(inout float x) { x = -x; }", "inout float x", "x", 45,
+                                  "void main() { float x = gl_FragCoord.x; tree(x); gl_FragColor = vec4(x); }"));
+    IN_CHILD CHECK(is_stopped());
+}
+
 static void *draw_nested_shader(void *context) {
     enum { DEPTH = 90 };
     char source[4000] = "#version 130\nuniform sampler2D image; void main() { vec4 v = gl_FragCoord; ";

@@ -11,7 +11,7 @@ use libfuzzer_sys::{fuzz_mutator, fuzz_target, fuzzer_mutate};
 use vertigl_glsl::link::{Bindings, LinkOptions, link, stage_name};
 use vertigl_glsl::standalone::Standalone;
 use vertigl_glsl::{compile, join};
-use vertigl_ir::shader::Stage;
+use vertigl_ir::shader::{Inlining, Stage};
 
 fn shaders(input: &[u8]) -> impl Iterator<Item = (Stage, &[u8])> {
     let stage_at = |at: usize| {
@@ -36,7 +36,11 @@ fuzz_target!(|input: &[u8]| {
     let bindings =
         Bindings { captured: Vec::from_iter(captures.then(|| "captured".into())), ..Bindings::default() };
     if let Ok(program) = link(&modules, &LinkOptions { caps: &caps, bindings: &bindings }) {
-        program.stages.iter().flatten().for_each(|stage| drop(Standalone::new(&*stage.shader)));
+        for stage in program.stages.iter().flatten() {
+            for inlining in [Inlining::Balanced, Inlining::Least] {
+                Standalone::with_inlining(&*stage.shader, inlining);
+            }
+        }
     }
 });
 

@@ -51,7 +51,8 @@ fn handler(op: Op) -> Handler {
     PLAIN[row][column]
 }
 
-/// Its scratch memory holds the constants, then the variables, the other values, and the stack.
+/// Its scratch memory holds the constants, then the variables, the step that each routine returns to,
+/// the other values, and the stack.
 pub struct Program {
     steps: Vec<Step>,
     constants: Vec<Bits>,
@@ -65,20 +66,24 @@ impl Program {
         let ends = function.region_ends();
         let last_uses = last_uses(&function, &ends);
         let first_variable = function.constants.len() as u32;
-        let first_value = first_variable + function.variables as u32;
+        let first_return = first_variable + function.variables as u32;
+        let first_value = first_return + function.routines as u32;
 
         let mut steps = Vec::with_capacity(function.insts.len());
-        let mut pool = SlotPool::default();
+        let mut pool = SlotPool::new(&function);
         let mut slots = vec![0; function.insts.len()];
         // The step that follows each instruction.
         let mut following = Vec::with_capacity(function.insts.len());
         let mut loops = Vec::new();
+        let mut routines = vec![0; function.routines];
         for (inst, position) in function.insts.iter().zip(0..) {
             let index = position as usize;
             let variable = first_variable.wrapping_add_signed(inst.immediate);
             let mut operands = inst.args.map(|value| slots[value.index()]);
             if inst.op.class() == Class::Get {
                 operands[0] = variable;
+            } else if matches!(inst.op, Op::Call | Op::EndRoutine) {
+                operands[0] = first_return + inst.immediate as u32;
             }
             let target = match inst.op {
                 Op::Const | Op::ScalarConst => inst.immediate as u32,
@@ -90,6 +95,11 @@ impl Program {
                 }
                 Op::BreakIf => ends[*loops.last().expect("a break is in a loop") as usize],
                 Op::EndLoop => loops.pop().expect("markers are balanced"),
+                Op::Routine => {
+                    routines[inst.immediate as usize] = position;
+                    ends[index]
+                }
+                Op::Call => routines[inst.immediate as usize],
                 op if op.result() == Type::Void => 0,
                 _ => first_value + pool.take(position, last_uses[index]),
             };
@@ -133,7 +143,15 @@ impl Program {
                 if (step.handler)(step, &machine) {
                     // As a conditional move, each step would wait for the one before.
                     std::hint::cold_path();
-                    next = step.target as usize;
+                    let return_step = slots.add(step.operands[0] as usize).cast::<usize>();
+                    next = match step.op {
+                        Op::EndRoutine => return_step.read(),
+                        Op::Call => {
+                            return_step.write(next);
+                            step.target as usize
+                        }
+                        _ => step.target as usize,
+                    };
                 }
             }
         }
@@ -160,7 +178,7 @@ unsafe fn perform<const ROW: usize, const COLUMN: usize>(step: &Step, machine: &
         *machine.slots.add(step.target as usize) = match op {
             Op::If => return to_scalar(a) == 0,
             Op::BreakIf => return to_scalar(a) != 0,
-            Op::Else | Op::EndLoop => return true,
+            Op::Else | Op::EndLoop | Op::Routine | Op::EndRoutine | Op::Call => return true,
             Op::Get | Op::GetScalar | Op::Set | Op::SetScalar => *a,
             Op::Parameter => from_scalar(machine.parameters[step.immediate as usize] as u64),
             Op::Stack => pointer(machine.stack),

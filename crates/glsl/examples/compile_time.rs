@@ -9,7 +9,7 @@ use vertigl_codegen::Kernel;
 use vertigl_glsl::compile;
 use vertigl_glsl::link::{Bindings, LinkOptions, link};
 use vertigl_glsl::standalone::Standalone;
-use vertigl_ir::shader::Stage;
+use vertigl_ir::shader::{Inlining, Stage};
 
 const VERTEX: &str = "#version 330
 layout(location = 0) in vec3 position;
@@ -87,7 +87,7 @@ fn main() {
             link(&modules, &link_options).expect("it links")
         });
         let shader = &program.stages[Stage::Fragment].as_ref().expect("it has the stage").shader;
-        let (lower, standalone) = timed(runs, || Standalone::new(&**shader));
+        let (lower, standalone) = timed(runs, || Standalone::with_inlining(&**shader, Inlining::default()));
         let (generate, _) = timed(runs, || Kernel::compile(standalone.function.clone()));
         let lines = source.lines().count() + VERTEX.lines().count();
         println!("{lines:>7} {front:>17.2?} {lower:>10.2?} {generate:>13.2?}");

@@ -31,8 +31,8 @@ pub const STEPS: usize = 1 << 24;
 pub const OVERLOADS: usize = 256;
 /// The names of a program's active uniforms, each spelled out in full, as in `lights[2].color`.
 pub const UNIFORM_NAME_BYTES: usize = 32 << 20;
-/// Operations in a stage once every call is inlined.
-pub const INLINED_COST: usize = 1 << 19;
+/// Operations in a stage: those of `main` and of each routine, with the other functions inlined.
+pub const STAGE_COST: usize = 1 << 19;
 /// Its loops times the words of its variables, since each loop may carry them all.
 pub const CARRIED_WORDS: usize = 1 << 22;
 /// Operations that no cost foretells, because they depend on the size of the variables: merging what

@@ -4,7 +4,7 @@
 //! Tests run it.
 
 use rustc_hash::FxHashMap;
-use vertigl_ir::shader::{Environment, Lod, Output, Shader, SystemValue, TextureOp, Varying};
+use vertigl_ir::shader::{Environment, Inlining, Lod, Output, Shader, SystemValue, TextureOp, Varying};
 use vertigl_ir::{Builder, Class, Float, Function, Int, LANES, Mask, Op, Ptr, Scalar};
 
 /// A row is one word in each lane.
@@ -45,9 +45,14 @@ pub struct Standalone {
 }
 
 impl Standalone {
+    /// The form that best tells what is [`Self::needed`].
     pub fn new(shader: &dyn Shader) -> Self {
+        Self::with_inlining(shader, Inlining::Most)
+    }
+
+    pub fn with_inlining(shader: &dyn Shader, inlining: Inlining) -> Self {
         let b = Builder::new();
-        let mut rows = Rows::new(&b);
+        let mut rows = Rows::new(&b, inlining);
         shader.emit(&b, &mut rows);
         let (sources, sinks) = (rows.sources.listed, rows.sinks.listed);
         Self { function: b.finish(), sources, sinks }
@@ -88,13 +93,14 @@ impl<T: Copy + Eq + std::hash::Hash> Numbering<T> {
 /// The environment of a [`Standalone`].
 pub(crate) struct Rows<'b> {
     b: &'b Builder,
+    inlining: Inlining,
     sources: Numbering<Source>,
     sinks: Numbering<Sink>,
 }
 
 impl<'b> Rows<'b> {
-    pub(crate) fn new(b: &'b Builder) -> Self {
-        Self { b, sources: Numbering::default(), sinks: Numbering::default() }
+    pub(crate) fn new(b: &'b Builder, inlining: Inlining) -> Self {
+        Self { b, inlining, sources: Numbering::default(), sinks: Numbering::default() }
     }
 
     fn load(&mut self, source: Source) -> Int<'b> {
@@ -108,6 +114,10 @@ impl<'b> Rows<'b> {
 }
 
 impl<'b> Environment<'b> for Rows<'b> {
+    fn inlining(&self) -> Inlining {
+        self.inlining
+    }
+
     fn active(&mut self) -> Mask<'b> {
         self.b.mask(true)
     }

@@ -10,8 +10,8 @@ use crate::{
 /// Records one kernel.
 ///
 /// It folds constants, shares equal expressions, hoists what a loop does not change and drops what
-/// is never used, so callers write plain arithmetic. A value made in a branch or loop must not be
-/// used after it, except through a [`Var`].
+/// is never used, so callers write plain arithmetic. A value made in a branch, loop or routine must
+/// not be used after it, except through a [`Var`].
 #[derive(Default)]
 pub struct Builder {
     graph: RefCell<Graph>,
@@ -37,6 +37,10 @@ impl<'b, T: Handle<'b>> Var<'b, T> {
         (0..T::PARTS).for_each(|i| self.builder.graph().write(self.first + i, value.part(i)));
     }
 }
+
+/// Code that is recorded once, and runs at each [`Builder::call`].
+#[derive(Clone, Copy, Debug)]
+pub struct Routine(usize);
 
 impl Builder {
     pub const MAX_PARAMETERS: usize = 4;
@@ -193,5 +197,22 @@ impl Builder {
 
     pub fn end_loop(&self) {
         self.graph().end_loop();
+    }
+
+    /// Begins code that does not run here, but wherever it is called until the present scope ends.
+    ///
+    /// It may use any value in scope, and what depends on those alone is computed once, here. It may
+    /// also use any [`Var`], at the price of a store before each call and a load after it, in every
+    /// caller up to the kernel. So arguments and results are better passed through [`Self::stack`].
+    pub fn begin_routine(&self) {
+        self.graph().begin_routine();
+    }
+
+    pub fn end_routine(&self) -> Routine {
+        Routine(self.graph().end_routine())
+    }
+
+    pub fn call(&self, routine: Routine) {
+        self.graph().call(routine.0);
     }
 }

@@ -4,6 +4,11 @@
 //! used only within the arm or loop that made it. What crosses a join does so in a variable, which
 //! is a phi taken apart: its one `Get` directly follows the `EndIf`, `Loop` or `EndLoop`, and a `Set`
 //! directly precedes the marker of each edge that leads there.
+//!
+//! `Routine .. EndRoutine` is a region that control skips, and that each `Call` runs. It is like a
+//! closure: it may use the values from before it, and can be called until the scope around it ends.
+//! All else passes through memory, so a `Call` has no operands. Routines do not nest, and one calls
+//! only those before it. None is ever running twice, so each value needs only one place.
 
 use std::fmt;
 
@@ -95,6 +100,8 @@ pub struct Function {
     pub constants: Vec<Bits>,
     pub tables: Vec<u32>,
     pub variables: usize,
+    /// A bound on their numbers.
+    pub routines: usize,
     pub stack_bytes: usize,
 }
 
@@ -110,15 +117,15 @@ impl Function {
         matches!(inst.op, Op::Const | Op::ScalarConst).then(|| &self.constants[inst.immediate as usize])
     }
 
-    /// For each `If`, `Else` and `Loop`, the index of the marker that ends its arm or body.
+    /// For each marker that opens a scope, the index of the one that closes it.
     pub fn region_ends(&self) -> Vec<u32> {
         let mut ends = vec![0; self.insts.len()];
         let mut open = Vec::new();
         for (index, inst) in self.insts.iter().enumerate() {
-            if matches!(inst.op, Op::Else | Op::EndIf | Op::EndLoop) {
+            if inst.op.closes_scope() {
                 ends[open.pop().expect("markers are balanced")] = index as u32;
             }
-            if matches!(inst.op, Op::If | Op::Else | Op::Loop) {
+            if inst.op.opens_scope() {
                 open.push(index);
             }
         }
@@ -142,9 +149,9 @@ impl fmt::Display for Function {
             if matches!(inst.op, Op::Const | Op::ScalarConst) {
                 continue;
             }
-            depth -= usize::from(matches!(inst.op, Op::Else | Op::EndIf | Op::EndLoop));
+            depth -= usize::from(inst.op.closes_scope());
             write!(f, "{:1$}", "", 2 * depth)?;
-            depth += usize::from(matches!(inst.op, Op::If | Op::Else | Op::Loop));
+            depth += usize::from(inst.op.opens_scope());
             if inst.op.result() != Type::Void {
                 write!(f, "v{index} = ")?;
             }
@@ -154,6 +161,9 @@ impl fmt::Display for Function {
             }
             if matches!(inst.op.class(), Class::Get | Class::Set) {
                 write!(f, " x{}", inst.immediate)?;
+            }
+            if matches!(inst.op, Op::Routine | Op::Call) {
+                write!(f, " r{}", inst.immediate)?;
             }
             inst.operands().iter().try_for_each(|&value| self.write_operand(f, value))?;
             if matches!(inst.op.class(), Class::Leaf | Class::Load | Class::Store) {

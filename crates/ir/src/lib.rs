@@ -19,7 +19,7 @@ mod passes;
 pub mod semantics;
 pub mod shader;
 
-pub use builder::{Builder, Var};
+pub use builder::{Builder, Routine, Var};
 pub use function::{Function, Inst, Value};
 pub use handle::{Double, Float, Handle, Int, Mask, Operand, Ptr, Scalar, Vector, transpose4};
 pub use op::{Class, Op, Type, mode};

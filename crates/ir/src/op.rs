@@ -147,7 +147,11 @@ operations! {
     Set [Vector] -> Void { Set }
     Set [Scalar] -> Void { SetScalar }
     Control [Scalar] -> Void { If, BreakIf }
-    Control [] -> Void { Else, EndIf, Loop, EndLoop }
+    Control [] -> Void {
+        Else, EndIf, Loop, EndLoop,
+        /// `immediate` numbers the routine, as it does in the two that follow.
+        Routine, EndRoutine, Call,
+    }
 }
 
 impl Op {
@@ -164,6 +168,18 @@ impl Op {
     #[inline]
     pub fn result(self) -> Type {
         SIGNATURES[self as usize].result
+    }
+
+    /// Whether it is the marker before an arm, or before the body of a loop or a routine.
+    #[inline]
+    pub fn opens_scope(self) -> bool {
+        matches!(self, Op::If | Op::Else | Op::Loop | Op::Routine)
+    }
+
+    /// Whether it is the marker after one.
+    #[inline]
+    pub fn closes_scope(self) -> bool {
+        matches!(self, Op::Else | Op::EndIf | Op::EndLoop | Op::EndRoutine)
     }
 
     /// Whether swapping the two operands keeps every bit. Float arithmetic does not qualify: of two

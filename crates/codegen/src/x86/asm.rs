@@ -100,7 +100,11 @@ pub enum Asm {
     Defined(Value, Reg),
     Jump(Option<Condition>, Label),
     Label(Label),
+    Call(Label),
+    /// From a routine.
     Return,
+    /// From the kernel.
+    Exit,
 }
 
 /// A value that needs a slot from one position to another.

@@ -52,7 +52,12 @@ pub fn assemble(function: &Function, listing: &Listing) -> Image {
                 jumps.push((this.bytes.len(), label));
             }
             Asm::Label(label) => labels[label.0 as usize] = this.bytes.len(),
-            Asm::Return => this.bytes.extend_from_slice(EPILOGUE),
+            Asm::Call(label) => {
+                this.bytes.extend_from_slice(&[0xe8, 0, 0, 0, 0]);
+                jumps.push((this.bytes.len(), label));
+            }
+            Asm::Return => this.bytes.push(0xc3),
+            Asm::Exit => this.bytes.extend_from_slice(EPILOGUE),
         }
     }
     for (end, label) in jumps {
@@ -85,7 +90,7 @@ impl Assembler {
         let mut slots = vec![0; function.insts.len()];
         let mut start = frame::SPILLS;
         for (ty, size) in [(Type::Scalar, 8), (Type::Vector, 32)] {
-            let mut pool = SlotPool::default();
+            let mut pool = SlotPool::new(function);
             for spill in listing.spills.iter().filter(|spill| function.inst(spill.value).op.result() == ty) {
                 slots[spill.value.index()] = start + size * pool.take(spill.start, spill.end) as i32;
             }

@@ -2,7 +2,8 @@
 //!
 //! `lower` walks the function once, choosing instructions and registers together. `assemble` then
 //! lays out the frame and encodes the result. A kernel takes one argument, its frame, which is the
-//! thread's [`Scratch`]: it uses the thread's own stack only to save six registers.
+//! thread's [`Scratch`]: it uses the thread's own stack only to save six registers, and for the
+//! addresses that routines return to.
 
 mod asm;
 mod assemble;

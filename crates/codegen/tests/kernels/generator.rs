@@ -1,11 +1,14 @@
-//! Random programs with branches, loops, memory traffic and more live values than registers.
+//! Random programs with branches, loops, routines, memory traffic and more live values than registers.
 
-use vertigl_ir::{Builder, Double, Float, Function, Int, Mask, Ptr, Scalar, Var, transpose4};
+use vertigl_ir::{Builder, Double, Float, Function, Int, Mask, Ptr, Routine, Scalar, Var, transpose4};
 
 use crate::Random;
 
 pub const INPUT_WORDS: usize = 512;
 pub const OUTPUT_WORDS: usize = 4096;
+
+/// The most that are in scope at once, which bounds how far calls multiply.
+const ROUTINES: usize = 4;
 
 pub struct Shape {
     pub statements: usize,
@@ -18,7 +21,10 @@ struct Generator<'b> {
     random: Random,
     hides_nans: bool,
     budget: usize,
+    /// The open loops that a break could leave.
     loops: usize,
+    is_in_routine: bool,
+    routines: Vec<Routine>,
     input: Ptr<'b>,
     output: Ptr<'b>,
     private: Ptr<'b>,
@@ -45,6 +51,8 @@ pub fn generate(b: Builder, seed: u64, shape: &Shape) -> Function {
         hides_nans: shape.hides_nans,
         budget: shape.statements,
         loops: 0,
+        is_in_routine: false,
+        routines: Vec::new(),
         random,
         input,
         output,
@@ -124,19 +132,20 @@ impl<'b> Generator<'b> {
     }
 
     fn block(&mut self, depth: usize) {
-        let outer = (self.vectors.len(), self.masks.len(), self.scalars.len());
+        let outer = (self.vectors.len(), self.masks.len(), self.scalars.len(), self.routines.len());
         for _ in 0..self.random.pick(&[0, 2, 6, 15, 50]) {
             self.statement(depth + 1);
         }
         self.vectors.truncate(outer.0);
         self.masks.truncate(outer.1);
         self.scalars.truncate(outer.2);
+        self.routines.truncate(outer.3);
     }
 
     fn statement(&mut self, depth: usize) {
         let Some(budget) = self.budget.checked_sub(1) else { return };
         self.budget = budget;
-        match self.random.below(40) {
+        match self.random.below(43) {
             0 | 1 if depth < 5 => {
                 self.b.begin_if(self.condition());
                 self.block(depth);
@@ -148,6 +157,8 @@ impl<'b> Generator<'b> {
             }
             2 if depth < 4 => self.counted_loop(depth),
             3 if self.loops > 0 => self.b.break_if(self.condition()),
+            40 if !self.is_in_routine && self.routines.len() < ROUTINES => self.routine(depth),
+            41 | 42 if !self.routines.is_empty() => self.b.call(self.random.pick(&self.routines)),
             4..8 => self.random.pick(&self.vector_vars).set(self.int()),
             8 | 9 => self.random.pick(&self.scalar_vars).set(self.scalar()),
             10 => {
@@ -181,6 +192,15 @@ impl<'b> Generator<'b> {
                 self.vectors.push(int);
             }
         }
+    }
+
+    fn routine(&mut self, depth: usize) {
+        let loops = std::mem::take(&mut self.loops);
+        self.is_in_routine = true;
+        self.b.begin_routine();
+        self.block(depth.max(2));
+        self.routines.push(self.b.end_routine());
+        (self.loops, self.is_in_routine) = (loops, false);
     }
 
     fn counted_loop(&mut self, depth: usize) {

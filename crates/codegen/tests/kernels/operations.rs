@@ -109,3 +109,28 @@ fn memory_operations_move_the_right_bytes() {
         assert_eq!(run(backend, &function, &words, 80), expected);
     }
 }
+
+#[test]
+fn a_routine_sees_outer_values_and_changes_outer_variables() {
+    let results = map(&[[3, 0], [5, 0]], |x, _| {
+        let b = x.builder();
+        let (sum, count) = (b.var(x), b.var(b.scalar(0)));
+        b.begin_routine();
+        sum.set(sum.get() * 10 + x);
+        count.set(count.get() + 1);
+        let inner = b.end_routine();
+        b.begin_routine();
+        b.repeat(|| {
+            b.call(inner);
+            b.break_if(count.get().ge(3));
+        });
+        let outer = b.end_routine();
+        let before = sum.get() * 1_000_000;
+        b.call(outer);
+        sum.set(sum.get() + 1);
+        b.when(count.get().eq(3), || b.call(inner));
+        b.when(count.get().eq(3), || b.call(outer));
+        before + sum.get()
+    });
+    assert_eq!(results, [3_033_343, 5_055_565]);
+}

@@ -201,7 +201,7 @@ impl Unit {
             .map(|v| LinkedGlobal { ty: v.global.ty.clone(), home: v.home.clone(), active: v.active })
             .collect();
         let code = StageCode { modules: self.modules.clone(), globals, main: self.main };
-        code.verify()?;
+        interface.effects.loops |= code.verify()?;
         Ok(LinkedShader { interface, code })
     }
 

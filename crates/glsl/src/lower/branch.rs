@@ -32,11 +32,11 @@ impl<'b> Lowering<'_, 'b> {
         &self.frame.module.effects[span.effects()]
     }
 
-    /// The cost of some code with its calls inlined, and whether it has a loop.
+    /// The cost of some code with its calls, and whether it may take far longer: in a loop or a routine.
     pub(super) fn weigh(&self, span: Span) -> (usize, bool) {
         self.effects(span).iter().fold((span.cost(), false), |(cost, loops), effect| match *effect {
             Effect::Call(function) => match self.summaries.callee(self.code, self.frame.index, function) {
-                Some(callee) => (cost + callee.cost, loops | (callee.loops > 0)),
+                Some(callee) => (cost + callee.cost, loops | (callee.loops > 0) | callee.calls),
                 None => (cost, loops),
             },
             _ => (cost, loops | (*effect == Effect::Loop)),

@@ -154,6 +154,11 @@ impl<'b> Lowering<'_, 'b> {
             .unwrap_or_else(|| self.b.mask(false))
     }
 
+    /// The lanes that this code is for. Those that have discarded go on as helpers, for derivatives.
+    pub(super) fn running(&self) -> Mask<'b> {
+        self.path & !self.gone(0)
+    }
+
     /// The lanes that are really executing this code.
     pub(super) fn live(&self) -> Mask<'b> {
         self.path & !(self.gone(0) | self.cells.get(DISCARDED).as_mask())

@@ -6,7 +6,7 @@ use vertigl_ir::{Float, Mask};
 use super::Lowering;
 use super::cells::width;
 use super::place::Place;
-use crate::hir::{Direction, Expression, ExpressionId, Node, Operator, Span};
+use crate::hir::{Expression, ExpressionId, Node, Operator, Span};
 use crate::operations::{self, Words};
 use crate::types::Type;
 
@@ -129,7 +129,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
     }
 
     /// Stores an `out` value, whose type converts implicitly to the argument's.
-    fn store_converted(&mut self, place: &Place<'a, 'b>, ty: &Type, mut words: Words<'b>) {
+    pub(super) fn store_converted(&mut self, place: &Place<'a, 'b>, ty: &Type, mut words: Words<'b>) {
         if ty.basic().is_some() && *ty != place.ty {
             words = operations::apply(self.b, &Node::Construct(smallvec![]), &place.ty, &[(ty, words)]);
         }
@@ -231,36 +231,5 @@ impl<'a, 'b> Lowering<'a, 'b> {
         .words;
         self.store(&place, &new);
         if yields_old { old } else { new }
-    }
-
-    #[inline(never)]
-    fn call(&mut self, function: usize, arguments: &[ExpressionId]) -> Words<'b> {
-        let declared = &self.frame.module.functions[function];
-        let (mut values, mut outputs) = (Vec::new(), Vec::new());
-        for (&id, parameter) in arguments.iter().zip(&declared.parameters) {
-            let value = if parameter.direction == Direction::In {
-                Some(self.value(id))
-            } else {
-                outputs.push((self.place(id), &parameter.ty));
-                outputs
-                    .last()
-                    .filter(|_| parameter.direction == Direction::InOut)
-                    .map(|(place, _)| self.load(place))
-            };
-            values.push((parameter.direction, value));
-        }
-        let definition = self.code.modules[self.frame.index].functions[function];
-        let body = |(module, function): (usize, usize)| {
-            Some((module, self.code.modules[module].module.functions[function].body.as_ref()?))
-        };
-        let Some((module, body)) = definition.and_then(body) else {
-            return smallvec![self.b.int(0); width(&declared.result)];
-        };
-        let mut results = self.inline(module, body, values, width(&declared.result)).into_iter();
-        let result = results.next().unwrap_or_default();
-        for ((place, ty), words) in outputs.iter().zip(results) {
-            self.store_converted(place, ty, words);
-        }
-        result
     }
 }

@@ -69,9 +69,9 @@ impl<'b> Lowering<'_, 'b> {
             if !self.afford(targets.len()) {
                 return;
             }
-            for (target, cell) in targets.iter().zip(slot.cells()) {
+            for (target, word) in targets.iter().zip(self.slot_words(*slot)) {
                 if let Some(target) = target {
-                    self.environment.output(*target, self.cells.get(cell));
+                    self.environment.output(*target, word);
                 }
             }
         }

@@ -5,8 +5,13 @@ use std::sync::Arc;
 
 use vertigl_ir::shader::{Output, SystemValue, Varying};
 
-use crate::hir::Module;
+use rustc_hash::FxHashSet;
+
+use crate::hir::{Body, Function, Module};
 use crate::types::Type;
+
+/// A module's index in its stage, and the index in that module of a function that it defines.
+pub type Definition = (usize, usize);
 
 /// The code of one stage.
 #[derive(Clone, Debug)]
@@ -14,8 +19,40 @@ pub struct StageCode {
     pub modules: Vec<LinkedModule>,
     /// Globals that several modules declare are here once.
     pub globals: Vec<LinkedGlobal>,
-    /// The module that defines `main`, and the function's index in it.
-    pub main: (usize, usize),
+    pub main: Definition,
+}
+
+impl StageCode {
+    pub(super) fn function(&self, (module, function): Definition) -> &Function {
+        &self.modules[module].module.functions[function]
+    }
+
+    /// A function's code, with the index of its module.
+    pub(super) fn body(&self, definition: Definition) -> Option<(usize, &Body)> {
+        Some((definition.0, self.function(definition).body.as_ref()?))
+    }
+
+    /// The code that runs before `main`, in each module.
+    pub(super) fn initializers(&self) -> impl Iterator<Item = (usize, &Body)> {
+        self.modules.iter().map(|linked| &linked.module.start).enumerate()
+    }
+
+    /// The function that each of a body's calls runs, leaving out dead code.
+    pub(super) fn callees(&self, (module, body): (usize, &Body)) -> impl Iterator<Item = Definition> {
+        let live = body.calls.iter().filter(|call| !call.is_dead);
+        live.filter_map(move |call| self.modules[module].functions[call.function])
+    }
+
+    /// Some bodies, and then once each, all that they can call.
+    pub(super) fn reachable<'a>(&'a self, mut bodies: Vec<(usize, &'a Body)>) -> Vec<(usize, &'a Body)> {
+        let (mut reached, mut next) = (FxHashSet::default(), 0);
+        while let Some(&caller) = bodies.get(next) {
+            let unseen = self.callees(caller).filter(|&callee| reached.insert(callee));
+            bodies.extend(unseen.filter_map(|callee| self.body(callee)));
+            next += 1;
+        }
+        bodies
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -23,8 +60,8 @@ pub struct LinkedModule {
     pub module: Arc<Module>,
     /// For each of the module's globals, its index in [`StageCode::globals`].
     pub globals: Vec<usize>,
-    /// For each of the module's functions, the module and function that define it, if any do.
-    pub functions: Vec<Option<(usize, usize)>>,
+    /// For each of the module's functions, where it is defined, if anywhere.
+    pub functions: Vec<Option<Definition>>,
 }
 
 #[derive(Clone, Debug)]

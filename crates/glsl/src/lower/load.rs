@@ -152,7 +152,7 @@ impl<'b> Lowering<'_, 'b> {
                 pairs.for_each(|(at, word)| self.store_cell(place.offset + at, &place.steps, word, lanes));
             }
             Root::Memory => {
-                let ((start, offsets), lanes) = (self.address(place), self.live());
+                let ((start, offsets), lanes) = (self.address(place), self.running());
                 if offsets.is_some() && !self.afford(LANES * words.len()) {
                     return;
                 }

@@ -154,7 +154,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
         if let Some(allowance) = self.allowance {
             allowance.set(allowance.get() - 1);
             self.b.break_if(allowance.get().lt(0));
-            self.has_loop = true;
+            self.draws_on_allowance = true;
         }
         if !parts.tests_last {
             self.iteration(parts);

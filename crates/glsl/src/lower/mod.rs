@@ -1,4 +1,5 @@
-//! Writes a linked stage as IR: every call inlined, and every value split into words.
+//! Writes a linked stage as IR, with every value split into words. Functions are inlined, but for
+//! those that [`inlining`] makes routines.
 //!
 //! Variables are [`cells`] of SSA values. Both sides of a branch run in all lanes, and the cells
 //! that they changed are then merged by the condition. Lanes that leave by `break`, `continue` or
@@ -6,8 +7,10 @@
 //! worth skipping gets a real branch as well, taken when any lane needs it.
 
 mod branch;
+mod call;
 mod cells;
 mod expression;
+mod inlining;
 mod interface;
 mod linked;
 mod load;
@@ -20,33 +23,37 @@ mod texture;
 use std::cell::Cell;
 
 pub use linked::{BlockLayout, Home, LinkedGlobal, LinkedModule, StageCode};
-use vertigl_ir::shader::{Environment, Stage};
+use rustc_hash::FxHashMap;
+use vertigl_ir::shader::{Environment, Inlining, Stage};
 use vertigl_ir::{Builder, Mask, Ptr, Scalar, Var};
 
+use self::call::Recorded;
 use self::cells::{Cells, Exit, Slot};
+use self::linked::Definition;
 use self::summary::Summaries;
 use crate::budget;
 use crate::hir::{Body, Module};
 use crate::standalone::Rows;
 
 impl StageCode {
-    /// Rejects recursion, calls without a definition, and code too large to inline.
-    pub fn verify(&self) -> Result<(), String> {
-        let (summaries, limit) = (Summaries::new(self)?, budget::SPREAD_COST);
+    /// Rejects recursion, calls without a definition, and code past the limits. Tells whether the code
+    /// will call routines.
+    pub fn verify(&self) -> Result<bool, String> {
+        let (summaries, limit) = (inlining::choose(self, Inlining::default())?, budget::SPREAD_COST);
         if summaries.may_spread_too_far() {
             let b = Builder::new();
-            if self.lower(&b, &mut Rows::new(&b), &summaries, limit) > limit {
+            if self.lower(&b, &mut Rows::new(&b, Inlining::default()), &summaries, limit) > limit {
                 return Err(format!(
                     "the shader's branches, loops and indices take over {limit} operations on its variables"
                 ));
             }
         }
-        Ok(())
+        Ok(summaries.whole.calls)
     }
 
     /// Emits one invocation for each lane. The code must have passed [`Self::verify`].
     pub fn emit<'b>(&self, b: &'b Builder, environment: &mut dyn Environment<'b>) {
-        if let Ok(summaries) = Summaries::new(self) {
+        if let Ok(summaries) = inlining::choose(self, environment.inlining()) {
             self.lower(b, environment, &summaries, usize::MAX);
         }
     }
@@ -59,8 +66,7 @@ impl StageCode {
         summaries: &Summaries,
         spread_limit: usize,
     ) -> usize {
-        let (module, main) = self.main;
-        let Some(main) = &self.modules[module].module.functions[main].body else { return 0 };
+        let Some((module, main)) = self.body(self.main) else { return 0 };
         let active = environment.active();
         let table = |linked: &LinkedModule| {
             linked.module.indexes_constants.then(|| b.table(&linked.module.constants))
@@ -70,8 +76,10 @@ impl StageCode {
             code: self,
             summaries,
             uniforms: environment.uniforms().constant(),
-            allowance: (summaries.whole.loops > 0).then(|| b.var(environment.loop_allowance())),
-            has_loop: false,
+            allowance: (summaries.whole.loops > 0 || summaries.whole.calls)
+                .then(|| b.var(environment.loop_allowance())),
+            draws_on_allowance: false,
+            routines: FxHashMap::default(),
             environment,
             tables: self.modules.iter().map(table).collect(),
             memory: b.stack(summaries.whole.memory * cells::WORD_BYTES),
@@ -133,10 +141,11 @@ struct Lowering<'a, 'b> {
     active: Mask<'b>,
     /// The active lanes for which every enclosing condition holds.
     path: Mask<'b>,
-    /// The loop iterations that remain to the invocation.
+    routines: FxHashMap<Definition, Recorded<'b>>,
+    /// The iterations and calls that remain to the invocation.
     allowance: Option<Var<'b, Scalar<'b>>>,
-    /// Some loop was not unrolled, and so draws on the allowance.
-    has_loop: bool,
+    /// Some loop was not unrolled, or some function not inlined.
+    draws_on_allowance: bool,
     /// The operations that unrolling has added, those run to count iterations, and the work spent on
     /// real branches. All are optional, and stop at a cap.
     unrolled: usize,
@@ -161,14 +170,20 @@ impl<'a> Lowering<'a, '_> {
 
     fn run(&mut self, main: &'a Body) {
         self.allocate_globals();
-        for (index, linked) in self.code.modules.iter().enumerate() {
-            self.inline(index, &linked.module.start, Vec::new(), 0);
+        if self.summaries.initializers_call {
+            self.record_routines();
+        }
+        for (module, initializers) in self.code.initializers() {
+            self.inline(module, initializers, Vec::new(), 0);
+        }
+        if !self.summaries.initializers_call {
+            self.record_routines();
         }
         self.inline(self.code.main.0, main, Vec::new(), 0);
         if self.frame.module.stage != Stage::Geometry {
             self.write_outputs();
         }
-        if let Some(allowance) = self.allowance.filter(|_| self.has_loop) {
+        if let Some(allowance) = self.allowance.filter(|_| self.draws_on_allowance) {
             self.b.when(allowance.get().lt(0), || self.environment.stop());
         }
     }

@@ -1,13 +1,12 @@
-//! Statements, and the inlining of functions.
+//! Statements.
 
 use vertigl_ir::{Int, Mask};
 
+use super::Lowering;
 use super::branch::Branch;
-use super::cells::{DISCARDED, Jump, Slot, lives_in_memory, width};
+use super::cells::{DISCARDED, Jump, lives_in_memory, width};
 use super::place::Place;
-use super::{Frame, Lowering};
-use crate::hir::{Arm, Body, Case, Direction, ExpressionId, Mark, Sequence, Span, Statement};
-use crate::operations::Words;
+use crate::hir::{Arm, Case, ExpressionId, Mark, Sequence, Span, Statement};
 
 /// The most branches that one sequence or one chain of `else if` nests. Each level merges again all
 /// that those inside it wrote, so without a cap the work would be quadratic.
@@ -73,7 +72,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
         }
     }
 
-    fn declare(&mut self, local: usize, value: Option<&[Int<'b>]>) {
+    pub(super) fn declare(&mut self, local: usize, value: Option<&[Int<'b>]>) {
         let declared = &self.frame.body.locals[local];
         let in_memory = lives_in_memory(&declared.ty, declared.dynamic_index);
         self.frame.locals[local] =
@@ -156,36 +155,5 @@ impl<'a, 'b> Lowering<'a, 'b> {
         }
         self.exits.pop();
         self.release(allocated);
-    }
-
-    /// Runs a function's body. It gives the result, and then the value of each `out` parameter.
-    pub(super) fn inline(
-        &mut self,
-        module: usize,
-        body: &'a Body,
-        arguments: Vec<(Direction, Option<Words<'b>>)>,
-        result: usize,
-    ) -> Vec<Words<'b>> {
-        let allocated = self.allocated();
-        let caller = Box::new(std::mem::replace(&mut self.frame, Frame::new(self.code, module, body)));
-        self.frame.result = Some(self.allocate(result, false, None));
-        for (local, (_, value)) in arguments.iter().enumerate() {
-            self.declare(local, value.as_deref());
-        }
-        self.frame.exit = self.exits.len();
-        self.open_exit(Jump::Return);
-        for sequence in &body.code {
-            self.sequence(sequence);
-        }
-        self.exits.pop();
-        let outputs = arguments
-            .iter()
-            .zip(&self.frame.locals)
-            .filter(|((direction, _), _)| *direction != Direction::In);
-        let slots = std::iter::once(&self.frame.result).chain(outputs.map(|(_, slot)| slot));
-        let values = slots.flatten().map(|slot: &Slot| self.slot_words(*slot)).collect();
-        self.frame = *caller;
-        self.release(allocated);
-        values
     }
 }

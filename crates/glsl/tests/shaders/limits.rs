@@ -95,14 +95,12 @@ fn the_deepest_nesting_that_is_allowed_fits_a_small_stack() {
 #[test]
 fn what_multiplies_is_stopped() {
     let doubled_macros = numbered(60, |n| format!("#define M{n} M{0} M{0}\n", n - 1));
-    let doubled_calls = numbered(60, |n| format!("void f{n}() {{ f{0}(); f{0}(); }}", n - 1));
     let doubled_types = numbered(15, |n| format!("struct S{n} {{ S{} a, b; }};", n - 1));
     let wide = numbered(4000, |n| format!("float m{n};"));
     let long_names = format!("struct S {{ float {}; }};", "n".repeat(60_000));
     let cases = [
         (shader(&format!("#define M0\n{doubled_macros}"), "M60"), "macros expand to over"),
         (shader("#define P(a) a##a\n#define Q(a) P(a)", &nested(30, "Q(", "x", ")")), "a token of over"),
-        (shader(&format!("void f0() {{}} {doubled_calls}"), "f60();"), "operations"),
         (shader(&format!("struct S0 {{ int i; }}; {doubled_types}"), ""), "too complex"),
         (shader("mat4 a[2000000000];", "x = a[0][0].x;"), "components"),
         (shader("", &numbered(100, |n| format!("float a{n}[100000]; a{n}[0] = x;"))), "components"),
@@ -210,7 +208,7 @@ fn using_a_huge_type_is_a_link_error() {
 }
 
 /// Runs `body` 2^`doublings` times, through calls.
-fn inlined(globals: &str, body: &str, doublings: usize) -> String {
+fn doubled(globals: &str, body: &str, doublings: usize) -> String {
     let calls = numbered(doublings, |n| format!("void f{n}() {{ f{0}(); f{0}(); }}", n - 1));
     shader(&format!("{globals} void f0() {{ {body} }} {calls}"), &format!("f{doublings}();"))
 }
@@ -221,15 +219,16 @@ fn code_that_seems_cheap_counts_too() {
     let lookups = "x = texture(t[int(x)], vec2(x)).x;".repeat(300);
     let chooser = format!("uniform sampler2D s[32]; void f(sampler2D t[32], float x) {{ {lookups} }}");
     for source in [
-        inlined("", &"{}".repeat(10_000), 12),
-        inlined("float y;", &format!("y = {};", nested(20, "(", "y", &format!("){}", ".x".repeat(60)))), 15),
-        inlined("", &numbered(100, |n| format!("float a{n}[]; a{n}[255];")), 8),
-        inlined("mat4 m;", &format!("m = {conversions};"), 10),
-        shader(&chooser, "f(s, x);"),
+        doubled("", &"{}".repeat(10_000), 12),
+        doubled("float y;", &format!("y = {};", nested(20, "(", "y", &format!("){}", ".x".repeat(60)))), 15),
+        doubled("", &numbered(100, |n| format!("float a{n}[]; a{n}[255];")), 8),
+        doubled("mat4 m;", &format!("m = {conversions};"), 10),
     ] {
-        let log = fragment(&source).err().unwrap_or_default();
-        assert!(log.contains("with its calls inlined"), "{log}{source:.300}");
+        let stage = fragment(&source).unwrap().stages[Stage::Fragment].take().unwrap();
+        assert!(stage.shader.interface().effects.loops, "all is inlined in {source:.300}");
     }
+    let log = fragment(shader(&chooser, "f(s, x);")).err().unwrap_or_default();
+    assert!(log.contains("operations"), "{log}");
 }
 
 #[test]
@@ -275,7 +274,7 @@ impl Shader for Counted<'_> {
 
 #[test]
 fn counting_iterations_leaves_a_bounded_amount_of_dead_code() {
-    let source = inlined("float y = gl_FragCoord.x;", "for (int i = 0; i < 1000; i++, y = sin(y));", 11);
+    let source = doubled("float y = gl_FragCoord.x;", "for (int i = 0; i < 1000; i++, y = sin(y));", 11);
     let stage = fragment(source).unwrap().stages[Stage::Fragment].take().unwrap();
     let counted = Counted(&*stage.shader, AtomicUsize::new(0));
     Standalone::new(&counted);

@@ -1,5 +1,6 @@
 //! Shaders compiled, linked and run through the public API, on both back ends.
 
+mod calls;
 mod errors;
 mod limits;
 mod random;
@@ -13,7 +14,7 @@ use vertigl_codegen::{Backend, Kernel, Scratch};
 use vertigl_glsl::compile;
 use vertigl_glsl::link::{Bindings, LinkOptions, Program, link};
 use vertigl_glsl::standalone::{Sink, Source, Standalone};
-use vertigl_ir::shader::{Output, Stage};
+use vertigl_ir::shader::{Inlining, Output, Stage};
 use vertigl_ir::{Bits, LANES};
 
 /// The error is the log of the step that failed.
@@ -46,8 +47,12 @@ struct Runner {
 
 impl Runner {
     fn new(program: &Program) -> Self {
+        Self::with_inlining(program, Inlining::default())
+    }
+
+    fn with_inlining(program: &Program, inlining: Inlining) -> Self {
         let stage = program.stages[Stage::Fragment].as_ref().unwrap();
-        let standalone = Standalone::new(&*stage.shader);
+        let standalone = Standalone::with_inlining(&*stage.shader, inlining);
         let kernels = [Backend::Avx2, Backend::Portable]
             .map(|backend| Kernel::compile_for(backend, standalone.function.clone()));
         Self { standalone, kernels, uniforms: stage.uniform_words.clone() }

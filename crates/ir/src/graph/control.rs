@@ -6,9 +6,9 @@ use super::{Block, Graph, Scope};
 use crate::{Inst, Op, Type, Value};
 
 pub(super) struct Variable {
-    value: Value,
+    pub value: Value,
     /// The block in which it was last read or written. Loops opened since have no phi for it yet.
-    touched: Block,
+    pub touched: Block,
 }
 
 /// A region that has begun and not ended.
@@ -20,6 +20,7 @@ pub(super) enum Open {
         in_else: bool,
     },
     Loop(Loop),
+    Routine,
 }
 
 pub(super) struct Branch {
@@ -55,6 +56,7 @@ impl Graph {
     }
 
     pub fn read(&mut self, variable: usize) -> Value {
+        self.import(variable);
         let touched =
             std::mem::replace(&mut self.variables[variable].touched, self.blocks.len() as Block - 1);
         if self.preheaders.last().is_some_and(|&preheader| touched <= preheader) {
@@ -126,24 +128,24 @@ impl Graph {
     }
 
     /// Ends the current block with a marker of `region`, and begins one in `scope`.
-    fn mark(&mut self, inst: Inst, region: usize, scope: usize) {
+    pub(super) fn mark(&mut self, inst: Inst, region: usize, scope: usize) {
         let marker = self.push(inst, self.block(), false);
         self.regions[region].push(marker);
         self.blocks.push(scope);
     }
 
-    fn enter(&mut self, inst: Inst, region: usize) {
+    pub(super) fn enter(&mut self, inst: Inst, region: usize) {
         self.scopes.push(Scope { open: true, region });
         self.mark(inst, region, self.scopes.len() - 1);
     }
 
-    fn new_region(&mut self) -> usize {
+    pub(super) fn new_region(&mut self) -> usize {
         self.regions.push(SmallVec::new());
         self.regions.len() - 1
     }
 
     /// Closes the current scope, and returns its region.
-    fn close(&mut self) -> usize {
+    pub(super) fn close(&mut self) -> usize {
         let scope = self.scope();
         self.scopes[scope].open = false;
         self.scopes[scope].region
@@ -282,7 +284,8 @@ impl Graph {
             return;
         }
         let block = self.block();
-        let this = self.open.iter_mut().rev().find_map(|open| match open {
+        let mut regions = self.open.iter_mut().rev().take_while(|open| !matches!(open, Open::Routine));
+        let this = regions.find_map(|open| match open {
             Open::Loop(this) => Some(this),
             _ => None,
         });

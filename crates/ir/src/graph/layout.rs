@@ -1,11 +1,11 @@
 //! Drops dead nodes and puts the rest in program order.
 
 use super::{Graph, Node};
-use crate::{Class, Function, Value};
+use crate::{Class, Function, Op, Value};
 
 impl Graph {
     pub fn into_function(self) -> Function {
-        assert!(self.open.is_empty(), "a branch or loop was not ended");
+        assert!(self.open.is_empty(), "a branch, loop or routine was not ended");
         let order = self.order(&self.live());
         let mut renamed = vec![Value::default(); self.nodes.len()];
         let mut variables = vec![None; self.phis.len()];
@@ -27,13 +27,34 @@ impl Graph {
             renamed[value.index()] = Value(function.insts.len() as u32);
             function.insts.push(inst);
         }
-        Function { name: self.name, tables: self.tables, ..function }
+        Function { name: self.name, tables: self.tables, routines: self.callees.len(), ..function }
     }
 
-    /// What the stores depend on. A region lives only if something inside it does.
+    /// The stores and calls, but for those in routines that nothing calls, and the routines that are called.
+    fn effects(&self) -> Vec<bool> {
+        let mut effects = vec![false; self.nodes.len()];
+        let (mut is_called, mut can_run) = (vec![false; self.callees.len()], true);
+        // Backwards, every call is met before its routine.
+        for (Node { inst, .. }, is_effect) in self.nodes.iter().zip(&mut effects).rev() {
+            match inst.op {
+                Op::EndRoutine => {
+                    can_run = is_called[inst.immediate as usize];
+                    *is_effect = can_run;
+                }
+                Op::Routine => *is_effect = std::mem::replace(&mut can_run, true),
+                Op::Call => {
+                    is_called[inst.immediate as usize] |= can_run;
+                    *is_effect = can_run;
+                }
+                op => *is_effect = can_run && op.class() == Class::Store,
+            }
+        }
+        effects
+    }
+
+    /// What the effects depend on. A region lives only if something inside it does.
     fn live(&self) -> Vec<bool> {
-        let mut live: Vec<bool> =
-            self.nodes.iter().map(|node| node.inst.op.class() == Class::Store).collect();
+        let mut live = self.effects();
         let mut pending: Vec<Value> = (0..live.len() as u32).map(Value).filter(|v| live[v.index()]).collect();
         let mut live_regions = vec![false; self.regions.len()];
         while let Some(value) = pending.pop() {

@@ -7,6 +7,7 @@
 mod control;
 mod facts;
 mod layout;
+mod routine;
 mod simplify;
 
 use std::hash::{Hash, Hasher};
@@ -19,6 +20,7 @@ use crate::semantics::{self, from_scalar, to_scalar};
 use crate::{Bits, Class, Inst, Op, Type, Value};
 use control::{Open, Variable};
 use facts::Fact;
+use routine::{Callee, Recording};
 
 /// Blocks are numbered in program order. Each marker ends one.
 type Block = u32;
@@ -33,7 +35,7 @@ struct Node {
     fact: Option<Fact>,
 }
 
-/// The whole function, an arm of a branch, or the body of a loop.
+/// The whole function, an arm of a branch, or the body of a loop or a routine.
 struct Scope {
     open: bool,
     region: usize,
@@ -64,14 +66,18 @@ pub(crate) struct Graph {
     /// The scope of each block. The last block is the one being written.
     blocks: Vec<usize>,
     scopes: Vec<Scope>,
-    /// The markers of each branch and loop, which live or die together.
+    /// The markers of each branch, loop and routine, which live or die together.
     regions: Vec<SmallVec<[Value; 4]>>,
     /// The `Set` nodes of each phi.
     phis: Vec<Range<u32>>,
     variables: Vec<Variable>,
     open: Vec<Open>,
-    /// The block before each open loop, outermost first.
+    /// The block before each open loop or routine, outermost first.
     preheaders: Vec<Block>,
+    recording: Option<Recording>,
+    callees: Vec<Callee>,
+    /// The offset in private memory of each variable that a routine touches.
+    homes: FxHashMap<usize, usize>,
     /// How many of the open arms can never run.
     unreachable: usize,
 }
@@ -95,6 +101,9 @@ impl Default for Graph {
             variables: Vec::new(),
             open: Vec::new(),
             preheaders: Vec::new(),
+            recording: None,
+            callees: Vec::new(),
+            homes: FxHashMap::default(),
             unreachable: 0,
         }
     }

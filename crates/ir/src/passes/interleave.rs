@@ -1,4 +1,4 @@
-//! Interleaves independent chains of arithmetic within the blocks of loops.
+//! Interleaves independent chains of arithmetic within the blocks of loops and routines.
 //!
 //! A shader is mostly long chains, such as one light's `normalize`, `dot` and `pow`. Written one
 //! after another, they fill the CPU's scheduler with instructions that wait, while the next chain is
@@ -46,7 +46,11 @@ pub(super) fn interleave(function: Function) -> Function {
                 order[block].iter_mut().zip(&timed).for_each(|(slot, &(_, old))| *slot = old);
             }
             start = index + 1;
-            depth += i32::from(inst.op == Op::Loop) - i32::from(inst.op == Op::EndLoop);
+            depth += match inst.op {
+                Op::Loop | Op::Routine => 1,
+                Op::EndLoop | Op::EndRoutine => -1,
+                _ => 0,
+            };
         }
     }
 

@@ -77,6 +77,7 @@ fn find_uniform(function: &Function, phis: &mut [Phi]) {
 fn rebuild(function: Function, phis: &[Phi]) -> Function {
     let ends = function.region_ends();
     let mut graph = Graph::default();
+    let mut routines = vec![0; function.routines];
     let mut values = vec![Value::default(); function.insts.len()];
     let mut variables = vec![None; function.variables];
     let mut initial = vec![Value::default(); function.variables];
@@ -101,6 +102,9 @@ fn rebuild(function: Function, phis: &[Phi]) -> Function {
             Op::Loop => graph.begin_loop(),
             Op::BreakIf => graph.break_if(inst.args[0]),
             Op::EndLoop => graph.end_loop(),
+            Op::Routine => graph.begin_routine(),
+            Op::EndRoutine => routines[number] = graph.end_routine(),
+            Op::Call => graph.call(routines[number]),
             Op::Set | Op::SetScalar => match variables[number] {
                 Some(variable) if !phis[number].unchanging => graph.write(variable, inst.args[0]),
                 Some(_) => {}

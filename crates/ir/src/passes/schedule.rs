@@ -1,5 +1,5 @@
 //! Moves pure instructions down: into the arm that alone uses them, and up to their first use where
-//! that frees registers. Nothing moves into a loop.
+//! that frees registers. Nothing moves into a loop, or into a routine, which is treated as one.
 //!
 //! Generators ask for all their inputs up front. An input that is computed from little, such as an
 //! interpolated varying or one channel of a packed texel, is cheaper to keep as its ingredients.
@@ -32,14 +32,14 @@ impl Scopes {
             of.push(current as u32);
             let this = all[current];
             let inner = Scope { parent: current, opener: position, first: position + 1, ..this };
-            if matches!(inst.op, Op::Else | Op::EndIf | Op::EndLoop) {
+            if inst.op.closes_scope() {
                 all[current].end = position;
                 current = this.parent;
             }
             all.push(match inst.op {
                 Op::If => inner,
                 Op::Else => Scope { first: position + 1, ..this },
-                Op::Loop => Scope { loop_start: position + 1, ..inner },
+                Op::Loop | Op::Routine => Scope { loop_start: position + 1, ..inner },
                 _ => continue,
             });
             current = all.len() - 1;

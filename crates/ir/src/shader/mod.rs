@@ -149,7 +149,7 @@ pub struct Effects {
     pub discards: bool,
     /// It calls `dFdx` or its kin. Sampling does not count: that depends on the texture bound.
     pub uses_derivatives: bool,
-    /// It has a loop, and so may have to be stopped.
+    /// It has a loop or calls a routine, and so may have to be stopped.
     pub loops: bool,
 }
 
@@ -234,11 +234,28 @@ pub enum TextureOp<'b> {
     },
 }
 
+/// Which of a shader's functions are copied to where they are called. The others become routines.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Inlining {
+    /// All, unless the code would grow far beyond its source.
+    #[default]
+    Balanced,
+    /// All, if the compiler's limits allow. Dead code is then found across functions too.
+    Most,
+    /// None, to test calls on small shaders.
+    Least,
+}
+
 /// The world outside a shader. A stage is only asked for what its shaders can name.
 ///
 /// Call `attribute`, `input` and `system_value` outside control flow. The same holds for `output`,
-/// except in a geometry shader, which sets every output just before each `emit_vertex`.
+/// except in a geometry shader, which sets every output just before each `emit_vertex`. The other
+/// methods may also be called while a routine is recorded, so what they change must be a `Var` or in memory.
 pub trait Environment<'b> {
+    fn inlining(&self) -> Inlining {
+        Inlining::default()
+    }
+
     /// The lanes that hold an invocation, helper fragments included.
     fn active(&mut self) -> Mask<'b>;
 
@@ -267,7 +284,7 @@ pub trait Environment<'b> {
 
     fn end_primitive(&mut self, lanes: Mask<'b>);
 
-    /// How many iterations all the loops of one invocation may take together.
+    /// How many iterations of loops and calls of routines one invocation may take together.
     fn loop_allowance(&mut self) -> Scalar<'b>;
 
     /// Reports, from inside a branch, that the allowance ran out.

@@ -1,4 +1,8 @@
-//! Branches and loops. The first edge into a join decides its registers, and the others move to match.
+//! Branches, loops and routines. The first edge into a join decides its registers, and the others move
+//! to match.
+//!
+//! No register holds anything across the edge of a routine. That takes no code at the call: a value
+//! which is needed afterwards is read from memory, and so was stored where it was made.
 
 use std::cmp::Reverse;
 
@@ -19,7 +23,7 @@ pub(super) struct Join {
 }
 
 pub(super) enum Region {
-    /// An arm, and where the code after it begins.
+    /// An arm or a routine, and where the code after it begins.
     Arm(Join),
     Loop {
         header: Join,
@@ -41,7 +45,10 @@ impl<'a> Lowering<'a> {
             (Op::Else, _) => self.begin_else(sets),
             (Op::EndIf, _) => self.end_if(sets),
             (Op::Loop, _) => self.begin_loop(sets),
-            _ => self.end_loop(sets),
+            (Op::EndLoop, _) => self.end_loop(sets),
+            (Op::Routine, _) => self.begin_routine(Label(inst.immediate as u32)),
+            (Op::EndRoutine, _) => self.end_routine(),
+            _ => self.call(Label(inst.immediate as u32)),
         }
         self.locked = 0;
     }
@@ -212,6 +219,24 @@ impl<'a> Lowering<'a> {
             _ => self.code.push(Asm::Jump(None, header.label)),
         }
         self.arrive(exit);
+    }
+
+    fn begin_routine(&mut self, entry: Label) {
+        let after = self.join(self.registers);
+        self.code.push(Asm::Jump(None, after.label));
+        self.regions.push(Region::Arm(after));
+        self.arrive(Join { label: entry, registers: Registers::default() });
+    }
+
+    fn end_routine(&mut self) {
+        self.code.push(Asm::Return);
+        let after = self.end_arm();
+        self.arrive(after);
+    }
+
+    fn call(&mut self, entry: Label) {
+        self.code.push(Asm::Call(entry));
+        self.adopt(Registers::default());
     }
 
     /// Gives the phi that `set` feeds a register, if it has none yet and that one is free.

@@ -29,6 +29,7 @@ struct Lowering<'a> {
     code: Vec<Asm>,
     /// The moves of rarely taken edges, which go after the function's end.
     cold: Vec<Asm>,
+    /// How many are in use. The first are the entries of the routines, by number.
     labels: u32,
     registers: Registers,
     /// The registers that the current instruction needs.
@@ -58,7 +59,7 @@ pub fn lower(function: &Function) -> Listing {
         position: 0,
         code: Vec::with_capacity(3 * function.insts.len()),
         cold: Vec::new(),
-        labels: 0,
+        labels: function.routines as u32,
         registers: Registers::default(),
         locked: 0,
         values: vec![
@@ -73,7 +74,7 @@ pub fn lower(function: &Function) -> Listing {
         this.instruction(inst);
         this.position += 1;
     }
-    this.code.push(Asm::Return);
+    this.code.push(Asm::Exit);
     this.code.append(&mut this.cold);
 
     let spill = |(whereabouts, value): (&Whereabouts, Value)| {

@@ -1,5 +1,6 @@
 //! Random shaders. Their integers must be what a plain interpreter computes, one lane at a time.
-//! Their floats must have the same bits on both back ends, and whatever the other lanes hold.
+//! Their floats must have the same bits on both back ends, and whatever the other lanes hold. Each
+//! runs with its functions inlined, and with all of them called.
 //!
 //! `VERTIGL_TEST_SEEDS` sets how many shaders are tried.
 
@@ -9,7 +10,7 @@ mod statement;
 
 use vertigl_glsl::standalone::{Sink, Source};
 use vertigl_ir::LANES;
-use vertigl_ir::shader::{Stage, SystemValue, Varying};
+use vertigl_ir::shader::{Inlining, Stage, SystemValue, Varying};
 
 use self::generator::{Generator, INPUTS, OUTPUTS, Random, UNIFORMS};
 use crate::{Results, Runner, build, color};
@@ -36,10 +37,10 @@ fn outcome(results: &Results, lane: usize) -> Option<Vec<i32>> {
     (!is_discarded).then(|| words.collect())
 }
 
-fn check(seed: u64) -> Result<(), String> {
+fn check(seed: u64, inlining: Inlining) -> Result<(), String> {
     let shader = Generator::shader(seed);
     let program = build(&[(Stage::Vertex, VERTEX), (Stage::Fragment, shader.text.as_bytes())])?;
-    let (mut runner, mut random) = (Runner::new(&program), Random(!seed));
+    let (mut runner, mut random) = (Runner::with_inlining(&program, inlining), Random(!seed));
     for round in 0..3 {
         let uniforms = [(); UNIFORMS].map(|()| random.number());
         runner.uniforms = uniforms.map(|value| value as u32).to_vec();
@@ -66,7 +67,14 @@ fn check(seed: u64) -> Result<(), String> {
 #[test]
 fn random_shaders_compute_what_the_language_says() {
     for seed in 0..std::env::var("VERTIGL_TEST_SEEDS").map_or(300, |count| count.parse().unwrap()) {
-        let fault = std::panic::catch_unwind(|| check(seed)).unwrap_or(Err("a panic".into())).err();
-        assert!(fault.is_none(), "seed {seed}: {fault:?}\n{}", Generator::shader(seed).text);
+        for inlining in [Inlining::Balanced, Inlining::Least] {
+            let fault =
+                std::panic::catch_unwind(|| check(seed, inlining)).unwrap_or(Err("a panic".into())).err();
+            assert!(
+                fault.is_none(),
+                "seed {seed}, {inlining:?}: {fault:?}\n{}",
+                Generator::shader(seed).text
+            );
+        }
     }
 }
