@@ -8,13 +8,13 @@ use super::{answer_pointer, call_hot};
 /// Maps all of the bound buffer.
 #[unsafe(no_mangle)]
 pub extern "C" fn glMapBuffer(target: GLenum, access: GLenum) -> *mut GLvoid {
-    call_hot("glMapBuffer", |gl| gl.buffer(Bound(target))?.map(&gl.queue, &gl.caps, access)) as _
+    call_hot("glMapBuffer", |gl| gl.buffer(Bound(target))?.map(&gl.queue, gl.caps(), access)) as _
 }
 
 /// Maps all of a buffer.
 #[unsafe(no_mangle)]
 pub extern "C" fn glMapNamedBuffer(buffer: GLuint, access: GLenum) -> *mut GLvoid {
-    call_hot("glMapNamedBuffer", |gl| gl.buffer(Named(buffer))?.map(&gl.queue, &gl.caps, access)) as _
+    call_hot("glMapNamedBuffer", |gl| gl.buffer(Named(buffer))?.map(&gl.queue, gl.caps(), access)) as _
 }
 
 /// Maps part of the bound buffer.

@@ -270,9 +270,9 @@ families! {
     /// Fills part of a buffer with one value, or with zeros if `data` is null.
     "glClearNamedBufferSubData" => clear($name, Named($1), Some(($3, $4)), [$2, $5, $6], $7);
     /// Reads a parameter of the bound buffer.
-    "glGetBufferParameter{i,i64}v" => answer($name, $3, |gl| gl.buffer(Bound($1))?.parameter(&gl.caps, $2));
+    "glGetBufferParameter{i,i64}v" => answer($name, $3, |gl| gl.buffer(Bound($1))?.parameter(gl.caps(), $2));
     /// Reads a parameter of a buffer.
-    "glGetNamedBufferParameter{i,i64}v" => answer($name, $3, |gl| gl.buffer(Named($1))?.parameter(&gl.caps, $2));
+    "glGetNamedBufferParameter{i,i64}v" => answer($name, $3, |gl| gl.buffer(Named($1))?.parameter(gl.caps(), $2));
 }
 
 unsafe fn clear(

@@ -22,26 +22,26 @@ fn with_arrays(name: &'static str, body: impl FnOnce(&mut Context, &Client) -> R
     let client = unsafe { Client::vouched_for() };
     call_frequent(name, Effect::Anywhere, |gl| {
         if gl.lists.is_compiling_primitive() {
-            return gl.fail_when_run(name, invalid_operation!("glEnd must come first"));
+            return gl.recorder().fail_when_run(name, invalid_operation!("glEnd must come first"));
         }
         gl.prepare(Effect::Hot)?;
         body(gl, &client)
     });
 }
 
-fn draw(name: &'static str, mode: GLenum, index_type: Option<GLenum>, part: DrawRange, listed: Listed) {
+fn draw(name: &'static str, mode: GLenum, index_type: Option<GLenum>, range: DrawRange, listed: Listed) {
     with_arrays(name, |gl, client| {
         let is_allowed = listed == Listed::Yes || !gl.lists.is_open();
         ensure!(is_allowed, INVALID_OPERATION, "a display list cannot hold an instanced draw");
-        gl.draw(mode, index_type, &[part], client)
+        gl.draw(mode, index_type, &[range], client)
     });
 }
 
 /// Programs often get the range wrong, and nothing here needs it.
-fn draw_range(name: &'static str, mode: GLenum, [start, end]: [GLuint; 2], kind: GLenum, part: DrawRange) {
+fn draw_range(name: &'static str, mode: GLenum, [start, end]: [GLuint; 2], kind: GLenum, range: DrawRange) {
     with_arrays(name, |gl, client| {
         ensure!(start <= end, INVALID_VALUE, "the range ends at {end}, before its start at {start}");
-        gl.draw(mode, Some(kind), &[part], client)
+        gl.draw(mode, Some(kind), &[range], client)
     });
 }
 
@@ -229,8 +229,8 @@ pub unsafe extern "C" fn glMultiDrawArrays(
     with_arrays("glMultiDrawArrays", |gl, client| {
         // SAFETY: the program passes `draws` of each.
         let runs = unsafe { counted(firsts, draws)?.iter().zip(counted(counts, draws)?) };
-        let parts = collect_in_room(runs.map(|(&first, &count)| DrawRange::new(first as isize, count)))?;
-        gl.draw(mode, None, &parts, client)
+        let ranges = collect_in_room(runs.map(|(&first, &count)| DrawRange::new(first as isize, count)))?;
+        gl.draw(mode, None, &ranges, client)
     });
 }
 
@@ -261,10 +261,10 @@ pub unsafe extern "C" fn glMultiDrawElementsBaseVertex(
 ) {
     with_arrays("glMultiDrawElementsBaseVertex", |gl, client| {
         // SAFETY: the program passes `draws` of each.
-        let (mut parts, bases) =
+        let (mut ranges, bases) =
             unsafe { (index_runs(indices, counts, draws)?, counted(base_vertices, draws)?) };
-        parts.iter_mut().zip(bases).for_each(|(part, &base)| part.base_vertex = base);
-        gl.draw(mode, Some(kind), &parts, client)
+        ranges.iter_mut().zip(bases).for_each(|(range, &base)| range.base_vertex = base);
+        gl.draw(mode, Some(kind), &ranges, client)
     });
 }
 

@@ -8,9 +8,9 @@ use super::{Effect, answer, call, call_hot, call_or, record, record_hot};
 
 families! {
     /// Reads a query's result or another of its parameters.
-    "glGetQueryObject{i,ui,i64,ui64}v" => answer($name, $3, |gl| gl.queries.query_object_parameter(&gl.queue, $1, $2));
+    "glGetQueryObject{i,ui,i64,ui64}v" => answer($name, $3, |gl| gl.queries.object_parameter(&gl.queue, $1, $2));
     /// Reads which query is active for a target, or how many bits its counter has.
-    "glGetQueryiv" => answer($name, $3, |gl| gl.queries.query_target_parameter($1, $2));
+    "glGetQueryiv" => answer($name, $3, |gl| gl.queries.target_parameter($1, $2));
 }
 
 /// The name that a sync's handle holds. Any other address becomes a name that no sync has.
@@ -30,7 +30,7 @@ pub unsafe extern "C" fn glGenQueries(count: GLsizei, names: *mut GLuint) {
 pub unsafe extern "C" fn glCreateQueries(target: GLenum, count: GLsizei, names: *mut GLuint) {
     call_hot("glCreateQueries", |gl| {
         // SAFETY: the program passes `count` names.
-        gl.queries.create_queries(target, unsafe { counted_mut(names, count) }?)
+        gl.queries.create(target, unsafe { counted_mut(names, count) }?)
     });
 }
 
@@ -50,19 +50,19 @@ pub extern "C" fn glIsQuery(name: GLuint) -> GLboolean {
 /// Starts counting samples, primitives or time.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBeginQuery(target: GLenum, query: GLuint) {
-    record("glBeginQuery", move |gl| gl.queries.begin_query(&gl.queue, target, query));
+    record("glBeginQuery", move |gl| gl.queries.begin(&gl.queue, target, query));
 }
 
 /// Stops the active query of a target.
 #[unsafe(no_mangle)]
 pub extern "C" fn glEndQuery(target: GLenum) {
-    record("glEndQuery", move |gl| gl.queries.end_query(&gl.queue, target));
+    record("glEndQuery", move |gl| gl.queries.end(&gl.queue, target));
 }
 
 /// Records the time at which all earlier commands are complete.
 #[unsafe(no_mangle)]
 pub extern "C" fn glQueryCounter(query: GLuint, target: GLenum) {
-    record_hot("glQueryCounter", move |gl| gl.queries.query_counter(&gl.queue, query, target));
+    record_hot("glQueryCounter", move |gl| gl.queries.record_timestamp(&gl.queue, query, target));
 }
 
 /// Discards the draws that follow if a query counted no samples.
@@ -82,7 +82,7 @@ pub extern "C" fn glEndConditionalRender() {
 /// Completes all drawing, and returns a sync object that is signalled.
 #[unsafe(no_mangle)]
 pub extern "C" fn glFenceSync(condition: GLenum, flags: GLbitfield) -> GLsync {
-    call_hot("glFenceSync", |gl| gl.syncs.fence_sync(&gl.queue, condition, flags)) as usize as GLsync
+    call_hot("glFenceSync", |gl| gl.syncs.create(&gl.queue, condition, flags)) as usize as GLsync
 }
 
 /// Says whether a handle is that of a sync object.
@@ -94,21 +94,21 @@ pub extern "C" fn glIsSync(sync: GLsync) -> GLboolean {
 /// Deletes a sync object.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDeleteSync(sync: GLsync) {
-    call_hot("glDeleteSync", |gl| gl.syncs.delete_sync(sync_name(sync)));
+    call_hot("glDeleteSync", |gl| gl.syncs.delete(sync_name(sync)));
 }
 
 /// Waits until a sync object is signalled, for at most `timeout` nanoseconds.
 #[unsafe(no_mangle)]
 pub extern "C" fn glClientWaitSync(sync: GLsync, flags: GLbitfield, timeout: GLuint64) -> GLenum {
     call_or("glClientWaitSync", Effect::State, WAIT_FAILED, |gl| {
-        gl.syncs.client_wait_sync(&gl.queue, sync_name(sync), flags, timeout)
+        gl.syncs.client_wait(&gl.queue, sync_name(sync), flags, timeout)
     })
 }
 
 /// Makes later commands wait for a sync object.
 #[unsafe(no_mangle)]
 pub extern "C" fn glWaitSync(sync: GLsync, flags: GLbitfield, timeout: GLuint64) {
-    call("glWaitSync", |gl| gl.syncs.wait_sync(&gl.queue, sync_name(sync), flags, timeout));
+    call("glWaitSync", |gl| gl.syncs.server_wait(&gl.queue, sync_name(sync), flags, timeout));
 }
 
 /// Reads a parameter of a sync object.
@@ -121,7 +121,7 @@ pub unsafe extern "C" fn glGetSynciv(
     out: *mut GLint,
 ) {
     call_hot("glGetSynciv", |gl| {
-        let value = gl.syncs.sync_parameter(&gl.queue, sync_name(sync), pname)?;
+        let value = gl.syncs.parameter(&gl.queue, sync_name(sync), pname)?;
         let fits = non_negative("the buffer size", capacity)? > 0;
         // SAFETY: the program passes room for `capacity` values and for the length.
         unsafe {

@@ -1,6 +1,7 @@
 //! Capabilities, hints, flushing and the general queries (OpenGL 4.6, chapters 2, 21 and 22).
 
 use vertigl_gl::*;
+use vertigl_state::strings::{indexed_string, string};
 
 use super::{answer, answer_pointer, call_hot, record};
 
@@ -63,13 +64,13 @@ pub unsafe extern "C" fn glGetPointerv(pname: GLenum, out: *mut *mut GLvoid) {
 /// Returns the vendor, renderer, version or extensions. The string stays valid for ever.
 #[unsafe(no_mangle)]
 pub extern "C" fn glGetString(name: GLenum) -> *const GLubyte {
-    call_hot("glGetString", |gl| Ok(gl.string(name)?.as_ptr().cast()))
+    call_hot("glGetString", |gl| Ok(string(gl.caps(), name)?.as_ptr().cast()))
 }
 
 /// Returns the name of one extension or shading language version.
 #[unsafe(no_mangle)]
 pub extern "C" fn glGetStringi(name: GLenum, index: GLuint) -> *const GLubyte {
-    call_hot("glGetStringi", |gl| Ok(gl.indexed_string(name, index)?.as_ptr().cast()))
+    call_hot("glGetStringi", |gl| Ok(indexed_string(gl.caps(), name, index)?.as_ptr().cast()))
 }
 
 /// Starts all drawing. It waits only if there is a front buffer to show.

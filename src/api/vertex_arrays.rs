@@ -54,7 +54,7 @@ pub unsafe extern "C" fn glVertexAttribPointer(
 ) {
     let format = AttributeFormat::new(Family::Float, size, kind, normalized != 0);
     call_frequent("glVertexAttribPointer", Effect::Hot, |gl| {
-        gl.vertex.vertex_attrib_pointer(&gl.buffers, index, format, stride, pointer as usize)
+        gl.vertex.attrib_pointer(&gl.buffers, index, format, stride, pointer as usize)
     });
 }
 
@@ -68,9 +68,7 @@ pub extern "C" fn glVertexAttribFormat(
     offset: GLuint,
 ) {
     let format = AttributeFormat::new(Family::Float, size, kind, normalized != 0);
-    call_hot("glVertexAttribFormat", |gl| {
-        gl.vertex.vertex_attrib_format(Selector::CURRENT, index, format, offset)
-    });
+    call_hot("glVertexAttribFormat", |gl| gl.vertex.attrib_format(Selector::CURRENT, index, format, offset));
 }
 
 /// `glVertexAttribFormat` for a named vertex array.
@@ -85,7 +83,7 @@ pub extern "C" fn glVertexArrayAttribFormat(
 ) {
     let format = AttributeFormat::new(Family::Float, size, kind, normalized != 0);
     call_hot("glVertexArrayAttribFormat", |gl| {
-        gl.vertex.vertex_attrib_format(Selector::Named(array), index, format, offset)
+        gl.vertex.attrib_format(Selector::Named(array), index, format, offset)
     });
 }
 
@@ -100,7 +98,7 @@ pub unsafe extern "C" fn glVertexAttribIPointer(
 ) {
     let format = AttributeFormat::new(Family::Integer, size, kind, false);
     call_hot("glVertexAttribIPointer", |gl| {
-        gl.vertex.vertex_attrib_pointer(&gl.buffers, index, format, stride, pointer as usize)
+        gl.vertex.attrib_pointer(&gl.buffers, index, format, stride, pointer as usize)
     });
 }
 
@@ -108,9 +106,7 @@ pub unsafe extern "C" fn glVertexAttribIPointer(
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexAttribIFormat(index: GLuint, size: GLint, kind: GLenum, offset: GLuint) {
     let format = AttributeFormat::new(Family::Integer, size, kind, false);
-    call_hot("glVertexAttribIFormat", |gl| {
-        gl.vertex.vertex_attrib_format(Selector::CURRENT, index, format, offset)
-    });
+    call_hot("glVertexAttribIFormat", |gl| gl.vertex.attrib_format(Selector::CURRENT, index, format, offset));
 }
 
 /// `glVertexAttribIFormat` for a named vertex array.
@@ -124,7 +120,7 @@ pub extern "C" fn glVertexArrayAttribIFormat(
 ) {
     let format = AttributeFormat::new(Family::Integer, size, kind, false);
     call_hot("glVertexArrayAttribIFormat", |gl| {
-        gl.vertex.vertex_attrib_format(Selector::Named(array), index, format, offset)
+        gl.vertex.attrib_format(Selector::Named(array), index, format, offset)
     });
 }
 
@@ -139,7 +135,7 @@ pub unsafe extern "C" fn glVertexAttribLPointer(
 ) {
     let format = AttributeFormat::new(Family::Double, size, kind, false);
     call_hot("glVertexAttribLPointer", |gl| {
-        gl.vertex.vertex_attrib_pointer(&gl.buffers, index, format, stride, pointer as usize)
+        gl.vertex.attrib_pointer(&gl.buffers, index, format, stride, pointer as usize)
     });
 }
 
@@ -147,9 +143,7 @@ pub unsafe extern "C" fn glVertexAttribLPointer(
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexAttribLFormat(index: GLuint, size: GLint, kind: GLenum, offset: GLuint) {
     let format = AttributeFormat::new(Family::Double, size, kind, false);
-    call_hot("glVertexAttribLFormat", |gl| {
-        gl.vertex.vertex_attrib_format(Selector::CURRENT, index, format, offset)
-    });
+    call_hot("glVertexAttribLFormat", |gl| gl.vertex.attrib_format(Selector::CURRENT, index, format, offset));
 }
 
 /// `glVertexAttribLFormat` for a named vertex array.
@@ -163,7 +157,7 @@ pub extern "C" fn glVertexArrayAttribLFormat(
 ) {
     let format = AttributeFormat::new(Family::Double, size, kind, false);
     call_hot("glVertexArrayAttribLFormat", |gl| {
-        gl.vertex.vertex_attrib_format(Selector::Named(array), index, format, offset)
+        gl.vertex.attrib_format(Selector::Named(array), index, format, offset)
     });
 }
 
@@ -171,23 +165,21 @@ pub extern "C" fn glVertexArrayAttribLFormat(
 #[unsafe(no_mangle)]
 pub extern "C" fn glEnableVertexAttribArray(index: GLuint) {
     call_frequent("glEnableVertexAttribArray", Effect::Hot, |gl| {
-        gl.vertex.enable_vertex_attrib(Selector::CURRENT, index, true)
+        gl.vertex.enable_attrib(Selector::CURRENT, index, true)
     });
 }
 
 /// `glEnableVertexAttribArray` for a named vertex array.
 #[unsafe(no_mangle)]
 pub extern "C" fn glEnableVertexArrayAttrib(array: GLuint, index: GLuint) {
-    call_hot("glEnableVertexArrayAttrib", |gl| {
-        gl.vertex.enable_vertex_attrib(Selector::Named(array), index, true)
-    });
+    call_hot("glEnableVertexArrayAttrib", |gl| gl.vertex.enable_attrib(Selector::Named(array), index, true));
 }
 
 /// Makes an attribute read its generic value.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDisableVertexAttribArray(index: GLuint) {
     call_frequent("glDisableVertexAttribArray", Effect::Hot, |gl| {
-        gl.vertex.enable_vertex_attrib(Selector::CURRENT, index, false)
+        gl.vertex.enable_attrib(Selector::CURRENT, index, false)
     });
 }
 
@@ -195,39 +187,35 @@ pub extern "C" fn glDisableVertexAttribArray(index: GLuint) {
 #[unsafe(no_mangle)]
 pub extern "C" fn glDisableVertexArrayAttrib(array: GLuint, index: GLuint) {
     call_hot("glDisableVertexArrayAttrib", |gl| {
-        gl.vertex.enable_vertex_attrib(Selector::Named(array), index, false)
+        gl.vertex.enable_attrib(Selector::Named(array), index, false)
     });
 }
 
 /// Chooses the binding that an attribute takes its buffer, offset, stride and divisor from.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexAttribBinding(index: GLuint, binding: GLuint) {
-    call_hot("glVertexAttribBinding", |gl| {
-        gl.vertex.vertex_attrib_binding(Selector::CURRENT, index, binding)
-    });
+    call_hot("glVertexAttribBinding", |gl| gl.vertex.attrib_binding(Selector::CURRENT, index, binding));
 }
 
 /// `glVertexAttribBinding` for a named vertex array.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexArrayAttribBinding(array: GLuint, index: GLuint, binding: GLuint) {
     call_hot("glVertexArrayAttribBinding", |gl| {
-        gl.vertex.vertex_attrib_binding(Selector::Named(array), index, binding)
+        gl.vertex.attrib_binding(Selector::Named(array), index, binding)
     });
 }
 
 /// Makes a binding advance once every `divisor` instances, or with each vertex for 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexBindingDivisor(binding: GLuint, divisor: GLuint) {
-    call_hot("glVertexBindingDivisor", |gl| {
-        gl.vertex.vertex_binding_divisor(Selector::CURRENT, binding, divisor)
-    });
+    call_hot("glVertexBindingDivisor", |gl| gl.vertex.binding_divisor(Selector::CURRENT, binding, divisor));
 }
 
 /// `glVertexBindingDivisor` for a named vertex array.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexArrayBindingDivisor(array: GLuint, binding: GLuint, divisor: GLuint) {
     call_hot("glVertexArrayBindingDivisor", |gl| {
-        gl.vertex.vertex_binding_divisor(Selector::Named(array), binding, divisor)
+        gl.vertex.binding_divisor(Selector::Named(array), binding, divisor)
     });
 }
 
@@ -256,15 +244,13 @@ pub extern "C" fn glVertexArrayVertexBuffer(
 /// Ties an attribute to the binding of the same number, and sets that binding's divisor.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexAttribDivisor(index: GLuint, divisor: GLuint) {
-    call_hot("glVertexAttribDivisor", |gl| gl.vertex.vertex_attrib_divisor(index, divisor));
+    call_hot("glVertexAttribDivisor", |gl| gl.vertex.attrib_divisor(index, divisor));
 }
 
 /// Sets the buffer that a vertex array's indices come from.
 #[unsafe(no_mangle)]
 pub extern "C" fn glVertexArrayElementBuffer(array: GLuint, buffer: GLuint) {
-    call_hot("glVertexArrayElementBuffer", |gl| {
-        gl.vertex.vertex_array_element_buffer(&gl.buffers, array, buffer)
-    });
+    call_hot("glVertexArrayElementBuffer", |gl| gl.vertex.set_element_buffer(&gl.buffers, array, buffer));
 }
 
 /// Sets the index that restarts a primitive while `GL_PRIMITIVE_RESTART` is enabled.

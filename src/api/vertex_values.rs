@@ -55,11 +55,11 @@ fn packed(
 ) {
     let Some([word]) = word else { return };
     call_anywhere(name, |gl| {
-        gl.vertex_attrib(index, AttributeValue::packed(kind, normalized != 0, size, word)?)
+        gl.recorder().generic_attribute(index, AttributeValue::packed(kind, normalized != 0, size, word)?)
     });
 }
 
 #[inline(never)]
 fn set(name: &'static str, index: GLuint, value: AttributeValue) {
-    call_anywhere(name, |gl| gl.vertex_attrib(index, value));
+    call_anywhere(name, |gl| gl.recorder().generic_attribute(index, value));
 }

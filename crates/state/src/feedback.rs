@@ -3,7 +3,6 @@
 //! The renderer hands over a draw's captured words before the call returns, and they are written to the
 //! buffers here.
 
-use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;

@@ -16,6 +16,7 @@ pub mod framebuffer;
 pub mod program;
 pub mod query;
 pub mod raster;
+pub mod strings;
 pub mod sync;
 pub mod texture;
 pub mod transfer;

@@ -1,7 +1,6 @@
 //! The table from object names to objects, for every kind of object.
 
 use rustc_hash::FxHashMap;
-use vertigl_caps::{Caps, Feature};
 use vertigl_gl::GLuint;
 
 use crate::{Result, ensure, ensure_room};
@@ -117,18 +116,17 @@ impl<T> Names<T> {
         self.get_mut(name).expect("the object was just inserted")
     }
 
-    /// As [`Self::get_or_insert_with`], but a context without user names refuses one that did not come
-    /// from `generator`.
+    /// As [`Self::get_or_insert_with`], but it may refuse a name that did not come from `generator`.
     #[inline]
     pub fn on_first_use(
         &mut self,
-        caps: &Caps,
         name: GLuint,
+        takes_any_name: bool,
         generator: &str,
         make: impl FnOnce() -> T,
     ) -> Result<&mut T> {
         ensure!(
-            caps.has(Feature::UserNames) || self.is_used(name),
+            takes_any_name || self.is_used(name),
             INVALID_OPERATION,
             "{name} did not come from {generator}"
         );

@@ -1,6 +1,5 @@
 //! Query objects and conditional rendering (OpenGL 4.6, sections 4.2, 4.3 and 10.9).
 
-use std::fmt::Debug;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -103,7 +102,7 @@ impl Queries {
         self.objects.insert(query.name, Query { end: Some(queue.fence()), ..query });
     }
 
-    pub fn create_queries(&mut self, target: GLenum, names: &mut [GLuint]) -> Result {
+    pub fn create(&mut self, target: GLenum, names: &mut [GLuint]) -> Result {
         if target != gl::TIMESTAMP {
             self.counter_of(target)?;
         }
@@ -120,7 +119,7 @@ impl Queries {
         self.check_idle(name)
     }
 
-    pub fn begin_query(&mut self, queue: &Queue, target: GLenum, name: GLuint) -> Result {
+    pub fn begin(&mut self, queue: &Queue, target: GLenum, name: GLuint) -> Result {
         let counter = self.counter_of(target)?;
         let is_free = self.counter(counter).is_none();
         ensure!(is_free, INVALID_OPERATION, "a query of that kind is already active");
@@ -134,7 +133,7 @@ impl Queries {
         Ok(())
     }
 
-    pub fn end_query(&mut self, queue: &Queue, target: GLenum) -> Result {
+    pub fn end(&mut self, queue: &Queue, target: GLenum) -> Result {
         let counter = self.counter_of(target)?;
         let query = self.active[counter as usize].take_if(|query| query.target == target);
         let query = query.ok_or_else(|| invalid_operation!("no query of {} is active", gl::name(target)))?;
@@ -145,7 +144,7 @@ impl Queries {
         Ok(())
     }
 
-    pub fn query_counter(&mut self, queue: &Queue, name: GLuint, target: GLenum) -> Result {
+    pub fn record_timestamp(&mut self, queue: &Queue, name: GLuint, target: GLenum) -> Result {
         if target != gl::TIMESTAMP {
             return Err(GlError::bad_enum("counter", target));
         }
@@ -158,7 +157,7 @@ impl Queries {
     }
 
     /// `glGetQueryiv`.
-    pub fn query_target_parameter(&self, target: GLenum, pname: GLenum) -> Result<Value> {
+    pub fn target_parameter(&self, target: GLenum, pname: GLenum) -> Result<Value> {
         let active = match target {
             gl::TIMESTAMP if self.caps.has(Feature::TimerQuery) => None,
             _ => self.active[self.counter_of(target)? as usize].as_ref(),
@@ -174,7 +173,7 @@ impl Queries {
     }
 
     /// `glGetQueryObject*v`.
-    pub fn query_object_parameter(&mut self, queue: &Queue, name: GLuint, pname: GLenum) -> Result<Value> {
+    pub fn object_parameter(&mut self, queue: &Queue, name: GLuint, pname: GLenum) -> Result<Value> {
         let query = self.objects.get(name).ok_or_else(|| invalid_operation!("{name} is not a query"))?;
         self.check_idle(name)?;
         Ok(match pname {

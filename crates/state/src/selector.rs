@@ -1,7 +1,5 @@
 //! How a command says which object it means.
 
-use std::fmt::Debug;
-
 use vertigl_gl::{self as gl, GLenum, GLuint};
 
 /// Every rule takes one of these, so binding an object to edit it and direct state access share all code.

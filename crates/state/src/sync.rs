@@ -25,7 +25,7 @@ pub struct Syncs {
 
 impl Syncs {
     /// A sync's handle is its name.
-    pub fn fence_sync(&mut self, queue: &Queue, condition: GLenum, flags: GLbitfield) -> Result<GLuint> {
+    pub fn create(&mut self, queue: &Queue, condition: GLenum, flags: GLbitfield) -> Result<GLuint> {
         if condition != gl::SYNC_GPU_COMMANDS_COMPLETE {
             return Err(GlError::bad_enum("condition", condition));
         }
@@ -42,7 +42,7 @@ impl Syncs {
         self.names.lock().get(sync).cloned().ok_or_else(|| invalid_value!("that is not a sync object"))
     }
 
-    pub fn delete_sync(&mut self, sync: GLuint) -> Result {
+    pub fn delete(&mut self, sync: GLuint) -> Result {
         if sync != 0 {
             self.fence(sync)?;
             self.names.lock().remove(sync);
@@ -50,7 +50,7 @@ impl Syncs {
         Ok(())
     }
 
-    pub fn client_wait_sync(
+    pub fn client_wait(
         &self,
         queue: &Queue,
         sync: GLuint,
@@ -72,7 +72,7 @@ impl Syncs {
         })
     }
 
-    pub fn wait_sync(&self, queue: &Queue, sync: GLuint, flags: GLbitfield, timeout: u64) -> Result {
+    pub fn server_wait(&self, queue: &Queue, sync: GLuint, flags: GLbitfield, timeout: u64) -> Result {
         let fence = self.fence(sync)?;
         ensure!(flags == 0, INVALID_VALUE, "the flags ({flags:#x}) are not 0");
         ensure!(timeout == gl::TIMEOUT_IGNORED, INVALID_VALUE, "the timeout is not GL_TIMEOUT_IGNORED");
@@ -80,7 +80,7 @@ impl Syncs {
         Ok(())
     }
 
-    pub fn sync_parameter(&self, queue: &Queue, sync: GLuint, pname: GLenum) -> Result<GLenum> {
+    pub fn parameter(&self, queue: &Queue, sync: GLuint, pname: GLenum) -> Result<GLenum> {
         let fence = self.fence(sync)?;
         match pname {
             gl::OBJECT_TYPE => Ok(gl::SYNC_FENCE),

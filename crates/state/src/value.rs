@@ -1,7 +1,5 @@
 //! The answer to a query, and its conversion to the type asked for (OpenGL 4.6, section 2.2.2).
 
-use std::fmt::Debug;
-
 use smallvec::SmallVec;
 use vertigl_caps::Limit;
 

@@ -53,7 +53,7 @@ families! {
     /// Ends the promise of glLockArraysEXT.
     "glUnlockArraysEXT" => call($name, Hot, |gl| gl.client_arrays().unlock_arrays());
     /// Takes one vertex from the enabled arrays.
-    "glArrayElement" => call($name, Anywhere, |gl| gl.array_element($1, &Client::vouched_for()));
+    "glArrayElement" => call($name, Anywhere, |gl| gl.recorder().array_element($1, &Client::vouched_for()));
 }
 
 #[inline(never)]

@@ -11,11 +11,11 @@ use crate::api::{Effect, call_anywhere};
 
 families! {
     /// Starts a primitive, whose vertices follow.
-    "glBegin" => call_anywhere($name, |gl| require_compatibility(gl).and_then(|()| gl.begin_call($1)));
+    "glBegin" => call_anywhere($name, |gl| require_compatibility(gl).and_then(|()| gl.recorder().begin($1)));
     /// Ends the primitive that glBegin started.
-    "glEnd" => call_anywhere($name, |gl| require_compatibility(gl).and_then(|()| gl.end_call()));
+    "glEnd" => call_anywhere($name, |gl| require_compatibility(gl).and_then(|()| gl.recorder().end()));
     /// Ends the primitive and starts another of its kind.
-    "glPrimitiveRestartNV" => call($name, Effect::Anywhere, |gl| gl.restart_call());
+    "glPrimitiveRestartNV" => call($name, Effect::Anywhere, |gl| gl.recorder().restart());
     /// Draws a rectangle between two corners.
     "glRect{s,i,f,d}" => rect($name, floats([$1, $2, $3, $4]));
     /// Draws a rectangle between two corners.
@@ -72,7 +72,7 @@ fn vertex(name: &'static str, [x, y, z, w]: [f32; 4]) {
     #[inline(never)]
     fn shared(name: &'static str, x: f32, y: f32, z: f32, w: f32) {
         call_anywhere(name, |gl| {
-            gl.vertex_call([x, y, z, w]);
+            gl.recorder().vertex([x, y, z, w]);
             Ok(())
         });
     }
@@ -84,7 +84,7 @@ fn set(name: &'static str, slot: usize, [x, y, z, w]: [f32; 4]) {
     #[inline(never)]
     fn shared(name: &'static str, slot: usize, x: f32, y: f32, z: f32, w: f32) {
         call_anywhere(name, |gl| {
-            gl.set_attribute(slot, [x, y, z, w]);
+            gl.recorder().attribute(slot, [x, y, z, w]);
             Ok(())
         });
     }
@@ -102,12 +102,12 @@ fn coordinates(name: &'static str, texture: GLenum, value: [f32; 4]) {
 #[cold]
 #[inline(never)]
 fn fail(name: &'static str, error: vertigl_state::GlError) {
-    call(name, Effect::Anywhere, |gl| gl.fail_when_run(name, error));
+    call(name, Effect::Anywhere, |gl| gl.recorder().fail_when_run(name, error));
 }
 
 #[inline(never)]
 fn rect(name: &'static str, corners: [f32; 4]) {
-    call(name, Effect::Anywhere, |gl| gl.rect_call(corners));
+    call(name, Effect::Anywhere, |gl| gl.recorder().rect(corners));
 }
 
 /// Where a packed value goes.

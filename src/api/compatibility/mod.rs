@@ -24,7 +24,7 @@ fn floats<T: Component, const N: usize>(values: [T; N]) -> [f32; N] {
 
 #[inline]
 fn require_compatibility(gl: &Context) -> Result {
-    Ok(gl.caps.require(Feature::Compatibility)?)
+    Ok(gl.caps().require(Feature::Compatibility)?)
 }
 
 /// Like [`super::call_or`], but refused outside the compatibility profile.

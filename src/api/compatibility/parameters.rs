@@ -82,7 +82,7 @@ fn set(
 #[inline(never)]
 fn material(name: &'static str, face: GLenum, parameter: Option<Parameter>) {
     if let Some(parameter) = parameter {
-        call(name, Anywhere, |gl| gl.material_call(face, parameter));
+        call(name, Anywhere, |gl| gl.recorder().material(face, parameter));
     }
 }
 

@@ -9,9 +9,10 @@
 mod bindings;
 mod data;
 mod mapping;
+mod names;
 mod orphaning;
+mod range;
 
-use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -25,7 +26,10 @@ use vertigl_pipeline::{Memory, MemoryRange, Queue};
 use crate::{Result, ensure};
 use orphaning::Snapshots;
 
-pub(crate) use bindings::{BindingPoints, BufferRange, Buffers, SharedBuffers};
+pub use bindings::BindingPoints;
+pub use names::Buffers;
+pub(crate) use names::SharedBuffers;
+pub(crate) use range::BufferRange;
 
 pub struct Buffer {
     pub name: GLuint,

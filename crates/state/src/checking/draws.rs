@@ -30,9 +30,9 @@ impl Review<'_> {
         &mut self,
         topology: Topology,
         index_bytes: Option<u8>,
-        part: DrawRange,
+        range: DrawRange,
     ) -> bool {
-        if part.count == 0 || part.instances == 0 {
+        if range.count == 0 || range.instances == 0 {
             return false;
         }
         if !std::mem::replace(&mut self.checker.has_drawn, true) {
@@ -46,24 +46,24 @@ impl Review<'_> {
             self.report(problem.help("call glUseProgram, and check GL_LINK_STATUS"), None);
             return false;
         };
-        let (context, interface) = (&self.draw, state.vertex.shader.interface());
-        let (array, client) = (&context.vertex.array, self.program.memory());
+        let (drawer, interface) = (&self.draw, state.vertex.shader.interface());
+        let (array, client) = (&drawer.vertex.array, self.program.memory());
         let mut inputs = SmallVec::<[Input; 16]>::new();
-        match context.programs.current().filter(|_| context.programs.has_stage(Stage::Vertex)) {
+        match drawer.programs.current().filter(|_| drawer.programs.has_stage(Stage::Vertex)) {
             Some(program) => program
                 .reflection
                 .attributes
                 .iter()
-                .for_each(|own| add_declared(context, client, own, &mut inputs)),
+                .for_each(|own| add_declared(drawer, client, own, &mut inputs)),
             None => inputs.extend(
-                bits(interface.attributes).map(|slot| input(context, client, slot, built_in_name(slot))),
+                bits(interface.attributes).map(|slot| input(drawer, client, slot, built_in_name(slot))),
             ),
         }
 
         let elements = array.element_buffer.as_ref().filter(|_| index_bytes.is_some());
         let memory = elements.and_then(|buffer| buffer.memory());
-        let guard = memory.as_ref().map(|memory| context.queue.read(memory, 0..memory.len()));
-        let (start, count) = (part.start as usize, part.count as u32);
+        let guard = memory.as_ref().map(|memory| drawer.queue.read(memory, 0..memory.len()));
+        let (start, count) = (range.start as usize, range.count as u32);
         let indices = index_bytes.map(|size| Indices {
             size,
             buffer: elements.map(|buffer| describe(buffer)),
@@ -72,7 +72,7 @@ impl Review<'_> {
                 Some(_) => guard.as_ref().and_then(|bytes| bytes.get(start..)).unwrap_or_default(),
                 None => client.bytes(start, count as usize * usize::from(size)),
             },
-            restart: context.vertex.restart.index_for(size),
+            restart: drawer.vertex.restart.index_for(size),
         });
         let is_id = |value: &SystemValue| matches!(value, SystemValue::VertexId | SystemValue::InstanceId);
         let no_history = History::default();
@@ -80,7 +80,7 @@ impl Review<'_> {
             inputs: &inputs,
             enabled: array.enabled() as u32,
             history: self.checker.histories.get(&array.name).unwrap_or(&no_history),
-            first: if indices.is_some() { part.base_vertex.into() } else { part.start as i64 },
+            first: if indices.is_some() { range.base_vertex.into() } else { range.start as i64 },
             indices,
             count,
             corners: match topology {
@@ -88,8 +88,8 @@ impl Review<'_> {
                 Topology::Quads => Some(4),
                 _ => None,
             },
-            instances: part.instances as u32,
-            base_instance: part.base_instance,
+            instances: range.instances as u32,
+            base_instance: range.base_instance,
             // Only divisors make it matter, and searching the name takes time.
             is_instanced: inputs.iter().any(|input| input.array.divisor != 0)
                 && ["Instanced", "Indirect"].iter().any(|word| self.function.contains(word)),
@@ -101,9 +101,9 @@ impl Review<'_> {
         let is_new =
             |&id: &u64| self.checker.layouts.len() < MOST_LAYOUTS && !self.checker.layouts.contains(&id);
         let layout = id.filter(is_new).map(|id| {
-            let read = |input: &Input, at| read_element(context, input, at, client, self.error.is_none());
-            let name_buffer = |name| name_object(context, gl::BUFFER, name);
-            let array_name = name_object(context, gl::VERTEX_ARRAY, array.name);
+            let read = |input: &Input, at| read_element(drawer, input, at, client, self.error.is_none());
+            let name_buffer = |name| name_object(drawer, gl::BUFFER, name);
+            let array_name = name_object(drawer, gl::VERTEX_ARRAY, array.name);
             let address = self.program.return_address(&mut Default::default());
             Layout::new(
                 id,
@@ -148,7 +148,7 @@ fn built_in_name(slot: usize) -> &'static str {
 
 /// Adds an input for each column of each element of a shader's variable.
 fn add_declared<'a>(
-    context: &Drawer<FixedFunction>,
+    drawer: &Drawer<FixedFunction>,
     client: &dyn ClientMemory,
     attribute: &'a Attribute,
     inputs: &mut SmallVec<[Input<'a>; 16]>,
@@ -167,19 +167,19 @@ fn add_declared<'a>(
             components,
             column,
             columns,
-            ..input(context, client, first + index, &resource.name)
+            ..input(drawer, client, first + index, &resource.name)
         });
     }
 }
 
 /// What feeds a shader's input slot, taking the input to be a `vec4`.
 fn input<'a>(
-    context: &Drawer<FixedFunction>,
+    drawer: &Drawer<FixedFunction>,
     client: &dyn ClientMemory,
     input_slot: usize,
     name: &'a str,
 ) -> Input<'a> {
-    let (array, is_generic) = (&context.vertex.array, !name.starts_with("gl_"));
+    let (array, is_generic) = (&drawer.vertex.array, !name.starts_with("gl_"));
     let source = array.source_of(input_slot);
     let slot = source.unwrap_or(if input_slot == 0 && !is_generic { slot::POSITION } else { input_slot });
     let (attribute, binding) = (array.attribute(slot), array.binding_of(slot));
@@ -208,13 +208,13 @@ fn input<'a>(
             divisor: binding.divisor,
             store,
         },
-        value: source.is_none().then(|| current_value(context, input_slot)),
+        value: source.is_none().then(|| current_value(drawer, input_slot)),
     }
 }
 
-fn current_value(context: &Drawer<FixedFunction>, slot: usize) -> Value {
+fn current_value(drawer: &Drawer<FixedFunction>, slot: usize) -> Value {
     static INITIAL: LazyLock<CurrentValues> = LazyLock::new(CurrentValues::default);
-    let value = context.vertex.current.get(slot);
+    let value = drawer.vertex.current.get(slot);
     let words = [value.words[0], value.words[1], value.words[2], value.words[3]];
     let (family, components) = match value.kind {
         ValueKind::Float => (Family::Float, value.as_floats().map(f64::from)),
@@ -231,7 +231,7 @@ fn describe(buffer: &Buffer) -> check::Buffer {
 
 /// Client memory `is_safe` if the draw has read it too.
 fn read_element(
-    context: &Drawer<FixedFunction>,
+    drawer: &Drawer<FixedFunction>,
     input: &Input,
     at: usize,
     client: &dyn ClientMemory,
@@ -241,7 +241,7 @@ fn read_element(
     if input.array.store == Store::Client {
         return is_safe.then(|| client.bytes(at, len).to_vec());
     }
-    let memory = context.vertex.array.binding_of(input.slot).buffer.as_ref()?.memory()?;
+    let memory = drawer.vertex.array.binding_of(input.slot).buffer.as_ref()?.memory()?;
     let end = at.checked_add(len).filter(|&end| end <= memory.len())?;
-    Some(context.queue.read(&memory, at..end).to_vec())
+    Some(drawer.queue.read(&memory, at..end).to_vec())
 }

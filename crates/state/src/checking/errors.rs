@@ -54,17 +54,17 @@ impl Review<'_> {
                     self.checker.bind_failed = true;
                     self.foreign_array(name)
                 }
-                Some(&Event::Draw { topology, index_bytes, part })
+                Some(&Event::Draw { topology, index_bytes, range })
                     if error.reason().ends_with(NOT_MEMORY) =>
                 {
-                    let start = part.start as usize;
-                    let len = part.count as usize * usize::from(index_bytes.unwrap_or(0));
+                    let start = range.start as usize;
+                    let len = range.count as usize * usize::from(index_bytes.unwrap_or(0));
                     let in_client = index_bytes.is_some() && self.draw.vertex.array.element_buffer.is_none();
                     let exist = |len| !in_client || self.program.memory().may_exist(start, len);
                     match (exist(1), exist(len)) {
                         (false, _) => Some(self.missing_elements()),
                         (_, false) => Some(client_overrun(Kind::IndexOverrun, error)),
-                        _ if self.review_draw(topology, index_bytes, part) => return,
+                        _ if self.review_draw(topology, index_bytes, range) => return,
                         _ => Some(client_overrun(Kind::VertexOverrun, error)),
                     }
                 }

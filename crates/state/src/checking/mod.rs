@@ -157,7 +157,9 @@ impl Review<'_> {
                 self.checker.names.lock().remove(&name);
                 self.checker.histories.remove(&name);
             }
-            Event::Draw { topology, index_bytes, part } => _ = self.review_draw(topology, index_bytes, part),
+            Event::Draw { topology, index_bytes, range } => {
+                _ = self.review_draw(topology, index_bytes, range)
+            }
         }
     }
 }

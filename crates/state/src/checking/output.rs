@@ -51,10 +51,10 @@ pub(super) fn note_layout(layout: Layout) {
 }
 
 /// Such as `VAO 3 "terrain"`.
-pub(super) fn name_object(context: &Drawer<FixedFunction>, kind: GLenum, name: GLuint) -> String {
+pub(super) fn name_object(drawer: &Drawer<FixedFunction>, kind: GLenum, name: GLuint) -> String {
     let (noun, label) = match kind {
-        gl::BUFFER => ("buffer", context.buffers.names.lock().label(name).map(str::to_owned)),
-        _ => ("VAO", context.vertex.arrays.label(name).map(str::to_owned)),
+        gl::BUFFER => ("buffer", drawer.buffers.names.lock().label(name).map(str::to_owned)),
+        _ => ("VAO", drawer.vertex.arrays.label(name).map(str::to_owned)),
     };
     label.map_or(format!("{noun} {name}"), |label| format!("{noun} {name} \"{label}\""))
 }

@@ -1,5 +1,6 @@
 //! Queries of the conventional vertex arrays.
 
+use super::ConventionalArrays;
 use vertigl_gl::{self as gl, GLenum};
 
 use crate::Value;
@@ -49,15 +50,15 @@ const ARRAYS: [[GLenum; COLUMNS.len()]; 8] = array_names! {
 };
 
 /// The slot of the array that `pname` asks about, and the column of [`ARRAYS`] that it is in.
-fn array_property(vertex: &VertexArrays, pname: GLenum) -> Option<(usize, Column)> {
+fn array_property(arrays: &ConventionalArrays, pname: GLenum) -> Option<(usize, Column)> {
     ARRAYS.iter().find_map(|names| {
         let column = names.iter().position(|&name| name == pname && name != gl::NONE)?;
-        Some((vertex.client_state_slot(names[0])?, COLUMNS[column]))
+        Some((arrays.slot_of(names[0])?, COLUMNS[column]))
     })
 }
 
-fn array_query(vertex: &VertexArrays, pname: GLenum) -> Option<Value> {
-    let (slot, column) = array_property(vertex, pname)?;
+fn array_query(arrays: &ConventionalArrays, vertex: &VertexArrays, pname: GLenum) -> Option<Value> {
+    let (slot, column) = array_property(arrays, pname)?;
     let array = &vertex.array;
     Some(match column {
         Column::Size => array.attribute(slot).format.size().into(),
@@ -69,18 +70,18 @@ fn array_query(vertex: &VertexArrays, pname: GLenum) -> Option<Value> {
     })
 }
 
-pub fn array_state(vertex: &VertexArrays, pname: GLenum) -> Option<Value> {
+pub fn array_state(arrays: &ConventionalArrays, vertex: &VertexArrays, pname: GLenum) -> Option<Value> {
     Some(match pname {
-        gl::CLIENT_ACTIVE_TEXTURE => (gl::TEXTURE0 as usize + vertex.client_active_texture).into(),
-        gl::ARRAY_ELEMENT_LOCK_FIRST_EXT => vertex.locked_elements[0].into(),
-        gl::ARRAY_ELEMENT_LOCK_COUNT_EXT => vertex.locked_elements[1].into(),
-        _ => return array_query(vertex, pname),
+        gl::CLIENT_ACTIVE_TEXTURE => (gl::TEXTURE0 as usize + arrays.active_texture).into(),
+        gl::ARRAY_ELEMENT_LOCK_FIRST_EXT => arrays.locked_elements[0].into(),
+        gl::ARRAY_ELEMENT_LOCK_COUNT_EXT => arrays.locked_elements[1].into(),
+        _ => return array_query(arrays, vertex, pname),
     })
 }
 
 /// The address that `glGetPointerv` calls `pname`, if it is that of an array.
-pub fn array_pointer(vertex: &VertexArrays, pname: GLenum) -> Option<usize> {
-    match array_property(vertex, pname)? {
+pub fn array_pointer(arrays: &ConventionalArrays, vertex: &VertexArrays, pname: GLenum) -> Option<usize> {
+    match array_property(arrays, pname)? {
         (slot, Column::Pointer) => Some(vertex.array.attribute(slot).given_pointer),
         _ => None,
     }

@@ -8,8 +8,35 @@ use crate::buffer::Buffers;
 use crate::vertex::{AttributeFormat, Event, Family, VertexArrays, slot};
 use crate::{GlError, Result, ensure, non_negative};
 
+/// What the conventional arrays have beyond their place in a vertex array object.
+#[derive(Default)]
+pub struct ConventionalArrays {
+    /// The texture unit that `glClientActiveTexture` chose, counted from 0.
+    pub(super) active_texture: usize,
+    /// The first element and the count that `glLockArraysEXT` gave, which only queries read.
+    pub(super) locked_elements: [i32; 2],
+}
+
+impl ConventionalArrays {
+    /// The slot of an array as `glEnableClientState` names it.
+    pub fn slot_of(&self, array: GLenum) -> Option<usize> {
+        Some(match array {
+            gl::VERTEX_ARRAY => slot::POSITION,
+            gl::NORMAL_ARRAY => slot::NORMAL,
+            gl::COLOR_ARRAY => slot::COLOR,
+            gl::SECONDARY_COLOR_ARRAY => slot::SECONDARY_COLOR,
+            gl::FOG_COORD_ARRAY => slot::FOG_COORD,
+            gl::INDEX_ARRAY => slot::COLOR_INDEX,
+            gl::EDGE_FLAG_ARRAY => slot::EDGE_FLAG,
+            gl::TEXTURE_COORD_ARRAY => slot::TEX_COORD + self.active_texture,
+            _ => return None,
+        })
+    }
+}
+
 /// The parts of a context that the conventional arrays involve.
 pub struct ClientArrays<'a> {
+    pub(crate) state: &'a mut ConventionalArrays,
     pub(crate) vertex: &'a mut VertexArrays,
     pub(crate) buffers: &'a Buffers,
     pub(crate) fixed_function: &'a mut FixedFunction,
@@ -54,7 +81,7 @@ impl ClientArrays<'_> {
             // This array changes the vertex shader.
             self.fixed_function.invalidate();
         }
-        match self.vertex.client_state_slot(desktop_name(&self.vertex.caps, array)) {
+        match self.state.slot_of(desktop_name(&self.vertex.caps, array)) {
             Some(slot) => self.vertex.array.set_enabled(slot, enabled),
             None if array == gl::PRIMITIVE_RESTART_NV => self.vertex.restart.enabled = enabled,
             None => return unknown("client array", array),
@@ -63,7 +90,7 @@ impl ClientArrays<'_> {
     }
 
     pub fn client_active_texture(&mut self, texture: GLenum) -> Result {
-        self.vertex.client_active_texture = coordinate_set(texture)?;
+        self.state.active_texture = coordinate_set(texture)?;
         Ok(())
     }
 
@@ -74,14 +101,13 @@ impl ClientArrays<'_> {
         stride: GLsizei,
         pointer: usize,
     ) -> Result {
-        self.pointer(slot::TEX_COORD + self.vertex.client_active_texture, size, kind, stride, pointer)
+        self.pointer(slot::TEX_COORD + self.state.active_texture, size, kind, stride, pointer)
     }
 
     pub fn interleaved_arrays(&mut self, format: GLenum, stride: GLsizei, pointer: usize) -> Result {
         non_negative("stride", stride)?;
         let (sizes, color_kind) = interleaving(format)?;
-        let slots =
-            [slot::TEX_COORD + self.vertex.client_active_texture, slot::COLOR, slot::NORMAL, slot::POSITION];
+        let slots = [slot::TEX_COORD + self.state.active_texture, slot::COLOR, slot::NORMAL, slot::POSITION];
         let kinds = [gl::FLOAT, color_kind, gl::FLOAT, gl::FLOAT];
         let bytes = |i: usize| if kinds[i] == gl::FLOAT { 4 * sizes[i] } else { sizes[i] };
         let stride = if stride == 0 { (0..4).map(bytes).sum() } else { stride };
@@ -102,14 +128,14 @@ impl ClientArrays<'_> {
     pub fn lock_arrays(&mut self, first: GLint, count: GLsizei) -> Result {
         non_negative("the first element", first)?;
         ensure!(count > 0, INVALID_VALUE, "the count ({count}) is not positive");
-        ensure!(self.vertex.locked_elements == [0; 2], INVALID_OPERATION, "the arrays are already locked");
-        self.vertex.locked_elements = [first, count];
+        ensure!(self.state.locked_elements == [0; 2], INVALID_OPERATION, "the arrays are already locked");
+        self.state.locked_elements = [first, count];
         Ok(())
     }
 
     pub fn unlock_arrays(&mut self) -> Result {
-        ensure!(self.vertex.locked_elements != [0; 2], INVALID_OPERATION, "the arrays are not locked");
-        self.vertex.locked_elements = [0; 2];
+        ensure!(self.state.locked_elements != [0; 2], INVALID_OPERATION, "the arrays are not locked");
+        self.state.locked_elements = [0; 2];
         Ok(())
     }
 
@@ -162,7 +188,7 @@ impl ClientArrays<'_> {
         [stride, count]: [GLsizei; 2],
         pointer: usize,
     ) -> Result {
-        let slot = self.vertex.client_state_slot(array).ok_or_else(|| GlError::bad_enum("array", array))?;
+        let slot = self.state.slot_of(array).ok_or_else(|| GlError::bad_enum("array", array))?;
         let count = non_negative("the count", count)?;
         self.pointer(slot, size, kind, stride, pointer)?;
         self.vertex.array.set_given_count(slot, count as u32);

@@ -6,6 +6,7 @@ use vertigl_caps::limits::MAX_ATTRIB_STACK_DEPTH;
 use vertigl_gl::{self as gl, GLbitfield, GLenum, GLuint};
 use vertigl_ir::shader::attribute;
 
+use super::ConventionalArrays;
 use super::fixed_function::{
     AlphaTest, Enables, FixedFunction, Fog, Grids, Indexes, Lighting, Stipples, TEXTURE_UNITS, Texturing,
     TransformGroup,
@@ -38,6 +39,7 @@ impl AttributeStacks {
 /// The parts of a context whose state is in the groups of `glPushAttrib` and `glPushClientAttrib`.
 pub struct AttributeGroups<'a> {
     pub(crate) stacks: &'a mut AttributeStacks,
+    pub(crate) arrays: &'a mut ConventionalArrays,
     pub(crate) buffers: &'a mut Buffers,
     pub(crate) vertex: &'a mut VertexArrays,
     pub(crate) raster: &'a mut Raster,
@@ -251,7 +253,7 @@ impl AttributeGroups<'_> {
                 array: (*self.vertex.array).clone(),
                 buffer: self.buffers.array.clone(),
                 restart: self.vertex.restart,
-                client_active_texture: self.vertex.client_active_texture,
+                client_active_texture: self.arrays.active_texture,
             })
         });
         self.stacks.client.push(SavedClient { pixel_store, arrays });
@@ -268,7 +270,7 @@ impl AttributeGroups<'_> {
         if let Some(arrays) = saved.arrays {
             self.vertex.restore_vertex_array(&arrays.array);
             self.buffers.array = self.unless_deleted(arrays.buffer);
-            (self.vertex.restart, self.vertex.client_active_texture) =
+            (self.vertex.restart, self.arrays.active_texture) =
                 (arrays.restart, arrays.client_active_texture);
         }
         Ok(())

@@ -18,6 +18,7 @@ mod growth;
 
 pub(crate) use array_queries::{array_pointer, array_state};
 pub(crate) use arrays::ClientArrays;
+pub(crate) use arrays::ConventionalArrays;
 pub use arrays::coordinate_set;
 pub(crate) use attribute_stack::{AttributeGroups, AttributeStacks};
 pub use es1::POINT_SIZE_SLOT;

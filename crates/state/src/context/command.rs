@@ -1,11 +1,9 @@
 //! What happens around every command, whether a program calls it or a display list replays it.
 
-use std::fmt::Debug;
-
 use super::Context;
+use crate::Result;
 use crate::compatibility::immediate::Phase;
-use crate::compatibility::lists::ListMode;
-use crate::{Result, invalid_operation};
+use crate::compatibility::lists::{ListMode, Node};
 
 /// How much of the context a command may disturb.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,16 +38,13 @@ impl Context {
         Ok(())
     }
 
+    #[inline(never)]
     fn leave_immediate_mode(&mut self) -> Result {
-        if self.immediate.phase == Phase::Open {
-            return Err(invalid_operation!("this call is not allowed between glBegin and glEnd"));
-        }
-        self.begin_end().flush_vertices();
-        Ok(())
+        self.begin_end().leave()
     }
 
     /// Runs a kept command, and raises its error if it has one.
-    pub fn replay(&mut self, command: &Command) {
+    pub(super) fn replay(&mut self, command: &Command) {
         if let Err(error) = self.prepare(command.effect).and_then(|()| (command.run)(self)) {
             self.debug.raise(command.name, &error);
         }
@@ -60,6 +55,6 @@ impl Context {
         if self.lists.mode == Some(ListMode::CompileAndExecute) {
             self.replay(&command);
         }
-        self.lists.add_command(command);
+        self.lists.add(Node::Command(command));
     }
 }

@@ -66,7 +66,7 @@ impl Context {
         client: &dyn ClientMemory,
     ) -> Result {
         if self.lists.is_open() {
-            return self.compile_draw(mode, index_type, ranges, client);
+            return self.recorder().compile_draw(mode, index_type, ranges, client);
         }
         self.drawer().draw(mode, index_type, ranges, client)
     }

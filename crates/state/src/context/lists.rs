@@ -5,10 +5,9 @@ use vertigl_guest::FloatMode;
 
 use super::Context;
 use super::command::{Command, Effect};
-use crate::compatibility::immediate::ImmediateCall;
-use crate::compatibility::lists::{ListMode, Node, list_offset, list_offset_bytes};
+use crate::compatibility::lists::{Node, list_offset, list_offset_bytes};
 use crate::compatibility::pixels::Bitmap;
-use crate::{GlError, Result, non_negative};
+use crate::{Result, non_negative};
 
 impl Context {
     pub fn call_lists(&mut self, count: GLsizei, kind: GLenum, offsets: &[u8]) -> Result {
@@ -37,44 +36,14 @@ impl Context {
     fn run_node(&mut self, node: &Node<Command>) {
         match node {
             Node::Command(command) => self.replay(command),
-            Node::Geometry(geometry) => {
-                if let Err(error) =
-                    self.prepare(Effect::Hot).and_then(|()| self.begin_end().draw_batch(geometry))
-                {
-                    self.debug.raise("glBegin", &error);
-                }
-            }
+            Node::Action(action) => self.recorder().run_action(action),
+            Node::Geometry(geometry) => self.recorder().run_geometry(geometry),
             Node::Replay(calls) => self.begin_end().run_calls(calls),
             Node::WithMaterials { calls, .. } if self.programs.is_in_use() => {
                 self.begin_end().run_calls(calls)
             }
             Node::WithMaterials { baked, .. } => baked.iter().for_each(|node| self.run_node(node)),
         }
-    }
-
-    /// Adds an immediate-mode call to the open list, and runs it too if the list's mode says so.
-    pub(super) fn record_call(&mut self, call: ImmediateCall) -> Result {
-        self.lists.add_call(call);
-        if self.lists.mode == Some(ListMode::CompileAndExecute) {
-            self.begin_end().run_call(call)
-        } else {
-            Ok(())
-        }
-    }
-
-    /// The same for a vertex or an attribute, which cannot fail.
-    #[inline(never)]
-    pub(super) fn record_value(&mut self, call: ImmediateCall) {
-        let _ = self.record_call(call);
-    }
-
-    /// Fails now, or whenever the open list is called.
-    pub fn fail_when_run(&mut self, name: &'static str, error: GlError) -> Result {
-        if !self.lists.is_open() {
-            return Err(error);
-        }
-        self.record(Command { name, effect: Effect::Anywhere, run: Box::new(move |_| Err(error.clone())) });
-        Ok(())
     }
 
     /// Makes a list of one `glBitmap`, for `glXUseXFont`. The bottom row of `pixels` comes first.

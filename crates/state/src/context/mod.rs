@@ -2,31 +2,31 @@
 //!
 //! A rule is not written here, but in the part that it is about. An entry point calls a public part
 //! itself, and passes it whatever others the rule needs. Commands that involve many parts borrow them
-//! all at once, as [`Transfers`] and its like.
+//! all at once, as the views in `views.rs`.
 
 mod command;
 mod dispatch;
 mod get;
-mod immediate;
+
 mod labels;
 mod lists;
 mod review;
+mod views;
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use vertigl_caps::Caps;
 use vertigl_pipeline::{Fence, Queue};
 
-use crate::buffer::{BindingPoints, Buffers, SharedBuffers};
+use crate::buffer::{Buffers, SharedBuffers};
 use crate::checking::Checker;
 use crate::compatibility::fixed_function::FixedFunction;
-use crate::compatibility::immediate::{BeginEnd, Immediate, Phase};
+use crate::compatibility::immediate::{Immediate, Phase};
 use crate::compatibility::lists::{Lists, SharedLists};
-use crate::compatibility::pixels::{PixelPath, PixelState};
-use crate::compatibility::{AttributeGroups, AttributeStacks, ClientArrays};
+use crate::compatibility::pixels::PixelState;
+use crate::compatibility::{AttributeStacks, ConventionalArrays};
 use crate::debug::{DebugOutput, show_renderer_warnings};
-use crate::draw::{DrawCache, Drawer};
+use crate::draw::DrawCache;
 use crate::feedback::TransformFeedback;
 use crate::framebuffer::{Framebuffers, SharedRenderbuffers};
 use crate::program::{Programs, SharedPrograms};
@@ -34,7 +34,7 @@ use crate::query::Queries;
 use crate::raster::Raster;
 use crate::sync::{Syncs, flushed_fence};
 use crate::texture::{SharedTextures, StorageGeneration, Textures};
-use crate::transfer::{PixelModes, Transfers};
+use crate::transfer::PixelModes;
 use crate::vertex::VertexArrays;
 
 pub use command::{Command, Effect};
@@ -74,7 +74,6 @@ pub struct ShareGroup {
 }
 
 pub struct Context {
-    pub caps: Caps,
     pub debug: DebugOutput,
     pub buffers: Buffers,
     pub textures: Textures,
@@ -93,38 +92,16 @@ pub struct Context {
     window_system: Arc<dyn WindowSystem>,
     draw_cache: DrawCache,
     immediate: Immediate,
+    arrays: ConventionalArrays,
     pixels: PixelState,
     stacks: AttributeStacks,
     checker: Option<Box<Checker>>,
 }
 
-/// Borrows the parts one by one, so that the others stay free.
-macro_rules! drawer {
-    ($context:expr) => {
-        crate::draw::Drawer {
-            caps: &$context.caps,
-            cache: &mut $context.draw_cache,
-            buffers: &$context.buffers,
-            vertex: &mut $context.vertex,
-            raster: &$context.raster,
-            programs: &$context.programs,
-            textures: &mut $context.textures,
-            framebuffers: &mut $context.framebuffers,
-            feedback: &mut $context.feedback,
-            queries: &$context.queries,
-            profile: &mut $context.fixed_function,
-            queue: &mut $context.queue,
-        }
-    };
-}
-
-use drawer;
-
 impl Context {
     pub fn new(settings: ContextSettings, shared: &ShareGroup, window_system: Arc<dyn WindowSystem>) -> Self {
         let (caps, shared, checker) = (settings.caps, shared.clone(), Checker::new(settings.debug));
         Self {
-            caps,
             debug: DebugOutput::new(settings.debug, checker.is_some()),
             buffers: Buffers::new(caps, shared.buffers),
             textures: Textures::new(caps, shared.textures, shared.storage_generation.clone()),
@@ -143,72 +120,16 @@ impl Context {
             window_system,
             draw_cache: DrawCache::default(),
             immediate: Immediate::default(),
+            arrays: ConventionalArrays::default(),
             pixels: PixelState::default(),
             stacks: AttributeStacks::default(),
             checker,
         }
     }
 
-    #[inline(always)]
-    pub fn binding_points(&mut self) -> BindingPoints<'_> {
-        let (captured, is_feedback_active) = self.feedback.bound.binding_points();
-        BindingPoints {
-            buffers: &mut self.buffers,
-            elements: &mut self.vertex.array.element_buffer,
-            captured,
-            is_feedback_active,
-        }
-    }
-
-    pub fn transfers(&mut self) -> Transfers<'_> {
-        Transfers {
-            caps: &self.caps,
-            pixel_modes: &mut self.pixel_modes,
-            buffers: &self.buffers,
-            textures: &mut self.textures,
-            framebuffers: &mut self.framebuffers,
-            raster: &self.raster,
-            queries: &self.queries,
-            queue: &self.queue,
-        }
-    }
-
-    #[inline(always)]
-    fn drawer(&mut self) -> Drawer<'_, FixedFunction> {
-        drawer!(self)
-    }
-
-    #[inline(always)]
-    pub fn begin_end(&mut self) -> BeginEnd<'_> {
-        BeginEnd { state: &mut self.immediate, debug: &mut self.debug, draw: drawer!(self) }
-    }
-
-    #[inline(always)]
-    pub fn client_arrays(&mut self) -> ClientArrays<'_> {
-        ClientArrays {
-            vertex: &mut self.vertex,
-            buffers: &self.buffers,
-            fixed_function: &mut self.fixed_function,
-        }
-    }
-
-    pub fn pixel_path(&mut self) -> PixelPath<'_> {
-        PixelPath { state: &mut self.pixels, pixel_modes: &mut self.pixel_modes, draw: drawer!(self) }
-    }
-
-    pub fn attribute_groups(&mut self) -> AttributeGroups<'_> {
-        AttributeGroups {
-            stacks: &mut self.stacks,
-            buffers: &mut self.buffers,
-            vertex: &mut self.vertex,
-            raster: &mut self.raster,
-            textures: &mut self.textures,
-            framebuffers: &mut self.framebuffers,
-            pixel_modes: &mut self.pixel_modes,
-            fixed_function: &mut self.fixed_function,
-            pixels: &mut self.pixels,
-            list_base: &mut self.lists.base,
-        }
+    #[inline]
+    pub fn caps(&self) -> &Caps {
+        &self.settings.caps
     }
 
     /// Makes the next draw resolve its state afresh.

@@ -1,7 +1,7 @@
 //! Lends the parts to the vertex checker after each command.
 
 use super::Context;
-use super::drawer;
+use super::views::drawer;
 use crate::checking::{Program, keep_offscreen_frame, wants_frames};
 
 impl Context {

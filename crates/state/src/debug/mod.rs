@@ -3,7 +3,6 @@
 mod filter;
 
 use std::collections::VecDeque;
-use std::fmt::Debug;
 
 use vertigl_caps::limits::{
     MAX_DEBUG_GROUP_STACK_DEPTH, MAX_DEBUG_LOGGED_MESSAGES, MAX_DEBUG_MESSAGE_LENGTH,

@@ -28,15 +28,17 @@ impl<P: Profile> Drawer<'_, P> {
         &mut self,
         mode: GLenum,
         index_type: Option<GLenum>,
-        parts: &[DrawRange],
+        ranges: &[DrawRange],
         client: &dyn ClientMemory,
     ) -> Result {
-        let (topology, index_bytes) = self.check_ranges(mode, index_type, parts)?;
+        let (topology, index_bytes) = self.check_ranges(mode, index_type, ranges)?;
         self.check_array_draw(topology)?;
         if !self.caps.has(Feature::TransformFeedbackOverflow) && self.feedback.is_capturing() {
-            self.check_es_feedback(topology, index_bytes.is_some(), parts)?;
+            self.check_es_feedback(topology, index_bytes.is_some(), ranges)?;
         }
-        (0..).zip(parts).try_for_each(|(id, part)| self.draw_part(topology, index_bytes, part, id, client))
+        (0..)
+            .zip(ranges)
+            .try_for_each(|(id, range)| self.draw_range(topology, index_bytes, range, id, client))
     }
 
     /// Validates the arguments of a direct draw. Returns its topology and the size of its indices.
@@ -45,32 +47,32 @@ impl<P: Profile> Drawer<'_, P> {
         &self,
         mode: GLenum,
         index_type: Option<GLenum>,
-        parts: &[DrawRange],
+        ranges: &[DrawRange],
     ) -> Result<(Topology, Option<u8>)> {
         let topology = topology(self.caps, mode)?;
         let index_bytes = index_type.map(index_size).transpose()?;
-        parts.iter().try_for_each(|part| self.check_part(part, index_bytes.is_some()))?;
+        ranges.iter().try_for_each(|range| self.check_range(range, index_bytes.is_some()))?;
         Ok((topology, index_bytes))
     }
 
     #[inline]
-    fn check_part(&self, part: &DrawRange, indexed: bool) -> Result {
-        non_negative("the count", part.count)?;
-        non_negative("the instance count", part.instances)?;
+    fn check_range(&self, range: &DrawRange, indexed: bool) -> Result {
+        non_negative("the count", range.count)?;
+        non_negative("the instance count", range.instances)?;
         if !indexed {
-            non_negative("the first vertex", part.start)?;
-        } else if self.vertex.array.element_buffer.is_none() && part.count > 0 {
+            non_negative("the first vertex", range.start)?;
+        } else if self.vertex.array.element_buffer.is_none() && range.count > 0 {
             let array = self.vertex.array.name;
             ensure!(
-                part.start != 0,
+                range.start != 0,
                 INVALID_OPERATION,
                 "the indices are null, and vertex array {array} has no buffer bound to GL_ELEMENT_ARRAY_BUFFER"
             );
             ensure!(
-                part.start as usize >= LOWEST_ADDRESS,
+                range.start as usize >= LOWEST_ADDRESS,
                 INVALID_OPERATION,
                 "the indices are at offset {}, but vertex array {array} has no element buffer",
-                part.start
+                range.start
             );
         }
         Ok(())
@@ -88,50 +90,51 @@ impl<P: Profile> Drawer<'_, P> {
 
     /// OpenGL ES 3.0, section 2.15.2: a draw must fit the buffers. Strips, fans and indexed draws, which
     /// that version refuses, follow the rules of ES 3.2, since programs get that version elsewhere.
-    fn check_es_feedback(&self, topology: Topology, indexed: bool, parts: &[DrawRange]) -> Result {
+    fn check_es_feedback(&self, topology: Topology, indexed: bool, ranges: &[DrawRange]) -> Result {
         let is_list = matches!(topology, Topology::Points | Topology::Lines | Topology::Triangles);
         if !is_list || indexed {
             return Ok(());
         }
         let corners = corners(topology).1;
-        let vertices = |part: &DrawRange| part.count as usize / corners * corners * part.instances as usize;
-        let fits = parts.iter().map(vertices).sum::<usize>() <= self.feedback.room();
+        let vertices =
+            |range: &DrawRange| range.count as usize / corners * corners * range.instances as usize;
+        let fits = ranges.iter().map(vertices).sum::<usize>() <= self.feedback.room();
         ensure!(fits, INVALID_OPERATION, "the draw would overflow a transform feedback buffer");
         Ok(())
     }
 
-    /// Draws a part that has been checked.
+    /// Draws a range that has been checked.
     #[inline]
-    pub(super) fn draw_part(
+    pub(super) fn draw_range(
         &mut self,
         topology: Topology,
         index_bytes: Option<u8>,
-        part: &DrawRange,
+        range: &DrawRange,
         draw_id: u32,
         client: &dyn ClientMemory,
     ) -> Result {
-        self.vertex.observer.note(Event::Draw { topology, index_bytes, part: *part });
-        // Capturing the previous part may have replaced a buffer that the state holds.
+        self.vertex.observer.note(Event::Draw { topology, index_bytes, range: *range });
+        // Capturing the previous range may have replaced a buffer that the state holds.
         self.refresh()?;
         let Some(resolved) = &self.cache.resolved else { return Ok(()) };
         let has_no_vertices = resolved.is_fixed_function && self.vertex.array.source_of(0).is_none();
-        if part.count == 0 || part.instances == 0 || has_no_vertices {
+        if range.count == 0 || range.instances == 0 || has_no_vertices {
             return Ok(());
         }
         let (state, inputs) = (resolved.state.clone(), resolved.inputs);
         let mut buffers = VertexBuffers::new();
         let (layout, has_client_arrays) = self.fetch_from_arrays(inputs, &mut buffers)?;
-        let count = part.count as u32;
+        let count = range.count as u32;
         let vertices = match index_bytes {
-            None => Vertices::Arrays { first: part.start as u32, count },
+            None => Vertices::Arrays { first: range.start as u32, count },
             Some(index_bytes) => {
-                let Some(range) = self.index_range(index_bytes, part, client)? else { return Ok(()) };
+                let Some(span) = self.index_range(index_bytes, range, client)? else { return Ok(()) };
                 let restart = self.vertex.restart.index_for(index_bytes);
                 Vertices::Indexed(Indices {
-                    range,
+                    range: span,
                     index_bytes,
                     count,
-                    base_vertex: part.base_vertex,
+                    base_vertex: range.base_vertex,
                     restart,
                 })
             }
@@ -143,8 +146,8 @@ impl<P: Profile> Drawer<'_, P> {
             uniforms: self.uniforms(),
             topology,
             vertices,
-            instances: part.instances as u32,
-            base_instance: part.base_instance,
+            instances: range.instances as u32,
+            base_instance: range.base_instance,
             draw_id,
         };
         if has_client_arrays {
@@ -154,34 +157,34 @@ impl<P: Profile> Drawer<'_, P> {
         Ok(())
     }
 
-    /// As many of a part's indices as exist.
+    /// As many of a range's indices as exist.
     #[inline]
     fn index_range(
         &mut self,
         index_bytes: u8,
-        part: &DrawRange,
+        range: &DrawRange,
         client: &dyn ClientMemory,
     ) -> Result<Option<MemoryRange>> {
-        let len = part.count as usize * usize::from(index_bytes);
+        let len = range.count as usize * usize::from(index_bytes);
         let Some(buffer) = &self.vertex.array.element_buffer else {
-            return self.stream(self.vertex.observer.read(client, part.start as usize, len)?).map(Some);
+            return self.stream(self.vertex.observer.read(client, range.start as usize, len)?).map(Some);
         };
-        let range = buffer.range_for_draw(part.start as usize)?;
-        Ok(range.map(|range| MemoryRange { len: range.len.min(len), ..range }))
+        let span = buffer.range_for_draw(range.start as usize)?;
+        Ok(span.map(|span| MemoryRange { len: span.len.min(len), ..span }))
     }
 
     /// The elements that a range of indices names now, for a display list. `None` restarts the primitive.
     pub fn elements(
         &mut self,
         index_bytes: u8,
-        part: &DrawRange,
+        range: &DrawRange,
         client: &dyn ClientMemory,
     ) -> Result<Option<impl Iterator<Item = Option<u32>> + use<P>>> {
-        let Some(range) = self.index_range(index_bytes, part, client)? else { return Ok(None) };
-        ensure_room(range.len)?;
-        let bytes = self.queue.read(&range.memory, range.clamped()).to_vec();
+        let Some(span) = self.index_range(index_bytes, range, client)? else { return Ok(None) };
+        ensure_room(span.len)?;
+        let bytes = self.queue.read(&span.memory, span.clamped()).to_vec();
         let (restart, base, size) =
-            (self.vertex.restart.index_for(index_bytes), part.base_vertex, usize::from(index_bytes));
+            (self.vertex.restart.index_for(index_bytes), range.base_vertex, usize::from(index_bytes));
         Ok(Some((0..bytes.len() / size).map(move |at| {
             let index = indices(&bytes[at * size..], index_bytes).next();
             index.filter(|&index| Some(index) != restart).map(|index| index.wrapping_add_signed(base))

@@ -1,7 +1,5 @@
 //! `glClear` and `glClearBuffer`.
 
-use std::fmt::Debug;
-
 use vertigl_caps::Feature;
 use vertigl_format::{Pixel, STENCIL_COMPONENT};
 use vertigl_gl::{self as gl, GLbitfield, GLenum, GLint};

@@ -1,7 +1,5 @@
 //! Draws whose parameters are in memory, or in a transform feedback object.
 
-use std::fmt::Debug;
-
 use vertigl_caps::Feature;
 use vertigl_gl::{GLenum, GLsizei, GLuint};
 
@@ -56,8 +54,8 @@ impl<P: Profile> Drawer<'_, P> {
                 Some(index_bytes) => (word(2) as isize * isize::from(index_bytes), word(3) as i32, word(4)),
                 None => (word(2) as isize, 0, word(3)),
             };
-            let part = DrawRange { start, count: size(0), instances: size(1), base_vertex, base_instance };
-            self.draw_part(topology, index_bytes, &part, draw_id, client)?;
+            let range = DrawRange { start, count: size(0), instances: size(1), base_vertex, base_instance };
+            self.draw_range(topology, index_bytes, &range, draw_id, client)?;
         }
         Ok(())
     }
@@ -89,6 +87,6 @@ impl<P: Profile> Drawer<'_, P> {
         let topology = topology(self.caps, mode)?;
         let count = self.feedback.vertex_count(object)?;
         self.check_array_draw(topology)?;
-        self.draw_part(topology, None, &DrawRange::new(0, count as GLsizei), 0, client)
+        self.draw_range(topology, None, &DrawRange::new(0, count as GLsizei), 0, client)
     }
 }

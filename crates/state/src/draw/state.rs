@@ -22,13 +22,18 @@ impl<P: Profile> Drawer<'_, P> {
         state.ok_or_else(|| invalid_operation!("there is no vertex shader"))
     }
 
+    /// A part that a frequent command may change keeps a flag of its own, so it need not know of draws.
     #[inline(always)]
-    pub(super) fn refresh(&mut self) -> Result {
-        let is_fresh = self.cache.is_fresh
+    fn is_fresh(&self) -> bool {
+        self.cache.is_fresh
             && !self.framebuffers.is_stale
             && !self.profile.is_stale()
-            && self.cache.buffer_generation == self.buffers.generation();
-        if is_fresh { Ok(()) } else { self.reborrow().resolve_again() }
+            && self.cache.buffer_generation == self.buffers.generation()
+    }
+
+    #[inline(always)]
+    pub(super) fn refresh(&mut self) -> Result {
+        if self.is_fresh() { Ok(()) } else { self.reborrow().resolve_again() }
     }
 
     #[inline(never)]
@@ -42,7 +47,7 @@ impl<P: Profile> Drawer<'_, P> {
 
     /// Lets go of the objects that the last draw used, unless the next is sure to use them too.
     pub(crate) fn forget_stale_draw_state(&mut self) {
-        if !self.cache.is_fresh {
+        if !self.is_fresh() {
             self.cache.resolved = None;
         }
     }

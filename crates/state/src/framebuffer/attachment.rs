@@ -1,6 +1,5 @@
 //! Attaching images to framebuffer objects, and asking what is attached.
 
-use std::fmt::Debug;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 

@@ -1,7 +1,5 @@
 //! Choosing the colour buffers to draw to and to read from.
 
-use std::fmt::Debug;
-
 use vertigl_caps::Feature;
 use vertigl_caps::limits::MAX_COLOR_ATTACHMENTS;
 use vertigl_gl::{self as gl, GLenum};

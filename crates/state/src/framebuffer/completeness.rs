@@ -1,6 +1,5 @@
 //! Framebuffer completeness (OpenGL 4.6, section 9.4), and the planes that a complete one offers.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use smallvec::SmallVec;

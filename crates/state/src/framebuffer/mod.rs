@@ -199,7 +199,12 @@ impl Framebuffers {
         self.framebuffer_name(Selector::Bound(target))?;
 
         if name != 0 {
-            self.objects.on_first_use(&self.caps, name, "glGenFramebuffers", || Framebuffer::new(name))?;
+            self.objects.on_first_use(
+                name,
+                self.caps.has(Feature::UserNames),
+                "glGenFramebuffers",
+                || Framebuffer::new(name),
+            )?;
         }
         if target != gl::READ_FRAMEBUFFER && self.draw != name {
             (self.draw, self.view) = (name, None);

@@ -26,7 +26,7 @@ impl Framebuffers {
             _ => {
                 return self
                     .describe_framebuffer([self.draw, self.read], pname)
-                    .or_else(|| self.query_framebuffer(pname));
+                    .or_else(|| self.draw_buffer_state(pname));
             }
         })
     }
@@ -36,7 +36,7 @@ impl Framebuffers {
         self.planes(self.draw, DRAW).unwrap_or_default()
     }
 
-    fn query_framebuffer(&self, pname: GLenum) -> Option<Value> {
+    fn draw_buffer_state(&self, pname: GLenum) -> Option<Value> {
         use Component::*;
         let color = || {
             let planes = self.draw_planes();

@@ -81,7 +81,9 @@ impl Framebuffers {
         let mut renderbuffers = self.renderbuffers.lock();
         let find = || {
             renderbuffers
-                .on_first_use(&self.caps, name, "glGenRenderbuffers", || Renderbuffer::new(name))
+                .on_first_use(name, self.caps.has(Feature::UserNames), "glGenRenderbuffers", || {
+                    Renderbuffer::new(name)
+                })
                 .cloned()
         };
         self.renderbuffer = (name != 0).then(find).transpose()?;

@@ -1,6 +1,5 @@
 //! The buffers that a window system gives the default framebuffer.
 
-use std::fmt::Debug;
 use std::hash::Hash;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -49,7 +48,7 @@ pub enum ColorBuffer {
 }
 
 #[derive(Debug)]
-struct Buffers {
+struct SurfaceBuffers {
     front: Plane,
     back: Option<Plane>,
     depth: Option<Plane>,
@@ -61,7 +60,7 @@ struct Buffers {
     is_fresh_from_swap: bool,
 }
 
-impl Buffers {
+impl SurfaceBuffers {
     /// Pages that are never touched cost nothing, so every buffer is allocated at once.
     fn new(config: &SurfaceConfig, width: u32, height: u32) -> Option<Self> {
         if width.max(height) > MAX_IMAGE_SIZE {
@@ -96,7 +95,7 @@ impl Buffers {
 #[derive(Debug)]
 pub struct Surface {
     config: SurfaceConfig,
-    buffers: Mutex<Buffers>,
+    buffers: Mutex<SurfaceBuffers>,
     /// Grows whenever a buffer's name comes to mean another image.
     serial: AtomicU64,
     front_damaged: AtomicBool,
@@ -107,7 +106,7 @@ impl Surface {
     /// `None` if it is too large.
     pub fn new(config: SurfaceConfig, width: u32, height: u32) -> Option<Arc<Self>> {
         Some(Arc::new(Self {
-            buffers: Mutex::new(Buffers::new(&config, width, height)?),
+            buffers: Mutex::new(SurfaceBuffers::new(&config, width, height)?),
             config,
             serial: AtomicU64::new(0),
             front_damaged: AtomicBool::new(false),
@@ -129,7 +128,7 @@ impl Surface {
         if self.size() == (width, height) {
             return true;
         }
-        let Some(resized) = Buffers::new(&self.config, width, height) else { return false };
+        let Some(resized) = SurfaceBuffers::new(&self.config, width, height) else { return false };
         let mut buffers = self.buffers.lock();
         for (old, new) in buffers.planes().zip(resized.planes()) {
             copy_common(queue, &old.image, &new.image);
@@ -141,7 +140,8 @@ impl Surface {
 
     /// Makes the back buffer's pixels the front's: by exchanging the two, unless `preserve_back`.
     pub fn swap(&self, queue: &Queue, preserve_back: bool) {
-        let Buffers { front, back: Some(back), is_fresh_from_swap, .. } = &mut *self.buffers.lock() else {
+        let SurfaceBuffers { front, back: Some(back), is_fresh_from_swap, .. } = &mut *self.buffers.lock()
+        else {
             return;
         };
         if preserve_back {
@@ -156,7 +156,9 @@ impl Surface {
     /// Gives the back buffer the last frame again, unless it has been touched since the swap. Its contents
     /// are undefined then, but a program that draws without clearing may be leaving trails on the last one.
     pub(crate) fn restore_back(&self, queue: &Queue) {
-        if let Buffers { front, back: Some(back), is_fresh_from_swap: true, .. } = &*self.buffers.lock() {
+        if let SurfaceBuffers { front, back: Some(back), is_fresh_from_swap: true, .. } =
+            &*self.buffers.lock()
+        {
             copy_common(queue, &front.image, &back.image);
         }
     }

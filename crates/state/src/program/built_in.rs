@@ -3,8 +3,6 @@
 //! A stage keeps their values among its other uniform words, with the [`Serials`] of the state that they
 //! show. A draw rewrites a group of them only if its serial has moved, or if another context drew last.
 
-use std::fmt::Debug;
-
 use vertigl_caps::limits::{MAX_CLIP_DISTANCES, MAX_LIGHTS, MAX_TEXTURE_COORDS};
 
 /// Built-in uniforms are refreshed in groups, so that moving an object does not recompute the lights.

@@ -2,7 +2,6 @@
 //!
 //! A deleted shader lives on while it is attached, and a deleted program while any context uses it.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use parking_lot::{Mutex, MutexGuard};

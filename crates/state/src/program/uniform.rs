@@ -1,6 +1,5 @@
 //! Setting and reading the values of uniforms (OpenGL 4.6, section 7.6.1).
 
-use std::fmt::Debug;
 use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::SmallVec;

@@ -6,8 +6,6 @@ mod commands;
 mod query;
 mod resolve;
 
-use std::fmt::Debug;
-
 use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::{MAX_CLIP_PLANES, MAX_DRAW_BUFFERS, MAX_POINT_SIZE, Rect};

@@ -52,7 +52,7 @@ pub(crate) use picture::{Picture, Plane, Region, Row, copy_common, zeroed};
 pub(crate) use resample::{Stretch, resolved};
 pub use sampler::TexParameter;
 pub(crate) use shape::{LevelShape, checked_size};
-pub(crate) use specify::LevelRegion;
+pub(crate) use specify::LevelPart;
 pub use specify::{NewImage, SubImage};
 pub use target::is_proxy;
 pub(crate) use target::{CUBE_FACES, SelectedImage, Target, cube_face};

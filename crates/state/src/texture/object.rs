@@ -1,6 +1,5 @@
 //! Texture objects, and which of their levels belong together.
 
-use std::fmt::Debug;
 use std::ops::Range;
 use std::sync::Arc;
 

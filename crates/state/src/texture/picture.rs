@@ -1,6 +1,5 @@
 //! Images together with their formats, and safe access to their rows.
 
-use std::fmt::Debug;
 use std::ops::{Deref, DerefMut, Range};
 
 use smallvec::{SmallVec, smallvec};

@@ -1,6 +1,5 @@
 //! Sampling parameters, and the sampler objects that hold them apart from any texture.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use parking_lot::Mutex;

@@ -1,6 +1,5 @@
 //! From what is bound to a unit to the texture that a draw samples (OpenGL 4.6, section 8.17).
 
-use std::fmt::Debug;
 use std::hash::Hash;
 use std::ops::Range;
 use std::sync::Arc;

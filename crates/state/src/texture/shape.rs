@@ -1,7 +1,5 @@
 //! The format and size of a texture's level.
 
-use std::fmt::Debug;
-
 use vertigl_format::Format;
 use vertigl_gl::GLsizei;
 use vertigl_pipeline::Memory;

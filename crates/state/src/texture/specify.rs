@@ -1,6 +1,5 @@
 //! What the commands that fill a level have in common: finding the level, and giving it a shape.
 
-use std::fmt::Debug;
 use std::ops::Range;
 
 use vertigl_caps::Feature;
@@ -48,7 +47,7 @@ pub struct LevelSlot {
 }
 
 /// Texels of a level that are known to exist.
-pub struct LevelRegion {
+pub struct LevelPart {
     pub level: usize,
     pub format: &'static Format,
     pub region: Region,
@@ -58,7 +57,7 @@ pub struct LevelRegion {
     spans_faces: bool,
 }
 
-impl LevelRegion {
+impl LevelPart {
     pub fn whole(level: usize, face: Option<usize>, shape: &LevelShape, target: &Target) -> Self {
         let mut size = shape.size_with_border(target);
         size[2] *= if face.is_none() { CUBE_FACES as u32 } else { 1 };
@@ -197,7 +196,7 @@ impl Textures {
         let is_reused = state.would_reuse_texels(slot.level, face.unwrap_or(0), &shape);
         state.define(slot.level, face.unwrap_or(0), shape).ok_or_else(no_memory)?;
         self.generation.advance();
-        let part = LevelRegion::whole(slot.level, *face, &shape, slot.target);
+        let part = LevelPart::whole(slot.level, *face, &shape, slot.target);
         let blank: TexelWriter = &|level, _| {
             if is_reused {
                 queue.rows_mut(&level.picture.first().image).zero();
@@ -212,7 +211,7 @@ impl Textures {
         &mut self,
         queue: &Queue,
         state: &mut TextureState,
-        part: &LevelRegion,
+        part: &LevelPart,
         write: TexelWriter,
     ) -> Result {
         for (face, region) in part.faces().filter(|(_, region)| !region.is_empty()) {
@@ -237,7 +236,7 @@ impl Textures {
         let (level, state) = (object.target.level(level)?, object.lock());
         if let (Some([offset, size]), Some(found)) = (area, state.level(level, 0)) {
             let face = (object.target.faces() == 1).then_some(0);
-            let whole = LevelRegion::whole(level, face, &found.shape, object.target);
+            let whole = LevelPart::whole(level, face, &found.shape, object.target);
             whole.narrowed(offset, size)?;
         }
         Ok(())

@@ -1,6 +1,5 @@
 //! The table of texture targets, and how a command picks a texture by one.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use vertigl_caps::Feature;

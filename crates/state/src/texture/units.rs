@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use vertigl_caps::Feature;
 use vertigl_gl::{self as gl, GLenum, GLsizei, GLuint};
 use vertigl_ir::shader::TextureTarget;
 
@@ -69,7 +70,8 @@ impl Textures {
         if name != 0 {
             let mut textures = self.shared.names.lock();
             let make = || TextureObject::new(name, target, &self.caps);
-            let found = textures.on_first_use(&self.caps, name, "glGenTextures", make)?;
+            let found =
+                textures.on_first_use(name, self.caps.has(Feature::UserNames), "glGenTextures", make)?;
             ensure!(
                 found.target.kind == target.kind,
                 INVALID_OPERATION,

@@ -1,7 +1,5 @@
 //! The far end of a pixel transfer: a program's memory, a pixel buffer or a display list.
 
-use std::fmt::Debug;
-
 use vertigl_gl::{GLenum, GLsizei};
 use vertigl_pipeline::{Memory, MemoryRange, Queue};
 

@@ -8,8 +8,7 @@ use super::Transfers;
 use super::client::{ClientDestination, Pixels};
 use super::download::{TexelQuery, has_readable_levels};
 use crate::texture::{
-    LevelRegion, LevelShape, NewImage, PALETTED_FORMATS, SelectedImage, SubImage, checked_size,
-    internal_format,
+    LevelPart, LevelShape, NewImage, PALETTED_FORMATS, SelectedImage, SubImage, checked_size, internal_format,
 };
 use crate::{GlError, Result, ensure, invalid_operation};
 
@@ -84,7 +83,7 @@ impl Transfers<'_> {
         let level = object.target.level(image.level)?;
         let len = check_len(format, checked_size(size)?, len)?;
         let mut state = object.lock();
-        let part = LevelRegion::of_level(&state, face, level)?;
+        let part = LevelPart::of_level(&state, face, level)?;
         ensure!(
             part.format == format,
             INVALID_OPERATION,

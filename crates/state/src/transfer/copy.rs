@@ -9,7 +9,7 @@ use super::read::copy_through;
 use super::{PixelModes, Transfers};
 use crate::framebuffer::{ColorBuffer, Surface};
 use crate::texture::{
-    Level, LevelRegion, NewImage, Picture, Region, SelectedImage, Stretch, SubImage, check_can_encode,
+    Level, LevelPart, NewImage, Picture, Region, SelectedImage, Stretch, SubImage, check_can_encode,
     is_component_count, texture_format,
 };
 use crate::{GlError, Result, ensure};
@@ -72,7 +72,7 @@ impl Transfers<'_> {
         let SelectedImage { object, face } =
             self.textures.texture_to_fill(image.texture, image.dimensions)?;
         let level = object.target.level(image.level)?;
-        let part = LevelRegion::of_level(&object.lock(), face, level)?
+        let part = LevelPart::of_level(&object.lock(), face, level)?
             .narrowed(image.offset, size)?
             .of_whole_blocks()?;
         // The texture is not locked meanwhile, because it may be attached to the read framebuffer.

@@ -1,7 +1,5 @@
 //! `glGetTexImage` and `glGetTextureSubImage`.
 
-use std::fmt::Debug;
-
 use vertigl_format::PixelKind;
 use vertigl_gl::{self as gl, GLenum, GLint};
 use vertigl_ir::shader::TextureTarget;
@@ -10,7 +8,7 @@ use super::Transfers;
 use super::client::ClientDestination;
 use super::rows::{ReadOperations, download};
 use super::store::PixelLayout;
-use crate::texture::{LevelRegion, SelectedImage, Target, TextureState, client_format};
+use crate::texture::{LevelPart, SelectedImage, Target, TextureState, client_format};
 use crate::{Result, Selector, ensure};
 
 pub fn has_readable_levels(target: &Target) -> bool {
@@ -28,14 +26,14 @@ pub struct TexelQuery {
 
 impl TexelQuery {
     /// Its texels; `None` if the level was never specified, and so has none.
-    pub(crate) fn part(&self, state: &TextureState, face: Option<usize>) -> Result<Option<LevelRegion>> {
+    pub(crate) fn part(&self, state: &TextureState, face: Option<usize>) -> Result<Option<LevelPart>> {
         let level = state.target.level(self.level)?;
         if face.is_some_and(|face| state.level(level, face).is_none()) {
             let is_nothing = self.area.is_none_or(|[offset, size]| offset == [0; 3] && size.contains(&0));
             ensure!(is_nothing, INVALID_VALUE, "level {level} has no texels");
             return Ok(None);
         }
-        let whole = LevelRegion::of_level(state, face, level)?;
+        let whole = LevelPart::of_level(state, face, level)?;
         match self.area {
             Some([offset, size]) => whole.narrowed(offset, size).map(Some),
             None => Ok(Some(whole)),

@@ -1,7 +1,6 @@
 //! EGL images: one picture behind several textures or renderbuffers, in any contexts.
 
 use std::collections::BTreeMap;
-use std::fmt::Debug;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use vertigl_gl::{self as gl, GLenum, GLint, GLuint};

@@ -59,7 +59,7 @@ impl PixelModes {
     }
 
     pub(crate) fn state(&self, pname: GLenum) -> Option<Value> {
-        self.query_pixel_store(pname).or_else(|| self.query_pixel_transfer(pname))
+        self.pixel_store_state(pname).or_else(|| self.pixel_transfer_state(pname))
     }
 }
 

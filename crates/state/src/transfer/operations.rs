@@ -1,7 +1,5 @@
 //! The compatibility profile's pixel transfer operations: scale, bias, shift and lookup tables.
 
-use std::fmt::Debug;
-
 use vertigl_caps::Feature;
 use vertigl_caps::limits::MAX_PIXEL_MAP_TABLE;
 use vertigl_format::{ClientFormat, DEFAULT_PIXEL, DEPTH_COMPONENT, Pixel, PixelKind, STENCIL_COMPONENT};
@@ -104,7 +102,7 @@ impl PixelModes {
         Ok(())
     }
 
-    pub(crate) fn query_pixel_transfer(&self, name: GLenum) -> Option<Value> {
+    pub(crate) fn pixel_transfer_state(&self, name: GLenum) -> Option<Value> {
         let transfer = &self.transfer;
         Some(match name {
             _ if !self.caps.has(Feature::PixelTransfer) => return None,

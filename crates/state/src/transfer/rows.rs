@@ -1,7 +1,5 @@
 //! Rows on their way between a program and a picture.
 
-use std::fmt::Debug;
-
 use smallvec::SmallVec;
 use vertigl_format::{DEFAULT_PIXEL, Encoding, Format, Pixel, PixelKind, Transfer};
 use vertigl_gl::{self as gl, GLsizei};

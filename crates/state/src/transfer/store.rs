@@ -1,6 +1,5 @@
 //! `glPixelStore`: where the rows of an image lie in a program's memory (OpenGL 4.6, section 8.4.4.1).
 
-use std::fmt::Debug;
 use std::ops::Range;
 
 use vertigl_caps::Feature;
@@ -35,7 +34,7 @@ impl Default for PixelStore {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Field {
+enum StoreField {
     SwapBytes,
     LsbFirst,
     RowLength,
@@ -45,24 +44,24 @@ enum Field {
 }
 
 /// Each field, with its names for packing and for unpacking.
-const FIELDS: [(Field, GLenum, GLenum); 8] = [
-    (Field::Alignment, gl::PACK_ALIGNMENT, gl::UNPACK_ALIGNMENT),
-    (Field::RowLength, gl::PACK_ROW_LENGTH, gl::UNPACK_ROW_LENGTH),
-    (Field::Skip(0), gl::PACK_SKIP_PIXELS, gl::UNPACK_SKIP_PIXELS),
-    (Field::Skip(1), gl::PACK_SKIP_ROWS, gl::UNPACK_SKIP_ROWS),
-    (Field::Skip(2), gl::PACK_SKIP_IMAGES, gl::UNPACK_SKIP_IMAGES),
-    (Field::ImageHeight, gl::PACK_IMAGE_HEIGHT, gl::UNPACK_IMAGE_HEIGHT),
-    (Field::SwapBytes, gl::PACK_SWAP_BYTES, gl::UNPACK_SWAP_BYTES),
-    (Field::LsbFirst, gl::PACK_LSB_FIRST, gl::UNPACK_LSB_FIRST),
+const FIELDS: [(StoreField, GLenum, GLenum); 8] = [
+    (StoreField::Alignment, gl::PACK_ALIGNMENT, gl::UNPACK_ALIGNMENT),
+    (StoreField::RowLength, gl::PACK_ROW_LENGTH, gl::UNPACK_ROW_LENGTH),
+    (StoreField::Skip(0), gl::PACK_SKIP_PIXELS, gl::UNPACK_SKIP_PIXELS),
+    (StoreField::Skip(1), gl::PACK_SKIP_ROWS, gl::UNPACK_SKIP_ROWS),
+    (StoreField::Skip(2), gl::PACK_SKIP_IMAGES, gl::UNPACK_SKIP_IMAGES),
+    (StoreField::ImageHeight, gl::PACK_IMAGE_HEIGHT, gl::UNPACK_IMAGE_HEIGHT),
+    (StoreField::SwapBytes, gl::PACK_SWAP_BYTES, gl::UNPACK_SWAP_BYTES),
+    (StoreField::LsbFirst, gl::PACK_LSB_FIRST, gl::UNPACK_LSB_FIRST),
 ];
 
 impl PixelModes {
     /// The field of this name, and whether it is one for packing.
-    fn store_field(&self, name: GLenum) -> Option<(Field, bool)> {
+    fn store_field(&self, name: GLenum) -> Option<(StoreField, bool)> {
         let &(field, pack, _) = FIELDS.iter().find(|row| row.1 == name || row.2 == name)?;
         let is_in_es = match field {
-            Field::SwapBytes | Field::LsbFirst => false,
-            Field::ImageHeight | Field::Skip(2) => name != pack,
+            StoreField::SwapBytes | StoreField::LsbFirst => false,
+            StoreField::ImageHeight | StoreField::Skip(2) => name != pack,
             _ => true,
         };
         (is_in_es || self.caps.has(Feature::FullPixelStore)).then_some((field, name == pack))
@@ -74,12 +73,12 @@ impl PixelModes {
         let store = if packs { &mut self.pack } else { &mut self.unpack };
         let count = || non_negative("the value", value.round() as i32).map(|count| count as u32);
         match field {
-            Field::SwapBytes => store.swap_bytes = value != 0.0,
-            Field::LsbFirst => store.lsb_first = value != 0.0,
-            Field::RowLength => store.row_length = count()?,
-            Field::ImageHeight => store.image_height = count()?,
-            Field::Skip(axis) => store.skip[axis] = count()?,
-            Field::Alignment => {
+            StoreField::SwapBytes => store.swap_bytes = value != 0.0,
+            StoreField::LsbFirst => store.lsb_first = value != 0.0,
+            StoreField::RowLength => store.row_length = count()?,
+            StoreField::ImageHeight => store.image_height = count()?,
+            StoreField::Skip(axis) => store.skip[axis] = count()?,
+            StoreField::Alignment => {
                 ensure!(
                     matches!(count()?, 1 | 2 | 4 | 8),
                     INVALID_VALUE,
@@ -91,17 +90,17 @@ impl PixelModes {
         Ok(())
     }
 
-    pub(crate) fn query_pixel_store(&self, name: GLenum) -> Option<Value> {
+    pub(crate) fn pixel_store_state(&self, name: GLenum) -> Option<Value> {
         let (field, packs) = self.store_field(name)?;
 
         let store = if packs { &self.pack } else { &self.unpack };
         Some(match field {
-            Field::SwapBytes => store.swap_bytes.into(),
-            Field::LsbFirst => store.lsb_first.into(),
-            Field::RowLength => store.row_length.into(),
-            Field::ImageHeight => store.image_height.into(),
-            Field::Skip(axis) => store.skip[axis].into(),
-            Field::Alignment => store.alignment.into(),
+            StoreField::SwapBytes => store.swap_bytes.into(),
+            StoreField::LsbFirst => store.lsb_first.into(),
+            StoreField::RowLength => store.row_length.into(),
+            StoreField::ImageHeight => store.image_height.into(),
+            StoreField::Skip(axis) => store.skip[axis].into(),
+            StoreField::Alignment => store.alignment.into(),
         })
     }
 }

@@ -5,7 +5,7 @@ use super::client::{PixelRect, Pixels};
 use super::rows::upload;
 use crate::Result;
 use crate::texture::{
-    LevelRegion, NewImage, SelectedImage, SubImage, check_can_encode, check_upload, format_for_upload,
+    LevelPart, NewImage, SelectedImage, SubImage, check_can_encode, check_upload, format_for_upload,
 };
 
 impl Transfers<'_> {
@@ -44,7 +44,7 @@ impl Transfers<'_> {
         let level = object.target.level(image.level)?;
         let layout = self.unpack_layout(rect, pixels)?;
         let mut state = object.lock();
-        let part = LevelRegion::of_level(&state, face, level)?;
+        let part = LevelPart::of_level(&state, face, level)?;
         check_upload(self.caps, part.format, &layout.client)?;
         check_can_encode(part.format)?;
         let part = part.narrowed(image.offset, rect.size)?.of_whole_blocks()?;

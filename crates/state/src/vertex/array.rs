@@ -1,6 +1,5 @@
 //! The vertex array object.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use vertigl_gl::{self as gl, GLuint};

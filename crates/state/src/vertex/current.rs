@@ -1,7 +1,5 @@
 //! The current attribute values, which a shader reads where no array is enabled.
 
-use std::fmt::Debug;
-
 use vertigl_format::{ComponentType, Conversion, VertexFormat};
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_guest::FloatMode;

@@ -1,7 +1,5 @@
 //! The one validator of attribute formats (OpenGL 4.6, section 10.3.1).
 
-use std::fmt::Debug;
-
 use vertigl_format::{ComponentType, Conversion, VertexFormat};
 use vertigl_gl::{self as gl, GLenum, GLint};
 

@@ -15,8 +15,6 @@ mod query;
 mod range;
 mod separate;
 
-use std::fmt::Debug;
-
 use vertigl_caps::limits::MAX_VERTEX_ATTRIBS;
 use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum, GLuint};
@@ -44,13 +42,11 @@ pub mod slot {
 /// The array objects of a context, and the rest of its vertex state.
 pub struct VertexArrays {
     pub(crate) caps: Caps,
-    /// The first element and the count that `glLockArraysEXT` gave, which only queries read.
-    pub(crate) locked_elements: [i32; 2],
+
     pub(crate) observer: Observer,
     pub(crate) current: CurrentValues,
     pub restart: Restart,
-    /// The texture unit that `glClientActiveTexture` chose, counted from 0.
-    pub(crate) client_active_texture: usize,
+
     /// The bound array object, which is taken out of `arrays` while it is bound.
     pub(crate) array: Box<VertexArray>,
     /// `None` stands for the bound one.
@@ -83,11 +79,11 @@ impl VertexArrays {
     pub(crate) fn new(caps: Caps, is_checked: bool) -> Self {
         Self {
             caps,
-            locked_elements: [0; 2],
+
             observer: Observer::new(is_checked),
             current: CurrentValues::default(),
             restart: Restart::default(),
-            client_active_texture: 0,
+
             array: Box::default(),
             arrays: Names::default(),
             default_array: None,
@@ -102,21 +98,6 @@ impl VertexArrays {
             }
             _ => None,
         }
-    }
-
-    /// The slot of an array as `glEnableClientState` names it.
-    pub fn client_state_slot(&self, array: GLenum) -> Option<usize> {
-        Some(match array {
-            gl::VERTEX_ARRAY => slot::POSITION,
-            gl::NORMAL_ARRAY => slot::NORMAL,
-            gl::COLOR_ARRAY => slot::COLOR,
-            gl::SECONDARY_COLOR_ARRAY => slot::SECONDARY_COLOR,
-            gl::FOG_COORD_ARRAY => slot::FOG_COORD,
-            gl::INDEX_ARRAY => slot::COLOR_INDEX,
-            gl::EDGE_FLAG_ARRAY => slot::EDGE_FLAG,
-            gl::TEXTURE_COORD_ARRAY => slot::TEX_COORD + self.client_active_texture,
-            _ => return None,
-        })
     }
 }
 

@@ -3,8 +3,6 @@
 //! A command notes its [`Event`]s before it validates anything, and the checker takes them once the command
 //! has run. With checking off, that costs one untaken branch in each place.
 
-use std::fmt::Debug;
-
 use vertigl_check::Change;
 use vertigl_gl::GLuint;
 use vertigl_pipeline::Topology;
@@ -39,7 +37,7 @@ pub enum Event {
     Draw {
         topology: Topology,
         index_bytes: Option<u8>,
-        part: DrawRange,
+        range: DrawRange,
     },
 }
 

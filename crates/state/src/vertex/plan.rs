@@ -1,6 +1,5 @@
 //! How draws fetch from an array object. It is kept with the object, and dropped when a format changes.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use smallvec::SmallVec;

@@ -12,7 +12,7 @@ use crate::{GlError, Result, Selector, ensure, non_negative};
 
 impl VertexArrays {
     /// `glVertexAttribPointer`, and its I and L forms.
-    pub fn vertex_attrib_pointer(
+    pub fn attrib_pointer(
         &mut self,
         buffers: &Buffers,
         index: GLuint,

@@ -1,7 +1,5 @@
 //! The vertices that a draw takes from its arrays.
 
-use std::fmt::Debug;
-
 use vertigl_gl::{GLint, GLsizei, GLuint};
 
 /// One run of vertices or indices, as the program gave it.

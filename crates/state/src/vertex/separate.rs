@@ -24,13 +24,13 @@ pub(super) fn binding_index(index: GLuint) -> Result<usize> {
 }
 
 impl VertexArrays {
-    pub fn enable_vertex_attrib(&mut self, array: Selector, index: GLuint, enabled: bool) -> Result {
+    pub fn enable_attrib(&mut self, array: Selector, index: GLuint, enabled: bool) -> Result {
         self.observer.set(array, index, if enabled { Change::Enable } else { Change::Disable });
         self.vertex_array(array)?.set_enabled(generic_slot(index)?, enabled);
         Ok(())
     }
 
-    pub fn vertex_attrib_format(
+    pub fn attrib_format(
         &mut self,
         array: Selector,
         index: GLuint,
@@ -49,31 +49,26 @@ impl VertexArrays {
         Ok(())
     }
 
-    pub fn vertex_attrib_binding(&mut self, array: Selector, index: GLuint, binding: GLuint) -> Result {
+    pub fn attrib_binding(&mut self, array: Selector, index: GLuint, binding: GLuint) -> Result {
         self.observer.set(array, index, Change::Binding(binding));
         self.vertex_array(array)?.set_binding(generic_slot(index)?, binding_index(binding)?);
         Ok(())
     }
 
-    pub fn vertex_binding_divisor(&mut self, array: Selector, binding: GLuint, divisor: GLuint) -> Result {
+    pub fn binding_divisor(&mut self, array: Selector, binding: GLuint, divisor: GLuint) -> Result {
         self.observer.set(array, binding, Change::Divisor);
         self.vertex_array(array)?.set_divisor(binding_index(binding)?, divisor);
         Ok(())
     }
 
     /// `glVertexAttribDivisor`, which also ties the attribute to the binding of the same number.
-    pub fn vertex_attrib_divisor(&mut self, index: GLuint, divisor: GLuint) -> Result {
+    pub fn attrib_divisor(&mut self, index: GLuint, divisor: GLuint) -> Result {
         generic_slot(index)?;
-        self.vertex_attrib_binding(Selector::CURRENT, index, index)?;
-        self.vertex_binding_divisor(Selector::CURRENT, index, divisor)
+        self.attrib_binding(Selector::CURRENT, index, index)?;
+        self.binding_divisor(Selector::CURRENT, index, divisor)
     }
 
-    pub fn vertex_array_element_buffer(
-        &mut self,
-        buffers: &Buffers,
-        array: GLuint,
-        buffer: GLuint,
-    ) -> Result {
+    pub fn set_element_buffer(&mut self, buffers: &Buffers, array: GLuint, buffer: GLuint) -> Result {
         self.observer.note(Event::SetElements { array: Some(array), buffer });
         self.vertex_array(Selector::Named(array))?.element_buffer = buffers.buffer_or_none(buffer)?;
         Ok(())

@@ -1,7 +1,5 @@
 //! Evaluators: Bézier curves and patches that generate vertices.
 
-use std::fmt::Debug;
-
 use glam::{Vec3, Vec4};
 use smallvec::SmallVec;
 use vertigl_caps::limits::MAX_EVAL_ORDER;

@@ -1,7 +1,5 @@
 //! Lights, the light model and materials.
 
-use std::fmt::Debug;
-
 use glam::{Vec3, Vec4};
 use vertigl_caps::limits::MAX_LIGHTS;
 use vertigl_gl::{self as gl, GLenum};

@@ -1,6 +1,5 @@
 //! The matrix stacks, user clip planes, and the rest of the transform state.
 
-use std::fmt::Debug;
 use std::hash::Hash;
 
 use glam::{DMat4, DVec3, DVec4, Mat4, Vec3, Vec4};

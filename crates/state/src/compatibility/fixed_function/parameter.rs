@@ -1,7 +1,5 @@
 //! The `pname, params` pair that `glLight`, `glMaterial`, `glFog`, `glTexEnv` and their kin take.
 
-use std::fmt::Debug;
-
 use vertigl_gl::{self as gl, GLenum};
 
 use crate::{Component, GlError, Result, invalid_enum, invalid_value};

@@ -1,7 +1,5 @@
 //! Selection and feedback: the render modes that report primitives and draw nothing.
 
-use std::fmt::Debug;
-
 use vertigl_caps::limits::MAX_NAME_STACK_DEPTH;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::Varying;

@@ -1,6 +1,5 @@
 //! Enables, fog, the alpha test and stipples, and what they add to the state of a draw.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use glam::Vec4;

@@ -1,7 +1,5 @@
 //! Texture environments and coordinate generation.
 
-use std::fmt::Debug;
-
 use glam::Vec4;
 use vertigl_gl::{self as gl, GLenum};
 
@@ -85,7 +83,7 @@ const GENERATION_MODES: [GLenum; 5] =
     [gl::OBJECT_LINEAR, gl::EYE_LINEAR, gl::REFLECTION_MAP, gl::NORMAL_MAP, gl::SPHERE_MAP];
 
 /// A member of [`Combine`].
-enum Field {
+enum CombineField {
     Function,
     Scale,
     Source(usize),
@@ -93,17 +91,17 @@ enum Field {
 }
 
 /// The half of `GL_COMBINE` that `name` belongs to, and the member that it names.
-fn combine_field(name: GLenum) -> Result<(usize, Field)> {
+fn combine_field(name: GLenum) -> Result<(usize, CombineField)> {
     let argument = name as usize & 3;
     Ok(match name {
-        gl::COMBINE_RGB => (0, Field::Function),
-        gl::COMBINE_ALPHA => (1, Field::Function),
-        gl::RGB_SCALE => (0, Field::Scale),
-        gl::ALPHA_SCALE => (1, Field::Scale),
-        gl::SOURCE0_RGB..=gl::SOURCE2_RGB => (0, Field::Source(argument)),
-        gl::SOURCE0_ALPHA..=gl::SOURCE2_ALPHA => (1, Field::Source(argument)),
-        gl::OPERAND0_RGB..=gl::OPERAND2_RGB => (0, Field::Operand(argument)),
-        gl::OPERAND0_ALPHA..=gl::OPERAND2_ALPHA => (1, Field::Operand(argument)),
+        gl::COMBINE_RGB => (0, CombineField::Function),
+        gl::COMBINE_ALPHA => (1, CombineField::Function),
+        gl::RGB_SCALE => (0, CombineField::Scale),
+        gl::ALPHA_SCALE => (1, CombineField::Scale),
+        gl::SOURCE0_RGB..=gl::SOURCE2_RGB => (0, CombineField::Source(argument)),
+        gl::SOURCE0_ALPHA..=gl::SOURCE2_ALPHA => (1, CombineField::Source(argument)),
+        gl::OPERAND0_RGB..=gl::OPERAND2_RGB => (0, CombineField::Operand(argument)),
+        gl::OPERAND0_ALPHA..=gl::OPERAND2_ALPHA => (1, CombineField::Operand(argument)),
         _ => return unknown("texture environment parameter", name),
     })
 }
@@ -114,14 +112,16 @@ impl TextureEnvironment {
         let combine = &mut self.combine[half];
         let value = parameter.value();
         match field {
-            Field::Function => combine.function = parameter.one_of(&FUNCTIONS[..10 - 4 * half])?,
-            Field::Operand(i) => combine.operands[i] = parameter.one_of(&OPERANDS[..4 - 2 * half])?,
-            Field::Scale if [1.0, 2.0, 4.0].contains(&value) => combine.scale = value as u8,
-            Field::Scale => return Err(invalid_value!("the scale {value} is not 1, 2 or 4")),
-            Field::Source(i) if (value as GLenum).wrapping_sub(gl::TEXTURE0) < TEXTURE_UNITS as GLenum => {
+            CombineField::Function => combine.function = parameter.one_of(&FUNCTIONS[..10 - 4 * half])?,
+            CombineField::Operand(i) => combine.operands[i] = parameter.one_of(&OPERANDS[..4 - 2 * half])?,
+            CombineField::Scale if [1.0, 2.0, 4.0].contains(&value) => combine.scale = value as u8,
+            CombineField::Scale => return Err(invalid_value!("the scale {value} is not 1, 2 or 4")),
+            CombineField::Source(i)
+                if (value as GLenum).wrapping_sub(gl::TEXTURE0) < TEXTURE_UNITS as GLenum =>
+            {
                 combine.sources[i] = value as GLenum;
             }
-            Field::Source(i) => {
+            CombineField::Source(i) => {
                 let sources = [gl::TEXTURE, gl::CONSTANT, gl::PRIMARY_COLOR, gl::PREVIOUS];
                 combine.sources[i] = parameter.one_of(&sources)?;
             }
@@ -176,10 +176,10 @@ impl FixedFunction {
             (gl::TEXTURE_ENV, gl::TEXTURE_ENV_MODE) => unit.mode.into(),
             (gl::TEXTURE_ENV, gl::TEXTURE_ENV_COLOR) => color(self.fragment_constant(unit.color)),
             (gl::TEXTURE_ENV, _) => match combine_field(name)? {
-                (half, Field::Function) => unit.combine[half].function.into(),
-                (half, Field::Scale) => f32::from(unit.combine[half].scale).into(),
-                (half, Field::Source(i)) => unit.combine[half].sources[i].into(),
-                (half, Field::Operand(i)) => unit.combine[half].operands[i].into(),
+                (half, CombineField::Function) => unit.combine[half].function.into(),
+                (half, CombineField::Scale) => f32::from(unit.combine[half].scale).into(),
+                (half, CombineField::Source(i)) => unit.combine[half].sources[i].into(),
+                (half, CombineField::Operand(i)) => unit.combine[half].operands[i].into(),
             },
             (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => {
                 textures.units[textures.active_unit].lod_bias.into()

@@ -1,6 +1,5 @@
 //! Turns a stream of `glBegin`, attribute and `glVertex` calls into vertex memory and a few draws.
 
-use std::fmt::Debug;
 use std::hash::Hash;
 
 use smallvec::SmallVec;

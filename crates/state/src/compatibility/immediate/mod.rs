@@ -7,7 +7,6 @@
 mod batch;
 mod evaluate;
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -52,7 +51,42 @@ pub struct Immediate {
     deferred_mask: u64,
 }
 
+/// The parts of a drawer that immediate mode involves.
+pub struct BeginEnd<'a> {
+    pub(crate) state: &'a mut Immediate,
+    pub(crate) debug: &'a mut DebugOutput,
+    pub(crate) draw: Drawer<'a, FixedFunction>,
+}
+
 impl BeginEnd<'_> {
+    /// As [`Drawer::reborrow`].
+    #[inline(always)]
+    pub(crate) fn reborrow(&mut self) -> BeginEnd<'_> {
+        BeginEnd { state: self.state, debug: self.debug, draw: self.draw.reborrow() }
+    }
+
+    /// Before any command but those of immediate mode: refuses it within a primitive, or else draws what waits.
+    #[inline]
+    pub(crate) fn leave(&mut self) -> Result {
+        ensure!(
+            self.state.phase != Phase::Open,
+            INVALID_OPERATION,
+            "this call is not allowed between glBegin and glEnd"
+        );
+        if self.state.phase == Phase::Pending {
+            self.flush_vertices();
+        }
+        Ok(())
+    }
+
+    /// A vertex outside a primitive is ignored.
+    #[inline(always)]
+    pub(crate) fn vertex(&mut self, position: Words) {
+        if self.state.phase == Phase::Open {
+            self.state.batch.vertex(position);
+        }
+    }
+
     /// Draws the vertices that are pending, and sets the phase to idle.
     pub fn flush_vertices(&mut self) {
         self.state.phase = Phase::Idle;
@@ -67,12 +101,6 @@ impl BeginEnd<'_> {
         if let Err(error) = geometry.and_then(|geometry| self.draw_batch(&geometry)) {
             self.debug.raise("glEnd", &error);
         }
-    }
-
-    /// As [`Drawer::reborrow`].
-    #[inline(always)]
-    fn reborrow(&mut self) -> BeginEnd<'_> {
-        BeginEnd { state: self.state, debug: self.debug, draw: self.draw.reborrow() }
     }
 
     /// `glPrimitiveRestartNV`.
@@ -97,12 +125,11 @@ impl BeginEnd<'_> {
 
     #[inline(always)]
     pub(crate) fn end(&mut self) -> Result {
-        let assembly = &mut *self.state;
-        let topology =
-            assembly.topology.take().ok_or_else(|| invalid_operation!("glBegin was not called"))?;
-        let ended = assembly.batch.end(topology);
-        assembly.phase = Phase::Pending;
-        if assembly.batch.bytes() >= FULL_BATCH_BYTES {
+        let state = &mut *self.state;
+        let topology = state.topology.take().ok_or_else(|| invalid_operation!("glBegin was not called"))?;
+        let ended = state.batch.end(topology);
+        state.phase = Phase::Pending;
+        if state.batch.bytes() >= FULL_BATCH_BYTES {
             self.reborrow().flush_vertices();
         }
         for index in bits(std::mem::take(&mut self.state.deferred_mask)) {
@@ -191,12 +218,12 @@ impl BeginEnd<'_> {
         let layout =
             layouts.entry(geometry.contents).or_insert_with(|| Arc::new(layout(geometry.contents))).clone();
         let stride = geometry.contents.bytes() as u32;
-        let draw = |context: &mut Drawer<FixedFunction>, topology, vertices| {
+        let draw = |drawer: &mut Drawer<FixedFunction>, topology, vertices| {
             // A list's geometry has not been through `begin_topology`.
-            context.check_draw(topology)?;
+            drawer.check_draw(topology)?;
             let buffer = VertexBuffer { range: Some(geometry.range.clone()), stride, first_element: 0 };
-            let draw = context.make_draw(&layout, buffer, topology, vertices)?;
-            context.submit(draw);
+            let draw = drawer.make_draw(&layout, buffer, topology, vertices)?;
+            drawer.submit(draw);
             Ok(())
         };
         self.draw.profile.set_per_vertex_material((geometry.contents.slots >> MATERIAL_SLOT) as u16);
@@ -232,20 +259,6 @@ impl BeginEnd<'_> {
             }
         }
     }
-}
-
-impl Immediate {
-    #[inline]
-    pub(crate) fn add_vertex(&mut self, position: Words) {
-        self.batch.vertex(position);
-    }
-}
-
-/// The parts of a context that immediate mode involves.
-pub struct BeginEnd<'a> {
-    pub(crate) state: &'a mut Immediate,
-    pub(crate) debug: &'a mut DebugOutput,
-    pub(crate) draw: Drawer<'a, FixedFunction>,
 }
 
 fn layout(contents: Contents) -> VertexLayout {

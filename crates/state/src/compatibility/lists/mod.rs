@@ -5,9 +5,9 @@
 //! finished list never changes, so it may be redefined or deleted while some thread is running it.
 
 mod bake;
+mod recorder;
 
 use std::collections::BTreeMap;
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
@@ -20,6 +20,9 @@ use super::immediate::{Geometry, ImmediateCall, MATERIAL_SLOT, has_q};
 use crate::vertex::CurrentValues;
 use crate::{GlError, Result, Value, ensure, ensure_room, non_negative};
 use bake::bake;
+use recorder::Action;
+
+pub use recorder::Recorder;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ListMode {
@@ -36,6 +39,7 @@ const NODE_BYTES: usize = 512;
 
 pub enum Node<C> {
     Command(C),
+    Action(Action),
     Geometry(Box<Geometry>),
     Replay(Vec<ImmediateCall>),
     /// Only the fixed-function stage can take a material from baked vertices.
@@ -75,7 +79,7 @@ pub struct Lists<C> {
     pub(crate) mode: Option<ListMode>,
     pub(crate) base: GLuint,
     /// The current values while an array draw in a list runs.
-    pub(crate) values_before_draw: CurrentValues,
+    values_before_draw: CurrentValues,
     /// The list being compiled, which replaces the one of its name only at `glEndList`.
     name: GLuint,
     list: List<C>,
@@ -127,15 +131,16 @@ impl<C> Lists<C> {
         self.shared.lock().get_mut(&name).map(|(_, label)| visit(label)).is_some()
     }
 
-    /// Adds a command to the open list.
-    pub(crate) fn add_command(&mut self, command: C) {
+    /// Adds a node to the open list, after the immediate-mode calls that came before it.
+    pub(crate) fn add(&mut self, node: Node<C>) {
         self.extend(|lists| {
             lists.bake_calls()?;
-            add_node(&mut lists.list.nodes, Node::Command(command))
+            add_node(&mut lists.list.nodes, node)
         });
     }
 
     /// Adds an immediate-mode call to the open list.
+    #[inline(never)]
     pub(crate) fn add_call(&mut self, call: ImmediateCall) {
         match call {
             ImmediateCall::Begin(_) | ImmediateCall::End => {

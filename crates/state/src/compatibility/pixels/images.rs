@@ -1,6 +1,5 @@
 //! `glBitmap`, `glDrawPixels` and `glCopyPixels`, each drawn as one rectangle that reads an image.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use vertigl_format::{Encoding, Storage};

@@ -1,6 +1,5 @@
 //! The raster position: where `glBitmap` and `glDrawPixels` draw, and with what attributes.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use glam::Vec4;

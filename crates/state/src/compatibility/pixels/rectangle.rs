@@ -1,6 +1,5 @@
 //! Draws an image as one textured rectangle, through whatever fragment stage is in use.
 
-use std::fmt::Debug;
 use std::sync::Arc;
 
 use smallvec::smallvec;

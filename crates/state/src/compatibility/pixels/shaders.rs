@@ -1,6 +1,5 @@
 //! The shaders that draw a rectangle of pixels through whichever fragment stage is current.
 
-use std::fmt::Debug;
 use std::hash::Hash;
 use std::sync::Arc;
 

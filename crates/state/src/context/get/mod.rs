@@ -1,7 +1,6 @@
 //! `glGet*`, `glEnable` and `glGetString`: finding the state that an enumerant names.
 
 mod implementation;
-mod strings;
 
 use vertigl_caps::Feature;
 use vertigl_gl::{self as gl, GLenum, GLuint};
@@ -15,7 +14,7 @@ use implementation::implementation_state;
 impl Context {
     /// `glGetBooleanv` and its kin.
     pub fn get(&mut self, pname: GLenum) -> Result<Value> {
-        let pname = desktop_name(&self.caps, pname);
+        let pname = desktop_name(&self.settings.caps, pname);
         self.check_active_unit(pname)?;
         if let gl::COLOR_CLEAR_VALUE | gl::BLEND_COLOR = pname {
             let clamps = self.clamps_fragments();
@@ -24,7 +23,7 @@ impl Context {
         (self.raster.state(pname))
             .or_else(|| self.binding_points().state(pname))
             .or_else(|| self.vertex.state(pname))
-            .or_else(|| self.caps.limit(pname).map(Value::from))
+            .or_else(|| self.settings.caps.limit(pname).map(Value::from))
             .or_else(|| implementation_state(&self.settings, pname))
             .or_else(|| self.debug.state(pname))
             .or_else(|| self.feedback.state(pname))
@@ -39,8 +38,8 @@ impl Context {
     }
 
     fn compatibility_state(&mut self, pname: GLenum) -> Option<Value> {
-        self.caps.require(Feature::Compatibility).ok()?;
-        if let Some(matrix) = matrix_as_bits(&self.caps, pname) {
+        self.settings.caps.require(Feature::Compatibility).ok()?;
+        if let Some(matrix) = matrix_as_bits(&self.settings.caps, pname) {
             let matrix = self.compatibility_state(matrix)?;
             return Some(
                 std::array::from_fn::<_, 16, _>(|index| (matrix.to_f64(index) as f32).to_bits()).into(),
@@ -53,7 +52,7 @@ impl Context {
             .or_else(|| self.pixels.state(self.textures.active_unit, pname))
             .or_else(|| self.lists.state(pname))
             .or_else(|| self.stacks.state(pname))
-            .or_else(|| array_state(&self.vertex, pname))
+            .or_else(|| array_state(&self.arrays, &self.vertex, pname))
     }
 
     /// Colours are reported as the draw framebuffer would use them.
@@ -68,7 +67,11 @@ impl Context {
 
     #[inline]
     fn check_active_unit(&self, name: GLenum) -> Result {
-        if self.caps.has(Feature::FixedFunction) { check_active_unit(&self.textures, name) } else { Ok(()) }
+        if self.settings.caps.has(Feature::FixedFunction) {
+            check_active_unit(&self.textures, name)
+        } else {
+            Ok(())
+        }
     }
 
     /// `as_integers` is for `glGetTexParameterI`.
@@ -101,9 +104,10 @@ impl Context {
         let pointer = match pname {
             gl::DEBUG_CALLBACK_FUNCTION => Some(self.debug.callback.map_or(0, |callback| callback as usize)),
             gl::DEBUG_CALLBACK_USER_PARAM => Some(self.debug.user_param),
-            _ if !self.caps.has(Feature::Compatibility) => None,
-            _ => (self.fixed_function.result_pointer(pname))
-                .or_else(|| array_pointer(&self.vertex, desktop_name(&self.caps, pname))),
+            _ if !self.settings.caps.has(Feature::Compatibility) => None,
+            _ => (self.fixed_function.result_pointer(pname)).or_else(|| {
+                array_pointer(&self.arrays, &self.vertex, desktop_name(&self.settings.caps, pname))
+            }),
         };
         pointer.ok_or_else(|| GlError::bad_enum("pointer to query", pname))
     }
@@ -128,8 +132,11 @@ impl Context {
             *flag = new.unwrap_or(*flag);
             *flag
         };
-        let compat = self.caps.has(Feature::Compatibility);
-        if cap == gl::PRIMITIVE_RESTART_NV && new.is_none() && self.caps.has(Feature::PrimitiveRestartNv) {
+        let compat = self.settings.caps.has(Feature::Compatibility);
+        if cap == gl::PRIMITIVE_RESTART_NV
+            && new.is_none()
+            && self.settings.caps.has(Feature::PrimitiveRestartNv)
+        {
             return Some(self.vertex.restart.enabled);
         }
         (self.raster.capability(cap).map(visit))
@@ -143,7 +150,7 @@ impl Context {
             })
             .or_else(|| {
                 // Old programs pass arrays to `glEnable`, and other implementations let them.
-                let slot = self.vertex.client_state_slot(desktop_name(&self.caps, cap)).filter(|_| compat)?;
+                let slot = self.arrays.slot_of(desktop_name(&self.settings.caps, cap)).filter(|_| compat)?;
                 let enabled = visit(&mut self.vertex.array.is_enabled(slot));
                 self.vertex.array.set_enabled(slot, enabled);
                 Some(enabled)

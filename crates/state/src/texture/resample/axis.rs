@@ -1,6 +1,5 @@
 //! Which texels of the source each pixel of a stretched rectangle takes.
 
-use std::fmt::Debug;
 use std::ops::Range;
 
 /// Where one destination column or row falls in the source.

@@ -5,8 +5,6 @@ mod axis;
 mod convert;
 mod job;
 
-use std::fmt::Debug;
-
 use vertigl_format::Encoding;
 use vertigl_pipeline::{Extent, Filter, Queue, Rect, Resampling};
 

@@ -1,6 +1,5 @@
 //! The fixed-function fragment stage: texture environments, the colour sum and fog.
 
-use std::fmt::Debug;
 use std::hash::Hash;
 
 use vertigl_gl::{self as gl, GLenum};

@@ -1,6 +1,5 @@
 //! The lighting equation.
 
-use std::fmt::Debug;
 use std::hash::Hash;
 
 use vertigl_caps::limits::MAX_LIGHTS;

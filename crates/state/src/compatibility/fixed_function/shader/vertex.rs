@@ -1,6 +1,5 @@
 //! The fixed-function vertex stage.
 
-use std::fmt::Debug;
 use std::hash::Hash;
 
 use vertigl_gl as gl;
