@@ -157,11 +157,11 @@ fn faults_with(deep: &str) -> Vec<String> {
     let files = [
         ("lib.rs", "pub use high::{Top, Other as Alias}; pub use high::all::*; pub use base::Base;"),
         ("high/mod.rs", "use crate::low; #[macro_export] macro_rules! shout { () => {} }"),
-        ("high/all.rs", "pub struct Globbed;"),
+        ("high/all.rs", "pub struct Globbed; impl<T> crate::Base<T> { pub fn added(&self) {} }"),
         ("low/mod.rs", "pub use deep::Own;"),
         ("low/deep.rs", deep),
         ("peer.rs", ""),
-        ("base.rs", ""),
+        ("base.rs", "pub struct Base<T>(T);"),
     ];
     faults(&Crate::new(files.map(|(path, code)| (path.into(), code.into()))), &[], &tables(page)[0].rows)
 }
@@ -180,6 +180,7 @@ fn an_upward_import_is_caught_however_it_is_spelt() {
         ("macro_rules! m { () => { $crate::high::f() } }", "high::f"),
         ("mod tests { use super::super::super::Top; }", "high::Top"),
         ("use crate::peer;", "peer"),
+        ("fn f(base: crate::Base<u8>) { base.added() }", "high::all::added"),
     ] {
         assert_eq!(faults_with(code), [format!("low::deep imports {target}")], "{code}");
     }
@@ -188,8 +189,8 @@ fn an_upward_import_is_caught_however_it_is_spelt() {
 
 #[test]
 fn what_points_down_or_is_no_import_passes() {
-    let code = "use crate::{Base, base}; use super::Own; pub(crate) fn high() { \"crate::high\"; } // crate::Top\n\
-                mod tests { use super::super::high; use other::high::Top; }";
+    let code = "use crate::{Base, base}; use super::Own; pub(crate) fn high() {} // crate::Top\n\
+                mod tests { use super::super::high; use other::high::Top; } \"crate::high\"";
     assert_eq!(faults_with(code), [""; 0]);
 }
 

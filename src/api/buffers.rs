@@ -285,7 +285,7 @@ unsafe fn clear(
     // SAFETY: the program passes one pixel in the format that it names, or null.
     let client = unsafe { Client::vouched_for() };
     call_hot(name, |gl| {
-        // Here alone, an empty binding point is a bad value.
+        // Here alone, an empty binding point is a bad value (OpenGL 4.6, section 6.2.1).
         let buffer = gl.buffer(selector).map_err(|error| match (selector, error.code()) {
             (Bound(_), INVALID_OPERATION) => error.into_invalid_value(),
             _ => error,

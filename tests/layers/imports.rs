@@ -17,6 +17,10 @@ pub struct Crate {
     aliases: Vec<(ItemPath, ItemPath)>,
     /// Every item that has a name, which tells the glob that it came through.
     items: Vec<ItemPath>,
+    /// Each inherent `impl`: its file's module, its type, and the functions in it.
+    impls: Vec<(ItemPath, String, Vec<String>)>,
+    /// Each name that a module calls after `.` or `::`.
+    calls: Vec<(ItemPath, String)>,
 }
 
 fn is(token: Option<&TokenTree>, text: &str) -> bool {
@@ -51,6 +55,25 @@ fn paths(tokens: &[TokenTree], mut path: ItemPath) -> Vec<(ItemPath, String)> {
     vec![(path, name)]
 }
 
+/// The type and the functions of what follows `impl`, unless that implements a trait.
+fn inherent_impl(tokens: &[TokenTree]) -> Option<(String, Vec<String>)> {
+    let (mut depth, mut owner) = (0, None);
+    for token in tokens {
+        match token {
+            TokenTree::Group(body) if body.delimiter() == Delimiter::Brace => {
+                let body = Vec::from_iter(body.stream());
+                let names =
+                    body.windows(2).filter(|pair| is(pair.first(), "fn")).map(|pair| pair[1].to_string());
+                return Some((owner?, names.collect()));
+            }
+            _ if is(Some(token), "for") => return None,
+            TokenTree::Ident(word) if depth == 0 => owner = Some(word.to_string()),
+            _ => depth += i32::from(is(Some(token), "<")) - i32::from(is(Some(token), ">")),
+        }
+    }
+    None
+}
+
 impl Crate {
     /// Takes the path of each file from `src/`, and its text.
     pub fn new(files: impl IntoIterator<Item = (String, String)>) -> Self {
@@ -74,6 +97,15 @@ impl Crate {
                 let starts_path = ["crate", "super"].iter().any(|word| is(Some(token), word));
                 if starts_path && !continues_path && is(tokens.get(at + 1), ":") {
                     named.extend(paths(&tokens[at..], module.into()).into_iter().map(|(path, _)| path));
+                }
+                let is_called = matches!(tokens.get(at + 1), Some(TokenTree::Group(_)));
+                if is_called && (continues_path || is(back(1), ".")) {
+                    self.calls.push((module.into(), token.to_string()));
+                }
+                if is(Some(token), "impl")
+                    && let Some((owner, methods)) = inherent_impl(&tokens[at + 1..])
+                {
+                    self.impls.push((module.into(), owner, methods));
                 }
                 if is(back(1), "use") {
                     let uses = paths(&tokens[at..], module.into()).into_iter();
@@ -102,9 +134,29 @@ impl Crate {
 
     /// Each file's module, with each thing that it names.
     pub fn imports(&self) -> impl Iterator<Item = (&[String], ItemPath)> {
-        self.files.iter().flat_map(move |(module, named)| {
+        let by_path = self.files.iter().flat_map(move |(module, named)| {
             let targets = named.iter().flat_map(move |path| self.origins(path, module));
             targets.map(move |target| (&module[..], target))
+        });
+        by_path.chain(self.added_methods_called())
+    }
+
+    /// One module can add a method to another's type, and calling it takes no import. Without types, such a
+    /// call is known only by its name, so that must be no other function's.
+    fn added_methods_called(&self) -> impl Iterator<Item = (&[String], ItemPath)> {
+        let definitions = |name: &String| self.items.iter().filter(|item| item.last() == Some(name)).count();
+        let is_foreign = |(module, owner, _): &&(ItemPath, String, _)| {
+            !self.items.iter().any(|item| item.last() == Some(owner) && item.first() == module.first())
+        };
+        let added = self
+            .impls
+            .iter()
+            .filter(is_foreign)
+            .flat_map(|(module, _, methods)| methods.iter().map(move |method| (module, method)));
+        let added = Vec::from_iter(added.filter(|(_, method)| definitions(method) == 1));
+        added.into_iter().flat_map(|(module, method)| {
+            let callers = self.calls.iter().filter(move |(_, name)| name == method);
+            callers.map(move |(caller, _)| (&caller[..], joined(module, method)))
         })
     }
 

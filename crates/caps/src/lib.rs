@@ -167,6 +167,21 @@ mod tests {
     }
 
     #[test]
+    fn old_extensions_come_first_and_those_of_every_api_last() {
+        let extensions = Caps::complete(Api::Compat).extensions();
+        let names = [
+            "GL_ARB_multitexture",
+            "GL_SGIS_texture_lod",
+            "GL_ARB_ES2_compatibility",
+            "GL_NV_conditional_render",
+            "GL_EXT_texture_compression_s3tc",
+        ];
+        let positions = names.map(|name| extensions.iter().position(|&offered| offered == name).unwrap());
+        assert!(positions.is_sorted(), "{positions:?}");
+        assert!(Caps::complete(Api::Es1).extensions().is_sorted());
+    }
+
+    #[test]
     fn no_extension_is_in_two_rows() {
         let mut names = BTreeSet::new();
         for extension in Feature::ALL.iter().flat_map(|feature| feature.row().extensions) {

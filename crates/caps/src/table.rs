@@ -12,12 +12,14 @@ features! {
         "GL_ARB_compatibility" in COMPAT as Compatibility;
         const MAX_ATTRIB_STACK_DEPTH: usize = 64;
         const MAX_CLIENT_ATTRIB_STACK_DEPTH: usize = 64;
-        const MAX_LIST_NESTING: usize = 64;
         const MAX_NAME_STACK_DEPTH: usize = 64;
         const MAX_EVAL_ORDER: usize = 30;
     }
+    DisplayLists [DEPRECATED] { const MAX_LIST_NESTING: usize = 64; }
     /// `glBind*` takes a name that `glGen*` never returned.
     UserNames [DEPRECATED, es(2, 0)] {}
+    /// The same for `glBeginQuery`.
+    UserQueryNames [DEPRECATED] {}
     Es2Compatibility [gl(4, 1), es(2, 0)] {
         "GL_ARB_ES2_compatibility" in DESKTOP;
         const MAX_VERTEX_UNIFORM_VECTORS: usize = MAX_VERTEX_UNIFORM_COMPONENTS / 4;
@@ -135,10 +137,14 @@ features! {
     }
     BaseInstance [gl(4, 2)] { "GL_ARB_base_instance" in DESKTOP; }
     DrawIndirect [gl(4, 0), es(3, 1)] { "GL_ARB_draw_indirect" in DESKTOP; }
+    /// Indirect commands may lie in the program's memory.
+    ClientIndirect [DEPRECATED] {}
     MultiDrawIndirect [gl(4, 3)] { "GL_ARB_multi_draw_indirect" in DESKTOP; }
     /// A restart index that the program chooses.
     PrimitiveRestart [gl(3, 1)] {}
     PrimitiveRestartNv [] { "GL_NV_primitive_restart" in COMPAT; }
+    /// `glBegin`, for which generic attribute 0 is the position.
+    ImmediateMode [DEPRECATED] {}
     /// Quads, quad strips and polygons.
     Quads [DEPRECATED] {}
     TransformFeedback [gl(3, 0), es(3, 0)] {
@@ -253,12 +259,18 @@ features! {
         "GL_ARB_point_sprite" in DESKTOP;
         "GL_OES_point_sprite" in ES1;
     }
+    /// `GL_POINT_SPRITE`. Without it, every point is a sprite.
+    PointSpriteControl [DEPRECATED] {}
+    /// Even a forward-compatible context has wide lines.
+    WideLines [DEPRECATED] {}
     /// Antialiased lines and polygons.
     Smoothing [gl(1, 0)] {
         const LINE_WIDTH_RANGE: [f32; 2] = ALIASED_LINE_WIDTH_RANGE;
         const LINE_WIDTH_GRANULARITY: f32 = 0.125;
     }
     PolygonMode [gl(1, 0)] {}
+    /// Front and back faces may differ in their mode.
+    SeparatePolygonModes [DEPRECATED] {}
     /// `GL_MULTISAMPLE` and `GL_SAMPLE_ALPHA_TO_ONE`.
     MultisampleControl [gl(1, 3)] { "GL_ARB_multisample" in COMPAT; }
 
@@ -293,6 +305,8 @@ features! {
     LogicOp [gl(1, 1)] {}
     /// `glClampColor`.
     ColorClamping [gl(3, 0)] { "GL_ARB_color_buffer_float" in DESKTOP; }
+    /// It also governs the colours of vertices and fragments.
+    ShaderColorClamping [DEPRECATED] {}
     /// `GL_SAMPLES_PASSED`.
     OcclusionCount [gl(1, 5)] { "GL_ARB_occlusion_query" in COMPAT; }
     OcclusionBoolean [gl(3, 3), es(3, 0)] { "GL_ARB_occlusion_query2" in DESKTOP; }
@@ -354,12 +368,15 @@ features! {
     /// An immutable texture's base and maximum level are clamped as they are set, and not only in use.
     ClampedLevelParameters [gl(3, 0)] {}
     GetTextureSubImage [gl(4, 5)] { "GL_ARB_get_texture_sub_image" in DESKTOP; }
+    TextureResidence [DEPRECATED] {}
     AutomaticMipmaps [DEPRECATED] { "GL_SGIS_generate_mipmap" in COMPAT; }
     MipmapHint [DEPRECATED, es(2, 0)] {}
 
     // Sampling
 
     SamplerObjects [gl(3, 3), es(3, 0)] { "GL_ARB_sampler_objects" in DESKTOP; }
+    /// `GL_CLAMP`.
+    ClampWrap [DEPRECATED] {}
     ClampToEdge [gl(1, 2), es(2, 0)] {
         "GL_EXT_texture_edge_clamp" in COMPAT;
         "GL_SGIS_texture_edge_clamp" in COMPAT;
@@ -493,6 +510,8 @@ features! {
     EmbeddedSurfaces [es(2, 0), ES_1] {}
     /// A blit may write samples, move or convert those that it resolves, and read the image that it writes.
     UnrestrictedBlit [gl(3, 0)] {}
+    /// Their names are known, though no surface has any.
+    AuxBuffers [DEPRECATED] {}
     Accumulation [DEPRECATED] {}
 
     // Fixed function

@@ -27,7 +27,8 @@ impl GlError {
         Self::new(gl::INVALID_ENUM, format_args!("{} is not a valid {what}", gl::name(value)))
     }
 
-    /// The same reason, for a command whose error for a wrong name is `GL_INVALID_VALUE`.
+    /// The same reason, for a command whose error for a wrong name is `GL_INVALID_VALUE`, such as
+    /// `glInvalidateBufferData` (OpenGL 4.6, section 6.5).
     pub fn into_invalid_value(mut self) -> Self {
         self.0.0 = gl::INVALID_VALUE;
         self

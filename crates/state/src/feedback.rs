@@ -80,13 +80,13 @@ impl FeedbackObject {
 
 impl TransformFeedback {
     /// Between `glBeginTransformFeedback` and its end, paused or not.
-    pub fn is_active(&self) -> bool {
+    pub(crate) fn is_active(&self) -> bool {
         self.bound.capture.is_some()
     }
 
     /// Active and not paused.
     #[inline]
-    pub fn is_capturing(&self) -> bool {
+    pub(crate) fn is_capturing(&self) -> bool {
         self.corners().is_some()
     }
 
@@ -102,7 +102,7 @@ impl TransformFeedback {
     }
 
     /// Whether any active object, even a paused or unbound one, captures this program's outputs.
-    pub fn uses_program(&self, program: GLuint) -> bool {
+    pub(crate) fn uses_program(&self, program: GLuint) -> bool {
         let mut objects = self.objects.objects().flatten().chain(&self.default_object).chain([&self.bound]);
         objects.any(|object| object.capture.as_ref().is_some_and(|capture| capture.layout.program == program))
     }
@@ -187,7 +187,7 @@ impl TransformFeedback {
     }
 
     /// How many vertices `glDrawTransformFeedback` draws.
-    pub fn vertex_count(&mut self, name: GLuint) -> Result<usize> {
+    pub(crate) fn vertex_count(&mut self, name: GLuint) -> Result<usize> {
         let object = self.object(name).map_err(GlError::into_invalid_value)?;
         object
             .vertices
@@ -266,7 +266,8 @@ impl TransformFeedback {
         Ok(())
     }
 
-    /// Draws, and appends as many whole primitives to the buffers as fit in all of them.
+    /// Draws, and appends as many whole primitives to the buffers as fit in all of them (OpenGL 4.6, section
+    /// 13.3.2).
     pub(crate) fn draw(&mut self, queries: &Queries, queue: &mut Queue, draw: Draw) {
         let Some(capture) = &self.bound.capture else { return };
         let (layout, corners, written) = (capture.layout.clone(), capture.corners, capture.vertices);

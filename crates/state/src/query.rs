@@ -1,4 +1,8 @@
 //! Query objects and conditional rendering (OpenGL 4.6, sections 4.2, 4.3 and 10.9).
+//!
+//! A query is a count that queued work shares and adds to, and a fence behind the last of that work. The
+//! result is available exactly when the fence is signalled, and reading it waits for no more than that.
+//! Beginning a query makes a new count, so work from an earlier use of the name cannot add to it.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -112,7 +116,7 @@ impl Queries {
     /// Whether `name` may start to measure `target`.
     fn check_reusable(&self, name: GLuint, target: GLenum) -> Result {
         let objects = &self.objects;
-        let is_known = objects.is_used(name) || (name != 0 && self.caps.has(Feature::Compatibility));
+        let is_known = objects.is_used(name) || (name != 0 && self.caps.has(Feature::UserQueryNames));
         ensure!(is_known, INVALID_OPERATION, "{name} did not come from glGenQueries");
         let own = objects.get(name).map_or(target, |query| query.target);
         ensure!(own == target, INVALID_OPERATION, "query {name} measures {}", gl::name(own));
@@ -212,9 +216,10 @@ impl Queries {
         self.condition.take().map(drop).ok_or_else(|| invalid_operation!("conditional rendering is off"))
     }
 
-    /// False while conditional rendering discards draws, clears and blits.
+    /// False while conditional rendering discards draws, and with them clears and blits (OpenGL 4.6, section
+    /// 2.4).
     #[inline]
-    pub fn should_render(&self) -> bool {
+    pub(crate) fn should_render(&self) -> bool {
         self.condition != Some(false)
     }
 

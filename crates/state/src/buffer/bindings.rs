@@ -135,7 +135,8 @@ impl BindingPoints<'_> {
         }
     }
 
-    /// Frees a name, and unbinds its buffer from these points. Whatever else holds it keeps it alive.
+    /// Frees a name, and unbinds its buffer from these points. Other contexts, and objects that are not
+    /// bound, keep it (OpenGL 4.6, section 5.1.2).
     pub(crate) fn delete_buffer(&mut self, name: GLuint) -> Option<Arc<Buffer>> {
         let deleted = self.buffers.names.lock().remove(name)?;
         deleted.store.lock().mapping = None;

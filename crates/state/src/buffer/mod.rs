@@ -110,7 +110,7 @@ impl Buffer {
     }
 
     /// The name of a binding's buffer, or 0.
-    pub fn name_of(binding: &Option<Arc<Self>>) -> GLuint {
+    pub(crate) fn name_of(binding: &Option<Arc<Self>>) -> GLuint {
         binding.as_ref().map_or(0, |buffer| buffer.name)
     }
 
@@ -119,7 +119,7 @@ impl Buffer {
     }
 
     /// Whether a mapping forbids commands to use the buffer. A persistent one does not.
-    pub fn is_mapped(&self) -> bool {
+    pub(crate) fn is_mapped(&self) -> bool {
         self.store.lock().is_mapped()
     }
 
@@ -153,7 +153,7 @@ impl Buffer {
     }
 
     /// Like [`Self::range_for_draw_state`], for a uniform block of a stage.
-    pub fn uniform_block(
+    pub(crate) fn uniform_block(
         &self,
         queue: &Queue,
         stage: Stage,
@@ -168,7 +168,7 @@ impl Buffer {
     }
 
     /// Bytes for a buffer texture. Ask again whenever a draw's state is resolved.
-    pub fn range_for_draw_state(&self, offset: usize, len: usize) -> Option<MemoryRange> {
+    pub(crate) fn range_for_draw_state(&self, offset: usize, len: usize) -> Option<MemoryRange> {
         self.in_draw_state.store(true, Relaxed);
         self.memory().map(|memory| MemoryRange { memory, offset, len })
     }

@@ -188,10 +188,9 @@ impl AttributeGroups<'_> {
         restore! {
             ACCUM_BUFFER_BIT => pixels.accumulation_clear;
             COLOR_BUFFER_BIT => raster.color, fixed_function.alpha_test, fixed_function.indexes;
-            COLOR_BUFFER_BIT | ENABLE_BIT =>
-                raster.color.blend, raster.color.dither, raster.color.logic_op_enabled, raster.color.clamp_fragment,
-                raster.color.clamp_read, fixed_function.enables.alpha_test, fixed_function.enables.index_logic_op,
-                framebuffers.srgb;
+            COLOR_BUFFER_BIT | ENABLE_BIT => raster.color.blend, raster.color.dither,
+                raster.color.logic_op_enabled, raster.color.clamp_fragment, raster.color.clamp_read,
+                fixed_function.enables.alpha_test, fixed_function.enables.index_logic_op, framebuffers.srgb;
             CURRENT_BIT => pixels.raster_position;
             DEPTH_BUFFER_BIT => raster.depth;
             DEPTH_BUFFER_BIT | ENABLE_BIT => raster.depth.test;
@@ -202,24 +201,23 @@ impl AttributeGroups<'_> {
             FOG_BIT | ENABLE_BIT => fixed_function.enables.fog, fixed_function.enables.color_sum;
             HINT_BIT => raster.hints;
             LIGHTING_BIT => fixed_function.lighting, raster.provoking_vertex;
-            LIGHTING_BIT | ENABLE_BIT =>
-                fixed_function.enables.lighting, fixed_function.enables.lights, fixed_function.enables.color_material,
-                raster.clamp_vertex_color;
+            LIGHTING_BIT | ENABLE_BIT => fixed_function.enables.lighting, fixed_function.enables.lights,
+                fixed_function.enables.color_material, raster.clamp_vertex_color;
             LINE_BIT => raster.line, fixed_function.stipples.line;
             LINE_BIT | ENABLE_BIT => raster.line.smooth, fixed_function.enables.line_stipple;
             MULTISAMPLE_BIT => raster.multisample;
-            MULTISAMPLE_BIT | ENABLE_BIT =>
-                raster.multisample.enabled, raster.multisample.alpha_to_coverage, raster.multisample.alpha_to_one,
-                raster.multisample.coverage;
+            MULTISAMPLE_BIT | ENABLE_BIT => raster.multisample.enabled, raster.multisample.alpha_to_coverage,
+                raster.multisample.alpha_to_one, raster.multisample.coverage;
             PIXEL_MODE_BIT => pixel_modes.transfer, pixels.zoom;
-            POINT_BIT =>
-                raster.point.size, raster.point.size_min, raster.point.size_max, raster.point.fade_threshold,
-                raster.point.distance_attenuation, raster.point.sprite_origin, fixed_function.coord_replace;
-            POINT_BIT | ENABLE_BIT => fixed_function.enables.point_smooth, fixed_function.enables.point_sprite;
+            POINT_BIT => raster.point.size, raster.point.size_min, raster.point.size_max,
+                raster.point.fade_threshold, raster.point.distance_attenuation, raster.point.sprite_origin,
+                fixed_function.coord_replace;
+            POINT_BIT | ENABLE_BIT => fixed_function.enables.point_smooth,
+                fixed_function.enables.point_sprite;
             POLYGON_BIT => raster.polygon;
-            POLYGON_BIT | ENABLE_BIT =>
-                raster.polygon.cull, raster.polygon.smooth, raster.polygon.offset_fill, raster.polygon.offset_line,
-                raster.polygon.offset_point, fixed_function.enables.polygon_stipple;
+            POLYGON_BIT | ENABLE_BIT => raster.polygon.cull, raster.polygon.smooth,
+                raster.polygon.offset_fill, raster.polygon.offset_line, raster.polygon.offset_point,
+                fixed_function.enables.polygon_stipple;
             POLYGON_STIPPLE_BIT => fixed_function.stipples.polygon;
             SCISSOR_BIT => raster.scissor;
             SCISSOR_BIT | ENABLE_BIT => raster.scissor.test;
@@ -228,9 +226,8 @@ impl AttributeGroups<'_> {
             TEXTURE_BIT => fixed_function.texture;
             TEXTURE_BIT | ENABLE_BIT => fixed_function.enables.units;
             TRANSFORM_BIT => raster.transform, fixed_function.transform;
-            TRANSFORM_BIT | ENABLE_BIT =>
-                raster.transform.clip_distances, raster.transform.depth_clamp, fixed_function.enables.normalize,
-                fixed_function.enables.rescale_normal;
+            TRANSFORM_BIT | ENABLE_BIT => raster.transform.clip_distances, raster.transform.depth_clamp,
+                fixed_function.enables.normalize, fixed_function.enables.rescale_normal;
             VIEWPORT_BIT => raster.viewport;
         }
     }

@@ -45,7 +45,7 @@ impl Context {
             Some(kind @ (gl::RENDERBUFFER | gl::FRAMEBUFFER)) => {
                 self.framebuffers.with_label(kind, name, visit)
             }
-            Some(gl::DISPLAY_LIST) if self.settings.caps.has(Feature::Compatibility) => {
+            Some(gl::DISPLAY_LIST) if self.settings.caps.has(Feature::DisplayLists) => {
                 self.lists.with_label(name, visit)
             }
             Some(other) => return Err(GlError::bad_enum("kind of object", other)),

@@ -34,6 +34,7 @@ impl Filter {
     pub fn allows(&self, &Message { source, kind, id, severity, .. }: &Message) -> bool {
         let general = self.by_selector.iter().rfind(|rule| covers(rule.0, [source, kind, severity]));
         let choices = general.map(|rule| &rule.1).into_iter().chain(self.by_id.get(&[source, kind, id]));
+        // Messages of low severity start out disabled (OpenGL 4.6, section 20.1).
         choices
             .max_by_key(|choice| choice.call)
             .map_or(severity != gl::DEBUG_SEVERITY_LOW, |choice| choice.enabled)

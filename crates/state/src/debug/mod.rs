@@ -1,4 +1,8 @@
 //! The error flag and the debug output of KHR_debug.
+//!
+//! A message passes the filter of the innermost group, and goes to the log or to the callback. The callback
+//! may call OpenGL, so it never runs inside a command: messages wait here until the entry point's wrapper
+//! has let go of the context.
 
 mod filter;
 
@@ -122,7 +126,7 @@ impl DebugOutput {
         self.groups.len() + 1
     }
 
-    pub fn emit(&mut self, mut message: Message) {
+    pub(crate) fn emit(&mut self, mut message: Message) {
         if !self.output || !self.filter.allows(&message) {
             return;
         }
@@ -171,7 +175,8 @@ impl DebugOutput {
         Ok(())
     }
 
-    /// Sets the error flag if it is clear, and tells the debug output why `function` failed.
+    /// Tells the debug output why `function` failed. The error flag keeps the first error, not the latest
+    /// (OpenGL 4.6, section 2.3.1).
     #[cold]
     pub fn raise(&mut self, function: &'static str, error: &GlError) {
         if let Some(errors) = &mut self.unreviewed_errors {

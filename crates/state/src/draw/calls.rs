@@ -43,7 +43,7 @@ impl<P: Profile> Drawer<'_, P> {
 
     /// Validates the arguments of a direct draw. Returns its topology and the size of its indices.
     #[inline]
-    pub fn check_ranges(
+    pub(crate) fn check_ranges(
         &self,
         mode: GLenum,
         index_type: Option<GLenum>,
@@ -174,7 +174,7 @@ impl<P: Profile> Drawer<'_, P> {
     }
 
     /// The elements that a range of indices names now, for a display list. `None` restarts the primitive.
-    pub fn elements(
+    pub(crate) fn elements(
         &mut self,
         index_bytes: u8,
         range: &DrawRange,

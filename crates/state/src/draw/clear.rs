@@ -104,7 +104,8 @@ impl<P: Profile> Drawer<'_, P> {
         }
         Ok(())
     }
-
+    /// Of the per-fragment state, only the scissor test, sRGB conversion and the write masks apply (OpenGL
+    /// 4.6, section 17.4.3).
     fn clear_view(&mut self, view: &DrawView, values: &ClearValues) {
         let raster = self.raster;
         let color_fill = |(plane, buffer): &(Plane, usize)| {

@@ -1,5 +1,9 @@
-//! Client-side arrays. The program may change them once the call returns, so a draw takes a copy of
-//! just the elements that it uses.
+//! Client-side arrays. The program may change them once the call returns, so a draw takes a copy of just the
+//! elements that it uses.
+//!
+//! Nothing says how long such an array is, and reading past its end may crash. So the elements come from the
+//! draw's lowest and highest index, and arrays share a copy only where their spans touch or overlap, as
+//! interleaved ones do.
 
 use std::ops::{Range, RangeInclusive};
 

@@ -161,7 +161,7 @@ impl<P: Profile> Drawer<'_, P> {
 
     /// A draw with the current state from vertices that are all in one buffer, as `glBegin` and
     /// display lists have them. Inputs that `given` lacks take their current values.
-    pub fn make_draw(
+    pub(crate) fn make_draw(
         &mut self,
         given: &Arc<VertexLayout>,
         buffer: VertexBuffer,

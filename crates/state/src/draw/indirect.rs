@@ -31,7 +31,8 @@ impl<P: Profile> Drawer<'_, P> {
         let topology = topology(self.caps, mode)?;
         let index_bytes = index_type.map(index_size).transpose()?;
         let count = non_negative("the draw count", commands.count)?;
-        // A command is a count, instances, a first vertex or index, a base vertex for indices, and a base instance.
+        // A command is a count, instances, a first vertex or index, a base vertex for indices, and a base
+        // instance.
         let command_bytes = if index_bytes.is_some() { 20 } else { 16 };
         let stride = match non_negative("the stride", commands.stride)? {
             0 => command_bytes,
@@ -63,7 +64,7 @@ impl<P: Profile> Drawer<'_, P> {
     /// A copy, because transform feedback may write to the buffer between the draws.
     fn indirect_commands(&self, start: usize, len: usize, client: &dyn ClientMemory) -> Result<Vec<u8>> {
         let Some(buffer) = &self.buffers.draw_indirect else {
-            let may_read_client = self.caps.has(Feature::Compatibility) && start >= LOWEST_ADDRESS;
+            let may_read_client = self.caps.has(Feature::ClientIndirect) && start >= LOWEST_ADDRESS;
             ensure!(may_read_client, INVALID_OPERATION, "no buffer is bound to GL_DRAW_INDIRECT_BUFFER");
             ensure_room(len)?;
             return Ok(client.bytes(start, len).to_vec());

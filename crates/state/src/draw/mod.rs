@@ -56,7 +56,7 @@ impl<P> Drawer<'_, P> {
     /// The same parts again. An inlined caller hands this to what it seldom calls, and then its own drawer
     /// is never built in memory.
     #[inline(always)]
-    pub fn reborrow(&mut self) -> Drawer<'_, P> {
+    pub(crate) fn reborrow(&mut self) -> Drawer<'_, P> {
         Drawer {
             caps: self.caps,
             cache: self.cache,
@@ -144,7 +144,7 @@ pub fn topology(caps: &Caps, mode: GLenum) -> Result<Topology> {
 impl<P: Profile> Drawer<'_, P> {
     /// Resolves the state, and finds every error that does not depend on the vertices.
     #[inline(always)]
-    pub fn check_draw(&mut self, topology: Topology) -> Result {
+    pub(crate) fn check_draw(&mut self, topology: Topology) -> Result {
         self.refresh()?;
         let (input, mut output) = corners(topology);
         if let Some((taken, emitted)) = self.cache.resolved.as_ref().and_then(|resolved| resolved.geometry) {
@@ -165,13 +165,13 @@ impl<P: Profile> Drawer<'_, P> {
 
     /// The uniform words of the resolved stages.
     #[inline]
-    pub fn uniforms(&self) -> PerStage<Option<Arc<[u32]>>> {
+    pub(crate) fn uniforms(&self) -> PerStage<Option<Arc<[u32]>>> {
         self.cache.stages.each_ref().map(|stage| stage.as_ref()?.uniforms(self))
     }
 
     /// Sends a draw on its way, subject to conditional rendering, the render mode and feedback.
     #[inline]
-    pub fn submit(&mut self, draw: Draw) {
+    pub(crate) fn submit(&mut self, draw: Draw) {
         if !self.queries.should_render() {
             return;
         }

@@ -49,7 +49,7 @@ pub trait Profile {
 
 impl<P> Drawer<'_, P> {
     #[inline]
-    pub(super) fn core(&self) -> CoreState<'_> {
+    fn core(&self) -> CoreState<'_> {
         CoreState {
             vertex: self.vertex,
             raster: self.raster,

@@ -16,7 +16,7 @@ use crate::{Result, invalid_operation};
 
 impl<P: Profile> Drawer<'_, P> {
     /// The state that a draw would have now.
-    pub fn draw_state(&mut self) -> Result<Arc<DrawState>> {
+    pub(crate) fn draw_state(&mut self) -> Result<Arc<DrawState>> {
         self.refresh()?;
         let state = self.cache.resolved.as_ref().map(|resolved| resolved.state.clone());
         state.ok_or_else(|| invalid_operation!("there is no vertex shader"))

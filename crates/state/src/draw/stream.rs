@@ -41,7 +41,7 @@ impl Stream {
 
 impl<P: Profile> Drawer<'_, P> {
     /// A copy of some bytes, for draws to read.
-    pub fn stream(&mut self, bytes: &[u8]) -> Result<MemoryRange> {
+    pub(crate) fn stream(&mut self, bytes: &[u8]) -> Result<MemoryRange> {
         let len = bytes.len();
         let range =
             self.cache.stream.reserve(len).ok_or_else(|| out_of_memory!("no room for {len} bytes"))?;

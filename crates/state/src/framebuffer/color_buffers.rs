@@ -42,7 +42,7 @@ impl Framebuffers {
         let is_window_buffer = match name {
             gl::NONE => return Ok(()),
             gl::FRONT_LEFT..=gl::FRONT_AND_BACK => name == gl::BACK || self.caps.has(Feature::FrontBuffer),
-            gl::AUX0..=gl::AUX3 => self.caps.has(Feature::Compatibility),
+            gl::AUX0..=gl::AUX3 => self.caps.has(Feature::AuxBuffers),
             _ => false,
         };
         if !is_attachment && !is_window_buffer {
@@ -79,9 +79,12 @@ impl Framebuffers {
         let mut buffers = DrawBuffers::only(gl::NONE);
         for (index, &name) in names.iter().enumerate().filter(|&(_, &name)| name != gl::NONE) {
             let shown = gl::name(name);
-            // Where GL_BACK is the only name of a buffer, it is one buffer even to a framebuffer object, which lacks it.
+            // Where GL_BACK is the only name of a buffer, it is one buffer even to a framebuffer object,
+            // which lacks it.
             let may_be_back = self.caps.has(Feature::BackInDrawBuffers)
                 && (framebuffer == 0 || !self.caps.has(Feature::FrontBuffer));
+            // Of the names for several buffers only GL_BACK is allowed, and only alone (OpenGL 4.6, section
+            // 17.4.1).
             let is_several =
                 matches!(name, gl::FRONT..=gl::FRONT_AND_BACK) && !(name == gl::BACK && may_be_back);
             ensure!(!is_several, INVALID_ENUM, "{shown} may stand for several buffers");
@@ -92,6 +95,7 @@ impl Framebuffers {
                 "GL_BACK must be the only draw buffer"
             );
             ensure!(!buffers.0.contains(&name), INVALID_OPERATION, "{shown} is given twice");
+            // OpenGL ES 3.0, section 4.2.1.
             let is_in_place = color_attachment(name).is_none_or(|attachment| attachment == index);
             ensure!(
                 is_in_place || self.caps.has(Feature::DrawBuffersInAnyOrder),
@@ -111,12 +115,12 @@ impl Framebuffers {
         Ok(())
     }
 
-    pub fn save_draw_buffers(&self) -> DrawBuffers {
+    pub(crate) fn save_draw_buffers(&self) -> DrawBuffers {
         self.get(self.draw).draw_buffers
     }
 
     /// Does nothing if the buffers are those of another kind of framebuffer than is now bound.
-    pub fn restore_draw_buffers(&mut self, saved: &DrawBuffers) {
+    pub(crate) fn restore_draw_buffers(&mut self, saved: &DrawBuffers) {
         if saved
             .0
             .iter()
@@ -126,12 +130,12 @@ impl Framebuffers {
         }
     }
 
-    pub fn save_read_buffer(&self) -> GLenum {
+    pub(crate) fn save_read_buffer(&self) -> GLenum {
         self.get(self.read).read_buffer
     }
 
     /// Does nothing if the buffer is that of another kind of framebuffer than is now bound.
-    pub fn restore_read_buffer(&mut self, saved: GLenum) {
+    pub(crate) fn restore_read_buffer(&mut self, saved: GLenum) {
         self.read_buffer(Selector::Bound(gl::READ_FRAMEBUFFER), saved).ok();
     }
 }

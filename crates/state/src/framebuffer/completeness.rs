@@ -86,6 +86,7 @@ impl Planes {
             && stencil.is_some()
             && depth != stencil
         {
+            // OpenGL ES 3.0, section 4.4.4.2.
             Err(Incomplete(gl::FRAMEBUFFER_UNSUPPORTED, "OpenGL ES needs depth and stencil in one image"))
         } else {
             Ok(planes)
@@ -185,7 +186,7 @@ impl DrawView {
 
 impl Framebuffers {
     /// The surface that the default framebuffer has in the role that `selector` gives it.
-    pub(crate) fn surface_of(&self, selector: Selector) -> Option<&Arc<Surface>> {
+    pub(super) fn surface_of(&self, selector: Selector) -> Option<&Arc<Surface>> {
         if selector == READ { self.read_surface.as_ref() } else { self.draw_surface.as_ref() }
     }
 
@@ -229,7 +230,7 @@ impl Framebuffers {
     }
 
     /// The images that a draw writes, or why it cannot. It readies a surface for that, so it is no query.
-    pub fn draw_targets(&mut self, queue: &Queue) -> Result<Arc<Targets>> {
+    pub(crate) fn draw_targets(&mut self, queue: &Queue) -> Result<Arc<Targets>> {
         let view = self.draw_view(queue, DRAW)?;
         if let Some((surface, [_, true])) = &view.surface {
             surface.restore_back(queue);
@@ -239,7 +240,7 @@ impl Framebuffers {
     }
 
     /// A framebuffer that is not complete counts as one without colours.
-    pub fn color_clamping(&mut self, raster: &Raster, queue: &Queue) -> ColorClamping {
+    pub(crate) fn color_clamping(&mut self, raster: &Raster, queue: &Queue) -> ColorClamping {
         let view = self.draw_view(queue, DRAW).ok();
         let planes = || view.iter().flat_map(|view| view.color_planes());
         let is_on = |mode| clamps(mode, planes().map(|plane| &plane.image));
@@ -251,12 +252,12 @@ impl Framebuffers {
     }
 
     /// The surface that is drawn to; `None` while a framebuffer object is bound.
-    pub fn surface_drawn_to(&self) -> Option<Arc<Surface>> {
+    pub(crate) fn surface_drawn_to(&self) -> Option<Arc<Surface>> {
         self.surface_of(DRAW).filter(|_| self.draw == 0).cloned()
     }
 
     /// The surface that is read from; `None` while a framebuffer object is bound.
-    pub fn surface_read_from(&self) -> Option<Arc<Surface>> {
+    pub(crate) fn surface_read_from(&self) -> Option<Arc<Surface>> {
         self.surface_of(READ).filter(|_| self.read == 0).cloned()
     }
 }

@@ -124,13 +124,14 @@ impl Framebuffers {
         self.objects.get(name).unwrap_or(&self.default)
     }
 
-    pub fn edit(&mut self, name: GLuint) -> &mut Framebuffer {
+    pub(crate) fn edit(&mut self, name: GLuint) -> &mut Framebuffer {
         self.view = None;
         self.objects.get_mut(name).unwrap_or(&mut self.default)
     }
 
-    /// Deleting an image detaches it from the bound framebuffers, and from no others.
-    pub fn detach_from_bound(&mut self, is_deleted: impl Fn(&Attachment) -> bool) {
+    /// Deleting an image detaches it from the bound framebuffers, and from no others (OpenGL 4.6, section
+    /// 5.1.2).
+    pub(crate) fn detach_from_bound(&mut self, is_deleted: impl Fn(&Attachment) -> bool) {
         for name in [self.draw, self.read] {
             for attachment in &mut self.edit(name).attachments {
                 attachment.take_if(|attachment| is_deleted(attachment));
@@ -228,7 +229,7 @@ impl Framebuffers {
             _ if name != 0 => attachment_points(attachment).map(drop),
             gl::COLOR | gl::DEPTH | gl::STENCIL => Ok(()),
             gl::FRONT_LEFT..=gl::BACK_RIGHT if self.caps.has(Feature::FrontBuffer) => Ok(()),
-            gl::ACCUM | gl::AUX0..=gl::AUX3 if self.caps.has(Feature::Compatibility) => Ok(()),
+            gl::ACCUM | gl::AUX0..=gl::AUX3 if self.caps.has(Feature::AuxBuffers) => Ok(()),
             _ => Err(GlError::bad_enum("buffer of the default framebuffer", attachment)),
         })
     }

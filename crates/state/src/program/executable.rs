@@ -87,7 +87,7 @@ impl Executable {
         homes.filter_map(|(stage, offset)| Some((stage.as_deref()?, offset? as usize)))
     }
 
-    /// Samplers of different types must not share a texture unit (OpenGL 4.6, section 7.10).
+    /// Samplers of different types must not share a texture unit (OpenGL 4.6, section 7.11).
     /// Those that only dead code names do not count, but finding them takes a while.
     pub(super) fn check_samplers(&self) -> Result {
         self.check_samplers_among(|_, _| true)

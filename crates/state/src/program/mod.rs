@@ -1,7 +1,11 @@
 //! Shaders, programs and uniforms.
 //!
-//! A successful link makes an [`Executable`], which holds the values of the uniforms. A context keeps
-//! the one that it uses, so drawing and `glUniform*` never look at the table of names.
+//! A successful link makes an [`Executable`], which holds the values of the uniforms. A context keeps the
+//! one that it uses, so drawing and `glUniform*` never look at the table of names. The table's lock is never
+//! held while compiling or linking.
+//!
+//! Queued draws share a stage's uniform words, and a change copies them first. So a draw keeps the values
+//! that it was made with.
 
 mod built_in;
 mod executable;
@@ -44,7 +48,7 @@ pub struct Programs {
     pub(crate) id: u64,
 }
 
-/// The program in use. Its executable outlives a failed relink.
+/// The program in use. Its executable outlives a failed relink (OpenGL 4.6, section 7.3).
 struct Current {
     object: InUse,
     executable: Arc<Executable>,
@@ -90,7 +94,12 @@ impl Programs {
     }
 
     /// Shows `visit` the label of an object (`GL_SHADER`, `GL_PROGRAM`), and says whether it exists.
-    pub fn with_label(&self, identifier: GLenum, name: GLuint, visit: &mut dyn FnMut(&mut String)) -> bool {
+    pub(crate) fn with_label(
+        &self,
+        identifier: GLenum,
+        name: GLuint,
+        visit: &mut dyn FnMut(&mut String),
+    ) -> bool {
         let kind = match identifier {
             gl::SHADER => ObjectKind::Shader,
             gl::PROGRAM => ObjectKind::Program,
@@ -101,7 +110,7 @@ impl Programs {
     }
 
     /// The state that `glGet*` calls `pname`, if it is this module's.
-    pub fn state(&self, pname: GLenum) -> Option<Value> {
+    pub(crate) fn state(&self, pname: GLenum) -> Option<Value> {
         Some(match pname {
             gl::CURRENT_PROGRAM => self.current_name().into(),
             gl::SHADER_COMPILER => true.into(),

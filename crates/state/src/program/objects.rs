@@ -1,6 +1,7 @@
 //! Shader and program objects, which share one namespace, and their lifetimes.
 //!
-//! A deleted shader lives on while it is attached, and a deleted program while any context uses it.
+//! A deleted shader lives on while it is attached, and a deleted program while any context uses it. Unlike
+//! other objects, they keep their names meanwhile (OpenGL 4.6, section 5.1.3).
 
 use std::sync::Arc;
 
@@ -85,7 +86,8 @@ impl Drop for InUse {
     }
 }
 
-/// A name of the other kind is an invalid operation, and an unused one an invalid value.
+/// A name of the other kind is an invalid operation, and an unused one an invalid value (OpenGL 4.6, section
+/// 7.1).
 fn wrong_name(name: GLuint, wanted: ObjectKind, exists: bool) -> GlError {
     if exists {
         invalid_operation!("object {name} is not a {}", wanted.noun())
@@ -188,6 +190,7 @@ impl Programs {
                 INVALID_OPERATION,
                 "shader {shader} is already attached to program {program}"
             );
+            // OpenGL ES 3.0, section 2.12.3.
             ensure!(
                 self.caps.has(Feature::SeveralShadersPerStage) || objects.shader(other)?.stage != stage,
                 INVALID_OPERATION,

@@ -112,7 +112,7 @@ impl Executable {
             "uniform `{}` is no array",
             resource.name
         );
-        // Elements past the end of the array are ignored.
+        // Elements past the end of the array are ignored (OpenGL 4.6, section 7.6.1).
         let needed = count.min(resource.elements() - element) * ty.words();
         ensure!(needed <= words.len(), INVALID_VALUE, "the values are null");
         let words = &words[..needed];

@@ -54,7 +54,7 @@ impl Hints {
 }
 
 impl Raster {
-    pub fn viewport(&mut self, x: GLint, y: GLint, width: GLsizei, height: GLsizei) -> Result {
+    pub(crate) fn viewport(&mut self, x: GLint, y: GLint, width: GLsizei, height: GLsizei) -> Result {
         check_size(width, height)?;
         let [x, y] = [x, y].map(|corner| corner.clamp(-VIEWPORT_BOUND, VIEWPORT_BOUND - 1));
         let [width, height] = [width, height].map(|size| size.min(MAX_IMAGE_SIZE as i32));
@@ -120,7 +120,9 @@ impl Raster {
 
     pub fn line_width(&mut self, width: f32) -> Result {
         ensure!(width > 0.0, INVALID_VALUE, "the width ({width}) is not positive");
-        let narrow_only = self.is_forward_compatible && !self.caps.has(Feature::Compatibility);
+        // Wide lines are deprecated, but only a forward-compatible core context loses them (OpenGL 4.6,
+        // section E.2.1).
+        let narrow_only = self.is_forward_compatible && !self.caps.has(Feature::WideLines);
         ensure!(
             width <= 1.0 || !narrow_only,
             INVALID_VALUE,
@@ -143,7 +145,7 @@ impl Raster {
 
     pub fn polygon_mode(&mut self, face: GLenum, mode: GLenum) -> Result {
         polygon_mode(mode)?;
-        if !self.caps.has(Feature::Compatibility) {
+        if !self.caps.has(Feature::SeparatePolygonModes) {
             one_of("face in the core profile", face, &[gl::FRONT_AND_BACK])?;
         }
         self.polygon.mode[faces(face)?].fill(mode);
@@ -229,10 +231,10 @@ impl Raster {
         one_of("clamp mode", clamp, &[gl::TRUE.into(), gl::FALSE.into(), gl::FIXED_ONLY])?;
         match target {
             gl::CLAMP_READ_COLOR => self.color.clamp_read = clamp,
-            gl::CLAMP_FRAGMENT_COLOR if self.caps.has(Feature::Compatibility) => {
+            gl::CLAMP_FRAGMENT_COLOR if self.caps.has(Feature::ShaderColorClamping) => {
                 self.color.clamp_fragment = clamp
             }
-            gl::CLAMP_VERTEX_COLOR if self.caps.has(Feature::Compatibility) => {
+            gl::CLAMP_VERTEX_COLOR if self.caps.has(Feature::ShaderColorClamping) => {
                 self.clamp_vertex_color = clamp
             }
             _ => return Err(GlError::bad_enum("clamp target", target)),

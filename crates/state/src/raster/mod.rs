@@ -1,5 +1,9 @@
 //! The state of the rasterizer and of the per-fragment operations, as OpenGL spells it.
 //!
+//! State is kept as it was given, since queries must return it so. `resolve` turns it into the pipeline's
+//! for a draw, and leaves out what has no effect on the draw's targets. Commands validate with those same
+//! translations, so whatever is stored can be resolved.
+//!
 //! Each struct is one group of `glPushAttrib`, less what only the compatibility profile has.
 
 mod commands;
@@ -168,7 +172,7 @@ pub struct Hints([GLenum; 8]);
 
 impl Raster {
     pub fn new(caps: Caps, is_forward_compatible: bool) -> Self {
-        let compat = caps.has(Feature::Compatibility);
+        let clamps = caps.has(Feature::ShaderColorClamping);
         let stencil_face = StencilFace {
             function: gl::ALWAYS,
             reference: 0,
@@ -230,13 +234,13 @@ impl Raster {
                 dither: true,
                 write_masks: [0b1111; MAX_DRAW_BUFFERS],
                 clear: [0.0; 4],
-                clamp_fragment: if compat { gl::FIXED_ONLY } else { gl::FALSE.into() },
+                clamp_fragment: if clamps { gl::FIXED_ONLY } else { gl::FALSE.into() },
                 clamp_read: gl::FIXED_ONLY,
             },
             hints: Hints([gl::DONT_CARE; 8]),
             discard: false,
             provoking_vertex: gl::LAST_VERTEX_CONVENTION,
-            clamp_vertex_color: compat.into(),
+            clamp_vertex_color: clamps.into(),
             uniform_serial: 0,
             has_had_drawable: false,
             integer_clear_color: [0.0; 4],
@@ -245,8 +249,9 @@ impl Raster {
         }
     }
 
-    /// The first drawable that a context is bound to sets its viewport and scissor box.
-    pub fn fit_first_drawable(&mut self, width: u32, height: u32) {
+    /// The first drawable that a context is bound to sets its scissor box and its viewport, and no later one
+    /// does (OpenGL 4.6, section 13.8.1).
+    pub(crate) fn fit_first_drawable(&mut self, width: u32, height: u32) {
         if !std::mem::replace(&mut self.has_had_drawable, true) {
             self.viewport.area = [0, 0, width as i32, height as i32];
             self.scissor.area = self.viewport.area;

@@ -92,12 +92,18 @@ impl Raster {
             gl::POLYGON_MODE if self.caps.has(Feature::PolygonMode) => polygon.mode.into(),
             gl::LOGIC_OP_MODE if self.caps.has(Feature::LogicOp) => color.logic_op.into(),
             gl::CLAMP_READ_COLOR if self.caps.has(Feature::ColorClamping) => color.clamp_read.into(),
-            _ if !self.caps.has(Feature::Compatibility) => return None,
-            gl::POINT_SIZE_MIN => point.size_min.into(),
-            gl::POINT_SIZE_MAX => point.size_max.into(),
-            gl::POINT_DISTANCE_ATTENUATION => point.distance_attenuation.into(),
-            gl::CLAMP_VERTEX_COLOR => self.clamp_vertex_color.into(),
-            gl::CLAMP_FRAGMENT_COLOR => color.clamp_fragment.into(),
+
+            gl::POINT_SIZE_MIN if self.caps.has(Feature::PointAttenuation) => point.size_min.into(),
+            gl::POINT_SIZE_MAX if self.caps.has(Feature::PointAttenuation) => point.size_max.into(),
+            gl::POINT_DISTANCE_ATTENUATION if self.caps.has(Feature::PointAttenuation) => {
+                point.distance_attenuation.into()
+            }
+            gl::CLAMP_VERTEX_COLOR if self.caps.has(Feature::ShaderColorClamping) => {
+                self.clamp_vertex_color.into()
+            }
+            gl::CLAMP_FRAGMENT_COLOR if self.caps.has(Feature::ShaderColorClamping) => {
+                color.clamp_fragment.into()
+            }
             _ => return None,
         })
     }

@@ -87,7 +87,7 @@ fn color_images(targets: &Targets) -> impl Iterator<Item = &Image> {
 
 impl Raster {
     /// The pipeline's state for drawing to these targets, without the compatibility profile's part.
-    pub fn resolve(&self, targets: &Targets) -> Result<(RasterState, FragmentOps)> {
+    pub(crate) fn resolve(&self, targets: &Targets) -> Result<(RasterState, FragmentOps)> {
         Ok((self.rasterizer(targets)?, self.fragment_ops(targets)?))
     }
 
@@ -106,7 +106,7 @@ impl Raster {
             first_vertex_provokes: self.provoking_vertex == gl::FIRST_VERTEX_CONVENTION,
             clamp_vertex_color: clamps(self.clamp_vertex_color, color_images(targets)),
             program_point_size: point.program_size,
-            point_sprite: !self.caps.has(Feature::Compatibility),
+            point_sprite: !self.caps.has(Feature::PointSpriteControl),
             sprite_origin_lower_left: point.sprite_origin == gl::LOWER_LEFT,
             smooth_lines: self.line.smooth,
             single_sample: !self.multisample.enabled,

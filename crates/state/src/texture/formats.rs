@@ -108,7 +108,7 @@ pub(crate) fn internal_format(caps: &Caps, name: GLenum) -> Option<&'static Form
     })
 }
 
-/// As [`Self::internal_format`], for a texture that is not multisampled.
+/// As [`internal_format`], for a texture that is not multisampled.
 pub(crate) fn texture_format(caps: &Caps, name: GLenum) -> Option<&'static Format> {
     internal_format(caps, name).filter(|format| format.base != BaseFormat::Stencil)
 }

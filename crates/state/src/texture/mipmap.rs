@@ -41,7 +41,7 @@ impl Textures {
     }
 
     /// Derives the levels of one face from its base level.
-    pub(crate) fn make_mipmaps(&mut self, queue: &Queue, state: &mut TextureState, face: usize) -> Result {
+    pub(super) fn make_mipmaps(&mut self, queue: &Queue, state: &mut TextureState, face: usize) -> Result {
         let Some(base) = state.level(state.base_level(), face).map(|level| level.shape) else {
             return Ok(());
         };

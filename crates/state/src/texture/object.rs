@@ -123,7 +123,7 @@ impl TextureState {
         let agrees = |face| self.level(level, face).is_some_and(|other| other.shape.matches(&first));
         (1..self.target.faces()).all(agrees).then_some(first)
     }
-
+    /// An immutable texture clamps it to the levels that it has (OpenGL 4.6, section 8.14.3).
     pub fn base_level(&self) -> usize {
         let base = self.parameters.base_level as usize;
         if self.immutable_levels > 0 { base.min(self.immutable_levels - 1) } else { base }

@@ -64,9 +64,10 @@ impl TextureParameters {
             gl::GENERATE_MIPMAP if caps.has(Feature::AutomaticMipmaps) => {
                 self.generate_mipmap = parameter.float() != 0.0
             }
-            gl::TEXTURE_PRIORITY if caps.has(Feature::Compatibility) => {
+            gl::TEXTURE_PRIORITY if caps.has(Feature::TextureResidence) => {
                 self.priority = parameter.float().clamp(0.0, 1.0)
             }
+            // The error depends on how the texture was named (OpenGL 4.6, section 8.10).
             name if target.is_multisample() => {
                 self.sampler.get(name, false, caps)?;
                 let code = if matches!(selector, Selector::Named(_)) {
@@ -147,10 +148,10 @@ impl Textures {
             gl::GENERATE_MIPMAP if self.caps.has(Feature::AutomaticMipmaps) => {
                 parameters.generate_mipmap.into()
             }
-            gl::TEXTURE_PRIORITY if self.caps.has(Feature::Compatibility) => {
+            gl::TEXTURE_PRIORITY if self.caps.has(Feature::TextureResidence) => {
                 Value::normalized(&[parameters.priority])
             }
-            gl::TEXTURE_RESIDENT if self.caps.has(Feature::Compatibility) => true.into(),
+            gl::TEXTURE_RESIDENT if self.caps.has(Feature::TextureResidence) => true.into(),
             gl::TEXTURE_BORDER_COLOR if clamps && !as_integers => Value::normalized(
                 &parameters.sampler.border_color.map(|word| f32::from_bits(word).clamp(0.0, 1.0)),
             ),

@@ -103,7 +103,7 @@ impl SamplerParameters {
         parameter.check_whole()?;
         let wrap = || {
             parameter.choice(0, |mode| match mode {
-                gl::CLAMP => caps.has(Feature::Compatibility),
+                gl::CLAMP => caps.has(Feature::ClampWrap),
                 gl::CLAMP_TO_BORDER => caps.has(Feature::ClampToBorder),
                 _ => matches!(mode, gl::REPEAT | gl::MIRRORED_REPEAT | gl::CLAMP_TO_EDGE),
             })

@@ -41,7 +41,7 @@ impl Textures {
     /// The texture that a shader's sampler reads from a unit; `None` if it is incomplete.
     ///
     /// This may move the texture's levels, so ask for the draw's targets afterwards.
-    pub fn texture_for(
+    pub(crate) fn texture_for(
         &self,
         queue: &Queue,
         unit: usize,
@@ -80,7 +80,7 @@ impl Textures {
     }
 
     /// Describes the texture bound to a target of a unit, if it is complete.
-    pub fn complete_texture(&self, unit: usize, target: TextureTarget) -> Option<TextureInfo> {
+    pub(crate) fn complete_texture(&self, unit: usize, target: TextureTarget) -> Option<TextureInfo> {
         self.units.get(unit)?;
         let state = self.bound(unit, target).lock();
         let setting = SamplingState::of(self, unit, &state);
@@ -106,6 +106,7 @@ fn usable_levels(
 ) -> Option<(Range<usize>, &'static Format)> {
     let (levels, has_all_mipmaps) = state.consistent_levels()?;
     let format = state.level(levels.start, 0)?.shape.format;
+    // A texture of integers is incomplete if any filter would mix its texels.
     let is_unfiltered = sampler.mag_filter == gl::NEAREST
         && matches!(sampler.min_filter, gl::NEAREST | gl::NEAREST_MIPMAP_NEAREST);
     let is_complete = (has_all_mipmaps || !sampler.uses_mipmaps()) && (is_unfiltered || !format.is_integer());

@@ -176,7 +176,7 @@ impl Textures {
         Ok(Some(shape))
     }
 
-    pub(crate) fn set_proxy(&mut self, target: &Target, level: usize, shape: Option<LevelShape>) {
+    pub(super) fn set_proxy(&mut self, target: &Target, level: usize, shape: Option<LevelShape>) {
         match shape {
             Some(shape) => self.proxies.insert((target.kind, level), shape),
             None => self.proxies.remove(&(target.kind, level)),

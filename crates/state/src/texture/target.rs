@@ -144,7 +144,7 @@ impl Textures {
         })
     }
 
-    pub(crate) fn find_target(&self, is_it: impl Fn(&Target) -> bool) -> Option<&'static Target> {
+    pub(super) fn find_target(&self, is_it: impl Fn(&Target) -> bool) -> Option<&'static Target> {
         TARGETS.iter().find(|target| is_it(target) && self.has_target(target))
     }
 
@@ -154,7 +154,7 @@ impl Textures {
     }
 
     /// The target that `selector` is a proxy for, if it is one that `accepts` takes.
-    pub(crate) fn proxy_target(
+    pub(super) fn proxy_target(
         &self,
         selector: Selector,
         accepts: impl Fn(&Target) -> bool,
@@ -190,7 +190,7 @@ impl Textures {
     }
 
     /// As [`Self::texture`], for commands that also take a proxy, which has no object.
-    pub(crate) fn texture_or_proxy(
+    pub(super) fn texture_or_proxy(
         &self,
         selector: Selector,
         accepts: impl Fn(&Target) -> bool,

@@ -134,14 +134,14 @@ impl Textures {
         unknown.map_or(Ok(true), |name| Err(invalid_value!("{name} is not the name of a texture")))
     }
 
-    pub fn save_textures(&self) -> SavedTextures {
+    pub(crate) fn save_textures(&self) -> SavedTextures {
         let Self { active_unit, units, default_textures, .. } = self;
         let bound = units.iter().flat_map(|unit| unit.textures.iter().flatten()).chain(default_textures);
         let parameters = bound.map(|object| (object.clone(), object.lock().parameters)).collect();
         SavedTextures { active_unit: *active_unit, units: units.clone(), parameters }
     }
 
-    pub fn restore_textures(&mut self, saved: &SavedTextures) {
+    pub(crate) fn restore_textures(&mut self, saved: &SavedTextures) {
         let textures = self.shared.names.lock();
         let still_exists = |object: &Arc<TextureObject>| {
             textures.get(object.name).is_some_and(|named| Arc::ptr_eq(named, object))

@@ -100,6 +100,7 @@ impl Transfers<'_> {
             INVALID_OPERATION,
             "integers need GL_NEAREST"
         );
+        // OpenGL ES 3.0, section 4.3.3.
         ensure!(
             self.caps.has(Feature::UnrestrictedBlit) || source.image != target.image,
             INVALID_OPERATION,

@@ -129,7 +129,7 @@ impl Transfers<'_> {
     }
 
     /// Room for `len` bytes at `destination`. `None` if there is nothing to write.
-    pub(crate) fn sink<'a>(
+    pub(super) fn sink<'a>(
         &mut self,
         destination: &'a mut dyn ClientDestination,
         len: usize,
@@ -150,7 +150,7 @@ impl Transfers<'_> {
     }
 
     /// Validates the size and format of pixels to unpack, and finds where their rows lie.
-    pub(crate) fn unpack_layout(&self, rect: PixelRect, pixels: Pixels) -> Result<PixelLayout> {
+    pub(super) fn unpack_layout(&self, rect: PixelRect, pixels: Pixels) -> Result<PixelLayout> {
         let store =
             if let Pixels::Recorded(recorded) = pixels { &recorded.store } else { &self.pixel_modes.unpack };
         let size = checked_size(rect.size)?;
@@ -162,7 +162,7 @@ impl Transfers<'_> {
         ))
     }
 
-    pub(crate) fn pixel_source<'a>(
+    pub(super) fn pixel_source<'a>(
         &self,
         layout: &PixelLayout,
         pixels: Pixels<'a>,

@@ -23,7 +23,7 @@ fn kind_of(format: &Format) -> PixelKind {
     }
 }
 
-/// Whether OpenGL ES can copy from the one to the other: OpenGL ES 3.0, table 3.15.
+/// Whether OpenGL ES can copy from the one to the other: OpenGL ES 3.0, table 3.16.
 fn es_can_copy(from: &Format, to: &Format) -> bool {
     let has = |format: &Format, component| format.bits(component) > 0;
     let colors = [Component::Red, Component::Green, Component::Blue, Component::Alpha];

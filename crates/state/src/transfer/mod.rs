@@ -1,6 +1,6 @@
 //! Moving pixels between the program, textures and framebuffers.
 //!
-//! A transfer has a [`Picture`] at one end. At the other is the program's memory, a pixel buffer, a display
+//! A transfer has a picture at one end. At the other is the program's memory, a pixel buffer, a display
 //! list's copy, or a second picture. Every command goes the same way: it validates, lays out the client's
 //! rows from the pixel store, and only then learns how many bytes its pointer stands for. So no pointer is
 //! followed for a command that fails.

@@ -102,7 +102,7 @@ impl PixelModes {
         Ok(())
     }
 
-    pub(crate) fn pixel_transfer_state(&self, name: GLenum) -> Option<Value> {
+    pub(super) fn pixel_transfer_state(&self, name: GLenum) -> Option<Value> {
         let transfer = &self.transfer;
         Some(match name {
             _ if !self.caps.has(Feature::PixelTransfer) => return None,

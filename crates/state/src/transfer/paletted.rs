@@ -32,7 +32,7 @@ impl ClientSource for Expanded {
 
 impl Transfers<'_> {
     /// The level is 0, or minus the number of the last one.
-    pub(crate) fn paletted_tex_image(
+    pub(super) fn paletted_tex_image(
         &mut self,
         image: &NewImage,
         size: [GLsizei; 3],

@@ -63,7 +63,8 @@ pub fn copy_through(
     Some(())
 }
 
-/// The formats and types in which OpenGL ES reads a colour buffer: one fixed, and one of our choice.
+/// The formats and types in which OpenGL ES reads a colour buffer: one fixed, and one of our choice (OpenGL
+/// ES 3.0, section 4.3.2).
 fn es_can_read(buffer: &Format, client: &ClientFormat) -> bool {
     let fixed = match buffer.storage.encoding {
         Encoding::Uint => (gl::RGBA_INTEGER, gl::UNSIGNED_INT),
@@ -78,7 +79,7 @@ fn es_can_read(buffer: &Format, client: &ClientFormat) -> bool {
 
 impl Transfers<'_> {
     /// The planes of the read framebuffer that hold pixels of a kind.
-    pub(crate) fn picture_to_read(&mut self, kind: PixelKind) -> Result<Picture> {
+    pub(super) fn picture_to_read(&mut self, kind: PixelKind) -> Result<Picture> {
         let name = self.framebuffers.read;
         let planes = self.framebuffers.planes(name, READ)?;
         ensure!(
@@ -142,7 +143,12 @@ impl Transfers<'_> {
 
     /// An area of the read framebuffer for `glCopyPixels` or `glAccum`, with zeros where it has no pixels.
     /// `format` is `GL_RGBA`, `GL_DEPTH_COMPONENT`, `GL_STENCIL_INDEX` or `GL_DEPTH_STENCIL`.
-    pub fn read_image(&mut self, area: Rect, format: GLenum, apply_transfer: bool) -> Result<PixelImage> {
+    pub(crate) fn read_image(
+        &mut self,
+        area: Rect,
+        format: GLenum,
+        apply_transfer: bool,
+    ) -> Result<PixelImage> {
         let kind = match format {
             gl::DEPTH_COMPONENT => PixelKind::Depth,
             gl::STENCIL_INDEX => PixelKind::Stencil,

@@ -75,7 +75,7 @@ fn set_bit(bytes: &mut [u8], (byte, mask): (usize, u8), is_set: bool) {
 #[derive(Clone, Copy, Default)]
 pub struct ReadOperations<'a> {
     pub operations: Option<TransferOperations<'a>>,
-    /// Luminance is the sum of red, green and blue.
+    /// Luminance is the sum of red, green and blue (OpenGL 4.6 compatibility, section 18.2.7).
     pub sums_luminance: bool,
     pub clamps: bool,
 }
@@ -181,7 +181,7 @@ impl From<Picture> for PixelImage {
 
 impl Transfers<'_> {
     /// The pixels of `glDrawPixels`, after the transfer operations. Empty if there are none.
-    pub fn unpack_image(&self, rect: PixelRect, pixels: Pixels) -> Result<PixelImage> {
+    pub(crate) fn unpack_image(&self, rect: PixelRect, pixels: Pixels) -> Result<PixelImage> {
         let layout = self.unpack_layout(rect, pixels)?;
         let operations = self.pixel_modes.operations(layout.client.kind);
         let is_bytes = operations.is_none() && layout.client.data_type == gl::UNSIGNED_BYTE;

@@ -90,7 +90,7 @@ impl PixelModes {
         Ok(())
     }
 
-    pub(crate) fn pixel_store_state(&self, name: GLenum) -> Option<Value> {
+    pub(super) fn pixel_store_state(&self, name: GLenum) -> Option<Value> {
         let (field, packs) = self.store_field(name)?;
 
         let store = if packs { &self.pack } else { &self.unpack };

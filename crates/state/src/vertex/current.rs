@@ -120,7 +120,7 @@ impl CurrentValues {
 impl VertexArrays {
     /// One vertex of an array, read on the CPU as `glArrayElement` does. An instanced array gives
     /// its first element.
-    pub fn read_element(
+    pub(crate) fn read_element(
         &self,
         queue: &Queue,
         slot: usize,

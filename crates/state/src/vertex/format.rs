@@ -1,4 +1,4 @@
-//! The one validator of attribute formats (OpenGL 4.6, section 10.3.1).
+//! The one validator of attribute formats (OpenGL 4.6, section 10.3.2).
 
 use vertigl_format::{ComponentType, Conversion, VertexFormat};
 use vertigl_gl::{self as gl, GLenum, GLint};

@@ -63,7 +63,8 @@ pub struct Restart {
 }
 
 impl Restart {
-    /// The index that restarts a primitive, among indices of this size.
+    /// The index that restarts a primitive, among indices of this size. With both kinds enabled, the fixed
+    /// one wins (OpenGL 4.6, section 10.3.6).
     #[inline]
     pub fn index_for(self, index_bytes: u8) -> Option<u32> {
         let highest = u32::MAX >> (32 - 8 * u32::from(index_bytes));

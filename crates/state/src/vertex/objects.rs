@@ -85,7 +85,7 @@ impl VertexArrays {
     }
 
     /// `glPopClientAttrib`: binds the array object again and restores it, unless it was deleted.
-    pub fn restore_vertex_array(&mut self, saved: &VertexArray) {
+    pub(crate) fn restore_vertex_array(&mut self, saved: &VertexArray) {
         if saved.name == 0 || self.is_array(saved.name) {
             self.swap_in(saved.name);
             let ever_enabled = self.array.ever_enabled;

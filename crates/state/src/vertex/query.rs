@@ -51,7 +51,7 @@ impl VertexArrays {
             return state.ok_or_else(|| GlError::bad_enum("attribute parameter", pname));
         }
         ensure!(
-            slot != 0 || !self.caps.has(Feature::Compatibility),
+            slot != 0 || !self.caps.has(Feature::ImmediateMode),
             INVALID_OPERATION,
             "attribute 0 is the position, and has no current value in the compatibility profile"
         );

@@ -124,7 +124,8 @@ impl Map {
         Ok(Self { target, domains, orders, points: (0..orders[0] * orders[1]).map(point).collect() })
     }
 
-    /// The value at a point of the domain, and the directions in which the two sets of control points run there.
+    /// The value at a point of the domain, and the directions in which the two sets of control points run
+    /// there.
     fn evaluate(&self, at: [f32; 2]) -> [Vec4; 3] {
         let spans = self.domains.map(|[from, to]| to - from);
         let [u, v] = [0, 1].map(|i| (at[i] - self.domains[i][0]) / spans[i]);
@@ -157,6 +158,7 @@ impl Maps {
 
 impl FixedFunction {
     pub fn set_map(&mut self, textures: &Textures, map: &Map) -> Result {
+        // OpenGL 4.6 compatibility, section 21.1.
         if textures.active_unit != 0 {
             return Err(invalid_operation!("maps can be set only while GL_TEXTURE0 is active"));
         }

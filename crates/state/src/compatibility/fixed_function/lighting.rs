@@ -221,7 +221,8 @@ impl FixedFunction {
         }
     }
 
-    /// Stores the current colour in the properties that track it, as they may be about to stop.
+    /// Stores the current colour in the properties that track it, as they may be about to stop. They then
+    /// keep that value (OpenGL 4.6 compatibility, section 12.2.3).
     pub(crate) fn latch_color_material(&mut self, vertex: &VertexArrays) {
         self.changed().lighting.material = std::array::from_fn(|index| self.material_property(vertex, index));
     }

@@ -85,7 +85,7 @@ impl FixedFunction {
     }
 
     /// The address that `glGetPointerv` calls `pname`, if it is that of the selection or the feedback buffer.
-    pub fn result_pointer(&self, pname: GLenum) -> Option<usize> {
+    pub(crate) fn result_pointer(&self, pname: GLenum) -> Option<usize> {
         match pname {
             gl::SELECTION_BUFFER_POINTER => Some(self.render_mode.selection.address),
             gl::FEEDBACK_BUFFER_POINTER => Some(self.render_mode.feedback.address),

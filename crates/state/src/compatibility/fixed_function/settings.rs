@@ -116,7 +116,7 @@ impl Default for Indexes {
 
 impl FixedFunction {
     /// The flag that `glEnable` calls `cap`, if it is this module's. `glGet*` finds it here too.
-    pub fn capability(
+    pub(crate) fn capability(
         &mut self,
         vertex: &VertexArrays,
         textures: &Textures,

@@ -1,4 +1,11 @@
 //! Turns a stream of `glBegin`, attribute and `glVertex` calls into vertex memory and a few draws.
+//!
+//! The calls do not say in advance which attributes will vary, and a vertex with all of them would take most
+//! of a kilobyte. So a vertex starts as a position alone. When an attribute first changes, every vertex so
+//! far is widened in place with the value that they all had, and it has that entry from then on.
+//!
+//! All vertices of a batch have the same [`Contents`]. Whatever that lacks has not changed since the first
+//! vertex, and so is the current value when the batch is drawn.
 
 use std::hash::Hash;
 

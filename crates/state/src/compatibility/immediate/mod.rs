@@ -104,7 +104,7 @@ impl BeginEnd<'_> {
     }
 
     /// `glPrimitiveRestartNV`.
-    pub fn restart_primitive(&mut self) -> Result {
+    pub(super) fn restart_primitive(&mut self) -> Result {
         let topology = self.state.topology;
         let ended = self.end();
         ended.and(topology.map_or(Ok(()), |topology| self.begin_topology(topology)))
@@ -115,7 +115,7 @@ impl BeginEnd<'_> {
     }
 
     #[inline(always)]
-    pub(crate) fn begin_topology(&mut self, topology: Topology) -> Result {
+    pub(super) fn begin_topology(&mut self, topology: Topology) -> Result {
         ensure!(self.state.phase != Phase::Open, INVALID_OPERATION, "glBegin was called twice");
         self.draw.check_draw(topology)?;
         self.state.topology = Some(topology);
@@ -139,7 +139,7 @@ impl BeginEnd<'_> {
         ended
     }
 
-    pub(crate) fn run_call(&mut self, call: ImmediateCall) -> Result {
+    pub(super) fn run_call(&mut self, call: ImmediateCall) -> Result {
         match call {
             ImmediateCall::Begin(topology) => return self.begin_topology(topology),
             ImmediateCall::End => return self.end(),
@@ -153,7 +153,7 @@ impl BeginEnd<'_> {
     }
 
     #[inline(always)]
-    pub(crate) fn apply_attribute(&mut self, slot: usize, value: Words) {
+    pub(super) fn apply_attribute(&mut self, slot: usize, value: Words) {
         if slot == 0 && self.state.phase == Phase::Open {
             return self.state.batch.vertex(value);
         }
@@ -169,7 +169,7 @@ impl BeginEnd<'_> {
     }
 
     /// An integer or double value.
-    pub(crate) fn apply_value(&mut self, slot: usize, value: AttributeValue) {
+    pub(super) fn apply_value(&mut self, slot: usize, value: AttributeValue) {
         let is_vertex = slot == 0 && self.state.phase == Phase::Open;
         let [old, new] = [self.draw.vertex.current.get(slot), &value]
             .map(|value| bytemuck::cast::<_, [Words; 2]>(value.words));
@@ -193,7 +193,7 @@ impl BeginEnd<'_> {
         }
     }
 
-    pub(crate) fn apply_material(&mut self, index: usize, value: Words) {
+    pub(super) fn apply_material(&mut self, index: usize, value: Words) {
         if self.state.phase == Phase::Open && self.draw.programs.is_in_use() {
             self.state.deferred_material[index] = value;
             self.state.deferred_mask |= 1 << index;
@@ -210,7 +210,7 @@ impl BeginEnd<'_> {
         self.draw.profile.store_material(index, value.map(f32::from_bits));
     }
 
-    pub(crate) fn draw_batch(&mut self, geometry: &Geometry) -> Result {
+    pub(super) fn draw_batch(&mut self, geometry: &Geometry) -> Result {
         let layouts = &mut self.state.layouts;
         if layouts.len() > MOST_LAYOUTS {
             layouts.clear();

@@ -1,7 +1,11 @@
 //! Compiles a display list's run of immediate-mode calls into ready geometry.
 //!
-//! A primitive can be baked when it is whole, and when no attribute changes within it from a value that
-//! will only be known when the list is called. Whatever cannot be baked is replayed call by call.
+//! A list may be called with any current values, and must leave them as its calls would. So a primitive can
+//! be baked only when it is whole, and when no attribute changes within it from a value that will only be
+//! known when the list is called. Whatever cannot be baked is replayed call by call.
+//!
+//! An attribute that is the same for all of a geometry's vertices is not stored in them. The nodes before
+//! the geometry make it current instead, and those after it set what the last vertex left.
 
 use vertigl_pipeline::Topology;
 

@@ -141,7 +141,7 @@ impl<C> Lists<C> {
 
     /// Adds an immediate-mode call to the open list.
     #[inline(never)]
-    pub(crate) fn add_call(&mut self, call: ImmediateCall) {
+    pub(super) fn add_call(&mut self, call: ImmediateCall) {
         match call {
             ImmediateCall::Begin(_) | ImmediateCall::End => {
                 self.within_primitive = call != ImmediateCall::End
@@ -152,7 +152,8 @@ impl<C> Lists<C> {
         self.extend(|lists| push_or_fail(&mut lists.calls, call));
     }
 
-    /// The list to run for a name, unless there is none or it would nest too deeply. Pair it with [`Self::leave`].
+    /// The list to run for a name, unless there is none or it would nest too deeply.
+    /// [`Self::leave`] follows.
     pub(crate) fn enter(&mut self, name: GLuint) -> Option<Arc<List<C>>> {
         let list = self.shared.lock().get(&name).map(|(list, _)| list.clone());
         let list = list.filter(|_| self.may_nest())?;
@@ -184,7 +185,10 @@ impl<C> Lists<C> {
     }
 
     fn bake_calls(&mut self) -> Result {
-        let sets_material = |call: &ImmediateCall| matches!(*call, ImmediateCall::Attribute(slot, _) if usize::from(slot) >= MATERIAL_SLOT);
+        let sets_material = |call: &ImmediateCall| match *call {
+            ImmediateCall::Attribute(slot, _) => usize::from(slot) >= MATERIAL_SLOT,
+            _ => false,
+        };
         if self.calls.iter().any(sets_material) {
             let mut baked = Vec::new();
             bake(&self.calls, &mut baked)?;
@@ -239,7 +243,8 @@ impl<C> Lists<C> {
         Ok(())
     }
 
-    /// A list that does not fit in memory leaves the earlier one of its name.
+    /// A list that does not fit in memory leaves the earlier one of its name (OpenGL 4.6 compatibility,
+    /// section 21.4).
     pub fn end_list(&mut self) -> Result {
         ensure!(self.mode.take().is_some(), INVALID_OPERATION, "no list is open");
         self.extend(Self::bake_calls);

@@ -80,7 +80,7 @@ impl<C> Recorder<'_, C> {
     #[inline(always)]
     pub fn generic_attribute(&mut self, index: GLuint, value: AttributeValue) -> Result {
         let slot = generic_slot(index)?;
-        if self.immediate.draw.caps.has(Feature::Compatibility) {
+        if self.immediate.draw.caps.has(Feature::ImmediateMode) {
             self.attribute_of_any_kind(slot, value);
         } else {
             self.immediate.draw.vertex.current.set(slot, value);
@@ -133,7 +133,7 @@ impl<C> Recorder<'_, C> {
         }
         begun.and(self.end())
     }
-
+    /// A list keeps the values that the arrays have now (OpenGL 4.6 compatibility, section 21.4).
     pub fn array_element(&mut self, index: GLint, client: &dyn ClientMemory) -> Result {
         if self.immediate.draw.vertex.restart.index_for(4) == Some(index as u32) {
             return self.restart();

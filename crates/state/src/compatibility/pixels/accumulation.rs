@@ -43,7 +43,7 @@ impl Area {
 
 impl PixelPath<'_> {
     /// `glClear` with `GL_ACCUM_BUFFER_BIT`.
-    pub fn clear_accumulation(&mut self) -> Result {
+    pub(crate) fn clear_accumulation(&mut self) -> Result {
         self.accumulation_area().map_or(Ok(()), |area| area.map(|_| self.state.accumulation_clear.into()))
     }
 

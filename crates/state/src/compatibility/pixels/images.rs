@@ -80,6 +80,7 @@ impl PixelPath<'_> {
             self.draw_rectangle(DrawState::clone(&state), texture.clone(), Role::Coverage, placement)?;
         }
         let raster = &mut self.state.raster_position;
+        // An invalid raster position is not advanced either (OpenGL 4.6 compatibility, section 14.8).
         if raster.valid {
             raster.position[0] += bitmap.advance[0];
             raster.position[1] += bitmap.advance[1];

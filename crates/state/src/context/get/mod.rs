@@ -1,4 +1,4 @@
-//! `glGet*`, `glEnable` and `glGetString`: finding the state that an enumerant names.
+//! `glGet*` and `glEnable`: finding the part that has the state that an enumerant names.
 
 mod implementation;
 
@@ -38,7 +38,9 @@ impl Context {
     }
 
     fn compatibility_state(&mut self, pname: GLenum) -> Option<Value> {
-        self.settings.caps.require(Feature::Compatibility).ok()?;
+        if !self.settings.caps.has(Feature::Compatibility) {
+            return None;
+        }
         if let Some(matrix) = matrix_as_bits(&self.settings.caps, pname) {
             let matrix = self.compatibility_state(matrix)?;
             return Some(
