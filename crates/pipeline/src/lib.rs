@@ -4,6 +4,7 @@
 //! `queue` cuts draws into chunks for the `geometry` stage, and hands each pass of binned primitives to the
 //! `tile` stage. What passes between them is in `layout`, and the bytes that they touch are a `resource`.
 
+mod cache;
 mod geometry;
 mod kernel;
 mod layout;
@@ -16,6 +17,7 @@ mod tile;
 mod warning;
 mod work;
 
+pub use cache::VariantCache;
 pub use layout::Topology;
 pub use queue::{Fence, Hazard, Queue, thread_count};
 pub use resource::{

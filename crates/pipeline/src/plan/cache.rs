@@ -1,29 +1,19 @@
 //! Remembers plans, and with them their kernels, by the shaders and modes that they were made for.
 //!
-//! Programs go through the same states every frame. Dropping the least recently used entry is the worst
-//! rule for such a cycle: one state more than fits, and nothing is ever found again. A random entry is
-//! dropped instead, so the share that is found falls gradually.
-//!
-//! Some programs also make states that they never use again, and should not fill a large cache with them.
-//! So each set of shaders has room for a few plans, remembers the hashes of those that it dropped, and
-//! gets room for one more whenever one of them is asked for again. A cycle of any length is then compiled
-//! twice at most.
+//! Each set of shaders has a [`VariantCache`] of its own, so that one program's states crowd out no other's,
+//! and a deleted program's plans go together. Past the limit for all of them, random plans are dropped.
 
-use std::hash::BuildHasher;
 use std::sync::{Arc, Weak};
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use vertigl_ir::shader::{PerStage, Shader};
 
 use super::Plan;
 use super::key::PlanKey;
 use crate::DrawState;
+use crate::cache::{Dice, VariantCache};
 
-const FIRST_ROOM: usize = 64;
-/// For one set of shaders: the most room, and the most hashes remembered. A new plan is compared with
-/// each of its fellows, which at this many still costs less than a kernel.
-const MOST_ROOM: usize = 4096;
 /// For all sets together. The kernels of a small plan take 8 KiB.
 const MOST_PLANS: usize = 8192;
 /// How many sets may be added between looks for those with deleted shaders.
@@ -33,9 +23,7 @@ const SWEEP_INTERVAL: usize = 16;
 struct Variants {
     /// Keeps the shaders' addresses, which are the key, from being used again.
     shaders: PerStage<Option<Weak<dyn Shader>>>,
-    plans: IndexMap<PlanKey, Arc<Plan>, FxBuildHasher>,
-    room: usize,
-    dropped: IndexSet<u64, FxBuildHasher>,
+    plans: VariantCache<PlanKey, Arc<Plan>>,
 }
 
 #[derive(Default)]
@@ -58,15 +46,16 @@ impl PlanCache {
         let variants = self.sets.entry(addresses).or_insert_with(|| {
             self.added_since_sweep += 1;
             let shaders = shaders.map(|shader| shader.map(Arc::downgrade));
-            Variants { shaders, plans: IndexMap::default(), room: FIRST_ROOM, dropped: IndexSet::default() }
+            Variants { shaders, plans: VariantCache::default() }
         });
         let interfaces = shaders.map(|shader| shader.map(|shader| shader.interface()));
         let mut plan = Plan::new(&key, state.vertex.shader.interface(), interfaces);
+        // Even among the most fellows that there can be, this search costs less than a kernel.
         variants.plans.values().for_each(|fellow| plan.share_kernels(fellow));
         let plan = Arc::new(plan);
-        self.plan_count -= variants.plans.len();
-        variants.insert(key, plan.clone(), &mut self.dice);
-        self.plan_count += variants.plans.len();
+        self.plan_count -= variants.count();
+        variants.plans.insert(key, plan.clone());
+        self.plan_count += variants.count();
         (plan, true)
     }
 
@@ -76,16 +65,15 @@ impl PlanCache {
             self.sets.retain(|_, variants| {
                 variants.shaders.iter().flatten().all(|shader| shader.strong_count() > 0)
             });
-            self.plan_count = self.sets.values().map(|variants| variants.plans.len()).sum();
+            self.plan_count = self.sets.values().map(|variants| variants.count()).sum();
         }
         if self.plan_count >= MOST_PLANS {
             // Of two sets the larger loses a plan, or a few large ones would crowd out all the small.
             let candidates = [(); 2].map(|()| self.dice.below(self.sets.len()));
-            let index =
-                std::cmp::max_by_key(candidates[0], candidates[1], |&index| self.sets[index].plans.len());
-            self.sets[index].drop_one(&mut self.dice);
+            let index = std::cmp::max_by_key(candidates[0], candidates[1], |&index| self.sets[index].count());
+            self.sets[index].plans.drop_one();
             self.plan_count -= 1;
-            if self.sets[index].plans.is_empty() {
+            if self.sets[index].count() == 0 {
                 self.sets.swap_remove_index(index);
             }
         }
@@ -93,34 +81,8 @@ impl PlanCache {
 }
 
 impl Variants {
-    fn insert(&mut self, key: PlanKey, plan: Arc<Plan>, dice: &mut Dice) {
-        if self.dropped.swap_remove(&FxBuildHasher.hash_one(&key)) {
-            self.room = MOST_ROOM.min(self.room + 1);
-        }
-        if self.plans.len() >= self.room {
-            self.drop_one(dice);
-        }
-        self.plans.insert(key, plan);
-    }
-
-    fn drop_one(&mut self, dice: &mut Dice) {
-        if self.dropped.len() >= MOST_ROOM {
-            self.dropped.swap_remove_index(dice.below(MOST_ROOM));
-        }
-        let dropped = self.plans.swap_remove_index(dice.below(self.plans.len()));
-        self.dropped.extend(dropped.map(|(key, _)| FxBuildHasher.hash_one(&key)));
-    }
-}
-
-/// The same numbers in every run, so that timings repeat.
-#[derive(Default)]
-struct Dice(u64);
-
-impl Dice {
-    fn below(&mut self, limit: usize) -> usize {
-        // Knuth's linear congruential generator, whose high bits are the good ones.
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        (((self.0 >> 32) * limit as u64) >> 32) as usize
+    fn count(&self) -> usize {
+        self.plans.values().len()
     }
 }
 
@@ -156,16 +118,6 @@ mod tests {
     fn misses(cache: &mut PlanCache, draws: &[Draw]) -> usize {
         let is_new = |draw: &&Draw| cache.plan(&draw.state, PlanKey::new(draw, Purpose::Draw, &[], 1)).1;
         draws.iter().filter(is_new).count()
-    }
-
-    #[test]
-    fn a_long_cycle_of_states_is_found_from_its_third_round() {
-        let (shaders, mut cache) = (Resampler::default(), PlanCache::default());
-        let draws = Vec::from_iter((1..=500).map(|divisor| draw(&shaders, divisor)));
-        assert_eq!(misses(&mut cache, &draws), 500);
-        assert_eq!(cache.plan_count, FIRST_ROOM);
-        assert!(misses(&mut cache, &draws) < 500);
-        assert_eq!(misses(&mut cache, &draws), 0);
     }
 
     #[test]
