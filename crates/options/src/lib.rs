@@ -43,6 +43,12 @@ pub const GL_VERSION: Setting = Setting {
     values: Values::OneOf(&["3.3", "4.0", "4.1", "4.2", "4.3", "4.4", "4.5", "4.6"]),
     help: "grant and report this OpenGL version",
 };
+pub const LOOP_LIMIT: Setting = Setting {
+    flag: "loop-limit",
+    variable: "VERTIGL_LOOP_LIMIT",
+    values: Values::Count(i32::MAX as u32),
+    help: "stop a shader after this many iterations",
+};
 pub const FPS: Setting = Setting {
     flag: "fps",
     variable: "VERTIGL_FPS",
@@ -63,7 +69,7 @@ pub const SAVE_EVERY: Setting = Setting {
 };
 
 /// The options of `vertigl run`.
-pub const RUN: &[Setting] = &[THREADS, BACKEND, GL_VERSION, FPS, SAVE_FRAMES, SAVE_EVERY];
+pub const RUN: &[Setting] = &[THREADS, BACKEND, GL_VERSION, LOOP_LIMIT, FPS, SAVE_FRAMES, SAVE_EVERY];
 
 impl Values {
     pub fn allows(self, value: &OsStr) -> bool {

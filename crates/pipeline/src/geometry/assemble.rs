@@ -1,4 +1,8 @@
 //! From a span of a draw to the vertices that must be shaded, and primitives that refer to them.
+//!
+//! A mesh names each vertex about six times, and should shade it once. Where a span's indices lie close
+//! together, their whole range is shaded, with no search. Otherwise a direct-mapped cache finds most repeats.
+//! A miss only shades a vertex twice, which gives the same bits, so neither way shows in the picture.
 
 use std::ops::Range;
 

@@ -1,4 +1,10 @@
-//! Clips lines and polygons against the planes that their vertices are outside of.
+//! Clips lines and polygons against the planes that their vertices are outside of (OpenGL 4.6, section 13.7).
+//!
+//! It takes one plane at a time, as Sutherland and Hodgman did, and only those in some vertex's outcode. For
+//! filled triangles the four side planes are a guard band far outside the viewport, so few come here.
+//!
+//! Two triangles that share an edge must get the same new vertex, or a crack opens between them. So planes
+//! are taken in one order, and an edge is always cut from its inner end.
 
 use smallvec::SmallVec;
 

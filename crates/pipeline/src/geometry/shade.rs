@@ -5,7 +5,7 @@ use vertigl_ir::shader::{GeometryInterface, Stage};
 
 use super::Piece;
 use super::assemble::{Assembly, Details};
-use crate::layout::{GeometryWork, Row, Source, VertexWork, address, synthesized};
+use crate::layout::{AttributeArray, GeometryWork, Row, VertexWork, address, synthesized};
 use crate::plan::DrawSetup;
 use crate::simd::LANES;
 use crate::{AttributeSource, Memory, Rate, Topology, VertexBuffer, Vertices};
@@ -17,7 +17,7 @@ static NOTHING: [u8; 2 * Memory::PADDING] = [0; _];
 pub struct Shading {
     /// The side records of the piece's vertices.
     pub side: Vec<Row>,
-    sources: Vec<Source>,
+    sources: Vec<AttributeArray>,
     scratch: Scratch,
     handed_on: Vec<Row>,
     /// What eight geometry shader invocations emit, each in a slot of the largest size, and a spare record.
@@ -178,14 +178,14 @@ fn parameters<B, W>(bindings: &B, work: &W, setup: &DrawSetup) -> [*const u8; 4]
 
 /// Finds an attribute's elements, and how many lie wholly inside their buffer.
 #[inline(always)]
-fn locate(attribute: &AttributeSource, buffer: Option<&VertexBuffer>, base_instance: u32) -> Source {
-    let missing = Source { start: address(&NOTHING), stride: 0, first: 0, count: 0 };
+fn locate(attribute: &AttributeSource, buffer: Option<&VertexBuffer>, base_instance: u32) -> AttributeArray {
+    let missing = AttributeArray { start: address(&NOTHING), stride: 0, first: 0, count: 0 };
     let Some(VertexBuffer { range: Some(range), stride, first_element }) = buffer else { return missing };
     let bytes = range.clamped();
     let Some(spare) = bytes.len().checked_sub(attribute.offset as usize + attribute.format.bytes()) else {
         return missing;
     };
-    Source {
+    AttributeArray {
         start: range.memory.as_ptr().expose_provenance() + bytes.start + attribute.offset as usize,
         stride: *stride,
         first: match attribute.rate {

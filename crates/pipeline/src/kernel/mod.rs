@@ -1,4 +1,12 @@
-//! The code that runs for each vertex and pixel, generated for one combination of shaders and state.
+//! The code that runs for each vertex and pixel, generated for one combination of shaders and modes.
+//!
+//! Nothing here runs while drawing: these functions build IR, in which a value is eight lanes. A kernel is a
+//! pure function of its key, its shader and its records. All that may change between draws reaches it through
+//! the structures of `layout`, so that a new value never needs a new kernel.
+//!
+//! `vertex`, `primitive` and `fragment` are the stages, and `invocation` runs a shader inside one. `fetch`,
+//! `sample` and `blend` generate the code for a format. A kernel must be safe for any values in any lane,
+//! since spare lanes and helper lanes run too.
 
 pub mod blend;
 mod fetch;

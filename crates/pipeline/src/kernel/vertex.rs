@@ -9,7 +9,8 @@ use super::invocation::{Outputs, StageIo, invoke};
 use super::{count_up, field, follow};
 use crate::kernel::{fetch, sample};
 use crate::layout::{
-    Head, Projection, Records, Row, SAFE_W, SAFE_Z, Source, VertexWork, default_word, plane,
+    AttributeArray, Head, Projection, Records, Row, SAFE_W, VertexWork, default_word, finite_depth, plane,
+    plane_sides, to_window,
 };
 use crate::simd::{LANES, set_bits};
 use crate::{Rate, VertexLayout};
@@ -121,7 +122,7 @@ impl StageKey {
         ]
     }
 
-    /// The vector form of [`Projection::distance`] and [`Projection::project`].
+    /// The words of a [`Head`]: the window position, or else the planes that the vertex is outside of.
     fn head<'b>(
         &self,
         projection: Ptr<'b>,
@@ -131,22 +132,17 @@ impl StageKey {
         let (b, w) = (projection.builder(), position[3]);
         let element = |array: Ptr<'b>, i: usize| array.broadcast(4 * i).as_float();
         let sides = (0..if self.depth_clamp { plane::NEAR } else { plane::FAR + 1 }).map(|plane| {
-            let limit = w * element(field!(projection, Projection, limits), plane);
-            (
-                plane,
-                if plane % 2 == 0 { position[plane / 2].ge(limit) } else { position[plane / 2].le(limit) },
-            )
+            let (greater, lesser) =
+                plane_sides(plane, position, element(field!(projection, Projection, limits), plane));
+            (plane, greater.ge(lesser))
         });
         let planes =
             Vec::from_iter(sides.chain([(plane::EYE, w.ge(SAFE_W[0]) & w.le(SAFE_W[1]))]).chain(user_planes));
 
-        let inverse_w = 1.0 / w;
-        let [x, y, z] = [0, 1, 2].map(|i| {
-            let [scale, offset] =
-                [field!(projection, Projection, scale), field!(projection, Projection, offset)];
-            (position[i] * inverse_w).mul_add(element(scale, i), element(offset, i))
-        });
-        let z = if self.depth_clamp { z.clamp(-SAFE_Z, SAFE_Z) } else { z };
+        let [scale, offset] = [field!(projection, Projection, scale), field!(projection, Projection, offset)]
+            .map(|array| [0, 1, 2].map(|axis| element(array, axis)));
+        let [x, y, z, inverse_w] = to_window(position, scale, offset);
+        let z = if self.depth_clamp { finite_depth(z) } else { z };
         let (x, y) = (b.var(x.round_to_int()), b.var(y.round_to_int()));
         let inside = planes.iter().fold(b.mask(true), |all, &(_, inside)| all & inside);
         b.when(inside.all().eq(0), || {
@@ -173,13 +169,14 @@ impl<'b> VertexIo<'_, 'b> {
     fn fetch(&self, index: usize) -> [Int<'b>; 8] {
         let (b, attributes) = (self.b, &self.layout.attributes);
         let attribute = attributes[index];
-        let source =
-            |index: usize| follow(field!(self.work, VertexWork, sources)) + index * size_of::<Source>();
+        let source = |index: usize| {
+            follow(field!(self.work, VertexWork, sources)) + index * size_of::<AttributeArray>()
+        };
         // Interleaved attributes then share their offsets.
         let sibling =
             attributes.iter().position(|a| (a.buffer, a.rate) == (attribute.buffer, attribute.rate));
         let shared = source(sibling.filter(|_| self.in_bounds).unwrap_or(index));
-        let first = field!(shared, Source, first).broadcast(0);
+        let first = field!(shared, AttributeArray, first).broadcast(0);
         let element = match attribute.rate {
             Rate::Vertex => self.vertex_id - first,
             Rate::Instance { divisor } => self.instance_id.div_unsigned(divisor.max(1)) - first,
@@ -187,13 +184,19 @@ impl<'b> VertexIo<'_, 'b> {
         };
         let valid = match self.in_bounds {
             true => b.mask(true),
-            false => element.lt_unsigned(field!(shared, Source, count).broadcast(0)),
+            false => element.lt_unsigned(field!(shared, AttributeArray, count).broadcast(0)),
         };
         let offsets = match attribute.rate {
             Rate::Constant => element,
-            _ => (element * field!(shared, Source, stride).broadcast(0)) & valid.bits(),
+            _ => (element * field!(shared, AttributeArray, stride).broadcast(0)) & valid.bits(),
         };
-        fetch::attribute(b, attribute.format, follow(field!(source(index), Source, start)), offsets, valid)
+        fetch::attribute(
+            b,
+            attribute.format,
+            follow(field!(source(index), AttributeArray, start)),
+            offsets,
+            valid,
+        )
     }
 }
 

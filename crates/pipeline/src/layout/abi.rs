@@ -22,7 +22,6 @@ pub struct Bindings {
     pub loop_allowance: Address,
 }
 
-pub const LOOP_ALLOWANCE: u32 = 1 << 20;
 /// Once one invocation has been stopped, the rest of its draw should not take as long.
 pub const STOPPED_LOOP_ALLOWANCE: u32 = 1 << 6;
 
@@ -37,7 +36,7 @@ pub struct UniformBlock {
 /// One attribute's elements.
 #[repr(C)]
 #[derive(Clone, Copy)]
-pub struct Source {
+pub struct AttributeArray {
     pub start: Address,
     pub stride: u32,
     /// The vertex or divided instance number whose element lies at `start`.
@@ -50,7 +49,7 @@ pub struct Source {
 pub struct VertexWork {
     pub vertex_ids: Address,
     pub instance_ids: Address,
-    /// A [`Source`] for each attribute of the layout.
+    /// A [`AttributeArray`] for each attribute of the layout.
     pub sources: Address,
     pub kept: Address,
     pub side: Address,

@@ -1,4 +1,8 @@
 //! What the geometry stage leaves for the tiles: vertices, and each tile's list of primitives.
+//!
+//! Each chunk has bins of its own, so binning takes no lock, and a tile keeps drawing order by reading the
+//! chunks in turn. A growing list for each tile would touch hundreds of allocations. Primitives are listed in
+//! drawing order instead, and one stable counting sort puts them in a single array, tile after tile.
 
 use bytemuck::{Pod, Zeroable};
 

@@ -5,6 +5,7 @@
 //! Nothing here does any rendering, so every stage may depend on it and none on another.
 
 mod abi;
+mod arithmetic;
 mod bins;
 mod depth;
 mod grid;
@@ -13,6 +14,7 @@ mod records;
 mod topology;
 
 pub use abi::*;
+pub use arithmetic::*;
 pub use bins::*;
 pub use depth::*;
 pub use grid::*;

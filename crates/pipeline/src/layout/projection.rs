@@ -1,6 +1,6 @@
 //! From clip coordinates to the window: the planes that bound it, and the viewport transform.
 
-use crate::layout::{Head, PIXEL};
+use super::{Head, PIXEL, Real};
 use crate::{MAX_CLIP_PLANES, RasterState};
 
 /// Triangles are clipped to this band of window coordinates, not to the viewport. Its width, with
@@ -19,10 +19,30 @@ pub mod plane {
 }
 
 pub const SAFE_W: [f32; 2] = [1e-30, 1e30];
-/// With depth clamping nothing else keeps z, and so the depth plane, finite.
-pub const SAFE_Z: f32 = 1e9;
 
-/// Read by vertex kernels, which compute [`Self::project`] for the vertices that need no clipping.
+/// For one of the first six planes, two numbers of which the first is the greater inside it. `limit` is
+/// the plane's entry in [`Projection::limits`].
+#[inline]
+pub fn plane_sides<T: Real>(plane: usize, position: [T; 4], limit: T) -> (T, T) {
+    let (coordinate, edge) = (position[plane / 2], position[3] * limit);
+    if plane.is_multiple_of(2) { (coordinate, edge) } else { (edge, coordinate) }
+}
+
+/// The window position, with x and y in subpixels, and 1/w.
+#[inline]
+pub fn to_window<T: Real>(position: [T; 4], scale: [T; 3], offset: [T; 3]) -> [T; 4] {
+    let inverse_w = position[3].constant_like(1.0) / position[3];
+    let [x, y, z] = [0, 1, 2].map(|axis| (position[axis] * inverse_w).fused(scale[axis], offset[axis]));
+    [x, y, z, inverse_w]
+}
+
+/// With depth clamping nothing else keeps z, and so the depth plane, finite.
+#[inline]
+pub fn finite_depth<T: Real>(z: T) -> T {
+    z.limited([-1e9, 1e9].map(|limit| z.constant_like(limit)))
+}
+
+/// Read by vertex kernels, which project the vertices that need no clipping.
 #[repr(C)]
 #[derive(Clone, Debug)]
 pub struct Projection {
@@ -65,32 +85,23 @@ impl Projection {
     /// How far inside one of the first seven planes a position lies. In a float, the distance of a huge
     /// coordinate would lose all trace of where the plane is.
     pub fn distance(&self, plane: usize, position: [f32; 4]) -> f64 {
-        let w = position[3];
         let (greater, lesser) = match plane {
-            plane::EYE => (w, SAFE_W[0]),
-            _ if plane.is_multiple_of(2) => (position[plane / 2], w * self.limits[plane]),
-            _ => (w * self.limits[plane], position[plane / 2]),
+            plane::EYE => (position[3], SAFE_W[0]),
+            _ => plane_sides(plane, position, self.limits[plane]),
         };
         f64::from(greater) - f64::from(lesser)
     }
 
-    /// The window position, with x and y in subpixels, and 1/w.
-    pub fn window(&self, position: [f32; 4]) -> [f32; 4] {
-        let inverse_w = 1.0 / position[3].max(SAFE_W[0]);
-        let [x, y, z] = [0, 1, 2].map(|i| (position[i] * inverse_w).mul_add(self.scale[i], self.offset[i]));
-        [x, y, z, inverse_w]
+    /// [`to_window`] for a vertex that clipping has left inside, but for rounding.
+    pub fn window(&self, [x, y, z, w]: [f32; 4]) -> [f32; 4] {
+        to_window([x, y, z, w.max(SAFE_W[0])], self.scale, self.offset)
     }
 
-    /// The head of a vertex that clipping has left inside, but for rounding.
+    /// The head of such a vertex, unless a coordinate is not a number.
     pub fn project(&self, position: [f32; 4]) -> Option<Head> {
         let [x, y, z, inverse_w] = self.window(position);
         let [least, greatest] = GUARD_BAND.map(|edge| edge * PIXEL as f32);
         let snap = |value: f32| value.clamp(least, greatest).round_ties_even() as i32;
-        (!(x + y + z).is_nan()).then(|| Head {
-            x: snap(x),
-            y: snap(y),
-            z: z.clamp(-SAFE_Z, SAFE_Z),
-            inverse_w,
-        })
+        (!(x + y + z).is_nan()).then(|| Head { x: snap(x), y: snap(y), z: finite_depth(z), inverse_w })
     }
 }

@@ -1,26 +1,37 @@
 //! What one stage's shader reads, in the form that kernels take it.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use crate::StageState;
 use crate::kernel::sample;
-use crate::layout::{Bindings, LOOP_ALLOWANCE, UniformBlock, address};
+use crate::layout::{Bindings, STOPPED_LOOP_ALLOWANCE, UniformBlock, address};
 
 /// How long the loops of one draw's shaders may run. A kernel that is stopped lowers it, so that the rest of
 /// its draw ends soon. Each draw has its own, so that no other suffers.
 pub struct LoopAllowance(AtomicU32);
 
+/// The iterations that all the loops of eight invocations may take together. It is a count and not a time,
+/// so that results repeat. A path tracer of 500 samples takes a fortieth of it.
+fn full_allowance() -> u32 {
+    static CHOICE: OnceLock<u32> = OnceLock::new();
+    *CHOICE.get_or_init(|| {
+        vertigl_options::LOOP_LIMIT.parsed().unwrap_or(1 << 26).max(STOPPED_LOOP_ALLOWANCE + 1)
+    })
+}
+
 impl Default for LoopAllowance {
     fn default() -> Self {
-        Self(LOOP_ALLOWANCE.into())
+        Self(full_allowance().into())
     }
 }
 
 impl Drop for LoopAllowance {
     fn drop(&mut self) {
-        if self.0.load(Ordering::Relaxed) != LOOP_ALLOWANCE {
+        let (limit, option) = (full_allowance(), vertigl_options::LOOP_LIMIT.variable);
+        if self.0.load(Ordering::Relaxed) != limit {
             crate::warn(format!(
-                "a shader was stopped after looping {LOOP_ALLOWANCE} times; its results are undefined"
+                "a shader was stopped after looping {limit} times; its results are undefined. If it is not endless, raise {option}."
             ));
         }
     }
@@ -60,7 +71,7 @@ impl Resources {
     #[inline]
     pub fn bindings(&self, uniforms: &[u32], allowance: Option<&LoopAllowance>) -> Bindings {
         /// For a stage that declares no loop, so that the address is valid whatever its kernel does.
-        static UNUSED: LoopAllowance = LoopAllowance(AtomicU32::new(LOOP_ALLOWANCE));
+        static UNUSED: LoopAllowance = LoopAllowance(AtomicU32::new(STOPPED_LOOP_ALLOWANCE));
         Bindings {
             uniforms: address(uniforms),
             textures: address(&self.descriptors),

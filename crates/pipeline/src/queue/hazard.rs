@@ -36,12 +36,12 @@ impl Recorder {
             }
             _ => Hazard::Pass,
         };
-        blockers(access, writes).into_iter().map(hazard_of).max().unwrap_or(Hazard::None)
+        access.blockers(writes).into_iter().map(hazard_of).max().unwrap_or(Hazard::None)
     }
 
     #[inline]
     pub fn wait_for_access(&mut self, access: &Access, writes: bool) {
-        let blockers = blockers(access, writes);
+        let blockers = access.blockers(writes);
         if !blockers.is_empty() {
             self.wait_for_blockers(blockers);
         }
@@ -70,10 +70,7 @@ impl Recorder {
             }
             _ => Stamp { serial: self.serial, complete: self.known.completed, queued: self.queued },
         };
-        let (mut usage, mut blockers) = (access.memory.usage(), Vec::new());
-        usage.find_blockers(&access.bytes, kind == Use::Write, &mut blockers);
-        usage.record(&self.timeline, kind, access.bytes, stamp);
-        drop(usage);
+        let mut blockers = access.record(&self.timeline, kind, stamp);
         if !blockers.is_empty() {
             blockers.retain(|blocker| kind == Use::GeometryRead || !blocker.is_on(&self.timeline));
             self.wait_for_blockers(blockers);
@@ -129,11 +126,4 @@ impl Recorder {
         }
         self.target_uses = TargetUses { written: written | uses.written, sampled: sampled | uses.sampled };
     }
-}
-
-#[inline]
-fn blockers(access: &Access, writes: bool) -> Vec<Blocker> {
-    let mut found = Vec::new();
-    access.memory.usage().find_blockers(&access.bytes, writes, &mut found);
-    found
 }

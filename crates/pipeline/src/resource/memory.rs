@@ -4,12 +4,12 @@ use std::alloc::{self, Layout};
 use std::ops::{Deref, DerefMut, Range};
 use std::ptr::NonNull;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use parking_lot::{Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use parking_lot::{Mutex, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use vertigl_guest::{LARGEST_ALLOCATION, headroom};
 
-use super::{Usage, overlap};
+use super::{Blocker, Progress, Stamp, Usage, Use, overlap};
 
 /// At the start of a value in an `Arc`, this keeps workers' reads off the cache line of the reference
 /// count. Aligning the value would too, but takes the allocator's slow path.
@@ -24,6 +24,8 @@ pub struct Memory {
     /// Every draw writes this, so the gap keeps it too from the line that workers read.
     usage: Mutex<Usage>,
     lock: RwLock<()>,
+    /// Work has been queued that writes it. Until then, reading need not look at `usage`.
+    was_target: AtomicBool,
     _gap: CacheLineGap,
     allocation: NonNull<u8>,
     start: NonNull<u8>,
@@ -52,8 +54,8 @@ impl Memory {
         // SAFETY: the layout has room for any misalignment.
         let start = unsafe { allocation.add(allocation.align_offset(Self::ALIGNMENT)) };
         ALLOCATED.fetch_add(len, Ordering::Relaxed);
-        let (usage, lock, _gap) = Default::default();
-        Some(Arc::new(Self { usage, lock, _gap, allocation, start, len }))
+        let (usage, lock, was_target, _gap) = Default::default();
+        Some(Arc::new(Self { usage, lock, was_target, _gap, allocation, start, len }))
     }
 
     /// The size of all the memories that the process has ever made.
@@ -84,11 +86,6 @@ impl Memory {
 
     pub fn as_ptr(&self) -> *mut u8 {
         self.start.as_ptr()
-    }
-
-    #[inline]
-    pub(crate) fn usage(&self) -> MutexGuard<'_, Usage> {
-        self.usage.lock()
     }
 
     #[inline]
@@ -204,6 +201,27 @@ impl Access<'_> {
     #[inline]
     pub fn overlaps(&self, other: &Access) -> bool {
         std::ptr::eq(self.memory, other.memory) && overlap(&self.bytes, &other.bytes)
+    }
+
+    /// The work that must be complete before the bytes are read, or written if `writes`.
+    #[inline]
+    pub fn blockers(&self, writes: bool) -> Vec<Blocker> {
+        match writes || self.memory.was_target.load(Ordering::Relaxed) {
+            true => self.memory.usage.lock().blockers(&self.bytes, writes),
+            false => Vec::new(),
+        }
+    }
+
+    /// Notes that work on a timeline uses the bytes, and returns the earlier work that it conflicts with.
+    #[inline]
+    pub fn record<T: Progress + 'static>(self, timeline: &Arc<T>, kind: Use, stamp: Stamp) -> Vec<Blocker> {
+        let (mut usage, writes) = (self.memory.usage.lock(), kind == Use::Write);
+        if writes {
+            self.memory.was_target.store(true, Ordering::Relaxed);
+        }
+        let blockers = usage.blockers(&self.bytes, writes);
+        usage.record(timeline, kind, self.bytes, stamp);
+        blockers
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use vertigl_format::{Storage, Swizzle};
 
-use super::{Access, Image, MemoryRange};
+use super::{Access, Image, Memory, MemoryRange};
 use crate::Compare;
 
 #[derive(Clone, Debug)]
@@ -15,7 +15,7 @@ pub struct Texture {
 }
 
 impl Texture {
-    pub(crate) fn memory(&self) -> Option<&super::Memory> {
+    pub(crate) fn memory(&self) -> Option<&Memory> {
         self.access().map(|access| access.memory)
     }
 

@@ -107,9 +107,10 @@ impl Usage {
         self.0.len() - 1
     }
 
-    /// Adds the work that must be complete before `bytes` are read, or written if `writes`.
+    /// The work that must be complete before `bytes` are read, or written if `writes`.
     #[inline]
-    pub fn find_blockers(&self, bytes: &Range<usize>, writes: bool, found: &mut Vec<Blocker>) {
+    pub fn blockers(&self, bytes: &Range<usize>, writes: bool) -> Vec<Blocker> {
+        let mut found = Vec::new();
         let kinds = if writes { &Use::ALL[..] } else { &[Use::Write] };
         for user in &self.0 {
             for &kind in kinds {
@@ -120,6 +121,7 @@ impl Usage {
                 }
             }
         }
+        found
     }
 }
 
@@ -161,9 +163,7 @@ mod tests {
     }
 
     fn blockers(usage: &Usage, bytes: Range<usize>, writes: bool) -> Vec<Milestone> {
-        let mut found = Vec::new();
-        usage.find_blockers(&bytes, writes, &mut found);
-        found.iter().map(|blocker| blocker.milestone).collect()
+        usage.blockers(&bytes, writes).iter().map(|blocker| blocker.milestone).collect()
     }
 
     #[test]

@@ -14,7 +14,7 @@ impl Tile<'_> {
             return;
         }
         if clear.colors.iter().any(Option::is_some) {
-            self.shade_visible(workspace);
+            self.shade_deferred(workspace);
         }
         let colors = self
             .targets

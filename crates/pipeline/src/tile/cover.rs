@@ -1,4 +1,11 @@
 //! Which samples a triangle covers, exactly, eight pixels at a time.
+//!
+//! A sample is inside where none of the three edge functions is negative, so one `or` of their values is the
+//! whole test. They are integers and are stepped by additions, so no rounding can open a gap.
+//!
+//! Testing every block of the bounding box would waste half the time on any triangle, and nearly all on a
+//! sliver. Wide ones therefore find each row's span first, in floats. A span errs outwards, and the exact test
+//! still decides each sample.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, i32x4, i32x8};

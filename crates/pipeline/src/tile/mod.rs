@@ -1,30 +1,34 @@
-//! The tile stage. One thread takes a tile through all the clears and primitives of a pass, in
-//! order, so the picture does not depend on how many threads there are.
+//! The tile stage: from a pass's binned primitives to its targets.
 //!
-//! Opaque geometry only settles depth and which face each pixel shows; its pixels are shaded once,
-//! as late as possible. Anything else is shaded as it comes.
+//! One thread takes a tile through all the clears and primitives of a pass, in order. So a pixel has one
+//! writer, needs no lock, and does not depend on how many threads there are. A tile of 64x64 pixels keeps
+//! its colours and depths in the level 2 cache meanwhile.
+//!
+//! `setup` and `cover` find the samples of each triangle. Where depth alone decides what shows, `visibility`
+//! only tests it and `deferred` shades each pixel once, as late as possible. Anything else is shaded as it
+//! comes, by `immediate`. Both ways give the same bits.
 
 mod clear;
 mod cover;
+mod deferred;
 mod immediate;
 mod pass;
 mod setup;
 mod shade;
 mod stamp;
 mod visibility;
-mod visible;
 
 use crate::layout::{Face, Grid, Plane, Planes, Primitive, Row, TILE_SIZE};
 use crate::{Image, Rect, Targets};
 pub use pass::{Material, Pass};
 use vertigl_codegen::Scratch;
 
+use self::deferred::Deferred;
 use self::shade::Batch;
-use self::visible::Visible;
 
 #[derive(Default)]
 pub struct Workspace {
-    visible: Visible,
+    deferred: Deferred,
     /// The work of the draw that is being shaded as it comes.
     faces: Vec<Face>,
     batch: Batch,
@@ -59,10 +63,10 @@ impl<'a> Tile<'a> {
         for primitives in entries.chunk_by(Primitive::is_like) {
             let fragment = &self.materials[primitives[0].material() as usize].setup.plan.fragment;
             match fragment.visibility {
-                Some(mode) => self.settle_visibility(mode, rows, primitives, workspace),
+                Some(mode) => self.test_visibility(mode, rows, primitives, workspace),
                 None => {
                     if !fragment.key.colors.is_empty() {
-                        self.shade_visible(workspace);
+                        self.shade_deferred(workspace);
                     }
                     self.shade_immediately(rows, primitives, workspace);
                 }

@@ -144,6 +144,6 @@ impl Pass {
                 Step::Draw(_) => tile.draw(rows, entries, workspace),
             }
         }
-        tile.shade_visible(workspace);
+        tile.shade_deferred(workspace);
     }
 }

@@ -5,8 +5,8 @@ use vertigl_ir::{Float, Int, Mask, Ptr};
 
 use super::{FragmentKey, value};
 use crate::kernel::field;
-use crate::layout::{Block, FragmentValues, Plane, Planes};
-use crate::{Compare, StencilModes, StencilOp};
+use crate::layout::{Block, DepthTest, FragmentValues, Plane, Planes};
+use crate::{StencilModes, StencilOp};
 
 /// One for each sample of a pixel.
 pub type Samples<T> = SmallVec<[T; 4]>;
@@ -21,25 +21,6 @@ pub fn rows<'b>(block: Ptr<'b>, plane: Ptr<'b>, texel_bytes: usize, sample: usiz
         field!(plane, Plane, start).load_ptr(0) + field!(plane, Plane, sample_stride).load_u64(0) * sample;
     let lower = start + y * stride + x * texel_bytes;
     [lower, lower + stride]
-}
-
-impl Compare {
-    /// The comparison that holds in the lanes where the given ones do.
-    pub(super) fn combine<'b>(self, less: Mask<'b>, equal: Mask<'b>, greater: Mask<'b>) -> Mask<'b> {
-        match self {
-            Self::Never | Self::Always => less.builder().mask(self == Self::Always),
-            Self::Less => less,
-            Self::Equal => equal,
-            Self::LessOrEqual => !greater,
-            Self::Greater => greater,
-            Self::NotEqual => !equal,
-            Self::GreaterOrEqual => !less,
-        }
-    }
-
-    fn of_integers<'b>(self, a: Int<'b>, b: Int<'b>) -> Mask<'b> {
-        self.combine(a.lt(b), a.eq(b), a.gt(b))
-    }
 }
 
 pub struct BlockTests<'a, 'b> {
@@ -86,9 +67,9 @@ impl<'b> BlockTests<'_, 'b> {
         let (b, (format, compare)) = (self.block.builder(), self.key.depth_test?);
         let rows = rows(self.block, field!(b.parameter(3).constant(), Planes, depth), 4, sample);
         let stored = b.load_rows(rows[0], rows[1], 4);
-        let depth = self.depths[sample].clamp(value!(b, depth_limits, 0), value!(b, depth_limits, 1));
-        let incoming = format.scale().map_or(depth.bits(), |scale| (depth * scale).round_to_int());
-        Some(TestedDepth { rows, stored, incoming, passes: compare.of_integers(incoming, stored) })
+        let test = DepthTest::new(format, compare, [0, 1].map(|limit| value!(b, depth_limits, limit)));
+        let (incoming, passes) = test.run(self.depths[sample], stored);
+        Some(TestedDepth { rows, stored, incoming, passes })
     }
 }
 

@@ -7,7 +7,7 @@ use vertigl_ir::shader::{Interpolation, Varying};
 use vertigl_ir::{Builder, Float, Int, Mask, Ptr, Var, transpose4};
 
 use crate::kernel::{field, follow};
-use crate::layout::{Face, Head, PIXEL, Records, Row, Run};
+use crate::layout::{Face, Head, PIXEL, Records, Row, Run, depth_at};
 use crate::simd::LANES;
 
 /// A value at the first vertex, and how much more it is at the second and at the third.
@@ -30,9 +30,9 @@ pub struct Faces<'a, 'b> {
     inputs: Vec<Spread<'b>>,
 }
 
-/// A place on each lane's face.
+/// A point on each lane's face.
 #[derive(Clone, Copy)]
-pub struct Place<'b> {
+pub struct Barycentrics<'b> {
     /// The weights of the second and third vertex, in the window and in clip space.
     linear: [Float<'b>; 2],
     perspective: [Float<'b>; 2],
@@ -141,27 +141,30 @@ impl<'a, 'b> Faces<'a, 'b> {
         [0, 1].map(|axis| block[axis].mul_add(PIXEL as f32, self.origin[axis]))
     }
 
-    /// Rounds as the visibility pass does, so that both agree to the bit.
-    pub fn depth_at(&self, [x, y]: [Float<'b>; 2]) -> Float<'b> {
-        (self.depth[0] + y * self.depth[2]) + x * self.depth[1]
+    pub fn depth_at(&self, offset: [Float<'b>; 2]) -> Float<'b> {
+        depth_at(self.depth[0], [self.depth[1], self.depth[2]], offset)
     }
 
-    pub fn place(&self, [x, y]: [Float<'b>; 2]) -> Place<'b> {
+    pub fn barycentrics(&self, [x, y]: [Float<'b>; 2]) -> Barycentrics<'b> {
         let linear = self.weight_slopes.map(|[along_x, along_y]| x.mul_add(along_x, y * along_y));
         let [w0, w1, w2] = self.inverse_w;
         let inverse_w = mix([w0, w1 - w0, w2 - w0], linear);
         let w = 1.0 / inverse_w;
-        Place { linear, perspective: [linear[0] * w1 * w, linear[1] * w2 * w], inverse_w }
+        Barycentrics { linear, perspective: [linear[0] * w1 * w, linear[1] * w2 * w], inverse_w }
     }
 
-    /// `None` for a varying that was not kept. `place` is asked for the centre or the centroid.
-    pub fn varying(&self, varying: Varying, place: impl FnOnce(bool) -> Place<'b>) -> Option<Float<'b>> {
+    /// `None` for a varying that was not kept. `barycentrics` is asked for the centre or the centroid.
+    pub fn varying(
+        &self,
+        varying: Varying,
+        barycentrics: impl FnOnce(bool) -> Barycentrics<'b>,
+    ) -> Option<Float<'b>> {
         let index = self.records.kept_word(varying, false)? - Head::WORDS;
         let (input, spread) = (self.records.kept[index], self.inputs[index]);
         Some(match input.interpolation {
             Interpolation::Flat => spread[0],
-            Interpolation::NoPerspective => mix(spread, place(input.centroid).linear),
-            _ => mix(spread, place(input.centroid).perspective),
+            Interpolation::NoPerspective => mix(spread, barycentrics(input.centroid).linear),
+            _ => mix(spread, barycentrics(input.centroid).perspective),
         })
     }
 }

@@ -7,8 +7,8 @@
 mod depth_stencil;
 mod interpolate;
 mod prepare;
-mod relay;
 mod shade;
+mod strip_buffer;
 mod write;
 
 use smallvec::SmallVec;
@@ -16,7 +16,7 @@ use vertigl_ir::shader::{FragmentInterface, Output, Shader};
 use vertigl_ir::{Builder, Function};
 
 use self::interpolate::Faces;
-use self::relay::STRIP_BLOCKS;
+use self::strip_buffer::STRIP_BLOCKS;
 use super::{count_up, field, follow};
 use crate::kernel::{blend, sample};
 use crate::layout::{Block, DepthFormat, FragmentWork, Records, Run};

@@ -5,8 +5,8 @@ use vertigl_ir::shader::{Interface, SystemValue, Varying};
 use vertigl_ir::{Builder, Float, Int, Mask, Ptr, Scalar, Var};
 
 use super::depth_stencil::{BlockTests, Samples};
-use super::interpolate::{Faces, Place};
-use super::relay::{Relay, Relayed};
+use super::interpolate::{Barycentrics, Faces};
+use super::strip_buffer::{Buffered, StripBuffer};
 use super::{Recipe, Tests, value};
 use crate::SAMPLE_POSITIONS;
 use crate::kernel::{field, follow};
@@ -23,13 +23,13 @@ pub enum Request {
 /// What the later loops know of a block.
 pub struct Prepared<'b> {
     /// Its [`Block::x`] and [`Block::y`].
-    pub position: Relayed<'b>,
-    pub passing: Samples<Relayed<'b>>,
-    pub inputs: Vec<(Request, Relayed<'b>)>,
+    pub position: Buffered<'b>,
+    pub passing: Samples<Buffered<'b>>,
+    pub inputs: Vec<(Request, Buffered<'b>)>,
     /// How much of each pixel a smooth point or line covers.
-    pub smooth_coverage: Option<Relayed<'b>>,
+    pub smooth_coverage: Option<Buffered<'b>>,
     /// For tests after the shader: which faces are back faces, and each sample's depth.
-    pub late: Option<(Relayed<'b>, Samples<Relayed<'b>>)>,
+    pub late: Option<(Buffered<'b>, Samples<Buffered<'b>>)>,
 }
 
 /// A block of pixels, on their faces.
@@ -96,16 +96,16 @@ pub fn prepare<'b>(
     let smooth_coverage = pixels.smooth_coverage();
     let is_late = key.tests != Tests::Early;
     let others = usize::from(smooth_coverage.is_some()) + (1 + passing.len()) * (1 + usize::from(is_late));
-    let mut relay = Relay::new(b, count.get(), inputs.len() + others);
+    let mut buffer = StripBuffer::new(b, count.get(), inputs.len() + others);
     let prepared = Prepared {
-        position: relay.put(position),
-        passing: passing.iter().map(|lanes| relay.put(lanes.bits())).collect(),
-        inputs: inputs.into_iter().map(|(request, word)| (request, relay.put(word))).collect(),
-        smooth_coverage: smooth_coverage.map(|share| relay.put(share.bits())),
+        position: buffer.put(position),
+        passing: passing.iter().map(|lanes| buffer.put(lanes.bits())).collect(),
+        inputs: inputs.into_iter().map(|(request, word)| (request, buffer.put(word))).collect(),
+        smooth_coverage: smooth_coverage.map(|share| buffer.put(share.bits())),
         late: is_late.then(|| {
             (
-                relay.put(faces.back_face.bits()),
-                SmallVec::from_iter(tests.depths.iter().map(|depth| relay.put(depth.bits()))),
+                buffer.put(faces.back_face.bits()),
+                SmallVec::from_iter(tests.depths.iter().map(|depth| buffer.put(depth.bits()))),
             )
         }),
     };
@@ -134,7 +134,7 @@ impl<'b> Pixels<'_, 'b> {
             }
             SystemValue::FragCoord(axis @ (0 | 1)) => self.pixel(axis.into()) + centre,
             SystemValue::FragCoord(2) => self.faces.depth_at(self.centre),
-            SystemValue::FragCoord(_) => self.place(false).inverse_w,
+            SystemValue::FragCoord(_) => self.barycentrics(false).inverse_w,
             SystemValue::FrontFacing => (!self.faces.back_face).bits().as_float(),
             SystemValue::PointCoord(axis) => self.varying(synthesized::POINT_COORD.plus(axis.into()))?,
             SystemValue::PrimitiveId => self.varying(Varying::PRIMITIVE_ID)?,
@@ -162,12 +162,12 @@ impl<'b> Pixels<'_, 'b> {
     }
 
     /// A centroid is the centre of a pixel that is wholly covered, and else its first covered sample.
-    fn place(&self, centroid: bool) -> Place<'b> {
+    fn barycentrics(&self, centroid: bool) -> Barycentrics<'b> {
         if !(centroid && self.recipe.key.multisamples) {
-            return self.faces.place(self.centre);
+            return self.faces.barycentrics(self.centre);
         }
         let whole = self.covered.iter().fold(self.b.mask(true), |all, &lanes| all & lanes);
-        self.faces.place([0, 1].map(|axis| {
+        self.faces.barycentrics([0, 1].map(|axis| {
             self.covered.iter().enumerate().rev().fold(self.centre[axis], |later, (sample, &lanes)| {
                 (lanes & !whole).select(self.sample_offsets(sample)[axis], later)
             })
@@ -175,7 +175,7 @@ impl<'b> Pixels<'_, 'b> {
     }
 
     fn varying(&self, varying: Varying) -> Option<Float<'b>> {
-        self.faces.varying(varying, |centroid| self.place(centroid))
+        self.faces.varying(varying, |centroid| self.barycentrics(centroid))
     }
 
     fn smooth_coverage(&self) -> Option<Float<'b>> {

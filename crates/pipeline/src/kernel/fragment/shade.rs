@@ -1,16 +1,16 @@
-//! The second loop: the shader, from one relay to the next.
+//! The second loop: the shader, from one buffer to the next.
 
 use vertigl_ir::shader::{Output, SystemValue, Varying};
 use vertigl_ir::{Builder, Int, Mask, Scalar, Var};
 
 use super::Recipe;
 use super::prepare::{Prepared, Request};
-use super::relay::{Relay, Relayed};
+use super::strip_buffer::{Buffered, StripBuffer};
 use crate::kernel::invocation::{StageIo, invoke};
 
 pub struct Shaded<'b> {
-    pub outputs: Vec<(Output, Relayed<'b>)>,
-    pub discarded: Relayed<'b>,
+    pub outputs: Vec<(Output, Buffered<'b>)>,
+    pub discarded: Buffered<'b>,
 }
 
 struct FragmentIo<'b> {
@@ -26,11 +26,11 @@ pub fn shade<'b>(b: &'b Builder, recipe: &Recipe, prepared: &Prepared<'b>, block
         Vec::from_iter(outputs.into_iter().flatten().filter(|&(output, _)| recipe.key.uses(output)));
     outputs.sort_by_key(|&(output, _)| output);
 
-    let mut relay = Relay::new(b, block, outputs.len() + usize::from(recipe.discards));
+    let mut buffer = StripBuffer::new(b, block, outputs.len() + usize::from(recipe.discards));
     // An input that is passed on stays where it is, so a shader that does nothing else costs nothing.
     let mut put = |word: Int<'b>| match io.inputs.iter().position(|&(_, input)| input.is(word)) {
         Some(input) => prepared.inputs[input].1,
-        None => relay.put(word),
+        None => buffer.put(word),
     };
     Shaded {
         outputs: outputs.into_iter().map(|(output, word)| (output, put(word))).collect(),

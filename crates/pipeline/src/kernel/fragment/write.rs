@@ -5,8 +5,8 @@ use vertigl_ir::{Builder, Float, Int, Mask, Ptr, Scalar};
 
 use super::depth_stencil::{BlockTests, Samples, rows};
 use super::prepare::Prepared;
-use super::relay::Relayed;
 use super::shade::Shaded;
+use super::strip_buffer::Buffered;
 use super::{FragmentKey, value};
 use crate::Compare;
 use crate::kernel::blend::{self, Sources};
@@ -40,7 +40,7 @@ pub fn write<'b>(
     let block = prepared.position.address(number);
     if let Some((back_face, depths)) = &prepared.late {
         let depth =
-            |sample: &Relayed<'b>| this.output(Output::Depth).unwrap_or(sample.get(number)).as_float();
+            |sample: &Buffered<'b>| this.output(Output::Depth).unwrap_or(sample.get(number)).as_float();
         let (back_face, depths) = (back_face.get(number).as_mask(), depths.iter().map(depth).collect());
         BlockTests { key, block, back_face, depths }.run(&mut this.passing);
     }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use vertigl_format::VertexFormat;
 use vertigl_gl::GLenum;
-use vertigl_ir::shader::{SystemValue, attribute as slots};
+use vertigl_ir::shader::{Interface, SystemValue, attribute as slots};
 use vertigl_pipeline::{AttributeSource, Rate, Topology, VertexBuffer, VertexLayout, Vertices};
 
 use super::fixed_function::{FixedFunction, MATERIAL_LOCATION, PROPERTIES};
@@ -227,7 +227,7 @@ impl BeginEnd<'_> {
             Ok(())
         };
         self.draw.profile.set_per_vertex_material((geometry.contents.slots >> MATERIAL_SLOT) as u16);
-        let result = if self.draw.programs.is_in_use() && self.numbers_primitives() {
+        let result = if self.draw.programs.is_in_use() && self.tells_draws_apart() {
             let mut primitives = geometry.primitives.iter();
             primitives.try_for_each(|&Primitive { topology, first, count }| {
                 draw(&mut self.draw, topology, Vertices::Arrays { first, count })
@@ -242,14 +242,15 @@ impl BeginEnd<'_> {
         result
     }
 
-    /// Whether a shader could tell that several primitives were drawn as one.
-    fn numbers_primitives(&mut self) -> bool {
-        self.draw.draw_state().is_ok_and(|state| {
-            let stages = [Some(&state.vertex), state.geometry.as_ref(), state.fragment.as_ref()];
-            let mut values =
-                stages.into_iter().flatten().flat_map(|stage| &stage.shader.interface().system_values);
-            values.any(|value| matches!(value, SystemValue::PrimitiveId | SystemValue::VertexId))
-        })
+    /// Whether a program could tell that several primitives were drawn as one: by their numbers, or because
+    /// a shader that runs away in one of them cuts the others short.
+    fn tells_draws_apart(&mut self) -> bool {
+        let tells = |interface: &Interface| {
+            let is_number = |value| matches!(value, &SystemValue::PrimitiveId | &SystemValue::VertexId);
+            interface.effects.loops || interface.system_values.iter().any(is_number)
+        };
+        let state = self.draw.draw_state();
+        state.is_ok_and(|state| state.stages().iter().flatten().any(|stage| tells(stage.shader.interface())))
     }
 
     pub(crate) fn run_calls(&mut self, calls: &[ImmediateCall]) {

@@ -10,12 +10,12 @@ const VECTOR_BYTES: usize = 4 * LANES;
 
 /// Where a later loop finds a value.
 #[derive(Clone, Copy)]
-pub enum Relayed<'b> {
+pub enum Buffered<'b> {
     Constant(Int<'b>),
     Stored { records: Ptr<'b>, record_bytes: usize, offset: usize },
 }
 
-impl<'b> Relayed<'b> {
+impl<'b> Buffered<'b> {
     /// The value of the strip's block number `block`.
     pub fn get(self, block: Scalar<'b>) -> Int<'b> {
         match self {
@@ -35,27 +35,27 @@ impl<'b> Relayed<'b> {
 }
 
 /// The record that one loop leaves for each block.
-pub struct Relay<'b> {
+pub struct StripBuffer<'b> {
     block: Scalar<'b>,
     records: Ptr<'b>,
     record_bytes: usize,
     used: usize,
 }
 
-impl<'b> Relay<'b> {
+impl<'b> StripBuffer<'b> {
     pub fn new(b: &'b Builder, block: Scalar<'b>, most_values: usize) -> Self {
         let record_bytes = most_values * VECTOR_BYTES;
         Self { block, records: b.stack(STRIP_BLOCKS * record_bytes), record_bytes, used: 0 }
     }
 
-    pub fn put(&mut self, value: Int<'b>) -> Relayed<'b> {
+    pub fn put(&mut self, value: Int<'b>) -> Buffered<'b> {
         if value.constant().is_some() {
-            return Relayed::Constant(value);
+            return Buffered::Constant(value);
         }
         let Self { block, records, record_bytes, used: offset } = *self;
-        assert!(offset < record_bytes, "the relay has room for the value");
+        assert!(offset < record_bytes, "the buffer has room for the value");
         (records + block * record_bytes).store(offset, value);
         self.used += VECTOR_BYTES;
-        Relayed::Stored { records, record_bytes, offset }
+        Buffered::Stored { records, record_bytes, offset }
     }
 }

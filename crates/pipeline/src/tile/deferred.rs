@@ -1,4 +1,11 @@
-//! The face that each sample of a tile shows, and the shading of those pixels.
+//! The visibility buffer, which holds the face that each sample of a tile shows, and the shading of it.
+//!
+//! The colours of the samples that show a face are stale until then. So the buffer is shaded before anything
+//! else reads or writes a colour of the tile, and when the tile ends.
+//!
+//! Faces are numbered in drawing order, and those of one material are consecutive. A block is listed once for
+//! each material that shows in it, with a face for each lane. Derivatives need all four pixels of a quad on
+//! one face, so a shader that takes them gets one face for each quad, with helper lanes.
 
 use std::ops::Range;
 
@@ -22,12 +29,12 @@ const MAX_FACES: usize = 1 << 16;
 /// The lanes of the left quad of a block.
 const LEFT_QUAD: u32 = 0b0011_0011;
 
-/// For each sample, the byte offset of its face in [`Visible::faces`]: by sample, row and column.
+/// For each sample, the byte offset of its face in [`Deferred::faces`]: by sample, row and column.
 #[repr(align(64))]
 #[derive(Zeroable)]
-pub struct Shown([[[i32; SIDE]; SIDE]; MAX_SAMPLES]);
+pub struct VisibilityBuffer([[[i32; SIDE]; SIDE]; MAX_SAMPLES]);
 
-impl Shown {
+impl VisibilityBuffer {
     #[inline(always)]
     pub fn pixel(&mut self, x: usize, y: usize) -> &mut i32 {
         &mut self.0[0][y % SIDE][x % SIDE]
@@ -52,8 +59,8 @@ struct Group {
     batch: Batch,
 }
 
-pub struct Visible {
-    pub shown: Box<Shown>,
+pub struct Deferred {
+    pub shown: Box<VisibilityBuffer>,
     /// No pixel outside shows a face.
     touched: Rect,
     multisamples: bool,
@@ -64,7 +71,7 @@ pub struct Visible {
     group_count: usize,
 }
 
-impl Default for Visible {
+impl Default for Deferred {
     fn default() -> Self {
         Self {
             shown: bytemuck::zeroed_box(),
@@ -78,23 +85,23 @@ impl Default for Visible {
 }
 
 impl Tile<'_> {
-    pub(super) fn shade_visible(&self, Workspace { visible, scratch, .. }: &mut Workspace) {
-        let touched = std::mem::replace(&mut visible.touched, Rect::NOTHING);
-        if visible.group_count == 0 {
+    pub(super) fn shade_deferred(&self, Workspace { deferred, scratch, .. }: &mut Workspace) {
+        let touched = std::mem::replace(&mut deferred.touched, Rect::NOTHING);
+        if deferred.group_count == 0 {
             return;
         }
-        match visible.multisamples {
-            true => with_simd!(|simd| visible.list_blocks::<_, MAX_SAMPLES>(simd, touched)),
-            false => with_simd!(|simd| visible.list_blocks::<_, 1>(simd, touched)),
+        match deferred.multisamples {
+            true => with_simd!(|simd| deferred.list_blocks::<_, MAX_SAMPLES>(simd, touched)),
+            false => with_simd!(|simd| deferred.list_blocks::<_, 1>(simd, touched)),
         }
-        for group in &mut visible.groups[..std::mem::take(&mut visible.group_count)] {
-            self.shade(group.material, &mut group.batch, &visible.faces, scratch);
+        for group in &mut deferred.groups[..std::mem::take(&mut deferred.group_count)] {
+            self.shade(group.material, &mut group.batch, &deferred.faces, scratch);
         }
-        visible.faces.truncate(1);
+        deferred.faces.truncate(1);
     }
 }
 
-impl Visible {
+impl Deferred {
     pub fn is_full(&self) -> bool {
         self.faces.len() > MAX_FACES
     }
