@@ -13,6 +13,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use vertigl_caps::limits::MAX_UNIFORM_BLOCK_SIZE;
 use vertigl_pipeline::{Hazard, Memory, MemoryRange, Queue};
 
 use super::{Buffer, Store, overlap};
@@ -23,8 +24,6 @@ const FREE_BYTES: usize = 4 << 10;
 const BYTES_PER_PRIMITIVE: u64 = 64;
 /// Up to this size, copying a buffer costs less than ending a pass.
 const BYTES_PER_PASS: usize = 256 << 10;
-/// No uniform block is larger.
-const SNAPSHOT_BYTES: usize = 64 << 10;
 const SNAPSHOTS_KEPT: usize = 8;
 
 /// What a writer needs of the buffer's old bytes.
@@ -47,7 +46,7 @@ pub(super) struct Snapshots(Vec<(Range<usize>, Arc<Memory>)>);
 impl Snapshots {
     /// `None` if there is no memory for it.
     pub fn of(&mut self, queue: &Queue, block: &MemoryRange) -> Option<MemoryRange> {
-        let bytes = MemoryRange { len: block.len.min(SNAPSHOT_BYTES), ..block.clone() }.clamped();
+        let bytes = MemoryRange { len: block.len.min(MAX_UNIFORM_BLOCK_SIZE), ..block.clone() }.clamped();
         if let Some((_, copy)) = self.0.iter().find(|(copied, _)| *copied == bytes) {
             return Some(MemoryRange::whole(copy.clone()));
         }

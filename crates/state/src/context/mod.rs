@@ -150,6 +150,7 @@ impl Context {
         self.flush_vertices();
         self.queue.finish();
         self.drawer().forget_stale_draw_state();
+        self.framebuffers.forget_stale_view();
         show_renderer_warnings();
     }
 

@@ -229,6 +229,11 @@ impl Framebuffers {
         Ok(view)
     }
 
+    /// Lets go of images that their objects have replaced.
+    pub(crate) fn forget_stale_view(&mut self) {
+        self.view.take_if(|view| view.surface.is_none() && view.validity.serial != self.generation.get());
+    }
+
     /// The images that a draw writes, or why it cannot. It readies a surface for that, so it is no query.
     pub(crate) fn draw_targets(&mut self, queue: &Queue) -> Result<Arc<Targets>> {
         let view = self.draw_view(queue, DRAW)?;
