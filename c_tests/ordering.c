@@ -1,9 +1,10 @@
 // Work takes effect in the order of its calls, however long it stays in flight.
 //
-// A seed gives a random program that does only what OpenGL defines. All that it reads back, and every
-// object at its end, must be as in a reference run that has glFinish after each call. Its objects are few,
-// and it returns to the bytes that it used last, so that most steps conflict with work in flight. Each
-// seed leaves out some kinds of step and favours others, so that some programs seldom wait.
+// A seed gives a random program that does only what OpenGL defines, except that it may sample an attached
+// depth texture that it does not write. All that it reads back, and every object at its end, must be as in
+// a reference run that has glFinish after each call. Its objects are few, and it returns to the bytes that
+// it used last, so that most steps conflict with work in flight. Most seeds leave out some kinds of step
+// and favour others, so that some programs seldom wait.
 //
 // ORDERING_SEEDS=FIRST,COUNT chooses the seeds.
 
@@ -86,6 +87,7 @@ static struct Step {
     STEP(replace_a_buffer, 1),
     STEP(replace_an_image, 1),
     STEP(replace_a_program, 1),
+    STEP(rewrite_after_a_query, 2),
 };
 
 static void weigh_steps(int seed) {

@@ -21,7 +21,7 @@ static GLubyte client_vertices[256 * KIB];
 
 static struct Range add_input(struct Draw *draw, struct Range range) { return draw->inputs[draw->input_count++] = range; }
 
-static void choose_raster_state(void) {
+static void choose_raster_state(bool keeps_depth) {
     allow_all_writes();
     if (one_in(8)) scissor_to_a_box();
     if (one_in(8)) glColorMask(true, one_in(2), one_in(2), one_in(2));
@@ -33,8 +33,8 @@ static void choose_raster_state(void) {
     glLogicOp(GL_XOR);
     set_enabled(GL_DEPTH_TEST, manner == 2 || one_in(3));
     glDepthFunc(ONE_OF(GL_LESS, GL_LEQUAL, GL_GREATER));
-    glDepthMask(!one_in(4));
-    set_enabled(GL_STENCIL_TEST, one_in(6));
+    glDepthMask(!one_in(4) && !keeps_depth);
+    set_enabled(GL_STENCIL_TEST, one_in(6) && !keeps_depth);
     glStencilFunc(GL_NOTEQUAL, below(4), 3);
     glStencilOp(GL_INCR_WRAP, GL_INVERT, GL_DECR_WRAP);
 }
@@ -57,9 +57,9 @@ static int flat_texture(void) {
     return texture == target.color.texture && !target.color.level ? (texture + 1) % FLAT_TEXTURES : texture;
 }
 
-static void bind_textures(struct Draw *draw) {
+// Returns whether the attached depth texture is sampled.
+static bool bind_textures(struct Draw *draw) {
     int depths = ONE_OF(DEPTH_TEXTURE, DEPTH_STENCIL_TEXTURE);
-    if (depths == target.depth) depths = DEPTH_TEXTURE + DEPTH_STENCIL_TEXTURE - depths;
     const int choices[][3] = {{VERTEX_IMAGE, VERTEX_IMAGE_UNIT, flat_texture()},
                               {FRAGMENT_IMAGE, FRAGMENT_IMAGE_UNIT, flat_texture()},
                               {FRAGMENT_LAYERS, LAYERS_UNIT, ARRAY_TEXTURE},
@@ -68,6 +68,7 @@ static void bind_textures(struct Draw *draw) {
         if (draw->features & choices[i][0]) draw->sampled[draw->sampled_count++] = bind_sampled(choices[i][1], choices[i][2]);
         else glBindTextureUnit(choices[i][1], 0);
     }
+    return draw->features & FRAGMENT_DEPTHS && depths == target.depth;
 }
 
 static void bind_shader_buffers(struct Draw *draw) {
@@ -128,8 +129,7 @@ static struct Draw prepare_draw(const struct Range *vertices) {
         glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, draw.indices.buffer->name);
     }
     bind_shader_buffers(&draw);
-    bind_textures(&draw);
-    choose_raster_state();
+    choose_raster_state(bind_textures(&draw));
     run.log->large_draws += primitives > LARGE_DRAW;
     return draw;
 }
@@ -245,7 +245,7 @@ static void capture_and_draw(void) {
 
 static void draw_with_fixed_function(void) {
     glUseProgram(0);
-    choose_raster_state();
+    choose_raster_state(false);
     if (one_in(4)) {
         struct Box box = box_of_size(target.color, between(1, 90), between(1, 90));
         struct Range pixels = used(contested_range(bytes_in(box), 4));

@@ -63,3 +63,14 @@ static void draw_on_a_condition(void) {
     glEndConditionalRender();
     glDeleteQueries(1, &query);
 }
+
+// Once its query is available, a draw has read all that it will.
+static void rewrite_after_a_query(void) {
+    struct Draw draw = prepare_draw(NULL);
+    struct Range input = draw.inputs[one_in(2) ? draw.input_count - 1 : below(draw.input_count)];
+    if (!await_bytes(input.buffer->name, input.start, input.size)) return;
+    GLuint query = issue_in_an_occlusion_query(&draw);
+    await_query(query);
+    write_without_waiting(input);
+    glDeleteQueries(1, &query);
+}

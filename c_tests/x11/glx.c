@@ -56,6 +56,69 @@ TEST(a_frame_is_shown_upright_at_the_swap) {
     CHECK_SHOWN(window, 0, SIZE - 1, 0x2040ff);
 }
 
+// Queues a frame that takes a while, and tells whether the swap returned before it was drawn.
+static bool swap_slow_frame(Window window, long rgb) {
+    static const char *const slow =
+        "#version 130\nuniform vec3 color; uniform int n; void main() { float x = 0;"
+        " for (int i = 0; i < n; i++) x = sin(x + gl_FragCoord.x); gl_FragColor = vec4(color + x * 1e-9, 1); }";
+    if (!get_integer(GL_CURRENT_PROGRAM)) use_program(NULL, slow);
+    GLuint program = get_integer(GL_CURRENT_PROGRAM), query, is_drawn;
+    glUniform1i(glGetUniformLocation(program, "n"), 300);
+    glUniform3f(glGetUniformLocation(program, "color"), (rgb >> 16) / 255.0f, (rgb >> 8 & 255) / 255.0f, (rgb & 255) / 255.0f);
+    glGenQueries(1, &query);
+    glBeginQuery(GL_SAMPLES_PASSED, query);
+    glRectf(-1, -1, 1, 1);
+    glEndQuery(GL_SAMPLES_PASSED);
+    glXSwapBuffers(display, window);
+    glGetQueryObjectuiv(query, GL_QUERY_RESULT_AVAILABLE, &is_drawn);
+    glDeleteQueries(1, &query);
+    return !is_drawn;
+}
+
+TEST(a_swap_returns_early_and_its_frame_is_shown_with_no_further_call) {
+    Display *observer = XOpenDisplay(NULL);
+    Window window = current_window(display, True, 0);
+    // The workers may win the race now and then, but not every time.
+    long rgb = 0x102030;
+    while (!swap_slow_frame(window, rgb) && vertiglThreadCount() > 1 && CHECK(rgb < 0x102030 + 100)) rgb++;
+    long pixel = -1;
+    for (int tries = 0; pixel != rgb && tries < 60000; tries++, usleep(1000)) {
+        XImage *image = XGetImage(observer, window, 9, 9, 1, 1, AllPlanes, ZPixmap);
+        pixel = XGetPixel(image, 0, 0) & 0xffffff;
+        XDestroyImage(image);
+    }
+    CHECK_EQ(pixel, rgb);
+    XCloseDisplay(observer);
+}
+
+TEST(a_swap_keeps_its_place_among_the_programs_requests) {
+    Window window = current_window(display, True, 0);
+    for (long rgb = 0x405060; rgb < 0x405064; rgb++) {
+        fill_with_x(window, 0x111111);
+        swap_slow_frame(window, rgb);
+        CHECK_SHOWN(window, 9, 9, rgb);
+        swap_slow_frame(window, rgb);
+        fill_with_x(window, 0x222222);
+        glFinish();
+        CHECK_SHOWN(window, 9, 9, 0x222222);
+    }
+    XGrabServer(display);
+    swap_slow_frame(window, 0x708090);
+    XUngrabServer(display);
+    CHECK_SHOWN(window, 9, 9, 0x708090);
+}
+
+TEST(a_window_that_another_client_destroys_under_a_swap_raises_no_error) {
+    Display *manager = XOpenDisplay(NULL);
+    Window window = current_window(display, True, 0);
+    swap_slow_frame(window, 0x123456);
+    XDestroyWindow(manager, window);
+    XCloseDisplay(manager);
+    XErrorHandler handler = XSetErrorHandler(note_error);
+    CHECK_X_ERROR(XSync(display, False), 0);
+    XSetErrorHandler(handler);
+}
+
 TEST(a_frame_that_begins_without_a_clear_builds_on_the_last_one) {
     Window window = current_window(display, True, 0);
     clear_to(0x000040);
