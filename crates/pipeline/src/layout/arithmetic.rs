@@ -63,7 +63,7 @@ impl Comparison {
 
 impl Compare {
     /// The comparison that holds in the lanes where the given ones do.
-    pub(crate) fn combine<'b>(self, less: Mask<'b>, equal: Mask<'b>, greater: Mask<'b>) -> Mask<'b> {
+    pub(crate) fn of_outcomes<'b>(self, less: Mask<'b>, equal: Mask<'b>, greater: Mask<'b>) -> Mask<'b> {
         match self {
             Self::Never | Self::Always => less.builder().mask(self == Self::Always),
             Self::Less => less,
@@ -76,7 +76,7 @@ impl Compare {
     }
 
     pub(crate) fn of_integers<'b>(self, a: Int<'b>, b: Int<'b>) -> Mask<'b> {
-        self.combine(a.lt(b), a.eq(b), a.gt(b))
+        self.of_outcomes(a.lt(b), a.eq(b), a.gt(b))
     }
 }
 

@@ -93,7 +93,9 @@ mod tests {
     use super::*;
     use crate::plan::Purpose;
     use crate::work::Resampler;
-    use crate::*;
+    use crate::{
+        AttributeSource, ColorTarget, Draw, Extent, Filter, Image, Rate, Rect, Resampling, VertexLayout,
+    };
 
     /// Draws that differ in their shaders or only in a divisor.
     fn draw(shaders: &Resampler, divisor: u32) -> Draw {

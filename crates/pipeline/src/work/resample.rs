@@ -8,7 +8,8 @@ use vertigl_format::Swizzle;
 use vertigl_ir::shader::*;
 use vertigl_ir::{Builder, Float, Int};
 
-use crate::*;
+use super::{ColorTarget, Draw, DrawState, StageState, Targets, Vertices};
+use crate::{Filter, FragmentOps, Image, RasterState, Rect, Sampler, Texels, Texture, Topology};
 
 /// Fills part of a colour image from the first layer of another. Neither holds integers.
 pub struct Resampling {

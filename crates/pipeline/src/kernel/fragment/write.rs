@@ -94,7 +94,7 @@ impl<'b> Fragments<'_, 'b> {
         let rounds = self.key.alpha_test_rounds;
         let [alpha, reference] = [alpha, value!(self.b, alpha_reference, 0)]
             .map(|value| if rounds { (value.clamp(0.0, 1.0) * 255.0).round_even() } else { value });
-        compare.combine(alpha.lt(reference), alpha.eq(reference), alpha.gt(reference))
+        compare.of_outcomes(alpha.lt(reference), alpha.eq(reference), alpha.gt(reference))
     }
 
     fn write_colors(&self, block: Ptr<'b>, sample: usize) {
