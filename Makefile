@@ -15,7 +15,7 @@
 PROFILE = release
 PREFIX = /usr/local
 DIST = target/dist
-SETS = vertex gl33 glsl es winsys
+SETS = vertex gl33 glsl glsl4 es winsys
 FUZZ_SECONDS = 3600
 
 BUILD_PACKAGES = rust gcc libc6-dev

@@ -107,9 +107,9 @@ impl ShaderExtension {
         self.extension().name
     }
 
-    /// Whether it extends GLSL ES, not desktop GLSL.
-    pub fn is_es(self) -> bool {
-        self.extension().apis.contains(Api::Es)
+    /// Whether it extends GLSL ES, if `es`, and otherwise whether it extends desktop GLSL.
+    pub fn extends(self, es: bool) -> bool {
+        self.extension().apis.contains(if es { Api::Es } else { Api::Compat })
     }
 
     /// Whether a shader may enable it. GLSL ES has the same extensions in every context.

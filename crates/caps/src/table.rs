@@ -223,6 +223,24 @@ features! {
     }
     Pack420 [gl(4, 2)] { "GL_ARB_shading_language_420pack" in DESKTOP as Pack420; }
     Packing [gl(4, 2), es(3, 1)] { "GL_ARB_shading_language_packing" in DESKTOP as Packing; }
+    ArraysOfArrays [gl(4, 3), es(3, 1)] { "GL_ARB_arrays_of_arrays" in DESKTOP as ArraysOfArrays; }
+    IntegerFunctions [gl(4, 0), es(3, 1)] { "GL_MESA_shader_integer_functions" in DESKTOP as IntegerFunctions; }
+    IntegerMix [gl(4, 5), es(3, 1)] { "GL_EXT_shader_integer_mix" in DESKTOP | ES as IntegerMix; }
+    GroupVote [gl(4, 6)] { "GL_ARB_shader_group_vote" in DESKTOP as GroupVote; }
+    DerivativeControl [gl(4, 5)] { "GL_ARB_derivative_control" in DESKTOP as DerivativeControl; }
+    ConservativeDepth [gl(4, 2)] {
+        "GL_ARB_conservative_depth" in DESKTOP as ConservativeDepth;
+        "GL_AMD_conservative_depth" in DESKTOP as AmdConservativeDepth;
+    }
+    TextureGather [gl(4, 0), es(3, 1)] {
+        "GL_ARB_texture_gather" in DESKTOP as TextureGather;
+        const MIN_PROGRAM_TEXTURE_GATHER_OFFSET: i32 = -32;
+        const MAX_PROGRAM_TEXTURE_GATHER_OFFSET: i32 = 31;
+        const MAX_PROGRAM_TEXTURE_GATHER_COMPONENTS_ARB: usize = 4;
+    }
+    TextureQueryLod [gl(4, 0)] { "GL_ARB_texture_query_lod" in DESKTOP as TextureQueryLod; }
+    TextureQueryLevels [gl(4, 3)] { "GL_ARB_texture_query_levels" in DESKTOP as TextureQueryLevels; }
+    TextureSamples [gl(4, 5)] { "GL_ARB_shader_texture_image_samples" in DESKTOP as TextureSamples; }
     FragDepth [gl(2, 0), es(3, 0)] { "GL_EXT_frag_depth" in ES as EsFragDepth; }
     Derivatives [gl(2, 0), es(3, 0)] { "GL_OES_standard_derivatives" in ES as EsStandardDerivatives; }
     /// The language's versions can be listed. That came with OpenGL 4.3, but every version answers.

@@ -79,7 +79,11 @@ impl Feature {
     pub const PRECISION: Self = Self::since(130, 100);
     pub const DOUBLES: Self = Self::V400.or(Extension::Fp64).or(Extension::VertexAttrib64);
     pub const PACK_420: Self = Self::desktop(420).or(Extension::Pack420);
-    pub const ARRAYS_OF_ARRAYS: Self = Self::desktop(430);
+    pub const ARRAYS_OF_ARRAYS: Self = Self::desktop(430).or(Extension::ArraysOfArrays);
+    /// With them come the conversion of `int` to `uint`, and the choice among overloads that all need conversions.
+    pub const INTEGER_FUNCTIONS: Self = Self::V400.or(Extension::IntegerFunctions);
+    pub const CONSERVATIVE_DEPTH: Self =
+        Self::desktop(420).or(Extension::ConservativeDepth).or(Extension::AmdConservativeDepth);
     pub const CLIP_DISTANCES: Self = Self::desktop(130).or(Extension::EsClipDistance);
     pub const ENHANCED_LAYOUTS: Self = Self::desktop(440);
     pub const UNIFORM_BLOCKS: Self = Self::since(140, 300).or(Extension::UniformBufferObject);
@@ -115,7 +119,7 @@ impl Dialect {
         let version = (number != NEVER).then(|| Version { number, es }.to_string());
         let extension = Extension::ALL
             .iter()
-            .filter(|&&e| e.is_es() == es && feature.extensions.contains(e))
+            .filter(|&&e| e.extends(es) && feature.extensions.contains(e))
             .map(|e| e.name())
             .min();
         let ways: Vec<_> = version.into_iter().chain(extension.map(str::to_owned)).collect();

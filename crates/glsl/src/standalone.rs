@@ -144,7 +144,12 @@ impl<'b> Environment<'b> for Rows<'b> {
 
     fn texture(&mut self, sampler: usize, op: TextureOp<'b>) -> [Int<'b>; 4] {
         let operands: Vec<Int<'b>> = match op {
+            TextureOp::Levels | TextureOp::Samples => Vec::new(),
             TextureOp::Size { level } => vec![level],
+            TextureOp::QueryLod { coordinates } => coordinates.map(Float::bits).to_vec(),
+            TextureOp::Gather { coordinates, reference, offsets, .. } => {
+                coordinates.into_iter().chain(reference).map(Float::bits).chain(offsets.concat()).collect()
+            }
             TextureOp::Fetch { coordinates, level } => coordinates.into_iter().chain([level]).collect(),
             TextureOp::Sample { coordinates, lod, reference, .. } => {
                 let lod = match lod {

@@ -14,6 +14,8 @@ pub struct TextureFunction {
     legacy: Option<(TextureTarget, bool)>,
     /// An old shadow function gives a `vec4`.
     always_vector: bool,
+    /// A gather may choose a component, compare, read a rectangle and take an offset that is not constant.
+    pub gathers_freely: bool,
 }
 
 /// How many coordinates vary across a target's images, and whether a layer follows them.
@@ -40,7 +42,34 @@ fn take(name: &mut &str, prefix: &str) -> bool {
     name.strip_prefix(prefix).map(|rest| *name = rest).is_some()
 }
 
+/// The functions whose names are not made of parts, each with the feature that has it.
+fn listed(name: &str) -> Option<(TextureAccess, Feature)> {
+    use TextureAccess::*;
+    Some(match name {
+        "textureGather" | "textureGatherOffset" => (Gather, Feature::V400.or(Extension::TextureGather)),
+        "textureGatherOffsets" => (GatherEach, Feature::V400),
+        "textureQueryLod" => (QueryLod, Feature::V400.or(Extension::TextureQueryLod)),
+        "textureQueryLOD" => (QueryLod, Feature::only(Extension::TextureQueryLod)),
+        "textureQueryLevels" => (QueryLevels, Feature::desktop(430).or(Extension::TextureQueryLevels)),
+        "textureSamples" => (QuerySamples, Feature::desktop(450).or(Extension::TextureSamples)),
+        _ => return None,
+    })
+}
+
+/// The feature that first has a gather or a query of this name.
+pub fn feature(name: &str) -> Option<Feature> {
+    listed(name).map(|(_, feature)| feature)
+}
+
 pub fn lookup(mut name: &str, stage: Stage, dialect: &Dialect) -> Option<TextureFunction> {
+    if let Some((access, feature)) = listed(name) {
+        return dialect.has(feature).then_some(TextureFunction {
+            call: TextureCall { access, projects: false, has_offset: name.contains("Offset") },
+            legacy: None,
+            always_vector: access.is_gather(),
+            gathers_freely: dialect.has(Feature::V400),
+        });
+    }
     let name = &mut name;
     let fetches = take(name, "texelFetch");
     let is_shadow = !fetches && take(name, "shadow");
@@ -67,6 +96,7 @@ pub fn lookup(mut name: &str, stage: Stage, dialect: &Dialect) -> Option<Texture
         call: TextureCall { access, projects, has_offset },
         legacy: target.map(|target| (target, is_shadow)),
         always_vector: target.is_some() && !dialect.version.es,
+        gathers_freely: false,
     })
 }
 
@@ -109,7 +139,13 @@ impl TextureFunction {
         let takes_access = match access {
             TextureAccess::Size => true,
             TextureAccess::Fetch => !is_shadow && target != Cube,
+            TextureAccess::QuerySamples => matches!(target, D2Multisample | D2MultisampleArray),
             _ if !is_filtered(target) => false,
+            TextureAccess::QueryLod | TextureAccess::QueryLevels => target != Rectangle,
+            TextureAccess::Gather | TextureAccess::GatherEach => {
+                matches!(target, D2 | D2Array | Cube | Rectangle)
+                    && (self.gathers_freely || !is_shadow && target != Rectangle)
+            }
             TextureAccess::Lod => target != Rectangle && !(is_shadow && matches!(target, Cube | D2Array)),
             TextureAccess::Implicit | TextureAccess::Gradients => true,
         };
@@ -139,6 +175,15 @@ impl TextureFunction {
                     parameters,
                 ));
             }
+            TextureAccess::QueryLevels | TextureAccess::QuerySamples => return Some((Type::INT, parameters)),
+            TextureAccess::QueryLod => {
+                parameters.push(Type::vector(Kind::Float, axes));
+                return Some((Type::vector(Kind::Float, 2), parameters));
+            }
+            TextureAccess::Gather | TextureAccess::GatherEach => {
+                parameters.push(Type::vector(Kind::Float, coordinates));
+                parameters.extend(is_shadow.then_some(Type::FLOAT));
+            }
             TextureAccess::Fetch => {
                 parameters.push(Type::vector(Kind::Int, coordinates));
                 parameters.extend((!matches!(target, Rectangle | Buffer)).then_some(Type::INT));
@@ -158,7 +203,11 @@ impl TextureFunction {
             }
             _ => {}
         }
-        parameters.extend(self.call.has_offset.then_some(Type::vector(Kind::Int, axes)));
+        let offset = Type::vector(Kind::Int, axes);
+        let offset = if self.call.access == TextureAccess::GatherEach { offset.array(4) } else { offset };
+        parameters.extend(self.call.has_offset.then_some(offset));
+        let takes_component = self.call.access.is_gather() && self.gathers_freely && !is_shadow;
+        parameters.extend((takes_component && arguments.len() > parameters.len()).then_some(Type::INT));
         let takes_bias = self.call.access == TextureAccess::Implicit
             && stage == Stage::Fragment
             && has_levels

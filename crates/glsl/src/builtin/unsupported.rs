@@ -5,7 +5,6 @@ use crate::diagnostic::{Error, Position};
 const NAMES: &str = "
     buffer shared patch sample subroutine coherent restrict readonly writeonly atomic_uint image2D image3D
     samplerCubeArray samplerCubeArrayShadow isamplerCubeArray usamplerCubeArray
-    textureGather textureGatherOffset textureGatherOffsets textureQueryLod textureQueryLevels textureSamples
     interpolateAtCentroid interpolateAtSample interpolateAtOffset EmitStreamVertex EndStreamPrimitive
     gl_SampleID gl_SamplePosition gl_SampleMask gl_SampleMaskIn gl_NumSamples gl_InvocationID
     gl_ViewportIndex gl_CullDistance gl_HelperInvocation

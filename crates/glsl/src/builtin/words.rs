@@ -18,6 +18,8 @@ const LAYOUT: Feature = Feature::UNIFORM_BLOCKS
     .or(Extension::ExplicitAttribLocation)
     .or(Extension::ExplicitUniformLocation)
     .or(Extension::FragmentCoordConventions)
+    .or(Extension::ConservativeDepth)
+    .or(Extension::AmdConservativeDepth)
     .or(Extension::Pack420);
 
 pub fn classify(word: &str, dialect: &Dialect) -> Word {

@@ -8,10 +8,11 @@ use super::Checker;
 use super::scope::Symbol;
 use crate::budget::TEXTURE_COST;
 use crate::builtin::{functions, textures, unsupported};
-use crate::diagnostic::{Error, Result, ensure, fail};
+use crate::diagnostic::{Error, Result, ensure};
 use crate::dialect::Feature;
 use crate::hir::{
     Arguments, Call, Direction, Effect, ExpressionId, Intrinsic, Node, Operator, Span, TextureAccess,
+    TextureCall,
 };
 use crate::types::{Kind, Type};
 
@@ -84,8 +85,10 @@ impl<'s> Checker<'s> {
         if sees_built_ins && let Some(id) = self.call_built_in(name, &arguments, !candidates.is_empty())? {
             return Ok(id);
         }
+        let ranks_conversions =
+            self.dialect.has(Feature::DOUBLES) || self.dialect.has(Feature::INTEGER_FUNCTIONS);
         match best(&candidates) {
-            Some(&(index, _)) if candidates.len() == 1 || self.dialect.has(Feature::DOUBLES) => {
+            Some(&(index, _)) if candidates.len() == 1 || ranks_conversions => {
                 self.call_function(index, arguments)
             }
             _ => Err(self.call_error(name, &arguments, candidates.len())),
@@ -100,7 +103,7 @@ impl<'s> Checker<'s> {
         let listed = arguments.iter().take(LISTED_ARGUMENTS).map(|&id| self.ty(id).to_string());
         let rest = (arguments.len() > LISTED_ARGUMENTS).then(|| "...".to_owned());
         let types = listed.chain(rest).collect::<Vec<_>>().join(", ");
-        let problem = match functions::feature(name) {
+        let problem = match functions::feature(name).or(textures::feature(name)) {
             _ if candidates > 0 => format!("the call `{name}({types})` fits several functions"),
             _ if self.overloads.contains_key(name) || self.is_built_in_function(name) => {
                 format!("no function `{name}` takes ({types})")
@@ -187,12 +190,7 @@ impl<'s> Checker<'s> {
     ) -> Result<ExpressionId> {
         let functions::Signature { intrinsic, result, parameters } = signature;
         if intrinsic.is_derivative() {
-            ensure!(
-                self.module.stage == Stage::Fragment,
-                self.position,
-                "only fragment shaders have `{name}`"
-            );
-            self.body.uses_derivatives = true;
+            self.take_derivatives(name)?;
         }
         for (at, argument) in arguments.iter_mut().enumerate() {
             self.pass(argument, &parameters[at], direction(*intrinsic, at, parameters.len()))?;
@@ -221,18 +219,48 @@ impl<'s> Checker<'s> {
         for (argument, parameter) in arguments.iter_mut().zip(&parameters) {
             self.pass(argument, parameter, Direction::In)?;
         }
-        if function.call.has_offset {
-            let is_integer = |&&id: &&ExpressionId| self.ty(id).contains_kind(Kind::Int);
-            let Some(offset) = arguments.iter().rfind(is_integer).and_then(|&id| self.module.constant(id))
-            else {
-                fail!(self.position, "a texel offset must be constant");
-            };
-            let (lowest, highest) = (limits::MIN_PROGRAM_TEXEL_OFFSET, limits::MAX_PROGRAM_TEXEL_OFFSET);
-            let in_range = offset.iter().all(|&word| (lowest..=highest).contains(&(word as i32)));
-            ensure!(in_range, self.position, "a texel offset must be from {lowest} to {highest}");
+        let access = function.call.access;
+        self.check_texture_constants(function, &arguments)?;
+        if access == TextureAccess::QueryLod {
+            self.take_derivatives("textureQueryLod")?;
         }
         self.body.texture_calls += 1;
-        self.charge(if function.call.access == TextureAccess::Size { 8 } else { TEXTURE_COST });
+        self.charge(if access.is_about_texture() { 8 } else { TEXTURE_COST });
         Ok(Some(self.push(result, Node::Texture(function.call, arguments))))
+    }
+
+    /// Checks a gather's component, and any offset.
+    fn check_texture_constants(
+        &self,
+        function: &textures::TextureFunction,
+        arguments: &[ExpressionId],
+    ) -> Result {
+        let TextureCall { access, has_offset, .. } = function.call;
+        let mut integers =
+            arguments.iter().rev().filter(|&&id| self.ty(id).contains_kind(Kind::Int)).peekable();
+        if let Some(&component) = integers.next_if(|&&id| access.is_gather() && *self.ty(id) == Type::INT) {
+            let is_valid = matches!(self.constant_integer(component), Some(0..4));
+            ensure!(is_valid, self.position, "the component to gather must be a constant from 0 to 3");
+        }
+        let Some(&offset) = integers.next().filter(|_| has_offset) else { return Ok(()) };
+        let Some(words) = self.module.constant(offset) else {
+            let may_vary = access == TextureAccess::Gather && function.gathers_freely;
+            ensure!(may_vary, self.position, "a texel offset must be constant");
+            return Ok(());
+        };
+        let (lowest, highest) = if access.is_gather() {
+            (limits::MIN_PROGRAM_TEXTURE_GATHER_OFFSET, limits::MAX_PROGRAM_TEXTURE_GATHER_OFFSET)
+        } else {
+            (limits::MIN_PROGRAM_TEXEL_OFFSET, limits::MAX_PROGRAM_TEXEL_OFFSET)
+        };
+        let in_range = words.iter().all(|&word| (lowest..=highest).contains(&(word as i32)));
+        ensure!(in_range, self.position, "a texel offset must be from {lowest} to {highest}");
+        Ok(())
+    }
+
+    fn take_derivatives(&mut self, name: &str) -> Result {
+        ensure!(self.module.stage == Stage::Fragment, self.position, "only fragment shaders have `{name}`");
+        self.body.uses_derivatives = true;
+        Ok(())
     }
 }

@@ -29,8 +29,6 @@ pub struct Written<'s> {
     pub row_major: Option<bool>,
     pub primitive: Option<&'s str>,
     pub max_vertices: Option<u32>,
-    /// `depth_greater` or one of its kin, which only promise something.
-    pub has_depth_hint: bool,
 }
 
 impl Written<'_> {

@@ -11,7 +11,7 @@ use crate::types::{Basic, Kind, Type};
 impl Checker<'_> {
     fn kind_converts(&self, from: Kind, to: Kind) -> bool {
         match (from, to) {
-            (Kind::Int, Kind::Uint) => self.dialect.has(Feature::V400),
+            (Kind::Int, Kind::Uint) => self.dialect.has(Feature::INTEGER_FUNCTIONS),
             (Kind::Int | Kind::Uint, Kind::Float) => self.dialect.has(Feature::desktop(120)),
             (Kind::Int | Kind::Uint | Kind::Float, Kind::Double) => true,
             _ => from == to,

@@ -7,11 +7,15 @@ use vertigl_ir::shader::{Stage, SystemValue};
 use super::scope::Symbol;
 use super::variable::new_global;
 use super::{Checker, Declared};
+use crate::Extension;
 use crate::builtin::variables::{self, PER_VERTEX};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
-use crate::hir::{Block, BuiltIn, Global, Member, Packing, Qualifiers, Storage, Variable};
+use crate::hir::{Block, BuiltIn, DepthLayout, Global, Member, Packing, Qualifiers, Storage, Variable};
 use crate::types::{Field, Struct, Type};
+
+const DEPTH_EXTENSIONS: Feature =
+    Feature::only(Extension::ConservativeDepth).or(Extension::AmdConservativeDepth);
 
 impl<'s> Checker<'s> {
     /// What a name means. A built-in variable joins the module when it is first named.
@@ -124,7 +128,7 @@ impl<'s> Checker<'s> {
         index: usize,
         ty: &Type,
         storage: Storage,
-        qualifiers: Qualifiers,
+        mut qualifiers: Qualifiers,
     ) -> Result {
         let global = &self.module.globals[index];
         let name = &global.name;
@@ -137,22 +141,18 @@ impl<'s> Checker<'s> {
             Some(BuiltIn::Varying(varying)) if varying.is_color() => {
                 self.require(Feature::V130, "redeclaring a built-in colour")?;
             }
-            Some(BuiltIn::FragDepth) => self.require(Feature::desktop(420), "redeclaring gl_FragDepth")?,
+            Some(BuiltIn::FragDepth) if self.dialect.has(DEPTH_EXTENSIONS) => {
+                qualifiers.depth_layout.get_or_insert(DepthLayout::Any);
+                self.check_sole_layout(global, qualifiers)?;
+            }
+            // Shaders of GLSL 4.20 have been accepted whatever they promised, and must go on compiling.
+            Some(BuiltIn::FragDepth) => {
+                self.require(Feature::CONSERVATIVE_DEPTH, "redeclaring gl_FragDepth")?;
+                qualifiers.depth_layout = None;
+            }
             Some(BuiltIn::System(SystemValue::FragCoord(_))) => {
                 self.require(Feature::COORD_CONVENTIONS, "redeclaring gl_FragCoord")?;
-                if global.redeclared {
-                    ensure!(
-                        global.qualifiers == qualifiers,
-                        self.position,
-                        "`{name}` was redeclared with another layout"
-                    );
-                } else {
-                    ensure!(
-                        !global.usage.used,
-                        self.position,
-                        "`{name}` must be redeclared before it is used"
-                    );
-                }
+                self.check_sole_layout(global, qualifiers)?;
             }
             _ => fail!(self.position, "`{name}` cannot be redeclared"),
         }
@@ -160,6 +160,21 @@ impl<'s> Checker<'s> {
         let invariant = qualifiers.invariant || global.qualifiers.invariant;
         (global.ty, global.qualifiers, global.redeclared) =
             (ty.clone(), Qualifiers { invariant, ..qualifiers }, true);
+        Ok(())
+    }
+
+    /// A layout holds for every use of a built-in, so it must come before them, and never change.
+    fn check_sole_layout(&self, global: &Global, qualifiers: Qualifiers) -> Result {
+        let name = &global.name;
+        if global.redeclared {
+            ensure!(
+                global.qualifiers == qualifiers,
+                self.position,
+                "`{name}` was redeclared with another layout"
+            );
+        } else {
+            ensure!(!global.usage.used, self.position, "`{name}` must be redeclared before it is used");
+        }
         Ok(())
     }
 

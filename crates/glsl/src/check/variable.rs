@@ -56,7 +56,7 @@ impl<'s> Checker<'s> {
         );
         self.check_declared_sizes(name, &ty)?;
         ensure!(
-            !written.has_depth_hint || name == "gl_FragDepth",
+            qualifiers.depth_layout.is_none() || name == "gl_FragDepth",
             self.position,
             "this layout is for gl_FragDepth"
         );

@@ -5,7 +5,7 @@ use crate::types::{Kind, Type};
 /// An operation whose results depend on its operands alone. Most are named as in GLSL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Intrinsic {
-    /// Unary plus.
+    /// Unary plus, and a vote of one invocation.
     Identity,
     Negate,
     /// `!`, `~` and `not`.
@@ -88,6 +88,7 @@ pub enum Intrinsic {
     Dfdx,
     Dfdy,
     Fwidth,
+    InvocationsEqual,
     Noise,
 }
 
@@ -127,7 +128,7 @@ impl Intrinsic {
     }
 }
 
-/// How a texture function gets its level of detail.
+/// What a texture function reads, and how it gets its level of detail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TextureAccess {
     /// From derivatives, with a bias if an argument is left over.
@@ -135,10 +136,28 @@ pub enum TextureAccess {
     Lod,
     Gradients,
     Fetch,
+    Gather,
+    /// `textureGatherOffsets`.
+    GatherEach,
     Size,
+    QueryLod,
+    QueryLevels,
+    QuerySamples,
 }
 
-/// Its arguments are GLSL's: sampler, coordinates, level or gradients, offset, bias.
+impl TextureAccess {
+    pub const fn is_gather(self) -> bool {
+        matches!(self, Self::Gather | Self::GatherEach)
+    }
+
+    /// Whether it asks about the texture alone, and so takes no coordinates.
+    pub const fn is_about_texture(self) -> bool {
+        matches!(self, Self::Size | Self::QueryLevels | Self::QuerySamples)
+    }
+}
+
+/// Its arguments are GLSL's: sampler, coordinates, level or gradients, offset, bias. Those of a gather
+/// are: sampler, coordinates, reference, offset or offsets, component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TextureCall {
     pub access: TextureAccess,

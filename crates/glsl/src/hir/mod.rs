@@ -111,6 +111,16 @@ pub struct Qualifiers {
     pub align: Option<u32>,
     pub origin_upper_left: bool,
     pub pixel_center_integer: bool,
+    pub depth_layout: Option<DepthLayout>,
+}
+
+/// What a shader promises about `gl_FragDepth`, compared with the interpolated depth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DepthLayout {
+    Any,
+    Greater,
+    Less,
+    Unchanged,
 }
 
 /// Static use, anywhere in the module. [`Body::globals`] tells what one function names.
@@ -231,7 +241,7 @@ pub struct Body {
     pub spreads: usize,
     pub discards: bool,
     pub loops: bool,
-    /// It calls `dFdx`, `dFdy` or `fwidth`.
+    /// It calls `dFdx` or its kin, or `textureQueryLod`.
     pub uses_derivatives: bool,
     /// How deeply its statements and expressions nest.
     pub depth: usize,

@@ -16,6 +16,7 @@ pub fn link(unit: &mut Unit) -> Result<()> {
     check_writes(unit)?;
     if unit.stage == Stage::Fragment {
         apply_frag_coord_layout(unit)?;
+        check_depth_layout(unit)?;
     } else {
         per_vertex_outputs(unit)?;
     }
@@ -133,6 +134,19 @@ fn apply_frag_coord_layout(unit: &mut Unit) -> Result<()> {
         fail!("gl_FragCoord must be redeclared alike in every fragment shader that uses it");
     }
     (_, unit.interface.fragment.origin_upper_left, unit.interface.fragment.pixel_center_integer) = layout;
+    Ok(())
+}
+
+/// The promise is not used: a shader that writes depth is tested after it has run.
+fn check_depth_layout(unit: &Unit) -> Result<()> {
+    let globals = unit.modules.iter().flat_map(|linked| &linked.module.globals);
+    let depths = globals.filter(|global| global.built_in == Some(BuiltIn::FragDepth));
+    let Some(layout) = depths.clone().find_map(|depth| depth.qualifiers.depth_layout) else { return Ok(()) };
+    for Global { qualifiers, usage, redeclared, .. } in depths {
+        if qualifiers.depth_layout.is_some_and(|own| own != layout) || usage.written && !redeclared {
+            fail!("gl_FragDepth must be redeclared alike in every fragment shader that writes it");
+        }
+    }
     Ok(())
 }
 

@@ -9,6 +9,16 @@ use crate::hir::{ExpressionId, TextureAccess, TextureCall};
 use crate::operations::Words;
 use crate::types::Type;
 
+/// Where a gather's four texels lie from the lower left one around its point. `given` is the words of
+/// an offset that moves them all, or of an offset for each.
+fn gathered_texels<'b>(given: Option<&[Int<'b>]>, zero: Int<'b>) -> [[Int<'b>; 2]; 4] {
+    const FOOTPRINT: [[i32; 2]; 4] = [[0, 1], [1, 1], [1, 0], [0, 0]];
+    match given.unwrap_or(&[zero; 2]) {
+        &[x, y] => FOOTPRINT.map(|[right, up]| [x + right, y + up]),
+        each => std::array::from_fn(|texel| [each[2 * texel], each[2 * texel + 1]]),
+    }
+}
+
 /// Sorts the arguments after the sampler into an instruction.
 fn instruction<'b>(
     b: &'b Builder,
@@ -22,8 +32,22 @@ fn instruction<'b>(
     let padded = |words: Option<&[Int<'b>]>| -> [Int<'b>; 3] {
         std::array::from_fn(|at| words.and_then(|words| words.get(at).copied()).unwrap_or(zero))
     };
-    if call.access == TextureAccess::Size {
-        return TextureOp::Size { level: padded(arguments.next())[0] };
+    match call.access {
+        TextureAccess::Size => return TextureOp::Size { level: padded(arguments.next())[0] },
+        TextureAccess::QueryLevels => return TextureOp::Levels,
+        TextureAccess::QuerySamples => return TextureOp::Samples,
+        TextureAccess::QueryLod => {
+            return TextureOp::QueryLod { coordinates: padded(arguments.next()).map(Int::as_float) };
+        }
+        TextureAccess::Gather | TextureAccess::GatherEach => {
+            let coordinates = padded(arguments.next()).map(Int::as_float);
+            let reference =
+                (sampler.kind == SampleKind::Shadow).then(|| padded(arguments.next())[0].as_float());
+            let offsets = gathered_texels(if call.has_offset { arguments.next() } else { None }, zero);
+            let component = padded(arguments.next())[0].constant().unwrap_or(0) as usize;
+            return TextureOp::Gather { coordinates, reference, offsets, component };
+        }
+        _ => {}
     }
     let given = arguments.next().unwrap_or_default();
     if call.access == TextureAccess::Fetch {

@@ -55,13 +55,18 @@ pub(super) fn frexp(x: Number<'_>) -> [Number<'_>; 2] {
     [Number::select(is_zero, zero, significand), Number::new(Kind::Int, is_zero.select(0, exponent))]
 }
 
-/// It takes three powers of two to carry any number across the whole range.
+/// It takes three powers of two to carry any number across the whole range. A float that underflows
+/// becomes zero, as on GPUs.
 pub(super) fn ldexp<'b>(x: Number<'b>, exponent: Int<'b>) -> Number<'b> {
     let (shift, bias) = exponent_field(x);
     let power = |exponent: Int<'b>| with_high(x.like(0.0), (exponent + bias) << shift);
     let first = exponent.clamp(1 - bias, bias);
     let second = (exponent - first).clamp(1 - bias, bias);
-    x * power(first) * power(second) * power((exponent - first - second).clamp(1 - bias, bias))
+    let scaled = x * power(first) * power(second) * power((exponent - first - second).clamp(1 - bias, bias));
+    if x.kind == Kind::Double {
+        return scaled;
+    }
+    x.with((scaled.word & (2 * bias + 1) << shift).eq(0).select(scaled.word & i32::MIN, scaled.word))
 }
 
 pub(super) fn extract<'b>(x: Number<'b>, offset: Int<'b>, bits: Int<'b>) -> Number<'b> {

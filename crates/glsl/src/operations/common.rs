@@ -24,6 +24,7 @@ pub(super) fn intrinsic<'b>(
     match intrinsic {
         Reinterpret => words_of(first.numbers.iter().copied()),
         Noise => words_of((0..result.rows).map(|_| b.float(0.0).into())),
+        InvocationsEqual => words_of([b.mask(true).into()]),
         Any | All => {
             let masks = first.numbers.iter().map(|number| number.mask());
             words_of(masks.reduce(|a, b| if intrinsic == Any { a | b } else { a & b }).map(Number::from))

@@ -8,7 +8,7 @@ use crate::builtin::unsupported;
 use crate::check::{StorageWord, Written};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
-use crate::hir::Packing;
+use crate::hir::{DepthLayout, Packing};
 use crate::types::Precision;
 
 /// The order that qualifiers had to keep before GLSL 4.20.
@@ -118,8 +118,13 @@ impl<'s> Parser<'s> {
             "binding" => (Feature::PACK_420, qualifiers.binding = Some(self.layout_value()?)),
             "offset" => (Feature::ENHANCED_LAYOUTS, qualifiers.offset = Some(self.layout_value()?)),
             "align" => (Feature::ENHANCED_LAYOUTS, qualifiers.align = Some(self.layout_value()?)),
-            "depth_any" | "depth_greater" | "depth_less" | "depth_unchanged" => {
-                (Feature::desktop(420), written.has_depth_hint = true)
+            "depth_any" => (Feature::CONSERVATIVE_DEPTH, qualifiers.depth_layout = Some(DepthLayout::Any)),
+            "depth_greater" => {
+                (Feature::CONSERVATIVE_DEPTH, qualifiers.depth_layout = Some(DepthLayout::Greater))
+            }
+            "depth_less" => (Feature::CONSERVATIVE_DEPTH, qualifiers.depth_layout = Some(DepthLayout::Less)),
+            "depth_unchanged" => {
+                (Feature::CONSERVATIVE_DEPTH, qualifiers.depth_layout = Some(DepthLayout::Unchanged))
             }
             "origin_upper_left" => (Feature::COORD_CONVENTIONS, qualifiers.origin_upper_left = true),
             "pixel_center_integer" => (Feature::COORD_CONVENTIONS, qualifiers.pixel_center_integer = true),

@@ -274,7 +274,8 @@ impl Parser<'_> {
                 let Some(value) = self.check.constant_integer(id) else {
                     fail!(position, "a label must be a constant integer")
                 };
-                let fits = self.check.ty(id) == selector || self.check.dialect.has(Feature::V400);
+                let fits =
+                    self.check.ty(id) == selector || self.check.dialect.has(Feature::INTEGER_FUNCTIONS);
                 ensure!(fits, position, "this switch takes labels of type {selector}");
                 label = Some(value as u32);
             }

@@ -28,7 +28,13 @@ fn a_missing_feature_is_named_with_what_has_it() {
         ("330", "double d;", "needs GLSL 4.00 or GL_ARB_gpu_shader_fp64"),
         ("100", "void main() { dFdx(1.0); }", "needs GLSL ES 3.00 or GL_OES_standard_derivatives"),
         ("300 es", "float f;", "add `precision mediump float;`"),
-        ("450", "uniform sampler2D s; void main() { textureGather(s, vec2(0)); }", "vertigl does not have"),
+        (
+            "330",
+            "uniform sampler2D s; vec4 v = textureGather(s, vec2(0));",
+            "needs GLSL 4.00 or GL_ARB_texture_gather",
+        ),
+        ("330", "float a[2][3];", "needs GLSL 4.30 or GL_ARB_arrays_of_arrays"),
+        ("450", "in float f; float g = interpolateAtCentroid(f);", "vertigl does not have"),
         ("450", "layout(std430) buffer B { int i; };", "vertigl does not have"),
         ("450", "int i = gl_SampleID;", "vertigl does not have"),
     ]);

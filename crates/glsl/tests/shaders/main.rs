@@ -2,6 +2,7 @@
 
 mod calls;
 mod errors;
+mod extensions;
 mod limits;
 mod random;
 mod semantics;

@@ -147,7 +147,7 @@ pub struct Interface {
 pub struct Effects {
     pub writes_depth: bool,
     pub discards: bool,
-    /// It calls `dFdx` or its kin. Sampling does not count: that depends on the texture bound.
+    /// It calls `dFdx`, its kin or `textureQueryLod`. Sampling does not count: that depends on the texture bound.
     pub uses_derivatives: bool,
     /// It has a loop or calls a routine, and so may have to be stopped.
     pub loops: bool,
@@ -229,9 +229,25 @@ pub enum TextureOp<'b> {
         coordinates: [Int<'b>; 3],
         level: Int<'b>,
     },
+    /// One swizzled component of four texels of the base level, or four comparisons.
+    Gather {
+        coordinates: [Float<'b>; 3],
+        reference: Option<Float<'b>>,
+        /// Where each texel lies from the lower left one of those that a linear filter would weigh.
+        offsets: [[Int<'b>; 2]; 4],
+        component: usize,
+    },
     Size {
         level: Int<'b>,
     },
+    /// The level that sampling here would read, and the level of detail before it is clamped.
+    QueryLod {
+        coordinates: [Float<'b>; 3],
+    },
+    /// How many levels can be sampled.
+    Levels,
+    /// How many samples each texel has.
+    Samples,
 }
 
 /// Which of a shader's functions are copied to where they are called. The others become routines.

@@ -28,11 +28,11 @@ pub(super) struct Index<'b> {
 }
 
 impl<'b> Index<'b> {
-    fn exactly(index: Int<'b>) -> Self {
+    pub fn exactly(index: Int<'b>) -> Self {
         Self { inside: index, wanted: index }
     }
 
-    fn or_border(wanted: Int<'b>, last: Int<'b>) -> Self {
+    pub fn or_border(wanted: Int<'b>, last: Int<'b>) -> Self {
         Self { inside: wanted.min_unsigned(last), wanted }
     }
 
@@ -67,7 +67,7 @@ impl<'b> Unit<'b> {
     }
 
     pub(super) fn tap(&self, level: &Level<'b>, indices: [Index<'b>; 3]) -> Tap<'b> {
-        if self.modes.seamless {
+        if self.modes.seamless && !self.modes.is_nearest() {
             let indices = cube::cross_edges(indices.map(|index| index.wanted), level.last);
             return Tap { offset: self.offset(level, indices), is_border: self.b.mask(false) };
         }

@@ -74,7 +74,7 @@ impl<'b> Unit<'b> {
     }
 
     /// One texel or the border, after any depth comparison.
-    fn read(&self, point: &Point<'b>, level: &Level<'b>, indices: [Index<'b>; 3]) -> Channels<'b> {
+    pub(super) fn read(&self, point: &Point<'b>, level: &Level<'b>, indices: [Index<'b>; 3]) -> Channels<'b> {
         let (tap, storage) = (self.tap(level, indices), self.modes.storage);
         let words =
             if self.modes.is_nearest() { self.gather_block(tap.offset) } else { self.gather(tap.offset) };

@@ -26,7 +26,7 @@ pub(super) struct Modes {
     pub mipmap: Option<Filter>,
     pub wrap: [Wrap; 3],
     pub compare: Option<Compare>,
-    /// Filtering crosses the edges of a cube's faces.
+    /// A linear filter or a gather crosses the edges of a cube's faces.
     pub seamless: bool,
     pub anisotropic: bool,
     /// Its texels are worth prefetching.
@@ -73,7 +73,6 @@ impl Modes {
                 Wrap::Repeat | Wrap::MirroredRepeat if target == TextureTarget::Rectangle => {
                     Wrap::ClampToEdge
                 }
-                Wrap::Clamp if is_nearest => Wrap::ClampToEdge,
                 wrap => wrap,
             });
         Some(Self {
@@ -84,7 +83,7 @@ impl Modes {
             mipmap,
             wrap,
             compare: sampler.compare.filter(|_| kind == SampleKind::Shadow),
-            seamless: seamless && !is_nearest,
+            seamless,
             is_large: !is_nearest && texture.memory().is_some_and(|memory| memory.len() > LARGE_BYTES),
             anisotropic: sampler.max_anisotropy >= 2.0
                 && minify == Filter::Linear

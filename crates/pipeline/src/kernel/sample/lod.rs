@@ -22,7 +22,7 @@ const FIRST_OF_QUAD: [u8; 8] = [0, 0, 2, 2, 0, 0, 2, 2];
 /// How much of the texture a sample covers.
 #[derive(Clone, Copy)]
 pub(super) struct Footprint<'b> {
-    /// The level of detail in fixed point, within the levels that exist.
+    /// The level of detail in fixed point. Once clamped, it is within the levels that exist.
     lod: Int<'b>,
     /// The lanes of each quad have the same `lod`.
     by_quad: bool,
@@ -55,29 +55,59 @@ enum Choice<'b> {
     ByLane(Int<'b>),
 }
 
+/// Exactly halfway, the larger level wins.
+fn nearest_level(lod: Int<'_>) -> Int<'_> {
+    (lod + ((1 << (LOD_BITS - 1)) - 1)) >> LOD_BITS
+}
+
 impl<'b> Unit<'b> {
+    fn face(&self, operands: [Float<'b>; 3]) -> Option<Face<'b>> {
+        (self.target == TextureTarget::Cube).then(|| Face::new(operands))
+    }
+
     pub(super) fn project(
         &self,
         operands: [Float<'b>; 3],
         reference: Option<Float<'b>>,
         offset: [i32; 3],
-        lod: Lod<'b>,
-    ) -> (Point<'b>, Footprint<'b>) {
-        let b = self.b;
-        let face = (self.target == TextureTarget::Cube).then(|| Face::new(operands));
-        let (coordinates, layer) = match &face {
+    ) -> Point<'b> {
+        let (coordinates, layer) = match self.face(operands) {
             Some(face) => (face.coordinates(), face.number()),
             None if is_array(self.target) => {
                 let last = self.fields.base_level().last[2].to_float();
                 (operands, (operands[axes(self.target)] + 0.5).clamp(0.0, last).to_int())
             }
-            None => (operands, b.int(0)),
+            None => (operands, self.b.int(0)),
         };
-        let point = Point { coordinates, layer, offset, reference };
-        if !self.modes.needs_lod() {
-            return (point, Footprint { lod: b.int(0), by_quad: false, line: None });
-        }
+        Point { coordinates, layer, offset, reference }
+    }
 
+    pub(super) fn footprint(&self, operands: [Float<'b>; 3], lod: Lod<'b>) -> Footprint<'b> {
+        if !self.modes.needs_lod() {
+            return Footprint { lod: self.b.int(0), by_quad: false, line: None };
+        }
+        let footprint = self.unclamped_footprint(operands, lod);
+        Footprint { lod: self.clamped(footprint.lod), ..footprint }
+    }
+
+    /// The two results of `textureQueryLod`. They are what sampling uses, with its approximate logarithm.
+    pub(super) fn query_lod(&self, operands: [Float<'b>; 3]) -> [Float<'b>; 2] {
+        let computed = self.unclamped_footprint(operands, Lod::Implicit).lod;
+        let accessed = match self.modes.mipmap {
+            None => self.b.int(0),
+            Some(Filter::Nearest) => nearest_level(self.clamped(computed)) << LOD_BITS,
+            Some(Filter::Linear) => self.clamped(computed).min(self.fields.last_level() << LOD_BITS),
+        };
+        [accessed, computed].map(|lod| lod.to_float() * (1.0 / LOD_ONE))
+    }
+
+    fn clamped(&self, lod: Int<'b>) -> Int<'b> {
+        let [lowest, highest] = self.fields.lod_range();
+        lod.clamp(lowest, highest)
+    }
+
+    fn unclamped_footprint(&self, operands: [Float<'b>; 3], lod: Lod<'b>) -> Footprint<'b> {
+        let face = self.face(operands);
         let on_face = |slopes: [[Float<'b>; 3]; 2]| {
             slopes.map(|slope| face.as_ref().map_or(slope, |face| face.slope(slope)))
         };
@@ -106,8 +136,7 @@ impl<'b> Unit<'b> {
             (None, Lod::Explicit(lod)) => fixed(lod, MAX_EXPLICIT_LOD) + bias,
             (None, _) => bias,
         };
-        let [lowest, highest] = self.fields.lod_range();
-        (point, Footprint { lod: lod.clamp(lowest, highest), by_quad: by_quad && bias.is_uniform(), line })
+        Footprint { lod, by_quad: by_quad && bias.is_uniform(), line }
     }
 
     /// What takes coordinates to texels of the base level.
@@ -163,8 +192,7 @@ impl<'b> Unit<'b> {
             _ => None,
         };
         let number = match self.modes.mipmap {
-            // Exactly halfway, the larger level wins.
-            Some(Filter::Nearest) => (lod + ((1 << (LOD_BITS - 1)) - 1)) >> LOD_BITS,
+            Some(Filter::Nearest) => nearest_level(lod),
             _ => lod >> LOD_BITS,
         };
         let choice = match self.modes.mipmap {

@@ -5,13 +5,14 @@
 //!
 //! A sample chooses a level of detail (`lod`), finds the texels around its point in one or two levels
 //! (`address`, `cube`), and weighs them: 8-bit texels as integers (`bytes`), all others as floats
-//! (`filter`).
+//! (`filter`). A `gather` finds four texels and weighs none.
 
 mod address;
 mod bytes;
 mod cube;
 mod descriptor;
 mod filter;
+mod gather;
 mod key;
 mod lod;
 #[cfg(test)]
@@ -53,7 +54,11 @@ pub fn emit<'b>(
     let is_integer = matches!(key.sampler.kind, SampleKind::Int | SampleKind::Uint);
     let constants: [Int; 4] = from_fn(|channel| texel::default_channel(b, is_integer, channel));
     let Some(modes) = key.modes else {
-        return if matches!(op, TextureOp::Size { .. }) { [b.int(0); 4] } else { constants };
+        return match op {
+            TextureOp::Sample { .. } | TextureOp::Fetch { .. } => constants,
+            TextureOp::Gather { component, .. } => [constants[component]; 4],
+            _ => [b.int(0); 4],
+        };
     };
     let unit = Unit {
         b,
@@ -62,12 +67,27 @@ pub fn emit<'b>(
         fields: Fields::new(descriptor),
         has_quads: in_fragment_shader,
     };
+    let swizzled = |channels: [Int<'b>; 4], source| match source {
+        Swizzle::Channel(channel) => channels[usize::from(channel)],
+        Swizzle::Zero => constants[0],
+        Swizzle::One => constants[3],
+    };
     let channels = match op {
         TextureOp::Size { level } => return unit.size(level),
+        TextureOp::Levels => return [unit.fields.last_level() + 1; 4],
+        TextureOp::Samples => return [unit.fields.last_sample() + 1; 4],
+        TextureOp::QueryLod { coordinates } => {
+            let lods = unit.query_lod(coordinates);
+            return from_fn(|i| lods[i % 2].bits());
+        }
+        TextureOp::Gather { coordinates, reference, offsets, component } => {
+            let source = if reference.is_some() { Swizzle::Channel(0) } else { modes.swizzle[component] };
+            return unit.gather_texels(coordinates, reference, offsets).map(|texel| swizzled(texel, source));
+        }
         TextureOp::Fetch { coordinates, level } => unit.fetch(coordinates, level),
         TextureOp::Sample { coordinates, lod, reference, offset, .. } => {
-            let (point, footprint) = unit.project(coordinates, reference, offset, lod);
-            unit.sample(point, footprint).map(Float::bits)
+            let point = unit.project(coordinates, reference, offset);
+            unit.sample(point, unit.footprint(coordinates, lod)).map(Float::bits)
         }
     };
     let swizzle = match (op, modes.swizzle) {
@@ -76,11 +96,7 @@ pub fn emit<'b>(
         }
         (_, swizzle) => swizzle,
     };
-    swizzle.map(|source| match source {
-        Swizzle::Channel(channel) => channels[usize::from(channel)],
-        Swizzle::Zero => constants[0],
-        Swizzle::One => constants[3],
-    })
+    swizzle.map(|source| swizzled(channels, source))
 }
 
 /// How many coordinates of a target are filtered. A layer is not.

@@ -308,3 +308,88 @@ fn fetches_outside_the_texture_read_zeros() {
         assert_eq!([found[0][0], found[1][0]], expected);
     }
 }
+
+/// The index that table 8.20 gives, or `None` for the border.
+fn reference_wrap(wrap: Wrap, index: i32, size: i32) -> Option<i32> {
+    let mirror = |a: i32| if a >= 0 { a } else { -(1 + a) };
+    match wrap {
+        Wrap::Repeat => Some(index.rem_euclid(size)),
+        Wrap::MirroredRepeat => Some(size - 1 - mirror(index.rem_euclid(2 * size) - size)),
+        Wrap::ClampToEdge => Some(index.clamp(0, size - 1)),
+        Wrap::Clamp | Wrap::ClampToBorder => (0..size).contains(&index).then_some(index),
+    }
+}
+
+fn gather(
+    texture: &Texture,
+    target: Target,
+    points: [[f32; 3]; 8],
+    offsets: [[[i32; 8]; 2]; 4],
+) -> [[f32; 4]; 8] {
+    bytemuck::cast(run(texture, target, SampleKind::Float, |b| TextureOp::Gather {
+        coordinates: from_fn(|axis| b.float_lanes(points.map(|point| point[axis]))),
+        reference: None,
+        offsets: offsets.map(|offset| offset.map(|lanes| b.lanes(lanes))),
+        component: 1,
+    }))
+}
+
+#[test]
+fn a_gather_wraps_each_of_its_texels() {
+    let mut random = Random::default();
+    let wraps = [Wrap::Repeat, Wrap::MirroredRepeat, Wrap::ClampToEdge, Wrap::ClampToBorder, Wrap::Clamp];
+    for _ in 0..200 {
+        let (wrap, size) = (from_fn(|_| random.pick(&wraps)), [random.pick(&[1, 7, 49]), 11, 3]);
+        let sampler = Sampler { wrap, ..Sampler::plain(random.pick(&[Filter::Nearest, Filter::Linear])) };
+        let sampler = Sampler { border: TRILINEAR.border, ..sampler };
+        let number = |[x, y, z]: [u32; 3]| f64::from(10_000 * z + 100 * y + x);
+        let texture = texture(Target::D2Array, FLOATS, size, sampler, |_, at| [0.0, number(at), 0.0, 0.0]);
+        // In quarters of a texel, so that some lie exactly on a centre.
+        let quarters = [(); 8].map(|()| [(); 2].map(|()| random.between(-400.0, 400.0) as i32));
+        let points = quarters
+            .map(|at| from_fn(|axis| at.get(axis).map_or(2.0, |&q| q as f32 / (4 * size[axis]) as f32)));
+        let offsets = from_fn(|_| from_fn(|_| from_fn(|_| random.between(-32.0, 32.0) as i32)));
+        let found = gather(&texture, Target::D2Array, points, offsets);
+        for (lane, texel) in (0..8).flat_map(|lane| (0..4).map(move |texel| (lane, texel))) {
+            let [x, y] = [0, 1].map(|axis| {
+                let (size, at) = (size[axis] as i32, quarters[lane][axis]);
+                let at = if wrap[axis] == Wrap::Clamp { at.clamp(0, 4 * size) } else { at };
+                reference_wrap(wrap[axis], (at - 2).div_euclid(4) + offsets[texel][axis][lane], size)
+            });
+            let expected = x.zip(y).map_or(BORDER[1], |(x, y)| number([x as u32, y as u32, 2]) as f32);
+            assert_eq!(found[lane][texel], expected, "{wrap:?} {size:?} {:?}", quarters[lane]);
+        }
+        let wild = [f32::NAN, f32::INFINITY, -1e30, 3e9].repeat(2);
+        let offsets = [[[i32::MIN, i32::MAX, 0, -1, 1 << 30, 5, -5, i32::MAX]; 2]; 4];
+        let found = gather(&texture, Target::D2Array, from_fn(|lane| [wild[lane]; 3]), offsets);
+        assert!(found.as_flattened().iter().all(|value| (0.0..30_000.0).contains(value)));
+    }
+}
+
+#[test]
+fn a_gather_crosses_a_seamless_edge_whatever_the_filter() {
+    let sampler = Sampler { seamless_cube: true, ..Sampler::plain(Filter::Nearest) };
+    let cube = texture(Target::Cube, FLOATS, [4, 4, 6], sampler, |_, [.., face]| [face.into(); 4]);
+    let footprint = [[0, 1], [1, 1], [1, 0], [0, 0]].map(|offset| offset.map(|step| [step; 8]));
+    assert_eq!(gather(&cube, Target::Cube, [[0.99, 0.0, 1.0]; 8], footprint)[0], [4.0, 0.0, 0.0, 4.0]);
+}
+
+#[test]
+fn the_queried_level_is_clamped_and_rounded_and_the_computed_one_is_not() {
+    let query = |sampler, texels_per_pixel: f32| {
+        let texture = texture(Target::D2, FLOATS, [16, 16, 1], sampler, |_, _| [0.0; 4]);
+        let s = from_fn(|lane| (lane % 4) as f32 * texels_per_pixel / 16.0);
+        let found = run(&texture, Target::D2, SampleKind::Float, |b| TextureOp::QueryLod {
+            coordinates: [b.float_lanes(s), b.float(0.0), b.float(0.0)],
+        });
+        [0, 1].map(|channel| f32::from_bits(found[0][channel]))
+    };
+    let biased = Sampler { lod_bias: 0.25, ..TRILINEAR };
+    assert_eq!(
+        [0.25, 2.0, 32.0].map(|scale| query(biased, scale)),
+        [[0.0, -1.75], [1.25, 1.25], [2.0, 5.25]]
+    );
+    assert_eq!(query(Sampler { mipmap: Some(Filter::Nearest), ..biased }, 2.0), [1.0, 1.25]);
+    assert_eq!(query(Sampler { lod_range: [0.0, 0.5], ..biased }, 2.0), [0.5, 1.25]);
+    assert_eq!(query(Sampler { mipmap: None, ..biased }, 4.0), [0.0, 2.25]);
+}
