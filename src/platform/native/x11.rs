@@ -19,7 +19,7 @@ use x11rb::protocol::xproto::{ConnectionExt, GetGeometryReply, ImageFormat, Visu
 use x11rb::xcb_ffi::XCBConnection;
 
 use super::presenter::{Presenter, Server};
-use super::x11_overlap::SharedFrame;
+use super::x11_overlap::{Cadence, SharedFrames};
 use super::xlib::{self, RawDisplay, Xid};
 use crate::platform::drawable::{Drawable, Output, Size};
 use crate::platform::pixels::{self, Frame};
@@ -207,6 +207,7 @@ impl Connection {
             size_request: None,
             shared: None,
             may_share: kind == Kind::Window,
+            cadence: Cadence::default(),
         };
         output.renew_presenter().ok_or(AttachError::UnsupportedDepth)?;
         Ok((output, extent_of(&geometry)))
@@ -237,9 +238,10 @@ pub struct XOutput {
     /// The GetGeometry that went out with the last frame.
     size_request: Option<SequenceNumber>,
     /// For frames that are shown after the swap has returned.
-    shared: Option<SharedFrame>,
+    shared: Option<SharedFrames>,
     /// False once sharing has failed.
     may_share: bool,
+    cadence: Cadence,
 }
 
 /// softbuffer 0.4 keeps eight bytes for each frame until its context is dropped, so that is made anew.
@@ -254,6 +256,15 @@ impl XOutput {
         let display = XcbDisplayHandle::new(NonNull::new(self.connection.xcb.get_raw_xcb_connection()), 0);
         // SAFETY: outputs are dropped before the connection closes, and the window is only a number.
         self.presenter = Some(unsafe { Server::new(display.into())?.presenter(self.window.into()) }?);
+        Some(())
+    }
+
+    fn ask_for_size(&mut self) -> Option<()> {
+        if self.kind == Kind::Window {
+            // A cookie that is dropped discards its reply.
+            self.size_request =
+                Some(ManuallyDrop::new(self.connection.xcb.get_geometry(self.id()).ok()?).sequence_number());
+        }
         Some(())
     }
 
@@ -286,27 +297,29 @@ impl Output for XOutput {
             }
         }
         self.presenter.as_mut()?.present(frame).ok()?;
-        let xcb = &self.connection.xcb;
-        if self.kind == Kind::Window {
-            // A cookie that is dropped discards its reply.
-            self.size_request = Some(ManuallyDrop::new(xcb.get_geometry(self.id()).ok()?).sequence_number());
-        }
-        xcb.flush().ok()?;
+        self.ask_for_size()?;
+        self.connection.xcb.flush().ok()?;
         size
     }
 
     fn swap(&mut self, queue: &Queue, image: &Image) -> Option<Size> {
-        if self.may_share && thread_count() > 1 && !queue.fence().is_signaled() {
-            // The workers draw this frame while the server reads the last one and answers.
+        if self.cadence.is_worth_overlapping()
+            && self.may_share
+            && thread_count() > 1
+            && !queue.fence().is_signaled()
+        {
+            // Any request waits for the last frame to be sent, so start on this one first.
             queue.flush();
-            let size = self.size()?;
             if !self.shared.as_ref().is_some_and(|shared| shared.fits(image)) {
                 self.shared = None;
-                self.shared = SharedFrame::new(&self.connection, self.id(), self.depth, image);
+                self.shared = SharedFrames::new(&self.connection, self.id(), self.depth, image);
+                self.may_share = self.shared.is_some();
             }
-            match &self.shared {
-                Some(shared) => return shared.show_when_drawn(queue, image).map(|()| size),
-                None => self.may_share = false,
+            if self.may_share {
+                let size = self.size_at_last_frame();
+                self.ask_for_size()?;
+                self.shared.as_mut()?.show_when_drawn(queue, image)?;
+                return size;
             }
         }
         self.present(&queue.rows(image).borrowed())

@@ -16,6 +16,7 @@ use std::ffi::{c_int, c_void};
 use std::fs::File;
 use std::os::fd::FromRawFd;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use libloading::Library;
 use memmap2::MmapMut;
@@ -53,24 +54,45 @@ static XCB: Lazy<Option<Xcb>> = Lazy::new(|| {
     }
 });
 
+/// How quickly a window's frames follow each other.
+#[derive(Default)]
+pub struct Cadence {
+    last_swap: Option<Instant>,
+    quick_frames: u32,
+}
+
+impl Cadence {
+    /// Call it at each swap. Handing a frame over and back takes tens of microseconds, which is more than
+    /// overlapping gains in a long run of very quick frames.
+    pub fn is_worth_overlapping(&mut self) -> bool {
+        const QUICK: Duration = Duration::from_millis(1);
+        const LONG_RUN: u32 = 16;
+        let now = Instant::now();
+        let is_quick = self.last_swap.replace(now).is_some_and(|last| now - last < QUICK);
+        self.quick_frames = if is_quick { self.quick_frames.saturating_add(1) } else { 0 };
+        self.quick_frames < LONG_RUN
+    }
+}
+
 /// Signalled when the frame's request has been written. It is locked until the frame has been queued.
 type Sent = Mutex<Option<Fence>>;
 
 unsafe extern "C" fn return_socket(sent: *mut c_void) {
-    // SAFETY: XCB calls this once, with the reference that `SharedFrame::show_when_drawn` gave it.
+    // SAFETY: XCB calls this once, with the reference that `SharedFrames::show_when_drawn` gave it.
     let sent = unsafe { Arc::from_raw(sent.cast_const().cast::<Sent>()) };
     guard((), || sent.lock().iter().for_each(Fence::wait));
 }
 
-/// Memory that the server reads a window's frames from, with the request that makes it do so.
-pub struct SharedFrame {
+/// Memory that the server reads a window's frames from, with the request that makes it do so. It holds two
+/// frames, so that nobody waits for the server to have read the last one.
+pub struct SharedFrames {
     connection: Arc<Connection>,
     request: PutImageRequest,
     opcode: u8,
     pixels: Arc<Mutex<MmapMut>>,
 }
 
-impl SharedFrame {
+impl SharedFrames {
     /// `None` if the server cannot share memory with us, or there is none to share.
     pub fn new(connection: &Arc<Connection>, window: u32, depth: u8, image: &Image) -> Option<Self> {
         let xcb = &connection.xcb;
@@ -81,7 +103,7 @@ impl SharedFrame {
         ((version.major_version, version.minor_version) >= (1, 2)).then_some(())?;
 
         let (width, height) = (image.extent().width as u16, image.extent().height as u16);
-        let (file, pixels) = shared_memory(usize::from(width) * usize::from(height) * size_of::<u32>())?;
+        let (file, pixels) = shared_memory(2 * frame_bytes(width, height))?;
         let request = PutImageRequest {
             drawable: window,
             gc: xcb.generate_id().ok()?,
@@ -105,9 +127,9 @@ impl SharedFrame {
             == (self.request.src_width.into(), self.request.src_height.into())
     }
 
-    /// The image fits, and the server has answered a request since the last call, so it has read that frame.
+    /// The image fits, and the server has answered a request that followed the frame before the last.
     /// `None` if the connection is lost.
-    pub fn show_when_drawn(&self, queue: &Queue, image: &Image) -> Option<()> {
+    pub fn show_when_drawn(&mut self, queue: &Queue, image: &Image) -> Option<()> {
         let (xcb, sent) = (XCB.as_ref()?, Arc::new(Sent::default()));
         let mut fence = sent.lock();
         let raw = self.connection.xcb.get_raw_xcb_connection();
@@ -116,10 +138,13 @@ impl SharedFrame {
         (unsafe { (xcb.take_socket)(raw, return_socket, closure, DISCARD_ERRORS, &mut 0) } != 0)
             .then_some(())?;
 
+        let len = frame_bytes(self.request.src_width, self.request.src_height);
+        let offset = len - self.request.offset as usize;
+        self.request.offset = offset as u32;
         let mut request = self.request.serialize(self.opcode).0.concat();
         let (connection, pixels) = (self.connection.clone(), self.pixels.clone());
         queue.read_later(image, move |frame| {
-            pixels::to_window(&frame, bytemuck::cast_slice_mut(&mut pixels.lock()));
+            pixels::to_window(&frame, bytemuck::cast_slice_mut(&mut pixels.lock()[offset..][..len]));
             let mut bytes = libc::iovec { iov_base: request.as_mut_ptr().cast(), iov_len: request.len() };
             // SAFETY: the bytes are one whole request, and the socket is ours until this returns. The
             // connection is still open, since dropping `self` comes first and sends requests.
@@ -130,7 +155,7 @@ impl SharedFrame {
     }
 }
 
-impl Drop for SharedFrame {
+impl Drop for SharedFrames {
     fn drop(&mut self) {
         let xcb = &self.connection.xcb;
         for cookie in
@@ -139,6 +164,10 @@ impl Drop for SharedFrame {
             cookie.ignore_error();
         }
     }
+}
+
+fn frame_bytes(width: u16, height: u16) -> usize {
+    usize::from(width) * usize::from(height) * size_of::<u32>()
 }
 
 /// Unlike a file in `/dev/shm`, it needs no room there.

@@ -219,7 +219,8 @@ impl Access<'_> {
         if writes {
             self.memory.was_target.store(true, Ordering::Relaxed);
         }
-        let blockers = usage.blockers(&self.bytes, writes);
+        let may_conflict = self.memory.was_target.load(Ordering::Relaxed);
+        let blockers = if may_conflict { usage.blockers(&self.bytes, writes) } else { Vec::new() };
         usage.record(timeline, kind, self.bytes, stamp);
         blockers
     }
