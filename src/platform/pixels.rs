@@ -37,7 +37,7 @@ pub fn to_window(frame: &Frame, window: &mut [u32]) {
     read_rows(frame, |y, row| swizzle(row, &mut window[y * row.len()..][..row.len()]));
 }
 
-fn swizzle(from: &[u32], to: &mut [u32]) {
+pub fn swizzle(from: &[u32], to: &mut [u32]) {
     #[inline(always)]
     fn each(from: &[u32], to: &mut [u32]) {
         to.iter_mut().zip(from).for_each(|(to, &from)| *to = swap_red_and_blue(from));

@@ -308,8 +308,6 @@ impl Output for XOutput {
             && thread_count() > 1
             && !queue.fence().is_signaled()
         {
-            // Any request waits for the last frame to be sent, so start on this one first.
-            queue.flush();
             if !self.shared.as_ref().is_some_and(|shared| shared.fits(image)) {
                 self.shared = None;
                 self.shared = SharedFrames::new(&self.connection, self.id(), self.depth, image);
@@ -317,8 +315,11 @@ impl Output for XOutput {
             }
             if self.may_share {
                 let size = self.size_at_last_frame();
+                self.shared.as_mut()?.fill_when_drawn(queue, image);
+                // Any request waits for the last frame to be sent, so start on this one first.
+                queue.flush();
                 self.ask_for_size()?;
-                self.shared.as_mut()?.show_when_drawn(queue, image)?;
+                self.shared.as_ref()?.send_when_drawn(queue)?;
                 return size;
             }
         }

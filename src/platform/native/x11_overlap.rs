@@ -19,7 +19,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use libloading::Library;
-use memmap2::MmapMut;
+use memmap2::MmapRaw;
 use once_cell::sync::Lazy;
 use parking_lot::Mutex;
 use vertigl_guest::headroom;
@@ -78,7 +78,7 @@ impl Cadence {
 type Sent = Mutex<Option<Fence>>;
 
 unsafe extern "C" fn return_socket(sent: *mut c_void) {
-    // SAFETY: XCB calls this once, with the reference that `SharedFrames::show_when_drawn` gave it.
+    // SAFETY: XCB calls this once, with the reference that `SharedFrames::send_when_drawn` gave it.
     let sent = unsafe { Arc::from_raw(sent.cast_const().cast::<Sent>()) };
     guard((), || sent.lock().iter().for_each(Fence::wait));
 }
@@ -89,7 +89,7 @@ pub struct SharedFrames {
     connection: Arc<Connection>,
     request: PutImageRequest,
     opcode: u8,
-    pixels: Arc<Mutex<MmapMut>>,
+    pixels: Arc<MmapRaw>,
 }
 
 impl SharedFrames {
@@ -116,7 +116,7 @@ impl SharedFrames {
             format: ImageFormat::Z_PIXMAP.into(),
             ..PutImageRequest::default()
         };
-        let frame = Self { connection: connection.clone(), request, opcode, pixels: Arc::new(pixels.into()) };
+        let frame = Self { connection: connection.clone(), request, opcode, pixels: Arc::new(pixels) };
         xcb.shm_attach_fd(request.shmseg, file, true).ok()?.check().ok()?;
         xcb.create_gc(request.gc, window, &CreateGCAux::new().graphics_exposures(0)).ok()?.check().ok()?;
         Some(frame)
@@ -127,9 +127,26 @@ impl SharedFrames {
             == (self.request.src_width.into(), self.request.src_height.into())
     }
 
-    /// The image fits, and the server has answered a request that followed the frame before the last.
-    /// `None` if the connection is lost.
-    pub fn show_when_drawn(&mut self, queue: &Queue, image: &Image) -> Option<()> {
+    /// Queues the conversion of a frame that fits. The server has answered a request that followed the frame
+    /// before the last, whose place this one takes.
+    pub fn fill_when_drawn(&mut self, queue: &Queue, image: &Image) {
+        let PutImageRequest { src_width: width, src_height: height, offset, .. } = &mut self.request;
+        *offset = frame_bytes(*width, *height) as u32 - *offset;
+        let (pixels, offset, width, height) =
+            (self.pixels.clone(), *offset as usize, usize::from(*width), usize::from(*height));
+        queue.read_later(image, move |[x, y], texels| {
+            let row: &[u32] = bytemuck::cast_slice(texels);
+            // SAFETY: the image has the frame's size, and each of its pixels is visited once.
+            let shared = unsafe {
+                let frame = pixels.as_mut_ptr().add(offset).cast::<u32>();
+                std::slice::from_raw_parts_mut(frame.add((height - 1 - y) * width + x), row.len())
+            };
+            pixels::swizzle(row, shared);
+        });
+    }
+
+    /// Sends that frame in its place among the program's requests. `None` if the connection is lost.
+    pub fn send_when_drawn(&self, queue: &Queue) -> Option<()> {
         let (xcb, sent) = (XCB.as_ref()?, Arc::new(Sent::default()));
         let mut fence = sent.lock();
         let raw = self.connection.xcb.get_raw_xcb_connection();
@@ -138,13 +155,9 @@ impl SharedFrames {
         (unsafe { (xcb.take_socket)(raw, return_socket, closure, DISCARD_ERRORS, &mut 0) } != 0)
             .then_some(())?;
 
-        let len = frame_bytes(self.request.src_width, self.request.src_height);
-        let offset = len - self.request.offset as usize;
-        self.request.offset = offset as u32;
         let mut request = self.request.serialize(self.opcode).0.concat();
-        let (connection, pixels) = (self.connection.clone(), self.pixels.clone());
-        queue.read_later(image, move |frame| {
-            pixels::to_window(&frame, bytemuck::cast_slice_mut(&mut pixels.lock()[offset..][..len]));
+        let connection = self.connection.clone();
+        queue.when_complete(move || {
             let mut bytes = libc::iovec { iov_base: request.as_mut_ptr().cast(), iov_len: request.len() };
             // SAFETY: the bytes are one whole request, and the socket is ours until this returns. The
             // connection is still open, since dropping `self` comes first and sends requests.
@@ -171,14 +184,14 @@ fn frame_bytes(width: u16, height: u16) -> usize {
 }
 
 /// Unlike a file in `/dev/shm`, it needs no room there.
-fn shared_memory(len: usize) -> Option<(File, MmapMut)> {
+fn shared_memory(len: usize) -> Option<(File, MmapRaw)> {
     (len > 0 && headroom::STORAGE.grants(len)).then_some(())?;
     // SAFETY: the name is a C string. A valid descriptor is new, and so ours, and nobody shortens its file.
     unsafe {
         let descriptor = libc::memfd_create(c"vertigl".as_ptr(), libc::MFD_CLOEXEC);
         let file = (descriptor >= 0).then(|| File::from_raw_fd(descriptor))?;
         file.set_len(len as u64).ok()?;
-        let pixels = MmapMut::map_mut(&file).ok()?;
+        let pixels = MmapRaw::map_raw(&file).ok()?;
         Some((file, pixels))
     }
 }

@@ -105,7 +105,7 @@ impl Recorder {
         }
     }
 
-    pub fn declare_clear(&mut self, targets: &Arc<Targets>, written: Attachments) {
+    pub fn declare_step(&mut self, targets: &Arc<Targets>, written: Attachments) {
         self.declare_targets(targets, TargetUses { written, ..TargetUses::default() });
     }
 

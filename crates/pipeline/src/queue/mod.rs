@@ -37,7 +37,9 @@ use vertigl_guest::FloatMode;
 use self::recorder::Recorder;
 use crate::plan::Purpose;
 use crate::resource::{Access, Bytes, BytesMut, Image, Memory, Rows};
-use crate::work::{Captured, Clear, Draw, Resampler, Resampling, Targets, Transfer, WindowPrimitive};
+use crate::work::{
+    Captured, Clear, Draw, Readback, Resampler, Resampling, Targets, Transfer, WindowPrimitive,
+};
 
 /// One thread's working memory, kept between tasks.
 #[derive(Default)]
@@ -109,9 +111,10 @@ impl Queue {
         Some(())
     }
 
-    /// Shows `routine` an image once all that is queued is complete, on whichever thread completes it.
-    pub fn read_later(&self, image: &Image, routine: impl FnOnce(Rows<&[u8]>) + Send + 'static) {
-        self.recorder().transfer(Transfer::reading(image, routine));
+    /// Shows `visit` every texel of an image's first plane once it is drawn: part of a row at a time, with the
+    /// position of its first pixel, in any order and on several threads at once.
+    pub fn read_later(&self, image: &Image, visit: impl Fn([usize; 2], &[u8]) + Send + Sync + 'static) {
+        self.recorder().read_back(Readback { image: image.clone(), visit: Box::new(visit) });
     }
 
     /// Runs `routine` once all that is queued is complete, and before any later pass.

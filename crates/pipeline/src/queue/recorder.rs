@@ -20,7 +20,7 @@ use crate::geometry::{Capture, Chunk, Piece};
 use crate::plan::{DrawSetup, LoopAllowance, PlanCache, Purpose};
 use crate::resource::{Milestone, Progress, Use};
 use crate::tile::{Material, Pass};
-use crate::work::{Captured, Clear, Draw, Span, Targets, Transfer};
+use crate::work::{Attachments, Captured, Clear, Draw, Readback, Span, Targets, Transfer};
 
 /// Enough to make a task worth handing over, while its vertices still fit in the level 2 cache.
 const CHUNK_PRIMITIVES: u32 = 8192;
@@ -175,17 +175,28 @@ impl Recorder {
     }
 
     pub fn clear(&mut self, targets: &Arc<Targets>, clear: Clear) {
+        self.begin_step(targets, clear.written());
+        self.pass.push_clear(clear);
+        self.keep_within_memory();
+    }
+
+    pub fn read_back(&mut self, readback: Readback) {
+        let open = self.pass.targets().filter(|targets| readback.fits(targets)).cloned();
+        self.begin_step(&open.unwrap_or_else(|| readback.targets()), Attachments::default());
+        self.pass.push_readback(readback);
+    }
+
+    /// Readies the pass for a step that is no draw, and so comes after the open chunk.
+    fn begin_step(&mut self, targets: &Arc<Targets>, written: Attachments) {
         self.follow_fork();
-        self.declare_clear(targets, clear.written());
+        self.declare_step(targets, written);
         // The last draw may sample what this writes, and so need another pass.
         self.setup_declared_at = None;
         self.open();
         if self.close_chunk() {
             self.keep_pace();
         }
-        self.pass.push_clear(clear);
         self.queued += 1;
-        self.keep_within_memory();
     }
 
     pub fn transfer(&mut self, transfer: Transfer) {

@@ -19,6 +19,7 @@ mod stamp;
 mod visibility;
 
 use crate::layout::{Face, Grid, Plane, Planes, Primitive, Row, TILE_SIZE};
+use crate::work::Readback;
 use crate::{Image, Rect, Targets};
 pub use pass::{Material, Pass};
 use vertigl_codegen::Scratch;
@@ -57,6 +58,21 @@ impl<'a> Tile<'a> {
             }),
         };
         Self { area, place, targets, planes, materials }
+    }
+
+    fn read_back(&self, Readback { image, visit }: &Readback, workspace: &mut Workspace) {
+        self.shade_deferred(workspace);
+        let area = self.area.intersection(self.targets.area());
+        let (plane, texel, [.., layer]) = (plane_of(image, 0), image.storage().bytes(), self.place);
+        for y in (area.y0 as usize..area.y1 as usize).filter(|_| layer == 0) {
+            let first = std::ptr::with_exposed_provenance(
+                plane.start + y * plane.row_stride + area.x0 as usize * texel,
+            );
+            // SAFETY: the image is one of the targets, so the area lies inside it, and inside this thread's tile.
+            visit([area.x0 as usize, y], unsafe {
+                std::slice::from_raw_parts(first, (area.x1 - area.x0) as usize * texel)
+            });
+        }
     }
 
     fn draw(&self, rows: &[Row], entries: &[Primitive], workspace: &mut Workspace) {

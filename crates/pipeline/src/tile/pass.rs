@@ -7,7 +7,7 @@ use super::{Tile, Workspace};
 use crate::layout::{Bins, Grid, TILE_BITS};
 use crate::plan::{DrawSetup, LoopAllowance};
 use crate::simd::{LANES, prefetch};
-use crate::{Clear, Targets};
+use crate::work::{Clear, Readback, Targets};
 
 /// A clear or a primitive meets a tile fewer times than this before another thread could wake.
 const WORK_PER_THREAD: usize = 8;
@@ -21,6 +21,7 @@ pub struct Material {
 
 enum Step {
     Clear(Clear),
+    Readback(Readback),
     /// The geometry stage fills it before the pass begins, or leaves it empty.
     Draw(Arc<OnceLock<Bins>>),
 }
@@ -39,6 +40,10 @@ impl Pass {
     #[inline]
     pub fn renders_to(&self, targets: &Arc<Targets>) -> bool {
         self.targets.as_ref().is_some_and(|own| Arc::ptr_eq(own, targets) || own == targets)
+    }
+
+    pub fn targets(&self) -> Option<&Arc<Targets>> {
+        self.targets.as_ref()
     }
 
     pub fn retarget(&mut self, targets: Arc<Targets>) {
@@ -82,6 +87,10 @@ impl Pass {
         }
     }
 
+    pub fn push_readback(&mut self, readback: Readback) {
+        self.steps.push(Step::Readback(readback));
+    }
+
     pub fn push_bins(&mut self, bins: Arc<OnceLock<Bins>>) {
         self.bytes += size_of::<Step>() + size_of::<Bins>();
         self.steps.push(Step::Draw(bins));
@@ -102,6 +111,7 @@ impl Pass {
             Step::Clear(Clear { area, .. }) => {
                 ((area.x1 - area.x0) * (area.y1 - area.y0)) as usize >> (2 * TILE_BITS)
             }
+            Step::Readback(_) => self.tile_count,
             Step::Draw(bins) => bins.get().map_or(0, Bins::entry_count),
         };
         self.steps.iter().map(work).sum::<usize>().div_ceil(WORK_PER_THREAD).min(self.tile_count)
@@ -113,7 +123,7 @@ impl Pass {
         (self.targets, self.tile_count, self.bytes) = (None, 0, 0);
         self.steps.drain(..).filter_map(|step| match step {
             Step::Draw(bins) => Arc::into_inner(bins)?.into_inner(),
-            Step::Clear(_) => None,
+            _ => None,
         })
     }
 
@@ -122,10 +132,10 @@ impl Pass {
         let tile = Tile::new(self.grid, index, targets, &self.materials);
         let steps = self.steps.iter().filter_map(|step| match step {
             Step::Draw(bins) => bins.get().map(|bins| (step, &bins.rows[..], bins.entries_of(tile.place))),
-            Step::Clear(_) => Some((step, &[][..], &[][..])),
+            _ => Some((step, &[][..], &[][..])),
         });
         let mut steps =
-            steps.filter(|(step, _, entries)| matches!(step, Step::Clear(_)) || !entries.is_empty());
+            steps.filter(|(step, _, entries)| !matches!(step, Step::Draw(_)) || !entries.is_empty());
         // Lists are short and far apart. While one is drawn, the first vertices of the next are on
         // their way, and so is the list after that.
         let (mut next, mut later) = (steps.next(), steps.next());
@@ -141,6 +151,7 @@ impl Pass {
             }
             match step {
                 Step::Clear(clear) => tile.clear(clear, workspace),
+                Step::Readback(readback) => tile.read_back(readback, workspace),
                 Step::Draw(_) => tile.draw(rows, entries, workspace),
             }
         }

@@ -1,10 +1,11 @@
-//! What a context asks of the renderer: a [`Draw`], a [`Clear`] or a [`Transfer`].
+//! What a context asks of the renderer: a [`Draw`], a [`Clear`], a [`Readback`] or a [`Transfer`].
 //!
 //! Each is an immutable value that keeps its resources alive, and lists the bytes that it touches as
 //! [`Access`](crate::resource::Access)es. The queue orders work and the program's own accesses by those lists alone.
 
 mod clear;
 mod draw;
+mod readback;
 mod resample;
 mod span;
 mod targets;
@@ -12,6 +13,7 @@ mod transfer;
 
 pub use clear::*;
 pub use draw::*;
+pub use readback::*;
 pub use resample::*;
 pub use span::*;
 pub use targets::*;

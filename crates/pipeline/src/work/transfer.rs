@@ -1,4 +1,4 @@
-//! Work that is plain code: a copy between images, showing a frame, or noting the time.
+//! Work that is plain code: a copy between images, sending a frame, or noting the time.
 
 use std::sync::Arc;
 
@@ -21,12 +21,6 @@ impl Transfer {
     /// It touches no image, but like all work it runs after what was queued before it.
     pub fn marker(routine: impl FnOnce() + Send + 'static) -> Self {
         Self { source: None, target: None, staging: Vec::new(), routine: Box::new(|_, _| routine()) }
-    }
-
-    pub fn reading(source: &Image, routine: impl FnOnce(Rows<&[u8]>) + Send + 'static) -> Self {
-        let image = source.clone();
-        let routine: Routine = Box::new(move |read, _| routine(Rows::new(&image, read)));
-        Self { source: Some(source.clone()), target: None, staging: Vec::new(), routine }
     }
 
     /// The source reads as it was, even if the target overlaps it. `None` if that takes more memory than
