@@ -77,7 +77,7 @@ pub unsafe extern "C" fn glDebugMessageInsert(
     text: *const GLchar,
 ) {
     // SAFETY: the program passes a string of this length.
-    let text = unsafe { bytes(text, length) };
+    let text = || unsafe { bytes(text, length) };
     call_hot("glDebugMessageInsert", |gl| gl.debug.insert([source, kind, severity], id, text));
 }
 
@@ -122,7 +122,7 @@ pub unsafe extern "C" fn glGetDebugMessageLog(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glPushDebugGroup(source: GLenum, id: GLuint, length: GLsizei, text: *const GLchar) {
     // SAFETY: the program passes a string of this length.
-    call_hot("glPushDebugGroup", |gl| gl.debug.push_group(source, id, unsafe { bytes(text, length) }));
+    call_hot("glPushDebugGroup", |gl| gl.debug.push_group(source, id, || unsafe { bytes(text, length) }));
 }
 
 /// Closes the innermost debug group.
@@ -135,14 +135,16 @@ pub extern "C" fn glPopDebugGroup() {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glObjectLabel(kind: GLenum, name: GLuint, length: GLsizei, label: *const GLchar) {
     // SAFETY: the program passes a string of this length.
-    call_hot("glObjectLabel", |gl| gl.set_label(Some(kind), name, unsafe { bytes(label, length) }));
+    let label = || unsafe { bytes(label, length) };
+    call_hot("glObjectLabel", |gl| gl.set_label(Some(kind), name, label));
 }
 
 /// Gives a sync object a name for debug messages, or with null takes it away.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glObjectPtrLabel(sync: *const GLvoid, length: GLsizei, label: *const GLchar) {
     // SAFETY: the program passes a string of this length.
-    call_hot("glObjectPtrLabel", |gl| gl.set_label(None, sync_name(sync), unsafe { bytes(label, length) }));
+    let label = || unsafe { bytes(label, length) };
+    call_hot("glObjectPtrLabel", |gl| gl.set_label(None, sync_name(sync), label));
 }
 
 /// Reads an object's label. With a null `out`, `length` receives its whole length.

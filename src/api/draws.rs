@@ -227,6 +227,7 @@ pub unsafe extern "C" fn glMultiDrawArrays(
     draws: GLsizei,
 ) {
     with_arrays("glMultiDrawArrays", |gl, client| {
+        gl.check_draw_modes(mode, None)?;
         // SAFETY: the program passes `draws` of each.
         let runs = unsafe { counted(firsts, draws)?.iter().zip(counted(counts, draws)?) };
         let ranges = collect_in_room(runs.map(|(&first, &count)| DrawRange::new(first as isize, count)))?;
@@ -244,6 +245,7 @@ pub unsafe extern "C" fn glMultiDrawElements(
     draws: GLsizei,
 ) {
     with_arrays("glMultiDrawElements", |gl, client| {
+        gl.check_draw_modes(mode, Some(kind))?;
         // SAFETY: the program passes `draws` of each.
         gl.draw(mode, Some(kind), &unsafe { index_runs(indices, counts, draws) }?, client)
     });
@@ -260,6 +262,7 @@ pub unsafe extern "C" fn glMultiDrawElementsBaseVertex(
     base_vertices: *const GLint,
 ) {
     with_arrays("glMultiDrawElementsBaseVertex", |gl, client| {
+        gl.check_draw_modes(mode, Some(kind))?;
         // SAFETY: the program passes `draws` of each.
         let (mut ranges, bases) =
             unsafe { (index_runs(indices, counts, draws)?, counted(base_vertices, draws)?) };

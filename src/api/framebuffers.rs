@@ -165,10 +165,15 @@ unsafe fn draw_buffers(name: &'static str, framebuffer: Selector, count: GLsizei
     });
 }
 
-/// A colour's four values, or the one of any other buffer.
+/// A colour's four values, or the one of depth or stencil.
 unsafe fn components<T: Copy + Default>(buffer: GLenum, values: *const T) -> [T; 4] {
+    let count = match buffer {
+        COLOR => 4,
+        DEPTH | STENCIL => 1,
+        _ => 0,
+    };
     // SAFETY: the caller vouches for as many values as the buffer has.
-    let values = unsafe { slice(values, if buffer == COLOR { 4 } else { 1 }) };
+    let values = unsafe { slice(values, count) };
     std::array::from_fn(|index| values.get(index).copied().unwrap_or_default())
 }
 

@@ -2,6 +2,9 @@
 //!
 //! Every function here tolerates a null pointer. Any other pointer must be valid, and aligned unless
 //! the function says otherwise, for as many elements as the function is told of.
+//!
+//! A call that fails may have been given any pointer. So a slice is read only after validation, and a
+//! string, which must be read to find its length, is passed on as a closure.
 
 use std::ffi::CStr;
 
@@ -60,9 +63,9 @@ pub unsafe fn bytes<'a>(text: *const GLchar, length: GLsizei) -> &'a [u8] {
 }
 
 /// A string that ends at a NUL, with bytes that are not UTF-8 replaced.
-pub unsafe fn string<'a>(text: *const GLchar) -> std::borrow::Cow<'a, str> {
+pub unsafe fn string(text: *const GLchar) -> String {
     // SAFETY: the caller vouches for the NUL.
-    String::from_utf8_lossy(unsafe { bytes(text, -1) })
+    String::from_utf8_lossy(unsafe { bytes(text, -1) }).into_owned()
 }
 
 /// Stores one result, at any alignment.

@@ -4,7 +4,7 @@
 use vertigl_gl::*;
 use vertigl_state::Selector::Bound;
 use vertigl_state::compatibility::POINT_SIZE_SLOT;
-use vertigl_state::compatibility::fixed_function::Parameter;
+use vertigl_state::compatibility::fixed_function::ParameterCommand;
 use vertigl_state::texture::TexParameter;
 use vertigl_state::{Component, Context, Result, Value};
 
@@ -75,19 +75,19 @@ families! {
     /// glFogf in fixed point.
     "glFogx" => glFogfv($1, values($1, &[$2]).as_ptr());
     /// glFogfv in fixed point.
-    "glFogxv" => glFogfv($1, values($1, slice($2, Parameter::count($1))).as_ptr());
+    "glFogxv" => glFogfv($1, values($1, slice($2, ParameterCommand::Fog.count($1))).as_ptr());
     /// glLightModelf in fixed point.
     "glLightModelx" => glLightModelfv($1, values($1, &[$2]).as_ptr());
     /// glLightModelfv in fixed point.
-    "glLightModelxv" => glLightModelfv($1, values($1, slice($2, Parameter::count($1))).as_ptr());
+    "glLightModelxv" => glLightModelfv($1, values($1, slice($2, ParameterCommand::LightModel.count($1))).as_ptr());
     /// glPointParameterf in fixed point.
     "glPointParameterx" => glPointParameterfv($1, values($1, &[$2]).as_ptr());
     /// glPointParameterfv in fixed point.
-    "glPointParameterxv" => glPointParameterfv($1, values($1, slice($2, Parameter::count($1))).as_ptr());
+    "glPointParameterxv" => glPointParameterfv($1, values($1, slice($2, ParameterCommand::PointParameter.count($1))).as_ptr());
     /// gl$callf in fixed point.
     "gl{call:Light,Material,TexEnv}x" => gl$callfv($1, $2, values($2, &[$3]).as_ptr());
     /// gl$callfv in fixed point.
-    "gl{call:Light,Material,TexEnv}xv" => gl$callfv($1, $2, values($2, slice($3, Parameter::count($2))).as_ptr());
+    "gl{call:Light,Material,TexEnv}xv" => gl$callfv($1, $2, values($2, slice($3, ParameterCommand::$call.count($2))).as_ptr());
     /// glTexParameterf in fixed point.
     "glTexParameterx" => set_texture($name, $1, $2, &[$3]);
     /// glTexParameterfv in fixed point.

@@ -1,7 +1,7 @@
 //! Lighting, fog, texture environments and the other settings of the fixed-function stages.
 
 use vertigl_gl::*;
-use vertigl_state::compatibility::fixed_function::Parameter;
+use vertigl_state::compatibility::fixed_function::{Parameter, ParameterCommand};
 use vertigl_state::{Component, Context, Result, Value};
 
 use super::{call, record};
@@ -12,17 +12,17 @@ families! {
     /// Sets a single-valued parameter of a light.
     "glLight{f,i}" => set($name, |gl, target, parameter| gl.fixed_function.light(target, parameter), $1, scalar($2, $3));
     /// Sets a parameter of a light.
-    "glLight{f,i}v" => set($name, |gl, target, parameter| gl.fixed_function.light(target, parameter), $1, vector($2, $3));
+    "glLight{f,i}v" => set($name, |gl, target, parameter| gl.fixed_function.light(target, parameter), $1, vector(ParameterCommand::Light, $2, $3));
     /// Returns a parameter of a light.
     "glGetLight{f,i}v" => get($name, |gl, light, pname| gl.fixed_function.get_light(light, pname), $1, $2, $3);
     /// Sets a single-valued parameter of the lighting model.
     "glLightModel{f,i}" => set($name, |gl, _, parameter| gl.fixed_function.light_model(parameter), NONE, scalar($1, $2));
     /// Sets a parameter of the lighting model.
-    "glLightModel{f,i}v" => set($name, |gl, _, parameter| gl.fixed_function.light_model(parameter), NONE, vector($1, $2));
+    "glLightModel{f,i}v" => set($name, |gl, _, parameter| gl.fixed_function.light_model(parameter), NONE, vector(ParameterCommand::LightModel, $1, $2));
     /// Sets the material's shininess.
     "glMaterial{f,i}" => material($name, $1, scalar($2, $3));
     /// Sets a property of the material.
-    "glMaterial{f,i}v" => material($name, $1, vector($2, $3));
+    "glMaterial{f,i}v" => material($name, $1, vector(ParameterCommand::Material, $2, $3));
     /// Returns a property of the material.
     "glGetMaterial{f,i}v" => get($name, |gl, face, pname| gl.fixed_function.get_material(&gl.vertex, face, pname), $1, $2, $3);
     /// Chooses the material properties that follow the current colour.
@@ -33,18 +33,18 @@ families! {
     /// Sets a single-valued parameter of fog.
     "glFog{f,i}" => set($name, |gl, _, parameter| gl.fixed_function.fog(parameter), NONE, scalar($1, $2));
     /// Sets a parameter of fog.
-    "glFog{f,i}v" => set($name, |gl, _, parameter| gl.fixed_function.fog(parameter), NONE, vector($1, $2));
+    "glFog{f,i}v" => set($name, |gl, _, parameter| gl.fixed_function.fog(parameter), NONE, vector(ParameterCommand::Fog, $1, $2));
 
     /// Sets a single-valued parameter of the active unit's texture environment.
     "glTexEnv{f,i}" => set($name, |gl, target, parameter| gl.fixed_function.tex_env(&mut gl.textures, target, parameter), $1, scalar($2, $3));
     /// Sets a parameter of the active unit's texture environment.
-    "glTexEnv{f,i}v" => set($name, |gl, target, parameter| gl.fixed_function.tex_env(&mut gl.textures, target, parameter), $1, vector($2, $3));
+    "glTexEnv{f,i}v" => set($name, |gl, target, parameter| gl.fixed_function.tex_env(&mut gl.textures, target, parameter), $1, vector(ParameterCommand::TexEnv, $2, $3));
     /// Returns a parameter of the active unit's texture environment.
     "glGetTexEnv{f,i}v" => get($name, Context::get_tex_env, $1, $2, $3);
     /// Chooses how a texture coordinate is generated.
     "glTexGen{f,i,d}" => set($name, |gl, target, parameter| gl.fixed_function.tex_gen(&gl.textures, target, parameter), $1, scalar($2, $3));
     /// Sets the mode or a plane with which a texture coordinate is generated.
-    "glTexGen{f,i,d}v" => set($name, |gl, target, parameter| gl.fixed_function.tex_gen(&gl.textures, target, parameter), $1, vector($2, $3));
+    "glTexGen{f,i,d}v" => set($name, |gl, target, parameter| gl.fixed_function.tex_gen(&gl.textures, target, parameter), $1, vector(ParameterCommand::TexGen, $2, $3));
     /// Returns the mode or a plane with which a texture coordinate is generated.
     "glGetTexGen{f,i,d}v" => get($name, |gl, axis, pname| gl.fixed_function.get_tex_gen(&gl.textures, axis, pname), $1, $2, $3);
 
@@ -62,9 +62,13 @@ fn scalar(pname: GLenum, value: impl Component) -> Option<Parameter> {
     Some(Parameter::scalar(pname, value))
 }
 
-unsafe fn vector<T: Component>(pname: GLenum, values: *const T) -> Option<Parameter> {
+unsafe fn vector<T: Component>(
+    command: ParameterCommand,
+    pname: GLenum,
+    values: *const T,
+) -> Option<Parameter> {
     // SAFETY: the program vouches for as many values as the parameter has.
-    (!values.is_null()).then(|| Parameter::vector(pname, unsafe { slice(values, Parameter::count(pname)) }))
+    (!values.is_null()).then(|| Parameter::vector(pname, unsafe { slice(values, command.count(pname)) }))
 }
 
 #[inline(never)]

@@ -93,16 +93,16 @@ pub unsafe extern "C" fn glGetProgramBinary(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glBindAttribLocation(program: GLuint, index: GLuint, name: *const GLchar) {
     // SAFETY: the name ends at a NUL.
-    let name = unsafe { pointers::string(name) };
-    call_hot("glBindAttribLocation", |gl| gl.programs.bind_attrib_location(program, index, &name));
+    let name = || unsafe { pointers::string(name) };
+    call_hot("glBindAttribLocation", |gl| gl.programs.bind_attrib_location(program, index, name));
 }
 
 /// Chooses the colour number that a fragment output gets at the next link, unless the shader gives one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glBindFragDataLocation(program: GLuint, color: GLuint, name: *const GLchar) {
     // SAFETY: the name ends at a NUL.
-    let name = unsafe { pointers::string(name) };
-    call_hot("glBindFragDataLocation", |gl| gl.programs.bind_frag_data_location(program, color, 0, &name));
+    let name = || unsafe { pointers::string(name) };
+    call_hot("glBindFragDataLocation", |gl| gl.programs.bind_frag_data_location(program, color, 0, name));
 }
 
 /// As `glBindFragDataLocation`; index 1 makes the output the second source of blending.
@@ -114,9 +114,9 @@ pub unsafe extern "C" fn glBindFragDataLocationIndexed(
     name: *const GLchar,
 ) {
     // SAFETY: the name ends at a NUL.
-    let name = unsafe { pointers::string(name) };
+    let name = || unsafe { pointers::string(name) };
     call_hot("glBindFragDataLocationIndexed", |gl| {
-        gl.programs.bind_frag_data_location(program, color, index, &name)
+        gl.programs.bind_frag_data_location(program, color, index, name)
     });
 }
 
@@ -130,12 +130,8 @@ pub unsafe extern "C" fn glTransformFeedbackVaryings(
 ) {
     call_hot("glTransformFeedbackVaryings", |gl| {
         // SAFETY: the program gives `count` names.
-        gl.programs.set_feedback_varyings(
-            &gl.feedback,
-            program,
-            unsafe { super::strings(varyings, count) }?,
-            buffer_mode,
-        )
+        let names = || unsafe { super::strings(varyings, count) };
+        gl.programs.set_feedback_varyings(&gl.feedback, program, count, buffer_mode, names)
     });
 }
 

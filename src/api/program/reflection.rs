@@ -47,10 +47,10 @@ unsafe fn describe(
 unsafe fn locate(
     function: &'static str,
     name: *const GLchar,
-    find: impl FnOnce(&Context, &str) -> Result<Option<u32>>,
+    find: impl FnOnce(&Context, &dyn Fn() -> String) -> Result<Option<u32>>,
 ) -> GLint {
     // SAFETY: the name ends at a NUL.
-    let name = unsafe { pointers::string(name) };
+    let name = || unsafe { pointers::string(name) };
     call_or(function, Effect::Hot, -1, |gl| Ok(find(gl, &name)?.map_or(-1, |location| location as GLint)))
 }
 
@@ -64,7 +64,7 @@ pub unsafe extern "C" fn glGetUniformIndices(
 ) {
     call_hot("glGetUniformIndices", |gl| {
         // SAFETY: the program gives `count` names.
-        let found = gl.programs.uniform_indices(program, &unsafe { super::strings(names, count) }?)?;
+        let found = gl.programs.uniform_indices(program, || unsafe { super::strings(names, count) })?;
         // SAFETY: it gives room for as many indices.
         unsafe { pointers::write_all(indices, &found) };
         Ok(())
@@ -110,9 +110,9 @@ pub unsafe extern "C" fn glGetActiveUniformName(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGetUniformBlockIndex(program: GLuint, name: *const GLchar) -> GLuint {
     // SAFETY: the name ends at a NUL.
-    let name = unsafe { pointers::string(name) };
+    let name = || unsafe { pointers::string(name) };
     call_or("glGetUniformBlockIndex", Effect::Hot, INVALID_INDEX, |gl| {
-        gl.programs.uniform_block_index(program, &name)
+        gl.programs.uniform_block_index(program, name)
     })
 }
 

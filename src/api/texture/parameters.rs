@@ -24,9 +24,9 @@ families! {
     /// Sets a parameter of a sampler.
     "glSamplerParameter{f,i}" => set_sampler($name, sampler, TexParameter::new(pname, &[param]));
     /// Sets a parameter of a sampler from an array.
-    "glSamplerParameter{f,i}v" => set_sampler($name, sampler, TexParameter::new(pname, values(pname, param)));
+    "glSamplerParameter{f,i}v" => set_sampler($name, sampler, TexParameter::new(pname, sampler_values(pname, param)));
     /// Sets a parameter of a sampler, keeping a border colour in integers.
-    "glSamplerParameterI{i,ui}v" => set_sampler($name, sampler, TexParameter::integers(pname, values(pname, param)));
+    "glSamplerParameterI{i,ui}v" => set_sampler($name, sampler, TexParameter::integers(pname, sampler_values(pname, param)));
 
     /// Returns a parameter of a bound texture.
     "glGetTexParameter{f,i}v" => answer($name, params, |gl| gl.get_texture_parameter(Bound(target), pname, false));
@@ -56,6 +56,12 @@ families! {
 unsafe fn values<'a, T>(pname: GLenum, pointer: *const T) -> &'a [T] {
     // SAFETY: the caller vouches for as many values as the parameter has.
     unsafe { slice(pointer, TexParameter::count(pname)) }
+}
+
+/// A sampler has no swizzle, so that name is refused and no more than one value is read.
+unsafe fn sampler_values<'a, T>(pname: GLenum, pointer: *const T) -> &'a [T] {
+    // SAFETY: the caller vouches for as many values as the parameter has.
+    unsafe { slice(pointer, if pname == TEXTURE_BORDER_COLOR { 4 } else { 1 }) }
 }
 
 fn set_texture(name: &'static str, texture: Selector, parameter: TexParameter) {

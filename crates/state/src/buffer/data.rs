@@ -115,16 +115,22 @@ impl Buffer {
         address: usize,
         client: &dyn ClientMemory,
     ) -> Result {
-        let element = clear_element(formats, address, client)?;
+        let (stored, given) = clear_formats(formats)?;
         let mut store = self.store.lock();
         let (offset, size) = part.unwrap_or((0, store.size() as isize));
         let range = store.unmapped_range(offset, size)?;
-        let step = element.len();
+        let step = stored.storage.bytes();
         ensure!(
             range.start % step == 0 && range.end % step == 0,
             INVALID_VALUE,
             "the offset and size are not multiples of the format's {step} bytes"
         );
+        let mut element = vec![0; step];
+        if address != 0 {
+            let mut pixel = [[0.0; 4]];
+            given.unpack_row(client.bytes(address, given.bytes()), &mut pixel);
+            stored.write_row(&pixel, &mut element);
+        }
         if let Some(memory) = self.writable(queue, &mut store, &range, Old::Overwritten) {
             queue
                 .write_unordered(memory, range)
@@ -182,22 +188,12 @@ impl Buffer {
     }
 }
 
-fn clear_element(
-    [internal, format, kind]: [GLenum; 3],
-    address: usize,
-    client: &dyn ClientMemory,
-) -> Result<Vec<u8>> {
+fn clear_formats([internal, format, kind]: [GLenum; 3]) -> Result<(&'static Format, ClientFormat)> {
     let stored = Format::find(internal).filter(|stored| stored.suits_buffers());
     let stored = stored.ok_or_else(|| GlError::bad_enum("format for a buffer", internal))?;
     let is_color = |given: &ClientFormat| matches!(given.kind, PixelKind::Color | PixelKind::Integer);
     let given = ClientFormat::new(format, kind).ok().filter(is_color);
     let given = given
         .ok_or_else(|| invalid_value!("{} and {} describe no colour", gl::name(format), gl::name(kind)))?;
-    let mut element = vec![0; stored.storage.bytes()];
-    if address != 0 {
-        let mut pixel = [[0.0; 4]];
-        given.unpack_row(client.bytes(address, given.bytes()), &mut pixel);
-        stored.write_row(&pixel, &mut element);
-    }
-    Ok(element)
+    Ok((stored, given))
 }

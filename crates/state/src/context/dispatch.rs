@@ -6,7 +6,7 @@ use vertigl_gl::{self as gl, GLbitfield, GLenum, GLint, GLsizei, GLuint};
 
 use super::Context;
 use crate::buffer::Buffer;
-use crate::draw::{ClearValue, Indirect};
+use crate::draw::{ClearValue, Indirect, index_size, topology};
 use crate::program::UniformCall;
 use crate::vertex::{DrawRange, Event};
 use crate::{ClientMemory, Result, Selector};
@@ -55,6 +55,12 @@ impl Context {
             self.window_system.clone().check_size(self, [x.saturating_add(width), y.saturating_add(height)]);
         }
         self.raster.viewport(x, y, width, height)
+    }
+
+    /// Validates the enumerants of a multiple draw, which must come before reading its arrays.
+    pub fn check_draw_modes(&self, mode: GLenum, index_type: Option<GLenum>) -> Result {
+        topology(&self.settings.caps, mode)?;
+        index_type.map(index_size).transpose().map(drop)
     }
 
     /// Any direct draw, from elements if there is an `index_type`. An open display list keeps the vertices.

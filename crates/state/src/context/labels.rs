@@ -9,8 +9,14 @@ use crate::{GlError, Result, ensure};
 
 impl Context {
     /// `identifier` is `None` for a sync object.
-    pub fn set_label(&mut self, identifier: Option<GLenum>, name: GLuint, label: &[u8]) -> Result {
+    pub fn set_label<'a>(
+        &mut self,
+        identifier: Option<GLenum>,
+        name: GLuint,
+        label: impl FnOnce() -> &'a [u8],
+    ) -> Result {
         self.label(identifier, name)?;
+        let label = label();
         ensure!(
             label.len() < MAX_LABEL_LENGTH,
             INVALID_VALUE,

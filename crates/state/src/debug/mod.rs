@@ -41,12 +41,14 @@ pub struct Message {
 
 impl Message {
     /// Checks a message of the program's own. The selector is its source, type and severity.
-    fn of_program(selector: [GLenum; 3], id: GLuint, text: &[u8]) -> Result<Self> {
-        let ([source, kind, severity], len) = (selector, text.len());
+    fn of_program<'a>(selector: [GLenum; 3], id: GLuint, text: impl FnOnce() -> &'a [u8]) -> Result<Self> {
+        let [source, kind, severity] = selector;
         if !matches!(source, gl::DEBUG_SOURCE_APPLICATION | gl::DEBUG_SOURCE_THIRD_PARTY) {
             return Err(GlError::bad_enum("source for a program's own message", source));
         }
         filter::check_selector(selector, false)?;
+        let text = text();
+        let len = text.len();
         ensure!(len < MAX_DEBUG_MESSAGE_LENGTH, INVALID_VALUE, "a message of {len} bytes is too long");
         Ok(Self { source, kind, id, severity, text: text.to_vec() })
     }
@@ -148,7 +150,12 @@ impl DebugOutput {
     }
 
     /// `glDebugMessageInsert`.
-    pub fn insert(&mut self, selector: [GLenum; 3], id: GLuint, text: &[u8]) -> Result {
+    pub fn insert<'a>(
+        &mut self,
+        selector: [GLenum; 3],
+        id: GLuint,
+        text: impl FnOnce() -> &'a [u8],
+    ) -> Result {
         self.emit(Message::of_program(selector, id, text)?);
         Ok(())
     }
@@ -158,7 +165,7 @@ impl DebugOutput {
         self.filter.control(selector, ids, enabled)
     }
 
-    pub fn push_group(&mut self, source: GLenum, id: GLuint, text: &[u8]) -> Result {
+    pub fn push_group<'a>(&mut self, source: GLenum, id: GLuint, text: impl FnOnce() -> &'a [u8]) -> Result {
         let selector = [source, gl::DEBUG_TYPE_PUSH_GROUP, gl::DEBUG_SEVERITY_NOTIFICATION];
         let message = Message::of_program(selector, id, text)?;
         ensure!(self.group_depth() < MAX_DEBUG_GROUP_STACK_DEPTH, STACK_OVERFLOW, "too many groups are open");

@@ -12,7 +12,7 @@ use crate::vertex::{DrawRange, Event};
 use crate::{ClientMemory, GlError, LOWEST_ADDRESS, Result, ensure, ensure_room, non_negative};
 
 #[inline]
-pub(super) fn index_size(kind: GLenum) -> Result<u8> {
+pub(crate) fn index_size(kind: GLenum) -> Result<u8> {
     match kind {
         gl::UNSIGNED_BYTE => Ok(1),
         gl::UNSIGNED_SHORT => Ok(2),

@@ -32,6 +32,7 @@ use crate::{GlError, Result, ensure};
 use fetch::FetchCache;
 use stream::Stream;
 
+pub(crate) use calls::index_size;
 pub use clear::ClearValue;
 pub use indirect::Indirect;
 pub(crate) use profile::{CoreState, Profile};

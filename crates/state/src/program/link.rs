@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use vertigl_caps::limits;
-use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
+use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
 use vertigl_glsl::hir::Module;
 use vertigl_glsl::link::{self, Bindings, LinkOptions, stage_name};
 
@@ -12,7 +12,7 @@ use super::executable::Executable;
 use super::objects::ShaderObjects;
 use crate::debug::DebugOutput;
 use crate::feedback::TransformFeedback;
-use crate::{GlError, Result, ensure};
+use crate::{GlError, Result, ensure, non_negative};
 
 impl ShaderObjects {
     /// The inner error is a line for the program's log.
@@ -28,6 +28,11 @@ impl ShaderObjects {
         }
         Ok(Ok(modules))
     }
+}
+
+fn unreserved(name: String) -> Result<String> {
+    ensure!(!name.starts_with("gl_"), INVALID_OPERATION, "`{name}` is reserved");
+    Ok(name)
 }
 
 impl Programs {
@@ -108,16 +113,21 @@ impl Programs {
         edit(&mut self.shared.lock().program(program)?.bindings)
     }
 
-    pub fn bind_attrib_location(&mut self, program: GLuint, index: GLuint, name: &str) -> Result {
+    /// `name` reads the program's string, once the rest is known to be valid.
+    pub fn bind_attrib_location(
+        &mut self,
+        program: GLuint,
+        index: GLuint,
+        name: impl FnOnce() -> String,
+    ) -> Result {
         self.edit_bindings(program, |bindings| {
-            ensure!(!name.starts_with("gl_"), INVALID_OPERATION, "`{name}` is reserved");
             let limit = limits::MAX_VERTEX_ATTRIBS as u32;
             ensure!(
                 index < limit,
                 INVALID_VALUE,
                 "index {index} is not below GL_MAX_VERTEX_ATTRIBS ({limit})"
             );
-            bindings.attributes.insert(name.into(), index);
+            bindings.attributes.insert(unreserved(name())?, index);
             Ok(())
         })
     }
@@ -127,10 +137,9 @@ impl Programs {
         program: GLuint,
         color: GLuint,
         index: GLuint,
-        name: &str,
+        name: impl FnOnce() -> String,
     ) -> Result {
         self.edit_bindings(program, |bindings| {
-            ensure!(!name.starts_with("gl_"), INVALID_OPERATION, "`{name}` is reserved");
             ensure!(index <= 1, INVALID_VALUE, "index {index} is neither 0 nor 1");
             let limit = if index == 0 {
                 limits::MAX_DRAW_BUFFERS as u32
@@ -142,31 +151,34 @@ impl Programs {
                 INVALID_VALUE,
                 "colour number {color} is not below {limit}, the limit for index {index}"
             );
-            bindings.outputs.insert(name.into(), (color, index));
+            bindings.outputs.insert(unreserved(name())?, (color, index));
             Ok(())
         })
     }
 
+    /// `names` reads the program's `count` strings, once the rest is known to be valid.
     pub fn set_feedback_varyings(
         &mut self,
         feedback: &TransformFeedback,
         program: GLuint,
-        names: Vec<String>,
+        count: GLsizei,
         mode: GLenum,
+        names: impl FnOnce() -> Result<Vec<String>>,
     ) -> Result {
         if !matches!(mode, gl::INTERLEAVED_ATTRIBS | gl::SEPARATE_ATTRIBS) {
             return Err(GlError::bad_enum("buffer mode", mode));
         }
         ensure!(!feedback.is_active(), INVALID_OPERATION, "transform feedback is active");
+        let count = non_negative("the count", count)?;
         let separate = mode == gl::SEPARATE_ATTRIBS;
         let limit = limits::MAX_TRANSFORM_FEEDBACK_BUFFERS;
         ensure!(
-            !separate || names.len() <= limit,
+            !separate || count <= limit,
             INVALID_VALUE,
             "only {limit} varyings can be recorded separately"
         );
         self.edit_bindings(program, |bindings| {
-            (bindings.captured, bindings.separate_buffers) = (names, separate);
+            (bindings.captured, bindings.separate_buffers) = (names()?, separate);
             Ok(())
         })
     }

@@ -158,37 +158,47 @@ impl Programs {
         })
     }
 
-    pub fn attribute_location(&self, program: GLuint, name: &str) -> Result<Option<u32>> {
-        Ok(self.linked_program(program)?.reflection.attributes.iter().find_map(|attribute| {
+    /// Here and below, `name` reads the program's string once the rest is known to be valid.
+    pub fn attribute_location(&self, program: GLuint, name: impl FnOnce() -> String) -> Result<Option<u32>> {
+        let (executable, name) = (self.linked_program(program)?, &name());
+        Ok(executable.reflection.attributes.iter().find_map(|attribute| {
             let element = attribute.resource.element_named(name)? as u32;
             Some(attribute.location? + element * u32::from(attribute.resource.ty.columns))
         }))
     }
 
-    pub fn uniform_location(&self, program: GLuint, name: &str) -> Result<Option<u32>> {
-        let executable = self.linked_program(program)?;
+    pub fn uniform_location(&self, program: GLuint, name: impl FnOnce() -> String) -> Result<Option<u32>> {
+        let (executable, name) = (self.linked_program(program)?, &name());
         let mut uniforms = executable.reflection.uniforms.iter();
         Ok(uniforms
             .find_map(|uniform| Some(uniform.resource.element_named(name)? as u32 + uniform.location?)))
     }
 
     /// The location of a fragment output, and its index.
-    pub fn output_location(&self, program: GLuint, name: &str) -> Result<Option<(u32, u32)>> {
-        let executable = self.linked_program(program)?;
+    pub fn output_location(
+        &self,
+        program: GLuint,
+        name: impl FnOnce() -> String,
+    ) -> Result<Option<(u32, u32)>> {
+        let (executable, name) = (self.linked_program(program)?, &name());
         let mut outputs = executable.reflection.outputs.iter();
         Ok(outputs.find_map(|output| {
             Some((output.location + output.resource.element_named(name)? as u32, output.index))
         }))
     }
 
-    pub fn uniform_indices(&self, program: GLuint, names: &[String]) -> Result<Vec<GLuint>> {
+    pub fn uniform_indices(
+        &self,
+        program: GLuint,
+        names: impl FnOnce() -> Result<Vec<String>>,
+    ) -> Result<Vec<GLuint>> {
         let executable = self.executable_for_query(program)?;
         let index = |name: &String| {
             let found =
                 executable.reflection.uniforms.iter().position(|u| u.resource.element_named(name) == Some(0));
             found.map_or(gl::INVALID_INDEX, |index| index as GLuint)
         };
-        collect_in_room(names.iter().map(index))
+        collect_in_room(names()?.iter().map(index))
     }
 
     /// One property of each of several uniforms.
@@ -199,7 +209,6 @@ impl Programs {
         pname: GLenum,
     ) -> Result<Vec<GLint>> {
         let executable = self.executable_for_query(program)?;
-        indices.iter().try_for_each(|&index| executable.uniform(index).map(drop))?;
         let property: fn(&Uniform) -> Option<u32> = match pname {
             gl::UNIFORM_TYPE => |uniform| Some(uniform.resource.ty.gl_enum()),
             gl::UNIFORM_SIZE => |uniform| Some(uniform.resource.elements() as u32),
@@ -213,12 +222,13 @@ impl Programs {
             }
             _ => return Err(GlError::bad_enum("uniform property", pname)),
         };
+        indices.iter().try_for_each(|&index| executable.uniform(index).map(drop))?;
         let uniforms = indices.iter().map(|&index| &executable.reflection.uniforms[index as usize]);
         collect_in_room(uniforms.map(|uniform| property(uniform).map_or(-1, |value| value as GLint)))
     }
 
-    pub fn uniform_block_index(&self, program: GLuint, name: &str) -> Result<GLuint> {
-        let executable = self.executable_for_query(program)?;
+    pub fn uniform_block_index(&self, program: GLuint, name: impl FnOnce() -> String) -> Result<GLuint> {
+        let (executable, name) = (self.executable_for_query(program)?, &name());
         let is_named = |block: &UniformBlock| matches!(block.name.strip_prefix(name), Some("" | "[0]"));
         Ok(executable
             .reflection

@@ -11,17 +11,38 @@ pub struct Parameter {
     pub(crate) values: [f32; 4],
 }
 
-impl Parameter {
-    /// How many values the parameter has.
-    pub fn count(name: GLenum) -> usize {
-        match name {
-            gl::POSITION | gl::OBJECT_PLANE | gl::EYE_PLANE => 4,
-            gl::SPOT_DIRECTION | gl::COLOR_INDEXES | gl::POINT_DISTANCE_ATTENUATION => 3,
-            _ if Self::is_color(name) => 4,
+/// The commands that take a vector of values.
+#[derive(Clone, Copy, Debug)]
+pub enum ParameterCommand {
+    Light,
+    LightModel,
+    Material,
+    Fog,
+    TexEnv,
+    TexGen,
+    PointParameter,
+}
+
+impl ParameterCommand {
+    /// How many values to read. A name that belongs to another command gets one, which every caller has.
+    pub fn count(self, name: GLenum) -> usize {
+        match (self, name) {
+            (Self::Light | Self::Material, gl::AMBIENT | gl::DIFFUSE | gl::SPECULAR)
+            | (Self::Light, gl::POSITION)
+            | (Self::LightModel, gl::LIGHT_MODEL_AMBIENT)
+            | (Self::Material, gl::EMISSION | gl::AMBIENT_AND_DIFFUSE)
+            | (Self::Fog, gl::FOG_COLOR)
+            | (Self::TexEnv, gl::TEXTURE_ENV_COLOR)
+            | (Self::TexGen, gl::OBJECT_PLANE | gl::EYE_PLANE) => 4,
+            (Self::Light, gl::SPOT_DIRECTION)
+            | (Self::Material, gl::COLOR_INDEXES)
+            | (Self::PointParameter, gl::POINT_DISTANCE_ATTENUATION) => 3,
             _ => 1,
         }
     }
+}
 
+impl Parameter {
     fn is_color(name: GLenum) -> bool {
         matches!(
             name,
