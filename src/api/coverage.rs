@@ -11,11 +11,6 @@ const STUBS: &str = include_str!(concat!(env!("OUT_DIR"), "/unimplemented.txt"))
 const DEPENDENT: &[(&str, &[&str])] = &[
     ("GL_ARB_separate_shader_objects", &["glCreateProgramPipelines"]),
     ("GL_ARB_program_interface_query", &["glGetProgramResourceLocationIndex"]),
-    ("GL_ARB_query_buffer_object", &["glGetQueryBufferObject"]),
-    (
-        "GL_ARB_framebuffer_no_attachments",
-        &["glNamedFramebufferParameteri", "glGetNamedFramebufferParameteriv"],
-    ),
     ("GL_ARB_shader_image_load_store", &["glBindImageTextures"]),
     ("GL_ARB_texture_buffer_range", &["glTextureBufferRange"]),
     (

@@ -46,7 +46,11 @@ fn draw_range(name: &'static str, mode: GLenum, [start, end]: [GLuint; 2], kind:
 }
 
 fn draw_indirect(name: &'static str, mode: GLenum, index_type: Option<GLenum>, commands: Indirect) {
-    with_arrays(name, |gl, client| gl.draw_indirect(mode, index_type, commands, client));
+    with_arrays(name, |gl, client| {
+        // OpenGL 4.6 compatibility, section 21.4.1.
+        ensure!(!gl.lists.is_open(), INVALID_OPERATION, "a display list cannot hold an indirect draw");
+        gl.draw_indirect(mode, index_type, commands, client)
+    });
 }
 
 /// Draws `count` consecutive vertices.
@@ -274,23 +278,13 @@ pub unsafe extern "C" fn glMultiDrawElementsBaseVertex(
 /// Draws consecutive vertices, as a command in the indirect buffer says.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glDrawArraysIndirect(mode: GLenum, command: *const GLvoid) {
-    draw_indirect(
-        "glDrawArraysIndirect",
-        mode,
-        None,
-        Indirect { start: command as usize, count: 1, stride: 0 },
-    );
+    draw_indirect("glDrawArraysIndirect", mode, None, Indirect::new(command as usize, 1, 0));
 }
 
 /// Draws by index, as a command in the indirect buffer says.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glDrawElementsIndirect(mode: GLenum, kind: GLenum, command: *const GLvoid) {
-    draw_indirect(
-        "glDrawElementsIndirect",
-        mode,
-        Some(kind),
-        Indirect { start: command as usize, count: 1, stride: 0 },
-    );
+    draw_indirect("glDrawElementsIndirect", mode, Some(kind), Indirect::new(command as usize, 1, 0));
 }
 
 /// Draws consecutive vertices, as several commands in the indirect buffer say.
@@ -301,12 +295,7 @@ pub unsafe extern "C" fn glMultiDrawArraysIndirect(
     count: GLsizei,
     stride: GLsizei,
 ) {
-    draw_indirect(
-        "glMultiDrawArraysIndirect",
-        mode,
-        None,
-        Indirect { start: commands as usize, count, stride },
-    );
+    draw_indirect("glMultiDrawArraysIndirect", mode, None, Indirect::new(commands as usize, count, stride));
 }
 
 /// Draws by index, as several commands in the indirect buffer say.
@@ -322,16 +311,38 @@ pub unsafe extern "C" fn glMultiDrawElementsIndirect(
         "glMultiDrawElementsIndirect",
         mode,
         Some(kind),
-        Indirect { start: commands as usize, count, stride },
+        Indirect::new(commands as usize, count, stride),
     );
 }
 
-/// Draws as many vertices as a transform feedback object last captured.
-#[unsafe(no_mangle)]
-pub extern "C" fn glDrawTransformFeedback(mode: GLenum, object: GLuint) {
-    record_hot("glDrawTransformFeedback", move |gl| {
+families! {
+    /// Draws consecutive vertices, by as many commands in the indirect buffer as the parameter buffer says.
+    "glMultiDrawArraysIndirectCount" => draw_indirect($name, mode, None, with_count(indirect, $3, $4, stride));
+    /// Draws by index, by as many commands in the indirect buffer as the parameter buffer says.
+    "glMultiDrawElementsIndirectCount" => draw_indirect($name, mode, Some(kind), with_count(indirect, $4, $5, stride));
+    /// Draws as many vertices as a transform feedback object last captured.
+    "glDrawTransformFeedback" => draw_captured($name, mode, id, 0, None);
+    /// Draws as many vertices as a transform feedback object last captured, several times.
+    "glDrawTransformFeedbackInstanced" => draw_captured($name, mode, id, 0, Some(instancecount));
+    /// Draws as many vertices as a transform feedback object last captured from stream 0, several times.
+    "glDrawTransformFeedbackStreamInstanced" => draw_captured($name, mode, id, stream, Some(instancecount));
+}
+
+fn with_count(commands: *const GLvoid, count_offset: GLintptr, most: GLsizei, stride: GLsizei) -> Indirect {
+    Indirect { count_offset: Some(count_offset), ..Indirect::new(commands as usize, most, stride) }
+}
+
+fn draw_captured(
+    name: &'static str,
+    mode: GLenum,
+    object: GLuint,
+    stream: GLuint,
+    instances: Option<GLsizei>,
+) {
+    record_hot(name, move |gl| {
+        ensure!(stream == 0, INVALID_VALUE, "there is no vertex stream {stream}");
         // SAFETY: by drawing, the program vouches for the pointers that it has given.
-        gl.draw_transform_feedback(mode, object, &unsafe { Client::vouched_for() })
+        gl.draw_transform_feedback(mode, object, instances, &unsafe { Client::vouched_for() })
     });
 }
 

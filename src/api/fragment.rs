@@ -69,19 +69,19 @@ pub extern "C" fn glStencilMaskSeparate(face: GLenum, mask: GLuint) {
 /// Sets how blending combines the source and the destination.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBlendEquation(equation: GLenum) {
-    record("glBlendEquation", move |gl| gl.raster.blend_equations([equation; 2]));
+    record("glBlendEquation", move |gl| gl.raster.blend_equations(None, [equation; 2]));
 }
 
 /// Sets how blending combines the source and the destination, for colour and for alpha.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBlendEquationSeparate(rgb: GLenum, alpha: GLenum) {
-    record("glBlendEquationSeparate", move |gl| gl.raster.blend_equations([rgb, alpha]));
+    record("glBlendEquationSeparate", move |gl| gl.raster.blend_equations(None, [rgb, alpha]));
 }
 
 /// Sets the weights of blending.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBlendFunc(source: GLenum, destination: GLenum) {
-    record("glBlendFunc", move |gl| gl.raster.blend_factors([source; 2], [destination; 2]));
+    record("glBlendFunc", move |gl| gl.raster.blend_factors(None, [source; 2], [destination; 2]));
 }
 
 /// Sets the weights of blending, for colour and for alpha.
@@ -93,8 +93,19 @@ pub extern "C" fn glBlendFuncSeparate(
     destination_alpha: GLenum,
 ) {
     record("glBlendFuncSeparate", move |gl| {
-        gl.raster.blend_factors([source_rgb, source_alpha], [destination_rgb, destination_alpha])
+        gl.raster.blend_factors(None, [source_rgb, source_alpha], [destination_rgb, destination_alpha])
     });
+}
+
+families! {
+    /// Sets how blending combines the source and the destination, in one draw buffer.
+    "glBlendEquationi" => record($name, move |gl| gl.raster.blend_equations(Some(buf), [mode; 2]));
+    /// Sets how blending combines the source and the destination in one draw buffer, for colour and for alpha.
+    "glBlendEquationSeparatei" => record($name, move |gl| gl.raster.blend_equations(Some(buf), [$2, $3]));
+    /// Sets the weights of blending in one draw buffer.
+    "glBlendFunci" => record($name, move |gl| gl.raster.blend_factors(Some(buf), [src; 2], [dst; 2]));
+    /// Sets the weights of blending in one draw buffer, for colour and for alpha.
+    "glBlendFuncSeparatei" => record($name, move |gl| gl.raster.blend_factors(Some(buf), [$2, $4], [$3, $5]));
 }
 
 /// Sets the constant colour of blending.

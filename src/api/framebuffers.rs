@@ -58,10 +58,17 @@ families! {
     "glCheckFramebufferStatus" => call_hot($name, |gl| gl.framebuffers.framebuffer_status(Bound(target), target));
     /// Says whether a framebuffer is complete, or why not.
     "glCheckNamedFramebufferStatus" => call_hot($name, |gl| gl.framebuffers.framebuffer_status(Named(framebuffer), target));
+    /// Returns a property of a bound framebuffer, such as its number of samples.
+    "glGetFramebufferParameteriv" => answer($name, params, |gl| gl.framebuffers.get_framebuffer_parameter(Bound(target), pname));
     /// Returns a property of a framebuffer, such as its number of samples.
-    "glGetNamedFramebufferParameteriv" => answer($name, param, |gl| gl.framebuffers.get_framebuffer_parameter(framebuffer, pname));
-    /// Sets a parameter of a framebuffer. OpenGL 3.3 has none, so this always raises an error.
-    "glNamedFramebufferParameteri" => call_hot($name, |gl| gl.framebuffers.framebuffer_parameter(framebuffer, pname, param));
+    "glGetNamedFramebufferParameteriv" =>
+        answer($name, param, |gl| gl.framebuffers.get_framebuffer_parameter(Named(framebuffer), pname));
+    /// Sets the size or the samples that a bound framebuffer has while nothing is attached.
+    "glFramebufferParameteri" => call($name, |gl| gl.framebuffers.framebuffer_parameter(Bound(target), pname, param));
+    /// Sets the size or the samples that a framebuffer has while nothing is attached.
+    "glNamedFramebufferParameteri" => call($name, |gl| gl.framebuffers.framebuffer_parameter(Named(framebuffer), pname, param));
+    /// Lets later draws sample what earlier ones wrote to the attached textures.
+    "glTextureBarrier{,NV}" => record_hot($name, |gl| gl.texture_barrier());
 
     /// Attaches a renderbuffer to a bound framebuffer.
     "glFramebufferRenderbuffer" =>

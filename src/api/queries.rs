@@ -1,16 +1,55 @@
 //! Sync objects, query objects and conditional rendering (OpenGL 4.6, chapter 4 and section 10.9).
 
+use bytemuck::{Pod, bytes_of};
+use vertigl_caps::Feature;
 use vertigl_gl::*;
-use vertigl_state::non_negative;
+use vertigl_state::{Context, Result, non_negative};
 
-use super::pointers::{counted, counted_mut, write};
+use super::pointers::{QueryType, counted, counted_mut, write, write_value};
 use super::{Effect, answer, call, call_hot, call_or, record, record_hot};
 
 families! {
-    /// Reads a query's result or another of its parameters.
-    "glGetQueryObject{i,ui,i64,ui64}v" => answer($name, $3, |gl| gl.queries.object_parameter(&gl.queue, $1, $2));
+    /// Reads a query's result or another of its parameters, into the query buffer if one is bound.
+    "glGetQueryObject{i,ui,i64,ui64}v" => get_query($name, $1, $2, $3);
+    /// Stores a query's result or another of its parameters in a buffer, as 32 bits with a sign.
+    "glGetQueryBufferObjectiv" => get_to_buffer::<GLint>($name, id, buffer, pname, offset);
+    /// Stores a query's result or another of its parameters in a buffer, as 32 bits.
+    "glGetQueryBufferObjectuiv" => get_to_buffer::<GLuint>($name, id, buffer, pname, offset);
+    /// Stores a query's result or another of its parameters in a buffer, as 64 bits.
+    "glGetQueryBufferObject{i,ui}64v" => get_to_buffer::<GLint64>($name, id, buffer, pname, offset);
     /// Reads which query is active for a target, or how many bits its counter has.
     "glGetQueryiv" => answer($name, $3, |gl| gl.queries.target_parameter($1, $2));
+}
+
+unsafe fn get_query<T: QueryType + Pod>(name: &'static str, query: GLuint, pname: GLenum, out: *mut T) {
+    call_hot(name, |gl| {
+        if let Some(buffer) = gl.buffers.query_buffer() {
+            let answer: T = completed(gl, query, pname)?;
+            return buffer.write_answer(&gl.queue, out as isize, bytes_of(&answer));
+        }
+        let value = gl.queries.object_parameter(&gl.queue, query, pname)?;
+        // SAFETY: the caller vouches for room for one value.
+        unsafe { write_value(out, &value) };
+        Ok(())
+    });
+}
+
+fn get_to_buffer<T: QueryType + Pod>(
+    name: &'static str,
+    query: GLuint,
+    buffer: GLuint,
+    pname: GLenum,
+    offset: GLintptr,
+) {
+    call_hot(name, |gl| {
+        gl.caps().require(Feature::QueryBuffer)?;
+        let (buffer, answer) = (gl.buffers.buffer(buffer)?, completed::<T>(gl, query, pname)?);
+        buffer.write_answer(&gl.queue, offset, bytes_of(&answer))
+    });
+}
+
+fn completed<T: QueryType>(gl: &mut Context, query: GLuint, pname: GLenum) -> Result<T> {
+    Ok(T::component(&gl.queries.completed_parameter(&gl.queue, query, pname)?, 0))
 }
 
 /// The name that a sync's handle holds. Any other address becomes a name that no sync has.
@@ -65,7 +104,7 @@ pub extern "C" fn glQueryCounter(query: GLuint, target: GLenum) {
     record_hot("glQueryCounter", move |gl| gl.queries.record_timestamp(&gl.queue, query, target));
 }
 
-/// Discards the draws that follow if a query counted no samples.
+/// Discards the draws that follow if a query counted no samples, or in an inverted mode if it counted some.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBeginConditionalRender(query: GLuint, mode: GLenum) {
     record_hot("glBeginConditionalRender", move |gl| {

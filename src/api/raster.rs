@@ -69,10 +69,13 @@ pub extern "C" fn glPolygonMode(face: GLenum, mode: GLenum) {
 /// Sets how far polygons are moved in depth, by their slope and by a constant.
 #[unsafe(no_mangle)]
 pub extern "C" fn glPolygonOffset(factor: GLfloat, units: GLfloat) {
-    record("glPolygonOffset", move |gl| {
-        (gl.raster.polygon.offset_factor, gl.raster.polygon.offset_units) = (factor, units);
-        Ok(())
-    });
+    record("glPolygonOffset", move |gl| gl.raster.polygon_offset(factor, units, None));
+}
+
+/// Sets how far polygons are moved in depth, and the furthest that this may be.
+#[unsafe(no_mangle)]
+pub extern "C" fn glPolygonOffsetClamp(factor: GLfloat, units: GLfloat, clamp: GLfloat) {
+    record("glPolygonOffsetClamp", move |gl| gl.raster.polygon_offset(factor, units, Some(clamp)));
 }
 
 /// Sets the share of samples that `GL_SAMPLE_COVERAGE` keeps.

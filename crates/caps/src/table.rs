@@ -140,6 +140,7 @@ features! {
     /// Indirect commands may lie in the program's memory.
     ClientIndirect [DEPRECATED] {}
     MultiDrawIndirect [gl(4, 3)] { "GL_ARB_multi_draw_indirect" in DESKTOP; }
+    IndirectParameters [gl(4, 6)] { "GL_ARB_indirect_parameters" in DESKTOP; }
     /// A restart index that the program chooses.
     PrimitiveRestart [gl(3, 1)] {}
     PrimitiveRestartNv [] { "GL_NV_primitive_restart" in COMPAT; }
@@ -154,6 +155,7 @@ features! {
         const MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS: usize = 128;
     }
     TransformFeedbackObjects [gl(4, 0), es(3, 0)] { "GL_ARB_transform_feedback2" in DESKTOP; }
+    TransformFeedbackInstanced [gl(4, 2)] { "GL_ARB_transform_feedback_instanced" in DESKTOP; }
     /// The number of buffers can be asked for. That came with OpenGL 4.0, but every version answers.
     TransformFeedbackBufferCount [gl(3, 0)] { const MAX_TRANSFORM_FEEDBACK_BUFFERS: usize = 4; }
     /// Primitives that do not fit the transform feedback buffers are dropped, and the draw is no error.
@@ -286,6 +288,10 @@ features! {
         const LINE_WIDTH_RANGE: [f32; 2] = ALIASED_LINE_WIDTH_RANGE;
         const LINE_WIDTH_GRANULARITY: f32 = 0.125;
     }
+    PolygonOffsetClamp [gl(4, 6)] {
+        "GL_ARB_polygon_offset_clamp" in DESKTOP;
+        "GL_EXT_polygon_offset_clamp" in DESKTOP | ES;
+    }
     PolygonMode [gl(1, 0)] {}
     /// Front and back faces may differ in their mode.
     SeparatePolygonModes [DEPRECATED] {}
@@ -320,6 +326,12 @@ features! {
         const MAX_DUAL_SOURCE_DRAW_BUFFERS: usize = 1;
     }
     IndexedBlendEnable [gl(3, 0), es(3, 2)] { "GL_EXT_draw_buffers2" in DESKTOP; }
+    IndexedBlendFunctions [gl(4, 0), es(3, 2)] {
+        "GL_ARB_draw_buffers_blend" in DESKTOP;
+        "GL_AMD_draw_buffers_blend" in DESKTOP;
+        "GL_EXT_draw_buffers_indexed" in ES;
+        "GL_OES_draw_buffers_indexed" in ES;
+    }
     LogicOp [gl(1, 1)] {}
     /// `glClampColor`.
     ColorClamping [gl(3, 0)] { "GL_ARB_color_buffer_float" in DESKTOP; }
@@ -333,6 +345,8 @@ features! {
         "GL_EXT_timer_query" in DESKTOP;
     }
     ConditionalRender [gl(3, 0)] { "GL_NV_conditional_render" in DESKTOP; }
+    ConditionalRenderInverted [gl(4, 5)] { "GL_ARB_conditional_render_inverted" in DESKTOP; }
+    QueryBuffer [gl(4, 4)] { "GL_ARB_query_buffer_object" in DESKTOP; }
 
     // Textures
 
@@ -501,6 +515,17 @@ features! {
         "GL_OES_stencil8" in ES1;
     }
     UnsizedRenderbuffers [gl(3, 0)] {}
+    FramebufferNoAttachments [gl(4, 3), es(3, 1)] {
+        "GL_ARB_framebuffer_no_attachments" in DESKTOP;
+        const MAX_FRAMEBUFFER_WIDTH: u32 = MAX_TEXTURE_SIZE;
+        const MAX_FRAMEBUFFER_HEIGHT: u32 = MAX_TEXTURE_SIZE;
+        const MAX_FRAMEBUFFER_LAYERS: u32 = MAX_ARRAY_TEXTURE_LAYERS;
+        const MAX_FRAMEBUFFER_SAMPLES: u32 = MAX_SAMPLES;
+    }
+    TextureBarrier [gl(4, 5)] {
+        "GL_ARB_texture_barrier" in DESKTOP;
+        "GL_NV_texture_barrier" in DESKTOP | ES;
+    }
     FloatColorBuffers [gl(3, 0)] {
         "GL_EXT_color_buffer_float" in ES;
         "GL_EXT_float_blend" in ES;

@@ -77,6 +77,8 @@ pub struct RasterState {
     pub polygon_stipple: Option<Arc<[u32; 32]>>,
     pub offset_factor: f32,
     pub offset_units: f32,
+    /// The offset goes no further from zero than this, on its side of zero. 0 sets no bound.
+    pub offset_clamp: f32,
 }
 
 impl Default for RasterState {
@@ -94,6 +96,7 @@ impl Default for RasterState {
             polygon_stipple: None,
             offset_factor: 0.0,
             offset_units: 0.0,
+            offset_clamp: 0.0,
         }
     }
 }

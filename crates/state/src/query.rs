@@ -176,16 +176,28 @@ impl Queries {
         })
     }
 
-    /// `glGetQueryObject*v`.
+    /// `glGetQueryObject*v`. The answer is empty if it is a result that must not be waited for.
     pub fn object_parameter(&mut self, queue: &Queue, name: GLuint, pname: GLenum) -> Result<Value> {
         let query = self.objects.get(name).ok_or_else(|| invalid_operation!("{name} is not a query"))?;
         self.check_idle(name)?;
         Ok(match pname {
             gl::QUERY_RESULT => (self.result(queue, query) as i64).into(),
+            gl::QUERY_RESULT_NO_WAIT if self.caps.has(Feature::QueryBuffer) => {
+                let is_available = self.is_available_within(queue, query, Duration::ZERO);
+                is_available.then(|| self.result(queue, query) as i64).as_slice().into()
+            }
             gl::QUERY_RESULT_AVAILABLE => self.is_available_within(queue, query, Duration::ZERO).into(),
             gl::QUERY_TARGET => query.target.into(),
             _ => return Err(GlError::bad_enum("query object parameter", pname)),
         })
+    }
+
+    /// The same, for a buffer. Commands write buffers in order, so by then the query is complete.
+    pub fn completed_parameter(&mut self, queue: &Queue, name: GLuint, pname: GLenum) -> Result<Value> {
+        if matches!(pname, gl::QUERY_RESULT_AVAILABLE | gl::QUERY_RESULT_NO_WAIT) {
+            self.object_parameter(queue, name, gl::QUERY_RESULT)?;
+        }
+        self.object_parameter(queue, name, pname)
     }
 
     fn is_available_within(&self, queue: &Queue, query: &Query, timeout: Duration) -> bool {
@@ -202,13 +214,19 @@ impl Queries {
     pub fn begin_conditional_render(&mut self, queue: &Queue, name: GLuint, mode: GLenum) -> Result {
         ensure!(self.condition.is_none(), INVALID_OPERATION, "conditional rendering is already on");
         let query = self.objects.get(name).ok_or_else(|| invalid_value!("{name} is not a query"))?;
-        if !(gl::QUERY_WAIT..=gl::QUERY_BY_REGION_NO_WAIT).contains(&mode) {
-            return Err(GlError::bad_enum("mode", mode));
-        }
+        let is_inverted = match mode {
+            gl::QUERY_WAIT..=gl::QUERY_BY_REGION_NO_WAIT => false,
+            gl::QUERY_WAIT_INVERTED..=gl::QUERY_BY_REGION_NO_WAIT_INVERTED
+                if self.caps.has(Feature::ConditionalRenderInverted) =>
+            {
+                true
+            }
+            _ => return Err(GlError::bad_enum("mode", mode)),
+        };
         let counts_samples = self.counter_of(query.target) == Ok(Counter::Samples);
         ensure!(counts_samples, INVALID_OPERATION, "query {name} does not count samples");
         self.check_idle(name)?;
-        self.condition = Some(self.result(queue, query) != 0);
+        self.condition = Some((self.result(queue, query) == 0) == is_inverted);
         Ok(())
     }
 

@@ -76,6 +76,12 @@ impl Binner<'_> {
         let raster = &self.setup.raster;
         let offset = dx.abs().max(dy.abs()) * PIXEL as f32 * raster.offset_factor
             + self.setup.plan.depth_format.resolution_at(farthest) * raster.offset_units;
+        let is_beyond = if raster.offset_clamp < 0.0 {
+            offset < raster.offset_clamp
+        } else {
+            offset > raster.offset_clamp
+        };
+        let offset = if is_beyond && raster.offset_clamp != 0.0 { raster.offset_clamp } else { offset };
         for corner in polygon.iter_mut().filter(|_| offset.is_finite()) {
             let head = self.head(corner.vertex);
             corner.vertex = self.duplicate(corner.vertex);

@@ -48,7 +48,8 @@ impl Pass {
 
     pub fn retarget(&mut self, targets: Arc<Targets>) {
         // Draws reach the layers that all images have, but a clear reaches every layer of each.
-        let layers = targets.images().map(|image| image.extent().layers).max().unwrap_or(0);
+        let extents = targets.images().map(|image| image.extent()).chain(targets.empty_extent);
+        let layers = extents.map(|extent| extent.layers).max().unwrap_or(0);
         self.grid = Grid::over(targets.extent());
         self.tile_count = self.grid.tile_at(0, 0, layers);
         self.targets = Some(targets);

@@ -16,6 +16,8 @@ pub struct Targets {
     pub depth: Option<Image>,
     /// `Storage::STENCIL`.
     pub stencil: Option<Image>,
+    /// Where fragments fall if there is no image. They go nowhere, but count in queries.
+    pub empty_extent: Option<Extent>,
 }
 
 impl Targets {
@@ -44,14 +46,18 @@ impl Targets {
     }
 
     /// What all the images have in common.
-    pub(crate) fn extent(&self) -> Extent {
+    pub fn extent(&self) -> Extent {
         let common = |a: Extent, b: Extent| Extent {
             width: a.width.min(b.width).min(MAX_IMAGE_SIZE),
             height: a.height.min(b.height).min(MAX_IMAGE_SIZE),
             layers: a.layers.min(b.layers),
             samples: a.samples.min(b.samples),
         };
-        self.images().map(Image::extent).reduce(common).map_or(Extent::flat(0, 0), |all| common(all, all))
+        self.images()
+            .map(Image::extent)
+            .reduce(common)
+            .or(self.empty_extent)
+            .map_or(Extent::flat(0, 0), |all| common(all, all))
     }
 
     pub(crate) fn area(&self) -> Rect {

@@ -99,6 +99,7 @@ impl Canvas {
             colors: smallvec![Some(color)],
             depth: Some(image(Storage::DEPTH24)),
             stencil: Some(image(Storage::STENCIL)),
+            empty_extent: None,
         });
         let mut queue = Queue::default();
         let depth = Some(Fill { texel: 1 << 23, mask: !0 });

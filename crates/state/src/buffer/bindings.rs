@@ -17,14 +17,16 @@ pub struct BindingPoints<'a> {
 }
 
 /// Each target, and the query of its binding.
-const TARGETS: [(GLenum, GLenum); 10] = [
+const TARGETS: [(GLenum, GLenum); 12] = [
     (gl::ARRAY_BUFFER, gl::ARRAY_BUFFER_BINDING),
     (gl::ELEMENT_ARRAY_BUFFER, gl::ELEMENT_ARRAY_BUFFER_BINDING),
     (gl::COPY_READ_BUFFER, gl::COPY_READ_BUFFER_BINDING),
     (gl::COPY_WRITE_BUFFER, gl::COPY_WRITE_BUFFER_BINDING),
     (gl::DRAW_INDIRECT_BUFFER, gl::DRAW_INDIRECT_BUFFER_BINDING),
+    (gl::PARAMETER_BUFFER, gl::PARAMETER_BUFFER_BINDING),
     (gl::PIXEL_PACK_BUFFER, gl::PIXEL_PACK_BUFFER_BINDING),
     (gl::PIXEL_UNPACK_BUFFER, gl::PIXEL_UNPACK_BUFFER_BINDING),
+    (gl::QUERY_BUFFER, gl::QUERY_BUFFER_BINDING),
     (gl::TEXTURE_BUFFER, gl::TEXTURE_BUFFER_BINDING),
     (gl::TRANSFORM_FEEDBACK_BUFFER, gl::TRANSFORM_FEEDBACK_BUFFER_BINDING),
     (gl::UNIFORM_BUFFER, gl::UNIFORM_BUFFER_BINDING),
@@ -51,8 +53,10 @@ impl BindingPoints<'_> {
             gl::DRAW_INDIRECT_BUFFER if bindings.caps.has(Feature::DrawIndirect) => {
                 &mut bindings.draw_indirect
             }
+            gl::PARAMETER_BUFFER if bindings.caps.has(Feature::IndirectParameters) => &mut bindings.parameter,
             gl::PIXEL_PACK_BUFFER => &mut bindings.pixel_pack,
             gl::PIXEL_UNPACK_BUFFER => &mut bindings.pixel_unpack,
+            gl::QUERY_BUFFER if bindings.caps.has(Feature::QueryBuffer) => &mut bindings.query,
             gl::TEXTURE_BUFFER if bindings.caps.has(Feature::TextureBuffer) => &mut bindings.texture,
             gl::TRANSFORM_FEEDBACK_BUFFER => &mut bindings.transform_feedback,
             gl::UNIFORM_BUFFER => &mut bindings.uniform,

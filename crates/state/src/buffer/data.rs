@@ -174,6 +174,16 @@ impl Buffer {
         })
     }
 
+    /// Stores the answer to a query. Unlike `glBufferSubData`, this may write to any storage.
+    pub fn write_answer(&self, queue: &Queue, offset: isize, answer: &[u8]) -> Result {
+        let offset = non_negative("the offset", offset)?;
+        ensure!(!self.is_mapped(), INVALID_OPERATION, "query buffer {} is mapped", self.name);
+        if let Some(range) = self.range_to_write(queue, offset, answer.len())? {
+            queue.write_unordered(&range.memory, range.clamped()).copy_from_slice(answer);
+        }
+        Ok(())
+    }
+
     /// Exactly these bytes, to write now without any queued draw seeing it; `None` if `len` is 0.
     pub(crate) fn range_to_write(
         &self,

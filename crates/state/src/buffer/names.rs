@@ -29,8 +29,10 @@ pub struct Buffers {
     pub(super) copy_read: Option<Arc<Buffer>>,
     pub(super) copy_write: Option<Arc<Buffer>>,
     pub(crate) draw_indirect: Option<Arc<Buffer>>,
+    pub(crate) parameter: Option<Arc<Buffer>>,
     pub(crate) pixel_pack: Option<Arc<Buffer>>,
     pub(crate) pixel_unpack: Option<Arc<Buffer>>,
+    pub(super) query: Option<Arc<Buffer>>,
     pub(super) texture: Option<Arc<Buffer>>,
     pub(super) transform_feedback: Option<Arc<Buffer>>,
     pub(super) uniform: Option<Arc<Buffer>>,
@@ -47,8 +49,10 @@ impl Buffers {
             copy_read: None,
             copy_write: None,
             draw_indirect: None,
+            parameter: None,
             pixel_pack: None,
             pixel_unpack: None,
+            query: None,
             texture: None,
             transform_feedback: None,
             uniform: None,
@@ -60,6 +64,11 @@ impl Buffers {
     #[inline]
     pub(crate) fn generation(&self) -> u64 {
         self.generation.load(Relaxed)
+    }
+
+    /// The buffer that takes the answers of `glGetQueryObject*`, if one is bound.
+    pub fn query_buffer(&self) -> Option<Arc<Buffer>> {
+        self.query.clone()
     }
 
     pub fn is_buffer(&self, name: GLuint) -> bool {

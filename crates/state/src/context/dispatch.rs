@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use vertigl_caps::Feature;
 use vertigl_gl::{self as gl, GLbitfield, GLenum, GLint, GLsizei, GLuint};
 
 use super::Context;
@@ -91,9 +92,17 @@ impl Context {
         &mut self,
         mode: GLenum,
         object: GLuint,
+        instances: Option<GLsizei>,
         client: &dyn ClientMemory,
     ) -> Result {
-        self.drawer().draw_transform_feedback(mode, object, client)
+        self.drawer().draw_transform_feedback(mode, object, instances, client)
+    }
+
+    /// `glTextureBarrier`. Draws of one state share a pass although they sample what they write, until it ends.
+    pub fn texture_barrier(&mut self) -> Result {
+        self.settings.caps.require(Feature::TextureBarrier)?;
+        self.queue.flush();
+        Ok(())
     }
 
     pub fn clear(&mut self, buffers: GLbitfield) -> Result {

@@ -17,6 +17,14 @@ pub struct Indirect {
     pub count: GLsizei,
     /// 0 if the commands are tightly packed.
     pub stride: GLsizei,
+    /// Where the parameter buffer has the number of commands, of which `count` is then the most.
+    pub count_offset: Option<isize>,
+}
+
+impl Indirect {
+    pub fn new(start: usize, count: GLsizei, stride: GLsizei) -> Self {
+        Self { start, count, stride, count_offset: None }
+    }
 }
 
 impl<P: Profile> Drawer<'_, P> {
@@ -44,8 +52,10 @@ impl<P: Profile> Drawer<'_, P> {
         ensure!(has_indices, INVALID_OPERATION, "an indirect draw needs an element buffer");
         self.check_array_draw(topology)?;
 
-        let len = count.checked_sub(1).map_or(0, |last| last * stride + command_bytes);
-        let bytes = self.indirect_commands(commands.start, len, client)?;
+        let len = |count: usize| count.checked_sub(1).map_or(0, |last| last * stride + command_bytes);
+        let most = len(count);
+        let count = commands.count_offset.map_or(Ok(count), |offset| self.stored_count(offset))?.min(count);
+        let bytes = self.indirect_commands(commands.start, [len(count), most], client)?;
         for (draw_id, command) in (0..).zip(0..count) {
             let word = |index: usize| {
                 bytemuck::pod_read_unaligned::<u32>(&bytes[command * stride + 4 * index..][..4])
@@ -61,8 +71,29 @@ impl<P: Profile> Drawer<'_, P> {
         Ok(())
     }
 
-    /// A copy, because transform feedback may write to the buffer between the draws.
-    fn indirect_commands(&self, start: usize, len: usize, client: &dyn ClientMemory) -> Result<Vec<u8>> {
+    fn stored_count(&self, offset: isize) -> Result<usize> {
+        self.caps.require(Feature::IndirectParameters)?;
+        ensure!(offset % 4 == 0, INVALID_VALUE, "the offset of the count is not a multiple of 4");
+        let (Some(buffer), Some(_)) = (&self.buffers.parameter, &self.buffers.draw_indirect) else {
+            return Err(invalid_operation!(
+                "GL_PARAMETER_BUFFER and GL_DRAW_INDIRECT_BUFFER both need a buffer"
+            ));
+        };
+        let range = buffer.range_for_draw(offset as usize)?.filter(|range| range.len >= 4);
+        let range = range
+            .ok_or_else(|| invalid_operation!("the count at offset {offset} lies outside the buffer"))?;
+        let bytes = self.queue.read(&range.memory, range.offset..range.offset + 4);
+        Ok(bytemuck::pod_read_unaligned::<u32>(&bytes) as usize)
+    }
+
+    /// A copy of `len` bytes, because transform feedback may write to the buffer between the draws. The buffer
+    /// must have the `most` bytes that the call allowed for.
+    fn indirect_commands(
+        &self,
+        start: usize,
+        [len, most]: [usize; 2],
+        client: &dyn ClientMemory,
+    ) -> Result<Vec<u8>> {
         let Some(buffer) = &self.buffers.draw_indirect else {
             let may_read_client = self.caps.has(Feature::ClientIndirect) && start >= LOWEST_ADDRESS;
             ensure!(may_read_client, INVALID_OPERATION, "no buffer is bound to GL_DRAW_INDIRECT_BUFFER");
@@ -70,24 +101,37 @@ impl<P: Profile> Drawer<'_, P> {
             return Ok(client.bytes(start, len).to_vec());
         };
         match buffer.range_for_draw(start)? {
-            _ if len == 0 => Ok(Vec::new()),
-            Some(range) if range.len >= len => ensure_room(len)
+            _ if most == 0 => Ok(Vec::new()),
+            Some(range) if range.len >= most => ensure_room(len)
                 .map(|()| self.queue.read(&range.memory, range.offset..range.offset + len).to_vec()),
             _ => Err(invalid_operation!(
-                "{len} bytes of commands at offset {start} pass the end of the buffer"
+                "{most} bytes of commands at offset {start} pass the end of the buffer"
             )),
         }
     }
 
+    /// `glDrawTransformFeedback`, or its instanced form if there are `instances`.
     pub fn draw_transform_feedback(
         &mut self,
         mode: GLenum,
         object: GLuint,
+        instances: Option<GLsizei>,
         client: &dyn ClientMemory,
     ) -> Result {
         let topology = topology(self.caps, mode)?;
+        if instances.is_some() {
+            self.caps.require(Feature::TransformFeedbackInstanced)?;
+        }
+        let instances = instances.unwrap_or(1);
+        non_negative("the instance count", instances)?;
         let count = self.feedback.vertex_count(object)?;
         self.check_array_draw(topology)?;
-        self.draw_range(topology, None, &DrawRange::new(0, count as GLsizei), 0, client)
+        self.draw_range(
+            topology,
+            None,
+            &DrawRange { instances, ..DrawRange::new(0, count as GLsizei) },
+            0,
+            client,
+        )
     }
 }

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 use vertigl_caps::{Caps, Feature};
-use vertigl_format::Format;
+
 use vertigl_gl::{self as gl, GLenum};
-use vertigl_pipeline::{Queue, Rect, Targets};
+use vertigl_pipeline::{Extent, Queue, Rect, Targets};
 
 use super::color_buffers::{BACK, FRONT, buffers_called};
 use super::renderbuffer::reported_samples;
@@ -19,9 +19,9 @@ use crate::{GlError, Result, Selector, invalid_framebuffer_operation};
 pub const DRAW: Selector = Selector::Bound(gl::DRAW_FRAMEBUFFER);
 pub const READ: Selector = Selector::Bound(gl::READ_FRAMEBUFFER);
 
-/// The planes of a framebuffer, by attachment point.
+/// The planes of a framebuffer, by attachment point, and its extent if it has none.
 #[derive(Default)]
-pub struct Planes(pub [Option<Plane>; STENCIL + 1]);
+pub struct Planes(pub [Option<Plane>; STENCIL + 1], Option<Extent>);
 
 /// A framebuffer's status when it is not complete, and the reason.
 #[derive(Clone, Copy)]
@@ -72,7 +72,8 @@ impl Planes {
         let color_targets =
             attached().filter(|&(point, _)| point < DEPTH).map(|(_, attachment)| attachment.layered_target());
         if attached().next().is_none() {
-            Err(Incomplete(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT, "nothing is attached"))
+            let missing = Incomplete(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT, "nothing is attached");
+            Ok(Self(planes.0, Some(framebuffer.defaults.extent().ok_or(missing)?)))
         } else if differ(planes.all().map(|plane| plane.image.extent().samples))
             || differ(attached().map(|(_, attachment)| attachment.has_fixed_sample_locations()))
         {
@@ -97,9 +98,15 @@ impl Planes {
         self.0.iter().flatten()
     }
 
+    /// The pixels that every plane has.
+    fn bounds(&self) -> Rect {
+        let own = self.1.map(|extent| Rect::sized(0, 0, extent.width as i32, extent.height as i32));
+        self.all().map(Plane::bounds).chain(own).fold(Rect::EVERYTHING, Rect::intersection)
+    }
+
     /// 0 or 4.
     pub fn samples(&self) -> u32 {
-        self.all().next().map_or(0, |plane| reported_samples(plane.image.extent()))
+        self.all().next().map(|plane| plane.image.extent()).or(self.1).map_or(0, reported_samples)
     }
 
     /// The first colour buffer of those that a name stands for.
@@ -158,15 +165,13 @@ impl DrawView {
             colors: colors.iter().map(|color| color.as_ref().map(color_target)).collect(),
             depth: image(DEPTH),
             stencil: image(STENCIL),
+            empty_extent: None,
         };
+        let (samples, bounds) = (planes.samples(), planes.bounds());
         if targets == Targets::default() {
-            // Fragments that go nowhere still count in queries, and only an image gives them an area.
-            let unseen =
-                planes.all().next().and_then(|plane| Plane::new(Format::find(gl::R8)?, plane.image.extent()));
-            targets.colors.extend(unseen.map(|plane| Some(color_target(&(plane, 0)))));
+            let flat = Extent::flat(bounds.x1 as u32, bounds.y1 as u32);
+            targets.empty_extent = Some(Extent { samples: samples.max(1), ..flat });
         }
-        let (samples, bounds) =
-            (planes.samples(), planes.all().map(Plane::bounds).fold(Rect::EVERYTHING, Rect::intersection));
         let [.., depth, stencil] = planes.0;
         let surface = surface.map(|surface| (surface.clone(), [drawn[FRONT], drawn[BACK]]));
         Self { colors, depth, stencil, samples, bounds, targets: Arc::new(targets), surface, validity }

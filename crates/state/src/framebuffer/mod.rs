@@ -8,6 +8,7 @@
 mod attachment;
 mod color_buffers;
 mod completeness;
+mod defaults;
 mod query;
 mod renderbuffer;
 mod surface;
@@ -22,6 +23,7 @@ use crate::raster::Raster;
 use crate::texture::StorageGeneration;
 use crate::{GlError, Names, Result, Selector, ensure, non_negative};
 use attachment::{Attachment, attachment_points};
+use defaults::Defaults;
 use renderbuffer::Renderbuffer;
 
 pub use attachment::TexturePart;
@@ -41,6 +43,7 @@ pub struct Framebuffer {
     pub attachments: [Option<Attachment>; STENCIL + 1],
     pub draw_buffers: DrawBuffers,
     pub read_buffer: GLenum,
+    defaults: Defaults,
 }
 
 impl Framebuffer {
@@ -51,6 +54,7 @@ impl Framebuffer {
             attachments: Default::default(),
             draw_buffers: DrawBuffers::only(buffer),
             read_buffer: buffer,
+            defaults: Defaults::default(),
         }
     }
 

@@ -2,12 +2,12 @@
 
 use vertigl_caps::Feature;
 use vertigl_format::{Component, Encoding, Format, Storage};
-use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
+use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_pipeline::SAMPLE_POSITIONS;
 
 use super::completeness::{DRAW, Planes, READ};
 use super::{DEPTH, Framebuffers, STENCIL};
-use crate::{GlError, Result, Selector, Value, ensure, invalid_operation};
+use crate::{GlError, Result, Value, ensure};
 
 impl Framebuffers {
     pub(crate) fn state(&self, pname: GLenum) -> Option<Value> {
@@ -87,29 +87,8 @@ impl Framebuffers {
         })
     }
 
-    /// `glGetNamedFramebufferParameteriv`.
-    pub fn get_framebuffer_parameter(&self, name: GLuint, pname: GLenum) -> Result<Value> {
-        self.framebuffer_name(Selector::Named(name))?;
-        let is_default_size =
-            matches!(pname, gl::FRAMEBUFFER_DEFAULT_WIDTH..=gl::FRAMEBUFFER_DEFAULT_FIXED_SAMPLE_LOCATIONS);
-        ensure!(
-            !is_default_size,
-            INVALID_OPERATION,
-            "{} needs ARB_framebuffer_no_attachments",
-            gl::name(pname)
-        );
-        self.describe_framebuffer([name; 2], pname)
-            .ok_or_else(|| GlError::bad_enum("framebuffer parameter", pname))
-    }
-
-    /// `glNamedFramebufferParameteri`, whose parameters all came after OpenGL 3.3.
-    pub fn framebuffer_parameter(&self, name: GLuint, pname: GLenum, value: GLint) -> Result {
-        self.framebuffer_name(Selector::Named(name))?;
-        Err(invalid_operation!("setting {} to {value} needs ARB_framebuffer_no_attachments", gl::name(pname)))
-    }
-
     /// The properties that can be asked of any framebuffer, for one to draw to and one to read from.
-    fn describe_framebuffer(&self, [draw, read]: [GLuint; 2], pname: GLenum) -> Option<Value> {
+    pub(super) fn describe_framebuffer(&self, [draw, read]: [GLuint; 2], pname: GLenum) -> Option<Value> {
         let samples = || self.planes(draw, DRAW).unwrap_or_default().samples();
         let preferred = || {
             let planes = self.planes(read, READ).unwrap_or_default();

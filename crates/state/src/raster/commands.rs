@@ -7,7 +7,7 @@ use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
 use vertigl_pipeline::{MAX_DRAW_BUFFERS, MAX_IMAGE_SIZE};
 
 use super::resolve::{blend_equation, blend_factor, polygon_mode, stencil_op};
-use super::{Hints, Raster, StencilFace};
+use super::{BlendFunctions, Hints, Raster, StencilFace};
 use crate::{GlError, Result, compare, ensure};
 
 /// The furthest that a viewport's corner may lie from the origin.
@@ -152,6 +152,17 @@ impl Raster {
         Ok(())
     }
 
+    /// `glPolygonOffsetClamp`, or without a clamp `glPolygonOffset`, which lifts it.
+    pub fn polygon_offset(&mut self, factor: f32, units: f32, clamp: Option<f32>) -> Result {
+        if clamp.is_some() {
+            self.caps.require(Feature::PolygonOffsetClamp)?;
+        }
+        let polygon = &mut self.polygon;
+        (polygon.offset_factor, polygon.offset_units, polygon.offset_clamp) =
+            (factor, units, clamp.unwrap_or(0.0));
+        Ok(())
+    }
+
     pub fn sample_mask(&mut self, word: GLuint, mask: u32) -> Result {
         ensure!(word == 0, INVALID_VALUE, "there is no sample mask word {word}");
         self.multisample.mask_value = mask;
@@ -189,17 +200,31 @@ impl Raster {
         Ok(())
     }
 
+    /// Those of one draw buffer, or of all.
+    fn blend_functions(&mut self, buffer: Option<GLuint>) -> Result<&mut [BlendFunctions]> {
+        let Some(index) = buffer else { return Ok(&mut self.color.blend_functions) };
+        self.caps.require(Feature::IndexedBlendFunctions)?;
+        Ok(std::slice::from_mut(&mut self.color.blend_functions[draw_buffer_index(index)?]))
+    }
+
     /// For RGB, then alpha.
-    pub fn blend_equations(&mut self, equations: [GLenum; 2]) -> Result {
+    pub fn blend_equations(&mut self, buffer: Option<GLuint>, equations: [GLenum; 2]) -> Result {
+        let functions = self.blend_functions(buffer)?;
         equations.into_iter().try_for_each(|equation| blend_equation(equation).map(drop))?;
-        self.color.blend_equation = equations;
+        functions.iter_mut().for_each(|own| own.equation = equations);
         Ok(())
     }
 
     /// Each for RGB, then alpha.
-    pub fn blend_factors(&mut self, source: [GLenum; 2], destination: [GLenum; 2]) -> Result {
+    pub fn blend_factors(
+        &mut self,
+        buffer: Option<GLuint>,
+        source: [GLenum; 2],
+        destination: [GLenum; 2],
+    ) -> Result {
+        let functions = self.blend_functions(buffer)?;
         source.into_iter().chain(destination).try_for_each(|factor| blend_factor(factor).map(drop))?;
-        (self.color.blend_source, self.color.blend_destination) = (source, destination);
+        functions.iter_mut().for_each(|own| (own.source, own.destination) = (source, destination));
         Ok(())
     }
 

@@ -106,6 +106,7 @@ pub struct Polygon {
     pub offset_point: bool,
     pub offset_factor: f32,
     pub offset_units: f32,
+    pub offset_clamp: f32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -149,10 +150,7 @@ pub struct Depth {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Color {
     pub blend: [bool; MAX_DRAW_BUFFERS],
-    /// For RGB, then alpha; so are the factors.
-    pub blend_equation: [GLenum; 2],
-    pub blend_source: [GLenum; 2],
-    pub blend_destination: [GLenum; 2],
+    pub blend_functions: [BlendFunctions; MAX_DRAW_BUFFERS],
     pub blend_color: [f32; 4],
     pub logic_op_enabled: bool,
     pub logic_op: GLenum,
@@ -166,6 +164,14 @@ pub struct Color {
     pub clamp_read: GLenum,
 }
 
+/// How one draw buffer blends. Each pair is for RGB, then alpha.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BlendFunctions {
+    pub equation: [GLenum; 2],
+    pub source: [GLenum; 2],
+    pub destination: [GLenum; 2],
+}
+
 /// The mode of each target of `glHint`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Hints([GLenum; 8]);
@@ -173,6 +179,8 @@ pub struct Hints([GLenum; 8]);
 impl Raster {
     pub fn new(caps: Caps, is_forward_compatible: bool) -> Self {
         let clamps = caps.has(Feature::ShaderColorClamping);
+        let blend_functions =
+            BlendFunctions { equation: [gl::FUNC_ADD; 2], source: [gl::ONE; 2], destination: [gl::ZERO; 2] };
         let stencil_face = StencilFace {
             function: gl::ALWAYS,
             reference: 0,
@@ -210,6 +218,7 @@ impl Raster {
                 offset_point: false,
                 offset_factor: 0.0,
                 offset_units: 0.0,
+                offset_clamp: 0.0,
             },
             multisample: Multisample {
                 enabled: true,
@@ -225,9 +234,7 @@ impl Raster {
             depth: Depth { test: false, function: gl::LESS, write_mask: true, clear: 1.0 },
             color: Color {
                 blend: [false; MAX_DRAW_BUFFERS],
-                blend_equation: [gl::FUNC_ADD; 2],
-                blend_source: [gl::ONE; 2],
-                blend_destination: [gl::ZERO; 2],
+                blend_functions: [blend_functions; MAX_DRAW_BUFFERS],
                 blend_color: [0.0; 4],
                 logic_op_enabled: false,
                 logic_op: gl::COPY,

@@ -5,7 +5,7 @@ use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_pipeline::MAX_CLIP_PLANES;
 
 use super::commands::draw_buffer_index;
-use super::{Hints, Raster};
+use super::{BlendFunctions, Hints, Raster};
 use crate::{Result, Value, invalid_value};
 
 impl Raster {
@@ -72,12 +72,7 @@ impl Raster {
             gl::STENCIL_BACK_FAIL => back.operations[0].into(),
             gl::STENCIL_BACK_PASS_DEPTH_FAIL => back.operations[1].into(),
             gl::STENCIL_BACK_PASS_DEPTH_PASS => back.operations[2].into(),
-            gl::BLEND_EQUATION_RGB => color.blend_equation[0].into(),
-            gl::BLEND_EQUATION_ALPHA => color.blend_equation[1].into(),
-            gl::BLEND_SRC_RGB | gl::BLEND_SRC => color.blend_source[0].into(),
-            gl::BLEND_SRC_ALPHA => color.blend_source[1].into(),
-            gl::BLEND_DST_RGB | gl::BLEND_DST => color.blend_destination[0].into(),
-            gl::BLEND_DST_ALPHA => color.blend_destination[1].into(),
+            _ if let Some(value) = color.blend_functions[0].state(pname) => value.into(),
             gl::COLOR_WRITEMASK => mask_value(color.write_masks[0]),
             _ if let Some(hint) = Hints::index(pname, &self.caps) => self.hints.0[hint].into(),
 
@@ -89,6 +84,9 @@ impl Raster {
             gl::POINT_SIZE if self.caps.has(Feature::PointSize) => point.size.into(),
             gl::POINT_FADE_THRESHOLD_SIZE if self.caps.has(Feature::PointSize) => point.fade_threshold.into(),
             gl::POINT_SPRITE_COORD_ORIGIN if self.caps.has(Feature::PointSize) => point.sprite_origin.into(),
+            gl::POLYGON_OFFSET_CLAMP if self.caps.has(Feature::PolygonOffsetClamp) => {
+                polygon.offset_clamp.into()
+            }
             gl::POLYGON_MODE if self.caps.has(Feature::PolygonMode) => polygon.mode.into(),
             gl::LOGIC_OP_MODE if self.caps.has(Feature::LogicOp) => color.logic_op.into(),
             gl::CLAMP_READ_COLOR if self.caps.has(Feature::ColorClamping) => color.clamp_read.into(),
@@ -121,8 +119,30 @@ impl Raster {
             gl::COLOR_WRITEMASK => {
                 draw_buffer_index(index).map(|index| mask_value(self.color.write_masks[index]))
             }
+            _ if self.caps.has(Feature::IndexedBlendFunctions)
+                && self.color.blend_functions[0].state(pname).is_some() =>
+            {
+                match draw_buffer_index(index) {
+                    Ok(index) => Ok(self.color.blend_functions[index].state(pname)?.into()),
+                    Err(error) => Err(error),
+                }
+            }
             gl::SAMPLE_MASK_VALUE if index == 0 => Ok(self.multisample.mask_value.into()),
             gl::SAMPLE_MASK_VALUE => Err(invalid_value!("there is no sample mask word {index}")),
+            _ => return None,
+        })
+    }
+}
+
+impl BlendFunctions {
+    fn state(&self, pname: GLenum) -> Option<GLenum> {
+        Some(match pname {
+            gl::BLEND_EQUATION_RGB => self.equation[0],
+            gl::BLEND_EQUATION_ALPHA => self.equation[1],
+            gl::BLEND_SRC_RGB | gl::BLEND_SRC => self.source[0],
+            gl::BLEND_SRC_ALPHA => self.source[1],
+            gl::BLEND_DST_RGB | gl::BLEND_DST => self.destination[0],
+            gl::BLEND_DST_ALPHA => self.destination[1],
             _ => return None,
         })
     }

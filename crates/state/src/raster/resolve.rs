@@ -6,10 +6,11 @@ use vertigl_format::Encoding;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::{
     Blend, BlendEquation, BlendFactor, BlendFunction, BlendTerm, ColorModes, FragmentModes, FragmentOps,
-    Image, PolygonMode, RasterModes, RasterState, StencilModes, StencilOp, StencilValues, Targets,
+    Image, MAX_DRAW_BUFFERS, PolygonMode, RasterModes, RasterState, StencilModes, StencilOp, StencilValues,
+    Targets,
 };
 
-use super::{Color, Multisample, Raster, StencilFace};
+use super::{BlendFunctions, Color, Multisample, Raster, StencilFace};
 use crate::{GlError, Result, compare, ensure};
 
 pub(super) fn polygon_mode(mode: GLenum) -> Result<PolygonMode> {
@@ -122,6 +123,7 @@ impl Raster {
             line_width: self.line.width,
             offset_factor: polygon.offset_factor,
             offset_units: polygon.offset_units,
+            offset_clamp: polygon.offset_clamp,
             ..RasterState::default()
         })
     }
@@ -130,12 +132,11 @@ impl Raster {
     /// default, so that draws which differ only in it share kernels.
     fn fragment_ops(&self, targets: &Targets) -> Result<FragmentOps> {
         let Self { color, depth, stencil, multisample, .. } = self;
-        let mut images = color_images(targets).chain(&targets.depth);
-        let samples = images.next().or(targets.stencil.as_ref()).map_or(1, |image| image.extent().samples);
+        let samples = targets.extent().samples;
         let multisampled = multisample.enabled && samples > 1;
         let depth_test = depth.test && targets.depth.is_some();
 
-        let blend = color.blend_for(targets)?;
+        let blends = color.blends_for(targets)?;
 
         let modes = FragmentModes {
             clamp_color: clamps(color.clamp_fragment, color_images(targets)),
@@ -147,12 +148,12 @@ impl Raster {
             depth_write: depth_test && depth.write_mask,
             colors: std::array::from_fn(|index| ColorModes {
                 write_mask: color.write_masks[index],
-                blend: blend.filter(|_| color.blend[index]),
+                blend: blends[index],
             }),
             logic_op: color.logic_op_enabled.then_some(color.logic_op as u8 & 0xF),
         };
         let mut ops = FragmentOps { modes, ..FragmentOps::default() };
-        if blend.is_some() {
+        if blends.iter().any(Option::is_some) {
             ops.blend_color = color.blend_color;
         }
         if stencil.test && targets.stencil.is_some() {
@@ -167,16 +168,29 @@ impl Raster {
 }
 
 impl Color {
-    /// How the draw buffers that blend do it.
-    fn blend_for(&self, targets: &Targets) -> Result<Option<Blend>> {
-        if !self.blend.contains(&true) || self.logic_op_enabled {
-            return Ok(None);
+    /// How each draw buffer blends.
+    fn blends_for(&self, targets: &Targets) -> Result<[Option<Blend>; MAX_DRAW_BUFFERS]> {
+        let (mut blends, mut last) = ([None; MAX_DRAW_BUFFERS], None);
+        for index in (0..MAX_DRAW_BUFFERS).filter(|&index| self.blend[index] && !self.logic_op_enabled) {
+            let functions = &self.blend_functions[index];
+            // Nearly always, all are alike.
+            let blend = match last {
+                Some((previous, blend)) if previous == functions => blend,
+                _ => functions.resolve(targets)?,
+            };
+            (blends[index], last) = (Some(blend), Some((functions, blend)));
         }
+        Ok(blends)
+    }
+}
+
+impl BlendFunctions {
+    fn resolve(&self, targets: &Targets) -> Result<Blend> {
         let function = |part: usize| -> Result<BlendFunction> {
             Ok(BlendFunction {
-                equation: blend_equation(self.blend_equation[part])?,
-                source: blend_factor(self.blend_source[part])?,
-                destination: blend_factor(self.blend_destination[part])?,
+                equation: blend_equation(self.equation[part])?,
+                source: blend_factor(self.source[part])?,
+                destination: blend_factor(self.destination[part])?,
             })
         };
         let (rgb, alpha) = (function(0)?, function(1)?);
@@ -189,7 +203,7 @@ impl Color {
             INVALID_OPERATION,
             "dual-source blending works with one draw buffer only"
         );
-        Ok(Some(Blend { rgb, alpha }))
+        Ok(Blend { rgb, alpha })
     }
 }
 
