@@ -12,7 +12,6 @@ const DEPENDENT: &[(&str, &[&str])] = &[
     ("GL_ARB_separate_shader_objects", &["glCreateProgramPipelines"]),
     ("GL_ARB_program_interface_query", &["glGetProgramResourceLocationIndex"]),
     ("GL_ARB_shader_image_load_store", &["glBindImageTextures"]),
-    ("GL_ARB_texture_buffer_range", &["glTextureBufferRange"]),
     (
         "GL_ARB_imaging",
         &["glGetnColorTable", "glGetnConvolution", "glGetnSeparable", "glGetnHistogram", "glGetnMinmax"],

@@ -382,6 +382,11 @@ features! {
         "GL_ARB_texture_buffer_object" in DESKTOP;
         const MAX_TEXTURE_BUFFER_SIZE: usize = 1 << 26;
     }
+    TextureBufferRange [gl(4, 3), es(3, 2)] {
+        "GL_ARB_texture_buffer_range" in DESKTOP;
+        const TEXTURE_BUFFER_OFFSET_ALIGNMENT: usize = 16;
+    }
+    TextureBufferRgb32 [gl(4, 0), es(3, 2)] { "GL_ARB_texture_buffer_object_rgb32" in DESKTOP; }
     TextureMultisample [gl(3, 2), es(3, 1)] {
         "GL_ARB_texture_multisample" in DESKTOP as TextureMultisample;
         const MAX_SAMPLE_MASK_WORDS: usize = 1;
@@ -400,6 +405,13 @@ features! {
     /// An immutable texture's base and maximum level are clamped as they are set, and not only in use.
     ClampedLevelParameters [gl(3, 0)] {}
     GetTextureSubImage [gl(4, 5)] { "GL_ARB_get_texture_sub_image" in DESKTOP; }
+    TextureView [gl(4, 3)] { "GL_ARB_texture_view" in DESKTOP; }
+    CopyImage [gl(4, 3), es(3, 2)] {
+        "GL_ARB_copy_image" in DESKTOP;
+        "GL_EXT_copy_image" in ES;
+        "GL_OES_copy_image" in ES;
+    }
+    ClearTexture [gl(4, 4)] { "GL_ARB_clear_texture" in DESKTOP; }
     TextureResidence [DEPRECATED] {}
     AutomaticMipmaps [DEPRECATED] { "GL_SGIS_generate_mipmap" in COMPAT; }
     MipmapHint [DEPRECATED, es(2, 0)] {}
@@ -479,11 +491,18 @@ features! {
         "GL_EXT_packed_depth_stencil" in DESKTOP;
         "GL_OES_packed_depth_stencil" in ES | ES1;
     }
+    StencilTextures [gl(4, 4), es(3, 2)] { "GL_ARB_texture_stencil8" in DESKTOP; }
+    /// The stencil of a depth-stencil texture can be sampled.
+    StencilTexturing [gl(4, 3), es(3, 1)] { "GL_ARB_stencil_texturing" in DESKTOP; }
     /// Formats such as `GL_COMPRESSED_RGBA`, and their hint.
     GenericCompression [gl(1, 3)] { "GL_ARB_texture_compression" in COMPAT; }
     Rgtc [gl(3, 0)] {
         "GL_ARB_texture_compression_rgtc" in DESKTOP;
         "GL_EXT_texture_compression_rgtc" in DESKTOP;
+    }
+    Bptc [gl(4, 2)] {
+        "GL_ARB_texture_compression_bptc" in DESKTOP;
+        "GL_EXT_texture_compression_bptc" in ES;
     }
     S3tc [] {
         "GL_EXT_texture_compression_s3tc" in DESKTOP | ES;

@@ -159,7 +159,7 @@ impl Format {
         FORMATS
     }
 
-    fn is(&self, flag: u8) -> bool {
+    pub(crate) fn is(&self, flag: u8) -> bool {
         self.flags & flag != 0
     }
 
@@ -205,9 +205,10 @@ impl Format {
         self.is(table::ES_RENDERS)
     }
 
-    /// Whether `glTexBuffer` takes it. Its [`Self::storage`] is then the buffer's layout.
-    pub fn suits_buffers(&self) -> bool {
-        self.is(table::BUFFER)
+    /// How its texels lie in a buffer, if `glTexBuffer` takes it.
+    pub fn buffer_storage(&self) -> Option<Storage> {
+        let storage = if self.base == BaseFormat::Rgb { self.storage.unpadded() } else { self.storage };
+        self.is(table::BUFFER).then_some(storage)
     }
 
     /// The size that queries report; 0 for a component that it lacks.

@@ -18,6 +18,7 @@ mod storage;
 mod table;
 mod transfer;
 mod vertex;
+mod view;
 
 pub use channel::{linear_to_srgb, round_even, srgb_to_linear};
 pub use client::*;

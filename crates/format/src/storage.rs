@@ -4,7 +4,7 @@ use crate::channel::{self, low_bits};
 use crate::field::Field;
 use crate::{DEFAULT_PIXEL, Pixel};
 
-/// Up to four channels, packed from the lowest bit up, in 1, 2, 4, 8 or 16 bytes.
+/// Up to four channels, packed from the lowest bit up, in 1, 2, 4, 8 or 16 bytes, or in a buffer in 12.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Storage {
     /// The width of each channel; 0 where there is none.
@@ -44,6 +44,12 @@ impl Storage {
     #[inline]
     pub const fn bytes(self) -> usize {
         self.bytes as usize
+    }
+
+    /// The same without its fourth channel, which no image can be stored as.
+    pub(crate) const fn unpadded(self) -> Self {
+        let [red, green, blue, padding] = self.bits;
+        Self { bits: [red, green, blue, 0], bytes: self.bytes - padding / 8, ..self }
     }
 
     /// How many channels hold a value.

@@ -12,6 +12,8 @@ pub(crate) const GENERIC: u8 = 2;
 pub(crate) const BUFFER: u8 = 4;
 pub(crate) const ES: u8 = 8;
 pub(crate) const ES_RENDERS: u8 = 16;
+/// Its texels have other bits than its name says.
+pub(crate) const WIDENED: u8 = 32;
 const ES_ALL: u8 = ES | ES_RENDERS;
 
 const fn stored(name: GLenum, base: BaseFormat, storage: Storage, flags: u8) -> Format {
@@ -29,7 +31,7 @@ const fn row(name: GLenum, base: BaseFormat, bits: u8, encoding: Encoding, flags
 }
 
 const fn compressed(name: GLenum, base: BaseFormat, encoding: Encoding, compression: Compression) -> Format {
-    let bits = if matches!(compression, Eac1 | Eac2) { 16 } else { 8 };
+    let bits = if matches!(compression, Eac1 | Eac2 | BptcFloat { .. }) { 16 } else { 8 };
     let flags = if matches!(compression, Rgtc1 | Rgtc2) { 0 } else { ES };
     Format { compression: Some(compression), ..row(name, base, bits, encoding, flags) }
 }
@@ -75,26 +77,26 @@ pub(crate) static FORMATS: &[Format] = &[
     row(gl::COMPRESSED_SLUMINANCE, Luminance, 8, Srgb, UNSIZED | GENERIC),
     row(gl::COMPRESSED_SLUMINANCE_ALPHA, LuminanceAlpha, 8, Srgb, UNSIZED | GENERIC),
     // Odd sizes are widened, most of them onto the fast 8-bit paths.
-    row(gl::R3_G3_B2, Rgb, 8, Unorm, 0),
-    row(gl::RGB2_EXT, Rgb, 8, Unorm, 0),
-    row(gl::RGB4, Rgb, 8, Unorm, 0),
-    row(gl::RGB5, Rgb, 8, Unorm, 0),
-    row(gl::RGBA2, Rgba, 8, Unorm, 0),
-    row(gl::RGB12, Rgb, 16, Unorm, 0),
-    row(gl::RGBA12, Rgba, 16, Unorm, 0),
-    row(gl::ALPHA4, Alpha, 8, Unorm, 0),
-    row(gl::ALPHA12, Alpha, 16, Unorm, 0),
-    row(gl::LUMINANCE4, Luminance, 8, Unorm, 0),
-    row(gl::LUMINANCE12, Luminance, 16, Unorm, 0),
-    row(gl::INTENSITY4, Intensity, 8, Unorm, 0),
-    row(gl::INTENSITY12, Intensity, 16, Unorm, 0),
-    row(gl::LUMINANCE4_ALPHA4, LuminanceAlpha, 8, Unorm, 0),
-    row(gl::LUMINANCE6_ALPHA2, LuminanceAlpha, 8, Unorm, 0),
-    row(gl::LUMINANCE12_ALPHA4, LuminanceAlpha, 16, Unorm, 0),
-    row(gl::LUMINANCE12_ALPHA12, LuminanceAlpha, 16, Unorm, 0),
-    row(gl::RGB565, Rgb, 8, Unorm, ES_ALL),
-    row(gl::RGBA4, Rgba, 8, Unorm, ES_ALL),
-    row(gl::RGB5_A1, Rgba, 8, Unorm, ES_ALL),
+    row(gl::R3_G3_B2, Rgb, 8, Unorm, WIDENED),
+    row(gl::RGB2_EXT, Rgb, 8, Unorm, WIDENED),
+    row(gl::RGB4, Rgb, 8, Unorm, WIDENED),
+    row(gl::RGB5, Rgb, 8, Unorm, WIDENED),
+    row(gl::RGBA2, Rgba, 8, Unorm, WIDENED),
+    row(gl::RGB12, Rgb, 16, Unorm, WIDENED),
+    row(gl::RGBA12, Rgba, 16, Unorm, WIDENED),
+    row(gl::ALPHA4, Alpha, 8, Unorm, WIDENED),
+    row(gl::ALPHA12, Alpha, 16, Unorm, WIDENED),
+    row(gl::LUMINANCE4, Luminance, 8, Unorm, WIDENED),
+    row(gl::LUMINANCE12, Luminance, 16, Unorm, WIDENED),
+    row(gl::INTENSITY4, Intensity, 8, Unorm, WIDENED),
+    row(gl::INTENSITY12, Intensity, 16, Unorm, WIDENED),
+    row(gl::LUMINANCE4_ALPHA4, LuminanceAlpha, 8, Unorm, WIDENED),
+    row(gl::LUMINANCE6_ALPHA2, LuminanceAlpha, 8, Unorm, WIDENED),
+    row(gl::LUMINANCE12_ALPHA4, LuminanceAlpha, 16, Unorm, WIDENED),
+    row(gl::LUMINANCE12_ALPHA12, LuminanceAlpha, 16, Unorm, WIDENED),
+    row(gl::RGB565, Rgb, 8, Unorm, ES_ALL | WIDENED),
+    row(gl::RGBA4, Rgba, 8, Unorm, ES_ALL | WIDENED),
+    row(gl::RGB5_A1, Rgba, 8, Unorm, ES_ALL | WIDENED),
     // Normalized.
     row(gl::R8, Red, 8, Unorm, ES_ALL | BUFFER),
     row(gl::RG8, Rg, 8, Unorm, ES_ALL | BUFFER),
@@ -140,7 +142,7 @@ pub(crate) static FORMATS: &[Format] = &[
     row(gl::INTENSITY16F_ARB, Intensity, 16, Float, BUFFER),
     row(gl::R32F, Red, 32, Float, ES | BUFFER),
     row(gl::RG32F, Rg, 32, Float, ES | BUFFER),
-    row(gl::RGB32F, Rgb, 32, Float, ES),
+    row(gl::RGB32F, Rgb, 32, Float, ES | BUFFER),
     row(gl::RGBA32F, Rgba, 32, Float, ES | BUFFER),
     row(gl::ALPHA32F_ARB, Alpha, 32, Float, BUFFER),
     row(gl::LUMINANCE32F_ARB, Luminance, 32, Float, BUFFER),
@@ -165,7 +167,7 @@ pub(crate) static FORMATS: &[Format] = &[
     row(gl::INTENSITY16UI_EXT, Intensity, 16, Uint, BUFFER),
     row(gl::R32UI, Red, 32, Uint, ES_ALL | BUFFER),
     row(gl::RG32UI, Rg, 32, Uint, ES_ALL | BUFFER),
-    row(gl::RGB32UI, Rgb, 32, Uint, ES),
+    row(gl::RGB32UI, Rgb, 32, Uint, ES | BUFFER),
     row(gl::RGBA32UI, Rgba, 32, Uint, ES_ALL | BUFFER),
     row(gl::ALPHA32UI_EXT, Alpha, 32, Uint, BUFFER),
     row(gl::LUMINANCE32UI_EXT, Luminance, 32, Uint, BUFFER),
@@ -190,7 +192,7 @@ pub(crate) static FORMATS: &[Format] = &[
     row(gl::INTENSITY16I_EXT, Intensity, 16, Sint, BUFFER),
     row(gl::R32I, Red, 32, Sint, ES_ALL | BUFFER),
     row(gl::RG32I, Rg, 32, Sint, ES_ALL | BUFFER),
-    row(gl::RGB32I, Rgb, 32, Sint, ES),
+    row(gl::RGB32I, Rgb, 32, Sint, ES | BUFFER),
     row(gl::RGBA32I, Rgba, 32, Sint, ES_ALL | BUFFER),
     row(gl::ALPHA32I_EXT, Alpha, 32, Sint, BUFFER),
     row(gl::LUMINANCE32I_EXT, Luminance, 32, Sint, BUFFER),
@@ -202,7 +204,7 @@ pub(crate) static FORMATS: &[Format] = &[
     row(gl::SLUMINANCE8, Luminance, 8, Srgb, 0),
     row(gl::SLUMINANCE8_ALPHA8, LuminanceAlpha, 8, Srgb, 0),
     // Channels of unequal size.
-    stored(gl::RGB10, Rgb, Storage::new([10, 10, 10, 2], Unorm), 0),
+    stored(gl::RGB10, Rgb, Storage::new([10, 10, 10, 2], Unorm), WIDENED),
     stored(gl::RGB10_A2, Rgba, Storage::new([10, 10, 10, 2], Unorm), ES_ALL),
     stored(gl::RGB10_A2UI, Rgba, Storage::new([10, 10, 10, 2], Uint), ES_ALL),
     stored(gl::R11F_G11F_B10F, Rgb, Storage::new([11, 11, 10, 0], Float), ES),
@@ -234,6 +236,10 @@ pub(crate) static FORMATS: &[Format] = &[
     compressed(gl::COMPRESSED_SIGNED_RED_RGTC1, Red, Snorm, Rgtc1),
     compressed(gl::COMPRESSED_RG_RGTC2, Rg, Unorm, Rgtc2),
     compressed(gl::COMPRESSED_SIGNED_RG_RGTC2, Rg, Snorm, Rgtc2),
+    compressed(gl::COMPRESSED_RGBA_BPTC_UNORM, Rgba, Unorm, Bptc),
+    compressed(gl::COMPRESSED_SRGB_ALPHA_BPTC_UNORM, Rgba, Srgb, Bptc),
+    compressed(gl::COMPRESSED_RGB_BPTC_SIGNED_FLOAT, Rgb, Float, BptcFloat { signed: true }),
+    compressed(gl::COMPRESSED_RGB_BPTC_UNSIGNED_FLOAT, Rgb, Float, BptcFloat { signed: false }),
     compressed(gl::COMPRESSED_RGB8_ETC2, Rgb, Unorm, Etc2),
     compressed(gl::COMPRESSED_SRGB8_ETC2, Rgb, Srgb, Etc2),
     compressed(gl::COMPRESSED_RGB8_PUNCHTHROUGH_ALPHA1_ETC2, Rgba, Unorm, Etc2Punchthrough),

@@ -2,7 +2,7 @@
 
 use vertigl_gl::*;
 use vertigl_state::Selector::{self, Bound, Named};
-use vertigl_state::texture::{NewImage, SubImage, is_proxy};
+use vertigl_state::texture::{NewImage, NewView, SubImage, is_proxy};
 use vertigl_state::transfer::{PixelRect, TexelQuery};
 
 use crate::api::transfer::{Destination, Kept, record_data};
@@ -157,9 +157,18 @@ families! {
         call($name, |gl| gl.textures.tex_multisample(&gl.queue, Named(texture), 3, samples, internalformat,
             [width, height, depth], fixedsamplelocations != 0, true));
     /// Makes a bound buffer texture read its texels from a buffer.
-    "glTexBuffer" => call($name, |gl| gl.textures.tex_buffer(&gl.buffers, Bound(target), internalformat, buffer));
+    "glTexBuffer" => call($name, |gl| gl.textures.tex_buffer(&gl.buffers, Bound(target), internalformat, buffer, None));
     /// Makes a buffer texture read its texels from a buffer.
-    "glTextureBuffer" => call($name, |gl| gl.textures.tex_buffer(&gl.buffers, Named(texture), internalformat, buffer));
+    "glTextureBuffer" => call($name, |gl| gl.textures.tex_buffer(&gl.buffers, Named(texture), internalformat, buffer, None));
+    /// Makes a bound buffer texture read its texels from part of a buffer.
+    "glTexBufferRange" =>
+        call($name, |gl| gl.textures.tex_buffer(&gl.buffers, Bound(target), internalformat, buffer, Some((offset, size))));
+    /// Makes a buffer texture read its texels from part of a buffer.
+    "glTextureBufferRange" =>
+        call($name, |gl| gl.textures.tex_buffer(&gl.buffers, Named(texture), internalformat, buffer, Some((offset, size))));
+    /// Makes a new texture that shares levels and layers of an immutable one, perhaps in another format.
+    "glTextureView" => call($name, |gl| gl.textures.texture_view(&gl.queue, texture, origtexture,
+        &NewView { target, internal_format: internalformat, levels: [minlevel, numlevels], layers: [minlayer, numlayers] }));
 
     /// Derives the smaller levels of a bound texture from its base level.
     "glGenerateMipmap" => call($name, |gl| gl.textures.generate_mipmap(&gl.queue, Bound(target)));

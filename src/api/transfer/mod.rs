@@ -1,6 +1,7 @@
 //! Entry points that move pixels, and the pointers that they take.
 
 mod egl_images;
+mod images;
 mod pixels;
 mod pointers;
 

@@ -1,5 +1,6 @@
 //! Compressed formats. Each packs 4x4 texels into a block, and is decoded when it is uploaded.
 
+mod bptc;
 mod encode;
 mod etc;
 
@@ -13,6 +14,8 @@ pub enum Compression {
     Dxt5,
     Rgtc1,
     Rgtc2,
+    Bptc,
+    BptcFloat { signed: bool },
     Etc2,
     Etc2Punchthrough,
     Etc2Eac,
@@ -30,6 +33,7 @@ impl Compression {
                 8
             }
             Self::Dxt3 | Self::Dxt5 | Self::Rgtc2 | Self::Etc2Eac | Self::Eac2 => 16,
+            Self::Bptc | Self::BptcFloat { .. } => 16,
         }
     }
 
@@ -40,7 +44,11 @@ impl Compression {
 
     /// Whether texels can be compressed to it. OpenGL does not ask that of ETC2 and EAC.
     pub const fn has_encoder(self) -> bool {
-        matches!(self, Self::Dxt1 | Self::Dxt1Alpha | Self::Dxt3 | Self::Dxt5 | Self::Rgtc1 | Self::Rgtc2)
+        !matches!(self, Self::Etc2 | Self::Etc2Punchthrough | Self::Etc2Eac | Self::Eac1 | Self::Eac2)
+    }
+
+    pub const fn is_bptc(self) -> bool {
+        matches!(self, Self::Bptc | Self::BptcFloat { .. })
     }
 }
 
@@ -58,6 +66,8 @@ impl Format {
             Compression::Dxt5 => bcdec_rs::bc3(block, texels, pitch),
             Compression::Rgtc1 => bcdec_rs::bc4(block, texels, pitch, signed),
             Compression::Rgtc2 => bcdec_rs::bc5(block, texels, pitch, signed),
+            Compression::Bptc => bcdec_rs::bc7(block, texels, pitch),
+            Compression::BptcFloat { signed } => return bptc::decode_halves(block, signed, texels),
             Compression::Etc2 => texels.copy_from_slice(etc::colors(word(0), false).as_flattened()),
             Compression::Etc2Punchthrough => {
                 texels.copy_from_slice(etc::colors(word(0), true).as_flattened())
@@ -97,6 +107,8 @@ impl Format {
             }
             Compression::Dxt3 => [encode::nibbles(channel(3)), encode::colors(&colors(), false)],
             Compression::Dxt5 => [encode::ramp(channel(3), false), encode::colors(&colors(), false)],
+            Compression::Bptc => bptc::encode_bytes(&colors()),
+            Compression::BptcFloat { signed } => bptc::encode_halves(texels, signed),
             Compression::Rgtc2 => [encode::ramp(channel(0), signed), encode::ramp(channel(1), signed)],
             _ => [encode::ramp(channel(0), signed), 0],
         };
@@ -127,8 +139,27 @@ mod tests {
             let (mut texels, mut block) = (vec![0; 16 * format.storage.bytes()], [0; 16]);
             format.write_row(&pixels, &mut texels);
             format.encode_block(&texels, &mut block);
-            let worst = decoded(format, &block).iter().zip(&texels).map(|(a, &b)| a.abs_diff(b)).max();
-            assert!(worst <= Some(13), "{format:?} is off by {worst:?}");
+            let [mut given, mut found] = [[[0.0; 4]; 16]; 2];
+            format.read_row(&texels, &mut given);
+            format.read_row(&decoded(format, &block), &mut found);
+            let errors = given.as_flattened().iter().zip(found.as_flattened()).map(|(a, b)| (a - b).abs());
+            let worst = errors.fold(0.0, f64::max);
+            assert!(worst <= 13.5 / 255.0, "{format:?} is off by {worst}");
+        }
+    }
+
+    #[test]
+    fn bptc_keeps_the_ends_of_its_range() {
+        for (name, ends) in [
+            (gl::COMPRESSED_RGBA_BPTC_UNORM, [[1.0; 4], [0.0; 4]]),
+            (gl::COMPRESSED_RGB_BPTC_UNSIGNED_FLOAT, [[65504.0, 1.0, 0.0, 1.0], [0.0, 1.0, 65504.0, 1.0]]),
+            (gl::COMPRESSED_RGB_BPTC_SIGNED_FLOAT, [[65504.0, 0.0, 0.0, 1.0], [-65504.0, 0.0, 0.0, 1.0]]),
+        ] {
+            let format = Format::find(name).unwrap();
+            let (mut texels, mut block) = (vec![0; 16 * format.storage.bytes()], [0; 16]);
+            format.write_row(&ends.repeat(8), &mut texels);
+            format.encode_block(&texels, &mut block);
+            assert_eq!(decoded(format, &block), texels, "{format:?}");
         }
     }
 

@@ -78,9 +78,14 @@ impl Image {
 
     /// A view of one layer, if there is such a layer.
     pub fn layer(&self, layer: u32) -> Option<Self> {
-        (layer < self.extent.layers).then(|| Self {
-            offset: self.offset_of(0, 0, layer, 0),
-            extent: Extent { layers: 1, ..self.extent },
+        self.layers(layer, 1)
+    }
+
+    /// A view of `count` layers, if there are so many from `first` on.
+    pub fn layers(&self, first: u32, count: u32) -> Option<Self> {
+        (first.checked_add(count)? <= self.extent.layers).then(|| Self {
+            offset: self.offset_of(0, 0, first, 0),
+            extent: Extent { layers: count, ..self.extent },
             ..self.clone()
         })
     }

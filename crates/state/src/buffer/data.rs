@@ -119,13 +119,13 @@ impl Buffer {
         let mut store = self.store.lock();
         let (offset, size) = part.unwrap_or((0, store.size() as isize));
         let range = store.unmapped_range(offset, size)?;
-        let step = stored.storage.bytes();
+        let step = stored.buffer_storage().unwrap_or(stored.storage).bytes();
         ensure!(
             range.start % step == 0 && range.end % step == 0,
             INVALID_VALUE,
             "the offset and size are not multiples of the format's {step} bytes"
         );
-        let mut element = vec![0; step];
+        let mut element = vec![0; stored.storage.bytes()];
         if address != 0 {
             let mut pixel = [[0.0; 4]];
             given.unpack_row(client.bytes(address, given.bytes()), &mut pixel);
@@ -135,7 +135,7 @@ impl Buffer {
             queue
                 .write_unordered(memory, range)
                 .chunks_exact_mut(step)
-                .for_each(|place| place.copy_from_slice(&element));
+                .for_each(|place| place.copy_from_slice(&element[..step]));
         }
         Ok(())
     }
@@ -199,7 +199,7 @@ impl Buffer {
 }
 
 fn clear_formats([internal, format, kind]: [GLenum; 3]) -> Result<(&'static Format, ClientFormat)> {
-    let stored = Format::find(internal).filter(|stored| stored.suits_buffers());
+    let stored = Format::find(internal).filter(|stored| stored.buffer_storage().is_some());
     let stored = stored.ok_or_else(|| GlError::bad_enum("format for a buffer", internal))?;
     let is_color = |given: &ClientFormat| matches!(given.kind, PixelKind::Color | PixelKind::Integer);
     let given = ClientFormat::new(format, kind).ok().filter(is_color);

@@ -1,9 +1,9 @@
-//! The part of a buffer that an indexed binding point has.
+//! The part of a buffer that an indexed binding point or a buffer texture has.
 
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use vertigl_caps::limits::UNIFORM_BUFFER_OFFSET_ALIGNMENT;
+use vertigl_caps::limits::{TEXTURE_BUFFER_OFFSET_ALIGNMENT, UNIFORM_BUFFER_OFFSET_ALIGNMENT};
 use vertigl_gl::{self as gl, GLenum};
 
 use super::Buffer;
@@ -33,10 +33,13 @@ impl BufferRange {
         let Some((offset, size)) = part else { return Ok(Self::default()) };
         let offset = non_negative("the offset", offset)?;
         ensure!(size > 0, INVALID_VALUE, "the size ({size}) is not positive");
-        let is_uniform = target == gl::UNIFORM_BUFFER;
-        let alignment = if is_uniform { UNIFORM_BUFFER_OFFSET_ALIGNMENT } else { 4 };
+        let (alignment, takes_any_size) = match target {
+            gl::UNIFORM_BUFFER => (UNIFORM_BUFFER_OFFSET_ALIGNMENT, true),
+            gl::TEXTURE_BUFFER => (TEXTURE_BUFFER_OFFSET_ALIGNMENT, true),
+            _ => (4, false),
+        };
         ensure!(offset % alignment == 0, INVALID_VALUE, "offset {offset} is not a multiple of {alignment}");
-        ensure!(is_uniform || size % 4 == 0, INVALID_VALUE, "size {size} is not a multiple of 4");
+        ensure!(takes_any_size || size % 4 == 0, INVALID_VALUE, "size {size} is not a multiple of 4");
         Ok(Self { buffer: None, offset, size: NonZeroUsize::new(size as usize) })
     }
 

@@ -6,37 +6,66 @@
 
 use std::ops::Range;
 
-use vertigl_format::Format;
-use vertigl_ir::shader::TextureTarget;
+use smallvec::SmallVec;
+use vertigl_format::{BaseFormat, Format, Storage};
 use vertigl_pipeline::{Extent, Image, Queue};
 
+use super::compressed::Blocks;
 use super::object::{Level, TextureState};
-use super::picture::{Picture, Plane, copy_common, zeroed};
+use super::picture::{Picture, copy_common};
 use super::shape::LevelShape;
+use super::target::Target;
+
+/// An image for each plane of a level, with all faces as layers.
+pub type Images = SmallVec<[Image; 2]>;
+
+impl Target {
+    fn chain_extent(&self, size: [u32; 3]) -> Extent {
+        let extent = self.extent(size);
+        Extent { layers: extent.layers * self.faces() as u32, ..extent }
+    }
+
+    /// The extents of `count` levels, the first of which has this size.
+    pub(super) fn chain_extents(&self, size: [u32; 3], count: usize) -> Vec<Extent> {
+        (0..count).map(|step| self.chain_extent(self.reduced(size, step))).collect()
+    }
+}
+
+fn plane_storages(format: &Format) -> impl Iterator<Item = Storage> {
+    std::iter::once(format.storage)
+        .chain((format.base == BaseFormat::DepthStencil).then_some(Storage::STENCIL))
+}
+
+/// Zeroed levels, in one allocation for each plane.
+pub(super) fn allocate_chain(format: &Format, extents: &[Extent]) -> Option<Vec<Images>> {
+    let mut levels = vec![Images::new(); extents.len()];
+    for storage in plane_storages(format) {
+        levels.iter_mut().zip(Image::chain(storage, extents)?).for_each(|(planes, image)| planes.push(image));
+    }
+    Some(levels)
+}
 
 impl TextureState {
-    fn chain_extent(&self, size: [u32; 3]) -> Extent {
-        let extent = self.target.extent(size);
-        Extent { layers: extent.layers * self.target.faces() as u32, ..extent }
+    /// The chain's images for a level, if they suit this shape.
+    fn slot(&self, level: usize, shape: &LevelShape) -> Option<&Images> {
+        let images = self.chain.get(level)?.as_ref()?;
+        (images.iter().map(Image::storage).eq(plane_storages(shape.format))
+            && images[0].extent() == self.target.chain_extent(shape.size))
+        .then_some(images)
     }
 
-    /// The chain's image for a level, if it suits this shape.
-    fn slot(&self, level: usize, shape: &LevelShape) -> Option<&Image> {
-        let image = self.chain.get(level)?.as_ref()?;
-        (image.storage() == shape.format.storage && image.extent() == self.chain_extent(shape.size))
-            .then_some(image)
-    }
-
-    fn face_slot(&self, level: usize, face: usize, shape: &LevelShape) -> Option<Image> {
-        let image = self.slot(level, shape)?;
-        if self.target.faces() > 1 { image.layer(face as u32) } else { Some(image.clone()) }
+    pub(super) fn face_slot(&self, level: usize, face: usize, shape: &LevelShape) -> Option<Images> {
+        let images = self.slot(level, shape)?;
+        if self.target.faces() > 1 {
+            images.iter().map(|image| image.layer(face as u32)).collect()
+        } else {
+            Some(images.clone())
+        }
     }
 
     /// Replaces the chain by one for `levels`, the first of which has this shape.
-    pub fn start_chain(&mut self, levels: Range<usize>, shape: &LevelShape) -> Option<()> {
-        let extents: Vec<_> =
-            (0..levels.len()).map(|step| self.chain_extent(self.target.reduced(shape.size, step))).collect();
-        let images = Image::chain(shape.format.storage, &extents)?;
+    fn start_chain(&mut self, levels: Range<usize>, shape: &LevelShape) -> Option<()> {
+        let images = allocate_chain(shape.format, &self.target.chain_extents(shape.size, levels.len()))?;
         self.lends_chain = false;
         self.chain = std::iter::repeat_n(None, levels.start).chain(images.into_iter().map(Some)).collect();
         Some(())
@@ -53,11 +82,14 @@ impl TextureState {
             // If this fails, the level alone may still fit.
             self.start_chain(level..level + count, &shape);
         }
-        let apart = || Image::new(shape.format.storage, self.target.extent(shape.size));
-        let image = self.face_slot(level, face, &shape).or_else(apart)?;
-        let mut picture = Picture::around(Plane { format: shape.format, image })?;
-        picture.rows_are_layers = self.target.kind == TextureTarget::D1Array;
-        let blocks = zeroed(shape.compressed_bytes())?;
+        let extent = self.target.extent(shape.size);
+        let apart = || allocate_chain(shape.format, &[extent])?.pop();
+        let images = self.face_slot(level, face, &shape).or_else(apart)?;
+        let blocks = match shape.format.compression {
+            Some(compression) => Some(Blocks::new(Blocks::allocate(compression, &[extent])?.pop()?, None)),
+            None => None,
+        };
+        let picture = Picture::of_level(self.target, shape.format, images);
         let index = level * self.target.faces() + face;
         self.levels.resize_with(self.levels.len().max(index + 1), || None);
         Some(self.levels[index].insert(Level { shape, picture, blocks }))
@@ -71,17 +103,14 @@ impl TextureState {
     /// Makes a picture that others share the only level of a 2D texture.
     pub fn adopt(&mut self, picture: Picture) {
         let shape = LevelShape::new(picture.first().format, picture.size());
-        (self.chain, self.lends_chain) = (vec![Some(picture.first().image.clone())], true);
-        self.levels = vec![Some(Level { shape, picture, blocks: Vec::new() })];
-    }
-
-    pub fn forget_levels(&mut self) {
-        self.levels.clear();
+        (self.chain, self.lends_chain) =
+            (vec![Some(picture.planes.iter().map(|plane| plane.image.clone()).collect())], true);
+        self.levels = vec![Some(Level { shape, picture, blocks: None })];
     }
 
     /// Brings consistent levels into the chain. Returns their images and whether any had to move, or
     /// `None` if memory ran out. Whoever holds an image that has moved must ask for it again.
-    pub fn consolidate(&mut self, levels: Range<usize>, queue: &Queue) -> Option<(Vec<Image>, bool)> {
+    pub fn consolidate(&mut self, levels: Range<usize>, queue: &Queue) -> Option<(Vec<Images>, bool)> {
         let slots = |state: &Self| -> Option<Vec<_>> {
             levels.clone().map(|level| state.slot(level, &state.level(level, 0)?.shape).cloned()).collect()
         };
@@ -92,11 +121,12 @@ impl TextureState {
         })?;
         let (faces, mut moved) = (self.target.faces(), false);
         for (level, face) in levels.flat_map(|level| (0..faces).map(move |face| (level, face))) {
-            let slot = self.face_slot(level, face, &self.level(level, face)?.shape)?;
-            let image = &mut self.level_mut(level, face)?.picture.planes[0].image;
-            if *image != slot {
-                copy_common(queue, image, &slot)?;
-                (*image, moved) = (slot, true);
+            let slots = self.face_slot(level, face, &self.level(level, face)?.shape)?;
+            for (plane, slot) in self.level_mut(level, face)?.picture.planes.iter_mut().zip(slots) {
+                if plane.image != slot {
+                    copy_common(queue, &plane.image, &slot)?;
+                    (plane.image, moved) = (slot, true);
+                }
             }
         }
         Some((images, moved))
@@ -111,30 +141,17 @@ impl TextureState {
         if let Some((levels, _)) = self.consistent_levels().filter(|(levels, _)| levels.contains(&level)) {
             self.consolidate(levels, queue)?;
         }
-        picture.planes[0].image = self.consolidate(level..level + 1, queue)?.0.pop()?;
-        if picture.planes.len() > 1 {
-            picture.planes[1] = self.gather_stencil(level, picture.planes[0].image.extent(), queue)?;
-        }
+        let images = self.consolidate(level..level + 1, queue)?.0.pop()?;
+        picture.planes.iter_mut().zip(images).for_each(|(plane, image)| plane.image = image);
         self.resolved = None;
         Some(picture)
-    }
-
-    /// Moves the stencil planes of a cube map's faces into the layers of one image.
-    fn gather_stencil(&mut self, level: usize, extent: Extent, queue: &Queue) -> Option<Plane> {
-        let whole = Plane::new(Format::STENCIL, extent)?;
-        for face in 0..self.target.faces() {
-            let plane = self.level_mut(level, face)?.picture.planes.last_mut()?;
-            let layer = whole.layer(face as u32)?;
-            copy_common(queue, &plane.image, &layer.image)?;
-            *plane = layer;
-        }
-        Some(whole)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use vertigl_gl as gl;
+    use vertigl_ir::shader::TextureTarget;
 
     use super::*;
     use crate::texture::object::TextureObject;
@@ -151,7 +168,8 @@ mod tests {
             Queue::default().rows_mut(&image).row_mut(0..1, 0, 0, 0)[0] = 10 + level as u8;
         }
         assert_eq!(state.consistent_levels(), Some((0..3, true)));
-        let (images, moved) = state.consolidate(0..3, &Queue::default()).unwrap();
+        let (planes, moved) = state.consolidate(0..3, &Queue::default()).unwrap();
+        let images = Vec::from_iter(planes.into_iter().flatten());
         assert!(images.iter().all(|image| std::sync::Arc::ptr_eq(image.memory(), images[0].memory())));
         assert!(moved);
         assert_eq!(

@@ -1,90 +1,136 @@
 //! Compressed levels. Each keeps its blocks, and beside them the texels that they decode to.
+//!
+//! The blocks are an image too, with a texel for each block. So copies and views treat them like any other
+//! texels, and decoding is a copy that takes its turn in the queue. Whoever writes blocks decodes them.
 
 use std::ops::Range;
 
-use vertigl_format::Compression;
-use vertigl_pipeline::Queue;
+use vertigl_format::{Compression, Encoding, Format, Storage};
+use vertigl_pipeline::{Extent, Image, Queue};
 
+use super::immutable::Origin;
 use super::object::Level;
-use super::picture::Region;
+use super::picture::{Plane, Region};
 
 const SIDE: u32 = Compression::BLOCK_SIZE as u32;
 
 /// Sixteen texels of the largest kind that a block decodes to.
-const TILE_BYTES: usize = 16 * 4;
+const TILE_BYTES: usize = 16 * 8;
 
-/// One block of a level.
-struct Block {
-    /// Its lowest texel, and its layer.
-    corner: [u32; 3],
-    /// Where it lies among the level's blocks.
-    bytes: Range<usize>,
-    /// Its number among the blocks of the region that was asked for.
-    index: usize,
+#[derive(Clone)]
+pub struct Blocks {
+    pub image: Image,
+    /// Present if views may share them, and decode them in another way.
+    origin: Option<Origin>,
 }
 
-impl Level {
-    fn blocks_in(&self, region: Region) -> impl Iterator<Item = Block> + use<> {
-        let block_bytes = self.shape.format.compression.map_or(0, Compression::block_bytes);
-        let [xs, ys, zs] = [0, 1, 2].map(|axis| region.span_within(axis, self.shape.size[axis]));
-        let [xs, ys] = [xs, ys].map(|span| span.start / SIDE..span.end.div_ceil(SIDE));
-        let [across, up] = [0, 1].map(|axis| self.shape.size[axis].div_ceil(SIDE) as usize);
-        let (per_layer, first_layer) = (xs.len() * ys.len(), region.offset[2]);
-        zs.flat_map(move |z| {
-            let (xs, before) = (xs.clone(), (z as i32 - first_layer) as usize * per_layer);
-            let corners = ys.clone().flat_map(move |y| xs.clone().map(move |x| (x, y)));
-            corners.zip(before..).map(move |((x, y), index)| {
-                let start = ((z as usize * up + y as usize) * across + x as usize) * block_bytes;
-                Block { corner: [x * SIDE, y * SIDE, z], bytes: start..start + block_bytes, index }
+/// A run of blocks.
+pub struct BlockRow {
+    pub x: Range<u32>,
+    pub y: u32,
+    pub layer: u32,
+    /// Where it lies among the packed blocks of the region that was asked for.
+    pub bytes: Range<usize>,
+}
+
+impl Blocks {
+    pub(super) fn new(image: Image, origin: Option<Origin>) -> Self {
+        Self { image, origin }
+    }
+
+    /// Zeroed blocks for images of these extents.
+    pub(super) fn allocate(compression: Compression, extents: &[Extent]) -> Option<Vec<Image>> {
+        let upper = if compression.block_bytes() == 16 { 32 } else { 0 };
+        let in_blocks = |&extent: &Extent| Extent {
+            width: extent.width.div_ceil(SIDE),
+            height: extent.height.div_ceil(SIDE),
+            ..extent
+        };
+        Image::chain(
+            Storage::new([32, 32, upper, upper], Encoding::Uint),
+            &Vec::from_iter(extents.iter().map(in_blocks)),
+        )
+    }
+
+    /// The blocks of a region that starts at the corner of one. Only its layers may reach outside.
+    pub fn rows(&self, region: Region) -> impl Iterator<Item = BlockRow> + use<> {
+        let [xs, ys] = [0, 1].map(|axis| {
+            let start = region.offset[axis] as u32 / SIDE;
+            start..start + region.size[axis].div_ceil(SIDE)
+        });
+        let (row_bytes, first_layer) = (xs.len() * self.image.storage().bytes(), region.offset[2]);
+        region.span_within(2, self.image.extent().layers).flat_map(move |layer| {
+            let (xs, before) = (xs.clone(), (layer as i32 - first_layer) as usize * ys.len());
+            ys.clone().zip(before..).map(move |(y, row)| BlockRow {
+                x: xs.clone(),
+                y,
+                layer,
+                bytes: row * row_bytes..(row + 1) * row_bytes,
             })
         })
     }
 
-    /// Makes the texels of a region what its blocks decode to.
-    pub fn decode(&self, queue: &Queue, region: Region) {
-        let (image, format, [width, height, _]) =
-            (&self.picture.first().image, self.shape.format, self.shape.size);
-        let (mut memory, mut tile) = (queue.rows_mut(image), [0; TILE_BYTES]);
-        for Block { corner: [x, y, layer], bytes, .. } in self.blocks_in(region) {
-            format.decode_block(&self.blocks[bytes], &mut tile);
-            for (y, texels) in
-                (y..height.min(y + SIDE)).zip(tile.chunks_exact(SIDE as usize * format.storage.bytes()))
-            {
-                let row = memory.row_mut(x..width.min(x + SIDE), y, layer, 0);
-                row.copy_from_slice(&texels[..row.len()]);
+    pub(super) fn decode_to(&self, queue: &Queue, plane: &Plane, region: Region) -> Option<()> {
+        let (rows, format, Extent { width, height, .. }) =
+            (self.rows(region), plane.format, plane.image.extent());
+        queue.copy(&self.image, &plane.image, move |blocks, mut texels| {
+            let mut tile = [0; TILE_BYTES];
+            for (x, y, layer) in each_block(rows) {
+                format.decode_block(blocks.row(x..x + 1, y, layer, 0), &mut tile);
+                let (x, y) = (x * SIDE, y * SIDE);
+                for (y, decoded) in
+                    (y..height.min(y + SIDE)).zip(tile.chunks_exact(SIDE as usize * format.storage.bytes()))
+                {
+                    let row = texels.row_mut(x..width.min(x + SIDE), y, layer, 0);
+                    row.copy_from_slice(&decoded[..row.len()]);
+                }
             }
+        })
+    }
+
+    fn encode_from(
+        &self,
+        queue: &Queue,
+        format: &'static Format,
+        image: &Image,
+        region: Region,
+    ) -> Option<()> {
+        let (rows, size, Extent { width, height, .. }) =
+            (self.rows(region), format.storage.bytes(), image.extent());
+        queue.copy(image, &self.image, move |texels, mut blocks| {
+            let mut tile = [0; TILE_BYTES];
+            for (x, y, layer) in each_block(rows) {
+                for (i, texel) in (0..SIDE * SIDE).zip(tile.chunks_exact_mut(size)) {
+                    let (x, y) =
+                        ((x * SIDE + i % SIDE).min(width - 1), (y * SIDE + i / SIDE).min(height - 1));
+                    texel.copy_from_slice(texels.row(x..x + 1, y, layer, 0));
+                }
+                format.encode_block(&tile[..16 * size], blocks.row_mut(x..x + 1, y, layer, 0));
+            }
+        })
+    }
+}
+
+fn each_block(rows: impl Iterator<Item = BlockRow>) -> impl Iterator<Item = (u32, u32, u32)> {
+    rows.flat_map(|BlockRow { x, y, layer, .. }| x.map(move |x| (x, y, layer)))
+}
+
+impl Level {
+    /// Makes the texels of a region what its blocks decode to, if the level is compressed.
+    pub fn decode(&self, queue: &Queue, region: Region) -> Option<()> {
+        let Some(blocks) = &self.blocks else { return Some(()) };
+        match &blocks.origin {
+            None => blocks.decode_to(queue, self.picture.first(), region),
+            Some(origin) => origin
+                .decodings(blocks.image.extent().layers)
+                .try_for_each(|plane| blocks.decode_to(queue, &plane, region)),
         }
     }
 
     /// Brings the blocks of a region up to date with its texels, if the level is compressed.
-    pub fn compress(&mut self, queue: &Queue, region: Region) -> Option<()> {
-        let (image, format, [width, height, _]) =
-            (&self.picture.first().image, self.shape.format, self.shape.size);
-        if format.compression.is_none() {
-            return Some(());
-        }
-        let (memory, size, mut tile) = (queue.rows(image), format.storage.bytes(), [0; TILE_BYTES]);
-        for Block { corner: [x, y, layer], bytes, .. } in self.blocks_in(region) {
-            for (i, texel) in (0..SIDE * SIDE).zip(tile.chunks_exact_mut(size)) {
-                let (x, y) = ((x + i % SIDE).min(width - 1), (y + i / SIDE).min(height - 1));
-                texel.copy_from_slice(memory.row(x..x + 1, y, layer, 0));
-            }
-            format.encode_block(&tile[..16 * size], &mut self.blocks[bytes]);
-        }
-        drop(memory);
-        self.decode(queue, region);
-        Some(())
-    }
-
-    pub fn load_blocks(&self, region: Region, out: &mut [u8]) {
-        for Block { bytes, index, .. } in self.blocks_in(region) {
-            out[index * bytes.len()..][..bytes.len()].copy_from_slice(&self.blocks[bytes]);
-        }
-    }
-
-    pub fn store_blocks(&mut self, region: Region, given: &[u8]) {
-        for Block { bytes, index, .. } in self.blocks_in(region) {
-            self.blocks[bytes.clone()].copy_from_slice(&given[index * bytes.len()..][..bytes.len()]);
-        }
+    pub fn compress(&self, queue: &Queue, region: Region) -> Option<()> {
+        let Some(blocks) = &self.blocks else { return Some(()) };
+        blocks.encode_from(queue, self.shape.format, &self.picture.first().image, region)?;
+        self.decode(queue, region)
     }
 }

@@ -4,7 +4,9 @@ use std::ops::RangeInclusive;
 
 use vertigl_caps::limits::MAX_SAMPLES;
 use vertigl_caps::{Api, Caps, Feature};
-use vertigl_format::{BaseFormat, ClientError, ClientFormat, Encoding, Format, PixelKind, es_accepts};
+use vertigl_format::{
+    BaseFormat, ClientError, ClientFormat, Compression, Encoding, Format, PixelKind, es_accepts,
+};
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::TextureTarget;
 
@@ -48,7 +50,9 @@ pub fn is_renderable(format: &Format, caps: &Caps) -> bool {
 pub fn check_target_takes(target: &Target, format: &Format) -> Result {
     use TextureTarget::*;
     let (target_name, format_name) = (gl::name(target.name), gl::name(format.name));
-    if format.compression.is_some() && !matches!(target.kind, D2 | Cube | D2Array) {
+    let is_allowed =
+        |kind: Compression| matches!(target.kind, D2 | Cube | D2Array) || target.kind == D3 && kind.is_bptc();
+    if !format.compression.is_none_or(is_allowed) {
         let code = if target.kind == D3 { gl::INVALID_OPERATION } else { gl::INVALID_ENUM };
         return Err(GlError::new(
             code,
@@ -69,7 +73,7 @@ pub fn check_same_kind(internal: &Format, client: &ClientFormat) -> Result {
         PixelKind::Color | PixelKind::ColorIndex => internal.base.is_color() && !internal.is_integer(),
         PixelKind::Integer => internal.is_integer(),
         PixelKind::Depth | PixelKind::DepthStencil => internal.base.has_depth(),
-        PixelKind::Stencil => false,
+        PixelKind::Stencil => internal.base == BaseFormat::Stencil,
     };
     ensure!(
         agrees,
@@ -110,7 +114,8 @@ pub(crate) fn internal_format(caps: &Caps, name: GLenum) -> Option<&'static Form
 
 /// As [`internal_format`], for a texture that is not multisampled.
 pub(crate) fn texture_format(caps: &Caps, name: GLenum) -> Option<&'static Format> {
-    internal_format(caps, name).filter(|format| format.base != BaseFormat::Stencil)
+    internal_format(caps, name)
+        .filter(|format| format.base != BaseFormat::Stencil || caps.has(Feature::StencilTextures))
 }
 
 /// The format of a renderbuffer or a multisample texture.
@@ -189,6 +194,7 @@ pub(crate) fn general_compressed_formats(caps: &Caps) -> Vec<GLenum> {
     }
     let is_general = |format: &&Format| match format.compression {
         None => false,
+        Some(kind) if kind.is_bptc() => caps.api() == Api::Es,
         Some(_) if caps.api() == Api::Es => {
             format.is_in_es()
                 && !(format.is_srgb() && format.compression.is_some_and(|kind| kind.has_encoder()))

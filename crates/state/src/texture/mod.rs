@@ -13,6 +13,7 @@
 mod chain;
 mod compressed;
 mod formats;
+mod immutable;
 mod mipmap;
 mod object;
 mod parameters;
@@ -47,6 +48,7 @@ pub(crate) use formats::{
     PALETTED_FORMATS, check_can_encode, check_upload, client_format, format_for_upload, internal_format,
     is_component_count, is_renderable, renderable_format, texture_format,
 };
+pub use immutable::NewView;
 pub(crate) use object::{Level, TextureObject, TextureState};
 pub(crate) use picture::{Picture, Plane, Region, Row, copy_common, zeroed};
 pub(crate) use resample::{Stretch, resolved};
@@ -117,7 +119,7 @@ impl Textures {
         Some(match pname {
             gl::ACTIVE_TEXTURE => (gl::TEXTURE0 + self.active_unit as GLenum).into(),
             gl::TEXTURE_BUFFER_DATA_STORE_BINDING if self.caps.has(Feature::TextureBuffer) => {
-                Buffer::name_of(&buffer_texture().buffer).into()
+                Buffer::name_of(&buffer_texture().buffer.buffer).into()
             }
             gl::TEXTURE_BUFFER_FORMAT_ARB if self.caps.has(Feature::TextureBuffer) => {
                 buffer_texture().buffer_format.into()

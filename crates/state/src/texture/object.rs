@@ -7,14 +7,16 @@ use parking_lot::{Mutex, MutexGuard};
 use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_ir::shader::TextureTarget;
-use vertigl_pipeline::Image;
 
+use super::chain::Images;
+use super::compressed::Blocks;
+use super::immutable::View;
 use super::picture::Picture;
 use super::sampler::SamplerParameters;
 use super::sampling::ResolvedTexture;
 use super::shape::LevelShape;
 use super::target::Target;
-use crate::buffer::Buffer;
+use crate::buffer::BufferRange;
 
 pub struct TextureObject {
     pub name: GLuint,
@@ -31,7 +33,8 @@ impl TextureObject {
             chain: Vec::new(),
             lends_chain: false,
             immutable_levels: 0,
-            buffer: None,
+            view: None,
+            buffer: BufferRange::default(),
             buffer_format: if caps.has(Feature::LegacyFormats) { gl::LUMINANCE8 } else { gl::R8 },
             resolved: None,
         };
@@ -58,6 +61,8 @@ pub struct TextureParameters {
     pub max_level: u32,
     pub swizzle: [GLenum; 4],
     pub depth_mode: GLenum,
+    /// Which part of a depth-stencil texture is sampled.
+    pub depth_stencil_mode: GLenum,
     pub generate_mipmap: bool,
     pub priority: f32,
 }
@@ -77,6 +82,7 @@ impl TextureParameters {
             max_level: 1000,
             swizzle: [gl::RED, gl::GREEN, gl::BLUE, gl::ALPHA],
             depth_mode: if caps.has(Feature::LegacyFormats) { gl::LUMINANCE } else { gl::RED },
+            depth_stencil_mode: gl::DEPTH_COMPONENT,
             generate_mipmap: false,
             priority: 1.0,
         }
@@ -84,11 +90,12 @@ impl TextureParameters {
 }
 
 /// One level of one face.
+#[derive(Clone)]
 pub struct Level {
     pub shape: LevelShape,
     pub picture: Picture,
-    /// A compressed level's blocks, kept for `glGetCompressedTexImage`. The picture has them decoded.
-    pub blocks: Vec<u8>,
+    /// A compressed level's blocks, which the picture has decoded.
+    pub blocks: Option<Blocks>,
 }
 
 pub struct TextureState {
@@ -97,12 +104,14 @@ pub struct TextureState {
     /// The faces of level 0, then those of level 1, and so on.
     pub(super) levels: Vec<Option<Level>>,
     /// By level, with all faces as layers.
-    pub(super) chain: Vec<Option<Image>>,
+    pub(super) chain: Vec<Option<Images>>,
     /// An EGL image shares the chain, so a level that is specified anew must not reuse it.
     pub lends_chain: bool,
-    /// 0 unless `glTexStorage` made it.
+    /// 0 unless `glTexStorage` or `glTextureView` made it.
     pub immutable_levels: usize,
-    pub buffer: Option<Arc<Buffer>>,
+    /// Which of its storage it shows, if that is immutable.
+    pub(super) view: Option<View>,
+    pub buffer: BufferRange,
     pub buffer_format: GLenum,
     /// What the last draw made of it.
     pub resolved: Option<ResolvedTexture>,
@@ -123,6 +132,12 @@ impl TextureState {
         let agrees = |face| self.level(level, face).is_some_and(|other| other.shape.matches(&first));
         (1..self.target.faces()).all(agrees).then_some(first)
     }
+
+    /// Whether it has the levels that a sampler needs, whatever their format (OpenGL 4.6, section 8.17).
+    pub fn has_levels_for(&self, sampler: &SamplerParameters) -> bool {
+        self.consistent_levels().is_some_and(|(_, has_all)| has_all || !sampler.uses_mipmaps())
+    }
+
     /// An immutable texture clamps it to the levels that it has (OpenGL 4.6, section 8.14.3).
     pub fn base_level(&self) -> usize {
         let base = self.parameters.base_level as usize;

@@ -61,6 +61,9 @@ impl TextureParameters {
             gl::DEPTH_TEXTURE_MODE if caps.has(Feature::LegacyFormats) => {
                 self.depth_mode = parameter.one_of(&[gl::LUMINANCE, gl::INTENSITY, gl::ALPHA, gl::RED])?
             }
+            gl::DEPTH_STENCIL_TEXTURE_MODE if caps.has(Feature::StencilTexturing) => {
+                self.depth_stencil_mode = parameter.one_of(&[gl::DEPTH_COMPONENT, gl::STENCIL_INDEX])?
+            }
             gl::GENERATE_MIPMAP if caps.has(Feature::AutomaticMipmaps) => {
                 self.generate_mipmap = parameter.float() != 0.0
             }
@@ -142,7 +145,15 @@ impl Textures {
             }
             gl::TEXTURE_SWIZZLE_RGBA if self.caps.has(Feature::SwizzleVector) => parameters.swizzle.into(),
             gl::TEXTURE_IMMUTABLE_FORMAT => (state.immutable_levels > 0).into(),
-            gl::TEXTURE_IMMUTABLE_LEVELS => state.immutable_levels.into(),
+            gl::TEXTURE_IMMUTABLE_LEVELS => state.view_parameter(name),
+            gl::TEXTURE_VIEW_MIN_LEVEL..=gl::TEXTURE_VIEW_NUM_LAYERS
+                if self.caps.has(Feature::TextureView) =>
+            {
+                state.view_parameter(name)
+            }
+            gl::DEPTH_STENCIL_TEXTURE_MODE if self.caps.has(Feature::StencilTexturing) => {
+                parameters.depth_stencil_mode.into()
+            }
             gl::TEXTURE_TARGET if self.caps.has(Feature::DirectStateAccess) => object.target.name.into(),
             gl::DEPTH_TEXTURE_MODE if self.caps.has(Feature::LegacyFormats) => parameters.depth_mode.into(),
             gl::GENERATE_MIPMAP if self.caps.has(Feature::AutomaticMipmaps) => {
@@ -177,16 +188,23 @@ impl Textures {
         let selected = self.texture_face(selector, |_| true)?;
         let (target, state) = (selected.object.target, selected.object.lock());
         let level = target.level(level)?;
-        if name == gl::TEXTURE_BUFFER_DATA_STORE_BINDING {
-            return Ok(Buffer::name_of(&state.buffer).into());
+        let (range, has_ranges) = (&state.buffer, self.caps.has(Feature::TextureBufferRange));
+        match name {
+            gl::TEXTURE_BUFFER_DATA_STORE_BINDING => return Ok(Buffer::name_of(&range.buffer).into()),
+            gl::TEXTURE_BUFFER_OFFSET if has_ranges => return Ok(range.offset.into()),
+            gl::TEXTURE_BUFFER_SIZE if has_ranges => {
+                return Ok(range.size.map_or(range.available(), usize::from).into());
+            }
+            _ => {}
         }
-        let shape = match (target.kind, &state.buffer) {
+        let shape = match (target.kind, &range.buffer) {
             (TextureTarget::Buffer, None) if name == gl::TEXTURE_INTERNAL_FORMAT => {
                 return Ok(state.buffer_format.into());
             }
-            (_, Some(buffer)) => Format::find(state.buffer_format).map(|format| {
-                let texels = (buffer.size() / format.storage.bytes()).min(MAX_TEXTURE_BUFFER_SIZE);
-                LevelShape::new(format, [texels as u32, 1, 1])
+            (_, Some(_)) => Format::find(state.buffer_format).and_then(|format| {
+                let texels =
+                    (range.available() / format.buffer_storage()?.bytes()).min(MAX_TEXTURE_BUFFER_SIZE);
+                Some(LevelShape::new(format, [texels as u32, 1, 1]))
             }),
             _ => state.level(level, selected.face.unwrap_or(0)).map(|level| level.shape),
         };

@@ -4,7 +4,10 @@ use std::ops::{Deref, DerefMut, Range};
 
 use smallvec::{SmallVec, smallvec};
 use vertigl_format::{BaseFormat, Format, Storage};
+use vertigl_ir::shader::TextureTarget;
 use vertigl_pipeline::{ColorTarget, Extent, Image, MAX_IMAGE_SIZE, Queue, Rect, Rows};
+
+use super::target::Target;
 
 /// One image of colour, depth or stencil.
 #[derive(Clone, Debug)]
@@ -70,17 +73,22 @@ impl From<Plane> for Picture {
 
 impl Picture {
     pub fn new(format: &'static Format, extent: Extent) -> Option<Self> {
-        Self::around(Plane::new(format, extent)?)
-    }
-
-    /// Completes the first plane of a format with its stencil plane, if it has one.
-    pub fn around(first: Plane) -> Option<Self> {
-        let (base, extent) = (first.format.base, first.image.extent());
-        let mut picture = Self::from(first);
-        if base == BaseFormat::DepthStencil {
+        let mut picture = Self::from(Plane::new(format, extent)?);
+        if format.base == BaseFormat::DepthStencil {
             picture.planes.push(Plane::new(Format::STENCIL, extent)?);
         }
         Some(picture)
+    }
+
+    /// `images` has one for each plane.
+    pub(super) fn of_level(
+        target: &Target,
+        format: &'static Format,
+        images: impl IntoIterator<Item = Image>,
+    ) -> Self {
+        let planes =
+            [format, Format::STENCIL].into_iter().zip(images).map(|(format, image)| Plane { format, image });
+        Self { planes: planes.collect(), rows_are_layers: target.kind == TextureTarget::D1Array }
     }
 
     pub fn first(&self) -> &Plane {

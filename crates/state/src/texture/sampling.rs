@@ -11,6 +11,7 @@ use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::{SamplerType, TextureTarget};
 use vertigl_pipeline::{Compare, Filter, Queue, Sampler, Texels, Texture, Wrap};
 
+use super::chain::Images;
 use super::object::TextureState;
 use super::sampler::SamplerParameters;
 use super::{Textures, no_memory};
@@ -60,10 +61,15 @@ impl Textures {
         }
         let mut texture = None;
         if let Some((levels, format)) = usable_levels(&state, &setting.parameters) {
-            let (mut levels, moved) = state.consolidate(levels, queue).ok_or_else(no_memory)?;
+            let (planes, moved) = state.consolidate(levels, queue).ok_or_else(no_memory)?;
             if moved {
                 self.generation.advance();
             }
+            // Integers are either the only plane, or the stencil after the depth.
+            let sampled = |mut planes: Images| {
+                if format.is_integer() { planes.pop() } else { planes.into_iter().next() }
+            };
+            let mut levels = Vec::from_iter(planes.into_iter().filter_map(sampled));
             if setting.parameters.srgb_decode == gl::SKIP_DECODE_EXT {
                 levels =
                     levels.iter().filter_map(|level| level.reinterpreted(format.storage.linear())).collect();
@@ -93,19 +99,25 @@ impl Textures {
 /// Never kept for the next draw, because a write may give the buffer other memory.
 fn buffer_texture(state: &TextureState, setting: &SamplingState) -> Option<Texture> {
     let format = Format::find(state.buffer_format)?;
-    let range =
-        state.buffer.as_ref()?.range_for_draw_state(0, MAX_TEXTURE_BUFFER_SIZE * format.storage.bytes())?;
-    let texels = Texels::Buffer(range, format.storage);
+    let (storage, bound) = (format.buffer_storage()?, &state.buffer);
+    let len = bound.size.map_or(usize::MAX, usize::from).min(MAX_TEXTURE_BUFFER_SIZE * storage.bytes());
+    let texels = Texels::Buffer(bound.buffer.as_ref()?.range_for_draw_state(bound.offset, len)?, storage);
     Some(Texture { texels, swizzle: format.base.swizzle(), sampler: setting.sampler(format) })
 }
 
-/// The levels that may be sampled, and their format, if the texture is complete.
+/// The levels that may be sampled, and the format that they are sampled as, if the texture is complete.
 fn usable_levels(
     state: &TextureState,
     sampler: &SamplerParameters,
 ) -> Option<(Range<usize>, &'static Format)> {
     let (levels, has_all_mipmaps) = state.consistent_levels()?;
-    let format = state.level(levels.start, 0)?.shape.format;
+    let format = match state.level(levels.start, 0)?.shape.format {
+        format if !format.base.has_stencil() => format,
+        format if format.base.has_depth() && state.parameters.depth_stencil_mode != gl::STENCIL_INDEX => {
+            format
+        }
+        _ => Format::find(gl::R8UI)?,
+    };
     // A texture of integers is incomplete if any filter would mix its texels.
     let is_unfiltered = sampler.mag_filter == gl::NEAREST
         && matches!(sampler.min_filter, gl::NEAREST | gl::NEAREST_MIPMAP_NEAREST);

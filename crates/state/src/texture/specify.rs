@@ -199,7 +199,7 @@ impl Textures {
         let part = LevelPart::whole(slot.level, *face, &shape, slot.target);
         let blank: TexelWriter = &|level, _| {
             if is_reused {
-                queue.rows_mut(&level.picture.first().image).zero();
+                level.picture.planes.iter().for_each(|plane| queue.rows_mut(&plane.image).zero());
             }
             Some(())
         };

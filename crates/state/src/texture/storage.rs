@@ -1,36 +1,18 @@
 //! Textures that get their memory without any pixels: immutable, multisample and buffer textures.
 
+use vertigl_caps::Feature;
 use vertigl_caps::limits::MAX_SAMPLES;
-use vertigl_format::Format;
 use vertigl_gl::{self as gl, GLenum, GLsizei, GLuint};
 use vertigl_ir::shader::TextureTarget;
 use vertigl_pipeline::Queue;
 
 use super::formats::{check_target_takes, internal_format, renderable_format, texture_format};
-use super::object::TextureState;
 use super::shape::LevelShape;
 use super::specify::LevelSlot;
 use super::target::{SelectedImage, Target};
 use super::{Textures, no_memory};
-use crate::buffer::Buffers;
+use crate::buffer::{BufferRange, Buffers};
 use crate::{GlError, Result, Selector, ensure};
-
-impl TextureState {
-    /// Replaces every level by `levels` new ones. `None`, with no levels left, if memory ran out.
-    fn allocate(&mut self, levels: usize, shape: LevelShape) -> Option<()> {
-        self.start_chain(0..levels, &shape)?;
-        self.forget_levels();
-        for level in 0..levels {
-            let shape = LevelShape { size: self.target.reduced(shape.size, level), ..shape };
-            if (0..self.target.faces()).any(|face| self.define(level, face, shape).is_none()) {
-                self.forget_levels();
-                return None;
-            }
-        }
-        self.immutable_levels = levels;
-        Some(())
-    }
-}
 
 fn positive_size(size: [GLsizei; 3]) -> Result<[u32; 3]> {
     ensure!(size.iter().all(|&length| length > 0), INVALID_VALUE, "the size {size:?} is not positive");
@@ -127,23 +109,34 @@ impl Textures {
             self.set_proxy(target, 0, noted.map(|&shape| LevelShape { fixed_sample_locations, ..shape }));
             return Ok(());
         };
-        self.specify(queue, &slot, LevelShape { fixed_sample_locations, ..shape }, None)?;
-        object.inspect(|object| object.edit().immutable_levels = is_immutable.into());
+        let shape = LevelShape { fixed_sample_locations, ..shape };
+        let Some(object) = object.filter(|_| is_immutable) else {
+            return self.specify(queue, &slot, shape, None);
+        };
+        object.edit().allocate(1, shape).ok_or_else(no_memory)?;
+        self.generation.advance();
         Ok(())
     }
 
-    /// `glTexBuffer`.
+    /// `glTexBufferRange`, or `glTexBuffer` if there is no offset and size.
     pub fn tex_buffer(
         &mut self,
         buffers: &Buffers,
         selector: Selector,
         name: GLenum,
         buffer: GLuint,
+        part: Option<(isize, isize)>,
     ) -> Result {
+        if part.is_some() {
+            self.caps.require(Feature::TextureBufferRange)?;
+        }
         let object = self.texture(selector, |target| target.kind == TextureTarget::Buffer)?;
-        let is_valid = internal_format(&self.caps, name).is_some_and(Format::suits_buffers);
+        let is_valid =
+            internal_format(&self.caps, name).is_some_and(|format| format.buffer_storage().is_some());
         ensure!(is_valid, INVALID_ENUM, "{} is not a format for a buffer texture", gl::name(name));
-        let buffer = buffers.buffer_or_none(buffer)?;
+        let buffer = BufferRange::new(gl::TEXTURE_BUFFER, buffers.buffer_or_none(buffer)?, part)?;
+        let is_inside = buffer.size.is_none_or(|size| size.get() == buffer.available());
+        ensure!(is_inside, INVALID_VALUE, "the range passes the end of the buffer");
         let mut state = object.edit();
         (state.buffer, state.buffer_format) = (buffer, name);
         Ok(())

@@ -3,12 +3,14 @@
 use vertigl_caps::{Api, Feature};
 use vertigl_format::Format;
 use vertigl_gl::{self as gl, GLenum, GLsizei};
+use vertigl_pipeline::Queue;
 
 use super::Transfers;
-use super::client::{ClientDestination, Pixels};
+use super::client::{ClientDestination, Pixels, UnpackSource};
 use super::download::{TexelQuery, has_readable_levels};
 use crate::texture::{
-    LevelPart, LevelShape, NewImage, PALETTED_FORMATS, SelectedImage, SubImage, checked_size, internal_format,
+    Level, LevelPart, LevelShape, NewImage, PALETTED_FORMATS, Region, SelectedImage, SubImage, checked_size,
+    internal_format,
 };
 use crate::{GlError, Result, ensure, invalid_operation};
 
@@ -24,6 +26,18 @@ fn check_len(format: &'static Format, size: [u32; 3], len: GLsizei) -> Result<us
         gl::name(format.name)
     );
     Ok(expected)
+}
+
+fn store_blocks(queue: &Queue, source: &UnpackSource, level: &Level, region: Region) -> Option<()> {
+    let blocks = level.blocks.as_ref()?;
+    let mut stored = queue.rows_mut(&blocks.image);
+    source.read(queue, |given| {
+        for row in blocks.rows(region) {
+            stored.row_mut(row.x, row.y, row.layer, 0).copy_from_slice(&given[row.bytes]);
+        }
+    });
+    drop(stored);
+    level.decode(queue, region)
 }
 
 impl Transfers<'_> {
@@ -59,11 +73,7 @@ impl Transfers<'_> {
             self.queue,
             &slot,
             shape,
-            Some(&|level, region| {
-                source.read(self.queue, |given| level.blocks.copy_from_slice(given));
-                level.decode(self.queue, region);
-                Some(())
-            }),
+            Some(&|level, region| store_blocks(self.queue, &source, level, region)),
         )
     }
 
@@ -94,9 +104,7 @@ impl Transfers<'_> {
         let part = part.narrowed(image.offset, size)?.of_whole_blocks()?;
         let Some(source) = self.source(data, len, 1)? else { return Ok(()) };
         self.textures.fill(self.queue, &mut state, &part, &|level, region| {
-            source.read(self.queue, |given| level.store_blocks(region, given));
-            level.decode(self.queue, region);
-            Some(())
+            store_blocks(self.queue, &source, level, region)
         })
     }
 
@@ -114,9 +122,15 @@ impl Transfers<'_> {
         let len = LevelShape::new(part.format, part.region.size).compressed_bytes();
         let Some(mut sink) = self.sink(destination, len, 1)? else { return Ok(()) };
         for (face, region) in part.faces() {
-            state
-                .level(part.level, face)
-                .inspect(|level| sink.write(self.queue, |out| level.load_blocks(region, out)));
+            let Some(blocks) = state.level(part.level, face).and_then(|level| level.blocks.as_ref()) else {
+                continue;
+            };
+            let stored = self.queue.rows(&blocks.image);
+            sink.write(self.queue, |out| {
+                for row in blocks.rows(region) {
+                    out[row.bytes].copy_from_slice(stored.row(row.x, row.y, row.layer, 0));
+                }
+            });
         }
         Ok(())
     }

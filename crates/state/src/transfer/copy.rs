@@ -14,9 +14,10 @@ use crate::texture::{
 };
 use crate::{GlError, Result, ensure};
 
-fn kind_of(format: &Format) -> PixelKind {
+pub(super) fn kind_of(format: &Format) -> PixelKind {
     match format.base {
         BaseFormat::Depth => PixelKind::Depth,
+        BaseFormat::Stencil => PixelKind::Stencil,
         BaseFormat::DepthStencil => PixelKind::DepthStencil,
         _ if format.is_integer() => PixelKind::Integer,
         _ => PixelKind::Color,

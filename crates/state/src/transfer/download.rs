@@ -1,6 +1,7 @@
 //! `glGetTexImage` and `glGetTextureSubImage`.
 
-use vertigl_format::PixelKind;
+use vertigl_caps::Feature;
+use vertigl_format::{BaseFormat, PixelKind};
 use vertigl_gl::{self as gl, GLenum, GLint};
 use vertigl_ir::shader::TextureTarget;
 
@@ -54,12 +55,14 @@ impl Transfers<'_> {
         let state = object.lock();
         let part = query.part(&state, face)?;
         let client = client_format(self.caps, format, data_type)?;
-        let is_index = matches!(client.kind, PixelKind::ColorIndex | PixelKind::Stencil);
+        let is_index = client.kind == PixelKind::ColorIndex
+            || client.kind == PixelKind::Stencil && !self.caps.has(Feature::StencilTextures);
         ensure!(!is_index, INVALID_ENUM, "a texture cannot be read as {}", gl::name(format));
         let Some(part) = part else { return Ok(()) };
         let agrees = match client.kind {
             PixelKind::Depth => part.format.base.has_depth(),
-            PixelKind::DepthStencil => part.format.base.has_stencil(),
+            PixelKind::Stencil => part.format.base.has_stencil(),
+            PixelKind::DepthStencil => part.format.base == BaseFormat::DepthStencil,
             kind => part.format.base.is_color() && part.format.is_integer() == (kind == PixelKind::Integer),
         };
         ensure!(
@@ -78,7 +81,10 @@ impl Transfers<'_> {
             let Some(mut picture) = state.level(part.level, face).map(|level| level.picture.clone()) else {
                 continue;
             };
-            picture.planes.truncate(if client.kind == PixelKind::DepthStencil { 2 } else { 1 });
+            picture.planes.retain(|plane| {
+                client.kind == PixelKind::DepthStencil
+                    || plane.is_stencil() == (client.kind == PixelKind::Stencil)
+            });
             download(self.queue, &picture, region, ReadOperations::default(), &layout, &mut sink);
         }
         Ok(())

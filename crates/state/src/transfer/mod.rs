@@ -6,9 +6,11 @@
 //! followed for a command that fails.
 
 mod blit;
+mod clear;
 mod client;
 mod compressed;
 mod copy;
+mod copy_image;
 mod download;
 mod egl_image;
 mod operations;
@@ -30,7 +32,9 @@ use crate::raster::Raster;
 use crate::texture::Textures;
 use operations::PixelMaps;
 
+pub use clear::TextureClear;
 pub use client::{ClientDestination, ClientSource, PixelRect, Pixels, RecordedPixels};
+pub use copy_image::ImageCorner;
 pub use download::TexelQuery;
 pub use egl_image::SharedImage;
 pub(crate) use operations::PixelTransfer;

@@ -62,7 +62,9 @@ pub(super) struct Tap<'b> {
 impl<'b> Unit<'b> {
     /// Where a texel lies in the texture's memory. The third index counts planes.
     pub(super) fn offset(&self, level: &Level<'b>, [x, y, plane]: [Int<'b>; 3]) -> Int<'b> {
-        let column = level.offset + plane * level.plane_stride + (x << self.modes.storage.bytes().ilog2());
+        let bytes = self.modes.storage.bytes();
+        let along = if bytes.is_power_of_two() { x << bytes.ilog2() } else { x * bytes as i32 };
+        let column = level.offset + plane * level.plane_stride + along;
         column + y * level.row_stride
     }
 
