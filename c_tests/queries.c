@@ -95,3 +95,73 @@ TEST(a_denormal_is_kept_whatever_the_floating_point_mode) {
         CHECK_NEAR(lod, tiny, 0);
     }
 }
+
+TEST(an_inverted_condition_draws_if_nothing_passed) {
+    GLuint none = count_samples(GL_SAMPLES_PASSED, -1), some = count_samples(GL_SAMPLES_PASSED, 1);
+    for (int i = 0; i < 2; i++) {
+        glColor3f(i, !i, 0);
+        glBeginConditionalRender(i ? some : none, GL_QUERY_BY_REGION_WAIT_INVERTED);
+        glRectf(-1, -1, 1, 1);
+        glEndConditionalRender();
+    }
+    CHECK_PIXEL(0, 0, 0, 255, 0, 255);
+}
+
+TEST(results_go_to_a_buffer_in_the_size_asked_for) {
+    GLuint query = count_samples(GL_SAMPLES_PASSED, 1), words[5] = {7, 7, 7, 7, 7};
+    GLuint buffer = new_buffer(GL_QUERY_BUFFER, sizeof words, words);
+    CHECK_INTEGER(GL_QUERY_BUFFER_BINDING, buffer);
+    glGetQueryObjectuiv(query, GL_QUERY_RESULT_AVAILABLE, (GLuint *)0);
+    glGetQueryBufferObjectui64v(query, buffer, GL_QUERY_RESULT_NO_WAIT, 8);
+    glGetBufferSubData(GL_QUERY_BUFFER, 0, sizeof words, words);
+    CHECK(!memcmp(words, (GLuint[]){1, 7, SIZE * SIZE, 0, 7}, sizeof words));
+    CHECK_ERROR(glGetQueryBufferObjecti64v(query, buffer, GL_QUERY_RESULT, 16), GL_INVALID_OPERATION);
+    CHECK_ERROR(glGetQueryBufferObjectiv(query, buffer, GL_QUERY_RESULT, -4), GL_INVALID_VALUE);
+}
+
+TEST(a_framebuffer_with_nothing_attached_counts_samples) {
+    bind_new(glGenFramebuffers, glBindFramebuffer, GL_FRAMEBUFFER);
+    glFramebufferParameteri(GL_FRAMEBUFFER, GL_FRAMEBUFFER_DEFAULT_WIDTH, 100);
+    CHECK_EQ(glCheckFramebufferStatus(GL_FRAMEBUFFER), GL_FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT);
+    glFramebufferParameteri(GL_FRAMEBUFFER, GL_FRAMEBUFFER_DEFAULT_HEIGHT, 70);
+    glViewport(0, 0, 200, 200);
+    glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+    CHECK_EQ(result(count_samples(GL_SAMPLES_PASSED, 1)), 100 * 70);
+    glFramebufferParameteri(GL_FRAMEBUFFER, GL_FRAMEBUFFER_DEFAULT_SAMPLES, 2);
+    CHECK_INTEGER(GL_SAMPLES, 4);
+    CHECK_EQ(result(count_samples(GL_SAMPLES_PASSED, 1)), 4 * 100 * 70);
+    GLint samples;
+    glGetFramebufferParameteriv(GL_READ_FRAMEBUFFER, GL_FRAMEBUFFER_DEFAULT_SAMPLES, &samples);
+    CHECK_EQ(samples, 2);
+    CHECK_ERROR(glFramebufferParameteri(GL_FRAMEBUFFER, GL_FRAMEBUFFER_DEFAULT_WIDTH, -1), GL_INVALID_VALUE);
+    CHECK_ERROR(glNamedFramebufferParameteri(0, GL_FRAMEBUFFER_DEFAULT_WIDTH, 1), GL_INVALID_OPERATION);
+}
+
+TEST(counts_come_from_the_parameter_buffer_and_from_transform_feedback) {
+    GLuint program = assemble_program("void main() { gl_Position = vec4(0); }", NULL), query, object;
+    glTransformFeedbackVaryings(program, 1, (const char *[]){"gl_Position"}, GL_INTERLEAVED_ATTRIBS);
+    link_and_use(program);
+    new_buffer(GL_DRAW_INDIRECT_BUFFER, 48, (GLuint[]){1, 1, 0, 0, 2, 1, 0, 0, 4, 1, 0, 0});
+    CHECK_ERROR(glMultiDrawArraysIndirectCount(GL_POINTS, NULL, 0, 3, 0), GL_INVALID_OPERATION);
+    new_buffer(GL_PARAMETER_BUFFER, 8, (GLuint[]){2, 100});
+    CHECK_ERROR(glMultiDrawArraysIndirectCount(GL_POINTS, NULL, 2, 3, 0), GL_INVALID_VALUE);
+    CHECK_ERROR(glMultiDrawArraysIndirectCount(GL_POINTS, NULL, 8, 3, 0), GL_INVALID_OPERATION);
+    CHECK_ERROR(glMultiDrawArraysIndirectCount(GL_POINTS, NULL, 0, 4, 0), GL_INVALID_OPERATION);
+    glNewList(1, GL_COMPILE);
+    CHECK_ERROR(glDrawArraysIndirect(GL_POINTS, NULL), GL_INVALID_OPERATION);
+    glEndList();
+
+    object = bind_new(glGenTransformFeedbacks, glBindTransformFeedback, GL_TRANSFORM_FEEDBACK);
+    glBindBufferBase(GL_TRANSFORM_FEEDBACK_BUFFER, 0, new_buffer(GL_ARRAY_BUFFER, 1000, NULL));
+    glBeginTransformFeedback(GL_POINTS);
+    glMultiDrawArraysIndirectCount(GL_POINTS, NULL, 0, 3, 0);
+    glMultiDrawArraysIndirectCount(GL_POINTS, NULL, 4, 3, 0);
+    glEndTransformFeedback();
+    glGenQueries(1, &query);
+    glBeginQuery(GL_PRIMITIVES_GENERATED, query);
+    glDrawTransformFeedbackInstanced(GL_POINTS, object, 5);
+    glEndQuery(GL_PRIMITIVES_GENERATED);
+    CHECK_EQ(result(query), 5 * (3 + 7));
+    CHECK_ERROR(glDrawTransformFeedbackInstanced(GL_POINTS, object, -1), GL_INVALID_VALUE);
+    CHECK_ERROR(glDrawTransformFeedbackStreamInstanced(GL_POINTS, object, 1, 1), GL_INVALID_VALUE);
+}

@@ -94,3 +94,53 @@ TEST(a_polygon_stipple_is_fixed_to_the_window) {
     CHECK_PIXEL(32, 32, RED);
     CHECK_RECT(33, 32, 31, 32, NOTHING);
 }
+
+TEST(each_draw_buffer_blends_in_its_own_way) {
+    bind_new(glGenFramebuffers, glBindFramebuffer, GL_FRAMEBUFFER);
+    for (int i = 0; i < 2; i++) {
+        GLuint renderbuffer = bind_new(glGenRenderbuffers, glBindRenderbuffer, GL_RENDERBUFFER);
+        glRenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, SIZE, SIZE);
+        glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0 + i, GL_RENDERBUFFER, renderbuffer);
+    }
+    glDrawBuffers(2, (GLenum[]){GL_COLOR_ATTACHMENT0, GL_COLOR_ATTACHMENT1});
+    glClearColor(0.4f, 0.4f, 0.4f, 0.4f);
+    glClear(GL_COLOR_BUFFER_BIT);
+    glEnable(GL_BLEND);
+    glBlendFunc(GL_ONE, GL_ONE);
+    glBlendEquationi(1, GL_FUNC_REVERSE_SUBTRACT);
+    glBlendFuncSeparatei(1, GL_ONE, GL_ONE, GL_ZERO, GL_ONE);
+    glPushAttrib(GL_COLOR_BUFFER_BIT);
+    glBlendEquation(GL_MAX);
+    glPopAttrib();
+    glColor4ub(2, 12, 22, 32);
+    glRectf(-1, -1, 1, 1);
+    CHECK_PIXEL(0, 0, 104, 114, 124, 134);
+    glReadBuffer(GL_COLOR_ATTACHMENT1);
+    CHECK_PIXEL(0, 0, 100, 90, 80, 102);
+    GLint equation;
+    glGetIntegeri_v(GL_BLEND_EQUATION_ALPHA, 1, &equation);
+    CHECK_EQ(equation, GL_FUNC_REVERSE_SUBTRACT);
+    CHECK_INTEGER(GL_BLEND_EQUATION_ALPHA, GL_FUNC_ADD);
+    CHECK_ERROR(glBlendFunci(get_integer(GL_MAX_DRAW_BUFFERS), GL_ONE, GL_ONE), GL_INVALID_VALUE);
+}
+
+TEST(a_polygon_offset_is_clamped_only_on_the_side_of_its_clamp) {
+    glEnable(GL_DEPTH_TEST);
+    glDepthFunc(GL_ALWAYS);
+    glEnable(GL_POLYGON_OFFSET_FILL);
+    // Units, the clamp, and the depth that 0.5 becomes.
+    const float cases[][3] = {{1e9f, 0.1f, 0.6f}, {-1e9f, -0.1f, 0.4f}, {1e9f, -0.1f, 1}, {-1e9f, 0.1f, 0}, {1e9f, 0, 1}};
+    for (int i = 0; i < COUNT(cases); i++) {
+        float depth;
+        glPolygonOffsetClamp(0, cases[i][0], cases[i][1]);
+        glRectf(-1, -1, 1, 1);
+        glReadPixels(0, 0, 1, 1, GL_DEPTH_COMPONENT, GL_FLOAT, &depth);
+        CHECK_NEAR(depth, cases[i][2], 1e-5);
+    }
+    glPolygonOffsetClamp(0, 0, 3);
+    glPushAttrib(GL_POLYGON_BIT);
+    glPolygonOffset(0, 0);
+    CHECK_INTEGER(GL_POLYGON_OFFSET_CLAMP, 0);
+    glPopAttrib();
+    CHECK_INTEGER(GL_POLYGON_OFFSET_CLAMP, 3);
+}

@@ -76,6 +76,10 @@ impl Framebuffers {
         self.renderbuffers.lock().contains(name)
     }
 
+    pub(crate) fn has_renderbuffer_name(&self, name: GLuint) -> bool {
+        self.renderbuffers.lock().is_used(name)
+    }
+
     pub fn bind_renderbuffer(&mut self, target: GLenum, name: GLuint) -> Result {
         check_renderbuffer_target(target)?;
         let mut renderbuffers = self.renderbuffers.lock();

@@ -57,6 +57,10 @@ impl Textures {
         self.shared.names.lock().contains(name)
     }
 
+    pub(crate) fn has_texture_name(&self, name: GLuint) -> bool {
+        self.shared.names.lock().is_used(name)
+    }
+
     pub fn active_texture(&mut self, texture: GLenum) -> Result {
         let (unit, count) = (texture.wrapping_sub(gl::TEXTURE0) as usize, self.units.len());
         ensure!(unit < count, INVALID_ENUM, "{} is not one of the {count} texture units", gl::name(texture));

@@ -10,7 +10,7 @@ use vertigl_pipeline::{Extent, Image, Queue};
 
 use super::Transfers;
 use crate::texture::{Level, LevelShape, Region, checked_size, no_memory};
-use crate::{GlError, Result, Selector, ensure, invalid_operation, invalid_value};
+use crate::{Result, Selector, ensure, invalid_operation, invalid_value};
 
 /// Where one side of a copy starts.
 #[derive(Clone, Copy, Debug)]
@@ -94,19 +94,6 @@ impl Transfers<'_> {
     pub fn copy_image(&mut self, source: &ImageCorner, target: &ImageCorner, size: [GLsizei; 3]) -> Result {
         self.caps.require(Feature::CopyImage)?;
         let (source, target, size) = (self.operand(source)?, self.operand(target)?, checked_size(size)?);
-        let (from, to) = (source.format(), target.format());
-        ensure!(
-            from.can_be_copied_to(to),
-            INVALID_OPERATION,
-            "{} cannot be copied to {}",
-            gl::name(from.name),
-            gl::name(to.name)
-        );
-        ensure!(
-            source.extent().samples == target.extent().samples,
-            INVALID_OPERATION,
-            "the images differ in their samples"
-        );
         let count: [u32; 3] = std::array::from_fn(|axis| size[axis].div_ceil(source.element()[axis]));
         for (axis, length) in size.into_iter().enumerate() {
             let (end, edge) = (source.offset[axis] + length, source.size()[axis]);
@@ -120,6 +107,19 @@ impl Transfers<'_> {
                 "{size:?} texels do not fit the destination"
             );
         }
+        let (from, to) = (source.format(), target.format());
+        ensure!(
+            from.can_be_copied_to(to),
+            INVALID_OPERATION,
+            "{} cannot be copied to {}",
+            gl::name(from.name),
+            gl::name(to.name)
+        );
+        ensure!(
+            source.extent().samples == target.extent().samples,
+            INVALID_OPERATION,
+            "the images differ in their samples"
+        );
         copy(self.queue, &source, &target, count).ok_or_else(no_memory)
     }
 
@@ -143,8 +143,12 @@ impl Transfers<'_> {
     }
 
     fn renderbuffer_level(&self, &ImageCorner { name, level, .. }: &ImageCorner) -> Result<Level> {
-        let renderbuffer =
-            self.framebuffers.renderbuffer(Selector::Named(name)).map_err(GlError::into_invalid_value)?;
+        ensure!(
+            self.framebuffers.has_renderbuffer_name(name),
+            INVALID_VALUE,
+            "there is no renderbuffer {name}"
+        );
+        let renderbuffer = self.framebuffers.renderbuffer(Selector::Named(name))?;
         ensure!(level == 0, INVALID_VALUE, "a renderbuffer has no level {level}");
         let picture =
             renderbuffer.picture().ok_or_else(|| invalid_operation!("renderbuffer {name} has no storage"))?;
@@ -154,7 +158,9 @@ impl Transfers<'_> {
     fn texture_faces(&self, &ImageCorner { name, target, level, .. }: &ImageCorner) -> Result<Vec<Level>> {
         let kind = self.textures.texture_target(target)?.kind;
         ensure!(target != gl::TEXTURE_BUFFER, INVALID_ENUM, "a buffer texture has no images to copy");
-        let object = self.textures.named_texture(name).map_err(GlError::into_invalid_value)?;
+        // A name that was generated and never bound counts as an incomplete texture, as in other implementations.
+        ensure!(self.textures.has_texture_name(name), INVALID_VALUE, "there is no texture {name}");
+        let object = self.textures.named_texture(name)?;
         ensure!(object.target.kind == kind, INVALID_ENUM, "texture {name} is not a {}", gl::name(target));
         let (level, state) = (object.target.level(level)?, object.lock());
         ensure!(
