@@ -10,7 +10,6 @@ const STUBS: &str = include_str!(concat!(env!("OUT_DIR"), "/unimplemented.txt"))
 /// Commands that an extension has only together with another, which the XML does not say.
 const DEPENDENT: &[(&str, &[&str])] = &[
     ("GL_ARB_separate_shader_objects", &["glCreateProgramPipelines"]),
-    ("GL_ARB_program_interface_query", &["glGetProgramResourceLocationIndex"]),
     ("GL_ARB_shader_image_load_store", &["glBindImageTextures"]),
     (
         "GL_ARB_imaging",

@@ -213,6 +213,7 @@ features! {
         "GL_ARB_explicit_uniform_location" in DESKTOP as ExplicitUniformLocation;
         const MAX_UNIFORM_LOCATIONS: usize = 1 << 16;
     }
+    ProgramInterfaceQuery [gl(4, 3), es(3, 1)] { "GL_ARB_program_interface_query" in DESKTOP; }
     FragmentCoordConventions [gl(3, 2)] {
         "GL_ARB_fragment_coord_conventions" in DESKTOP as FragmentCoordConventions;
     }

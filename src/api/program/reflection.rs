@@ -2,7 +2,7 @@
 
 use vertigl_gl::*;
 use vertigl_state::program::ActiveVariable;
-use vertigl_state::{Context, Result};
+use vertigl_state::{Context, Result, non_negative};
 
 use crate::api::{Effect, answer, call_hot, call_or, pointers};
 
@@ -21,6 +21,22 @@ families! {
     "glGetFragDataLocation" => locate($name, $2, |gl, text| Ok(gl.programs.output_location($1, text)?.map(|place| place.0)));
     /// Returns which source of blending a fragment output is, or -1.
     "glGetFragDataIndex" => locate($name, $2, |gl, text| Ok(gl.programs.output_location($1, text)?.map(|place| place.1)));
+
+    /// Returns how many resources an interface of a program has, or the size of the largest.
+    "glGetProgramInterfaceiv" => answer($name, $4, |gl| gl.programs.interface_parameter($1, $2, $3));
+    /// Returns the index of a resource, or `GL_INVALID_INDEX`.
+    "glGetProgramResourceIndex" => locate($name, $3, |gl, text| gl.programs.resource_index($1, $2, text)) as GLuint;
+    /// Returns the name of a resource.
+    "glGetProgramResourceName" => call_hot($name, |gl| {
+        pointers::write_string(gl.programs.resource_name($1, $2, $3)?.as_bytes(), $4, $5, $6) });
+    /// Returns several properties of a resource.
+    "glGetProgramResourceiv" => call_hot($name, |gl| gl.programs
+        .resource_properties($1, $2, $3, pointers::counted($5, $4)?, non_negative("the buffer size", $6)?)
+        .map(|values| write_counted(&values, $7, $8)));
+    /// Returns the location of a uniform, an input or an output, or -1.
+    "glGetProgramResourceLocation" => locate($name, $3, |gl, text| gl.programs.resource_location($1, $2, text));
+    /// Returns which source of blending an output is, or -1.
+    "glGetProgramResourceLocationIndex{,EXT}" => locate($name, $3, |gl, text| gl.programs.resource_location_index($1, $2, text));
 }
 
 unsafe fn describe(
@@ -42,6 +58,14 @@ unsafe fn describe(
         }
         Ok(())
     });
+}
+
+unsafe fn write_counted(values: &[GLint], count: *mut GLsizei, out: *mut GLint) {
+    // SAFETY: the caller vouches for room for the values and for their count.
+    unsafe {
+        pointers::write_all(out, values);
+        pointers::write(count, values.len() as GLsizei);
+    }
 }
 
 unsafe fn locate(

@@ -12,6 +12,7 @@ macro_rules! fail {
 }
 
 mod blocks;
+mod boundary;
 mod built_ins;
 mod capture;
 mod declarations;
@@ -87,6 +88,8 @@ fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program
     }
     let last_before_raster = units.iter_mut().rfind(|unit| unit.stage != Stage::Fragment);
     capture::link(last_before_raster, options, &mut reflection)?;
+
+    boundary::list(&units, &mut reflection)?;
 
     let mut stages = PerStage::default();
     for unit in units {

@@ -29,6 +29,9 @@ pub struct StageProgram {
 pub struct Reflection {
     pub attributes: Vec<Attribute>,
     pub outputs: Vec<FragmentOutput>,
+    /// The inputs of the first stage and the outputs of the last, as far as those two lists lack them.
+    pub other_inputs: Vec<Resource>,
+    pub other_outputs: Vec<Resource>,
     pub uniforms: Vec<Uniform>,
     /// Indexed by uniform location.
     pub locations: Vec<Location>,

@@ -10,6 +10,7 @@
 mod built_in;
 mod executable;
 
+mod interfaces;
 mod link;
 mod objects;
 mod reflect;

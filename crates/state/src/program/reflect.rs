@@ -40,6 +40,23 @@ fn indexed<'a, T>(list: &'a [T], index: GLuint, what: &str) -> Result<&'a T> {
         .ok_or_else(|| invalid_value!("index {index} is not below the {} {what}", list.len()))
 }
 
+/// How to find a property of a uniform, which gives `None` where the answer is -1.
+pub(super) fn uniform_property(pname: GLenum) -> Option<fn(&Uniform) -> Option<u32>> {
+    Some(match pname {
+        gl::UNIFORM_TYPE => |uniform| Some(uniform.resource.ty.gl_enum()),
+        gl::UNIFORM_SIZE => |uniform| Some(uniform.resource.elements() as u32),
+        gl::UNIFORM_NAME_LENGTH => |uniform| Some(uniform.resource.listed_name().len() as u32 + 1),
+        gl::UNIFORM_BLOCK_INDEX => |uniform| Some(uniform.member?.block as u32),
+        gl::UNIFORM_OFFSET => |uniform| Some(uniform.member?.offset),
+        gl::UNIFORM_ARRAY_STRIDE => |uniform| Some(uniform.member?.array_stride),
+        gl::UNIFORM_MATRIX_STRIDE => |uniform| Some(uniform.member?.matrix_stride),
+        gl::UNIFORM_IS_ROW_MAJOR => {
+            |uniform| Some(uniform.member.is_some_and(|member| member.row_major).into())
+        }
+        _ => return None,
+    })
+}
+
 impl Executable {
     pub(super) fn block(&self, index: GLuint) -> Result<&UniformBlock> {
         indexed(&self.reflection.blocks, index, "active uniform blocks")
@@ -209,19 +226,7 @@ impl Programs {
         pname: GLenum,
     ) -> Result<Vec<GLint>> {
         let executable = self.executable_for_query(program)?;
-        let property: fn(&Uniform) -> Option<u32> = match pname {
-            gl::UNIFORM_TYPE => |uniform| Some(uniform.resource.ty.gl_enum()),
-            gl::UNIFORM_SIZE => |uniform| Some(uniform.resource.elements() as u32),
-            gl::UNIFORM_NAME_LENGTH => |uniform| Some(uniform.resource.listed_name().len() as u32 + 1),
-            gl::UNIFORM_BLOCK_INDEX => |uniform| Some(uniform.member?.block as u32),
-            gl::UNIFORM_OFFSET => |uniform| Some(uniform.member?.offset),
-            gl::UNIFORM_ARRAY_STRIDE => |uniform| Some(uniform.member?.array_stride),
-            gl::UNIFORM_MATRIX_STRIDE => |uniform| Some(uniform.member?.matrix_stride),
-            gl::UNIFORM_IS_ROW_MAJOR => {
-                |uniform| Some(uniform.member.is_some_and(|member| member.row_major).into())
-            }
-            _ => return Err(GlError::bad_enum("uniform property", pname)),
-        };
+        let property = uniform_property(pname).ok_or_else(|| GlError::bad_enum("uniform property", pname))?;
         indices.iter().try_for_each(|&index| executable.uniform(index).map(drop))?;
         let uniforms = indices.iter().map(|&index| &executable.reflection.uniforms[index as usize]);
         collect_in_room(uniforms.map(|uniform| property(uniform).map_or(-1, |value| value as GLint)))
