@@ -116,6 +116,41 @@ static uint64_t invoke(const struct Call *call) {
     return result;
 }
 
+// Calls that suit the scene, to start from where chance alone would hardly find one.
+static const struct {
+    const char *name;
+    uint64_t arguments[MOST_PARAMETERS];
+} EXAMPLES[] = {
+    {"glCopyImageSubData", {1, GL_TEXTURE_2D, 0, 1, 1, 0, 4, GL_TEXTURE_2D_ARRAY, 0, 0, 0, 1, 4, 4, 1}},
+    {"glClearTexImage", {1, 0, GL_RGBA, GL_FLOAT}},
+    {"glClearTexSubImage", {2, 0, 1, 1, 1, 4, 4, 2, GL_RGB, GL_UNSIGNED_BYTE}},
+    {"glTextureView", {9, GL_TEXTURE_2D, 4, GL_R32F, 0, 2, 1, 1}},
+    {"glTexBufferRange", {GL_TEXTURE_BUFFER, GL_RGB32F, 1, 16, 100}},
+    {"glMultiDrawArraysIndirectCount", {GL_TRIANGLES, 0, 4, 3, 0}},
+    {"glMultiDrawElementsIndirectCount", {GL_LINES, GL_UNSIGNED_SHORT, 0, 4, 3, 0}},
+};
+
+static void remember_examples(void) {
+    for (int function = 0; function < catalog.function_count; function++) {
+        for (int i = 0; i < COUNT(EXAMPLES); i++) {
+            if (record->good_count[function] || strcmp(catalog.functions[function].name, EXAMPLES[i].name)) continue;
+            struct Call *call = &record->good[function][record->good_count[function]++];
+            call->function = function;
+            memcpy(call->arguments, EXAMPLES[i].arguments, sizeof call->arguments);
+        }
+    }
+}
+
+// A time that went to a buffer could become a vertex, and the two runs would differ.
+static bool may_store_a_time(const struct Call *call) {
+    if (!strstr(catalog.functions[call->function].name, "GetQueryBufferObject")) return false;
+    GLint buffer = get_integer(GL_QUERY_BUFFER_BINDING), target = 0;
+    glBindBuffer(GL_QUERY_BUFFER, 0);
+    glGetQueryObjectiv(call->arguments[0], GL_QUERY_TARGET, &target);
+    glBindBuffer(GL_QUERY_BUFFER, buffer);
+    return target == GL_TIMESTAMP || target == GL_TIME_ELAPSED;
+}
+
 static struct Call invent(int function) {
     int known = record->good_count[function], count = catalog.functions[function].parameter_count;
     bool afresh = !known || one_in(5);
@@ -153,6 +188,7 @@ static void random_call(void) {
     // Enumerants are hard to hit, so try several.
     for (int attempt = 0; attempt < 4; attempt++) {
         struct Call call = invent(function);
+        if (may_store_a_time(&call)) return;
         while (glGetError()) continue;
         make(&call);
         if (!strcmp(name, "glBegin")) {
@@ -188,6 +224,7 @@ static void *play(void *argument) {
     struct Player *player = argument;
     record = player->record;
     random_state = player->seed;
+    remember_examples();
     vertiglMakeCurrent(player->context);
     for (long last = record->calls + CALLS_PER_CONTEXT; record->calls < last;) {
         random_call();

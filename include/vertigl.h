@@ -2947,9 +2947,6 @@ void glMultiDrawElementsIndirect(GLenum mode,
                                  GLsizei count,
                                  GLsizei stride);
 
-// Draws as many vertices as a transform feedback object last captured.
-void glDrawTransformFeedback(GLenum mode, GLuint object);
-
 // Reserves names for transform feedback objects.
 void glGenTransformFeedbacks(GLsizei count, GLuint *names);
 
@@ -3205,7 +3202,7 @@ void glEndQuery(GLenum target);
 // Records the time at which all earlier commands are complete.
 void glQueryCounter(GLuint query, GLenum target);
 
-// Discards the draws that follow if a query counted no samples.
+// Discards the draws that follow if a query counted no samples, or in an inverted mode if it counted some.
 void glBeginConditionalRender(GLuint query, GLenum mode);
 
 // Ends conditional rendering.
@@ -3261,6 +3258,9 @@ void glPolygonMode(GLenum face, GLenum mode);
 
 // Sets how far polygons are moved in depth, by their slope and by a constant.
 void glPolygonOffset(GLfloat factor, GLfloat units);
+
+// Sets how far polygons are moved in depth, and the furthest that this may be.
+void glPolygonOffsetClamp(GLfloat factor, GLfloat units, GLfloat clamp);
 
 // Sets the share of samples that `GL_SAMPLE_COVERAGE` keeps.
 void glSampleCoverage(GLfloat value, GLboolean invert);
@@ -4764,6 +4764,30 @@ void glPushClientAttrib(GLbitfield mask);
 // Restores what the last glPushClientAttrib saved.
 void glPopClientAttrib(void);
 
+// Draws consecutive vertices, by as many commands in the indirect buffer as the parameter buffer says.
+void glMultiDrawArraysIndirectCount(GLenum mode,
+                                    const GLvoid *indirect,
+                                    GLintptr drawcount,
+                                    GLsizei maxdrawcount,
+                                    GLsizei stride);
+
+// Draws by index, by as many commands in the indirect buffer as the parameter buffer says.
+void glMultiDrawElementsIndirectCount(GLenum mode,
+                                      GLenum kind,
+                                      const GLvoid *indirect,
+                                      GLintptr drawcount,
+                                      GLsizei maxdrawcount,
+                                      GLsizei stride);
+
+// Draws as many vertices as a transform feedback object last captured.
+void glDrawTransformFeedback(GLenum mode, GLuint id);
+
+// Draws as many vertices as a transform feedback object last captured, several times.
+void glDrawTransformFeedbackInstanced(GLenum mode, GLuint id, GLsizei instancecount);
+
+// Draws as many vertices as a transform feedback object last captured from stream 0, several times.
+void glDrawTransformFeedbackStreamInstanced(GLenum mode, GLuint id, GLuint stream, GLsizei instancecount);
+
 // Reads whether a transform feedback object is active or paused.
 void glGetTransformFeedbackiv(GLuint xfb, GLenum pname, GLint *param);
 
@@ -4772,6 +4796,18 @@ void glGetTransformFeedbacki_v(GLuint xfb, GLenum pname, GLuint index, GLint *pa
 
 // Reads the offset or size of a binding point of a transform feedback object.
 void glGetTransformFeedbacki64_v(GLuint xfb, GLenum pname, GLuint index, GLint64 *param);
+
+// Sets how blending combines the source and the destination, in one draw buffer.
+void glBlendEquationi(GLuint buf, GLenum mode);
+
+// Sets how blending combines the source and the destination in one draw buffer, for colour and for alpha.
+void glBlendEquationSeparatei(GLuint buf, GLenum modeRGB, GLenum modeAlpha);
+
+// Sets the weights of blending in one draw buffer.
+void glBlendFunci(GLuint buf, GLenum src, GLenum dst);
+
+// Sets the weights of blending in one draw buffer, for colour and for alpha.
+void glBlendFuncSeparatei(GLuint buf, GLenum srcRGB, GLenum dstRGB, GLenum srcAlpha, GLenum dstAlpha);
 
 // Reserves names for renderbuffers.
 void glGenRenderbuffers(GLsizei n, GLuint *renderbuffers);
@@ -4841,11 +4877,23 @@ GLenum glCheckFramebufferStatus(GLenum target);
 // Says whether a framebuffer is complete, or why not.
 GLenum glCheckNamedFramebufferStatus(GLuint framebuffer, GLenum target);
 
+// Returns a property of a bound framebuffer, such as its number of samples.
+void glGetFramebufferParameteriv(GLenum target, GLenum pname, GLint *params);
+
 // Returns a property of a framebuffer, such as its number of samples.
 void glGetNamedFramebufferParameteriv(GLuint framebuffer, GLenum pname, GLint *param);
 
-// Sets a parameter of a framebuffer. OpenGL 3.3 has none, so this always raises an error.
+// Sets the size or the samples that a bound framebuffer has while nothing is attached.
+void glFramebufferParameteri(GLenum target, GLenum pname, GLint param);
+
+// Sets the size or the samples that a framebuffer has while nothing is attached.
 void glNamedFramebufferParameteri(GLuint framebuffer, GLenum pname, GLint param);
+
+// Lets later draws sample what earlier ones wrote to the attached textures.
+void glTextureBarrier(void);
+
+// Lets later draws sample what earlier ones wrote to the attached textures.
+void glTextureBarrierNV(void);
 
 // Attaches a renderbuffer to a bound framebuffer.
 void glFramebufferRenderbuffer(GLenum target,
@@ -5056,6 +5104,39 @@ GLint glGetFragDataLocation(GLuint program, const GLchar *name);
 
 // Returns which source of blending a fragment output is, or -1.
 GLint glGetFragDataIndex(GLuint program, const GLchar *name);
+
+// Returns how many resources an interface of a program has, or the size of the largest.
+void glGetProgramInterfaceiv(GLuint program, GLenum programInterface, GLenum pname, GLint *params);
+
+// Returns the index of a resource, or `GL_INVALID_INDEX`.
+GLuint glGetProgramResourceIndex(GLuint program, GLenum programInterface, const GLchar *name);
+
+// Returns the name of a resource.
+void glGetProgramResourceName(GLuint program,
+                              GLenum programInterface,
+                              GLuint index,
+                              GLsizei bufSize,
+                              GLsizei *length,
+                              GLchar *name);
+
+// Returns several properties of a resource.
+void glGetProgramResourceiv(GLuint program,
+                            GLenum programInterface,
+                            GLuint index,
+                            GLsizei propCount,
+                            const GLenum *props,
+                            GLsizei bufSize,
+                            GLsizei *length,
+                            GLint *params);
+
+// Returns the location of a uniform, an input or an output, or -1.
+GLint glGetProgramResourceLocation(GLuint program, GLenum programInterface, const GLchar *name);
+
+// Returns which source of blending an output is, or -1.
+GLint glGetProgramResourceLocationIndex(GLuint program, GLenum programInterface, const GLchar *name);
+
+// Returns which source of blending an output is, or -1.
+GLint glGetProgramResourceLocationIndexEXT(GLuint program, GLenum programInterface, const GLchar *name);
 
 // Sets a uniform of 1 components in the current program.
 void glUniform1f(GLint location, GLfloat v0);
@@ -5465,17 +5546,29 @@ void glGetnUniformuiv(GLuint program, GLint location, GLsizei bufSize, GLuint *p
 // Returns the value of a uniform, if it fits in the given number of bytes.
 void glGetnUniformuivARB(GLuint program, GLint location, GLsizei bufSize, GLuint *params);
 
-// Reads a query's result or another of its parameters.
+// Reads a query's result or another of its parameters, into the query buffer if one is bound.
 void glGetQueryObjectiv(GLuint id, GLenum pname, GLint *params);
 
-// Reads a query's result or another of its parameters.
+// Reads a query's result or another of its parameters, into the query buffer if one is bound.
 void glGetQueryObjectuiv(GLuint id, GLenum pname, GLuint *params);
 
-// Reads a query's result or another of its parameters.
+// Reads a query's result or another of its parameters, into the query buffer if one is bound.
 void glGetQueryObjecti64v(GLuint id, GLenum pname, GLint64 *params);
 
-// Reads a query's result or another of its parameters.
+// Reads a query's result or another of its parameters, into the query buffer if one is bound.
 void glGetQueryObjectui64v(GLuint id, GLenum pname, GLuint64 *params);
+
+// Stores a query's result or another of its parameters in a buffer, as 32 bits with a sign.
+void glGetQueryBufferObjectiv(GLuint id, GLuint buffer, GLenum pname, GLintptr offset);
+
+// Stores a query's result or another of its parameters in a buffer, as 32 bits.
+void glGetQueryBufferObjectuiv(GLuint id, GLuint buffer, GLenum pname, GLintptr offset);
+
+// Stores a query's result or another of its parameters in a buffer, as 64 bits.
+void glGetQueryBufferObjecti64v(GLuint id, GLuint buffer, GLenum pname, GLintptr offset);
+
+// Stores a query's result or another of its parameters in a buffer, as 64 bits.
+void glGetQueryBufferObjectui64v(GLuint id, GLuint buffer, GLenum pname, GLintptr offset);
 
 // Reads which query is active for a target, or how many bits its counter has.
 void glGetQueryiv(GLenum target, GLenum pname, GLint *params);
@@ -5869,6 +5962,26 @@ void glTexBuffer(GLenum target, GLenum internalformat, GLuint buffer);
 // Makes a buffer texture read its texels from a buffer.
 void glTextureBuffer(GLuint texture, GLenum internalformat, GLuint buffer);
 
+// Makes a bound buffer texture read its texels from part of a buffer.
+void glTexBufferRange(GLenum target, GLenum internalformat, GLuint buffer, GLintptr offset, GLsizeiptr size);
+
+// Makes a buffer texture read its texels from part of a buffer.
+void glTextureBufferRange(GLuint texture,
+                          GLenum internalformat,
+                          GLuint buffer,
+                          GLintptr offset,
+                          GLsizeiptr size);
+
+// Makes a new texture that shares levels and layers of an immutable one, perhaps in another format.
+void glTextureView(GLuint texture,
+                   GLenum target,
+                   GLuint origtexture,
+                   GLenum internalformat,
+                   GLuint minlevel,
+                   GLuint numlevels,
+                   GLuint minlayer,
+                   GLuint numlayers);
+
 // Derives the smaller levels of a bound texture from its base level.
 void glGenerateMipmap(GLenum target);
 
@@ -6111,6 +6224,39 @@ void glGetInternalformativ(GLenum target,
                            GLenum pname,
                            GLsizei bufSize,
                            GLint *params);
+
+// Fills a level of a texture with one pixel, or with zeros if that is null.
+void glClearTexImage(GLuint texture, GLint level, GLenum format, GLenum kind, const GLvoid *data);
+
+// Fills a box in a level of a texture with one pixel, or with zeros if that is null.
+void glClearTexSubImage(GLuint texture,
+                        GLint level,
+                        GLint xoffset,
+                        GLint yoffset,
+                        GLint zoffset,
+                        GLsizei width,
+                        GLsizei height,
+                        GLsizei depth,
+                        GLenum format,
+                        GLenum kind,
+                        const GLvoid *data);
+
+// Copies a box of texels or blocks between textures or renderbuffers, bit for bit.
+void glCopyImageSubData(GLuint srcName,
+                        GLenum srcTarget,
+                        GLint srcLevel,
+                        GLint srcX,
+                        GLint srcY,
+                        GLint srcZ,
+                        GLuint dstName,
+                        GLenum dstTarget,
+                        GLint dstLevel,
+                        GLint dstX,
+                        GLint dstY,
+                        GLint dstZ,
+                        GLsizei srcWidth,
+                        GLsizei srcHeight,
+                        GLsizei srcDepth);
 
 // Sets how the rows of images lie in the program's memory.
 void glPixelStoref(GLenum pname, GLfloat param);

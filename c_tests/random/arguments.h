@@ -60,16 +60,23 @@ static struct Hint {
     HINT("Elements", "type", "^UNSIGNED_(BYTE|SHORT|INT)$"),
     HINT("P[1-4]ui", "type", "INT_(2_10_10_10|10F_11F_11F)_REV"),
     HINT("", "type", "^((UNSIGNED_)?(BYTE|SHORT|INT)(_[0-9].*)?|(HALF_)?FLOAT(_32.*)?|DOUBLE|FIXED|BITMAP|[234]_BYTES|COLOR|DEPTH|STENCIL|[234]D.*|(VERTEX|GEOMETRY|FRAGMENT)_SHADER)$"),
-    HINT("Compressed", "[fF]ormat", "^COMPRESSED_.*(RGTC|ETC2|EAC)"),
-    HINT("", "internal[fF]ormat", "^(S?R(G|GB|GBA)?[0-9].*|RGBA?|DEPTH(_COMPONENT|[0-9]).*|STENCIL_INDEX8|(S?LUMINANCE|ALPHA|INTENSITY)[0-9].*|COMPRESSED_.*(RGTC|ETC2).*)$"),
+    HINT("Compressed", "[fF]ormat", "^COMPRESSED_.*(RGTC|BPTC|ETC2|EAC)"),
+    HINT("", "internal[fF]ormat", "^(S?R(G|GB|GBA)?[0-9].*|RGBA?|DEPTH(_COMPONENT|[0-9]).*|STENCIL_INDEX8|(S?LUMINANCE|ALPHA|INTENSITY)[0-9].*|COMPRESSED_.*(RGTC|BPTC|ETC2).*)$"),
     HINT("", "format", "^((RED|RG|RGBA?|BGRA?)(_INTEGER)?|ALPHA|LUMINANCE(_ALPHA)?|DEPTH_(COMPONENT|STENCIL)|(STENCIL|COLOR)_INDEX|.*V[234]F)$"),
     HINT("", "attachment|^buf|^src$", "^(COLOR_ATTACHMENT[0-2]|(DEPTH|STENCIL|DEPTH_STENCIL)(_ATTACHMENT)?|COLOR|BACK(_LEFT)?|FRONT)$"),
+    HINT("CopyImage", "Target", "^(RENDERBUFFER|TEXTURE_([123]D|RECTANGLE|CUBE_MAP|2D_MULTISAMPLE)(_ARRAY)?)$"),
+    HINT("", "programInterface", "^(UNIFORM(_BLOCK)?|PROGRAM_(IN|OUT)PUT|TRANSFORM_FEEDBACK_VARYING)$"),
+    HINT("ProgramInterface", "pname", "^(ACTIVE_RESOURCES|MAX_NAME_LENGTH|MAX_NUM_ACTIVE_VARIABLES)$"),
+    HINT("FramebufferParameter", "pname", "^FRAMEBUFFER_DEFAULT_"),
+    HINT("QueryObject|QueryBuffer", "pname", "^QUERY_(RESULT|TARGET)"),
+    HINT("Conditional", "mode", "^QUERY_.*WAIT"),
+    HINT("BlendEquation", "mode", "^(FUNC_.*|MIN|MAX)$"),
     HINT("TexEnv", "target", "^(TEXTURE_ENV|TEXTURE_FILTER_CONTROL|POINT_SPRITE)$"),
     HINT("MultiTexCoord|ActiveTexture", "", "^TEXTURE[0-9]$"),
     HINT("", "textarget", "^TEXTURE_([123]D|RECTANGLE|CUBE_MAP_POSITIVE_X|2D_MULTISAMPLE)$"),
     HINT("Framebuffer|Renderbuffer", "target", "^((READ_|DRAW_)?FRAME|RENDER)BUFFER$"),
     HINT("Tex|Mipmap", "target", "^(PROXY_TEXTURE_2D|TEXTURE_([123]D|RECTANGLE|CUBE_MAP(_POS.*|_NEG.*)?|BUFFER|2D_MULTISAMPLE)(_ARRAY)?)$"),
-    HINT("Buffer", "[tT]arget", "^(ARRAY|ELEMENT_ARRAY|PIXEL_.*PACK|UNIFORM|TEXTURE|COPY_.*|TRANSFORM_FEEDBACK|DRAW_INDIRECT)_BUFFER$"),
+    HINT("Buffer", "[tT]arget", "^(ARRAY|ELEMENT_ARRAY|PIXEL_.*PACK|UNIFORM|TEXTURE|COPY_.*|TRANSFORM_FEEDBACK|DRAW_INDIRECT|PARAMETER|QUERY)_BUFFER$"),
     HINT("Quer", "target", "SAMPLES_PASSED|PRIMITIVES_(GENERATED|WRITTEN)$|TIME_ELAPSED|TIMESTAMP"),
     HINT("Map", "target", "^MAP[12]_"),
     HINT("", "usage|access", "_(DRAW|COPY)$|^(READ|WRITE)_(ONLY|WRITE)$"),
@@ -79,8 +86,8 @@ static struct Hint {
     HINT("", "func|fail|pass|filter", "^(NEVER|LESS|[LG]?EQUAL|GREATER|ALWAYS|KEEP|REPLACE|(IN|DE)CR(_WRAP)?|INVERT|NEAREST|LINEAR)$"),
     HINT("Light|Material|Fog", "pname", "^(AMBIENT|DIFFUSE|SPECULAR|EMISSION|SHININESS|POSITION|SPOT_|LIGHT_MODEL_|FOG_)|_ATTENUATION"),
     HINT("PixelStore", "pname", "PACK_"),
-    HINT("Tex|Sampler", "pname", "^(TEXTURE_|GENERATE_MIPMAP|DEPTH_TEXTURE_MODE|COMBINE_|SRC[0-2]_|OPERAND|COORD_REPLACE)"),
-    HINT("", "^params?$", "NEAREST|LINEAR|CLAMP|REPEAT|^(RED|ALPHA|COMPARE_REF.*|MODULATE|DECAL|BLEND|COMBINE|DOT3.*|EXP2?|.*_MAP)$"),
+    HINT("Tex|Sampler", "pname", "^(TEXTURE_|GENERATE_MIPMAP|DEPTH(_STENCIL)?_TEXTURE_MODE|COMBINE_|SRC[0-2]_|OPERAND|COORD_REPLACE)"),
+    HINT("", "^params?$", "NEAREST|LINEAR|CLAMP|REPEAT|^(RED|ALPHA|STENCIL_INDEX|COMPARE_REF.*|MODULATE|DECAL|BLEND|COMBINE|DOT3.*|EXP2?|.*_MAP)$"),
     HINT("", "", ""),
 };
 
@@ -132,7 +139,7 @@ static GLenum binding_behind(const struct Function *function, const struct Param
     if (matches(function->name, "Pointer$|Interleaved")) return GL_ARRAY_BUFFER_BINDING;
     if (!strcmp(parameter->name, "indirect")) return GL_DRAW_INDIRECT_BUFFER_BINDING;
     if (matches(function->name, "Elements")) return GL_ELEMENT_ARRAY_BUFFER_BINDING;
-    if (!matches(function->name, "Pixels|Image")) return 0;
+    if (!matches(function->name, "Pixels|Image") || matches(function->name, "ClearTex")) return 0;
     return parameter->constant ? GL_PIXEL_UNPACK_BUFFER_BINDING : GL_PIXEL_PACK_BUFFER_BINDING;
 }
 
@@ -180,6 +187,7 @@ static void bind_small_commands(void) {
     glGenBuffers(1, &buffer);
     glBindBuffer(GL_DRAW_INDIRECT_BUFFER, buffer);
     glBufferData(GL_DRAW_INDIRECT_BUFFER, sizeof words, words, GL_STATIC_DRAW);
+    glBindBuffer(GL_PARAMETER_BUFFER, buffer);
 }
 
 static uint64_t choose(const struct Chooser *chooser) {

@@ -91,6 +91,8 @@ static void create_objects(unsigned flags, unsigned variant, const float *vertic
         glBufferData(GL_COPY_WRITE_BUFFER, buffers[i].size, buffers[i].data, GL_DYNAMIC_DRAW);
     }
     create_textures(flags & VERTIGL_ES, variant & 2);
+    // Names for views, which must never have been bound.
+    glGenTextures(30, (GLuint[30]){0});
     glGenRenderbuffers(2, names);
     glBindRenderbuffer(GL_RENDERBUFFER, 1);
     glRenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH24_STENCIL8, 21, 18);
