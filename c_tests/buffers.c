@@ -169,3 +169,22 @@ TEST(a_buffer_is_cleared_only_with_a_colour) {
     CHECK_ERROR(glClearNamedBufferData(buffer, GL_R8, GL_DEPTH_COMPONENT, GL_UNSIGNED_BYTE, "\xff"), GL_INVALID_VALUE);
     CHECK_STRING(glMapNamedBuffer(buffer, GL_READ_ONLY), "abc");
 }
+
+// Whether queued draws make a buffer take new memory depends on timing, so it must not show.
+TEST(invalidated_bytes_stay_whether_or_not_a_draw_is_queued) {
+    const float corners[] = {-1, -1, 3, -1, -1, 3};
+    GLuint buffer = new_buffer(GL_ARRAY_BUFFER, sizeof corners, corners);
+    glVertexPointer(2, GL_FLOAT, 0, NULL);
+    glEnableClientState(GL_VERTEX_ARRAY);
+    for (int round = 0; round < 6; round++) {
+        if (round % 2) glDrawArrays(GL_TRIANGLES, 0, 3);
+        GLbitfield access = round < 2 ? GL_MAP_INVALIDATE_RANGE_BIT : GL_MAP_INVALIDATE_BUFFER_BIT;
+        if (round >= 4) glInvalidateBufferData(buffer);
+        else if (CHECK(glMapBufferRange(GL_ARRAY_BUFFER, 0, sizeof corners, GL_MAP_WRITE_BIT | access)))
+            glUnmapBuffer(GL_ARRAY_BUFFER);
+        float kept[COUNT(corners)];
+        glGetBufferSubData(GL_ARRAY_BUFFER, 0, sizeof kept, kept);
+        CHECK_MESSAGE(!memcmp(kept, corners, sizeof kept), "round %d loses the bytes", round);
+        glFinish();
+    }
+}

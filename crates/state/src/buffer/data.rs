@@ -41,7 +41,7 @@ impl Buffer {
         ensure!(!store.immutable, INVALID_OPERATION, "buffer {} has immutable storage", self.name);
         // Programs give a buffer the same size again and again, to be rid of the draws that read it.
         if size > 0 && size == store.size() && store.mapping.is_none() {
-            self.writable(queue, &mut store, &(0..data.len()), Old::Invalidated);
+            self.writable(queue, &mut store, &(0..data.len()), Old::Replaced);
             (new.memory, new.snapshots) = (store.memory.clone(), store.snapshots.take());
             if let Some(memory) = &new.memory {
                 queue.write_unordered(memory, data.len()..store.dirty_end).fill(0);

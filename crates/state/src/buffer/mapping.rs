@@ -48,7 +48,6 @@ impl Buffer {
             let old = match () {
                 () if has(gl::MAP_INVALIDATE_BUFFER_BIT) => Old::Invalidated,
                 () if has(gl::MAP_UNSYNCHRONIZED_BIT) => Old::Unsynchronized,
-                () if has(INVALIDATE) => Old::Overwritten,
                 () => Old::Kept,
             };
             self.writable(queue, &mut store, &range, old);

@@ -8,6 +8,9 @@
 //! - *Orphaning.* The buffer gets new memory, and the draws keep the old. That costs the whole size.
 //! - *Snapshots.* Once a small write to a large buffer has met a pass, fragment shaders get copies of their
 //!   uniform blocks, so later writes meet none. A write of most of the buffer ends that.
+//!
+//! Which is taken depends on how far the workers have come, so no program may be able to tell. Bytes that it
+//! has only invalidated are therefore kept, by all three.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -33,10 +36,18 @@ pub(super) enum Old {
     Kept,
     /// It needs all but those that it writes.
     Overwritten,
-    /// It needs none, and may go on to write any of them unsynchronized.
+    /// It may go on to write any of them unsynchronized.
     Invalidated,
+    /// It overwrites all of them.
+    Replaced,
     /// The program promises that no queued draw minds.
     Unsynchronized,
+}
+
+impl Old {
+    fn is_whole(self) -> bool {
+        matches!(self, Self::Invalidated | Self::Replaced)
+    }
 }
 
 /// Copies of the parts that were last bound as uniform blocks, oldest first.
@@ -64,11 +75,10 @@ impl Store {
     /// for their memory.
     fn prepare_write(&mut self, queue: &Queue, range: &Range<usize>, old: Old) -> bool {
         let Some(memory) = &mut self.memory else { return false };
-        let defined = std::mem::take(&mut self.defined);
-        let covers_all = old == Old::Overwritten && range.start <= defined.start && defined.end <= range.end;
-        let kept = if old == Old::Invalidated || covers_all { 0..0 } else { defined.clone() };
-        let changed = if old == Old::Invalidated { 0..memory.len() } else { range.clone() };
-        let hazard = match old != Old::Unsynchronized && overlap(&defined, &changed) {
+        let covers_all = old == Old::Overwritten && range.start == 0 && self.dirty_end <= range.end;
+        let kept = if old == Old::Replaced || covers_all { 0 } else { self.dirty_end };
+        let changed = if old.is_whole() { 0..memory.len() } else { range.clone() };
+        let hazard = match old != Old::Unsynchronized && overlap(&self.defined, &changed) {
             true => queue.hazard(memory, changed.clone()),
             false => Hazard::None,
         };
@@ -77,25 +87,24 @@ impl Store {
         let is_cheaper = match hazard {
             Hazard::None => false,
             Hazard::Geometry { primitives } => excess as u64 <= BYTES_PER_PRIMITIVE * primitives,
-            Hazard::Pass => excess <= BYTES_PER_PASS || kept.is_empty(),
+            Hazard::Pass => excess <= BYTES_PER_PASS || kept == 0,
         };
         // A program holds the address of mapped memory, so that cannot move.
         let fresh = (is_cheaper && self.mapping.is_none()).then(|| Memory::zeroed(memory.len())).flatten();
         let is_orphaned = fresh.is_some();
         match fresh {
             Some(fresh) => {
-                queue.copy_bytes(memory, kept.clone(), &fresh, kept.start);
+                queue.copy_bytes(memory, 0..kept, &fresh, 0);
                 *memory = fresh;
             }
             None if hazard != Hazard::None => drop(queue.write(memory, changed.clone())),
             None => {}
         }
-        self.dirty_end = range.end.max(if is_orphaned { kept.end } else { self.dirty_end });
-        self.defined = if kept.is_empty() {
-            range.clone()
-        } else {
-            kept.start.min(range.start)..kept.end.max(range.end)
-        };
+        self.dirty_end = range.end.max(if is_orphaned { kept } else { self.dirty_end });
+        if !range.is_empty() {
+            let earlier = if old.is_whole() || self.defined.is_empty() { range } else { &self.defined };
+            self.defined = earlier.start.min(range.start)..earlier.end.max(range.end);
+        }
 
         let had_snapshots = self.snapshots.is_some();
         match &mut self.snapshots {
@@ -116,7 +125,7 @@ impl Buffer {
         range: &Range<usize>,
         old: Old,
     ) -> Option<&'s Arc<Memory>> {
-        if (!range.is_empty() || old == Old::Invalidated) && store.prepare_write(queue, range, old) {
+        if (!range.is_empty() || old.is_whole()) && store.prepare_write(queue, range, old) {
             self.note_new_memory();
         }
         store.memory.as_ref().filter(|_| !range.is_empty())
