@@ -22,12 +22,12 @@ unsafe extern "C" {
 }
 
 /// Reading debug information waits until there is something to report.
-struct Place {
+struct CallTrace {
     trace: Backtrace,
     site: OnceLock<Site>,
 }
 
-static PLACES: Global<BTreeMap<usize, Arc<Place>>> = Global::new(BTreeMap::new());
+static TRACES: Global<BTreeMap<usize, Arc<CallTrace>>> = Global::new(BTreeMap::new());
 
 /// Where the entry point `function`, which is running, returns to in the program; or zero. `anchor` is
 /// the address of a local variable on the way down from it.
@@ -43,9 +43,9 @@ pub fn return_address(function: &'static str, anchor: usize, known: &mut Callers
     // The return address is the last word pushed on x86-64, and near the top of the frame elsewhere.
     let mut slots = (anchor..stack_pointer).step_by(size_of::<usize>()).rev();
     known.distances.extend(slots.find(|&slot| read(slot) == address).map(|slot| (function, slot - anchor)));
-    if known.addresses.insert(address) && !PLACES.lock().contains_key(&address) {
-        let place = Place { trace: Backtrace::force_capture(), site: OnceLock::new() };
-        PLACES.lock().insert(address, Arc::new(place));
+    if known.addresses.insert(address) && !TRACES.lock().contains_key(&address) {
+        let place = CallTrace { trace: Backtrace::force_capture(), site: OnceLock::new() };
+        TRACES.lock().insert(address, Arc::new(place));
     }
     address
 }
@@ -77,7 +77,7 @@ fn module_of(address: usize) -> Option<libc::Dl_info> {
 }
 
 pub fn describe(address: usize) -> Site {
-    let Some(place) = PLACES.lock().get(&address).cloned() else { return Site::default() };
+    let Some(place) = TRACES.lock().get(&address).cloned() else { return Site::default() };
     let resolve =
         || Site { address: within_module(address), ..find_frame(&format!("{:#}", place.trace), address) };
     place.site.get_or_init(resolve).clone()

@@ -61,7 +61,7 @@ pub mod frame {
 
 /// The operand that x86 calls r/m.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Place {
+pub enum RegMem {
     Reg(Reg),
     Memory(Reg, i32),
     /// The sum of two registers and a displacement.
@@ -74,7 +74,7 @@ pub enum Place {
     Data(i32),
 }
 
-impl From<Reg> for Place {
+impl From<Reg> for RegMem {
     fn from(reg: Reg) -> Self {
         Self::Reg(reg)
     }
@@ -93,7 +93,7 @@ pub enum Asm {
         opcode: Opcode,
         reg: Reg,
         extra: Reg,
-        place: Place,
+        place: RegMem,
         immediate: i32,
     },
     /// A value has just arrived in a register. If anything reads its slot, it is stored here, once.

@@ -2,7 +2,7 @@
 
 use vertigl_ir::{Function, Type};
 
-use super::asm::{Asm, Listing, Place, Reg, frame};
+use super::asm::{Asm, Listing, Reg, RegMem, frame};
 use super::opcodes::{MOV_STORE, Opcode, VMOVUPS_STORE};
 use crate::lifetimes::SlotPool;
 
@@ -41,7 +41,7 @@ pub fn assemble(function: &Function, listing: &Listing) -> Image {
             }
             Asm::Defined(value, reg) if let Some(owner) = listing.stores[value.index()] => {
                 let store = if reg.ty() == Type::Vector { VMOVUPS_STORE } else { MOV_STORE };
-                this.encode(store, reg, Reg::NONE, Place::Slot(owner, 0), 0);
+                this.encode(store, reg, Reg::NONE, RegMem::Slot(owner, 0), 0);
             }
             Asm::Defined(..) => {}
             Asm::Jump(condition, label) => {
@@ -100,14 +100,14 @@ impl Assembler {
     }
 
     #[inline]
-    fn encode(&mut self, opcode: Opcode, reg: Reg, extra: Reg, place: Place, immediate: i32) {
+    fn encode(&mut self, opcode: Opcode, reg: Reg, extra: Reg, place: RegMem, immediate: i32) {
         let (base, index, displacement) = match place {
-            Place::Reg(base) => (base, None, 0),
-            Place::Memory(base, displacement) => (base, None, displacement),
-            Place::Indexed(base, index, displacement) => (base, Some(index), displacement),
-            Place::Slot(value, offset) => (Reg::FRAME, None, self.slots[value.index()] + i32::from(offset)),
-            Place::Private(offset) => (Reg::FRAME, None, self.private.wrapping_add(offset)),
-            Place::Data(offset) => (Reg::NONE, None, offset),
+            RegMem::Reg(base) => (base, None, 0),
+            RegMem::Memory(base, displacement) => (base, None, displacement),
+            RegMem::Indexed(base, index, displacement) => (base, Some(index), displacement),
+            RegMem::Slot(value, offset) => (Reg::FRAME, None, self.slots[value.index()] + i32::from(offset)),
+            RegMem::Private(offset) => (Reg::FRAME, None, self.private.wrapping_add(offset)),
+            RegMem::Data(offset) => (Reg::NONE, None, offset),
         };
         let high = |reg: Reg| reg.0 >> 3 & 1;
         let extensions = high(reg) << 2 | index.map_or(0, high) << 1 | high(base);
@@ -138,8 +138,8 @@ impl Assembler {
         let (reg_field, base_field) = ((reg.0 & 7) << 3, base.0 & 7);
         let immediate_bytes = usize::from(opcode.immediate_bytes);
         match place {
-            Place::Reg(_) => out.push(0xc0 | reg_field | base_field),
-            Place::Data(_) => {
+            RegMem::Reg(_) => out.push(0xc0 | reg_field | base_field),
+            RegMem::Data(_) => {
                 out.push(reg_field | 5);
                 let end = self.bytes.len() + out.len + 4 + immediate_bytes;
                 out.push_integer(displacement.wrapping_sub(end as i32), 4);

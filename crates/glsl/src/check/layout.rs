@@ -16,7 +16,7 @@ const INPUT_PRIMITIVES: &[(&str, u32)] =
 const OUTPUT_PRIMITIVES: &[(&str, u32)] = &[("points", 1), ("line_strip", 2), ("triangle_strip", 3)];
 
 /// Records a part of the geometry layout, which may be repeated but not changed.
-fn settle(known: &mut Option<u32>, given: Option<u32>, position: Position) -> Result {
+fn record_once(known: &mut Option<u32>, given: Option<u32>, position: Position) -> Result {
     ensure!(known.zip(given).is_none_or(|(a, b)| a == b), position, "this layout contradicts an earlier one");
     *known = known.or(given);
     Ok(())
@@ -109,14 +109,14 @@ impl Checker<'_> {
             }
             Storage::In if is_geometry && max_vertices.is_none() => {
                 let earlier = layout.input_vertices;
-                settle(&mut layout.input_vertices, vertices(INPUT_PRIMITIVES, "input")?, position)?;
+                record_once(&mut layout.input_vertices, vertices(INPUT_PRIMITIVES, "input")?, position)?;
                 if layout.input_vertices != earlier {
                     self.size_earlier_inputs()?;
                 }
             }
             Storage::Out if is_geometry => {
-                settle(&mut layout.output_vertices, vertices(OUTPUT_PRIMITIVES, "output")?, position)?;
-                settle(&mut layout.max_vertices, max_vertices, position)?;
+                record_once(&mut layout.output_vertices, vertices(OUTPUT_PRIMITIVES, "output")?, position)?;
+                record_once(&mut layout.max_vertices, max_vertices, position)?;
                 let limit = limits::MAX_GEOMETRY_OUTPUT_VERTICES as u32;
                 ensure!(max_vertices.unwrap_or(0) <= limit, position, "max_vertices cannot be over {limit}");
             }

@@ -60,7 +60,7 @@ real!(f64, u64);
 
 /// Gives each NaN in a result the bits that x86 would.
 #[inline(always)]
-fn settle<T: Real, const N: usize>(result: [T; N], operands: [&Bits; 3]) -> Bits
+fn with_x86_nans<T: Real, const N: usize>(result: [T; N], operands: [&Bits; 3]) -> Bits
 where
     [T; N]: Pod,
 {
@@ -89,7 +89,7 @@ pub(super) fn arithmetic<T: Real, const N: usize>(a: &Bits, b: &Bits, combine: i
 where
     [T; N]: Pod,
 {
-    settle::<T, N>(cast(zip::<T, N>(a, b, combine)), [a, b, b])
+    with_x86_nans::<T, N>(cast(zip::<T, N>(a, b, combine)), [a, b, b])
 }
 
 #[inline(always)]
@@ -117,7 +117,7 @@ where
     for i in 0..N {
         x[i] = signed(x[i], mode::fma::NEGATE_PRODUCT).fma(y[i], signed(z[i], mode::fma::NEGATE_ADDEND));
     }
-    settle(x, [a, b, c])
+    with_x86_nans(x, [a, b, c])
 }
 
 #[inline(always)]

@@ -6,13 +6,13 @@
 use vertigl_ir::{Inst, Op, Value};
 
 use super::Lowering;
-use crate::x86::asm::{Place, Reg};
+use crate::x86::asm::{Reg, RegMem};
 use crate::x86::opcodes::{self, *};
 
 impl Lowering<'_> {
-    pub(super) fn address(&mut self, base: Value, displacement: i32) -> Place {
+    pub(super) fn address(&mut self, base: Value, displacement: i32) -> RegMem {
         self.fixed_address(base, displacement)
-            .unwrap_or_else(|| Place::Memory(self.in_register(base), displacement))
+            .unwrap_or_else(|| RegMem::Memory(self.in_register(base), displacement))
     }
 
     pub(super) fn access(&mut self, inst: &Inst) {
@@ -40,7 +40,7 @@ impl Lowering<'_> {
         self.emit(opcode, reg, address);
     }
 
-    fn load_rows(&mut self, bytes: u8, [lower, mut upper]: [Place; 2]) {
+    fn load_rows(&mut self, bytes: u8, [lower, mut upper]: [RegMem; 2]) {
         let (load, result) = (partial_vector(bytes).0, self.result());
         self.emit(load, result, lower);
         if bytes < 16 {
@@ -51,7 +51,7 @@ impl Lowering<'_> {
         self.emit_full(VINSERTF128, result, result, upper, 1);
     }
 
-    fn store_rows(&mut self, bytes: u8, [lower, upper]: [Place; 2], value: Value) {
+    fn store_rows(&mut self, bytes: u8, [lower, upper]: [RegMem; 2], value: Value) {
         let (store, rows) = (partial_vector(bytes).1, self.in_register(value));
         self.emit(store, rows, lower);
         if bytes < 16 {
@@ -69,7 +69,7 @@ impl Lowering<'_> {
         let element = |this: &mut Self, lane: u8| {
             let offset = this.home(inst.args[1], 4 * (inst.mode + lane));
             this.emit(MOV32, Reg::SCRATCH, offset);
-            Place::Indexed(base, Reg::SCRATCH, inst.immediate)
+            RegMem::Indexed(base, Reg::SCRATCH, inst.immediate)
         };
         let (bytes, other_lanes): (u8, &[u8]) = match inst.op {
             Op::Gather => (4, &[1, 2, 3, 4, 5, 6, 7]),

@@ -15,7 +15,7 @@ mod vector;
 
 use vertigl_ir::{Class, Function, Inst, Op, Type, Value};
 
-use super::asm::{Asm, Label, Listing, Place, Reg, Spill};
+use super::asm::{Asm, Label, Listing, Reg, RegMem, Spill};
 use super::opcodes::Opcode;
 use crate::lifetimes::Position;
 use control::Region;
@@ -34,7 +34,7 @@ struct Lowering<'a> {
     registers: Registers,
     /// The registers that the current instruction needs.
     locked: u32,
-    values: Vec<Whereabouts>,
+    values: Vec<Allocation>,
     /// The register that each phi has at its join, once that is decided.
     phi_registers: Vec<Option<Reg>>,
     /// A comparison whose only result is in the flags.
@@ -43,7 +43,7 @@ struct Lowering<'a> {
 }
 
 #[derive(Clone, Copy)]
-struct Whereabouts {
+struct Allocation {
     /// The register that last held it; [`Registers`] says whether it still does.
     reg: Reg,
     /// Something reads it from memory.
@@ -63,7 +63,7 @@ pub fn lower(function: &Function) -> Listing {
         registers: Registers::default(),
         locked: 0,
         values: vec![
-            Whereabouts { reg: Reg::NONE, is_spilled: false, slot_writes: None };
+            Allocation { reg: Reg::NONE, is_spilled: false, slot_writes: None };
             function.insts.len()
         ],
         phi_registers: vec![None; function.variables],
@@ -77,8 +77,8 @@ pub fn lower(function: &Function) -> Listing {
     this.code.push(Asm::Exit);
     this.code.append(&mut this.cold);
 
-    let spill = |(whereabouts, value): (&Whereabouts, Value)| {
-        whereabouts.slot_writes.map(|(start, end)| Spill {
+    let spill = |(allocations, value): (&Allocation, Value)| {
+        allocations.slot_writes.map(|(start, end)| Spill {
             start,
             end: end.max(this.uses.last(value)),
             value,
@@ -124,12 +124,12 @@ impl Lowering<'_> {
     }
 
     #[inline]
-    fn emit_full(&mut self, opcode: Opcode, reg: Reg, extra: Reg, place: impl Into<Place>, immediate: i32) {
+    fn emit_full(&mut self, opcode: Opcode, reg: Reg, extra: Reg, place: impl Into<RegMem>, immediate: i32) {
         self.code.push(Asm::Inst { opcode, reg, extra, place: place.into(), immediate });
     }
 
     #[inline]
-    fn emit(&mut self, opcode: Opcode, reg: Reg, place: impl Into<Place>) {
+    fn emit(&mut self, opcode: Opcode, reg: Reg, place: impl Into<RegMem>) {
         self.emit_full(opcode, reg, Reg::NONE, place, 0);
     }
 

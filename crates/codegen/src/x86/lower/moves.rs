@@ -5,7 +5,7 @@ use vertigl_ir::{Inst, Type, Value};
 
 use super::Lowering;
 use super::registers::Registers;
-use crate::x86::asm::{Place, Reg, frame};
+use crate::x86::asm::{Reg, RegMem, frame};
 use crate::x86::opcodes::{MOV_STORE, VMOVUPS_STORE};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -66,11 +66,11 @@ impl Lowering<'_> {
         }
     }
 
-    fn place(&mut self, location: Location) -> Place {
+    fn place(&mut self, location: Location) -> RegMem {
         match location {
             Location::Reg(reg) => reg.into(),
             Location::Home(value) => self.home(value, 0),
-            Location::Frame(offset) => Place::Memory(Reg::FRAME, offset),
+            Location::Frame(offset) => RegMem::Memory(Reg::FRAME, offset),
         }
     }
 

@@ -4,7 +4,7 @@ use vertigl_ir::{Bits, Class, Op, Type, Value};
 
 use super::Lowering;
 use crate::lifetimes::Position;
-use crate::x86::asm::{Place, Reg, frame};
+use crate::x86::asm::{Reg, RegMem, frame};
 use crate::x86::opcodes::{self, LEA, MOV, MOV_IMMEDIATE, VMOVUPS};
 
 #[derive(Clone, Copy, Default)]
@@ -70,13 +70,13 @@ impl Lowering<'_> {
     }
 
     /// Where a value can be read in memory. It must not be the address of a stack area or table.
-    pub(super) fn home(&mut self, value: Value, offset: u8) -> Place {
+    pub(super) fn home(&mut self, value: Value, offset: u8) -> RegMem {
         let inst = self.function.inst(value);
         match inst.op {
             Op::Const | Op::ScalarConst => {
-                Place::Data(size_of::<Bits>() as i32 * inst.immediate + i32::from(offset))
+                RegMem::Data(size_of::<Bits>() as i32 * inst.immediate + i32::from(offset))
             }
-            Op::Parameter => Place::Memory(Reg::FRAME, frame::PARAMETERS + 8 * inst.immediate),
+            Op::Parameter => RegMem::Memory(Reg::FRAME, frame::PARAMETERS + 8 * inst.immediate),
             _ => {
                 self.values[value.index()].is_spilled = true;
                 self.slot(self.uses.slot_owners[value.index()], value.0, offset)
@@ -85,20 +85,20 @@ impl Lowering<'_> {
     }
 
     /// The slot of `owner`, which is written at `position`.
-    pub(super) fn slot(&mut self, owner: Value, position: Position, offset: u8) -> Place {
+    pub(super) fn slot(&mut self, owner: Value, position: Position, offset: u8) -> RegMem {
         let (first, last) = self.values[owner.index()].slot_writes.get_or_insert((position, position));
         (*first, *last) = (position.min(*first), position.max(*last));
-        Place::Slot(owner, offset)
+        RegMem::Slot(owner, offset)
     }
 
     /// The memory at a displacement from a value, if that needs no register.
-    pub(super) fn fixed_address(&self, value: Value, displacement: i32) -> Option<Place> {
+    pub(super) fn fixed_address(&self, value: Value, displacement: i32) -> Option<RegMem> {
         let inst = self.function.inst(value);
         let offset = inst.immediate.wrapping_add(displacement);
         match inst.op {
-            Op::Stack => Some(Place::Private(offset)),
+            Op::Stack => Some(RegMem::Private(offset)),
             Op::Table => {
-                Some(Place::Data(offset.wrapping_add(size_of_val(&self.function.constants[..]) as i32)))
+                Some(RegMem::Data(offset.wrapping_add(size_of_val(&self.function.constants[..]) as i32)))
             }
             _ => None,
         }
@@ -121,7 +121,7 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn copy(&mut self, to: Reg, from: impl Into<Place>) {
+    pub(super) fn copy(&mut self, to: Reg, from: impl Into<RegMem>) {
         self.emit(if to.ty() == Type::Vector { VMOVUPS } else { MOV }, to, from);
     }
 
@@ -164,7 +164,7 @@ impl Lowering<'_> {
 
     /// An operand that may stay in memory.
     #[inline]
-    pub(super) fn anywhere(&mut self, value: Value) -> Place {
+    pub(super) fn anywhere(&mut self, value: Value) -> RegMem {
         if self.register_of(value).is_some() || self.fixed_address(value, 0).is_some() {
             self.in_register(value).into()
         } else {

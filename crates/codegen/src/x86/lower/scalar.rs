@@ -4,7 +4,7 @@ use vertigl_ir::mode::scalar::{NE, NOT};
 use vertigl_ir::{Class, Inst, Op, Type, Value};
 
 use super::Lowering;
-use crate::x86::asm::{Condition, Place, Reg};
+use crate::x86::asm::{Condition, Reg, RegMem};
 use crate::x86::opcodes::{self, *};
 
 impl Lowering<'_> {
@@ -50,7 +50,7 @@ impl Lowering<'_> {
             }
             (Op::SAdd, _) if let (Some(first), Some(second)) = (self.register_of(a), self.register_of(b)) => {
                 let result = self.result();
-                self.emit(LEA, result, Place::Indexed(first, second, 0));
+                self.emit(LEA, result, RegMem::Indexed(first, second, 0));
             }
             _ => {
                 let swap = op.commutes() && self.dying_register(a).is_none() && self.register_of(b).is_some();

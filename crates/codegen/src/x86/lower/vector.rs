@@ -3,7 +3,7 @@
 use vertigl_ir::{Inst, Op, Value};
 
 use super::Lowering;
-use crate::x86::asm::{Place, Reg};
+use crate::x86::asm::{Reg, RegMem};
 use crate::x86::opcodes::{self, VMOVD, VPSHUFD};
 
 impl Lowering<'_> {
@@ -28,7 +28,7 @@ impl Lowering<'_> {
             }
             Op::Splat => {
                 let (mut source, result) = (self.anywhere(a), self.result());
-                if let Place::Reg(_) = source {
+                if let RegMem::Reg(_) = source {
                     self.emit(VMOVD, result, source);
                     source = result.into();
                 }
