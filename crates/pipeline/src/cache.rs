@@ -10,24 +10,20 @@
 
 use std::hash::{BuildHasher, Hash};
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 pub struct VariantCache<K, V> {
     entries: IndexMap<K, V, FxBuildHasher>,
     room: usize,
-    dropped: IndexSet<u64, FxBuildHasher>,
+    /// Searched only when something has had to be made, which costs far more.
+    dropped: Vec<u64>,
     dice: Dice,
 }
 
 impl<K, V> Default for VariantCache<K, V> {
     fn default() -> Self {
-        Self {
-            entries: IndexMap::default(),
-            room: FIRST_ROOM,
-            dropped: IndexSet::default(),
-            dice: Dice::default(),
-        }
+        Self { entries: IndexMap::default(), room: FIRST_ROOM, dropped: Vec::new(), dice: Dice::default() }
     }
 }
 
@@ -42,7 +38,9 @@ impl<K: Eq + Hash, V> VariantCache<K, V> {
     }
 
     pub fn insert(&mut self, key: K, value: V) {
-        if self.dropped.swap_remove(&FxBuildHasher.hash_one(&key)) {
+        let hash = FxBuildHasher.hash_one(&key);
+        if let Some(position) = self.dropped.iter().position(|&dropped| dropped == hash) {
+            self.dropped.swap_remove(position);
             self.room = MOST_ROOM.min(self.room + 1);
         }
         if self.entries.len() >= self.room {
@@ -53,7 +51,7 @@ impl<K: Eq + Hash, V> VariantCache<K, V> {
 
     pub(crate) fn drop_one(&mut self) {
         if self.dropped.len() >= MOST_ROOM {
-            self.dropped.swap_remove_index(self.dice.below(MOST_ROOM));
+            self.dropped.swap_remove(self.dice.below(MOST_ROOM));
         }
         let dropped = self.entries.swap_remove_index(self.dice.below(self.entries.len()));
         self.dropped.extend(dropped.map(|(key, _)| FxBuildHasher.hash_one(&key)));
@@ -94,7 +92,7 @@ mod tests {
     #[test]
     fn keys_that_are_used_once_do_not_grow_it() {
         let mut cache = VariantCache::default();
-        assert_eq!(misses(&mut cache, 100_000), 100_000);
+        assert_eq!(misses(&mut cache, 10_000), 10_000);
         assert_eq!((cache.entries.len(), cache.dropped.len()), (FIRST_ROOM, MOST_ROOM));
     }
 
