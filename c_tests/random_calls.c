@@ -126,6 +126,13 @@ static const struct {
     {"glClearTexSubImage", {2, 0, 1, 1, 1, 4, 4, 2, GL_RGB, GL_UNSIGNED_BYTE}},
     {"glTextureView", {9, GL_TEXTURE_2D, 4, GL_R32F, 0, 2, 1, 1}},
     {"glTexBufferRange", {GL_TEXTURE_BUFFER, GL_RGB32F, 1, 16, 100}},
+    {"glTextureBufferRange", {6, GL_RG8, 1, 32, 50}},
+    {"glBlendFunci", {0, GL_SRC_ALPHA, GL_ONE}},
+    {"glGetProgramInterfaceiv", {1, GL_UNIFORM, GL_MAX_NAME_LENGTH}},
+    {"glGetProgramResourceiv", {1, GL_UNIFORM, 0, 1, 0, 4}},
+    {"glGetProgramResourceLocationIndex", {1, GL_PROGRAM_OUTPUT}},
+    {"glGetQueryBufferObjectiv", {1, 1, GL_QUERY_RESULT, 4}},
+    {"glGetQueryBufferObjectui64v", {1, 3, GL_QUERY_RESULT_NO_WAIT, 8}},
     {"glMultiDrawArraysIndirectCount", {GL_TRIANGLES, 0, 4, 3, 0}},
     {"glMultiDrawElementsIndirectCount", {GL_LINES, GL_UNSIGNED_SHORT, 0, 4, 3, 0}},
 };

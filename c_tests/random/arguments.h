@@ -66,6 +66,7 @@ static struct Hint {
     HINT("", "attachment|^buf|^src$", "^(COLOR_ATTACHMENT[0-2]|(DEPTH|STENCIL|DEPTH_STENCIL)(_ATTACHMENT)?|COLOR|BACK(_LEFT)?|FRONT)$"),
     HINT("CopyImage", "Target", "^(RENDERBUFFER|TEXTURE_([123]D|RECTANGLE|CUBE_MAP|2D_MULTISAMPLE)(_ARRAY)?)$"),
     HINT("", "programInterface", "^(UNIFORM(_BLOCK)?|PROGRAM_(IN|OUT)PUT|TRANSFORM_FEEDBACK_VARYING)$"),
+    HINT("", "props", "^(NAME_LENGTH|TYPE|ARRAY_SIZE|OFFSET|LOCATION|ACTIVE_VARIABLES|REFERENCED_BY_.*)$"),
     HINT("ProgramInterface", "pname", "^(ACTIVE_RESOURCES|MAX_NAME_LENGTH|MAX_NUM_ACTIVE_VARIABLES)$"),
     HINT("FramebufferParameter", "pname", "^FRAMEBUFFER_DEFAULT_"),
     HINT("QueryObject|QueryBuffer", "pname", "^QUERY_(RESULT|TARGET)"),

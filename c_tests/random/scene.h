@@ -127,6 +127,13 @@ static void bind_objects(unsigned flags, unsigned variant) {
     glGenQueries(3, names);
     glGenTransformFeedbacks(1, names);
     // Programs and shaders take their names from one sequence.
+    glUseProgram(1);
+    // A query with a result, and vertices for glDrawTransformFeedback.
+    glBeginQuery(GL_ANY_SAMPLES_PASSED, 1);
+    glBeginTransformFeedback(GL_POINTS);
+    glDrawArrays(GL_POINTS, 0, 6);
+    glEndTransformFeedback();
+    glEndQuery(GL_ANY_SAMPLES_PASSED);
     glUseProgram(compatibility && variant & 32 ? 0 : es || variant & 24 ? 1 : 4);
     glDrawElements(GL_TRIANGLES, 30, GL_UNSIGNED_SHORT, NULL);
 }
