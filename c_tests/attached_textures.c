@@ -51,14 +51,14 @@ static void write_halves(int round, bool clears, GLuint writer, bool is_depth) {
 static void play_rounds(struct Rounds rounds, bool starts_with_a_clear, bool samples_in_vertices) {
     GLuint writer = use_program(CORNERS, "#version 330\n uniform float value; layout(location = 1) out vec4 color;\n"
                                          "void main() { color = vec4(value); gl_FragDepth = value; }");
-    GLuint reader = use_program(
-        "#version 330\n uniform sampler2D image; flat out vec2 halves;\n"
-        "void main() { gl_Position = vec4(4 * (gl_VertexID & 1) - 1, 2 * (gl_VertexID & 2) - 1, 0, 1);\n"
-        "  halves = vec2(texelFetch(image, ivec2(0), 0).x, texelFetch(image, textureSize(image, 0) - 1, 0).x); }",
-        samples_in_vertices ? "#version 330\n flat in vec2 halves; uniform int side; out vec4 color;\n"
-                              "void main() { color = vec4(halves[int(gl_FragCoord.x < side / 2)]); }"
-                            : "#version 330\n uniform sampler2D image; uniform int side; out vec4 color;\n"
-                              "void main() { color = texelFetch(image, side - 1 - ivec2(gl_FragCoord.xy), 0).xxxx; }");
+    GLuint reader = samples_in_vertices
+        ? use_program("#version 330\n uniform sampler2D image; flat out vec2 halves;\n"
+                      "void main() { gl_Position = vec4(4 * (gl_VertexID & 1) - 1, 2 * (gl_VertexID & 2) - 1, 0, 1);\n"
+                      "  halves = vec2(texelFetch(image, ivec2(0), 0).x, texelFetch(image, textureSize(image, 0) - 1, 0).x); }",
+                      "#version 330\n flat in vec2 halves; uniform int side; out vec4 color;\n"
+                      "void main() { color = vec4(halves[int(gl_FragCoord.x < side / 2)]); }")
+        : use_program(CORNERS, "#version 330\n uniform sampler2D image; uniform int side; out vec4 color;\n"
+                               "void main() { color = texelFetch(image, side - 1 - ivec2(gl_FragCoord.xy), 0).xxxx; }");
     glUniform1i(glGetUniformLocation(reader, "side"), SIDE);
     bind_new(glGenFramebuffers, glBindFramebuffer, GL_FRAMEBUFFER);
     glFramebufferTexture(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, new_texture(GL_TEXTURE_2D, GL_RGBA32F, 1, 1), 0);
