@@ -14,7 +14,8 @@
 
 use std::ffi::{c_int, c_void};
 use std::fs::File;
-use std::os::fd::FromRawFd;
+use std::io::ErrorKind;
+use std::os::fd::{AsFd, AsRawFd, FromRawFd, OwnedFd};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -90,6 +91,9 @@ pub struct SharedFrames {
     request: PutImageRequest,
     opcode: u8,
     pixels: Arc<MmapRaw>,
+    /// Workers write to this copy and never enter XCB. There they could read events that the program is
+    /// about to sleep for, or find that it has just freed the connection.
+    socket: Arc<OwnedFd>,
 }
 
 impl SharedFrames {
@@ -116,7 +120,9 @@ impl SharedFrames {
             format: ImageFormat::Z_PIXMAP.into(),
             ..PutImageRequest::default()
         };
-        let frame = Self { connection: connection.clone(), request, opcode, pixels: Arc::new(pixels) };
+        let socket = Arc::new(xcb.as_fd().try_clone_to_owned().ok()?);
+        let frame =
+            Self { connection: connection.clone(), request, opcode, pixels: Arc::new(pixels), socket };
         xcb.shm_attach_fd(request.shmseg, file, true).ok()?.check().ok()?;
         xcb.create_gc(request.gc, window, &CreateGCAux::new().graphics_exposures(0)).ok()?.check().ok()?;
         Some(frame)
@@ -155,14 +161,10 @@ impl SharedFrames {
         (unsafe { (xcb.take_socket)(raw, return_socket, closure, DISCARD_ERRORS, &mut 0) } != 0)
             .then_some(())?;
 
-        let mut request = self.request.serialize(self.opcode).0.concat();
-        let connection = self.connection.clone();
-        queue.when_complete(move || {
-            let mut bytes = libc::iovec { iov_base: request.as_mut_ptr().cast(), iov_len: request.len() };
-            // SAFETY: the bytes are one whole request, and the socket is ours until this returns. The
-            // connection is still open, since dropping `self` comes first and sends requests.
-            unsafe { (xcb.write)(connection.xcb.get_raw_xcb_connection(), &mut bytes, 1, 1) };
-        });
+        // SAFETY: the socket is ours. This writes nothing, and counts the request that is to come.
+        unsafe { (xcb.write)(raw, std::ptr::null_mut(), 0, 1) };
+        let (socket, request) = (self.socket.clone(), self.request.serialize(self.opcode).0.concat());
+        queue.when_complete(move || send_all(&socket, &request));
         *fence = Some(queue.fence());
         Some(())
     }
@@ -175,6 +177,23 @@ impl Drop for SharedFrames {
             [xcb.shm_detach(self.request.shmseg), xcb.free_gc(self.request.gc)].into_iter().flatten()
         {
             cookie.ignore_error();
+        }
+    }
+}
+
+/// XCB has made the socket non-blocking. If the connection is lost, the program will hear of it itself.
+fn send_all(socket: &OwnedFd, mut bytes: &[u8]) {
+    let mut writable = libc::pollfd { fd: socket.as_raw_fd(), events: libc::POLLOUT, revents: 0 };
+    while !bytes.is_empty() {
+        // SAFETY: the descriptor is open, and each pointer comes with its length.
+        let sent = unsafe {
+            libc::poll(&mut writable, 1, -1);
+            libc::send(writable.fd, bytes.as_ptr().cast(), bytes.len(), libc::MSG_NOSIGNAL)
+        };
+        match (usize::try_from(sent), std::io::Error::last_os_error().kind()) {
+            (Ok(sent), _) => bytes = &bytes[sent..],
+            (_, ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
+            _ => return,
         }
     }
 }
