@@ -78,9 +78,11 @@ static bool swap_slow_frame(Window window, long rgb) {
 TEST(a_swap_returns_early_and_its_frame_is_shown_with_no_further_call) {
     Display *observer = XOpenDisplay(NULL);
     Window window = current_window(display, True, 0);
+    int unused;
+    bool overlaps = vertiglThreadCount() > 1 && XQueryExtension(display, "MIT-SHM", &unused, &unused, &unused);
     // The workers may win the race now and then, but not every time.
     long rgb = 0x102030;
-    while (!swap_slow_frame(window, rgb) && vertiglThreadCount() > 1 && CHECK(rgb < 0x102030 + 100)) rgb++;
+    while (!swap_slow_frame(window, rgb) && overlaps && CHECK(rgb < 0x102030 + 100)) rgb++;
     long pixel = -1;
     for (int tries = 0; pixel != rgb && tries < 60000; tries++, usleep(1000)) {
         XImage *image = XGetImage(observer, window, 9, 9, 1, 1, AllPlanes, ZPixmap);
