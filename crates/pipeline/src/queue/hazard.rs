@@ -4,18 +4,15 @@ use std::sync::Arc;
 
 use super::recorder::Recorder;
 use crate::plan::DrawSetup;
-use crate::resource::{Access, Blocker, Milestone, Stamp, Use};
+use crate::resource::{Access, Blockers, Milestone, Stamp, Use};
 use crate::work::{Attachments, Draw, Targets};
 
 /// The queued work that stands in the way of an access.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hazard {
-    None,
     /// Only vertices must be shaded first: those of about this many primitives at most. That work has to be
     /// done anyway, so waiting loses only the chance to do it on another thread.
-    Geometry {
-        primitives: u64,
-    },
+    Geometry { primitives: u64 },
     /// A pass must be ended and rendered first.
     Pass,
 }
@@ -29,32 +26,32 @@ pub struct TargetUses {
 
 impl Recorder {
     #[inline]
-    pub fn hazard(&self, access: &Access, writes: bool) -> Hazard {
-        let hazard_of = |blocker: Blocker| match blocker.milestone {
-            Milestone::Geometry(_) if blocker.is_on(&self.timeline) => {
-                Hazard::Geometry { primitives: self.queued - blocker.since }
-            }
-            _ => Hazard::Pass,
-        };
-        access.blockers(writes).into_iter().map(hazard_of).max().unwrap_or(Hazard::None)
+    pub fn hazard(&self, blockers: &Blockers) -> Option<Hazard> {
+        match blockers.geometry {
+            _ if blockers.batch.is_some() || !blockers.foreign.is_empty() => Some(Hazard::Pass),
+            Some((_, since)) => Some(Hazard::Geometry { primitives: self.queued - since }),
+            None => None,
+        }
+    }
+
+    #[inline]
+    pub fn blockers(&self, access: &Access, writes: bool) -> Blockers {
+        access.blockers(&self.timeline, writes)
     }
 
     #[inline]
     pub fn wait_for_access(&mut self, access: &Access, writes: bool) {
-        let blockers = access.blockers(writes);
+        let blockers = self.blockers(access, writes);
         if !blockers.is_empty() {
             self.wait_for_blockers(blockers);
         }
     }
 
     #[inline(never)]
-    fn wait_for_blockers(&mut self, blockers: Vec<Blocker>) {
-        for blocker in blockers {
-            match blocker.is_on(&self.timeline) {
-                true => self.wait_for(blocker.milestone),
-                false => blocker.timeline.wait_for_submitted(blocker.milestone),
-            }
-        }
+    pub fn wait_for_blockers(&mut self, Blockers { geometry, batch, foreign }: Blockers) {
+        let own = [batch.map(Milestone::Batch), geometry.map(|(epoch, _)| Milestone::Geometry(epoch))];
+        own.into_iter().flatten().for_each(|milestone| self.wait_for(milestone));
+        foreign.into_iter().for_each(|(timeline, milestone)| timeline.wait_for_submitted(milestone));
     }
 
     /// Notes that the work being recorded uses some bytes. Batches of one timeline need no more than their
@@ -71,8 +68,10 @@ impl Recorder {
             _ => Stamp { serial: self.serial, complete: self.known.completed, queued: self.queued },
         };
         let mut blockers = access.record(&self.timeline, kind, stamp);
+        if kind != Use::GeometryRead {
+            (blockers.geometry, blockers.batch) = (None, None);
+        }
         if !blockers.is_empty() {
-            blockers.retain(|blocker| kind == Use::GeometryRead || !blocker.is_on(&self.timeline));
             self.wait_for_blockers(blockers);
         }
     }
@@ -83,7 +82,11 @@ impl Recorder {
         loop {
             let now = (self.epoch, self.serial);
             if self.setup_declared_at != Some(now) {
-                self.declare_setup(setup);
+                setup.state.geometry_reads().for_each(|access| self.declare(access, Use::GeometryRead));
+            }
+            if self.setup_declared_at.is_none_or(|(_, serial)| serial != self.serial) && setup.draws_pixels()
+            {
+                self.declare_fragments(setup);
             }
             draw.for_each_read(&setup.plan.reaches, |access| self.declare(access, Use::GeometryRead));
             // A wait may have ended the chunk or the pass that the earlier declarations were for.
@@ -94,15 +97,14 @@ impl Recorder {
         }
     }
 
-    fn declare_setup(&mut self, setup: &DrawSetup) {
+    fn declare_fragments(&mut self, setup: &DrawSetup) {
         let state = &*setup.state;
-        state.geometry_reads().for_each(|access| self.declare(access, Use::GeometryRead));
-        if setup.draws_pixels() {
-            let sampled = state.fragment_reads().map(|access| state.targets.overlapping(&access));
-            let uses = TargetUses { written: setup.plan.written, sampled: sampled.collect() };
-            self.declare_targets(&state.targets, uses);
-            state.fragment_reads().for_each(|access| self.declare(access, Use::Read));
-        }
+        let sampled = state.fragment_reads().map(|access| state.targets.overlapping(&access));
+        self.declare_targets(
+            &state.targets,
+            TargetUses { written: setup.plan.written, sampled: sampled.collect() },
+        );
+        state.fragment_reads().for_each(|access| self.declare(access, Use::Read));
     }
 
     pub fn declare_step(&mut self, targets: &Arc<Targets>, written: Attachments) {

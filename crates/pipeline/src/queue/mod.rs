@@ -104,9 +104,11 @@ impl Queue {
         routine: impl FnOnce(Rows<&[u8]>, Rows<&mut [u8]>) + Send + 'static,
     ) -> Option<()> {
         let (transfer, mut recorder) = (Transfer::between(source, target, routine)?, self.recorder());
-        match [recorder.hazard(&source.access(), false), recorder.hazard(&target.access(), true)] {
-            [Hazard::None, Hazard::None] => transfer.run_locked(),
-            _ => recorder.transfer(transfer),
+        match recorder.blockers(&source.access(), false).is_empty()
+            && recorder.blockers(&target.access(), true).is_empty()
+        {
+            true => transfer.run_locked(),
+            false => recorder.transfer(transfer),
         }
         Some(())
     }
@@ -163,10 +165,14 @@ impl Queue {
 /// The host's access to bytes. A guard keeps the program's other threads out, as a `RwLock`'s does. Queue
 /// no work that conflicts while holding one. A range outside its memory panics.
 impl Queue {
-    /// What a [`Self::write`] of these bytes would wait for.
+    /// Waits as [`Self::write`] would, unless `avoids`, which is told for what, finds another way.
     #[inline]
-    pub fn hazard(&self, memory: &Memory, bytes: Range<usize>) -> Hazard {
-        self.recorder().hazard(&Access { memory, bytes }, true)
+    pub fn wait_to_write(&self, memory: &Memory, bytes: Range<usize>, avoids: impl FnOnce(Hazard) -> bool) {
+        let blockers = self.recorder().blockers(&Access { memory, bytes }, true);
+        let hazard = self.recorder().hazard(&blockers);
+        if hazard.is_some_and(|hazard| !avoids(hazard)) {
+            self.recorder().wait_for_blockers(blockers);
+        }
     }
 
     #[inline]

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use parking_lot::{Mutex, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use vertigl_guest::{LARGEST_ALLOCATION, headroom};
 
-use super::{Blocker, Progress, Stamp, Usage, Use, overlap};
+use super::{Blockers, Progress, Stamp, Usage, Use, overlap};
 
 /// At the start of a value in an `Arc`, this keeps workers' reads off the cache line of the reference
 /// count. Aligning the value would too, but takes the allocator's slow path.
@@ -205,22 +205,23 @@ impl Access<'_> {
 
     /// The work that must be complete before the bytes are read, or written if `writes`.
     #[inline]
-    pub fn blockers(&self, writes: bool) -> Vec<Blocker> {
+    pub fn blockers<T>(&self, asker: &Arc<T>, writes: bool) -> Blockers {
         match writes || self.memory.was_target.load(Ordering::Relaxed) {
-            true => self.memory.usage.lock().blockers(&self.bytes, writes),
-            false => Vec::new(),
+            true => self.memory.usage.lock().blockers(asker, &self.bytes, writes),
+            false => Blockers::default(),
         }
     }
 
     /// Notes that work on a timeline uses the bytes, and returns the earlier work that it conflicts with.
     #[inline]
-    pub fn record<T: Progress + 'static>(self, timeline: &Arc<T>, kind: Use, stamp: Stamp) -> Vec<Blocker> {
+    pub fn record<T: Progress + 'static>(self, timeline: &Arc<T>, kind: Use, stamp: Stamp) -> Blockers {
         let (mut usage, writes) = (self.memory.usage.lock(), kind == Use::Write);
         if writes {
             self.memory.was_target.store(true, Ordering::Relaxed);
         }
         let may_conflict = self.memory.was_target.load(Ordering::Relaxed);
-        let blockers = if may_conflict { usage.blockers(&self.bytes, writes) } else { Vec::new() };
+        let blockers =
+            if may_conflict { usage.blockers(timeline, &self.bytes, writes) } else { Blockers::default() };
         usage.record(timeline, kind, self.bytes, stamp);
         blockers
     }

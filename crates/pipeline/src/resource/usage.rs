@@ -57,12 +57,21 @@ struct User {
     last: [LastUse; Use::ALL.len()],
 }
 
-/// Unfinished work that an access has to wait for.
-pub struct Blocker {
-    pub timeline: Arc<dyn Progress>,
-    pub milestone: Milestone,
-    /// As in [`Stamp::queued`], when the earliest of that work was added.
-    pub since: u64,
+/// The unfinished work that an access has to wait for.
+#[derive(Default)]
+pub struct Blockers {
+    /// On the asker's own timeline: the last epoch, with [`Stamp::queued`] of the earliest such use.
+    pub geometry: Option<(u64, u64)>,
+    /// On its own timeline: the last serial.
+    pub batch: Option<u64>,
+    pub foreign: Vec<(Arc<dyn Progress>, Milestone)>,
+}
+
+impl Blockers {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.geometry.is_none() && self.batch.is_none() && self.foreign.is_empty()
+    }
 }
 
 /// When a use takes place.
@@ -109,15 +118,19 @@ impl Usage {
 
     /// The work that must be complete before `bytes` are read, or written if `writes`.
     #[inline]
-    pub fn blockers(&self, bytes: &Range<usize>, writes: bool) -> Vec<Blocker> {
-        let mut found = Vec::new();
+    pub fn blockers<T>(&self, asker: &Arc<T>, bytes: &Range<usize>, writes: bool) -> Blockers {
+        let mut found = Blockers::default();
         let kinds = if writes { &Use::ALL[..] } else { &[Use::Write] };
         for user in &self.0 {
             for &kind in kinds {
                 let last = &user.last[kind as usize];
-                if overlap(&last.bytes, bytes) && user.is_unfinished(kind) {
-                    let (timeline, milestone) = (user.timeline.clone(), kind.milestone(last.serial));
-                    found.push(Blocker { timeline, milestone, since: last.since });
+                if !overlap(&last.bytes, bytes) || !user.is_unfinished(kind) {
+                    continue;
+                }
+                match (is_same(&user.timeline, asker), kind) {
+                    (true, Use::GeometryRead) => found.geometry = Some((last.serial, last.since)),
+                    (true, _) => found.batch = found.batch.max(Some(last.serial)),
+                    (false, _) => found.foreign.push((user.timeline.clone(), kind.milestone(last.serial))),
                 }
             }
         }
@@ -128,12 +141,6 @@ impl Usage {
 impl User {
     fn is_unfinished(&self, kind: Use) -> bool {
         !self.timeline.has_passed(kind.milestone(self.last[kind as usize].serial))
-    }
-}
-
-impl Blocker {
-    pub fn is_on<T>(&self, timeline: &Arc<T>) -> bool {
-        is_same(&self.timeline, timeline)
     }
 }
 
@@ -163,7 +170,8 @@ mod tests {
     }
 
     fn blockers(usage: &Usage, bytes: Range<usize>, writes: bool) -> Vec<Milestone> {
-        usage.blockers(&bytes, writes).iter().map(|blocker| blocker.milestone).collect()
+        let found = usage.blockers(&Arc::new(At(0)), &bytes, writes);
+        found.foreign.iter().map(|&(_, milestone)| milestone).collect()
     }
 
     #[test]
@@ -178,6 +186,8 @@ mod tests {
         assert_eq!(blockers(&usage, 0..11, true), [Milestone::Geometry(3)]);
         assert_eq!(blockers(&usage, 0..50, false), []);
         assert_eq!(blockers(&usage, 0..51, false), [Milestone::Batch(4)]);
+        let own = usage.blockers(&timeline, &(0..100), true);
+        assert_eq!((own.geometry, own.batch, own.foreign.len()), (Some((3, 0)), Some(4), 0));
     }
 
     #[test]

@@ -41,7 +41,7 @@ impl Tile<'_> {
     where
         T: Copy + Default + PartialEq + BitAnd<Output = T> + BitOr<Output = T> + Not<Output = T>,
     {
-        let [.., layer] = self.place;
+        let layer = self.layer;
         if layer >= image.extent().layers {
             return;
         }

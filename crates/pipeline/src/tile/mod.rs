@@ -18,7 +18,7 @@ mod shade;
 mod stamp;
 mod visibility;
 
-use crate::layout::{Face, Grid, Plane, Planes, Primitive, Row, TILE_SIZE};
+use crate::layout::{Face, Plane, Planes, Primitive, Row, TILE_SIZE};
 use crate::work::Readback;
 use crate::{Image, Rect, Targets};
 pub use pass::{Material, Pass};
@@ -38,16 +38,15 @@ pub struct Workspace {
 
 struct Tile<'a> {
     area: Rect,
-    /// Its column, row and layer.
-    place: [u32; 3],
+    layer: u32,
     targets: &'a Targets,
     planes: Planes,
     materials: &'a [Material],
 }
 
 impl<'a> Tile<'a> {
-    fn new(grid: Grid, index: usize, targets: &'a Targets, materials: &'a [Material]) -> Self {
-        let place @ [column, row, layer] = grid.position_of(index);
+    fn new(position: [u32; 3], targets: &'a Targets, materials: &'a [Material]) -> Self {
+        let [column, row, layer] = position;
         let area = Rect::sized(column as i32 * TILE_SIZE, row as i32 * TILE_SIZE, TILE_SIZE, TILE_SIZE);
         let plane = |image: Option<&Image>| image.map_or_else(Plane::default, |image| plane_of(image, layer));
         let planes = Planes {
@@ -57,14 +56,14 @@ impl<'a> Tile<'a> {
                 plane(targets.colors.get(i).and_then(|color| Some(&color.as_ref()?.image)))
             }),
         };
-        Self { area, place, targets, planes, materials }
+        Self { area, layer, targets, planes, materials }
     }
 
     fn read_back(&self, Readback { image, visit }: &Readback, workspace: &mut Workspace) {
         self.shade_deferred(workspace);
         let area = self.area.intersection(self.targets.area());
-        let (plane, texel, [.., layer]) = (plane_of(image, 0), image.storage().bytes(), self.place);
-        for y in (area.y0 as usize..area.y1 as usize).filter(|_| layer == 0) {
+        let (plane, texel) = (plane_of(image, 0), image.storage().bytes());
+        for y in (area.y0 as usize..area.y1 as usize).filter(|_| self.layer == 0) {
             let first = std::ptr::with_exposed_provenance(
                 plane.start + y * plane.row_stride + area.x0 as usize * texel,
             );

@@ -130,9 +130,9 @@ impl Pass {
 
     pub fn render_tile(&self, index: usize, workspace: &mut Workspace) {
         let Some(targets) = &self.targets else { return };
-        let tile = Tile::new(self.grid, index, targets, &self.materials);
+        let position = self.grid.position_of(index);
         let steps = self.steps.iter().filter_map(|step| match step {
-            Step::Draw(bins) => bins.get().map(|bins| (step, &bins.rows[..], bins.entries_of(tile.place))),
+            Step::Draw(bins) => bins.get().map(|bins| (step, &bins.rows[..], bins.entries_of(position))),
             _ => Some((step, &[][..], &[][..])),
         });
         let mut steps =
@@ -140,6 +140,10 @@ impl Pass {
         // Lists are short and far apart. While one is drawn, the first vertices of the next are on
         // their way, and so is the list after that.
         let (mut next, mut later) = (steps.next(), steps.next());
+        if next.is_none() {
+            return;
+        }
+        let tile = Tile::new(position, targets, &self.materials);
         while let Some((step, rows, entries)) = next {
             (next, later) = (later, steps.next());
             if let Some((.., entries)) = later {

@@ -78,27 +78,26 @@ impl Store {
         let covers_all = old == Old::Overwritten && range.start == 0 && self.dirty_end <= range.end;
         let kept = if old == Old::Replaced || covers_all { 0 } else { self.dirty_end };
         let changed = if old.is_whole() { 0..memory.len() } else { range.clone() };
-        let hazard = match old != Old::Unsynchronized && overlap(&self.defined, &changed) {
-            true => queue.hazard(memory, changed.clone()),
-            false => Hazard::None,
-        };
         // What orphaning costs beyond the write itself.
         let excess = memory.len().saturating_sub(2 * range.len() + FREE_BYTES);
-        let is_cheaper = match hazard {
-            Hazard::None => false,
-            Hazard::Geometry { primitives } => excess as u64 <= BYTES_PER_PRIMITIVE * primitives,
-            Hazard::Pass => excess <= BYTES_PER_PASS || kept == 0,
-        };
-        // A program holds the address of mapped memory, so that cannot move.
-        let fresh = (is_cheaper && self.mapping.is_none()).then(|| Memory::zeroed(memory.len())).flatten();
+        let (mut fresh, mut meets_pass) = (None, false);
+        if old != Old::Unsynchronized && overlap(&self.defined, &changed) {
+            queue.wait_to_write(memory, changed.clone(), |hazard| {
+                let is_cheaper = match hazard {
+                    Hazard::Geometry { primitives } => excess as u64 <= BYTES_PER_PRIMITIVE * primitives,
+                    Hazard::Pass => excess <= BYTES_PER_PASS || kept == 0,
+                };
+                meets_pass = hazard == Hazard::Pass;
+                // A program holds the address of mapped memory, so that cannot move.
+                fresh =
+                    (is_cheaper && self.mapping.is_none()).then(|| Memory::zeroed(memory.len())).flatten();
+                fresh.is_some()
+            });
+        }
         let is_orphaned = fresh.is_some();
-        match fresh {
-            Some(fresh) => {
-                queue.copy_bytes(memory, 0..kept, &fresh, 0);
-                *memory = fresh;
-            }
-            None if hazard != Hazard::None => drop(queue.write(memory, changed.clone())),
-            None => {}
+        if let Some(fresh) = fresh {
+            queue.copy_bytes(memory, 0..kept, &fresh, 0);
+            *memory = fresh;
         }
         self.dirty_end = range.end.max(if is_orphaned { kept } else { self.dirty_end });
         if !range.is_empty() {
@@ -110,7 +109,7 @@ impl Store {
         match &mut self.snapshots {
             _ if excess == 0 => self.snapshots = None,
             Some(snapshots) => snapshots.0.retain(|(copied, _)| !overlap(copied, &changed)),
-            None => self.snapshots = (hazard == Hazard::Pass).then(Snapshots::default),
+            None => self.snapshots = meets_pass.then(Snapshots::default),
         }
         is_orphaned || had_snapshots || self.snapshots.is_some()
     }
