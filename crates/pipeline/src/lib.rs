@@ -22,7 +22,7 @@ pub use layout::Topology;
 pub use queue::{Fence, Hazard, Queue, thread_count};
 pub use resource::{
     Bytes, BytesMut, Extent, Filter, Image, MAX_IMAGE_SIZE, Memory, MemoryRange, Rows, SAMPLE_POSITIONS,
-    Sampler, Texels, Texture, Wrap,
+    Sampler, Texels, Texture, Wrap, overlap, zeroed_vec,
 };
 pub use settings::*;
 pub use warning::take_warning;

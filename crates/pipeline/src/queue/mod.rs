@@ -24,7 +24,7 @@ mod split;
 mod tiles;
 mod timeline;
 
-use std::cell::{RefCell, RefMut};
+use std::cell::{OnceCell, RefCell, RefMut};
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
@@ -57,7 +57,9 @@ struct Workspace {
 #[derive(Default)]
 pub struct Queue {
     recorder: RefCell<Recorder>,
-    resampler: std::cell::OnceCell<Resampler>,
+    resampler: OnceCell<Resampler>,
+    /// Writes captured words while the recorder is busy with their draw. It never has work of its own.
+    capture_writer: OnceCell<Box<Self>>,
 }
 
 /// Adding work.
@@ -70,10 +72,9 @@ impl Queue {
     /// Draws, and shows `take` the words of each vertex of each point, line or triangle before clipping,
     /// some whole primitives at a time. It may write them through the queue that it is given.
     pub fn draw_and_capture(&mut self, draw: Draw, varyings: &Captured, mut take: impl FnMut(&Self, &[u32])) {
-        // `take` gets another queue, to which ours is foreign: it waits for nothing of this draw.
-        let writer = Self::default();
+        let writer = self.capture_writer.get_or_init(Box::default);
         self.recorder.get_mut().draw_and_collect(draw, Purpose::Draw, varyings, |captured| {
-            take(&writer, &captured.words);
+            take(writer, &captured.words);
             captured.words.clear();
         });
     }

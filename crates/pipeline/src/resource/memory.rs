@@ -165,6 +165,11 @@ impl DerefMut for BytesMut<'_> {
     }
 }
 
+/// A vector whose size a program chose, so that failing to get it must not abort.
+pub fn zeroed_vec(len: usize) -> Option<Vec<u8>> {
+    headroom::STORAGE.grants(len).then(|| bytemuck::try_zeroed_vec(len).ok())?
+}
+
 /// Part of a [`Memory`]. Whatever lies past the memory's end is treated as absent.
 #[derive(Clone, Debug)]
 pub struct MemoryRange {

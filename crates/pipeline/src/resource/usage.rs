@@ -149,6 +149,7 @@ fn is_same<T>(a: &Arc<dyn Progress>, b: &Arc<T>) -> bool {
     std::ptr::addr_eq(Arc::as_ptr(a), Arc::as_ptr(b))
 }
 
+/// Whether two ranges have a byte in common.
 #[inline]
 pub fn overlap(a: &Range<usize>, b: &Range<usize>) -> bool {
     a.start.max(b.start) < a.end.min(b.end)

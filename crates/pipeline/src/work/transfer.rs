@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use vertigl_guest::headroom;
-
-use crate::resource::{Image, Rows};
+use crate::resource::{Image, Rows, zeroed_vec};
 
 type Routine = Box<dyn FnOnce(&[u8], &mut [u8]) + Send>;
 
@@ -30,8 +28,9 @@ impl Transfer {
         target: &Image,
         routine: impl FnOnce(Rows<&[u8]>, Rows<&mut [u8]>) + Send + 'static,
     ) -> Option<Self> {
-        let len = if source.access().overlaps(&target.access()) { source.access().bytes.len() } else { 0 };
-        let staging = headroom::STORAGE.grants(len).then(|| bytemuck::try_zeroed_vec(len).ok())??;
+        let read = source.access();
+        let staging =
+            if read.overlaps(&target.access()) { zeroed_vec(read.bytes.len())? } else { Vec::new() };
         let (from, to) = (source.clone(), target.clone());
         let routine: Routine =
             Box::new(move |read, written| routine(Rows::new(&from, read), Rows::new(&to, written)));

@@ -21,7 +21,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use parking_lot::Mutex;
 use vertigl_gl::{self as gl, GLbitfield, GLenum, GLuint};
 use vertigl_ir::shader::Stage;
-use vertigl_pipeline::{Memory, MemoryRange, Queue};
+use vertigl_pipeline::{Memory, MemoryRange, Queue, overlap};
 
 use crate::{Result, ensure};
 use orphaning::Snapshots;
@@ -172,8 +172,4 @@ impl Buffer {
         self.in_draw_state.store(true, Relaxed);
         self.memory().map(|memory| MemoryRange { memory, offset, len })
     }
-}
-
-fn overlap(a: &Range<usize>, b: &Range<usize>) -> bool {
-    a.start.max(b.start) < a.end.min(b.end)
 }

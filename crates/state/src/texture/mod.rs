@@ -50,7 +50,7 @@ pub(crate) use formats::{
 };
 pub use immutable::NewView;
 pub(crate) use object::{Level, TextureObject, TextureState};
-pub(crate) use picture::{Picture, Plane, Region, Row, copy_common, zeroed};
+pub(crate) use picture::{Picture, Plane, Region, Row, copy_common};
 pub(crate) use resample::{Stretch, resolved};
 pub use sampler::TexParameter;
 pub(crate) use shape::{LevelShape, checked_size};

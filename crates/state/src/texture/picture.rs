@@ -199,11 +199,6 @@ pub fn copy_common(queue: &Queue, from: &Image, to: &Image) -> Option<()> {
     })
 }
 
-/// A vector whose size a program chose, so that failing to get it must not abort.
-pub fn zeroed(len: usize) -> Option<Vec<u8>> {
-    vertigl_guest::headroom::STORAGE.grants(len).then(|| bytemuck::allocation::try_zeroed_vec(len).ok())?
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

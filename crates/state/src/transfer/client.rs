@@ -1,12 +1,12 @@
 //! The far end of a pixel transfer: a program's memory, a pixel buffer or a display list.
 
 use vertigl_gl::{GLenum, GLsizei};
-use vertigl_pipeline::{Memory, MemoryRange, Queue};
+use vertigl_pipeline::{Memory, MemoryRange, Queue, zeroed_vec};
 
 use super::Transfers;
 use super::store::{PixelLayout, PixelStore};
 use crate::buffer::Buffer;
-use crate::texture::{checked_size, client_format, no_memory, zeroed};
+use crate::texture::{checked_size, client_format, no_memory};
 use crate::{Result, ensure, ensure_room};
 
 /// A pointer to pixels, or an offset into the bound pixel buffer. How many bytes it points to is
@@ -190,7 +190,7 @@ impl Transfers<'_> {
             return Ok(RecordedPixels { bytes: None, store });
         };
         let tight = PixelLayout::new(&store, layout.client, layout.size, rect.is_volume);
-        let mut copy = zeroed(tight.len).ok_or_else(no_memory)?;
+        let mut copy = zeroed_vec(tight.len).ok_or_else(no_memory)?;
         let [_, height, depth] = layout.size.map(|length| length as usize);
         source.read(self.queue, |bytes| {
             for (y, z) in (0..depth).flat_map(|z| (0..height).map(move |y| (y, z))) {

@@ -3,13 +3,13 @@
 use smallvec::SmallVec;
 use vertigl_format::{DEFAULT_PIXEL, Encoding, Format, Pixel, PixelKind, Transfer};
 use vertigl_gl::{self as gl, GLsizei};
-use vertigl_pipeline::{Extent, Image, Queue};
+use vertigl_pipeline::{Extent, Image, Queue, zeroed_vec};
 
 use super::Transfers;
 use super::client::{ClientDestination, PackSink, PixelRect, Pixels, UnpackSource};
 use super::operations::TransferOperations;
 use super::store::PixelLayout;
-use crate::texture::{Picture, Region, Row, checked_size, client_format, no_memory, zeroed};
+use crate::texture::{Picture, Region, Row, checked_size, client_format, no_memory};
 use crate::{Result, invalid_operation};
 
 /// Stores a program's pixels in the part of `region` that the picture has.
@@ -196,7 +196,7 @@ impl Transfers<'_> {
         let layout =
             self.unpack_layout(PixelRect::flat(width, height, gl::COLOR_INDEX, gl::BITMAP), pixels)?;
         let Some(source) = self.pixel_source(&layout, pixels)? else { return Ok(None) };
-        let mut coverage = zeroed(width as usize * height as usize).ok_or_else(no_memory)?;
+        let mut coverage = zeroed_vec(width as usize * height as usize).ok_or_else(no_memory)?;
         source.read(self.queue, |bytes| {
             for (y, row) in coverage.chunks_exact_mut(width as usize).enumerate() {
                 for (x, covered) in row.iter_mut().enumerate() {

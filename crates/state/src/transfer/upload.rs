@@ -1,11 +1,15 @@
 //! `glTexImage` and `glTexSubImage`.
 
-use super::Transfers;
-use super::client::{PixelRect, Pixels};
+use vertigl_pipeline::Queue;
+
+use super::client::{PixelRect, Pixels, UnpackSource};
 use super::rows::upload;
+use super::store::PixelLayout;
+use super::{PixelModes, Transfers};
 use crate::Result;
 use crate::texture::{
-    LevelPart, NewImage, SelectedImage, SubImage, check_can_encode, check_upload, format_for_upload,
+    Level, LevelPart, NewImage, Region, SelectedImage, SubImage, check_can_encode, check_upload,
+    format_for_upload,
 };
 
 impl Transfers<'_> {
@@ -24,17 +28,7 @@ impl Transfers<'_> {
             self.queue,
             &slot,
             shape,
-            Some(&|level, region| {
-                upload(
-                    self.queue,
-                    &source,
-                    &layout,
-                    self.pixel_modes.operations(layout.client.kind),
-                    &level.picture,
-                    region,
-                );
-                level.compress(self.queue, region)
-            }),
+            Some(&|level, region| write_level(self.queue, self.pixel_modes, &source, &layout, level, region)),
         )
     }
 
@@ -50,15 +44,20 @@ impl Transfers<'_> {
         let part = part.narrowed(image.offset, rect.size)?.of_whole_blocks()?;
         let Some(source) = self.pixel_source(&layout, pixels)? else { return Ok(()) };
         self.textures.fill(self.queue, &mut state, &part, &|level, region| {
-            upload(
-                self.queue,
-                &source,
-                &layout,
-                self.pixel_modes.operations(layout.client.kind),
-                &level.picture,
-                region,
-            );
-            level.compress(self.queue, region)
+            write_level(self.queue, self.pixel_modes, &source, &layout, level, region)
         })
     }
+}
+
+/// Stores a program's pixels in a region of a level. `None` if memory ran out.
+fn write_level(
+    queue: &Queue,
+    modes: &PixelModes,
+    source: &UnpackSource,
+    layout: &PixelLayout,
+    level: &mut Level,
+    region: Region,
+) -> Option<()> {
+    upload(queue, source, layout, modes.operations(layout.client.kind), &level.picture, region);
+    level.compress(queue, region)
 }
