@@ -21,7 +21,7 @@ pub use row::Limit;
 pub use table::{Feature, ShaderExtension, limits};
 pub use version::{Api, Version};
 
-use row::{CORE, ES};
+use row::{CORE, ES, GL4};
 
 /// The features of one version of one API.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,13 +75,15 @@ impl Caps {
     }
 
     /// The extensions to advertise, in an order that never changes. Those that the core profile dropped
-    /// come first, for old programs that keep only the start of the string; those of every API come last.
+    /// come first, for old programs that keep only the start of the string; those of OpenGL 4 come last.
     pub fn extensions(&self) -> Vec<&'static str> {
         let all = Feature::ALL.iter().flat_map(|feature| feature.row().extensions);
-        let mut offered = Vec::from_iter(all.filter(|extension| extension.apis.contains(self.api)));
+        let mut offered =
+            Vec::from_iter(all.filter(|extension| extension.apis.contains(self.api, self.version)));
         offered.sort_unstable_by_key(|extension| {
             let group = [CORE, CORE.and(ES)].map(|apis| extension.apis.includes(apis));
-            (group.map(|is_in| is_in && self.api != Api::Es1), extension.name)
+            let is_new = extension.apis.includes(GL4) && !self.api.is_embedded();
+            (is_new, group.map(|is_in| is_in && self.api != Api::Es1), extension.name)
         });
         offered.into_iter().map(|extension| extension.name).collect()
     }
@@ -94,7 +96,7 @@ impl Caps {
     /// The versions that `#version` takes, each with whether it is one of GLSL ES. The newest come first.
     pub fn shading_language_versions(&self) -> impl Iterator<Item = (u16, bool)> + use<> {
         let (highest, is_es) = (self.version.glsl(), self.api == Api::Es);
-        let highest_es = if is_es { highest } else { Version::complete(Api::Es).glsl() };
+        let highest_es = if is_es { highest } else { self.version.embedded().glsl() };
         let desktop = [460, 450, 440, 430, 420, 410, 400, 330, 150, 140, 130, 120, 110];
         let desktop = desktop.into_iter().filter(move |&number| !is_es && number <= highest);
         let es = [320, 310, 300, 100].into_iter().filter(move |&number| number <= highest_es);
@@ -109,12 +111,18 @@ impl ShaderExtension {
 
     /// Whether it extends GLSL ES, if `es`, and otherwise whether it extends desktop GLSL.
     pub fn extends(self, es: bool) -> bool {
-        self.extension().apis.contains(if es { Api::Es } else { Api::Compat })
+        let api = if es { Api::Es } else { Api::Compat };
+        self.extension().apis.contains(api, Version::latest(api))
     }
 
-    /// Whether a shader may enable it. GLSL ES has the same extensions in every context.
+    /// Whether a shader may enable it. A desktop context offers GLSL ES what the ES that it includes does.
     pub fn is_offered(self, caps: &Caps, to_es_shader: bool) -> bool {
-        self.extension().apis.contains(if to_es_shader { Api::Es } else { caps.api.profile() })
+        let (api, version) = match caps.api {
+            Api::Es => (Api::Es, caps.version),
+            _ if to_es_shader => (Api::Es, caps.version.embedded()),
+            api => (api.profile(), caps.version),
+        };
+        self.extension().apis.contains(api, version)
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::{Api, Version};
 
-/// A set of APIs.
+/// A set of APIs. Some extensions also need a version, so that capping the version takes them away.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Apis(u8);
 
@@ -13,6 +13,10 @@ pub const CORE: Apis = Apis::only(Api::Core);
 pub const ES: Apis = Apis::only(Api::Es);
 pub const ES1: Apis = Apis::only(Api::Es1);
 pub const DESKTOP: Apis = COMPAT.and(CORE);
+/// Both profiles, from OpenGL 4.0 on.
+pub const GL4: Apis = Apis(1 << 4);
+/// OpenGL ES 3.1 and later.
+pub const ES31: Apis = Apis(1 << 5);
 
 impl Apis {
     const fn only(api: Api) -> Self {
@@ -27,8 +31,13 @@ impl Apis {
         self.and(other) == self
     }
 
-    pub fn contains(self, api: Api) -> bool {
+    pub fn contains(self, api: Api, version: Version) -> bool {
         self.includes(Self::only(api))
+            || match api {
+                Api::Compat | Api::Core => self.includes(GL4) && version >= Version(4, 0),
+                Api::Es => self.includes(ES31) && version >= Version(3, 1),
+                Api::Es1 => false,
+            }
     }
 }
 
@@ -79,8 +88,8 @@ pub struct Row {
 
 impl Row {
     pub fn is_in(&self, api: Api, version: Version) -> bool {
-        self.since.iter().any(|since| since.0.contains(api) && version >= since.1)
-            || self.extensions.iter().any(|extension| extension.apis.contains(api))
+        self.since.iter().any(|since| since.0.contains(api, version) && version >= since.1)
+            || self.extensions.iter().any(|extension| extension.apis.contains(api, version))
     }
 }
 

@@ -30,6 +30,7 @@ features! {
         "GL_ARB_ES3_compatibility" in DESKTOP;
         const MAX_ELEMENT_INDEX: i64 = u32::MAX as i64;
     }
+    Es31Compatibility [gl(4, 5), es(3, 1)] { "GL_ARB_ES3_1_compatibility" in GL4 as Es31Compatibility; }
     DirectStateAccess [gl(4, 5)] { "GL_ARB_direct_state_access" in DESKTOP; }
     MultiBind [gl(4, 4)] { "GL_ARB_multi_bind" in DESKTOP; }
     InvalidateData [gl(4, 3), es(3, 0)] {
@@ -156,6 +157,11 @@ features! {
     }
     TransformFeedbackObjects [gl(4, 0), es(3, 0)] { "GL_ARB_transform_feedback2" in DESKTOP; }
     TransformFeedbackInstanced [gl(4, 2)] { "GL_ARB_transform_feedback_instanced" in DESKTOP; }
+    /// Streams, several buffers in interleaved mode, and indexed queries.
+    TransformFeedbackStreams [gl(4, 0)] {
+        "GL_ARB_transform_feedback3" in GL4;
+        const MAX_VERTEX_STREAMS: usize = 4;
+    }
     /// The number of buffers can be asked for. That came with OpenGL 4.0, but every version answers.
     TransformFeedbackBufferCount [gl(3, 0)] { const MAX_TRANSFORM_FEEDBACK_BUFFERS: usize = 4; }
     /// Primitives that do not fit the transform feedback buffers are dropped, and the draw is no error.
@@ -175,7 +181,7 @@ features! {
         const MAX_FRAGMENT_INPUT_COMPONENTS: usize = MAX_VERTEX_OUTPUT_COMPONENTS;
         const MAX_TEXTURE_IMAGE_UNITS: usize = 32;
         const MAX_VERTEX_TEXTURE_IMAGE_UNITS: usize = MAX_TEXTURE_IMAGE_UNITS;
-        const MAX_COMBINED_TEXTURE_IMAGE_UNITS: usize = 3 * MAX_TEXTURE_IMAGE_UNITS;
+        const MAX_COMBINED_TEXTURE_IMAGE_UNITS: usize = 6 * MAX_TEXTURE_IMAGE_UNITS;
         const MIN_PROGRAM_TEXEL_OFFSET: i32 = -8;
         const MAX_PROGRAM_TEXEL_OFFSET: i32 = 7;
     }
@@ -184,6 +190,10 @@ features! {
     /// A program may lack a vertex or a fragment shader.
     OptionalStages [gl(2, 0)] {}
     GeometryShader [gl(3, 2), es(3, 2)] {
+        "GL_OES_geometry_shader" in ES31 as OesGeometryShader;
+        "GL_EXT_geometry_shader" in ES31 as ExtGeometryShader;
+        "GL_OES_geometry_point_size" in ES31 as OesGeometryPointSize;
+        "GL_EXT_geometry_point_size" in ES31 as ExtGeometryPointSize;
         const MAX_GEOMETRY_UNIFORM_COMPONENTS: usize = MAX_VERTEX_UNIFORM_COMPONENTS;
         const MAX_GEOMETRY_UNIFORM_BLOCKS: usize = MAX_VERTEX_UNIFORM_BLOCKS;
         const MAX_COMBINED_GEOMETRY_UNIFORM_COMPONENTS: usize = MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS;
@@ -193,6 +203,119 @@ features! {
         const MAX_GEOMETRY_OUTPUT_VERTICES: usize = 256;
         const MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS: usize = 1024;
     }
+    GeometryInvocations [gl(4, 0), es(3, 1)] { const MAX_GEOMETRY_SHADER_INVOCATIONS: usize = 32; }
+    Tessellation [gl(4, 0), es(3, 2)] {
+        "GL_ARB_tessellation_shader" in GL4 as Tessellation;
+        "GL_OES_tessellation_shader" in ES31 as OesTessellation;
+        "GL_EXT_tessellation_shader" in ES31 as ExtTessellation;
+        "GL_OES_tessellation_point_size" in ES31 as OesTessellationPointSize;
+        "GL_EXT_tessellation_point_size" in ES31 as ExtTessellationPointSize;
+        const MAX_PATCH_VERTICES: usize = 32;
+        const MAX_TESS_GEN_LEVEL: usize = 64;
+        const MAX_TESS_PATCH_COMPONENTS: usize = 120;
+        const MAX_TESS_CONTROL_TOTAL_OUTPUT_COMPONENTS: usize = 4096;
+        const MAX_TESS_CONTROL_UNIFORM_COMPONENTS: usize = MAX_VERTEX_UNIFORM_COMPONENTS;
+        const MAX_TESS_CONTROL_UNIFORM_BLOCKS: usize = MAX_VERTEX_UNIFORM_BLOCKS;
+        const MAX_COMBINED_TESS_CONTROL_UNIFORM_COMPONENTS: usize = MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS;
+        const MAX_TESS_CONTROL_TEXTURE_IMAGE_UNITS: usize = MAX_TEXTURE_IMAGE_UNITS;
+        const MAX_TESS_CONTROL_INPUT_COMPONENTS: usize = MAX_VERTEX_OUTPUT_COMPONENTS;
+        const MAX_TESS_CONTROL_OUTPUT_COMPONENTS: usize = MAX_VERTEX_OUTPUT_COMPONENTS;
+        const MAX_TESS_EVALUATION_UNIFORM_COMPONENTS: usize = MAX_VERTEX_UNIFORM_COMPONENTS;
+        const MAX_TESS_EVALUATION_UNIFORM_BLOCKS: usize = MAX_VERTEX_UNIFORM_BLOCKS;
+        const MAX_COMBINED_TESS_EVALUATION_UNIFORM_COMPONENTS: usize = MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS;
+        const MAX_TESS_EVALUATION_TEXTURE_IMAGE_UNITS: usize = MAX_TEXTURE_IMAGE_UNITS;
+        const MAX_TESS_EVALUATION_INPUT_COMPONENTS: usize = MAX_VERTEX_OUTPUT_COMPONENTS;
+        const MAX_TESS_EVALUATION_OUTPUT_COMPONENTS: usize = MAX_VERTEX_OUTPUT_COMPONENTS;
+    }
+    /// The box is a hint, which a renderer that bins every primitive has no use for.
+    PrimitiveBoundingBox [es(3, 2)] {
+        "GL_OES_primitive_bounding_box" in ES31 as OesBoundingBox;
+        "GL_EXT_primitive_bounding_box" in ES31 as ExtBoundingBox;
+    }
+    ComputeShader [gl(4, 3), es(3, 1)] {
+        "GL_ARB_compute_shader" in GL4 as ComputeShader;
+        const MAX_COMPUTE_WORK_GROUP_INVOCATIONS: usize = 1024;
+        const MAX_COMPUTE_SHARED_MEMORY_SIZE: usize = 65536;
+        const MAX_COMPUTE_UNIFORM_COMPONENTS: usize = MAX_VERTEX_UNIFORM_COMPONENTS;
+        const MAX_COMPUTE_UNIFORM_BLOCKS: usize = MAX_VERTEX_UNIFORM_BLOCKS;
+        const MAX_COMBINED_COMPUTE_UNIFORM_COMPONENTS: usize = MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS;
+        const MAX_COMPUTE_TEXTURE_IMAGE_UNITS: usize = MAX_TEXTURE_IMAGE_UNITS;
+    }
+    StorageBuffer [gl(4, 3), es(3, 1)] {
+        "GL_ARB_shader_storage_buffer_object" in GL4 as StorageBuffer;
+        const MAX_SHADER_STORAGE_BUFFER_BINDINGS: usize = MAX_COMBINED_SHADER_STORAGE_BLOCKS;
+        const SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT: usize = 16;
+        const MAX_SHADER_STORAGE_BLOCK_SIZE: usize = 1 << 30;
+        const MAX_VERTEX_SHADER_STORAGE_BLOCKS: usize = 16;
+        const MAX_TESS_CONTROL_SHADER_STORAGE_BLOCKS: usize = MAX_VERTEX_SHADER_STORAGE_BLOCKS;
+        const MAX_TESS_EVALUATION_SHADER_STORAGE_BLOCKS: usize = MAX_VERTEX_SHADER_STORAGE_BLOCKS;
+        const MAX_GEOMETRY_SHADER_STORAGE_BLOCKS: usize = MAX_VERTEX_SHADER_STORAGE_BLOCKS;
+        const MAX_FRAGMENT_SHADER_STORAGE_BLOCKS: usize = MAX_VERTEX_SHADER_STORAGE_BLOCKS;
+        const MAX_COMPUTE_SHADER_STORAGE_BLOCKS: usize = MAX_VERTEX_SHADER_STORAGE_BLOCKS;
+        const MAX_COMBINED_SHADER_STORAGE_BLOCKS: usize = 6 * MAX_VERTEX_SHADER_STORAGE_BLOCKS;
+    }
+    AtomicCounters [gl(4, 2), es(3, 1)] {
+        "GL_ARB_shader_atomic_counters" in GL4 as AtomicCounters;
+        const MAX_ATOMIC_COUNTER_BUFFER_BINDINGS: usize = 16;
+        const MAX_ATOMIC_COUNTER_BUFFER_SIZE: usize = 4 * MAX_VERTEX_ATOMIC_COUNTERS;
+        const MAX_VERTEX_ATOMIC_COUNTERS: usize = 4096;
+        const MAX_TESS_CONTROL_ATOMIC_COUNTERS: usize = MAX_VERTEX_ATOMIC_COUNTERS;
+        const MAX_TESS_EVALUATION_ATOMIC_COUNTERS: usize = MAX_VERTEX_ATOMIC_COUNTERS;
+        const MAX_GEOMETRY_ATOMIC_COUNTERS: usize = MAX_VERTEX_ATOMIC_COUNTERS;
+        const MAX_FRAGMENT_ATOMIC_COUNTERS: usize = MAX_VERTEX_ATOMIC_COUNTERS;
+        const MAX_COMPUTE_ATOMIC_COUNTERS: usize = MAX_VERTEX_ATOMIC_COUNTERS;
+        const MAX_VERTEX_ATOMIC_COUNTER_BUFFERS: usize = 8;
+        const MAX_TESS_CONTROL_ATOMIC_COUNTER_BUFFERS: usize = MAX_VERTEX_ATOMIC_COUNTER_BUFFERS;
+        const MAX_TESS_EVALUATION_ATOMIC_COUNTER_BUFFERS: usize = MAX_VERTEX_ATOMIC_COUNTER_BUFFERS;
+        const MAX_GEOMETRY_ATOMIC_COUNTER_BUFFERS: usize = MAX_VERTEX_ATOMIC_COUNTER_BUFFERS;
+        const MAX_FRAGMENT_ATOMIC_COUNTER_BUFFERS: usize = MAX_VERTEX_ATOMIC_COUNTER_BUFFERS;
+        const MAX_COMPUTE_ATOMIC_COUNTER_BUFFERS: usize = MAX_VERTEX_ATOMIC_COUNTER_BUFFERS;
+        const MAX_COMBINED_ATOMIC_COUNTERS: usize = 6 * MAX_VERTEX_ATOMIC_COUNTERS;
+        const MAX_COMBINED_ATOMIC_COUNTER_BUFFERS: usize = 6 * MAX_VERTEX_ATOMIC_COUNTER_BUFFERS;
+    }
+    AtomicCounterOps [gl(4, 6)] { "GL_ARB_shader_atomic_counter_ops" in GL4 as AtomicCounterOps; }
+    Images [gl(4, 2), es(3, 1)] {
+        "GL_ARB_shader_image_load_store" in GL4 as Images;
+        "GL_ARB_shader_image_size" in GL4 as ImageSize;
+        "GL_OES_shader_image_atomic" in ES31 as OesImageAtomic;
+        const MAX_IMAGE_UNITS: usize = 32;
+        const MAX_VERTEX_IMAGE_UNIFORMS: usize = 16;
+        const MAX_TESS_CONTROL_IMAGE_UNIFORMS: usize = MAX_VERTEX_IMAGE_UNIFORMS;
+        const MAX_TESS_EVALUATION_IMAGE_UNIFORMS: usize = MAX_VERTEX_IMAGE_UNIFORMS;
+        const MAX_GEOMETRY_IMAGE_UNIFORMS: usize = MAX_VERTEX_IMAGE_UNIFORMS;
+        const MAX_FRAGMENT_IMAGE_UNIFORMS: usize = MAX_VERTEX_IMAGE_UNIFORMS;
+        const MAX_COMPUTE_IMAGE_UNIFORMS: usize = MAX_VERTEX_IMAGE_UNIFORMS;
+        const MAX_COMBINED_IMAGE_UNIFORMS: usize = 6 * MAX_VERTEX_IMAGE_UNIFORMS;
+        const MAX_COMBINED_SHADER_OUTPUT_RESOURCES: usize =
+            MAX_COMBINED_IMAGE_UNIFORMS + MAX_COMBINED_SHADER_STORAGE_BLOCKS + MAX_DRAW_BUFFERS;
+    }
+    MultisampleImages [gl(4, 2)] { const MAX_IMAGE_SAMPLES: u32 = MAX_SAMPLES; }
+    GpuShader5 [gl(4, 0), es(3, 2)] {
+        "GL_ARB_gpu_shader5" in GL4 as GpuShader5;
+        "GL_OES_gpu_shader5" in ES31 as OesGpuShader5;
+        "GL_EXT_gpu_shader5" in ES31 as ExtGpuShader5;
+    }
+    IoBlocks [gl(3, 2), es(3, 2)] {
+        "GL_OES_shader_io_blocks" in ES31 as OesIoBlocks;
+        "GL_EXT_shader_io_blocks" in ES31 as ExtIoBlocks;
+    }
+    ImplicitConversions [gl(2, 1)] { "GL_EXT_shader_implicit_conversions" in ES31 as EsImplicitConversions; }
+    SeparatePrograms [gl(4, 1), es(3, 1)] { "GL_ARB_separate_shader_objects" in GL4 as SeparatePrograms; }
+    Subroutines [gl(4, 0)] {
+        "GL_ARB_shader_subroutine" in GL4 as Subroutines;
+        const MAX_SUBROUTINES: usize = 256;
+        const MAX_SUBROUTINE_UNIFORM_LOCATIONS: usize = 1024;
+    }
+    EnhancedLayouts [gl(4, 4)] { "GL_ARB_enhanced_layouts" in GL4 as EnhancedLayouts; }
+    ShaderPrecision [gl(4, 1)] { "GL_ARB_shader_precision" in GL4 as ShaderPrecision; }
+    ProgramBinary [gl(4, 1), es(3, 0)] {
+        "GL_ARB_get_program_binary" in GL4;
+        "GL_OES_get_program_binary" in ES31;
+    }
+    Spirv [gl(4, 6)] {
+        "GL_ARB_gl_spirv" in GL4;
+        "GL_ARB_spirv_extensions" in GL4;
+    }
     UniformBuffer [gl(3, 1), es(3, 0)] {
         "GL_ARB_uniform_buffer_object" in DESKTOP as UniformBufferObject;
         const MAX_UNIFORM_BUFFER_BINDINGS: usize = MAX_COMBINED_UNIFORM_BLOCKS;
@@ -200,7 +323,7 @@ features! {
         const MAX_UNIFORM_BLOCK_SIZE: usize = 65536;
         const MAX_VERTEX_UNIFORM_BLOCKS: usize = 16;
         const MAX_FRAGMENT_UNIFORM_BLOCKS: usize = MAX_VERTEX_UNIFORM_BLOCKS;
-        const MAX_COMBINED_UNIFORM_BLOCKS: usize = 3 * MAX_VERTEX_UNIFORM_BLOCKS;
+        const MAX_COMBINED_UNIFORM_BLOCKS: usize = 6 * MAX_VERTEX_UNIFORM_BLOCKS;
         const MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS: usize =
             MAX_VERTEX_UNIFORM_COMPONENTS + MAX_VERTEX_UNIFORM_BLOCKS * MAX_UNIFORM_BLOCK_SIZE / 4;
         const MAX_COMBINED_FRAGMENT_UNIFORM_COMPONENTS: usize = MAX_COMBINED_VERTEX_UNIFORM_COMPONENTS;
@@ -260,6 +383,31 @@ features! {
     ClipDistances [gl(3, 0)] {
         "GL_APPLE_clip_distance" in ES as EsClipDistance;
         const MAX_CLIP_DISTANCES: usize = 8;
+    }
+    CullDistances [gl(4, 5)] {
+        "GL_ARB_cull_distance" in GL4 as CullDistance;
+        const MAX_CULL_DISTANCES: usize = MAX_CLIP_DISTANCES;
+        const MAX_COMBINED_CLIP_AND_CULL_DISTANCES: usize = MAX_CLIP_DISTANCES;
+    }
+    ViewportArray [gl(4, 1)] {
+        "GL_ARB_viewport_array" in GL4 as ViewportArray;
+        const MAX_VIEWPORTS: usize = 16;
+        const VIEWPORT_SUBPIXEL_BITS: u32 = SUBPIXEL_BITS;
+        const VIEWPORT_BOUNDS_RANGE: [f32; 2] = [-32768.0, 32767.0];
+    }
+    FragmentLayerViewport [gl(4, 3)] { "GL_ARB_fragment_layer_viewport" in GL4 as FragmentLayerViewport; }
+    /// Vertex and tessellation evaluation shaders may choose the layer and the viewport.
+    VertexLayerViewport [] { "GL_ARB_shader_viewport_layer_array" in GL4 as VertexLayerViewport; }
+    SampleShading [gl(4, 0), es(3, 2)] {
+        "GL_ARB_sample_shading" in GL4 as SampleShading;
+        "GL_OES_sample_shading" in ES31;
+        "GL_OES_sample_variables" in ES31 as OesSampleVariables;
+    }
+    InterpolateAt [gl(4, 0), es(3, 2)] {
+        "GL_OES_shader_multisample_interpolation" in ES31 as OesMultisampleInterpolation;
+        const MIN_FRAGMENT_INTERPOLATION_OFFSET: f32 = -0.5;
+        const MAX_FRAGMENT_INTERPOLATION_OFFSET: f32 = 0.5;
+        const FRAGMENT_INTERPOLATION_OFFSET_BITS: u32 = SUBPIXEL_BITS;
     }
     ClipControl [gl(4, 5)] { "GL_ARB_clip_control" in DESKTOP; }
     DepthClamp [gl(3, 2)] { "GL_ARB_depth_clamp" in DESKTOP; }
@@ -333,6 +481,10 @@ features! {
         "GL_EXT_draw_buffers_indexed" in ES;
         "GL_OES_draw_buffers_indexed" in ES;
     }
+    AdvancedBlend [es(3, 2)] {
+        "GL_KHR_blend_equation_advanced" in GL4 | ES31 as AdvancedBlend;
+        "GL_KHR_blend_equation_advanced_coherent" in GL4 | ES31;
+    }
     LogicOp [gl(1, 1)] {}
     /// `glClampColor`.
     ColorClamping [gl(3, 0)] { "GL_ARB_color_buffer_float" in DESKTOP; }
@@ -347,6 +499,8 @@ features! {
     }
     ConditionalRender [gl(3, 0)] { "GL_NV_conditional_render" in DESKTOP; }
     ConditionalRenderInverted [gl(4, 5)] { "GL_ARB_conditional_render_inverted" in DESKTOP; }
+    PipelineStatistics [gl(4, 6)] { "GL_ARB_pipeline_statistics_query" in GL4; }
+    OverflowQuery [gl(4, 6)] { "GL_ARB_transform_feedback_overflow_query" in GL4; }
     QueryBuffer [gl(4, 4)] { "GL_ARB_query_buffer_object" in DESKTOP; }
 
     // Textures
@@ -379,7 +533,14 @@ features! {
         "GL_EXT_texture_array" in DESKTOP as TextureArray;
         const MAX_ARRAY_TEXTURE_LAYERS: u32 = 2048;
     }
+    TextureCubeArray [gl(4, 0), es(3, 2)] {
+        "GL_ARB_texture_cube_map_array" in GL4 as CubeArray;
+        "GL_OES_texture_cube_map_array" in ES31 as OesCubeArray;
+        "GL_EXT_texture_cube_map_array" in ES31 as ExtCubeArray;
+    }
     TextureBuffer [gl(3, 1), es(3, 2)] {
+        "GL_OES_texture_buffer" in ES31 as OesTextureBuffer;
+        "GL_EXT_texture_buffer" in ES31 as ExtTextureBuffer;
         "GL_ARB_texture_buffer_object" in DESKTOP;
         const MAX_TEXTURE_BUFFER_SIZE: usize = 1 << 26;
     }
@@ -394,7 +555,9 @@ features! {
         const MAX_COLOR_TEXTURE_SAMPLES: u32 = MAX_SAMPLES;
         const MAX_DEPTH_TEXTURE_SAMPLES: u32 = MAX_SAMPLES;
     }
-    TextureMultisampleArray [gl(3, 2), es(3, 2)] {}
+    TextureMultisampleArray [gl(3, 2), es(3, 2)] {
+        "GL_OES_texture_storage_multisample_2d_array" in ES31 as OesMultisampleArray;
+    }
     ProxyTextures [gl(1, 1)] {}
     TextureBorder [DEPRECATED] {}
     NonPowerOfTwo [gl(2, 0), es(3, 0)] {
@@ -426,7 +589,12 @@ features! {
         "GL_EXT_texture_edge_clamp" in COMPAT;
         "GL_SGIS_texture_edge_clamp" in COMPAT;
     }
-    ClampToBorder [gl(1, 3), es(3, 2)] { "GL_ARB_texture_border_clamp" in COMPAT; }
+    ClampToBorder [gl(1, 3), es(3, 2)] {
+        "GL_ARB_texture_border_clamp" in COMPAT;
+        "GL_OES_texture_border_clamp" in ES31;
+        "GL_EXT_texture_border_clamp" in ES31;
+    }
+    MirrorClampToEdge [gl(4, 4)] { "GL_ARB_texture_mirror_clamp_to_edge" in GL4; }
     MirroredRepeat [gl(1, 4), es(2, 0)] {
         "GL_ARB_texture_mirrored_repeat" in COMPAT;
         "GL_OES_texture_mirrored_repeat" in ES1;
@@ -457,6 +625,8 @@ features! {
     /// Pixels of any format and type are converted to any internal format of their kind, and back.
     FormatConversion [gl(1, 1)] {}
     InternalFormatQuery [gl(4, 2), es(3, 0)] { "GL_ARB_internalformat_query" in DESKTOP; }
+    /// All the other properties of an internal format.
+    InternalFormatProperties [gl(4, 3)] { "GL_ARB_internalformat_query2" in GL4; }
     /// Luminance, intensity and colour indices, and the texture state that goes with them.
     LegacyFormats [DEPRECATED] {}
     Abgr [] { "GL_EXT_abgr" in DESKTOP; }
@@ -492,7 +662,10 @@ features! {
         "GL_EXT_packed_depth_stencil" in DESKTOP;
         "GL_OES_packed_depth_stencil" in ES | ES1;
     }
-    StencilTextures [gl(4, 4), es(3, 2)] { "GL_ARB_texture_stencil8" in DESKTOP; }
+    StencilTextures [gl(4, 4), es(3, 2)] {
+        "GL_ARB_texture_stencil8" in DESKTOP;
+        "GL_OES_texture_stencil8" in ES31;
+    }
     /// The stencil of a depth-stencil texture can be sampled.
     StencilTexturing [gl(4, 3), es(3, 1)] { "GL_ARB_stencil_texturing" in DESKTOP; }
     /// Formats such as `GL_COMPRESSED_RGBA`, and their hint.
@@ -505,6 +678,7 @@ features! {
         "GL_ARB_texture_compression_bptc" in DESKTOP;
         "GL_EXT_texture_compression_bptc" in ES;
     }
+    Astc [es(3, 2)] { "GL_KHR_texture_compression_astc_ldr" in GL4 | ES31; }
     S3tc [] {
         "GL_EXT_texture_compression_s3tc" in DESKTOP | ES;
         "GL_EXT_texture_compression_dxt1" in DESKTOP | ES;

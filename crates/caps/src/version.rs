@@ -36,6 +36,20 @@ impl Version {
         if matches!(api, Api::Es) { Self(3, 0) } else { Self(3, 3) }
     }
 
+    /// The last version that Khronos published.
+    pub const fn latest(api: Api) -> Self {
+        if matches!(api, Api::Es) { Self(3, 2) } else { Self(4, 6) }
+    }
+
+    /// The version of OpenGL ES that is offered beside this version of desktop OpenGL.
+    pub fn embedded(self) -> Self {
+        match self {
+            Self(4, 6..) => Self(3, 2),
+            Self(4, 3..) => Self(3, 1),
+            _ => Self(3, 0),
+        }
+    }
+
     /// Whether Khronos ever published this version.
     pub fn exists(self, api: Api) -> bool {
         let last_minors: &[u8] = if api.is_embedded() { &[1, 0, 2] } else { &[5, 1, 3, 6] };
@@ -45,8 +59,9 @@ impl Version {
 
     /// The highest version on offer, given the desktop version that the user has asked for, such as "4.5".
     pub fn highest(api: Api, asked: Option<&str>) -> Self {
-        let asked = asked.filter(|_| api != Api::Es).and_then(Self::parse);
-        asked.map_or(Self::complete(api), |asked| asked.max(Self::complete(api)))
+        let desktop =
+            asked.and_then(Self::parse).map_or(Self::complete(Api::Core), |asked| asked.max(Self(3, 3)));
+        if api == Api::Es { desktop.embedded() } else { desktop }
     }
 
     /// The highest shading language version that goes with this one, as `#version` writes it.
@@ -73,7 +88,7 @@ mod tests {
     #[test]
     fn only_a_later_published_desktop_version_can_be_asked_for() {
         assert_eq!(Version::highest(Api::Core, Some("4.5")), Version(4, 5));
-        assert_eq!(Version::highest(Api::Es, Some("4.5")), Version(3, 0));
+        assert_eq!(Version::highest(Api::Es, Some("4.5")), Version(3, 1));
         for text in ["4.7", "3.4", "2.1", "4", "x.y", "0.0"] {
             assert_eq!(Version::highest(Api::Core, Some(text)), Version(3, 3), "{text}");
         }

@@ -4,7 +4,10 @@
 //! Tests run it.
 
 use rustc_hash::FxHashMap;
-use vertigl_ir::shader::{Environment, Inlining, Lod, Output, Shader, SystemValue, TextureOp, Varying};
+use vertigl_ir::shader::{
+    Address, Atomic, Environment, ImageOp, Inlining, InterpolateAt, Lod, Output, Shader, SystemValue,
+    TextureOp, Varying,
+};
 use vertigl_ir::{Builder, Class, Float, Function, Int, LANES, Mask, Op, Ptr, Scalar};
 
 /// A row is one word in each lane.
@@ -27,6 +30,8 @@ pub enum Source {
     Block(usize),
     /// Each channel of a texel is this row plus the operands.
     Sampler(usize),
+    /// A word read from a buffer, an image or shared memory is this row plus the operands.
+    Memory,
 }
 
 /// What a row of the kernel's output stands for.
@@ -35,6 +40,8 @@ pub enum Sink {
     Output(Output),
     /// The kernel sets the lanes that run `discard`, `EmitVertex` or `EndPrimitive`.
     Event,
+    /// The kernel adds the operands of every store.
+    Memory,
 }
 
 pub struct Standalone {
@@ -107,6 +114,11 @@ impl<'b> Rows<'b> {
         self.b.parameter(0).constant().load(self.sources.offset(source))
     }
 
+    fn note_store(&mut self, operands: impl IntoIterator<Item = Int<'b>>, lanes: Mask<'b>) {
+        let row = self.b.parameter(1) + self.sinks.offset(Sink::Memory);
+        row.store(0, operands.into_iter().fold(row.load(0), |sum, word| sum + (word & lanes.bits())));
+    }
+
     fn note_event(&mut self, lanes: Mask<'b>) {
         let row = self.b.parameter(1) + self.sinks.offset(Sink::Event);
         row.store(0, row.load(0) | lanes.bits());
@@ -128,6 +140,27 @@ impl<'b> Environment<'b> for Rows<'b> {
 
     fn input(&mut self, vertex: usize, varying: Varying) -> Int<'b> {
         self.load(Source::Input { vertex, varying })
+    }
+
+    fn patch_input(&mut self, vertex: Int<'b>, varying: Varying) -> Int<'b> {
+        self.input(0, varying) + vertex
+    }
+
+    fn patch_output(&mut self, vertex: Int<'b>, _varying: Varying) -> Int<'b> {
+        self.load(Source::Memory) + vertex
+    }
+
+    fn set_patch_output(&mut self, vertex: Int<'b>, _varying: Varying, value: Int<'b>, lanes: Mask<'b>) {
+        self.note_store([vertex, value], lanes);
+    }
+
+    fn interpolate(&mut self, varying: Varying, at: InterpolateAt<'b>) -> Int<'b> {
+        let input = self.input(0, varying);
+        match at {
+            InterpolateAt::Centroid => input,
+            InterpolateAt::Sample(sample) => input + sample,
+            InterpolateAt::Offset([x, y]) => input + x.bits() + y.bits(),
+        }
     }
 
     fn system_value(&mut self, value: SystemValue) -> Int<'b> {
@@ -165,6 +198,41 @@ impl<'b> Environment<'b> for Rows<'b> {
         [0, 1, 2, 3].map(|channel| texel + channel)
     }
 
+    fn load(&mut self, address: Address<'b>, _words: usize) -> [Int<'b>; 4] {
+        let word = self.load(Source::Memory) + address.start + address.offset;
+        [0, 1, 2, 3].map(|at| word + at)
+    }
+
+    fn store(&mut self, address: Address<'b>, words: &[Int<'b>], lanes: Mask<'b>) {
+        self.note_store(words.iter().copied().chain([address.start]), lanes);
+    }
+
+    fn atomic(&mut self, address: Address<'b>, atomic: Atomic<'b>, lanes: Mask<'b>) -> Int<'b> {
+        self.note_store([address.start, atomic.value, atomic.expected], lanes);
+        self.load(Source::Memory)
+    }
+
+    fn buffer_bytes(&mut self, _buffer: usize) -> Int<'b> {
+        self.load(Source::Memory)
+    }
+
+    fn image(&mut self, _image: usize, op: ImageOp<'b>, lanes: Mask<'b>) -> [Int<'b>; 4] {
+        let mut word = self.load(Source::Memory);
+        if let ImageOp::Load(texel) | ImageOp::Store(texel, _) | ImageOp::Atomic(texel, _) = op {
+            word = texel.coordinates.into_iter().fold(word + texel.sample, |sum, word| sum + word);
+        }
+        match op {
+            ImageOp::Store(_, words) => self.note_store(words.into_iter().chain([word]), lanes),
+            ImageOp::Atomic(_, atomic) => self.note_store([word, atomic.value, atomic.expected], lanes),
+            _ => {}
+        }
+        [0, 1, 2, 3].map(|channel| word + channel)
+    }
+
+    fn barrier(&mut self) {}
+
+    fn memory_barrier(&mut self) {}
+
     fn output(&mut self, output: Output, value: Int<'b>) {
         self.b.parameter(1).store(self.sinks.offset(Sink::Output(output)), value);
     }
@@ -173,11 +241,11 @@ impl<'b> Environment<'b> for Rows<'b> {
         self.note_event(lanes);
     }
 
-    fn emit_vertex(&mut self, lanes: Mask<'b>) {
+    fn emit_vertex(&mut self, _stream: usize, lanes: Mask<'b>) {
         self.note_event(lanes);
     }
 
-    fn end_primitive(&mut self, lanes: Mask<'b>) {
+    fn end_primitive(&mut self, _stream: usize, lanes: Mask<'b>) {
         self.note_event(lanes);
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Wherever a value is a flat list of words, they are in this order: array elements by index,
 //! structure fields as declared, matrices column by column, a double low word first. There is no
-//! padding, and samplers take no words.
+//! padding, and opaque types take no words.
 
 use std::fmt;
 use std::sync::Arc;
@@ -95,6 +95,10 @@ pub enum Type {
     Void,
     Basic(Basic),
     Sampler(SamplerType),
+    /// Never of the kind `Shadow`.
+    Image(SamplerType),
+    /// `atomic_uint`.
+    Counter,
     Struct(Arc<Struct>),
     /// A length of 0 means that none was declared.
     Array(Arc<Type>, u32),
@@ -195,8 +199,12 @@ impl Type {
         self.contains(&|ty| ty.basic().is_some_and(|basic| basic.kind == kind))
     }
 
-    pub fn contains_sampler(&self) -> bool {
-        self.contains(&|ty| matches!(ty, Self::Sampler(_)))
+    pub const fn is_opaque(&self) -> bool {
+        matches!(self, Self::Sampler(_) | Self::Image(_) | Self::Counter)
+    }
+
+    pub fn contains_opaque(&self) -> bool {
+        self.contains(&Self::is_opaque)
     }
 
     /// The sum of `measure` over every scalar, vector, matrix and sampler in a value of this type.
@@ -227,8 +235,9 @@ impl Type {
         self.total(&|ty| ty.basic().map_or(0, Basic::words))
     }
 
-    pub fn samplers(&self) -> usize {
-        self.total(&|ty| usize::from(matches!(ty, Self::Sampler(_))))
+    /// How many samplers, images and counters it holds.
+    pub fn handles(&self) -> usize {
+        self.total(&|ty| usize::from(ty.is_opaque()))
     }
 }
 
@@ -251,7 +260,7 @@ impl fmt::Display for Basic {
 }
 
 /// How each target is spelled in a sampler type's name.
-pub(crate) const TARGET_NAMES: [(TextureTarget, &str); 10] = [
+pub(crate) const TARGET_NAMES: [(TextureTarget, &str); 11] = [
     (TextureTarget::D1, "1D"),
     (TextureTarget::D2, "2D"),
     (TextureTarget::D3, "3D"),
@@ -259,6 +268,7 @@ pub(crate) const TARGET_NAMES: [(TextureTarget, &str); 10] = [
     (TextureTarget::Rectangle, "2DRect"),
     (TextureTarget::D1Array, "1DArray"),
     (TextureTarget::D2Array, "2DArray"),
+    (TextureTarget::CubeArray, "CubeArray"),
     (TextureTarget::Buffer, "Buffer"),
     (TextureTarget::D2Multisample, "2DMS"),
     (TextureTarget::D2MultisampleArray, "2DMSArray"),
@@ -269,7 +279,9 @@ impl fmt::Display for Type {
         match self {
             Self::Void => f.write_str("void"),
             Self::Basic(basic) => basic.fmt(f),
-            Self::Sampler(sampler) => {
+            Self::Counter => f.write_str("atomic_uint"),
+            Self::Sampler(sampler) | Self::Image(sampler) => {
+                let noun = if matches!(self, Self::Image(_)) { "image" } else { "sampler" };
                 let (prefix, suffix) = match sampler.kind {
                     SampleKind::Float => ("", ""),
                     SampleKind::Int => ("i", ""),
@@ -277,7 +289,7 @@ impl fmt::Display for Type {
                     SampleKind::Shadow => ("", "Shadow"),
                 };
                 let target = TARGET_NAMES.iter().find(|entry| entry.0 == sampler.target);
-                write!(f, "{prefix}sampler{}{suffix}", target.map_or("", |entry| entry.1))
+                write!(f, "{prefix}{noun}{}{suffix}", target.map_or("", |entry| entry.1))
             }
             Self::Struct(structure) if structure.name.is_empty() => f.write_str("struct"),
             Self::Struct(structure) => f.write_str(&structure.name),

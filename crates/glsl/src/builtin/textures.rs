@@ -25,6 +25,7 @@ pub const fn axes(target: TextureTarget) -> (u8, bool) {
         D1 | Buffer => (1, false),
         D2 | Rectangle | D2Multisample => (2, false),
         D3 | Cube => (3, false),
+        CubeArray => (3, true),
         D1Array => (1, true),
         D2Array | D2MultisampleArray => (2, true),
     }

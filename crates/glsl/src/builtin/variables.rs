@@ -69,6 +69,7 @@ pub fn variable(name: &str, stage: Stage, dialect: &Dialect) -> Option<Variable>
             _ => None,
         },
         Stage::Fragment => fragment_variable(name, dialect),
+        Stage::TessControl | Stage::TessEvaluation | Stage::Compute => None,
     };
     let output = || per_vertex(name, dialect).filter(|_| stage != Stage::Fragment);
     own.or_else(|| output().map(|(ty, varying)| (ty, Storage::Out, BuiltIn::Varying(varying))))

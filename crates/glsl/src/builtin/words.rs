@@ -93,6 +93,7 @@ fn sampler_availability(sampler: SamplerType) -> (Feature, Feature) {
     let is_integer = matches!(sampler.kind, SampleKind::Int | SampleKind::Uint);
     let is_shadow = sampler.kind == SampleKind::Shadow;
     match sampler.target {
+        CubeArray => (Feature::V400, Feature::V400),
         D2Multisample | D2MultisampleArray => {
             (Feature::desktop(150).or(Extension::TextureMultisample), Feature::since(150, 300))
         }

@@ -278,7 +278,7 @@ impl<'s> Checker<'s> {
                 ensure!(global.storage != Storage::In, self.position, "the input `{name}` is read-only");
             }
         }
-        ensure!(!self.ty(target).contains_sampler(), self.position, "a sampler cannot be assigned to");
+        ensure!(!self.ty(target).contains_opaque(), self.position, "a sampler cannot be assigned to");
         self.check_sized(target)?;
         self.note_path(target, |usage| usage.written = true);
         self.effect(Effect::Write(variable));

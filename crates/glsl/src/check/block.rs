@@ -115,7 +115,7 @@ impl<'s> Checker<'s> {
         let agrees =
             written.storage.is_none_or(|own| Some(own) == block.storage) && !written.qualifiers.constant;
         ensure!(agrees, position, "the storage of `{name}` differs from its block's");
-        ensure!(!ty.contains_sampler(), position, "a block cannot hold the sampler `{name}`");
+        ensure!(!ty.contains_opaque(), position, "a block cannot hold the sampler `{name}`");
         self.check_declared_sizes(name, ty)?;
         if written.qualifiers.location.is_some() {
             ensure!(storage != Storage::Uniform, position, "a uniform block's member cannot have a location");

@@ -151,7 +151,7 @@ impl<'s> Checker<'s> {
             "EmitVertex" | "EndPrimitive" if stage == Stage::Geometry && arguments.is_empty() => {
                 self.effect(Effect::Emit);
                 self.charge(EMIT_COST);
-                let node = if name == "EmitVertex" { Node::EmitVertex } else { Node::EndPrimitive };
+                let node = if name == "EmitVertex" { Node::EmitVertex(0) } else { Node::EndPrimitive(0) };
                 return Ok(Some(self.push(Type::Void, node)));
             }
             "ftransform" if stage == Stage::Vertex && self.dialect.compatibility && arguments.is_empty() => {

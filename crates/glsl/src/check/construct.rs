@@ -78,7 +78,9 @@ impl<'s> Checker<'s> {
                 self.aggregate(ty, arguments)
             }
             Type::Struct(_) => self.aggregate(ty, arguments),
-            Type::Void | Type::Sampler(_) => fail!(self.position, "{ty} has no constructor"),
+            Type::Void | Type::Sampler(_) | Type::Image(_) | Type::Counter => {
+                fail!(self.position, "{ty} has no constructor")
+            }
         }
     }
 
@@ -121,7 +123,7 @@ impl<'s> Checker<'s> {
 
     /// A value from one argument for each element, field, column or component.
     pub fn aggregate(&mut self, mut ty: Type, mut parts: Arguments) -> Result<ExpressionId> {
-        ensure!(!ty.contains_sampler(), self.position, "{ty} holds a sampler, and so has no constructor");
+        ensure!(!ty.contains_opaque(), self.position, "{ty} holds a sampler, and so has no constructor");
         if let (Type::Array(element, length), Some(&first)) = (&ty, parts.first()) {
             let length = if *length == 0 { parts.len() as u32 } else { *length };
             let element = element.sized_like(self.ty(first));

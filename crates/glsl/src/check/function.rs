@@ -29,7 +29,7 @@ impl<'s> Checker<'s> {
         ensure!(!ty.contains(&Type::is_unsized), self.position, "an array parameter needs a size");
         if direction != Direction::In {
             ensure!(!written.qualifiers.constant, self.position, "a const parameter cannot be out or inout");
-            ensure!(!ty.contains_sampler(), self.position, "a sampler cannot be out or inout");
+            ensure!(!ty.contains_opaque(), self.position, "a sampler cannot be out or inout");
             if ty.is_array() {
                 self.require(Feature::since(120, 100), "an out or inout array")?;
             }
@@ -54,7 +54,7 @@ impl<'s> Checker<'s> {
             "a function's result takes no qualifier but a precision"
         );
         ensure!(!result.contains(&Type::is_unsized), self.position, "an array result needs a size");
-        ensure!(!result.contains_sampler(), self.position, "a function cannot return a sampler");
+        ensure!(!result.contains_opaque(), self.position, "a function cannot return a sampler");
         if result.is_array() || self.dialect.version.es && result.contains(&Type::is_array) {
             self.require(Feature::V120, "returning an array")?;
         }

@@ -33,7 +33,8 @@ pub struct Written<'s> {
 
 impl Written<'_> {
     pub fn has_interface_qualifiers(&self) -> bool {
-        let Qualifiers { interpolation, centroid, invariant, .. } = self.qualifiers;
+        let Qualifiers { interpolation, sampling, invariant, .. } = self.qualifiers;
+        let centroid = sampling != vertigl_ir::shader::Sampling::Center;
         self.has_layout || interpolation.is_some() || centroid || invariant
     }
 
@@ -72,7 +73,7 @@ impl Checker<'_> {
         match storage {
             Storage::In => self.module.stage != Stage::Vertex,
             Storage::Out => self.module.stage != Stage::Fragment,
-            Storage::Private | Storage::Uniform => false,
+            _ => false,
         }
     }
 
@@ -88,7 +89,8 @@ impl Checker<'_> {
 
     /// Checks a variable, or a member of a block.
     pub(super) fn check_qualifiers(&self, written: &Written<'_>, storage: Storage, ty: &Type) -> Result {
-        let Qualifiers { interpolation, centroid, invariant, .. } = written.qualifiers;
+        let Qualifiers { interpolation, sampling, invariant, .. } = written.qualifiers;
+        let centroid = sampling != vertigl_ir::shader::Sampling::Center;
         if interpolation.is_some() || centroid {
             ensure!(
                 self.is_varying(storage),
@@ -109,7 +111,7 @@ impl Checker<'_> {
             self.check_layout(written, storage, ty)?;
         }
         match storage {
-            Storage::Private | Storage::Uniform => Ok(()),
+            Storage::Private | Storage::Uniform | Storage::Buffer | Storage::Shared => Ok(()),
             _ if self.is_varying(storage) => self.check_varying(written, storage, ty),
             Storage::In => self.check_attribute(ty),
             Storage::Out => {

@@ -101,7 +101,7 @@ impl Checker<'_> {
                 None => fail!(position, "`{name}` is not an {direction} primitive"),
             }
         };
-        let layout = &mut self.module.geometry;
+        let layout = &mut self.module.layout;
         match storage {
             Storage::Uniform if primitive.is_none() && max_vertices.is_none() => {
                 self.default_packing = packing.unwrap_or(self.default_packing);
@@ -130,7 +130,7 @@ impl Checker<'_> {
         for index in 0..self.module.globals.len() {
             let global = &self.module.globals[index];
             if global.storage == Storage::In && global.ty.is_array() {
-                let fits = global.usage.highest_index < self.module.geometry.input_vertices;
+                let fits = global.usage.highest_index < self.module.layout.input_vertices;
                 ensure!(fits, self.position, "an input was indexed past this primitive's vertices");
                 let mut ty = global.ty.clone();
                 self.size_geometry_input(Storage::In, &mut ty)?;
@@ -149,10 +149,10 @@ impl Checker<'_> {
             fail!(self.position, "a geometry shader's input must be an array")
         };
         if *length == 0 {
-            *length = self.module.geometry.input_vertices.unwrap_or(0);
+            *length = self.module.layout.input_vertices.unwrap_or(0);
         } else {
             let expected =
-                self.module.geometry.input_vertices.unwrap_or(*self.input_length.get_or_insert(*length));
+                self.module.layout.input_vertices.unwrap_or(*self.input_length.get_or_insert(*length));
             ensure!(
                 *length == expected,
                 self.position,

@@ -25,7 +25,7 @@ use crate::builtin::unsupported;
 use crate::diagnostic::{Position, Result, ensure};
 use crate::dialect::{Dialect, Feature};
 use crate::hir::{
-    Body, Effect, Expression, ExpressionId, GeometryLayout, Mark, Module, Node, Operator, Packing, Span,
+    Body, Effect, Expression, ExpressionId, Mark, Module, Node, Operator, Packing, Span, StageLayout,
     Storage, Usage,
 };
 use crate::operations::{self, Words};
@@ -81,7 +81,7 @@ impl<'s> Checker<'s> {
                 expressions: Vec::with_capacity(128),
                 constants: Vec::new(),
                 effects: Vec::new(),
-                geometry: GeometryLayout::default(),
+                layout: StageLayout::default(),
                 all_invariant,
                 precise: false,
                 per_vertex_outputs: None,
@@ -146,7 +146,7 @@ impl<'s> Checker<'s> {
 
     pub fn effect(&mut self, effect: Effect) {
         self.body.spreads += match effect {
-            Effect::Write(_) => 0,
+            Effect::Write(_) | Effect::Memory | Effect::Barrier => 0,
             Effect::Loop | Effect::Emit => 1,
             // Where lanes may have left, the rest of each enclosing block becomes a branch.
             Effect::Jump | Effect::Return | Effect::Discard | Effect::Call(_) => self.scopes.depth(),
@@ -174,7 +174,7 @@ impl<'s> Checker<'s> {
     /// A value that nothing uses is still read.
     pub fn charge_unused(&mut self, id: ExpressionId) {
         if !matches!(self.module[id].node, Node::Assign { .. }) {
-            self.charge(self.ty(id).words() + self.ty(id).samplers());
+            self.charge(self.ty(id).words() + self.ty(id).handles());
         }
     }
 

@@ -78,7 +78,7 @@ impl Checker<'_> {
             (Equal | NotEqual, _) => {
                 self.check_whole_value(left, "comparing an array")?;
                 let comparable =
-                    left_type == right_type && *left_type != Type::Void && !left_type.contains_sampler();
+                    left_type == right_type && *left_type != Type::Void && !left_type.contains_opaque();
                 comparable.then_some(Type::BOOL)
             }
             (_, Some((left, right))) => basic_result(operator, left, right).map(Type::Basic),
@@ -144,7 +144,7 @@ impl Checker<'_> {
         let (yes, no) = (self.promote(yes, no)?, self.promote(no, yes)?);
         let ty = self.ty(yes).clone();
         ensure!(ty == *self.ty(no), self.position, "`?:` cannot choose between {ty} and {}", self.ty(no));
-        ensure!(!ty.contains_sampler(), self.position, "`?:` cannot choose between samplers");
+        ensure!(!ty.contains_opaque(), self.position, "`?:` cannot choose between samplers");
         self.check_whole_value(yes, "choosing an array")?;
         if let [Some(&[word]), Some(_), Some(_)] = [condition, yes, no].map(|id| self.module.constant(id)) {
             return Ok(if word != 0 { yes } else { no });

@@ -55,7 +55,7 @@ impl<'s> Checker<'s> {
         let (fields, members) = PER_VERTEX.into_iter().filter_map(member).unzip();
         let name = "gl_PerVertex".to_owned();
         let ty = Type::Struct(Arc::new(Struct { name: name.clone(), fields }));
-        let ty = ty.array(self.module.geometry.input_vertices.unwrap_or(0));
+        let ty = ty.array(self.module.layout.input_vertices.unwrap_or(0));
         Global {
             block: Some(Block { name, packing: Packing::Shared, members }),
             built_in: Some(BuiltIn::PerVertex),

@@ -50,7 +50,7 @@ impl<'s> Checker<'s> {
         }
         ensure!(value.is_some() || !qualifiers.constant, self.position, "the const `{name}` needs a value");
         ensure!(
-            storage == Storage::Uniform || !ty.contains_sampler(),
+            storage == Storage::Uniform || !ty.contains_opaque(),
             self.position,
             "the sampler `{name}` must be a uniform"
         );
@@ -115,7 +115,7 @@ impl<'s> Checker<'s> {
         value: ExpressionId,
     ) -> Result<ExpressionId> {
         match storage {
-            Storage::In | Storage::Out => {
+            Storage::In | Storage::Out | Storage::Buffer | Storage::Shared => {
                 fail!(self.position, "the input or output `{name}` cannot have an initializer")
             }
             Storage::Uniform => self.require(Feature::desktop(120), "a uniform's initializer")?,

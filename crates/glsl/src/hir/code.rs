@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{Intrinsic, TextureCall};
+use super::{AtomicCall, ImageCall, InterpolateCall, Intrinsic, TextureCall};
 use crate::types::Type;
 
 /// An index into [`super::Module::expressions`]. Operands always come before their users.
@@ -50,8 +50,20 @@ pub enum Node {
     },
     Call(usize, Arguments),
     Texture(TextureCall, Arguments),
-    EmitVertex,
-    EndPrimitive,
+    /// Its arguments are GLSL's: image, coordinates, the sample if it has any, and the operands.
+    Image(ImageCall, Arguments),
+    /// The first argument is a counter, or a part of a buffer or shared variable. The operands follow.
+    Atomic(AtomicCall, Arguments),
+    /// The first argument is a part of an input. The sample or the offset follows.
+    Interpolate(InterpolateCall, Arguments),
+    /// `.length()` of an array that is sized by the linker or by its buffer.
+    Length(ExpressionId),
+    /// With the stream.
+    EmitVertex(u8),
+    EndPrimitive(u8),
+    Barrier,
+    /// `memoryBarrier` and those of its kin that reach beyond a work group. The others need no code.
+    MemoryBarrier,
 }
 
 impl Node {
@@ -133,6 +145,10 @@ pub enum Effect {
     Loop,
     /// `EmitVertex` or `EndPrimitive`.
     Emit,
+    /// An atomic function, a store to an image or a memory barrier. Assigning to a buffer is a `Write`.
+    Memory,
+    /// `barrier`.
+    Barrier,
 }
 
 /// A point in the source, as the amounts of things that come before it.

@@ -1,5 +1,7 @@
 //! The operations behind unary operators and built-in functions.
 
+use vertigl_ir::shader::AtomicOp;
+
 use crate::types::{Kind, Type};
 
 /// An operation whose results depend on its operands alone. Most are named as in GLSL.
@@ -163,4 +165,33 @@ pub struct TextureCall {
     pub access: TextureAccess,
     pub projects: bool,
     pub has_offset: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AtomicCall {
+    /// With the signedness of the operands decided. `CompareExchange` takes the expected word first.
+    Op(AtomicOp),
+    /// These four are for counters alone.
+    Read,
+    Increment,
+    /// It gives the new value.
+    Decrement,
+    Subtract,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ImageCall {
+    Load,
+    Store,
+    /// As [`AtomicCall::Op`].
+    Atomic(AtomicOp),
+    Size,
+    Samples,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InterpolateCall {
+    Centroid,
+    Sample,
+    Offset,
 }

@@ -5,7 +5,7 @@ mod intrinsic;
 
 pub use code::*;
 pub use intrinsic::*;
-use vertigl_ir::shader::{Interpolation, Stage, SystemValue, Varying};
+use vertigl_ir::shader::{Domain, Interpolation, Sampling, Spacing, Stage, SystemValue, Varying};
 
 use crate::Version;
 use crate::types::{Precision, Type};
@@ -24,7 +24,7 @@ pub struct Module {
     /// The words of every constant expression, with true as all ones.
     pub constants: Vec<u32>,
     pub effects: Vec<Effect>,
-    pub geometry: GeometryLayout,
+    pub layout: StageLayout,
     /// The source has `#pragma STDGL invariant(all)`.
     pub all_invariant: bool,
     /// Something is declared `precise`, so no sum in the module fuses with a product.
@@ -51,14 +51,29 @@ impl Module {
     }
 }
 
-/// What a geometry shader's `layout(...) in;` and `layout(...) out;` say.
+/// What `layout(...) in;` and `layout(...) out;` say about the stage.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct GeometryLayout {
+pub struct StageLayout {
     /// 1, 2 or 3, or 4 or 6 with adjacency.
     pub input_vertices: Option<u32>,
     /// 1 for points, 2 for line strips, 3 for triangle strips.
     pub output_vertices: Option<u32>,
     pub max_vertices: Option<u32>,
+    pub invocations: Option<u32>,
+    /// A tessellation control shader's `vertices`.
+    pub patch_vertices: Option<u32>,
+    pub domain: Option<Domain>,
+    pub spacing: Option<Spacing>,
+    pub clockwise: Option<bool>,
+    pub point_mode: bool,
+    pub group_size: Option<[u32; 3]>,
+    pub early_fragment_tests: bool,
+    /// As in [`vertigl_ir::shader::FragmentInterface`].
+    pub blend_support: u16,
+    /// In bytes, for each transform feedback buffer, wherever in the source it is declared.
+    pub xfb_strides: [Option<u32>; 4],
+    /// Some `xfb_` qualifier appears, so the shader decides what is captured.
+    pub declares_capture: bool,
 }
 
 /// `attribute` and `varying` become `In` or `Out`. A `const` is `Private` with a `constant`.
@@ -68,6 +83,8 @@ pub enum Storage {
     In,
     Out,
     Uniform,
+    Buffer,
+    Shared,
 }
 
 /// A global variable, or a whole interface block.
@@ -75,8 +92,8 @@ pub enum Storage {
 pub struct Global {
     /// For a block, its instance name, which is empty if it has none.
     pub name: String,
-    /// For a block, a structure that bears the block's name, or an array of it. The outer dimension
-    /// of a geometry shader's input counts vertices. It, or a block's member, may be unsized.
+    /// For a block, a structure that bears the block's name, or an array of it. Where there is one
+    /// for each vertex, the outer dimension counts vertices. It, or a block's member, may be unsized.
     pub ty: Type,
     pub storage: Storage,
     pub qualifiers: Qualifiers,
@@ -96,22 +113,44 @@ pub struct Qualifiers {
     pub constant: bool,
     /// As written; never [`Interpolation::ShadeModel`].
     pub interpolation: Option<Interpolation>,
-    pub centroid: bool,
+    pub sampling: Sampling,
+    /// On a block too, if its members have it.
+    pub patch: bool,
     pub invariant: bool,
     /// Known only in GLSL ES, where the default is filled in.
     pub precision: Option<Precision>,
+    /// Of a block's member, only if it has its own.
     pub location: Option<u32>,
+    pub component: Option<u32>,
     /// The source of dual-source blending.
     pub index: Option<u32>,
     pub binding: Option<u32>,
     /// For a uniform block's member, with the block's and the module's defaults applied.
     pub row_major: bool,
-    /// In bytes, for a uniform block's member. The block's alignment is applied.
+    /// In bytes, for a block's member, with the block's alignment applied. Every counter has one.
     pub offset: Option<u32>,
     pub align: Option<u32>,
     pub origin_upper_left: bool,
     pub pixel_center_integer: bool,
     pub depth_layout: Option<DepthLayout>,
+    /// These two have the defaults applied, also for a block's members and for built-in outputs.
+    pub stream: u8,
+    pub xfb_buffer: u8,
+    /// In bytes. Every variable or member that is captured has one; for an array of blocks, in the first.
+    pub xfb_offset: Option<u32>,
+    /// For a block's member, with the block's.
+    pub memory: MemoryQualifiers,
+    /// An image's internal format.
+    pub format: Option<vertigl_gl::GLenum>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MemoryQualifiers {
+    pub coherent: bool,
+    pub volatile: bool,
+    pub restrict: bool,
+    pub readonly: bool,
+    pub writeonly: bool,
 }
 
 /// What a shader promises about `gl_FragDepth`, compared with the interpolated depth.
@@ -128,6 +167,7 @@ pub enum DepthLayout {
 pub struct Usage {
     /// It is named in an expression, for reading or writing.
     pub used: bool,
+    /// It is assigned to, or is the first argument of an atomic function.
     pub written: bool,
     /// The highest constant index into its outer dimension.
     pub highest_index: Option<u32>,
@@ -154,6 +194,7 @@ pub enum Packing {
     Shared,
     Packed,
     Std140,
+    Std430,
 }
 
 #[derive(Clone, Debug)]
@@ -168,7 +209,7 @@ pub struct Block {
 pub struct Member {
     pub qualifiers: Qualifiers,
     pub usage: Usage,
-    /// Set for the members of `gl_in`.
+    /// Set for the members of `gl_in` and `gl_out`.
     pub built_in: Option<BuiltIn>,
 }
 
@@ -181,7 +222,7 @@ pub enum BuiltIn {
     Varying(Varying),
     /// Of a vector, component 0.
     System(SystemValue),
-    /// `gl_in`, a block whose members are varyings.
+    /// `gl_in` or `gl_out`, a block whose members are varyings.
     PerVertex,
     /// `gl_FragColor`; with index 1, `gl_SecondaryFragColorEXT`.
     FragColor {
@@ -192,6 +233,8 @@ pub enum BuiltIn {
         index: u8,
     },
     FragDepth,
+    /// `gl_SampleMask`.
+    SampleMask,
     /// A uniform that mirrors GL state, such as `gl_ModelViewMatrix` or `gl_DepthRange`.
     State,
 }

@@ -6,7 +6,7 @@ use super::declarations::fields;
 use super::leaves::{field_path, resource, root_name};
 use super::uniforms::Shared;
 use super::unit::Unit;
-use super::{BlockMember, Reflection, Result, Uniform, UniformBlock, stage_name};
+use super::{Block, BlockMember, Reflection, Result, Uniform, stage_name};
 use crate::hir::Member;
 use crate::lower::{BlockLayout, Home};
 use crate::types::{Field, Kind, Type};
@@ -51,11 +51,11 @@ pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) ->
     let mut lister = Lister { block: first_block, uniforms: &mut reflection.uniforms };
     lister.list(root_name(global), global.ty.innermost(), &laid.layout, 0);
     for (index, name) in (0..).zip(instance_names(block.name.clone(), &global.ty)) {
-        reflection.blocks.push(UniformBlock {
+        reflection.blocks.push(Block {
             name,
             binding: global.qualifiers.binding.map_or(0, |first| first + index),
             bytes: laid.bytes as u32,
-            uniforms: first_uniform..reflection.uniforms.len(),
+            members: first_uniform..reflection.uniforms.len(),
             referenced_by,
         });
     }

@@ -5,7 +5,7 @@ use vertigl_ir::shader::Stage;
 
 use super::leaves::{leaves, name_bytes, root_name};
 use super::unit::{Unit, Variable};
-use super::{Reflection, Resource, Result};
+use super::{Reflection, Result, StageVariable};
 use crate::budget;
 use crate::hir::{Global, Storage};
 
@@ -21,7 +21,7 @@ pub fn list(units: &[Unit], reflection: &mut Reflection) -> Result<()> {
     Ok(())
 }
 
-fn resources(unit: &Unit, is_wanted: impl Fn(&Global) -> bool) -> Result<Vec<Resource>> {
+fn resources(unit: &Unit, is_wanted: impl Fn(&Global) -> bool) -> Result<Vec<StageVariable>> {
     let (mut found, mut bytes) = (Vec::new(), 0usize);
     for Variable { global, .. } in
         unit.variables.iter().filter(|variable| variable.active && is_wanted(&variable.global))
@@ -32,9 +32,15 @@ fn resources(unit: &Unit, is_wanted: impl Fn(&Global) -> bool) -> Result<Vec<Res
         if bytes > budget::UNIFORM_NAME_BYTES {
             fail!("the names of the program's varyings have over {} bytes", budget::UNIFORM_NAME_BYTES);
         }
-        found.extend(
-            leaves(&Global { ty: ty.clone(), ..global.clone() }).into_iter().map(|leaf| leaf.resource),
-        );
+        found.extend(leaves(&Global { ty: ty.clone(), ..global.clone() }).into_iter().map(|leaf| {
+            StageVariable {
+                resource: leaf.resource,
+                location: None,
+                component: 0,
+                element_locations: 1,
+                patch: false,
+            }
+        }));
     }
     Ok(found)
 }

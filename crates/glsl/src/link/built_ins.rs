@@ -30,6 +30,7 @@ pub fn link(unit: &mut Unit) -> Result<()> {
         let words = global.ty.words();
         variable.home = match built_in {
             BuiltIn::State => continue,
+            BuiltIn::SampleMask => Home::Output(vec![Some(Output::SampleMask)]),
             BuiltIn::Attribute(slot) => {
                 interface.attributes |= 1 << slot;
                 Home::Attribute { slot }
@@ -84,9 +85,9 @@ fn read(
     inputs: &mut Vec<Input>,
 ) -> Vec<Option<Varying>> {
     let default = if first.is_color() { Interpolation::ShadeModel } else { Interpolation::Smooth };
-    let (interpolation, centroid) = (qualifiers.interpolation.unwrap_or(default), qualifiers.centroid);
+    let (interpolation, sampling) = (qualifiers.interpolation.unwrap_or(default), qualifiers.sampling);
     let varyings = (0..words).map(|word| first.plus(word));
-    inputs.extend(varyings.clone().map(|varying| Input { varying, interpolation, centroid }));
+    inputs.extend(varyings.clone().map(|varying| Input { varying, interpolation, sampling }));
     varyings.map(Some).collect()
 }
 

@@ -32,20 +32,23 @@ pub fn link(unit: Option<&mut Unit>, options: &LinkOptions, reflection: &mut Ref
                 stage_name(unit.stage)
             );
         };
-        let words = captured.elements * captured.ty.words();
-        let earlier = if separate { 0 } else { layout.buffer_words.pop().unwrap_or(0) };
+        let words = captured.elements * captured.ty.map_or(1, |ty| ty.words());
+        if separate || layout.buffers.is_empty() {
+            layout.buffers.push(super::CaptureBuffer { binding: layout.buffers.len(), ..Default::default() });
+        }
+        let buffer = layout.buffers.len() - 1;
+        let earlier = layout.buffers[buffer].words.len();
         if earlier + words > limit {
             fail!(
                 "with `{name}`, transform feedback would record more than {limit} components in one buffer"
             );
         }
-        layout.buffer_words.push(earlier + words);
         for word in first_word..first_word + words {
             let varying = keep(unit, variable, word)?;
-            if layout.varyings.contains(&varying) {
+            if layout.buffers.iter().any(|buffer| buffer.words.contains(&Some(varying))) {
                 fail!("transform feedback names `{name}` more than once");
             }
-            layout.varyings.push(varying);
+            layout.buffers[buffer].words.push(Some(varying));
         }
         reflection.captured.push(captured);
     }
@@ -59,7 +62,11 @@ fn find(unit: &Unit, name: &str) -> Option<(usize, usize, CapturedVariable)> {
         let (resource, word) = resource_named(global, name)?;
         let (ty, element) = (resource.ty, resource.element_named(name)?);
         let elements = if name == resource.name { resource.elements() } else { 1 };
-        Some((index, word + element * ty.words(), CapturedVariable { name: name.into(), ty, elements }))
+        Some((
+            index,
+            word + element * ty.words(),
+            CapturedVariable { name: name.into(), ty: Some(ty), elements, place: None },
+        ))
     })
 }
 

@@ -113,7 +113,7 @@ fn absorb_members(known: &mut Block, other: &Block, fields: &[Field]) -> Result<
 fn absorb_qualifiers(known: &mut Qualifiers, other: &Qualifiers, name: &str) -> Result<()> {
     let disagreements = [
         (known.interpolation.unwrap_or_default() != other.interpolation.unwrap_or_default(), "interpolation"),
-        (known.centroid != other.centroid, "centroid"),
+        (known.sampling != other.sampling, "centroid or sample"),
         (known.invariant != other.invariant, "invariant"),
         ((known.offset, known.align) != (other.offset, other.align), "offset or align"),
     ];

@@ -103,7 +103,12 @@ pub fn attributes(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<Attribut
         for resource in leaves(&variable.global).into_iter().map(|leaf| leaf.resource) {
             let location = slot.filter(|_| !matches!(variable.global.built_in, Some(BuiltIn::Attribute(_))));
             let next = slot.map(|slot| slot + resource.elements() * usize::from(resource.ty.columns));
-            attributes.push(Attribute { resource, location: location.map(|slot| slot as u32), slot });
+            attributes.push(Attribute {
+                resource,
+                location: location.map(|slot| slot as u32),
+                component: 0,
+                slot,
+            });
             slot = next;
         }
     }
@@ -146,7 +151,7 @@ pub fn outputs(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<FragmentOut
                             .map(|component| Some(Output::Color { location, index, component })),
                     );
                 }
-                outputs.push(FragmentOutput { resource, location, index: index.into() });
+                outputs.push(FragmentOutput { resource, location, component: 0, index: index.into() });
                 location += elements;
             }
             variable.home = Home::Output(words);

@@ -48,6 +48,8 @@ pub struct Bindings {
     pub captured: Vec<String>,
     /// Each of them goes to a buffer of its own.
     pub separate_buffers: bool,
+    /// `GL_PROGRAM_SEPARABLE`.
+    pub separable: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -77,8 +79,8 @@ fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program
         built_ins::link(unit)?;
         match unit.stage {
             Stage::Vertex => reflection.attributes = locations::attributes(unit, options)?,
-            Stage::Geometry => {}
             Stage::Fragment => reflection.outputs = locations::outputs(unit, options)?,
+            _ => {}
         }
     }
     for consumer in 1..units.len() {
@@ -127,6 +129,9 @@ fn check_composition(modules: &[Arc<Module>], caps: &Caps) -> Result<()> {
 pub const fn stage_name(stage: Stage) -> &'static str {
     match stage {
         Stage::Vertex => "vertex",
+        Stage::TessControl => "tessellation control",
+        Stage::TessEvaluation => "tessellation evaluation",
+        Stage::Compute => "compute",
         Stage::Geometry => "geometry",
         Stage::Fragment => "fragment",
     }

@@ -20,8 +20,21 @@ pub struct StageProgram {
     pub uniform_words: Vec<u32>,
     /// The texture unit that each of the stage's samplers starts with.
     pub sampler_units: Vec<u32>,
+    /// And the image unit of each of its images.
+    pub image_units: Vec<u32>,
     /// For each of the stage's uniform blocks, its index in [`Reflection::blocks`].
     pub blocks: Vec<usize>,
+    /// What each of the shader's buffers is.
+    pub buffers: Vec<StageBuffer>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StageBuffer {
+    /// An index into [`Reflection::storage_blocks`].
+    Block(usize),
+    Counters {
+        binding: u32,
+    },
 }
 
 /// A program's active resources. Their positions in these lists are the API's indices.
@@ -30,12 +43,15 @@ pub struct Reflection {
     pub attributes: Vec<Attribute>,
     pub outputs: Vec<FragmentOutput>,
     /// The inputs of the first stage and the outputs of the last, as far as those two lists lack them.
-    pub other_inputs: Vec<Resource>,
-    pub other_outputs: Vec<Resource>,
+    pub other_inputs: Vec<StageVariable>,
+    pub other_outputs: Vec<StageVariable>,
     pub uniforms: Vec<Uniform>,
     /// Indexed by uniform location.
     pub locations: Vec<Location>,
-    pub blocks: Vec<UniformBlock>,
+    pub blocks: Vec<Block>,
+    pub buffer_variables: Vec<BufferVariable>,
+    pub storage_blocks: Vec<Block>,
+    pub counter_buffers: Vec<CounterBuffer>,
     pub captured: Vec<CapturedVariable>,
     pub capture: CaptureLayout,
 }
@@ -48,9 +64,11 @@ pub enum Component {
     Uint,
     Bool,
     Sampler(SamplerType),
+    Image(SamplerType),
+    Counter,
 }
 
-/// A scalar, vector, matrix or sampler type: all that is left once aggregates are flattened.
+/// A scalar, vector, matrix or opaque type: all that is left once aggregates are flattened.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DataType {
     pub component: Component,
@@ -95,6 +113,8 @@ impl DataType {
             Component::Uint => [UNSIGNED_INT, UNSIGNED_INT_VEC2, UNSIGNED_INT_VEC3, UNSIGNED_INT_VEC4][row],
             Component::Bool => [BOOL, BOOL_VEC2, BOOL_VEC3, BOOL_VEC4][row],
             Component::Sampler(sampler) => sampler_enum(sampler),
+            Component::Image(image) => image_enum(image),
+            Component::Counter => UNSIGNED_INT_ATOMIC_COUNTER,
         }
     }
 }
@@ -117,6 +137,12 @@ fn sampler_enum(sampler: SamplerType) -> GLenum {
         TextureTarget::D2Array => {
             [SAMPLER_2D_ARRAY, INT_SAMPLER_2D_ARRAY, UNSIGNED_INT_SAMPLER_2D_ARRAY, SAMPLER_2D_ARRAY_SHADOW]
         }
+        TextureTarget::CubeArray => [
+            SAMPLER_CUBE_MAP_ARRAY,
+            INT_SAMPLER_CUBE_MAP_ARRAY,
+            UNSIGNED_INT_SAMPLER_CUBE_MAP_ARRAY,
+            SAMPLER_CUBE_MAP_ARRAY_SHADOW,
+        ],
         TextureTarget::Buffer => [SAMPLER_BUFFER, INT_SAMPLER_BUFFER, UNSIGNED_INT_SAMPLER_BUFFER, NONE],
         TextureTarget::D2Multisample => {
             [SAMPLER_2D_MULTISAMPLE, INT_SAMPLER_2D_MULTISAMPLE, UNSIGNED_INT_SAMPLER_2D_MULTISAMPLE, NONE]
@@ -136,13 +162,36 @@ fn sampler_enum(sampler: SamplerType) -> GLenum {
     }
 }
 
+fn image_enum(image: SamplerType) -> GLenum {
+    use gl::*;
+    let float = match image.target {
+        TextureTarget::D1 => IMAGE_1D,
+        TextureTarget::D2 => IMAGE_2D,
+        TextureTarget::D3 => IMAGE_3D,
+        TextureTarget::Rectangle => IMAGE_2D_RECT,
+        TextureTarget::Cube => IMAGE_CUBE,
+        TextureTarget::Buffer => IMAGE_BUFFER,
+        TextureTarget::D1Array => IMAGE_1D_ARRAY,
+        TextureTarget::D2Array => IMAGE_2D_ARRAY,
+        TextureTarget::CubeArray => IMAGE_CUBE_MAP_ARRAY,
+        TextureTarget::D2Multisample => IMAGE_2D_MULTISAMPLE,
+        TextureTarget::D2MultisampleArray => IMAGE_2D_MULTISAMPLE_ARRAY,
+    };
+    // Each kind has a run of enumerants, in the same order.
+    match image.kind {
+        SampleKind::Int => float - IMAGE_1D + INT_IMAGE_1D,
+        SampleKind::Uint => float - IMAGE_1D + UNSIGNED_INT_IMAGE_1D,
+        SampleKind::Float | SampleKind::Shadow => float,
+    }
+}
+
 /// A value of a [`DataType`], or an array of them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Resource {
     /// The whole path, as in `lights[2].color`, without the last subscript of an array.
     pub name: String,
     pub ty: DataType,
-    /// `Some` for an array.
+    /// `Some` for an array, and 0 for one that its buffer sizes.
     pub length: Option<u32>,
 }
 
@@ -170,6 +219,7 @@ pub struct Attribute {
     pub resource: Resource,
     /// The first generic location; `None` for a built-in.
     pub location: Option<u32>,
+    pub component: u32,
     /// The first attribute slot, which it and each further column take; `None` for a system value.
     pub slot: Option<usize>,
 }
@@ -178,18 +228,53 @@ pub struct Attribute {
 pub struct FragmentOutput {
     pub resource: Resource,
     pub location: u32,
+    pub component: u32,
     /// 1 for the second source of dual-source blending.
     pub index: u32,
+}
+
+/// A varying or a built-in at either end of the program.
+#[derive(Clone, Debug)]
+pub struct StageVariable {
+    pub resource: Resource,
+    /// Only if the shader gives it one.
+    pub location: Option<u32>,
+    pub component: u32,
+    /// How many locations each element takes.
+    pub element_locations: u32,
+    pub patch: bool,
 }
 
 #[derive(Clone, Debug)]
 pub struct Uniform {
     pub resource: Resource,
-    /// That of its first element; `None` for built-in state and the members of blocks.
+    /// That of its first element; `None` for built-in state, counters and the members of blocks.
     pub location: Option<u32>,
-    /// Where it starts in each stage that uses it: among the samplers if it is one, else among the words.
+    /// Where it starts in each stage that uses it: among the samplers, the images or the words, as it is one
+    /// of those. A counter has its buffer's place among the stage's buffers.
     pub offsets: PerStage<Option<u32>>,
+    /// For a counter, the block is one of [`Reflection::counter_buffers`].
     pub member: Option<BlockMember>,
+}
+
+/// A member of a storage block. Of an array that is itself a member, only the first element is listed.
+#[derive(Clone, Debug)]
+pub struct BufferVariable {
+    pub resource: Resource,
+    /// Its block is one of [`Reflection::storage_blocks`].
+    pub member: BlockMember,
+    pub top_level_size: u32,
+    pub top_level_stride: u32,
+    pub referenced_by: PerStage<bool>,
+}
+
+#[derive(Clone, Debug)]
+pub struct CounterBuffer {
+    pub binding: u32,
+    pub bytes: u32,
+    /// Indices into [`Reflection::uniforms`].
+    pub uniforms: Vec<usize>,
+    pub referenced_by: PerStage<bool>,
 }
 
 /// Where a uniform lies in a block, in bytes.
@@ -214,31 +299,41 @@ pub enum Location {
     },
 }
 
-/// Each element of an array of blocks is one of these.
+/// A uniform or storage block. Each element of an array of blocks is one of these.
 #[derive(Clone, Debug)]
-pub struct UniformBlock {
+pub struct Block {
     pub name: String,
     pub binding: u32,
     pub bytes: u32,
-    /// Indices into [`Reflection::uniforms`].
-    pub uniforms: std::ops::Range<usize>,
+    /// Indices into [`Reflection::uniforms`] or [`Reflection::buffer_variables`].
+    pub members: std::ops::Range<usize>,
     pub referenced_by: PerStage<bool>,
 }
 
-/// One of the names given to `glTransformFeedbackVaryings`.
+/// One of the names given to `glTransformFeedbackVaryings`, or an output with an `xfb_offset`.
 #[derive(Clone, Debug)]
 pub struct CapturedVariable {
     pub name: String,
-    pub ty: DataType,
+    /// `None` for `gl_NextBuffer` and `gl_SkipComponents*`, whose elements are the words skipped.
+    pub ty: Option<DataType>,
     pub elements: usize,
+    /// An index into [`CaptureLayout::buffers`], and the offset there in bytes. `None` with no type.
+    pub place: Option<(usize, u32)>,
 }
 
 /// What transform feedback records of each vertex.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct CaptureLayout {
-    pub varyings: Vec<Varying>,
-    /// How many consecutive ones of those words go to each buffer.
-    pub buffer_words: Vec<usize>,
+    /// Those that have any word, in the order of their bindings.
+    pub buffers: Vec<CaptureBuffer>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct CaptureBuffer {
+    pub binding: usize,
+    pub stream: usize,
+    /// One vertex's whole stride. `None` leaves a word as it is.
+    pub words: Vec<Option<Varying>>,
 }
 
 #[cfg(test)]

@@ -130,8 +130,7 @@ fn only_varyings_that_are_read_or_recorded_are_passed_on() {
     let program = link_with(&bindings, &shaders).unwrap();
     let generic = |word| Varying::GENERIC.plus(word);
     assert_eq!(stage(&program, Vertex).shader.interface().outputs, (0..6).map(generic).collect::<Vec<_>>());
-    assert_eq!(program.reflection.capture.varyings, [2, 3, 4, 5, 0, 1].map(generic));
-    assert_eq!(program.reflection.capture.buffer_words, [6]);
+    assert_eq!(program.reflection.capture.buffers[0].words, [2, 3, 4, 5, 0, 1].map(generic).map(Some));
 
     let twice = Bindings { captured: vec!["kept".into(), "kept[0]".into()], ..Bindings::default() };
     assert!(link_with(&twice, &shaders).is_err());
@@ -143,7 +142,7 @@ fn a_recorded_varying_may_lie_deep_in_a_structure() {
     let components = |name: &str| {
         let bindings = Bindings { captured: vec![name.into()], ..Bindings::default() };
         let program = link_with(&bindings, &[(Vertex, source)]).ok()?;
-        Some(program.reflection.capture.varyings.len())
+        Some(program.reflection.capture.buffers[0].words.len())
     };
     assert_eq!(["s[1].a", "s[1].ab", "s[0].ab[2]", "c", "t.ab"].map(components), [1, 6, 2, 1, 6].map(Some));
     for name in

@@ -134,7 +134,7 @@ fn place(
     uniforms: &mut Vec<Uniform>,
 ) -> Result<()> {
     let global = &shared.global;
-    let (words, samplers) = (global.ty.words(), global.ty.samplers());
+    let (words, samplers) = (global.ty.words(), global.ty.handles());
     let mut starts = PerStage::default();
     for &(unit, variable) in &shared.users {
         let unit = &mut units[unit];

@@ -8,7 +8,7 @@ use vertigl_ir::shader::{Environment, GeometryInterface, Interface, Output, Shad
 
 use super::declarations::{absorb, identity, label, same_shape, size_arrays};
 use super::{Result, StageProgram, stage_name};
-use crate::hir::{Body, BuiltIn, Function, GeometryLayout, Global, Module, Storage};
+use crate::hir::{Body, BuiltIn, Function, Global, Module, StageLayout, Storage};
 use crate::lower::{Home, LinkedGlobal, LinkedModule, StageCode};
 use crate::types::Type;
 use crate::{Version, budget};
@@ -114,8 +114,8 @@ impl Unit {
     }
 
     fn apply_geometry_layout(&mut self, modules: &[Arc<Module>]) -> Result<()> {
-        let agreed = |what: &str, part: fn(&GeometryLayout) -> Option<u32>| {
-            let mut declared = modules.iter().filter_map(|module| part(&module.geometry));
+        let agreed = |what: &str, part: fn(&StageLayout) -> Option<u32>| {
+            let mut declared = modules.iter().filter_map(|module| part(&module.layout));
             let Some(first) = declared.next() else {
                 fail!("the geometry shader does not declare its {what}")
             };
@@ -129,6 +129,8 @@ impl Unit {
             input_vertices: vertices as usize,
             output_vertices: agreed("output primitive", |layout| layout.output_vertices)? as usize,
             max_vertices: agreed("max_vertices", |layout| layout.max_vertices)? as usize,
+            invocations: 1,
+            streams: 1,
         });
         for Variable { global, .. } in self.variables.iter_mut().filter(|v| v.global.storage == Storage::In) {
             match global.ty {
@@ -190,6 +192,7 @@ impl Unit {
                     Output::Varying(varying) => interface.outputs.push(varying),
                     Output::Color { location, .. } => interface.fragment.colors |= 1 << location,
                     Output::Depth => interface.effects.writes_depth = true,
+                    Output::SampleMask => interface.fragment.writes_sample_mask = true,
                 }
             }
         }
@@ -211,6 +214,8 @@ impl Unit {
             uniform_words: self.uniform_words,
             sampler_units: self.sampler_units,
             blocks: self.blocks,
+            image_units: Vec::new(),
+            buffers: Vec::new(),
         })
     }
 }

@@ -51,14 +51,14 @@ pub fn connect(producer: &mut Unit, consumer: &mut Unit) -> Result<()> {
         }
         let mut sources = Vec::new();
         for (words, qualifiers) in parts(&input.global, ty) {
-            let Some(Qualifiers { interpolation, centroid, .. }) = qualifiers else {
+            let Some(Qualifiers { interpolation, sampling, .. }) = qualifiers else {
                 sources.resize(sources.len() + words, None);
                 continue;
             };
             for _ in 0..words {
                 let varying = keep(producer, output, sources.len())?;
                 let interpolation = interpolation.unwrap_or_default();
-                consumer.interface.inputs.push(Input { varying, interpolation, centroid });
+                consumer.interface.inputs.push(Input { varying, interpolation, sampling });
                 sources.push(Some(varying));
             }
         }

@@ -57,6 +57,7 @@ impl<'b> Lowering<'_, 'b> {
         let mut ranges = Vec::new();
         for effect in self.effects(span) {
             match *effect {
+                Effect::Memory | Effect::Barrier => {}
                 Effect::Write(variable) => ranges.extend(self.slot(variable).map(|slot| slot.cells())),
                 Effect::Call(function) => {
                     let Some(callee) = self.summaries.callee(self.code, frame.index, function) else {

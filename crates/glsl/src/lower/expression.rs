@@ -83,6 +83,12 @@ impl<'a, 'b> Lowering<'a, 'b> {
             }
             Node::Construct(operands) => self.operation(expression, operands, 0),
             Node::Intrinsic(intrinsic, operands) => self.operation(expression, operands, intrinsic.outputs()),
+            Node::Image(..)
+            | Node::Atomic(..)
+            | Node::Interpolate(..)
+            | Node::Length(_)
+            | Node::Barrier
+            | Node::MemoryBarrier => Words::new(),
             Node::Binary(..) => self.term(id).words,
             Node::Choose(condition, arms) => self.choose(*condition, arms, width(&expression.ty)),
             &Node::Assign { target, operator, value, yields_old } => {
@@ -90,13 +96,13 @@ impl<'a, 'b> Lowering<'a, 'b> {
             }
             Node::Call(function, arguments) => self.call(*function, arguments),
             Node::Texture(call, arguments) => self.texture(*call, arguments, &expression.ty),
-            Node::EmitVertex => {
+            Node::EmitVertex(stream) => {
                 self.write_outputs();
-                self.environment.emit_vertex(self.live());
+                self.environment.emit_vertex(usize::from(*stream), self.live());
                 Words::new()
             }
-            Node::EndPrimitive => {
-                self.environment.end_primitive(self.live());
+            Node::EndPrimitive(stream) => {
+                self.environment.end_primitive(usize::from(*stream), self.live());
                 Words::new()
             }
         }

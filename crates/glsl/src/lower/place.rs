@@ -79,7 +79,7 @@ impl<'a, 'b> Place<'a, 'b> {
                 fields[index].0 as usize
             }
             Root::Uniform { sampler } => {
-                *sampler += before(Type::samplers) as u32;
+                *sampler += before(Type::handles) as u32;
                 before(Type::words)
             }
             _ => before(width),
@@ -106,7 +106,7 @@ impl<'a, 'b> Place<'a, 'b> {
             }
             Root::Block(block) => block.enter(&element),
             Root::Uniform { sampler } => {
-                *sampler += index * element.samplers() as u32;
+                *sampler += index * element.handles() as u32;
                 element.words()
             }
             _ => width(&element),

@@ -205,7 +205,7 @@ impl Summaries {
             return self.whole.texture_calls;
         }
         let takes_sampler =
-            |definition| code.function(definition).parameters.iter().any(|p| p.ty.contains_sampler());
+            |definition| code.function(definition).parameters.iter().any(|p| p.ty.contains_opaque());
         let routines = self.routines.iter().filter(|(definition, _)| takes_sampler(*definition));
         routines.map(|(_, body)| body.texture_calls).fold(0, usize::saturating_add)
     }
@@ -226,8 +226,8 @@ impl Summaries {
         {
             let keeping = match home {
                 Home::Uniform { .. } => {
-                    samplers += ty.samplers();
-                    whole.chooses_samplers |= usage.dynamic_index && ty.contains_sampler();
+                    samplers += ty.handles();
+                    whole.chooses_samplers |= usage.dynamic_index && ty.contains_opaque();
                     Keeping::Nowhere
                 }
                 Home::Block { .. } => Keeping::Nowhere,
@@ -341,7 +341,7 @@ impl Summaries {
         for local in body.locals.iter().filter(|local| local.is_live) {
             let in_memory = lives_in_memory(&local.ty, local.dynamic_index);
             *(if in_memory { &mut summary.memory } else { &mut summary.cells }) += width(&local.ty);
-            summary.chooses_samplers |= (in_memory || local.dynamic_index) && local.ty.contains_sampler();
+            summary.chooses_samplers |= (in_memory || local.dynamic_index) && local.ty.contains_opaque();
         }
         let code_cost: usize = body.code.iter().map(|code| code.span.cost()).sum();
         // Dead code may call a function of any cost, which must not overflow the weight of the code around it.

@@ -1,6 +1,6 @@
 //! Texture functions.
 
-use vertigl_ir::shader::{Lod, SampleKind, SamplerType, TextureOp};
+use vertigl_ir::shader::{Lod, SampleKind, SamplerType, TextureOp, TextureTarget};
 use vertigl_ir::{Builder, Int};
 
 use super::{Home, Lowering};
@@ -32,15 +32,18 @@ fn instruction<'b>(
     let padded = |words: Option<&[Int<'b>]>| -> [Int<'b>; 3] {
         std::array::from_fn(|at| words.and_then(|words| words.get(at).copied()).unwrap_or(zero))
     };
+    let point = |words: Option<&[Int<'b>]>| {
+        std::array::from_fn(|at| words.and_then(|words| words.get(at).copied()).unwrap_or(zero).as_float())
+    };
     match call.access {
         TextureAccess::Size => return TextureOp::Size { level: padded(arguments.next())[0] },
         TextureAccess::QueryLevels => return TextureOp::Levels,
         TextureAccess::QuerySamples => return TextureOp::Samples,
         TextureAccess::QueryLod => {
-            return TextureOp::QueryLod { coordinates: padded(arguments.next()).map(Int::as_float) };
+            return TextureOp::QueryLod { coordinates: point(arguments.next()) };
         }
         TextureAccess::Gather | TextureAccess::GatherEach => {
-            let coordinates = padded(arguments.next()).map(Int::as_float);
+            let coordinates = point(arguments.next());
             let reference =
                 (sampler.kind == SampleKind::Shadow).then(|| padded(arguments.next())[0].as_float());
             let offsets = gathered_texels(if call.has_offset { arguments.next() } else { None }, zero);
@@ -55,6 +58,9 @@ fn instruction<'b>(
         let coordinates = std::array::from_fn(|at| padded(Some(given))[at] + offset[at]);
         return TextureOp::Fetch { coordinates, level: padded(arguments.next())[0] };
     }
+    // With four coordinates, the reference is an argument of its own.
+    let own_reference = (sampler.kind == SampleKind::Shadow && sampler.target == TextureTarget::CubeArray)
+        .then(|| padded(arguments.next())[0].as_float());
     let mut floats = || padded(arguments.next()).map(Int::as_float);
     let explicit = match call.access {
         TextureAccess::Lod => Some(Lod::Explicit(floats()[0])),
@@ -70,7 +76,8 @@ fn instruction<'b>(
     let (axes, has_layer) = axes(sampler.target);
     let count = usize::from(axes) + usize::from(has_layer);
     let coordinates = std::array::from_fn(|at| if at < count { projected(at) } else { zero.as_float() });
-    let reference = (sampler.kind == SampleKind::Shadow).then(|| projected(count.max(2)));
+    let reference =
+        own_reference.or_else(|| (sampler.kind == SampleKind::Shadow).then(|| projected(count.max(2))));
     TextureOp::Sample { coordinates, lod, reference, offset, is_scalar: *result == Type::FLOAT }
 }
 
@@ -127,12 +134,12 @@ impl<'b> Lowering<'_, 'b> {
         }
         for global in &self.code.globals {
             let Home::Uniform { sampler: mut number, .. } = global.home else { continue };
-            if !global.ty.contains_sampler() {
+            if !global.ty.contains_opaque() {
                 continue;
             }
             global.ty.for_each_leaf(&mut |leaf| {
                 numbers.extend((*leaf == Type::Sampler(wanted)).then_some(number));
-                number += leaf.samplers();
+                number += leaf.handles();
             });
         }
         numbers

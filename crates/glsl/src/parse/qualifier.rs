@@ -71,7 +71,7 @@ impl<'s> Parser<'s> {
                 "flat" => qualifiers.interpolation = Some(Interpolation::Flat),
                 "smooth" => qualifiers.interpolation = Some(Interpolation::Smooth),
                 "noperspective" => qualifiers.interpolation = Some(Interpolation::NoPerspective),
-                "centroid" => qualifiers.centroid = true,
+                "centroid" => qualifiers.sampling = vertigl_ir::shader::Sampling::Centroid,
                 "const" => qualifiers.constant = true,
                 "attribute" => written.storage = Some(StorageWord::Attribute),
                 "varying" => written.storage = Some(StorageWord::Varying),

@@ -2,17 +2,32 @@
 
 use std::ops::{Index, IndexMut};
 
-/// In the order that a primitive passes them.
+/// In the order that a primitive passes them. A compute shader runs alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Stage {
     Vertex,
+    TessControl,
+    TessEvaluation,
     Geometry,
     Fragment,
+    Compute,
 }
 
 impl Stage {
-    pub const COUNT: usize = 3;
-    pub const ALL: [Self; Self::COUNT] = [Self::Vertex, Self::Geometry, Self::Fragment];
+    pub const COUNT: usize = 6;
+    pub const ALL: [Self; Self::COUNT] = [
+        Self::Vertex,
+        Self::TessControl,
+        Self::TessEvaluation,
+        Self::Geometry,
+        Self::Fragment,
+        Self::Compute,
+    ];
+
+    /// Whether its inputs are arrays, with an element for each vertex of a primitive or patch.
+    pub const fn reads_primitives(self) -> bool {
+        matches!(self, Self::TessControl | Self::TessEvaluation | Self::Geometry)
+    }
 }
 
 /// One value for each stage. Code that goes through this need not know how many stages there are.

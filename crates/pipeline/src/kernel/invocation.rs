@@ -1,7 +1,9 @@
 //! Runs a shader inside a kernel, and gives it what is the same in every stage.
 
 use rustc_hash::FxHashMap;
-use vertigl_ir::shader::{Environment, Output, Shader, SystemValue, TextureOp, Varying};
+use vertigl_ir::shader::{
+    Address, Atomic, Environment, ImageOp, InterpolateAt, Output, Shader, SystemValue, TextureOp, Varying,
+};
 use vertigl_ir::{Builder, Int, Mask, Ptr, Scalar};
 
 use super::{field, follow};
@@ -22,13 +24,34 @@ pub trait StageIo<'b> {
         None
     }
 
+    fn patch_input(&mut self, _vertex: Int<'b>, _varying: Varying) -> Option<Int<'b>> {
+        None
+    }
+
+    fn patch_output(&mut self, _vertex: Int<'b>, _varying: Varying) -> Option<Int<'b>> {
+        None
+    }
+
+    fn set_patch_output(&mut self, _vertex: Int<'b>, _varying: Varying, _value: Int<'b>, _lanes: Mask<'b>) {}
+
+    fn interpolate(&mut self, _varying: Varying, _at: InterpolateAt<'b>) -> Option<Int<'b>> {
+        None
+    }
+
     fn system_value(&mut self, value: SystemValue) -> Option<Int<'b>>;
+
+    /// The lanes that may write memory: not spare ones, helpers, or those that have discarded. `None` is all.
+    fn live_lanes(&mut self) -> Option<Mask<'b>> {
+        None
+    }
+
+    fn barrier(&mut self) {}
 
     fn discard(&mut self, _lanes: Mask<'b>) {}
 
-    fn emit_vertex(&mut self, _outputs: &Outputs<'b>, _lanes: Mask<'b>) {}
+    fn emit_vertex(&mut self, _stream: usize, _outputs: &Outputs<'b>, _lanes: Mask<'b>) {}
 
-    fn end_primitive(&mut self, _lanes: Mask<'b>) {}
+    fn end_primitive(&mut self, _stream: usize, _lanes: Mask<'b>) {}
 }
 
 pub fn invoke<'b>(
@@ -69,6 +92,24 @@ impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
         self.io.input(vertex, varying).unwrap_or_else(|| self.b.uint(crate::layout::default_word(varying)))
     }
 
+    fn patch_input(&mut self, vertex: Int<'b>, varying: Varying) -> Int<'b> {
+        self.io
+            .patch_input(vertex, varying)
+            .unwrap_or_else(|| self.b.uint(crate::layout::default_word(varying)))
+    }
+
+    fn patch_output(&mut self, vertex: Int<'b>, varying: Varying) -> Int<'b> {
+        self.io.patch_output(vertex, varying).unwrap_or_else(|| self.b.int(0))
+    }
+
+    fn set_patch_output(&mut self, vertex: Int<'b>, varying: Varying, value: Int<'b>, lanes: Mask<'b>) {
+        self.io.set_patch_output(vertex, varying, value, lanes);
+    }
+
+    fn interpolate(&mut self, varying: Varying, at: InterpolateAt<'b>) -> Int<'b> {
+        self.io.interpolate(varying, at).unwrap_or_else(|| self.b.uint(crate::layout::default_word(varying)))
+    }
+
     fn system_value(&mut self, value: SystemValue) -> Int<'b> {
         self.io.system_value(value).unwrap_or_else(|| self.b.int(0))
     }
@@ -92,6 +133,33 @@ impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
         sample::emit(self.b, &self.samplers[sampler], descriptor, op, Io::HAS_DERIVATIVES)
     }
 
+    fn load(&mut self, _address: Address<'b>, _words: usize) -> [Int<'b>; 4] {
+        unreachable!("no stage has buffers")
+    }
+
+    fn store(&mut self, _address: Address<'b>, _words: &[Int<'b>], _lanes: Mask<'b>) {
+        unreachable!("no stage has buffers")
+    }
+
+    fn atomic(&mut self, _address: Address<'b>, _atomic: Atomic<'b>, _lanes: Mask<'b>) -> Int<'b> {
+        unreachable!("no stage has buffers")
+    }
+
+    fn buffer_bytes(&mut self, _buffer: usize) -> Int<'b> {
+        unreachable!("no stage has buffers")
+    }
+
+    fn image(&mut self, _image: usize, _op: ImageOp<'b>, _lanes: Mask<'b>) -> [Int<'b>; 4] {
+        let _ = self.io.live_lanes();
+        unreachable!("no stage has images")
+    }
+
+    fn barrier(&mut self) {
+        self.io.barrier();
+    }
+
+    fn memory_barrier(&mut self) {}
+
     fn output(&mut self, output: Output, value: Int<'b>) {
         self.outputs.insert(output, value);
     }
@@ -100,12 +168,12 @@ impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
         self.io.discard(lanes);
     }
 
-    fn emit_vertex(&mut self, lanes: Mask<'b>) {
-        self.io.emit_vertex(&std::mem::take(&mut self.outputs), lanes);
+    fn emit_vertex(&mut self, stream: usize, lanes: Mask<'b>) {
+        self.io.emit_vertex(stream, &std::mem::take(&mut self.outputs), lanes);
     }
 
-    fn end_primitive(&mut self, lanes: Mask<'b>) {
-        self.io.end_primitive(lanes);
+    fn end_primitive(&mut self, stream: usize, lanes: Mask<'b>) {
+        self.io.end_primitive(stream, lanes);
     }
 
     fn loop_allowance(&mut self) -> Scalar<'b> {

@@ -50,7 +50,7 @@ impl<'b> StageIo<'b> for GeometryIo<'_, 'b> {
         (value == SystemValue::PrimitiveId).then(|| field!(self.work, GeometryWork, primitive_ids).load(0))
     }
 
-    fn emit_vertex(&mut self, outputs: &Outputs<'b>, lanes: Mask<'b>) {
+    fn emit_vertex(&mut self, _stream: usize, outputs: &Outputs<'b>, lanes: Mask<'b>) {
         let (b, mut outputs) = (self.b, outputs.clone());
         outputs.insert(Output::Varying(synthesized::STARTS_STRIP), self.starts_strip.get().bits());
         let lanes = lanes & self.count.get().lt(self.max_vertices);
@@ -66,7 +66,7 @@ impl<'b> StageIo<'b> for GeometryIo<'_, 'b> {
         self.starts_strip.set(self.starts_strip.get() & !lanes);
     }
 
-    fn end_primitive(&mut self, lanes: Mask<'b>) {
+    fn end_primitive(&mut self, _stream: usize, lanes: Mask<'b>) {
         self.starts_strip.set(self.starts_strip.get() | lanes);
     }
 }

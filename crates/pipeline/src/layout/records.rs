@@ -178,7 +178,7 @@ fn sprite_component(varying: Varying, modes: &RecordModes) -> Option<usize> {
 }
 
 fn kept_inputs(producer: &Interface, fragment: Option<&Interface>, modes: &RecordModes) -> Vec<Input> {
-    let plain = |varying, interpolation| Input { varying, interpolation, centroid: false };
+    let plain = |varying, interpolation| Input { varying, interpolation, sampling: Default::default() };
     let wanted = match &modes.inspected {
         Some(varyings) => Vec::from_iter(varyings.iter().map(|&varying| match back_color(varying) {
             Some(_) => plain(varying, Interpolation::ShadeModel),

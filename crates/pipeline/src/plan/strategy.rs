@@ -39,7 +39,9 @@ pub fn choose(effects: Effects, work: &FragmentKey, state: &PlanKey, records: &R
         && !work.colors.iter().any(|color| color.write.reads_destination());
     // A centroid depends on all that a face covers, not only on the part that shows.
     let shades_samples_alike = work.samples <= 1
-        || work.multisamples && !state.masks_samples && !records.kept.iter().any(|input| input.centroid);
+        || work.multisamples
+            && !state.masks_samples
+            && !records.kept.iter().any(|input| input.sampling != vertigl_ir::shader::Sampling::Center);
     let only_depth_decides =
         !decides_coverage && !work.polygon_stipple && work.stencil.is_none() && shades_samples_alike;
 

@@ -78,6 +78,7 @@ impl DrawState {
             Stage::Vertex => Some(&self.vertex),
             Stage::Geometry => self.geometry.as_ref(),
             Stage::Fragment => self.fragment.as_ref(),
+            Stage::TessControl | Stage::TessEvaluation | Stage::Compute => None,
         })
     }
 

@@ -129,7 +129,13 @@ impl Shader for CopyTexel {
             let (coordinates, lod) = ([x, y, b.float(0.0)], Lod::Implicit);
             environment.texture(
                 0,
-                TextureOp::Sample { coordinates, lod, reference: None, offset: [0; 3], is_scalar: false },
+                TextureOp::Sample {
+                    coordinates: std::array::from_fn(|at| coordinates[at.min(2)]),
+                    lod,
+                    reference: None,
+                    offset: [0; 3],
+                    is_scalar: false,
+                },
             )
         };
         for (word, component) in color.into_iter().zip(0..) {

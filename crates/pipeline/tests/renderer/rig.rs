@@ -80,7 +80,8 @@ impl Canvas {
     pub fn new(uses_derivatives: bool) -> Self {
         let words = |first: Varying| (0..4).map(move |word| first.plus(word));
         let outputs = words(Varying::POSITION).chain(words(Varying::GENERIC)).collect();
-        let smooth = |varying| Input { varying, interpolation: Interpolation::Smooth, centroid: false };
+        let smooth =
+            |varying| Input { varying, interpolation: Interpolation::Smooth, sampling: Default::default() };
         let fragment = Interface {
             inputs: words(Varying::GENERIC).map(smooth).collect(),
             uniform_words: 1,

@@ -12,7 +12,7 @@ use vertigl_caps::{Api, Caps, limits};
 use vertigl_gl::{self as gl, GLuint};
 use vertigl_glsl as glsl;
 use vertigl_glsl::link::{
-    self, Bindings, Component, DataType, LinkOptions, Program, Reflection, StageProgram, Uniform,
+    self, Bindings, Component, DataType, LinkOptions, Program, Reflection, StageBuffer, StageProgram, Uniform,
 };
 use vertigl_glsl::standalone::{Source, Standalone};
 use vertigl_guest::FloatMode;
@@ -28,6 +28,8 @@ pub struct Executable {
     pub(super) stages: Stages,
     /// The binding point of each of the reflection's blocks.
     pub(super) block_bindings: Arc<[AtomicU8]>,
+    /// And of each of its storage blocks.
+    pub storage_bindings: Arc<[AtomicU8]>,
     pub(super) feedback: Option<Arc<CaptureLayout>>,
 }
 
@@ -37,10 +39,20 @@ pub struct LinkedStage {
     values: Option<Mutex<UniformStorage>>,
     built_ins: Vec<(BuiltInUniform, Range<usize>)>,
     pub(super) sampler_units: Box<[AtomicU8]>,
+    pub(super) image_units: Box<[AtomicU8]>,
+    buffers: Vec<StageBuffer>,
+    storage_bindings: Arc<[AtomicU8]>,
     needed: OnceLock<Vec<Source>>,
     /// For each of the stage's blocks, its index in `block_bindings`.
     blocks: Vec<usize>,
     block_bindings: Arc<[AtomicU8]>,
+}
+
+/// Where one of a shader's buffers comes from.
+#[derive(Clone, Copy)]
+pub enum BufferBinding {
+    Storage(usize),
+    Counters(usize),
 }
 
 struct UniformStorage {
@@ -66,18 +78,29 @@ impl Executable {
         let Program { mut stages, mut reflection } = program;
         let block_bindings: Arc<[_]> =
             reflection.blocks.iter().map(|b| AtomicU8::new(b.binding as u8)).collect();
+        let storage_bindings: Arc<[_]> =
+            reflection.storage_blocks.iter().map(|b| AtomicU8::new(b.binding as u8)).collect();
         let stages = Stages::from_fn(|stage| {
             let (program, built_ins) = (stages[stage].take()?, built_ins(&reflection.uniforms, stage));
-            Some(Arc::new(LinkedStage::new(program, built_ins, block_bindings.clone())))
+            Some(Arc::new(LinkedStage::new(
+                program,
+                built_ins,
+                block_bindings.clone(),
+                storage_bindings.clone(),
+            )))
         });
         let capture = std::mem::take(&mut reflection.capture);
         let feedback = CaptureLayout {
             program: name,
-            varyings: capture.varyings,
-            words_per_buffer: capture.buffer_words,
+            varyings: capture
+                .buffers
+                .iter()
+                .flat_map(|buffer| buffer.words.iter().flatten().copied())
+                .collect(),
+            words_per_buffer: capture.buffers.iter().map(|buffer| buffer.words.len()).collect(),
         };
         let feedback = (!feedback.varyings.is_empty()).then(|| Arc::new(feedback));
-        Self { reflection, stages, block_bindings, feedback }
+        Self { reflection, stages, block_bindings, storage_bindings, feedback }
     }
 
     /// The stages that use a uniform, each with the uniform's offset there.
@@ -147,6 +170,7 @@ impl LinkedStage {
         stage: StageProgram,
         built_ins: Vec<(BuiltInUniform, Range<usize>)>,
         block_bindings: Arc<[AtomicU8]>,
+        storage_bindings: Arc<[AtomicU8]>,
     ) -> Self {
         let words = Some(stage.uniform_words).filter(|words| !words.is_empty());
         Self {
@@ -155,6 +179,9 @@ impl LinkedStage {
                 .map(|words| Mutex::new(UniformStorage { words: words.into(), serials: Serials::default() })),
             built_ins,
             sampler_units: stage.sampler_units.into_iter().map(|unit| AtomicU8::new(unit as u8)).collect(),
+            image_units: stage.image_units.into_iter().map(|unit| AtomicU8::new(unit as u8)).collect(),
+            buffers: stage.buffers,
+            storage_bindings,
             needed: OnceLock::new(),
             blocks: stage.blocks,
             block_bindings,
@@ -172,6 +199,21 @@ impl LinkedStage {
     /// The texture unit of each of the shader's samplers.
     pub fn sampler_units(&self) -> impl Iterator<Item = usize> {
         self.sampler_units.iter().map(|unit| unit.load(Relaxed).into())
+    }
+
+    /// The image unit of each of the shader's images.
+    pub fn image_units(&self) -> impl Iterator<Item = usize> {
+        self.image_units.iter().map(|unit| unit.load(Relaxed).into())
+    }
+
+    /// The binding point of each of the shader's buffers.
+    pub fn buffer_bindings(&self) -> impl Iterator<Item = BufferBinding> {
+        self.buffers.iter().map(|&buffer| match buffer {
+            StageBuffer::Block(block) => {
+                BufferBinding::Storage(self.storage_bindings[block].load(Relaxed).into())
+            }
+            StageBuffer::Counters { binding } => BufferBinding::Counters(binding as usize),
+        })
     }
 
     /// The binding point of each of the shader's uniform blocks.

@@ -73,11 +73,11 @@ impl Executable {
             Interface::Inputs if let Some(input) = attributes.get(index) => {
                 (&input.resource, input.location, None)
             }
-            Interface::Inputs => (&other_inputs[index - attributes.len()], None, None),
+            Interface::Inputs => (&other_inputs[index - attributes.len()].resource, None, None),
             _ if let Some(output) = outputs.get(index) => {
                 (&output.resource, Some(output.location), Some(output.index))
             }
-            _ => (&other_outputs[index - outputs.len()], None, None),
+            _ => (&other_outputs[index - outputs.len()].resource, None, None),
         };
         let stage = if interface == Interface::Inputs { stages.next() } else { stages.next_back() };
         Variable { resource, location, index, stage }
@@ -138,13 +138,13 @@ impl Executable {
                 match property {
                     gl::BUFFER_BINDING => self.block_bindings[index].load(Relaxed).into(),
                     gl::BUFFER_DATA_SIZE => block.bytes.into(),
-                    gl::NUM_ACTIVE_VARIABLES => block.uniforms.len().into(),
-                    gl::ACTIVE_VARIABLES => Vec::from_iter(block.uniforms.clone())[..].into(),
+                    gl::NUM_ACTIVE_VARIABLES => block.members.len().into(),
+                    gl::ACTIVE_VARIABLES => Vec::from_iter(block.members.clone())[..].into(),
                     _ => referenced_by(&|stage| block.referenced_by[stage])?,
                 }
             }
             Interface::CapturedVaryings => match property {
-                gl::TYPE => self.reflection.captured[index].ty.gl_enum().into(),
+                gl::TYPE => self.reflection.captured[index].ty.map_or(gl::NONE, |ty| ty.gl_enum()).into(),
                 gl::ARRAY_SIZE => self.reflection.captured[index].elements.into(),
                 _ => return None,
             },

@@ -33,7 +33,7 @@ pub(crate) use built_in::{
     BuiltInState, BuiltInUniform, GROUPS, LightMember, MATRIX_GROUP, MaterialProperty, Matrix, OTHER_GROUP,
     Quantity, Serials,
 };
-pub(crate) use executable::{LinkedStage, Stages};
+pub(crate) use executable::{BufferBinding, LinkedStage, Stages};
 pub use objects::ObjectKind;
 pub(crate) use objects::SharedPrograms;
 pub use reflect::ActiveVariable;

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use vertigl_caps::Feature;
 use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
-use vertigl_glsl::link::{Program, Reflection, Resource, Uniform, UniformBlock};
+use vertigl_glsl::link::{Block, Program, Reflection, Resource, Uniform};
 use vertigl_ir::shader::Stage;
 
 use super::Programs;
@@ -58,7 +58,7 @@ pub(super) fn uniform_property(pname: GLenum) -> Option<fn(&Uniform) -> Option<u
 }
 
 impl Executable {
-    pub(super) fn block(&self, index: GLuint) -> Result<&UniformBlock> {
+    pub(super) fn block(&self, index: GLuint) -> Result<&Block> {
         indexed(&self.reflection.blocks, index, "active uniform blocks")
     }
 
@@ -171,7 +171,7 @@ impl Programs {
         Ok(ActiveVariable {
             name: varying.name.clone(),
             size: varying.elements as GLint,
-            kind: varying.ty.gl_enum(),
+            kind: varying.ty.map_or(gl::NONE, |ty| ty.gl_enum()),
         })
     }
 
@@ -234,7 +234,7 @@ impl Programs {
 
     pub fn uniform_block_index(&self, program: GLuint, name: impl FnOnce() -> String) -> Result<GLuint> {
         let (executable, name) = (self.executable_for_query(program)?, &name());
-        let is_named = |block: &UniformBlock| matches!(block.name.strip_prefix(name), Some("" | "[0]"));
+        let is_named = |block: &Block| matches!(block.name.strip_prefix(name), Some("" | "[0]"));
         Ok(executable
             .reflection
             .blocks
@@ -255,8 +255,8 @@ impl Programs {
             gl::UNIFORM_BLOCK_BINDING => executable.block_bindings[index as usize].load(Relaxed).into(),
             gl::UNIFORM_BLOCK_DATA_SIZE => block.bytes.into(),
             gl::UNIFORM_BLOCK_NAME_LENGTH => text_length(&block.name).into(),
-            gl::UNIFORM_BLOCK_ACTIVE_UNIFORMS => block.uniforms.len().into(),
-            gl::UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES => block.uniforms.clone().collect::<Vec<_>>()[..].into(),
+            gl::UNIFORM_BLOCK_ACTIVE_UNIFORMS => block.members.len().into(),
+            gl::UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES => block.members.clone().collect::<Vec<_>>()[..].into(),
             gl::UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER => referenced_by(Stage::Vertex),
             gl::UNIFORM_BLOCK_REFERENCED_BY_GEOMETRY_SHADER if self.caps.has(Feature::GeometryShader) => {
                 referenced_by(Stage::Geometry)

@@ -17,6 +17,9 @@ impl Programs {
         let stage = match kind {
             gl::VERTEX_SHADER => Stage::Vertex,
             gl::GEOMETRY_SHADER if self.caps.has(Feature::GeometryShader) => Stage::Geometry,
+            gl::TESS_CONTROL_SHADER if self.caps.has(Feature::Tessellation) => Stage::TessControl,
+            gl::TESS_EVALUATION_SHADER if self.caps.has(Feature::Tessellation) => Stage::TessEvaluation,
+            gl::COMPUTE_SHADER if self.caps.has(Feature::ComputeShader) => Stage::Compute,
             gl::FRAGMENT_SHADER => Stage::Fragment,
             _ => return Err(GlError::bad_enum("shader type", kind)),
         };
@@ -70,9 +73,15 @@ impl Programs {
         let mut objects = self.shared.lock();
         let shader = objects.shader(name)?;
         Ok(match pname {
-            gl::SHADER_TYPE => {
-                [gl::VERTEX_SHADER, gl::GEOMETRY_SHADER, gl::FRAGMENT_SHADER][shader.stage as usize].into()
-            }
+            gl::SHADER_TYPE => [
+                gl::VERTEX_SHADER,
+                gl::TESS_CONTROL_SHADER,
+                gl::TESS_EVALUATION_SHADER,
+                gl::GEOMETRY_SHADER,
+                gl::FRAGMENT_SHADER,
+                gl::COMPUTE_SHADER,
+            ][shader.stage as usize]
+                .into(),
             gl::DELETE_STATUS => shader.deleted.into(),
             gl::COMPILE_STATUS => shader.compiled.module.is_some().into(),
             gl::INFO_LOG_LENGTH => text_length(&shader.compiled.log).into(),

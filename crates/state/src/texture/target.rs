@@ -136,6 +136,7 @@ impl Textures {
             D2 => Feature::Textures,
             D3 => Feature::Texture3D,
             Cube => Feature::TextureCubeMap,
+            CubeArray => Feature::TextureCubeArray,
             Rectangle => Feature::TextureRectangle,
             D2Array => Feature::TextureArray,
             Buffer => Feature::TextureBuffer,

@@ -163,8 +163,12 @@ impl<'a, 'b> Faces<'a, 'b> {
         let (input, spread) = (self.records.kept[index], self.inputs[index]);
         Some(match input.interpolation {
             Interpolation::Flat => spread[0],
-            Interpolation::NoPerspective => mix(spread, barycentrics(input.centroid).linear),
-            _ => mix(spread, barycentrics(input.centroid).perspective),
+            Interpolation::NoPerspective => {
+                mix(spread, barycentrics(input.sampling != vertigl_ir::shader::Sampling::Center).linear)
+            }
+            _ => {
+                mix(spread, barycentrics(input.sampling != vertigl_ir::shader::Sampling::Center).perspective)
+            }
         })
     }
 }

@@ -76,16 +76,19 @@ pub fn emit<'b>(
         TextureOp::Size { level } => return unit.size(level),
         TextureOp::Levels => return [unit.fields.last_level() + 1; 4],
         TextureOp::Samples => return [unit.fields.last_sample() + 1; 4],
-        TextureOp::QueryLod { coordinates } => {
+        TextureOp::QueryLod { coordinates: [x, y, z, _] } => {
+            let coordinates = [x, y, z];
             let lods = unit.query_lod(coordinates);
             return from_fn(|i| lods[i % 2].bits());
         }
-        TextureOp::Gather { coordinates, reference, offsets, component } => {
+        TextureOp::Gather { coordinates: [x, y, z, _], reference, offsets, component } => {
+            let coordinates = [x, y, z];
             let source = if reference.is_some() { Swizzle::Channel(0) } else { modes.swizzle[component] };
             return unit.gather_texels(coordinates, reference, offsets).map(|texel| swizzled(texel, source));
         }
         TextureOp::Fetch { coordinates, level } => unit.fetch(coordinates, level),
-        TextureOp::Sample { coordinates, lod, reference, offset, .. } => {
+        TextureOp::Sample { coordinates: [x, y, z, _], lod, reference, offset, .. } => {
+            let coordinates = [x, y, z];
             let point = unit.project(coordinates, reference, offset);
             unit.sample(point, unit.footprint(coordinates, lod)).map(Float::bits)
         }

@@ -275,7 +275,7 @@ fn shadow_filters_the_comparisons() {
     let texture =
         texture(Target::D1, Storage::DEPTH24, [4, 1, 1], sampler, |_, [x, _, _]| [f64::from(x) / 4.0; 4]);
     let found = run(&texture, Target::D1, SampleKind::Shadow, |b| TextureOp::Sample {
-        coordinates: [b.float(1.75 / 4.0); 3],
+        coordinates: [b.float(1.75 / 4.0); 4],
         lod: Lod::Implicit,
         reference: Some(b.float_lanes([0.1, 0.3, 0.6, 0.0, 0.0, 0.0, 0.0, 0.0])),
         offset: [0; 3],
@@ -380,7 +380,7 @@ fn the_queried_level_is_clamped_and_rounded_and_the_computed_one_is_not() {
         let texture = texture(Target::D2, FLOATS, [16, 16, 1], sampler, |_, _| [0.0; 4]);
         let s = from_fn(|lane| (lane % 4) as f32 * texels_per_pixel / 16.0);
         let found = run(&texture, Target::D2, SampleKind::Float, |b| TextureOp::QueryLod {
-            coordinates: [b.float_lanes(s), b.float(0.0), b.float(0.0)],
+            coordinates: [b.float_lanes(s), b.float(0.0), b.float(0.0), b.float(0.0)],
         });
         [0, 1].map(|channel| f32::from_bits(found[0][channel]))
     };

@@ -4,8 +4,8 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use vertigl_ir::shader::{
-    Environment, FragmentInterface, Input, Interface, Interpolation, Output, SampleKind, SamplerType, Shader,
-    SystemValue, TextureOp, TextureTarget, Varying,
+    Address, Atomic, Environment, FragmentInterface, ImageOp, Input, Interface, InterpolateAt, Interpolation,
+    Output, SampleKind, SamplerType, Shader, SystemValue, TextureOp, TextureTarget, Varying,
 };
 use vertigl_ir::{Builder, Int, Mask, Ptr, Scalar};
 
@@ -66,7 +66,7 @@ impl Unchanged {
         let input = |i| Input {
             varying: Varying::FRONT_COLOR.plus(i),
             interpolation: Interpolation::Flat,
-            centroid: false,
+            sampling: Default::default(),
         };
         let fragment =
             FragmentInterface { colors: 1, broadcasts_color: true, ..FragmentInterface::default() };
@@ -106,7 +106,7 @@ impl ImageStage {
         interface.inputs.extend((0..2).map(|i| Input {
             varying: IMAGE_COORDINATE.plus(i),
             interpolation: Interpolation::NoPerspective,
-            centroid: false,
+            sampling: Default::default(),
         }));
         interface.effects.discards |= role == Role::Coverage;
         interface.effects.writes_depth |= role == Role::Depth;
@@ -165,7 +165,18 @@ impl<'b> Environment<'b> for Colored<'_, 'b> {
         discard(lanes: Mask<'b>);
         loop_allowance() -> Scalar<'b>;
         stop();
-        emit_vertex(lanes: Mask<'b>);
-        end_primitive(lanes: Mask<'b>);
+        patch_input(vertex: Int<'b>, varying: Varying) -> Int<'b>;
+        patch_output(vertex: Int<'b>, varying: Varying) -> Int<'b>;
+        set_patch_output(vertex: Int<'b>, varying: Varying, value: Int<'b>, lanes: Mask<'b>);
+        interpolate(varying: Varying, at: InterpolateAt<'b>) -> Int<'b>;
+        load(address: Address<'b>, words: usize) -> [Int<'b>; 4];
+        store(address: Address<'b>, words: &[Int<'b>], lanes: Mask<'b>);
+        atomic(address: Address<'b>, atomic: Atomic<'b>, lanes: Mask<'b>) -> Int<'b>;
+        buffer_bytes(buffer: usize) -> Int<'b>;
+        image(image: usize, op: ImageOp<'b>, lanes: Mask<'b>) -> [Int<'b>; 4];
+        barrier();
+        memory_barrier();
+        emit_vertex(stream: usize, lanes: Mask<'b>);
+        end_primitive(stream: usize, lanes: Mask<'b>);
     }
 }
