@@ -54,7 +54,7 @@ pub extern "C" fn glValidateProgram(program: GLuint) {
     call_hot("glValidateProgram", |gl| gl.programs.validate_program(program));
 }
 
-/// Sets `GL_PROGRAM_BINARY_RETRIEVABLE_HINT`.
+/// Sets `GL_PROGRAM_SEPARABLE` or `GL_PROGRAM_BINARY_RETRIEVABLE_HINT`, for the next link.
 #[unsafe(no_mangle)]
 pub extern "C" fn glProgramParameteri(program: GLuint, pname: GLenum, value: GLint) {
     call_hot("glProgramParameteri", |gl| gl.programs.set_program_parameter(program, pname, value));

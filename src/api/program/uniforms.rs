@@ -1,4 +1,4 @@
-//! The values of uniforms, and the bindings of uniform blocks (OpenGL 4.6, section 7.6).
+//! The values of uniforms, and the bindings of blocks (OpenGL 4.6, section 7.6).
 
 use vertigl_gl::*;
 use vertigl_state::Selector;
@@ -106,4 +106,10 @@ unsafe fn get<T: QueryType>(
 #[unsafe(no_mangle)]
 pub extern "C" fn glUniformBlockBinding(program: GLuint, block: GLuint, binding: GLuint) {
     record("glUniformBlockBinding", move |gl| gl.programs.bind_uniform_block(program, block, binding));
+}
+
+/// Chooses the binding point whose buffer backs a shader storage block.
+#[unsafe(no_mangle)]
+pub extern "C" fn glShaderStorageBlockBinding(program: GLuint, block: GLuint, binding: GLuint) {
+    record("glShaderStorageBlockBinding", move |gl| gl.programs.bind_storage_block(program, block, binding));
 }

@@ -136,7 +136,7 @@ impl Executable {
             Interface::UniformBlocks => {
                 let block = &self.reflection.blocks[index];
                 match property {
-                    gl::BUFFER_BINDING => self.block_bindings[index].load(Relaxed).into(),
+                    gl::BUFFER_BINDING => self.bindings.uniform[index].load(Relaxed).into(),
                     gl::BUFFER_DATA_SIZE => block.bytes.into(),
                     gl::NUM_ACTIVE_VARIABLES => block.members.len().into(),
                     gl::ACTIVE_VARIABLES => Vec::from_iter(block.members.clone())[..].into(),

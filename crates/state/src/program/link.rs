@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use vertigl_caps::limits;
+use vertigl_caps::{Feature, limits};
 use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
 use vertigl_glsl::hir::Module;
 use vertigl_glsl::link::{self, Bindings, LinkOptions, stage_name};
@@ -10,6 +10,7 @@ use vertigl_glsl::link::{self, Bindings, LinkOptions, stage_name};
 use super::Programs;
 use super::executable::Executable;
 use super::objects::ShaderObjects;
+use super::validation::check_samplers;
 use crate::debug::DebugOutput;
 use crate::feedback::TransformFeedback;
 use crate::{GlError, Result, ensure, non_negative};
@@ -88,7 +89,8 @@ impl Programs {
     pub fn validate_program(&mut self, name: GLuint) -> Result {
         let mut objects = self.shared.lock();
         let program = objects.program(name)?;
-        let outcome = program.linked(name).and_then(|executable| executable.check_samplers());
+        let outcome =
+            program.linked(name).and_then(|executable| check_samplers(executable.stages.iter().flatten()));
         program.validated = outcome.is_ok();
         // The log of a failed link says more than ours would.
         if program.executable.is_some() || program.log.is_empty() {
@@ -101,11 +103,15 @@ impl Programs {
     pub fn set_program_parameter(&mut self, name: GLuint, pname: GLenum, value: GLint) -> Result {
         let mut objects = self.shared.lock();
         let program = objects.program(name)?;
-        if pname != gl::PROGRAM_BINARY_RETRIEVABLE_HINT {
-            return Err(GlError::bad_enum("program parameter", pname));
-        }
+        let flag = match pname {
+            gl::PROGRAM_BINARY_RETRIEVABLE_HINT => &mut program.binary_retrievable,
+            gl::PROGRAM_SEPARABLE if self.caps.has(Feature::SeparatePrograms) => {
+                &mut program.bindings.separable
+            }
+            _ => return Err(GlError::bad_enum("program parameter", pname)),
+        };
         ensure!(matches!(value, 0 | 1), INVALID_VALUE, "{value} is neither GL_TRUE nor GL_FALSE");
-        program.binary_retrievable = value == 1;
+        *flag = value == 1;
         Ok(())
     }
 

@@ -9,13 +9,14 @@
 
 mod built_in;
 mod executable;
-
 mod interfaces;
 mod link;
 mod objects;
 mod reflect;
 mod shader;
+mod stage;
 mod uniform;
+mod validation;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -25,18 +26,19 @@ use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_ir::shader::Stage;
 
 use crate::feedback::CaptureLayout;
-use crate::{Result, Value};
+use crate::{Result, Value, invalid_operation};
 use executable::Executable;
 use objects::InUse;
+use validation::check_samplers;
 
 pub(crate) use built_in::{
     BuiltInState, BuiltInUniform, GROUPS, LightMember, MATRIX_GROUP, MaterialProperty, Matrix, OTHER_GROUP,
     Quantity, Serials,
 };
-pub(crate) use executable::{BufferBinding, LinkedStage, Stages};
 pub use objects::ObjectKind;
 pub(crate) use objects::SharedPrograms;
 pub use reflect::ActiveVariable;
+pub(crate) use stage::{BufferBinding, LinkedStage, Stages};
 pub use uniform::UniformCall;
 pub use vertigl_glsl::link::Component;
 
@@ -78,10 +80,18 @@ impl Programs {
         self.current().is_some_and(|executable| executable.stages[stage].is_some())
     }
 
-    /// The stages of the program in use, unless they cannot draw.
+    /// The graphics stages of the program in use, unless they cannot draw.
     pub(crate) fn stages(&self) -> Result<Stages> {
         let Some(executable) = self.current() else { return Ok(Stages::default()) };
-        executable.check_samplers().map(|()| executable.stages.clone())
+        let stages = executable.stages.clone().with(Stage::Compute, None);
+        check_samplers(stages.iter().flatten()).map(|()| stages)
+    }
+
+    /// The stage that a dispatch runs, unless there is none or it cannot run.
+    pub(crate) fn compute_stage(&self) -> Result<Arc<LinkedStage>> {
+        let stage = self.current().and_then(|executable| executable.stages[Stage::Compute].clone());
+        let stage = stage.ok_or_else(|| invalid_operation!("no program with a compute shader is in use"))?;
+        check_samplers([&stage].into_iter()).map(|()| stage)
     }
 
     /// What the program in use records in transform feedback, if anything.

@@ -35,7 +35,7 @@ fn longest(names: impl Iterator<Item = impl AsRef<str>>) -> Value {
     names.map(|name| text_length(name.as_ref())).max().unwrap_or(0).into()
 }
 
-fn indexed<'a, T>(list: &'a [T], index: GLuint, what: &str) -> Result<&'a T> {
+pub(super) fn indexed<'a, T>(list: &'a [T], index: GLuint, what: &str) -> Result<&'a T> {
     list.get(index as usize)
         .ok_or_else(|| invalid_value!("index {index} is not below the {} {what}", list.len()))
 }
@@ -125,6 +125,9 @@ impl Programs {
             gl::INFO_LOG_LENGTH => text_length(&program.log).into(),
             gl::ATTACHED_SHADERS => program.shaders.len().into(),
             gl::PROGRAM_BINARY_RETRIEVABLE_HINT => program.binary_retrievable.into(),
+            gl::PROGRAM_SEPARABLE if self.caps.has(Feature::SeparatePrograms) => {
+                program.bindings.separable.into()
+            }
             gl::PROGRAM_BINARY_LENGTH => 0.into(),
             gl::TRANSFORM_FEEDBACK_BUFFER_MODE if program.bindings.separate_buffers => {
                 gl::SEPARATE_ATTRIBS.into()
@@ -252,7 +255,7 @@ impl Programs {
         let block = executable.block(index)?;
         let referenced_by = |stage: Stage| block.referenced_by[stage].into();
         Ok(match pname {
-            gl::UNIFORM_BLOCK_BINDING => executable.block_bindings[index as usize].load(Relaxed).into(),
+            gl::UNIFORM_BLOCK_BINDING => executable.bindings.uniform[index as usize].load(Relaxed).into(),
             gl::UNIFORM_BLOCK_DATA_SIZE => block.bytes.into(),
             gl::UNIFORM_BLOCK_NAME_LENGTH => text_length(&block.name).into(),
             gl::UNIFORM_BLOCK_ACTIVE_UNIFORMS => block.members.len().into(),

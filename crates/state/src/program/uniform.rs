@@ -1,14 +1,17 @@
 //! Setting and reading the values of uniforms (OpenGL 4.6, section 7.6.1).
 
+use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::Relaxed;
 
 use smallvec::SmallVec;
-use vertigl_caps::limits;
+use vertigl_caps::{Caps, Feature, limits};
 use vertigl_gl::{self as gl, GLint, GLsizei, GLuint};
 use vertigl_glsl::link::{Component, DataType, Location, Uniform};
 
 use super::Programs;
 use super::executable::Executable;
+use super::reflect::indexed;
+use super::stage::LinkedStage;
 use crate::{GlError, Result, Selector, Value, ensure, invalid_operation, non_negative};
 
 /// All that a `glUniform*` or `glProgramUniform*` call says, but for its values.
@@ -29,12 +32,12 @@ impl UniformCall {
 }
 
 impl Programs {
-    /// `words` holds `count` values of the call's type. Tells whether a sampler has moved to another unit.
+    /// `words` holds `count` values of the call's type. Tells whether a unit has changed.
     #[inline]
     pub(crate) fn set_uniform(&self, call: &UniformCall, words: &[u32]) -> Result<bool> {
         match (call.program.name(), self.current()) {
-            (Some(name), _) => self.linked_program(name)?.set(call, words),
-            (None, Some(executable)) => executable.set(call, words),
+            (Some(name), _) => self.linked_program(name)?.set(&self.caps, call, words),
+            (None, Some(executable)) => executable.set(&self.caps, call, words),
             (None, None) => Err(invalid_operation!("no program is in use")),
         }
     }
@@ -45,8 +48,8 @@ impl Programs {
         let (uniform, element) = executable.find(location)?.ok_or_else(|| no_uniform_at(location))?;
         let (stage, offset) = executable.homes(uniform).next().ok_or_else(|| no_uniform_at(location))?;
         let ty = uniform.resource.ty;
-        if let Component::Sampler(_) = ty.component {
-            return Ok(stage.sampler_units[offset + element].load(Relaxed).into());
+        if let Some(units) = units_of(stage, ty.component) {
+            return Ok(units[offset + element].load(Relaxed).into());
         }
         let all = stage.words().ok_or_else(|| no_uniform_at(location))?;
         let words = &all[offset + element * ty.words()..][..ty.words()];
@@ -63,15 +66,29 @@ impl Programs {
 
     pub fn bind_uniform_block(&mut self, program: GLuint, block: GLuint, binding: GLuint) -> Result {
         let executable = self.executable_for_query(program)?;
-        executable.block(block)?;
-        let limit = limits::MAX_UNIFORM_BUFFER_BINDINGS as u32;
-        ensure!(
-            binding < limit,
-            INVALID_VALUE,
-            "binding {binding} is not below GL_MAX_UNIFORM_BUFFER_BINDINGS ({limit})"
-        );
-        executable.block_bindings[block as usize].store(binding as u8, Relaxed);
-        Ok(())
+        bind_block(&executable.bindings.uniform, block, binding, limits::MAX_UNIFORM_BUFFER_BINDINGS)
+    }
+
+    pub fn bind_storage_block(&mut self, program: GLuint, block: GLuint, binding: GLuint) -> Result {
+        self.caps.require(Feature::StorageBuffer)?;
+        let executable = self.executable_for_query(program)?;
+        bind_block(&executable.bindings.storage, block, binding, limits::MAX_SHADER_STORAGE_BUFFER_BINDINGS)
+    }
+}
+
+fn bind_block(bindings: &[AtomicU8], block: GLuint, binding: GLuint, limit: usize) -> Result {
+    let point = indexed(bindings, block, "active blocks")?;
+    ensure!((binding as usize) < limit, INVALID_VALUE, "binding {binding} is not 0 to {}", limit - 1);
+    point.store(binding as u8, Relaxed);
+    Ok(())
+}
+
+/// The units of a stage's samplers or of its images, if the type is one of those.
+fn units_of(stage: &LinkedStage, component: Component) -> Option<&[AtomicU8]> {
+    match component {
+        Component::Sampler(_) => Some(&stage.resources.sampler_units),
+        Component::Image(_) => Some(&stage.resources.image_units),
+        _ => None,
     }
 }
 
@@ -93,8 +110,8 @@ impl Executable {
         }
     }
 
-    /// Tells whether a sampler has moved to another unit.
-    fn set(&self, call: &UniformCall, words: &[u32]) -> Result<bool> {
+    /// Tells whether a sampler or an image has moved to another unit.
+    fn set(&self, caps: &Caps, call: &UniformCall, words: &[u32]) -> Result<bool> {
         let count = non_negative("the count", call.count)?;
         let Some((uniform, element)) = self.find(call.location)? else { return Ok(false) };
         let (resource, ty) = (&uniform.resource, uniform.resource.ty);
@@ -118,7 +135,18 @@ impl Executable {
         let words = &words[..needed];
 
         match ty.component {
-            Component::Sampler(_) => return self.set_samplers(uniform, element, words),
+            Component::Sampler(_) => {
+                return self.set_units(uniform, element, words, limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS);
+            }
+            Component::Image(_) => {
+                // OpenGL ES 3.2, section 7.6.1.
+                ensure!(
+                    !caps.api().is_embedded(),
+                    INVALID_OPERATION,
+                    "only its shader can choose the unit of an image"
+                );
+                return self.set_units(uniform, element, words, limits::MAX_IMAGE_UNITS);
+            }
             Component::Bool => self.store(uniform, element, &booleans(call.ty.component, words)),
             _ if call.transpose => self.store(uniform, element, &transposed(ty, words)),
             _ => self.store(uniform, element, words),
@@ -132,16 +160,16 @@ impl Executable {
         }
     }
 
-    fn set_samplers(&self, uniform: &Uniform, element: usize, units: &[u32]) -> Result<bool> {
-        let limit = limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS as u32;
+    fn set_units(&self, uniform: &Uniform, element: usize, units: &[u32], limit: usize) -> Result<bool> {
         for &unit in units {
-            ensure!(unit < limit, INVALID_VALUE, "texture unit {} is not 0 to {}", unit as i32, limit - 1);
+            ensure!((unit as usize) < limit, INVALID_VALUE, "unit {} is not 0 to {}", unit as i32, limit - 1);
         }
         let mut changed = false;
         for (stage, offset) in self.homes(uniform) {
-            for (sampler, &unit) in stage.sampler_units[offset + element..].iter().zip(units) {
-                changed |= sampler.load(Relaxed) != unit as u8;
-                sampler.store(unit as u8, Relaxed);
+            let own = units_of(stage, uniform.resource.ty.component).unwrap_or_default();
+            for (own, &unit) in own[offset + element..].iter().zip(units) {
+                changed |= own.load(Relaxed) != unit as u8;
+                own.store(unit as u8, Relaxed);
             }
         }
         Ok(changed)
@@ -153,7 +181,7 @@ fn accepts(uniform: DataType, given: DataType) -> bool {
     (uniform.columns, uniform.rows) == (given.columns, given.rows)
         && match uniform.component {
             Component::Bool => given.component != Component::Double,
-            Component::Sampler(_) => given.component == Component::Int,
+            Component::Sampler(_) | Component::Image(_) => given.component == Component::Int,
             component => given.component == component,
         }
 }
