@@ -84,6 +84,7 @@ pub enum Wrap {
     MirroredRepeat,
     ClampToEdge,
     ClampToBorder,
+    MirrorClampToEdge,
     /// `GL_CLAMP`, whose linear filter blends the edge with the border.
     Clamp,
 }

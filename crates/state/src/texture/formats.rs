@@ -50,8 +50,9 @@ pub fn is_renderable(format: &Format, caps: &Caps) -> bool {
 pub fn check_target_takes(target: &Target, format: &Format) -> Result {
     use TextureTarget::*;
     let (target_name, format_name) = (gl::name(target.name), gl::name(format.name));
-    let is_allowed =
-        |kind: Compression| matches!(target.kind, D2 | Cube | D2Array) || target.kind == D3 && kind.is_bptc();
+    let is_allowed = |kind: Compression| {
+        matches!(target.kind, D2 | Cube | D2Array | CubeArray) || target.kind == D3 && kind.is_bptc()
+    };
     if !format.compression.is_none_or(is_allowed) {
         let code = if target.kind == D3 { gl::INVALID_OPERATION } else { gl::INVALID_ENUM };
         return Err(GlError::new(

@@ -182,7 +182,7 @@ impl TextureState {
 fn family(target: TextureTarget) -> TextureTarget {
     match target {
         D1Array => D1,
-        D2Array | Cube => D2,
+        D2Array | Cube | CubeArray => D2,
         D2MultisampleArray => D2Multisample,
         _ => target,
     }
@@ -202,15 +202,15 @@ impl View {
             layers: layers.min(self.layers - layer),
             ..self.clone()
         };
-        let suits = if target.kind == Cube {
-            view.layers == CUBE_FACES as u32
-        } else {
-            target.is_array() || layers == 1
+        let suits = match target.kind {
+            Cube => view.layers == CUBE_FACES as u32,
+            CubeArray => view.layers.is_multiple_of(CUBE_FACES as u32),
+            _ => target.is_array() || layers == 1,
         };
         ensure!(suits, INVALID_VALUE, "a {} cannot have these {layers} layers", gl::name(target.name));
         let Extent { width, height, .. } = self.storage.texels.levels[view.first_level as usize][0].extent();
         ensure!(
-            target.kind != Cube || width == height,
+            !target.is_cubic() || width == height,
             INVALID_OPERATION,
             "a cube map's faces must be square"
         );

@@ -21,9 +21,9 @@ impl Textures {
         let base = state.base_level();
         let Some(LevelShape { format, .. }) = state.shape(base) else {
             ensure!(
-                object.target.faces() == 1,
+                !object.target.is_cubic(),
                 INVALID_OPERATION,
-                "the cube map's faces differ in size or format"
+                "the cube map's faces are missing, or differ in size or format"
             );
             return if self.caps.api() == Api::Es {
                 Err(invalid_operation!("level {base} has not been specified"))

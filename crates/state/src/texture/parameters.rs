@@ -97,7 +97,10 @@ impl TextureParameters {
 
 fn suits_rectangles(sampler: &SamplerParameters) -> bool {
     !sampler.uses_mipmaps()
-        && !sampler.wrap.iter().any(|&mode| matches!(mode, gl::REPEAT | gl::MIRRORED_REPEAT))
+        && !sampler
+            .wrap
+            .iter()
+            .any(|&mode| matches!(mode, gl::REPEAT | gl::MIRRORED_REPEAT | gl::MIRROR_CLAMP_TO_EDGE))
 }
 
 impl Textures {

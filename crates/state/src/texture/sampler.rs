@@ -105,6 +105,7 @@ impl SamplerParameters {
             parameter.choice(0, |mode| match mode {
                 gl::CLAMP => caps.has(Feature::ClampWrap),
                 gl::CLAMP_TO_BORDER => caps.has(Feature::ClampToBorder),
+                gl::MIRROR_CLAMP_TO_EDGE => caps.has(Feature::MirrorClampToEdge),
                 _ => matches!(mode, gl::REPEAT | gl::MIRRORED_REPEAT | gl::CLAMP_TO_EDGE),
             })
         };

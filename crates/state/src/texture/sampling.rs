@@ -181,6 +181,7 @@ fn wrap(mode: GLenum) -> Wrap {
         gl::MIRRORED_REPEAT => Wrap::MirroredRepeat,
         gl::CLAMP_TO_EDGE => Wrap::ClampToEdge,
         gl::CLAMP_TO_BORDER => Wrap::ClampToBorder,
+        gl::MIRROR_CLAMP_TO_EDGE => Wrap::MirrorClampToEdge,
         gl::CLAMP => Wrap::Clamp,
         _ => Wrap::Repeat,
     }

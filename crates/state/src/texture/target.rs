@@ -31,7 +31,7 @@ const fn target(kind: TextureTarget, name: GLenum, proxy: GLenum, binding: GLenu
 
 /// In the order of [`TextureTarget`].
 #[rustfmt::skip]
-pub static TARGETS: [Target; 10] = [
+pub static TARGETS: [Target; 11] = [
     target(D1, gl::TEXTURE_1D, gl::PROXY_TEXTURE_1D, gl::TEXTURE_BINDING_1D, 1),
     target(D2, gl::TEXTURE_2D, gl::PROXY_TEXTURE_2D, gl::TEXTURE_BINDING_2D, 2),
     target(D3, gl::TEXTURE_3D, gl::PROXY_TEXTURE_3D, gl::TEXTURE_BINDING_3D, 3),
@@ -39,6 +39,8 @@ pub static TARGETS: [Target; 10] = [
     target(Rectangle, gl::TEXTURE_RECTANGLE, gl::PROXY_TEXTURE_RECTANGLE, gl::TEXTURE_BINDING_RECTANGLE, 2),
     target(D1Array, gl::TEXTURE_1D_ARRAY, gl::PROXY_TEXTURE_1D_ARRAY, gl::TEXTURE_BINDING_1D_ARRAY, 1),
     target(D2Array, gl::TEXTURE_2D_ARRAY, gl::PROXY_TEXTURE_2D_ARRAY, gl::TEXTURE_BINDING_2D_ARRAY, 2),
+    target(CubeArray, gl::TEXTURE_CUBE_MAP_ARRAY, gl::PROXY_TEXTURE_CUBE_MAP_ARRAY,
+        gl::TEXTURE_BINDING_CUBE_MAP_ARRAY, 2),
     target(Buffer, gl::TEXTURE_BUFFER, gl::NONE, gl::TEXTURE_BINDING_BUFFER, 1),
     target(D2Multisample, gl::TEXTURE_2D_MULTISAMPLE, gl::PROXY_TEXTURE_2D_MULTISAMPLE,
         gl::TEXTURE_BINDING_2D_MULTISAMPLE, 2),
@@ -61,12 +63,22 @@ impl Target {
         self.kind as usize
     }
 
+    /// How many images a level is given as. The faces of a cube map array are its layers, and come at once.
     pub fn faces(&self) -> usize {
         if self.kind == Cube { CUBE_FACES } else { 1 }
     }
 
     pub fn is_array(&self) -> bool {
-        matches!(self.kind, D1Array | D2Array | D2MultisampleArray)
+        matches!(self.kind, D1Array | D2Array | CubeArray | D2MultisampleArray)
+    }
+
+    pub fn is_cubic(&self) -> bool {
+        matches!(self.kind, Cube | CubeArray)
+    }
+
+    /// Whether a level has several layers, faces or slices.
+    pub fn is_layered(&self) -> bool {
+        self.is_array() || matches!(self.kind, D3 | Cube)
     }
 
     pub fn is_multisample(&self) -> bool {
@@ -96,10 +108,12 @@ impl Target {
         valid.ok_or_else(|| invalid_value!("level {level} of {} is not 0 to {last}", gl::name(self.name)))
     }
 
-    /// Whether an image of this size is within the limits for a level, and square if it is a cube's face.
+    /// Whether an image of this size is within the limits for a level, and makes whole cubes if it must.
     pub fn holds(&self, size: [u32; 3], level: usize) -> bool {
         let limit = |axis| if axis < self.axes { self.max_size() >> level } else { MAX_ARRAY_TEXTURE_LAYERS };
-        (0..3).all(|axis| size[axis] <= limit(axis)) && (self.kind != Cube || size[0] == size[1])
+        (0..3).all(|axis| size[axis] <= limit(axis))
+            && (!self.is_cubic() || size[0] == size[1])
+            && (self.kind != CubeArray || size[2].is_multiple_of(CUBE_FACES as u32))
     }
 
     /// The size of the level that lies `steps` below one of this size.

@@ -11,7 +11,7 @@ use crate::Wrap;
 #[derive(Clone, Copy)]
 pub(super) struct Point<'b> {
     pub coordinates: [Float<'b>; 3],
-    /// An array layer or a cube face, which exists.
+    /// An array layer or a cube face, which exists. The faces of an array of cubes are numbered through.
     pub layer: Int<'b>,
     /// In texels.
     pub offset: [i32; 3],
@@ -70,8 +70,16 @@ impl<'b> Unit<'b> {
 
     pub(super) fn tap(&self, level: &Level<'b>, indices: [Index<'b>; 3]) -> Tap<'b> {
         if self.modes.seamless && !self.modes.is_nearest() {
-            let indices = cube::cross_edges(indices.map(|index| index.wanted), level.last);
-            return Tap { offset: self.offset(level, indices), is_border: self.b.mask(false) };
+            let [x, y, layer] = indices.map(|index| index.wanted);
+            let first_face = match self.target {
+                TextureTarget::CubeArray => cube::whole_cubes(layer) * 6,
+                _ => self.b.int(0),
+            };
+            let [x, y, face] = cube::cross_edges([x, y, layer - first_face], level.last);
+            return Tap {
+                offset: self.offset(level, [x, y, first_face + face]),
+                is_border: self.b.mask(false),
+            };
         }
         let [x, y, z] = indices.map(Index::is_outside);
         Tap { offset: self.offset(level, indices.map(|index| index.inside)), is_border: x | y | z }
@@ -93,6 +101,7 @@ impl<'b> Unit<'b> {
         let s = match self.modes.wrap[axis] {
             Wrap::Repeat => s - s.floor(),
             Wrap::MirroredRepeat => (s * 0.5).round_even().mul_add(-2.0, s).abs(),
+            Wrap::MirrorClampToEdge => s.abs(),
             _ => s,
         };
         (s, size)
@@ -104,7 +113,9 @@ impl<'b> Unit<'b> {
         }
         let ((s, size), last) = (self.folded(point, level, axis), level.last[axis]);
         match self.modes.wrap[axis] {
-            Wrap::Repeat | Wrap::MirroredRepeat => Index::exactly((s * size).to_int().min_unsigned(last)),
+            Wrap::Repeat | Wrap::MirroredRepeat | Wrap::MirrorClampToEdge => {
+                Index::exactly((s * size).to_int().min_unsigned(last))
+            }
             Wrap::ClampToEdge | Wrap::Clamp => {
                 Index::exactly((s * size).max(0.0).to_int().min_unsigned(last))
             }
@@ -129,7 +140,7 @@ impl<'b> Unit<'b> {
             |position: Float<'b>, margin: f32| position.clamp(bias - margin, extent + (bias - 1.0 + margin));
         let limited = |position, clamp_margin| match wrap {
             Wrap::Repeat => position,
-            Wrap::MirroredRepeat | Wrap::ClampToEdge => within(position, 0.0),
+            Wrap::MirroredRepeat | Wrap::ClampToEdge | Wrap::MirrorClampToEdge => within(position, 0.0),
             Wrap::Clamp => within(position, clamp_margin),
             Wrap::ClampToBorder => within(position, 1.0),
         };
@@ -147,7 +158,9 @@ impl<'b> Unit<'b> {
                 let first = first.min_unsigned(last);
                 [first, (first + 1) & first.ne(last).bits()].map(Index::exactly)
             }
-            Wrap::MirroredRepeat | Wrap::ClampToEdge => [first, (first + 1).min(last)].map(Index::exactly),
+            Wrap::MirroredRepeat | Wrap::ClampToEdge | Wrap::MirrorClampToEdge => {
+                [first, (first + 1).min(last)].map(Index::exactly)
+            }
             Wrap::Clamp | Wrap::ClampToBorder => {
                 [first, first + 1].map(|index| Index::or_border(index, last))
             }

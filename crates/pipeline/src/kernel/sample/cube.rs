@@ -58,6 +58,11 @@ impl<'b> Face<'b> {
     }
 }
 
+/// How many cubes so many faces make. It divides by multiplying, which is exact below 2^15.
+pub(super) fn whole_cubes(faces: Int) -> Int {
+    (faces * (0x1_0000 / 6 + 1)) >> 16i32
+}
+
 /// What lies beyond an edge is a face's number and these bits: the index along the edge runs
 /// backward there; it is x there, not y; the edge is at that face's high end.
 const REVERSED: i32 = 3;

@@ -23,7 +23,7 @@ impl<'b> Unit<'b> {
     /// The stored channels of each texel, after any depth comparison.
     pub(super) fn gather_texels(
         &self,
-        operands: [Float<'b>; 3],
+        operands: [Float<'b>; 4],
         reference: Option<Float<'b>>,
         offsets: [[Int<'b>; 2]; 4],
     ) -> [[Int<'b>; 4]; 4] {
@@ -44,6 +44,7 @@ impl<'b> Unit<'b> {
             Wrap::MirroredRepeat => (s * 0.5).floor().mul_add(-2.0, s) * scale,
             Wrap::Clamp => (s * scale).clamp(0.0, size),
             Wrap::ClampToEdge | Wrap::ClampToBorder => (s * scale).clamp(-FAR, size + FAR),
+            Wrap::MirrorClampToEdge => (s * scale).clamp(-FAR - size, size + FAR),
         };
         let index = (texels + (SNAP - 0.5)).floor() + offset.to_float();
         // The half keeps the quotient away from whole numbers, so its rounding cannot change the floor.
@@ -52,6 +53,7 @@ impl<'b> Unit<'b> {
             Wrap::Repeat => modulo(size),
             Wrap::MirroredRepeat => modulo(size + size).min(size + size - 1.0 - modulo(size + size)),
             Wrap::ClampToEdge => index.max(0.0),
+            Wrap::MirrorClampToEdge => index.max(-1.0 - index),
             Wrap::Clamp | Wrap::ClampToBorder => return Index::or_border(index.to_int(), last),
         };
         Index::exactly(inside.to_int().min_unsigned(last))

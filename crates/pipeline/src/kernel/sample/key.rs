@@ -3,7 +3,7 @@
 use vertigl_format::{Encoding, Storage, Swizzle};
 use vertigl_ir::shader::{SampleKind, SamplerType, TextureTarget};
 
-use super::{axes, is_multisample};
+use super::{axes, is_cubic, is_multisample};
 use crate::{Compare, Filter, Texels, Texture, Wrap};
 
 /// A larger texture does not stay in the level 2 cache.
@@ -48,7 +48,7 @@ impl Modes {
     fn new(SamplerType { target, kind }: SamplerType, texture: &Texture) -> Option<Self> {
         let (storage, levels) = match &texture.texels {
             Texels::Levels(levels) => {
-                let least_layers = if target == TextureTarget::Cube { 6 } else { 1 };
+                let least_layers = if is_cubic(target) { 6 } else { 1 };
                 let mut extents = levels.iter().map(|level| level.extent());
                 if extents
                     .any(|extent| extent.width == 0 || extent.height == 0 || extent.layers < least_layers)
@@ -66,11 +66,13 @@ impl Modes {
         let (magnify, minify) = (filter(sampler.magnify), filter(sampler.minify));
         let mipmap = sampler.mipmap.filter(|_| levels > 1).map(filter);
         let is_nearest = magnify == Filter::Nearest && minify == Filter::Nearest;
-        let seamless = target == TextureTarget::Cube && sampler.seamless_cube;
+        let seamless = is_cubic(target) && sampler.seamless_cube;
         let wrap =
             std::array::from_fn(|axis| match if seamless { Wrap::Clamp } else { sampler.wrap[axis] } {
                 _ if is_fetched || axis >= axes(target) => Wrap::ClampToEdge,
-                Wrap::Repeat | Wrap::MirroredRepeat if target == TextureTarget::Rectangle => {
+                Wrap::Repeat | Wrap::MirroredRepeat | Wrap::MirrorClampToEdge
+                    if target == TextureTarget::Rectangle =>
+                {
                     Wrap::ClampToEdge
                 }
                 wrap => wrap,

@@ -6,9 +6,9 @@ use vertigl_ir::shader::{Lod, TextureTarget};
 use vertigl_ir::{Float, Int, Mask};
 
 use super::address::Point;
-use super::cube::Face;
+use super::cube::{Face, whole_cubes};
 use super::descriptor::{Fields, LOD_BITS, LOD_ONE, Level, QuadLevels};
-use super::{Unit, axes, is_array};
+use super::{Unit, axes, is_array, is_cubic};
 use crate::Filter;
 
 /// `GL_MAX_TEXTURE_LOD_BIAS`.
@@ -62,27 +62,29 @@ fn nearest_level(lod: Int<'_>) -> Int<'_> {
 
 impl<'b> Unit<'b> {
     fn face(&self, operands: [Float<'b>; 3]) -> Option<Face<'b>> {
-        (self.target == TextureTarget::Cube).then(|| Face::new(operands))
+        is_cubic(self.target).then(|| Face::new(operands))
     }
 
     pub(super) fn project(
         &self,
-        operands: [Float<'b>; 3],
+        [x, y, z, cube]: [Float<'b>; 4],
         reference: Option<Float<'b>>,
         offset: [i32; 3],
     ) -> Point<'b> {
+        let (operands, last) = ([x, y, z], self.fields.base_level().last[2]);
+        let nearest = |layer: Float<'b>, last: Int<'b>| (layer + 0.5).clamp(0.0, last.to_float()).to_int();
         let (coordinates, layer) = match self.face(operands) {
-            Some(face) => (face.coordinates(), face.number()),
-            None if is_array(self.target) => {
-                let last = self.fields.base_level().last[2].to_float();
-                (operands, (operands[axes(self.target)] + 0.5).clamp(0.0, last).to_int())
+            Some(face) if is_array(self.target) => {
+                (face.coordinates(), nearest(cube, whole_cubes(last + 1) - 1) * 6 + face.number())
             }
+            Some(face) => (face.coordinates(), face.number()),
+            None if is_array(self.target) => (operands, nearest(operands[axes(self.target)], last)),
             None => (operands, self.b.int(0)),
         };
         Point { coordinates, layer, offset, reference }
     }
 
-    pub(super) fn footprint(&self, operands: [Float<'b>; 3], lod: Lod<'b>) -> Footprint<'b> {
+    pub(super) fn footprint(&self, operands: [Float<'b>; 4], lod: Lod<'b>) -> Footprint<'b> {
         if !self.modes.needs_lod() {
             return Footprint { lod: self.b.int(0), by_quad: false, line: None };
         }
@@ -91,7 +93,7 @@ impl<'b> Unit<'b> {
     }
 
     /// The two results of `textureQueryLod`. They are what sampling uses, with its approximate logarithm.
-    pub(super) fn query_lod(&self, operands: [Float<'b>; 3]) -> [Float<'b>; 2] {
+    pub(super) fn query_lod(&self, operands: [Float<'b>; 4]) -> [Float<'b>; 2] {
         let computed = self.unclamped_footprint(operands, Lod::Implicit).lod;
         let accessed = match self.modes.mipmap {
             None => self.b.int(0),
@@ -106,7 +108,8 @@ impl<'b> Unit<'b> {
         lod.clamp(lowest, highest)
     }
 
-    fn unclamped_footprint(&self, operands: [Float<'b>; 3], lod: Lod<'b>) -> Footprint<'b> {
+    fn unclamped_footprint(&self, [x, y, z, _]: [Float<'b>; 4], lod: Lod<'b>) -> Footprint<'b> {
+        let operands = [x, y, z];
         let face = self.face(operands);
         let on_face = |slopes: [[Float<'b>; 3]; 2]| {
             slopes.map(|slope| face.as_ref().map_or(slope, |face| face.slope(slope)))

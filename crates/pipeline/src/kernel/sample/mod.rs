@@ -76,19 +76,16 @@ pub fn emit<'b>(
         TextureOp::Size { level } => return unit.size(level),
         TextureOp::Levels => return [unit.fields.last_level() + 1; 4],
         TextureOp::Samples => return [unit.fields.last_sample() + 1; 4],
-        TextureOp::QueryLod { coordinates: [x, y, z, _] } => {
-            let coordinates = [x, y, z];
+        TextureOp::QueryLod { coordinates } => {
             let lods = unit.query_lod(coordinates);
             return from_fn(|i| lods[i % 2].bits());
         }
-        TextureOp::Gather { coordinates: [x, y, z, _], reference, offsets, component } => {
-            let coordinates = [x, y, z];
+        TextureOp::Gather { coordinates, reference, offsets, component } => {
             let source = if reference.is_some() { Swizzle::Channel(0) } else { modes.swizzle[component] };
             return unit.gather_texels(coordinates, reference, offsets).map(|texel| swizzled(texel, source));
         }
         TextureOp::Fetch { coordinates, level } => unit.fetch(coordinates, level),
-        TextureOp::Sample { coordinates: [x, y, z, _], lod, reference, offset, .. } => {
-            let coordinates = [x, y, z];
+        TextureOp::Sample { coordinates, lod, reference, offset, .. } => {
             let point = unit.project(coordinates, reference, offset);
             unit.sample(point, unit.footprint(coordinates, lod)).map(Float::bits)
         }
@@ -112,7 +109,12 @@ fn axes(target: TextureTarget) -> usize {
 }
 
 fn is_array(target: TextureTarget) -> bool {
-    matches!(target, TextureTarget::D1Array | TextureTarget::D2Array | TextureTarget::D2MultisampleArray)
+    use TextureTarget::*;
+    matches!(target, D1Array | D2Array | CubeArray | D2MultisampleArray)
+}
+
+fn is_cubic(target: TextureTarget) -> bool {
+    matches!(target, TextureTarget::Cube | TextureTarget::CubeArray)
 }
 
 fn is_multisample(target: TextureTarget) -> bool {
@@ -132,7 +134,11 @@ impl<'b> Unit<'b> {
 
     fn size(&self, level: Int<'b>) -> [Int<'b>; 4] {
         let last = self.fields.level(level.min_unsigned(self.fields.last_level())).last;
-        from_fn(|i| self.image_axes().get(i).map_or(self.b.int(0), |&axis| last[axis] + 1))
+        let mut size = from_fn(|i| self.image_axes().get(i).map_or(self.b.int(0), |&axis| last[axis] + 1));
+        if self.target == TextureTarget::CubeArray {
+            size[2] = cube::whole_cubes(size[2]);
+        }
+        size
     }
 
     /// Outside the texture, it reads zeros.
