@@ -1,5 +1,6 @@
 //! Per-fragment operations, write masks and clear values (OpenGL 4.6, chapter 17).
 
+use vertigl_caps::Feature;
 use vertigl_gl::*;
 use vertigl_state::Component;
 
@@ -69,7 +70,7 @@ pub extern "C" fn glStencilMaskSeparate(face: GLenum, mask: GLuint) {
 /// Sets how blending combines the source and the destination.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBlendEquation(equation: GLenum) {
-    record("glBlendEquation", move |gl| gl.raster.blend_equations(None, [equation; 2]));
+    record("glBlendEquation", move |gl| gl.raster.blend_equation(None, equation));
 }
 
 /// Sets how blending combines the source and the destination, for colour and for alpha.
@@ -99,13 +100,19 @@ pub extern "C" fn glBlendFuncSeparate(
 
 families! {
     /// Sets how blending combines the source and the destination, in one draw buffer.
-    "glBlendEquationi" => record($name, move |gl| gl.raster.blend_equations(Some(buf), [mode; 2]));
+    "glBlendEquationi" => record($name, move |gl| gl.raster.blend_equation(Some(buf), mode));
     /// Sets how blending combines the source and the destination in one draw buffer, for colour and for alpha.
     "glBlendEquationSeparatei" => record($name, move |gl| gl.raster.blend_equations(Some(buf), [$2, $3]));
     /// Sets the weights of blending in one draw buffer.
     "glBlendFunci" => record($name, move |gl| gl.raster.blend_factors(Some(buf), [src; 2], [dst; 2]));
     /// Sets the weights of blending in one draw buffer, for colour and for alpha.
     "glBlendFuncSeparatei" => record($name, move |gl| gl.raster.blend_factors(Some(buf), [$2, $4], [$3, $5]));
+}
+
+/// Ends a pass of advanced blending. Fragments are always blended in order, so there is nothing to wait for.
+#[unsafe(no_mangle)]
+pub extern "C" fn glBlendBarrier() {
+    record_hot("glBlendBarrier", |gl| Ok(gl.caps().require(Feature::AdvancedBlend)?));
 }
 
 /// Sets the constant colour of blending.

@@ -1,10 +1,13 @@
 //! The viewport, and how primitives become fragments (OpenGL 4.6, chapters 13 and 14).
 
+use vertigl_caps::limits::MAX_VIEWPORTS;
 use vertigl_gl::*;
-use vertigl_state::Component;
+use vertigl_guest::FloatMode;
+use vertigl_state::raster::ViewportArray;
+use vertigl_state::{Component, Context, Result};
 
 use super::pointers::slice;
-use super::record;
+use super::{Effect, record, record_hot, record_slice};
 
 /// Sets the part of the framebuffer that normalized device coordinates map to.
 #[unsafe(no_mangle)]
@@ -94,17 +97,59 @@ pub extern "C" fn glSampleMaski(word: GLuint, mask: GLbitfield) {
     record("glSampleMaski", move |gl| gl.raster.sample_mask(word, mask));
 }
 
+/// Sets the least share of a pixel's samples that `GL_SAMPLE_SHADING` shades separately.
+#[unsafe(no_mangle)]
+pub extern "C" fn glMinSampleShading(value: GLfloat) {
+    record("glMinSampleShading", move |gl| gl.raster.min_sample_shading(value));
+}
+
 /// Sets the rectangle that `GL_SCISSOR_TEST` keeps.
 #[unsafe(no_mangle)]
 pub extern "C" fn glScissor(x: GLint, y: GLint, width: GLsizei, height: GLsizei) {
-    record("glScissor", move |gl| gl.raster.scissor(x, y, width, height));
+    record("glScissor", move |gl| gl.raster.scissor([x, y, width, height]));
 }
 
 families! {
+    /// Sets one viewport.
+    "glViewportIndexedf" => record($name, move |gl| gl.set_viewports(ViewportArray::one($1, &[$2, $3, $4, $5])));
+    /// Sets one viewport from an array.
+    "glViewportIndexedfv" => for_viewports($name, $1, 1, $2, Context::set_viewports);
+    /// Sets consecutive viewports.
+    "glViewportArrayv" => for_viewports($name, $1, $2, $3, Context::set_viewports);
+    /// Sets the depth range of one viewport.
+    "glDepthRangeIndexed" => record($name, move |gl| gl.raster.depth_ranges(ViewportArray::one($1, &[$2, $3])));
+    /// Sets the depth ranges of consecutive viewports.
+    "glDepthRangeArrayv" => for_viewports($name, $1, $2, $3, |gl, ranges| gl.raster.depth_ranges(ranges));
+    /// Sets the scissor rectangle of one viewport.
+    "glScissorIndexed" => record($name, move |gl| gl.raster.scissors(ViewportArray::one($1, &[$2, $3, $4, $5])));
+    /// Sets the scissor rectangle of one viewport from an array.
+    "glScissorIndexedv" => for_viewports($name, $1, 1, $2, |gl, areas| gl.raster.scissors(areas));
+    /// Sets the scissor rectangles of consecutive viewports.
+    "glScissorArrayv" => for_viewports($name, $1, $2, $3, |gl, areas| gl.raster.scissors(areas));
+    /// Promises that primitives lie within a box. It is kept, and changes no result.
+    "glPrimitiveBoundingBox" => record_hot($name, move |gl| gl.raster.bounding_box([$1, $2, $3, $4, $5, $6, $7, $8]));
     /// Sets a parameter of points.
     "glPointParameter{f,i}" => point_parameter($name, $1, &[$2]);
     /// Sets a parameter of points from an array.
     "glPointParameter{f,i}v" => point_parameter($name, $1, slice($2, if $1 == POINT_DISTANCE_ATTENUATION { 3 } else { 1 }));
+}
+
+/// Runs or records a command that takes `N` numbers for each of `count` viewports.
+unsafe fn for_viewports<T: Copy + Send + Sync + 'static, const N: usize>(
+    name: &'static str,
+    first: GLuint,
+    count: GLsizei,
+    values: *const T,
+    set: fn(&mut Context, ViewportArray<[T; N]>) -> Result,
+) {
+    // A display list copies the array before the command is validated.
+    let exist = i64::from(first) + i64::from(count) <= MAX_VIEWPORTS as i64;
+    // SAFETY: the program passes numbers for `count` viewports, if there are so many.
+    let values = unsafe { slice(values.cast::<[T; N]>(), if exist { count } else { 0 }) };
+    record_slice(name, Effect::State, values, move |gl, values| {
+        let _mode = FloatMode::standard();
+        set(gl, ViewportArray { first, count, values })
+    });
 }
 
 fn point_parameter<T: Component>(name: &'static str, pname: GLenum, values: &[T]) {

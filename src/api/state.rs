@@ -30,22 +30,22 @@ pub extern "C" fn glIsEnabled(cap: GLenum) -> GLboolean {
     call_hot("glIsEnabled", |gl| gl.is_enabled(cap)).into()
 }
 
-/// Turns blending on for one draw buffer.
+/// Turns a capability on for one draw buffer or viewport.
 #[unsafe(no_mangle)]
 pub extern "C" fn glEnablei(cap: GLenum, index: GLuint) {
-    record("glEnablei", move |gl| gl.raster.indexed_capability(cap, index).map(|flag| *flag = true));
+    record("glEnablei", move |gl| gl.raster.set_enabled_at(cap, index, true));
 }
 
-/// Turns blending off for one draw buffer.
+/// Turns a capability off for one draw buffer or viewport.
 #[unsafe(no_mangle)]
 pub extern "C" fn glDisablei(cap: GLenum, index: GLuint) {
-    record("glDisablei", move |gl| gl.raster.indexed_capability(cap, index).map(|flag| *flag = false));
+    record("glDisablei", move |gl| gl.raster.set_enabled_at(cap, index, false));
 }
 
-/// Says whether blending is on for one draw buffer.
+/// Says whether a capability is on for one draw buffer or viewport.
 #[unsafe(no_mangle)]
 pub extern "C" fn glIsEnabledi(cap: GLenum, index: GLuint) -> GLboolean {
-    call_hot("glIsEnabledi", |gl| gl.raster.indexed_capability(cap, index).copied()).into()
+    call_hot("glIsEnabledi", |gl| gl.raster.is_enabled_at(cap, index)).into()
 }
 
 /// States a preference between speed and quality. It is kept, and changes no result.

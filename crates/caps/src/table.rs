@@ -45,6 +45,9 @@ features! {
         const MAX_DEBUG_GROUP_STACK_DEPTH: usize = 64;
         const MAX_LABEL_LENGTH: usize = 256;
     }
+    ContextFlags [gl(1, 0), es(3, 2)] {}
+    /// A context can be asked whether releasing it flushes it.
+    ReleaseBehavior [gl(4, 5)] {}
     NoError [gl(4, 6)] { "GL_KHR_no_error" in DESKTOP | ES; }
     Robustness [gl(4, 5), es(3, 2)] {
         "GL_KHR_robustness" in DESKTOP | ES;
@@ -436,6 +439,10 @@ features! {
     Smoothing [gl(1, 0)] {
         const LINE_WIDTH_RANGE: [f32; 2] = ALIASED_LINE_WIDTH_RANGE;
         const LINE_WIDTH_GRANULARITY: f32 = 0.125;
+    }
+    MultisampleLineWidths [es(3, 2)] {
+        const MULTISAMPLE_LINE_WIDTH_RANGE: [f32; 2] = LINE_WIDTH_RANGE;
+        const MULTISAMPLE_LINE_WIDTH_GRANULARITY: f32 = LINE_WIDTH_GRANULARITY;
     }
     PolygonOffsetClamp [gl(4, 6)] {
         "GL_ARB_polygon_offset_clamp" in DESKTOP;

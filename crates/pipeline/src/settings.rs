@@ -163,6 +163,8 @@ pub struct FragmentModes {
     pub clamp_color: bool,
     pub alpha_to_coverage: bool,
     pub alpha_to_one: bool,
+    /// `GL_SAMPLE_SHADING`: the shader runs for each sample, and all its inputs are evaluated there.
+    pub sample_shading: bool,
     pub alpha_test: Option<Compare>,
     /// For front faces, then back faces.
     pub stencil: Option<[StencilModes; 2]>,
@@ -248,6 +250,28 @@ pub enum BlendEquation {
     ReverseSubtract,
     Min,
     Max,
+    /// It has no factors, and is the same for colour and alpha.
+    Advanced(AdvancedBlend),
+}
+
+/// In the order of [`BLEND_SUPPORT`](vertigl_ir::shader::BLEND_SUPPORT).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum AdvancedBlend {
+    Multiply,
+    Screen,
+    Overlay,
+    Darken,
+    Lighten,
+    ColorDodge,
+    ColorBurn,
+    HardLight,
+    SoftLight,
+    Difference,
+    Exclusion,
+    Hue,
+    Saturation,
+    Color,
+    Luminosity,
 }
 
 /// A term, or one minus it. `GL_ONE` is one minus [`BlendTerm::Zero`].

@@ -190,7 +190,8 @@ impl AttributeGroups<'_> {
             COLOR_BUFFER_BIT => raster.color, fixed_function.alpha_test, fixed_function.indexes;
             COLOR_BUFFER_BIT | ENABLE_BIT => raster.color.blend, raster.color.dither,
                 raster.color.logic_op_enabled, raster.color.clamp_fragment, raster.color.clamp_read,
-                fixed_function.enables.alpha_test, fixed_function.enables.index_logic_op, framebuffers.srgb;
+                raster.color.blend_coherent, fixed_function.enables.alpha_test,
+                fixed_function.enables.index_logic_op, framebuffers.srgb;
             CURRENT_BIT => pixels.raster_position;
             DEPTH_BUFFER_BIT => raster.depth;
             DEPTH_BUFFER_BIT | ENABLE_BIT => raster.depth.test;
@@ -207,7 +208,8 @@ impl AttributeGroups<'_> {
             LINE_BIT | ENABLE_BIT => raster.line.smooth, fixed_function.enables.line_stipple;
             MULTISAMPLE_BIT => raster.multisample;
             MULTISAMPLE_BIT | ENABLE_BIT => raster.multisample.enabled, raster.multisample.alpha_to_coverage,
-                raster.multisample.alpha_to_one, raster.multisample.coverage;
+                raster.multisample.alpha_to_one, raster.multisample.coverage,
+                raster.multisample.sample_shading;
             PIXEL_MODE_BIT => pixel_modes.transfer, pixels.zoom;
             POINT_BIT => raster.point.size, raster.point.size_min, raster.point.size_max,
                 raster.point.fade_threshold, raster.point.distance_attenuation, raster.point.sprite_origin,

@@ -9,6 +9,7 @@ use super::Context;
 use crate::buffer::Buffer;
 use crate::draw::{ClearValue, Indirect, index_size, topology};
 use crate::program::UniformCall;
+use crate::raster::ViewportArray;
 use crate::vertex::{DrawRange, Event};
 use crate::{ClientMemory, Result, Selector};
 
@@ -55,7 +56,17 @@ impl Context {
         if width >= 0 && height >= 0 {
             self.window_system.clone().check_size(self, [x.saturating_add(width), y.saturating_add(height)]);
         }
-        self.raster.viewport(x, y, width, height)
+        self.raster.viewport([x, y, width, height])
+    }
+
+    /// `glViewportArrayv`. The first viewport tells of the window's size, as that of `glViewport` does.
+    pub fn set_viewports(&mut self, areas: ViewportArray<[f32; 4]>) -> Result {
+        self.raster.viewports(areas)?;
+        if areas.first == 0 {
+            let [x, y, width, height] = self.raster.viewport.area.first();
+            self.window_system.clone().check_size(self, [(x + width) as i32, (y + height) as i32]);
+        }
+        Ok(())
     }
 
     /// Validates the enumerants of a multiple draw, which must come before reading its arrays.

@@ -3,15 +3,12 @@
 use std::ops::Range;
 
 use vertigl_caps::{Caps, Feature};
-use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
-use vertigl_pipeline::{MAX_DRAW_BUFFERS, MAX_IMAGE_SIZE};
+use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
+use vertigl_pipeline::MAX_DRAW_BUFFERS;
 
-use super::resolve::{blend_equation, blend_factor, polygon_mode, stencil_op};
+use super::resolve::{advanced_blend, blend_equation, blend_factor, polygon_mode, stencil_op};
 use super::{BlendFunctions, Hints, Raster, StencilFace};
 use crate::{GlError, Result, compare, ensure};
-
-/// The furthest that a viewport's corner may lie from the origin.
-const VIEWPORT_BOUND: i32 = 2 * MAX_IMAGE_SIZE as i32;
 
 fn one_of(what: &str, value: GLenum, choices: &[GLenum]) -> Result<GLenum> {
     if choices.contains(&value) { Ok(value) } else { Err(GlError::bad_enum(what, value)) }
@@ -25,11 +22,6 @@ fn faces(face: GLenum) -> Result<Range<usize>> {
         gl::FRONT_AND_BACK => Ok(0..2),
         _ => Err(GlError::bad_enum("face", face)),
     }
-}
-
-fn check_size(width: GLsizei, height: GLsizei) -> Result {
-    ensure!(width >= 0 && height >= 0, INVALID_VALUE, "the size ({width} x {height}) is negative");
-    Ok(())
 }
 
 pub(super) fn draw_buffer_index(index: GLuint) -> Result<usize> {
@@ -54,23 +46,9 @@ impl Hints {
 }
 
 impl Raster {
-    pub(crate) fn viewport(&mut self, x: GLint, y: GLint, width: GLsizei, height: GLsizei) -> Result {
-        check_size(width, height)?;
-        let [x, y] = [x, y].map(|corner| corner.clamp(-VIEWPORT_BOUND, VIEWPORT_BOUND - 1));
-        let [width, height] = [width, height].map(|size| size.min(MAX_IMAGE_SIZE as i32));
-        self.viewport.area = [x, y, width, height];
-        Ok(())
-    }
-
-    pub fn scissor(&mut self, x: GLint, y: GLint, width: GLsizei, height: GLsizei) -> Result {
-        check_size(width, height)?;
-        self.scissor.area = [x, y, width, height];
-        Ok(())
-    }
-
-    pub fn depth_range(&mut self, range: [f64; 2]) -> Result {
-        self.viewport.depth_range = range.map(|depth| depth.clamp(0.0, 1.0));
-        self.uniform_serial += 1;
+    pub fn bounding_box(&mut self, corners: [f32; 8]) -> Result {
+        self.caps.require(Feature::PrimitiveBoundingBox)?;
+        self.bounding_box = corners;
         Ok(())
     }
 
@@ -169,6 +147,12 @@ impl Raster {
         Ok(())
     }
 
+    pub fn min_sample_shading(&mut self, share: f32) -> Result {
+        self.caps.require(Feature::SampleShading)?;
+        self.multisample.min_sample_shading = share.clamp(0.0, 1.0);
+        Ok(())
+    }
+
     pub fn depth_function(&mut self, function: GLenum) -> Result {
         compare(function)?;
         self.depth.function = function;
@@ -205,6 +189,15 @@ impl Raster {
         let Some(index) = buffer else { return Ok(&mut self.color.blend_functions) };
         self.caps.require(Feature::IndexedBlendFunctions)?;
         Ok(std::slice::from_mut(&mut self.color.blend_functions[draw_buffer_index(index)?]))
+    }
+
+    /// Only an equation that is set for RGB and alpha together may be an advanced one.
+    pub fn blend_equation(&mut self, buffer: Option<GLuint>, equation: GLenum) -> Result {
+        if advanced_blend(equation).is_none() || !self.caps.has(Feature::AdvancedBlend) {
+            return self.blend_equations(buffer, [equation; 2]);
+        }
+        self.blend_functions(buffer)?.iter_mut().for_each(|own| own.equation = [equation; 2]);
+        Ok(())
     }
 
     /// For RGB, then alpha.
@@ -246,10 +239,15 @@ impl Raster {
         Ok(())
     }
 
-    /// `glEnablei` and its kin.
-    pub fn indexed_capability(&mut self, cap: GLenum, index: GLuint) -> Result<&mut bool> {
-        one_of("indexed capability", cap, &[gl::BLEND])?;
-        Ok(&mut self.color.blend[draw_buffer_index(index)?])
+    /// `glEnablei` and `glDisablei`.
+    pub fn set_enabled_at(&mut self, cap: GLenum, index: GLuint, enabled: bool) -> Result {
+        self.is_enabled_at(cap, index)?;
+        let index = index as usize;
+        match cap {
+            gl::BLEND => self.color.blend[index] = enabled,
+            _ => self.scissor.test.set(index..index + 1, [enabled]),
+        }
+        Ok(())
     }
 
     pub fn clamp_color(&mut self, target: GLenum, clamp: GLenum) -> Result {

@@ -9,14 +9,16 @@
 mod commands;
 mod query;
 mod resolve;
+mod viewports;
 
 use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum};
-use vertigl_pipeline::{MAX_CLIP_PLANES, MAX_DRAW_BUFFERS, MAX_POINT_SIZE, Rect};
+use vertigl_pipeline::{MAX_CLIP_PLANES, MAX_DRAW_BUFFERS, MAX_POINT_SIZE};
 
 use crate::mask_of;
 
 pub(crate) use resolve::clamps;
+pub use viewports::{PerViewport, Scissor, Viewport, ViewportArray};
 
 #[derive(Clone, Debug, PartialEq)]
 /// The settings of a context from clipping to blending.
@@ -33,6 +35,8 @@ pub struct Raster {
     pub color: Color,
     pub hints: Hints,
     pub discard: bool,
+    /// The least corner in clip coordinates, then the greatest. It is a hint, and only queries read it.
+    pub bounding_box: [f32; 8],
     /// In the lighting group, as is `clamp_vertex_color`.
     pub provoking_vertex: GLenum,
     pub clamp_vertex_color: GLenum,
@@ -43,28 +47,6 @@ pub struct Raster {
     has_had_drawable: bool,
     caps: Caps,
     is_forward_compatible: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Viewport {
-    /// x, y, width and height.
-    pub area: [i32; 4],
-    pub depth_range: [f64; 2],
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Scissor {
-    pub test: bool,
-    /// x, y, width and height.
-    pub area: [i32; 4],
-}
-
-impl Scissor {
-    /// The pixels that pass.
-    pub fn rect(&self) -> Rect {
-        let [x, y, width, height] = self.area;
-        if self.test { Rect::sized(x, y, width, height) } else { Rect::EVERYTHING }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -119,6 +101,8 @@ pub struct Multisample {
     pub coverage_invert: bool,
     pub mask: bool,
     pub mask_value: u32,
+    pub sample_shading: bool,
+    pub min_sample_shading: f32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -152,6 +136,8 @@ pub struct Color {
     pub blend: [bool; MAX_DRAW_BUFFERS],
     pub blend_functions: [BlendFunctions; MAX_DRAW_BUFFERS],
     pub blend_color: [f32; 4],
+    /// Only queries read it: a pixel's fragments are always blended in order.
+    pub blend_coherent: bool,
     pub logic_op_enabled: bool,
     pub logic_op: GLenum,
     pub dither: bool,
@@ -189,7 +175,7 @@ impl Raster {
             operations: [gl::KEEP; 3],
         };
         Self {
-            viewport: Viewport { area: [0; 4], depth_range: [0.0, 1.0] },
+            viewport: Viewport { area: PerViewport::default(), depth_range: PerViewport::alike([0.0, 1.0]) },
             scissor: Scissor::default(),
             transform: Transform {
                 clip_distances: [false; MAX_CLIP_PLANES],
@@ -229,6 +215,8 @@ impl Raster {
                 coverage_invert: false,
                 mask: false,
                 mask_value: u32::MAX,
+                sample_shading: false,
+                min_sample_shading: 0.0,
             },
             stencil: Stencil { test: false, faces: [stencil_face; 2], clear: 0 },
             depth: Depth { test: false, function: gl::LESS, write_mask: true, clear: 1.0 },
@@ -236,6 +224,7 @@ impl Raster {
                 blend: [false; MAX_DRAW_BUFFERS],
                 blend_functions: [blend_functions; MAX_DRAW_BUFFERS],
                 blend_color: [0.0; 4],
+                blend_coherent: true,
                 logic_op_enabled: false,
                 logic_op: gl::COPY,
                 dither: true,
@@ -246,6 +235,7 @@ impl Raster {
             },
             hints: Hints([gl::DONT_CARE; 8]),
             discard: false,
+            bounding_box: [-1.0, -1.0, -1.0, 1.0, 1.0, 1.0, 1.0, 1.0],
             provoking_vertex: gl::LAST_VERTEX_CONVENTION,
             clamp_vertex_color: clamps.into(),
             uniform_serial: 0,
@@ -260,8 +250,8 @@ impl Raster {
     /// does (OpenGL 4.6, section 13.8.1).
     pub(crate) fn fit_first_drawable(&mut self, width: u32, height: u32) {
         if !std::mem::replace(&mut self.has_had_drawable, true) {
-            self.viewport.area = [0, 0, width as i32, height as i32];
-            self.scissor.area = self.viewport.area;
+            self.viewport.area = PerViewport::alike([0.0, 0.0, width as f32, height as f32]);
+            self.scissor.area = PerViewport::alike([0, 0, width as i32, height as i32]);
         }
     }
 

@@ -5,14 +5,39 @@ use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_pipeline::MAX_CLIP_PLANES;
 
 use super::commands::draw_buffer_index;
-use super::{BlendFunctions, Hints, Raster};
-use crate::{Result, Value, invalid_value};
+use super::viewports::viewport_index;
+use super::{BlendFunctions, Hints, PerViewport, Raster};
+use crate::{GlError, Result, Value, invalid_value};
 
 impl Raster {
-    pub(crate) fn capability(&mut self, cap: GLenum) -> Option<&mut bool> {
+    /// The state of a capability, after setting it to `new` if that is given. One that has an index is set
+    /// for all, and reported for the first.
+    pub(crate) fn flag(&mut self, cap: GLenum, new: Option<bool>) -> Option<bool> {
+        match (cap, new) {
+            (gl::BLEND, None) => return Some(self.color.blend[0]),
+            (gl::BLEND, Some(enabled)) => self.color.blend.fill(enabled),
+            (gl::SCISSOR_TEST, None) => return Some(self.scissor.test.first()),
+            (gl::SCISSOR_TEST, Some(enabled)) => self.scissor.test = PerViewport::alike(enabled),
+            (_, None) => return self.capability(cap).copied(),
+            (_, Some(enabled)) => *self.capability(cap)? = enabled,
+        }
+        new
+    }
+
+    /// `glIsEnabledi`.
+    pub fn is_enabled_at(&self, cap: GLenum, index: GLuint) -> Result<bool> {
+        match cap {
+            gl::BLEND => Ok(self.color.blend[draw_buffer_index(index)?]),
+            gl::SCISSOR_TEST if self.caps.has(Feature::ViewportArray) => {
+                Ok(self.scissor.test.get(viewport_index(index)?))
+            }
+            _ => Err(GlError::bad_enum("indexed capability", cap)),
+        }
+    }
+
+    fn capability(&mut self, cap: GLenum) -> Option<&mut bool> {
         let clip_distance = cap.wrapping_sub(gl::CLIP_DISTANCE0) as usize;
         Some(match cap {
-            gl::BLEND => &mut self.color.blend[0],
             gl::CULL_FACE => &mut self.polygon.cull,
             gl::DEPTH_TEST => &mut self.depth.test,
             gl::DITHER => &mut self.color.dither,
@@ -20,10 +45,12 @@ impl Raster {
             gl::RASTERIZER_DISCARD => &mut self.discard,
             gl::SAMPLE_ALPHA_TO_COVERAGE => &mut self.multisample.alpha_to_coverage,
             gl::SAMPLE_COVERAGE => &mut self.multisample.coverage,
-            gl::SCISSOR_TEST => &mut self.scissor.test,
             gl::STENCIL_TEST => &mut self.stencil.test,
             _ if clip_distance < MAX_CLIP_PLANES => &mut self.transform.clip_distances[clip_distance],
 
+            gl::BLEND_ADVANCED_COHERENT_KHR if self.caps.has(Feature::AdvancedBlend) => {
+                &mut self.color.blend_coherent
+            }
             gl::COLOR_LOGIC_OP if self.caps.has(Feature::LogicOp) => &mut self.color.logic_op_enabled,
             gl::DEPTH_CLAMP if self.caps.has(Feature::DepthClamp) => &mut self.transform.depth_clamp,
             gl::LINE_SMOOTH if self.caps.has(Feature::Smoothing) => &mut self.line.smooth,
@@ -36,6 +63,9 @@ impl Raster {
                 &mut self.multisample.alpha_to_one
             }
             gl::SAMPLE_MASK if self.caps.has(Feature::TextureMultisample) => &mut self.multisample.mask,
+            gl::SAMPLE_SHADING if self.caps.has(Feature::SampleShading) => {
+                &mut self.multisample.sample_shading
+            }
             _ => return None,
         })
     }
@@ -44,9 +74,7 @@ impl Raster {
         let Self { point, polygon, color, multisample, .. } = self;
         let [front, back] = &self.stencil.faces;
         Some(match pname {
-            gl::VIEWPORT => self.viewport.area.into(),
-            gl::DEPTH_RANGE => Value::normalized(&self.viewport.depth_range),
-            gl::SCISSOR_BOX => self.scissor.area.into(),
+            _ if let Some(value) = self.viewport_state(pname, 0) => value,
             gl::LINE_WIDTH => self.line.width.into(),
             gl::CULL_FACE_MODE => polygon.cull_face.into(),
             gl::FRONT_FACE => polygon.front_face.into(),
@@ -81,6 +109,22 @@ impl Raster {
                 self.transform.clip_depth_mode.into()
             }
             gl::PROVOKING_VERTEX if self.caps.has(Feature::ProvokingVertex) => self.provoking_vertex.into(),
+            // OpenGL ES has no other convention, and no name for following the present one.
+            gl::LAYER_PROVOKING_VERTEX if self.caps.has(Feature::GeometryShader) => {
+                match self.caps.has(Feature::ProvokingVertex) {
+                    true => gl::PROVOKING_VERTEX.into(),
+                    false => gl::LAST_VERTEX_CONVENTION.into(),
+                }
+            }
+            gl::VIEWPORT_INDEX_PROVOKING_VERTEX if self.caps.has(Feature::ViewportArray) => {
+                gl::PROVOKING_VERTEX.into()
+            }
+            gl::PRIMITIVE_BOUNDING_BOX if self.caps.has(Feature::PrimitiveBoundingBox) => {
+                self.bounding_box.into()
+            }
+            gl::MIN_SAMPLE_SHADING_VALUE if self.caps.has(Feature::SampleShading) => {
+                multisample.min_sample_shading.into()
+            }
             gl::POINT_SIZE if self.caps.has(Feature::PointSize) => point.size.into(),
             gl::POINT_FADE_THRESHOLD_SIZE if self.caps.has(Feature::PointSize) => point.fade_threshold.into(),
             gl::POINT_SPRITE_COORD_ORIGIN if self.caps.has(Feature::PointSize) => point.sprite_origin.into(),
@@ -126,6 +170,9 @@ impl Raster {
                     Ok(index) => Ok(self.color.blend_functions[index].state(pname)?.into()),
                     Err(error) => Err(error),
                 }
+            }
+            _ if self.caps.has(Feature::ViewportArray) && self.viewport_state(pname, 0).is_some() => {
+                viewport_index(index).map(|index| self.viewport_state(pname, index)).transpose()?
             }
             gl::SAMPLE_MASK_VALUE if index == 0 => Ok(self.multisample.mask_value.into()),
             gl::SAMPLE_MASK_VALUE => Err(invalid_value!("there is no sample mask word {index}")),

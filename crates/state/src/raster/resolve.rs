@@ -4,10 +4,11 @@ use vertigl_caps::Feature;
 use vertigl_caps::limits::MAX_DUAL_SOURCE_DRAW_BUFFERS;
 use vertigl_format::Encoding;
 use vertigl_gl::{self as gl, GLenum};
+use vertigl_ir::shader::{BLEND_SUPPORT, Interface};
 use vertigl_pipeline::{
-    Blend, BlendEquation, BlendFactor, BlendFunction, BlendTerm, ColorModes, FragmentModes, FragmentOps,
-    Image, MAX_DRAW_BUFFERS, PolygonMode, RasterModes, RasterState, StencilModes, StencilOp, StencilValues,
-    Targets,
+    AdvancedBlend, Blend, BlendEquation, BlendFactor, BlendFunction, BlendTerm, ColorModes, FragmentModes,
+    FragmentOps, Image, MAX_DRAW_BUFFERS, PolygonMode, RasterModes, RasterState, StencilModes, StencilOp,
+    StencilValues, Targets,
 };
 
 use super::{BlendFunctions, Color, Multisample, Raster, StencilFace};
@@ -44,6 +45,27 @@ pub(super) fn blend_equation(equation: GLenum) -> Result<BlendEquation> {
         gl::MIN => BlendEquation::Min,
         gl::MAX => BlendEquation::Max,
         _ => return Err(GlError::bad_enum("blend equation", equation)),
+    })
+}
+
+pub(super) fn advanced_blend(equation: GLenum) -> Option<AdvancedBlend> {
+    Some(match equation {
+        gl::MULTIPLY => AdvancedBlend::Multiply,
+        gl::SCREEN => AdvancedBlend::Screen,
+        gl::OVERLAY => AdvancedBlend::Overlay,
+        gl::DARKEN => AdvancedBlend::Darken,
+        gl::LIGHTEN => AdvancedBlend::Lighten,
+        gl::COLORDODGE => AdvancedBlend::ColorDodge,
+        gl::COLORBURN => AdvancedBlend::ColorBurn,
+        gl::HARDLIGHT => AdvancedBlend::HardLight,
+        gl::SOFTLIGHT => AdvancedBlend::SoftLight,
+        gl::DIFFERENCE => AdvancedBlend::Difference,
+        gl::EXCLUSION => AdvancedBlend::Exclusion,
+        gl::HSL_HUE => AdvancedBlend::Hue,
+        gl::HSL_SATURATION => AdvancedBlend::Saturation,
+        gl::HSL_COLOR => AdvancedBlend::Color,
+        gl::HSL_LUMINOSITY => AdvancedBlend::Luminosity,
+        _ => return None,
     })
 }
 
@@ -86,10 +108,36 @@ fn color_images(targets: &Targets) -> impl Iterator<Item = &Image> {
     targets.colors.iter().flatten().map(|target| &target.image)
 }
 
+/// OpenGL ES 3.2, section 15.1.5.
+fn check_advanced_blending(modes: &FragmentModes, targets: &Targets, fragment: Option<&Interface>) -> Result {
+    let locations = || targets.colors.iter().flatten().map(|target| usize::from(target.location));
+    for blend in locations().filter_map(|location| modes.colors.get(location)?.blend) {
+        let BlendEquation::Advanced(equation) = blend.rgb.equation else { continue };
+        ensure!(
+            locations().eq([0]),
+            INVALID_OPERATION,
+            "an advanced blend equation works only with a single colour buffer, which is draw buffer 0"
+        );
+        ensure!(
+            fragment.is_some_and(|shader| shader.fragment.blend_support >> equation as usize & 1 == 1),
+            INVALID_OPERATION,
+            "the fragment shader does not declare `layout(blend_support_{}) out`",
+            BLEND_SUPPORT[equation as usize]
+        );
+    }
+    Ok(())
+}
+
 impl Raster {
     /// The pipeline's state for drawing to these targets, without the compatibility profile's part.
-    pub(crate) fn resolve(&self, targets: &Targets) -> Result<(RasterState, FragmentOps)> {
-        Ok((self.rasterizer(targets)?, self.fragment_ops(targets)?))
+    pub(crate) fn resolve(
+        &self,
+        targets: &Targets,
+        fragment: Option<&Interface>,
+    ) -> Result<(RasterState, FragmentOps)> {
+        let ops = self.fragment_ops(targets)?;
+        check_advanced_blending(&ops.modes, targets, fragment)?;
+        Ok((self.rasterizer(targets)?, ops))
     }
 
     fn rasterizer(&self, targets: &Targets) -> Result<RasterState> {
@@ -115,8 +163,8 @@ impl Raster {
         };
         Ok(RasterState {
             modes,
-            viewport: self.viewport.area,
-            depth_range: self.viewport.depth_range.map(|depth| depth as f32),
+            viewport: self.viewport.area.first().map(|value| value as i32),
+            depth_range: self.viewport.depth_range.first().map(|depth| depth as f32),
             scissor: self.scissor.rect(),
             point_size: point.size,
             point_size_range: [point.size_min, point.size_max],
@@ -142,6 +190,10 @@ impl Raster {
             clamp_color: clamps(color.clamp_fragment, color_images(targets)),
             alpha_to_coverage: multisampled && multisample.alpha_to_coverage,
             alpha_to_one: multisampled && multisample.alpha_to_one,
+            // Shading more samples than were asked for is allowed, so it is one or all.
+            sample_shading: multisampled
+                && multisample.sample_shading
+                && multisample.min_sample_shading * samples as f32 > 1.0,
             alpha_test: None,
             stencil: None,
             depth_test: depth_test.then_some(compare(depth.function)?),
@@ -186,6 +238,11 @@ impl Color {
 
 impl BlendFunctions {
     fn resolve(&self, targets: &Targets) -> Result<Blend> {
+        if let Some(equation) = advanced_blend(self.equation[0]).map(BlendEquation::Advanced) {
+            let unused = blend_factor(gl::ZERO)?;
+            let function = BlendFunction { equation, source: unused, destination: unused };
+            return Ok(Blend { rgb: function, alpha: function });
+        }
         let function = |part: usize| -> Result<BlendFunction> {
             Ok(BlendFunction {
                 equation: blend_equation(self.equation[part])?,
@@ -254,7 +311,7 @@ mod tests {
     fn tests_of_missing_buffers_are_off() {
         let mut state = Raster::new(Caps::complete(Api::Core), false);
         (state.depth.test, state.stencil.test) = (true, true);
-        let (_, ops) = state.resolve(&Targets::default()).unwrap();
+        let (_, ops) = state.resolve(&Targets::default(), None).unwrap();
         assert_eq!((ops.modes.depth_test, ops.modes.stencil), (None, None));
     }
 }

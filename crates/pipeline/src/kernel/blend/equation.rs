@@ -5,7 +5,7 @@ use std::array::from_fn;
 use vertigl_format::Encoding;
 use vertigl_ir::{Float, Int};
 
-use super::{ALPHA, Key, Sources};
+use super::{ALPHA, Key, Sources, advanced};
 use crate::kernel::texel::{self, Precision, Words};
 use crate::{Blend, BlendEquation, BlendFactor, BlendTerm};
 
@@ -78,6 +78,9 @@ impl<'a, 'b> Blender<'a, 'b> {
         let [source_factor, destination_factor] = match function.equation {
             BlendEquation::Min => return (source * unit).min(destination),
             BlendEquation::Max => return (source * unit).max(destination),
+            BlendEquation::Advanced(equation) => {
+                return advanced::blend(equation, self.source, self.destination)[component] * unit;
+            }
             BlendEquation::Add => factors,
             BlendEquation::Subtract => [factors[0], -factors[1]],
             BlendEquation::ReverseSubtract => [-factors[0], factors[1]],

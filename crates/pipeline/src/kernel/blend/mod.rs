@@ -1,5 +1,6 @@
 //! The last step of a fragment: blending or a logic operation, the write mask, and the store.
 
+mod advanced;
 mod equation;
 #[cfg(test)]
 mod tests;

@@ -46,6 +46,7 @@ fn reference(function: BlendFunction, i: usize, source: Pixel, destination: Pixe
         BlendEquation::ReverseSubtract => terms[1] - terms[0],
         BlendEquation::Min => source[i].min(destination[i]),
         BlendEquation::Max => source[i].max(destination[i]),
+        BlendEquation::Advanced(_) => unreachable!("the C tests hold these to their formulas"),
     }
 }
 

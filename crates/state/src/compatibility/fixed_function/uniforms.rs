@@ -52,7 +52,7 @@ impl FixedFunction {
                 if eye { generation.eye_plane } else { generation.object_plane }
             }
             Quantity::DepthRange(member) => {
-                let [near, far] = core.raster.viewport.depth_range.map(|depth| depth as f32);
+                let [near, far] = core.raster.viewport.depth_range.first().map(|depth| depth as f32);
                 Vec4::splat([near, far, far - near][member])
             }
             Quantity::ClipPlane => self.transform.clip_planes[uniform.element],

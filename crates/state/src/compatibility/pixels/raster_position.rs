@@ -84,7 +84,7 @@ impl PixelPath<'_> {
 
     /// `glWindowPos`.
     pub fn window_pos(&mut self, [x, y, z, _]: [f32; 4]) -> Result {
-        let [near, far] = self.draw.raster.viewport.depth_range;
+        let [near, far] = self.draw.raster.viewport.depth_range.first();
         let depth = (near + f64::from(z.clamp(0.0, 1.0)) * (far - near)) as f32;
         self.place_raster(self.untransformed_raster_position([x, y, depth, 1.0]));
         Ok(())

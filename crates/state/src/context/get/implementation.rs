@@ -24,13 +24,17 @@ pub(super) fn implementation_state(settings: &ContextSettings, pname: GLenum) ->
         gl::MAJOR_VERSION => caps.version().0.into(),
         gl::MINOR_VERSION => caps.version().1.into(),
         gl::NUM_EXTENSIONS => caps.extensions().len().into(),
-        gl::CONTEXT_FLAGS if caps.api().is_embedded() => return None,
+        gl::CONTEXT_FLAGS if caps.api() == Api::Es1 => return None,
+        gl::CONTEXT_FLAGS if !caps.has(Feature::ContextFlags) => return None,
         gl::CONTEXT_FLAGS => (bit(settings.forward_compatible, gl::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT)
             | bit(settings.no_error, gl::CONTEXT_FLAG_NO_ERROR_BIT)
             | bit(settings.debug, gl::CONTEXT_FLAG_DEBUG_BIT)
             | bit(settings.robust_access, gl::CONTEXT_FLAG_ROBUST_ACCESS_BIT))
         .into(),
         gl::CONTEXT_ROBUST_ACCESS => settings.robust_access.into(),
+        gl::CONTEXT_RELEASE_BEHAVIOR if caps.has(Feature::ReleaseBehavior) => {
+            gl::CONTEXT_RELEASE_BEHAVIOR_FLUSH.into()
+        }
         gl::RESET_NOTIFICATION_STRATEGY if settings.lose_context_on_reset => gl::LOSE_CONTEXT_ON_RESET.into(),
         gl::RESET_NOTIFICATION_STRATEGY => gl::NO_RESET_NOTIFICATION.into(),
 

@@ -117,9 +117,6 @@ impl Context {
     /// `glEnable` and `glDisable`.
     pub fn set_enabled(&mut self, cap: GLenum, enabled: bool) -> Result {
         self.check_active_unit(cap)?;
-        if cap == gl::BLEND {
-            self.raster.color.blend.fill(enabled);
-        }
         self.flag(cap, Some(enabled)).map(drop).ok_or_else(|| GlError::bad_enum("capability", cap))
     }
 
@@ -141,7 +138,7 @@ impl Context {
         {
             return Some(self.vertex.restart.enabled);
         }
-        (self.raster.capability(cap).map(visit))
+        (self.raster.flag(cap, new))
             .or_else(|| self.debug.capability(cap).map(visit))
             .or_else(|| self.vertex.capability(cap).map(visit))
             .or_else(|| self.textures.capability(cap).map(visit))
