@@ -21,6 +21,10 @@ families! {
     "glGetFragDataLocation" => locate($name, $2, |gl, text| Ok(gl.programs.output_location($1, text)?.map(|place| place.0)));
     /// Returns which source of blending a fragment output is, or -1.
     "glGetFragDataIndex" => locate($name, $2, |gl, text| Ok(gl.programs.output_location($1, text)?.map(|place| place.1)));
+    /// Returns the index of a uniform block, or `GL_INVALID_INDEX`.
+    "glGetUniformBlockIndex" => locate($name, $2, |gl, text| gl.programs.uniform_block_index($1, text)) as GLuint;
+    /// Returns the binding, size or members of a buffer of atomic counters, or whether a stage uses it.
+    "glGetActiveAtomicCounterBufferiv" => answer($name, $4, |gl| gl.programs.counter_buffer_parameter($1, $2, $3));
 
     /// Returns how many resources an interface of a program has, or the size of the largest.
     "glGetProgramInterfaceiv" => answer($name, $4, |gl| gl.programs.interface_parameter($1, $2, $3));
@@ -68,7 +72,7 @@ unsafe fn write_counted(values: &[GLint], count: *mut GLsizei, out: *mut GLint) 
     }
 }
 
-unsafe fn locate(
+pub(super) unsafe fn locate(
     function: &'static str,
     name: *const GLchar,
     find: impl FnOnce(&Context, &dyn Fn() -> String) -> Result<Option<u32>>,
@@ -128,16 +132,6 @@ pub unsafe extern "C" fn glGetActiveUniformName(
         // SAFETY: the program gives room for `size` bytes.
         unsafe { pointers::write_string(uniform.name.as_bytes(), size, length, name) }
     });
-}
-
-/// Returns the index of a uniform block, or `GL_INVALID_INDEX`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn glGetUniformBlockIndex(program: GLuint, name: *const GLchar) -> GLuint {
-    // SAFETY: the name ends at a NUL.
-    let name = || unsafe { pointers::string(name) };
-    call_or("glGetUniformBlockIndex", Effect::Hot, INVALID_INDEX, |gl| {
-        gl.programs.uniform_block_index(program, name)
-    })
 }
 
 /// Returns the name of a uniform block.

@@ -6,7 +6,7 @@ use vertigl_state::{GlError, collect_in_room, ensure, non_negative};
 
 use crate::api::{answer, call_hot, pointers};
 
-/// Creates a vertex, geometry or fragment shader, and returns its name.
+/// Creates a shader for one of the stages, and returns its name.
 #[unsafe(no_mangle)]
 pub extern "C" fn glCreateShader(kind: GLenum) -> GLuint {
     call_hot("glCreateShader", |gl| gl.programs.create_shader(kind))

@@ -2,8 +2,8 @@
 
 use vertigl_gl::*;
 use vertigl_state::Selector;
-use vertigl_state::ensure;
 use vertigl_state::program::{Component, UniformCall};
+use vertigl_state::{ensure, non_negative};
 
 use crate::api::pointers::{self, QueryType};
 use crate::api::{Effect, call_hot, record, record_slice};
@@ -90,6 +90,7 @@ unsafe fn get<T: QueryType>(
 ) {
     call_hot(name, |gl| {
         let value = gl.programs.uniform_value(program, location)?;
+        non_negative("the buffer size", capacity)?;
         let needed = (value.len() * size_of::<T>()) as GLsizei;
         ensure!(
             needed <= capacity,

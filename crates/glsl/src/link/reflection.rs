@@ -5,7 +5,7 @@ use std::sync::Arc;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::{PerStage, SampleKind, SamplerType, Shader, TextureTarget, Varying};
 
-use super::leaves::subscript;
+pub use super::leaves::subscript;
 
 /// The result of a successful link.
 pub struct Program {
@@ -54,6 +54,7 @@ pub struct Reflection {
     pub counter_buffers: Vec<CounterBuffer>,
     pub captured: Vec<CapturedVariable>,
     pub capture: CaptureLayout,
+    pub subroutines: PerStage<Subroutines>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -308,6 +309,33 @@ pub struct Block {
     /// Indices into [`Reflection::uniforms`] or [`Reflection::buffer_variables`].
     pub members: std::ops::Range<usize>,
     pub referenced_by: PerStage<bool>,
+}
+
+/// A stage's subroutines, and the uniforms that choose among them.
+#[derive(Clone, Debug, Default)]
+pub struct Subroutines {
+    pub functions: Vec<Subroutine>,
+    pub uniforms: Vec<SubroutineUniform>,
+    /// One more than the highest location.
+    pub locations: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Subroutine {
+    pub name: String,
+    pub index: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct SubroutineUniform {
+    /// Without the last subscript of an array.
+    pub name: String,
+    pub length: Option<u32>,
+    pub location: u32,
+    /// Where it starts among the stage's uniform words. Each element is a word, and holds an index.
+    pub offset: u32,
+    /// The indices of the functions that have its type.
+    pub compatible: Vec<u32>,
 }
 
 /// One of the names given to `glTransformFeedbackVaryings`, or an output with an `xfb_offset`.

@@ -49,7 +49,7 @@ impl Review<'_> {
         let (drawer, interface) = (&self.draw, state.vertex.shader.interface());
         let (array, client) = (&drawer.vertex.array, self.program.memory());
         let mut inputs = SmallVec::<[Input; 16]>::new();
-        match drawer.programs.current().filter(|_| drawer.programs.has_stage(Stage::Vertex)) {
+        match drawer.programs.executable_for(Stage::Vertex) {
             Some(program) => program
                 .reflection
                 .attributes

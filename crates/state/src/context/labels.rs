@@ -45,8 +45,9 @@ impl Context {
             Some(gl::VERTEX_ARRAY) => self.vertex.arrays.label_mut(name).map(visit).is_some(),
             Some(gl::QUERY) => self.queries.objects.label_mut(name).map(visit).is_some(),
             Some(gl::TRANSFORM_FEEDBACK) => self.feedback.objects.label_mut(name).map(visit).is_some(),
-            Some(gl::PROGRAM_PIPELINE) => false,
-            Some(kind @ (gl::SHADER | gl::PROGRAM)) => self.programs.with_label(kind, name, visit),
+            Some(kind @ (gl::SHADER | gl::PROGRAM | gl::PROGRAM_PIPELINE)) => {
+                self.programs.with_label(kind, name, visit)
+            }
             Some(kind @ (gl::TEXTURE | gl::SAMPLER)) => self.textures.with_label(kind, name, visit),
             Some(kind @ (gl::RENDERBUFFER | gl::FRAMEBUFFER)) => {
                 self.framebuffers.with_label(kind, name, visit)

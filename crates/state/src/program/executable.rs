@@ -21,7 +21,7 @@ pub struct Executable {
 
 impl Executable {
     pub(super) fn new(name: GLuint, program: Program) -> Self {
-        let Program { mut stages, mut reflection } = program;
+        let Program { mut stages, reflection } = program;
         let points = |blocks: &[Block]| blocks.iter().map(|b| AtomicU8::new(b.binding as u8)).collect();
         let bindings = BlockBindings {
             uniform: points(&reflection.blocks),
@@ -29,9 +29,9 @@ impl Executable {
         };
         let stages = Stages::from_fn(|stage| {
             let program = stages[stage].take()?;
-            Some(Arc::new(LinkedStage::new(stage, program, &reflection.uniforms, bindings.clone())))
+            Some(Arc::new(LinkedStage::new(stage, program, &reflection, bindings.clone())))
         });
-        let capture = std::mem::take(&mut reflection.capture);
+        let capture = &reflection.capture;
         let feedback = CaptureLayout {
             program: name,
             varyings: capture

@@ -6,11 +6,12 @@ use vertigl_caps::{Feature, limits};
 use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
 use vertigl_glsl::hir::Module;
 use vertigl_glsl::link::{self, Bindings, LinkOptions, stage_name};
+use vertigl_ir::shader::Stage;
 
 use super::Programs;
 use super::executable::Executable;
-use super::objects::ShaderObjects;
-use super::validation::check_samplers;
+use super::objects::{InUse, ObjectKind, ShaderObjects};
+use super::validation::{check_program, log_of};
 use crate::debug::DebugOutput;
 use crate::feedback::TransformFeedback;
 use crate::{GlError, Result, ensure, non_negative};
@@ -69,15 +70,57 @@ impl Programs {
         program.validated = false;
         program.executable = linked.as_ref().ok().cloned();
         program.log = linked.as_ref().err().cloned().unwrap_or_default();
+        if linked.is_ok() {
+            program.last_executable = program.executable.clone();
+            program.linked_separable = program.bindings.separable;
+            program.linked_retrievable = program.binary_retrievable;
+        }
         drop(objects);
-        match (linked, &mut self.current) {
-            (Ok(executable), Some(current)) if current.object.name == name => current.executable = executable,
-            (Ok(_), _) => {}
-            (Err(log), _) => {
-                self.report_compiler_failure(debug, &format!("program {name} does not link:\n{log}"))
-            }
+        match linked {
+            Ok(_) => self.take_up_relink(name),
+            Err(log) => self.report_compiler_failure(debug, &format!("program {name} does not link:\n{log}")),
         }
         Ok(())
+    }
+
+    /// Runs a program's new code wherever this context ran its old.
+    fn take_up_relink(&mut self, name: GLuint) {
+        for stage in Stage::ALL {
+            if self.program_for(stage).is_some_and(|program| program.name == name) {
+                self.selections[stage] = None;
+            }
+        }
+        self.current.iter_mut().filter(|current| current.name == name).for_each(InUse::catch_up);
+        self.catch_up_pipeline(Some(name));
+    }
+
+    /// `glCreateShaderProgramv`. `source` reads the program's strings, once the rest is known to be valid.
+    pub fn create_shader_program<'a>(
+        &mut self,
+        debug: &mut DebugOutput,
+        kind: GLenum,
+        source: impl FnOnce() -> Result<Vec<&'a [u8]>>,
+    ) -> Result<GLuint> {
+        self.caps.require(Feature::SeparatePrograms)?;
+        let shader = self.create_shader(kind)?;
+        let program = source()
+            .and_then(|pieces| self.set_shader_source(shader, &pieces))
+            .and_then(|()| self.build_alone(debug, shader));
+        self.delete_object(ObjectKind::Shader, shader).and(program)
+    }
+
+    fn build_alone(&mut self, debug: &mut DebugOutput, shader: GLuint) -> Result<GLuint> {
+        self.compile_shader(debug, shader)?;
+        let compiled = std::mem::take(&mut self.shared.lock().shader(shader)?.compiled);
+        let name = self.create_program();
+        self.set_program_parameter(name, gl::PROGRAM_SEPARABLE, 1)?;
+        if let Some(module) = compiled.module {
+            let bindings = Bindings { separable: true, ..Bindings::default() };
+            let linked = link::link(&[module], &LinkOptions { caps: &self.caps, bindings: &bindings });
+            self.install(debug, name, linked.map(|program| Arc::new(Executable::new(name, program))))?;
+        }
+        self.shared.lock().program(name)?.log += &compiled.log;
+        Ok(name)
     }
 
     /// There are no binary formats, so this always fails, and loses the program's last link as specified.
@@ -90,12 +133,11 @@ impl Programs {
         let mut objects = self.shared.lock();
         let program = objects.program(name)?;
         let outcome =
-            program.linked(name).and_then(|executable| check_samplers(executable.stages.iter().flatten()));
+            program.linked(name).and_then(|executable| check_program(&self.caps, &executable.stages, false));
         program.validated = outcome.is_ok();
         // The log of a failed link says more than ours would.
         if program.executable.is_some() || program.log.is_empty() {
-            program.log =
-                outcome.err().map(|error| format!("error: {}\n", error.reason())).unwrap_or_default();
+            program.log = log_of(outcome);
         }
         Ok(())
     }

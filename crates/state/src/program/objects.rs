@@ -1,7 +1,7 @@
 //! Shader and program objects, which share one namespace, and their lifetimes.
 //!
-//! A deleted shader lives on while it is attached, and a deleted program while any context uses it. Unlike
-//! other objects, they keep their names meanwhile (OpenGL 4.6, section 5.1.3).
+//! A deleted shader lives on while it is attached, and a deleted program while any context or pipeline uses
+//! it. Unlike other objects, they keep their names meanwhile (OpenGL 4.6, section 5.1.3).
 
 use std::sync::Arc;
 
@@ -10,10 +10,10 @@ use vertigl_caps::Feature;
 use vertigl_gl::GLuint;
 use vertigl_glsl::Compiled;
 use vertigl_glsl::link::{Bindings, stage_name};
-use vertigl_ir::shader::Stage;
+use vertigl_ir::shader::{PerStage, Stage};
 
+use super::Programs;
 use super::executable::Executable;
-use super::{Current, Programs};
 use crate::feedback::TransformFeedback;
 use crate::{GlError, Names, Result, ensure, invalid_operation, invalid_value};
 
@@ -43,9 +43,14 @@ pub(super) struct ProgramObject {
     pub bindings: Bindings,
     /// `None` unless the last link succeeded.
     pub executable: Option<Arc<Executable>>,
+    /// That of the last link that did, which is what those who use the program run.
+    pub last_executable: Option<Arc<Executable>>,
     pub log: String,
     pub validated: bool,
     pub binary_retrievable: bool,
+    /// These two are as they were at the last successful link.
+    pub linked_retrievable: bool,
+    pub linked_separable: bool,
     pub deleted: bool,
     users: usize,
 }
@@ -68,12 +73,53 @@ impl SharedPrograms {
     pub(super) fn lock(&self) -> MutexGuard<'_, ShaderObjects> {
         self.0.lock()
     }
+
+    /// Puts a linked program to use. `None` for the name 0.
+    pub(super) fn hold(&self, name: GLuint) -> Result<Option<InUse>> {
+        if name == 0 {
+            return Ok(None);
+        }
+        let mut objects = self.lock();
+        let program = objects.program(name)?;
+        let executable = program.linked(name)?.clone();
+        program.users += 1;
+        Ok(Some(InUse { name, executable, separable: program.linked_separable, objects: self.clone() }))
+    }
 }
 
-/// Keeps a program object alive for a context that uses it. Never drop one while holding the lock.
+/// Keeps a program object alive for a context or a pipeline that uses it. Never clone or drop one while
+/// holding the lock.
 pub(super) struct InUse {
     pub name: GLuint,
-    objects: Arc<Mutex<ShaderObjects>>,
+    /// It outlives a failed relink (OpenGL 4.6, section 7.3).
+    pub executable: Arc<Executable>,
+    pub separable: bool,
+    objects: SharedPrograms,
+}
+
+impl InUse {
+    #[inline]
+    pub fn has(&self, stage: Stage) -> bool {
+        self.executable.stages[stage].is_some()
+    }
+
+    /// Moves on to the program's last successful link.
+    pub fn catch_up(&mut self) {
+        if let Ok(ProgramObject { last_executable: Some(executable), linked_separable, .. }) =
+            self.objects.lock().program(self.name)
+        {
+            (self.executable, self.separable) = (executable.clone(), *linked_separable);
+        }
+    }
+}
+
+impl Clone for InUse {
+    fn clone(&self) -> Self {
+        if let Ok(program) = self.objects.lock().program(self.name) {
+            program.users += 1;
+        }
+        Self { executable: self.executable.clone(), objects: self.objects.clone(), ..*self }
+    }
 }
 
 impl Drop for InUse {
@@ -228,16 +274,8 @@ impl Programs {
 
     pub fn use_program(&mut self, feedback: &TransformFeedback, name: GLuint) -> Result {
         ensure!(!feedback.is_capturing(), INVALID_OPERATION, "transform feedback is active and not paused");
-        let current = if name == 0 {
-            None
-        } else {
-            let mut objects = self.shared.lock();
-            let program = objects.program(name)?;
-            let executable = program.linked(name)?.clone();
-            program.users += 1;
-            Some(Current { object: InUse { name, objects: self.shared.0.clone() }, executable })
-        };
-        self.current = current;
+        self.current = self.shared.hold(name)?;
+        self.selections = PerStage::default();
         Ok(())
     }
 

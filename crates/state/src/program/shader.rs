@@ -2,27 +2,18 @@
 
 use std::sync::Arc;
 
-use vertigl_caps::Feature;
 use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_glsl as glsl;
-use vertigl_ir::shader::Stage;
 
 use super::Programs;
-use super::reflect::text_length;
+use super::parameters::text_length;
+use super::stage_names::{SHADER_TYPE, shader_stage};
 use crate::debug::{DebugOutput, Message};
 use crate::{GlError, Result, Value, ensure_room};
 
 impl Programs {
     pub fn create_shader(&mut self, kind: GLenum) -> Result<GLuint> {
-        let stage = match kind {
-            gl::VERTEX_SHADER => Stage::Vertex,
-            gl::GEOMETRY_SHADER if self.caps.has(Feature::GeometryShader) => Stage::Geometry,
-            gl::TESS_CONTROL_SHADER if self.caps.has(Feature::Tessellation) => Stage::TessControl,
-            gl::TESS_EVALUATION_SHADER if self.caps.has(Feature::Tessellation) => Stage::TessEvaluation,
-            gl::COMPUTE_SHADER if self.caps.has(Feature::ComputeShader) => Stage::Compute,
-            gl::FRAGMENT_SHADER => Stage::Fragment,
-            _ => return Err(GlError::bad_enum("shader type", kind)),
-        };
+        let stage = shader_stage(&self.caps, kind)?;
         Ok(self.shared.lock().add_shader(stage))
     }
 
@@ -73,15 +64,7 @@ impl Programs {
         let mut objects = self.shared.lock();
         let shader = objects.shader(name)?;
         Ok(match pname {
-            gl::SHADER_TYPE => [
-                gl::VERTEX_SHADER,
-                gl::TESS_CONTROL_SHADER,
-                gl::TESS_EVALUATION_SHADER,
-                gl::GEOMETRY_SHADER,
-                gl::FRAGMENT_SHADER,
-                gl::COMPUTE_SHADER,
-            ][shader.stage as usize]
-                .into(),
+            gl::SHADER_TYPE => SHADER_TYPE.name(shader.stage).into(),
             gl::DELETE_STATUS => shader.deleted.into(),
             gl::COMPILE_STATUS => shader.compiled.module.is_some().into(),
             gl::INFO_LOG_LENGTH => text_length(&shader.compiled.log).into(),

@@ -10,12 +10,13 @@ use std::sync::{Arc, OnceLock};
 
 use parking_lot::Mutex;
 use vertigl_caps::limits;
-use vertigl_glsl::link::{StageBuffer, StageProgram, Uniform};
+use vertigl_glsl::link::{Reflection, StageBuffer, StageProgram, Uniform};
 use vertigl_glsl::standalone::{Source, Standalone};
 use vertigl_guest::FloatMode;
 use vertigl_ir::shader::{PerStage, Shader, Stage};
 
 use super::built_in::{BuiltInState, BuiltInUniform, Serials};
+use super::subroutines::{Selection, SubroutineWord};
 
 pub type Stages = PerStage<Option<Arc<LinkedStage>>>;
 
@@ -34,9 +35,12 @@ pub(super) struct BlockBindings {
     pub storage: Arc<[AtomicU8]>,
 }
 
+/// A pipeline or a choice of subroutines makes a variant of a stage, with the same resources.
 pub struct LinkedStage {
     pub shader: Arc<dyn Shader>,
     pub(super) resources: Arc<Resources>,
+    /// `None` leaves the subroutines at their defaults.
+    selection: Option<Selection>,
 }
 
 pub(super) struct Resources {
@@ -50,6 +54,7 @@ pub(super) struct Resources {
     buffers: Vec<StageBuffer>,
     bindings: BlockBindings,
     needed: OnceLock<Vec<Source>>,
+    subroutines: Vec<SubroutineWord>,
 }
 
 /// Where one of a shader's buffers comes from.
@@ -98,7 +103,7 @@ impl LinkedStage {
     pub(super) fn new(
         stage: Stage,
         program: StageProgram,
-        uniforms: &[Uniform],
+        reflection: &Reflection,
         bindings: BlockBindings,
     ) -> Self {
         let units = |units: Vec<u32>| units.into_iter().map(|unit| AtomicU8::new(unit as u8)).collect();
@@ -106,15 +111,33 @@ impl LinkedStage {
         let resources = Resources {
             values: words
                 .map(|words| Mutex::new(UniformStorage { words: words.into(), serials: Serials::default() })),
-            built_ins: built_ins(uniforms, stage),
+            built_ins: built_ins(&reflection.uniforms, stage),
             sampler_units: units(program.sampler_units),
             image_units: units(program.image_units),
             blocks: program.blocks,
             buffers: program.buffers,
             bindings,
             needed: OnceLock::new(),
+            subroutines: reflection.subroutines[stage]
+                .uniforms
+                .iter()
+                .flat_map(SubroutineWord::all_of)
+                .collect(),
         };
-        Self { shader: program.shader, resources: Arc::new(resources) }
+        Self { shader: program.shader, resources: Arc::new(resources), selection: None }
+    }
+
+    pub(super) fn selecting(&self, selection: Selection) -> Arc<Self> {
+        let (shader, resources) = (self.shader.clone(), self.resources.clone());
+        Arc::new(Self { shader, resources, selection: Some(selection) })
+    }
+
+    pub(super) fn fed_by(self: Arc<Self>, _producer: &Self) -> Arc<Self> {
+        self
+    }
+
+    pub(super) fn check_exact_match(&self, _producer: &Self) -> Result<(), String> {
+        Ok(())
     }
 
     /// Whether more than dead code names a sampler. Finding out takes a while.
@@ -163,12 +186,15 @@ impl LinkedStage {
         Some(self.resources.values.as_ref()?.lock().words.clone())
     }
 
-    /// The stage's uniform words, with the built-in ones showing this context's state.
+    /// The stage's uniform words, with the built-in ones and the subroutines showing this context's state.
     #[inline]
     pub fn uniforms(&self, context: &impl BuiltInState) -> Option<Arc<[u32]>> {
         let mut values = self.resources.values.as_ref()?.lock();
         if !self.resources.built_ins.is_empty() {
             self.update_built_ins(context, &mut values);
+        }
+        for word in &self.resources.subroutines {
+            values.store(word.offset, &[word.value(self.selection.as_ref())]);
         }
         Some(values.words.clone())
     }

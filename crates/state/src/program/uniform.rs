@@ -35,7 +35,7 @@ impl Programs {
     /// `words` holds `count` values of the call's type. Tells whether a unit has changed.
     #[inline]
     pub(crate) fn set_uniform(&self, call: &UniformCall, words: &[u32]) -> Result<bool> {
-        match (call.program.name(), self.current()) {
+        match (call.program.name(), self.uniform_target()) {
             (Some(name), _) => self.linked_program(name)?.set(&self.caps, call, words),
             (None, Some(executable)) => executable.set(&self.caps, call, words),
             (None, None) => Err(invalid_operation!("no program is in use")),
