@@ -1,12 +1,15 @@
 //! The portable back end: it steps through pre-decoded instructions, eight lanes at a time.
 
+use std::num::NonZeroU32;
 use std::ptr::copy_nonoverlapping;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicU32, fence};
 
 use vertigl_ir::semantics::{apply, from_scalar, to_scalar};
 use vertigl_ir::{Bits, Class, Function, Inst, Op, Type};
 
 use crate::lifetimes::{SlotPool, last_uses};
-use crate::{Parameters, Scratch, Slot};
+use crate::{Continuation, Parameters, Scratch, Slot};
 
 /// Performs a step, and returns whether to jump.
 type Handler = unsafe fn(&Step, &Machine) -> bool;
@@ -128,16 +131,36 @@ impl Program {
         Self { steps, constants: function.constants, tables: function.tables, value_slots, stack_slots }
     }
 
+    pub fn frame_slots(&self) -> usize {
+        self.value_slots + self.stack_slots
+    }
+
     /// # Safety
     /// As for [`Kernel::run`](crate::Kernel::run).
-    pub unsafe fn run(&self, parameters: &Parameters, scratch: &mut Scratch) {
-        let slots = scratch.reserve(self.value_slots + self.stack_slots).cast::<Bits>();
-        let stack = slots.wrapping_add(self.value_slots).cast();
-        let machine = Machine { slots, parameters, stack, tables: self.tables.as_ptr().cast() };
-        let mut next = 0;
-        // SAFETY: the scratch memory has just been sized for this program, whose handlers suit the CPU.
+    pub unsafe fn run(&self, parameters: &Parameters, scratch: &mut Scratch) -> Continuation {
+        let slots = scratch.reserve(self.frame_slots()).cast::<Bits>();
+        // SAFETY: the scratch memory has just been sized for this program.
         unsafe {
             copy_nonoverlapping(self.constants.as_ptr(), slots, self.constants.len());
+            self.enter(0, parameters, scratch)
+        }
+    }
+
+    /// Only the steps before the first marker read `parameters`.
+    ///
+    /// # Safety
+    /// `next` must be the first step or a continuation, and `scratch` must be ready for it.
+    pub unsafe fn enter(
+        &self,
+        mut next: usize,
+        parameters: &Parameters,
+        scratch: &mut Scratch,
+    ) -> Continuation {
+        let slots = scratch.slots.as_mut_ptr().cast::<Bits>();
+        let stack = slots.wrapping_add(self.value_slots).cast();
+        let machine = Machine { slots, parameters, stack, tables: self.tables.as_ptr().cast() };
+        // SAFETY: the scratch memory is sized for this program, whose handlers suit the CPU.
+        unsafe {
             while let Some(step) = self.steps.get(next) {
                 next += 1;
                 if (step.handler)(step, &machine) {
@@ -145,6 +168,7 @@ impl Program {
                     std::hint::cold_path();
                     let return_step = slots.add(step.operands[0] as usize).cast::<usize>();
                     next = match step.op {
+                        Op::Yield => return NonZeroU32::new(next as u32),
                         Op::EndRoutine => return_step.read(),
                         Op::Call => {
                             return_step.write(next);
@@ -155,6 +179,7 @@ impl Program {
                 }
             }
         }
+        None
     }
 }
 
@@ -178,7 +203,7 @@ unsafe fn perform<const ROW: usize, const COLUMN: usize>(step: &Step, machine: &
         *machine.slots.add(step.target as usize) = match op {
             Op::If => return to_scalar(a) == 0,
             Op::BreakIf => return to_scalar(a) != 0,
-            Op::Else | Op::EndLoop | Op::Routine | Op::EndRoutine | Op::Call => return true,
+            Op::Else | Op::EndLoop | Op::Routine | Op::EndRoutine | Op::Call | Op::Yield => return true,
             Op::Get | Op::GetScalar | Op::Set | Op::SetScalar => *a,
             Op::Parameter => from_scalar(machine.parameters[step.immediate as usize] as u64),
             Op::Stack => pointer(machine.stack),
@@ -186,6 +211,14 @@ unsafe fn perform<const ROW: usize, const COLUMN: usize>(step: &Step, machine: &
             Op::Load => address(a, step.immediate).cast::<Bits>().read_unaligned(),
             Op::Broadcast if step.mode == 4 => [address(a, step.immediate).cast::<u32>().read_unaligned(); 8],
             _ if op.class() == Class::Load => load(op, step, a, b),
+            _ if op.class() == Class::Atomic => {
+                let word = AtomicU32::from_ptr(address(a, step.immediate).cast());
+                from_scalar(u64::from(match op {
+                    Op::AtomicAdd => word.fetch_add(b[0], SeqCst),
+                    Op::AtomicExchange => word.swap(b[0], SeqCst),
+                    _ => word.compare_exchange(b[0], c[0], SeqCst, SeqCst).unwrap_or_else(|old| old),
+                }))
+            }
             _ if op.class() == Class::Store => {
                 store(op, step, [a, b, c]);
                 return false;
@@ -244,6 +277,7 @@ unsafe fn store(op: Op, step: &Step, [a, b, c]: [&Bits; 3]) {
     unsafe {
         match op {
             Op::Prefetch => {}
+            Op::Fence => fence(SeqCst),
             Op::Store => address(a, step.immediate).cast::<Bits>().write_unaligned(*b),
             Op::StoreScalar => copy(b.as_ptr().cast(), address(a, step.immediate), step.mode.into()),
             _ => {

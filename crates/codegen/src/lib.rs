@@ -6,6 +6,7 @@ mod lifetimes;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+use std::num::NonZeroU32;
 use std::sync::OnceLock;
 
 use vertigl_ir::{Bits, Builder, Function};
@@ -78,36 +79,86 @@ impl Kernel {
         if matches!(self.0, Form::Evaluated(_)) { Backend::Portable } else { Backend::Avx2 }
     }
 
+    /// Runs from the start, until the kernel ends or yields: [`Scratch::is_suspended`] tells which.
+    ///
     /// # Safety
     /// Every load and store that the function makes through `parameters` must be valid, and the
     /// thread must be in the default floating-point mode.
     #[inline]
     pub unsafe fn run(&self, parameters: &Parameters, scratch: &mut Scratch) {
         // SAFETY: the caller vouches for the function's accesses.
-        unsafe {
+        scratch.continuation = unsafe {
             match &self.0 {
                 #[cfg(target_arch = "x86_64")]
                 Form::Native(code) => code.run(parameters, scratch),
                 Form::Evaluated(program) => program.run(parameters, scratch),
             }
-        }
+        };
+    }
+
+    /// Runs on from a yield, until the next or the end. It does nothing if the kernel has ended.
+    ///
+    /// # Safety
+    /// This kernel must be the last that ran in `scratch`, and the promises of [`Self::run`] must still hold.
+    #[inline]
+    pub unsafe fn resume(&self, scratch: &mut Scratch) {
+        let Some(at) = scratch.continuation else { return };
+        // SAFETY: the frame is as this kernel left it, and the caller vouches for its accesses.
+        scratch.continuation = unsafe {
+            match &self.0 {
+                #[cfg(target_arch = "x86_64")]
+                Form::Native(code) => code.enter(at.get() as usize, scratch.slots.as_mut_ptr()),
+                Form::Evaluated(program) => program.enter(at.get() as usize, &[std::ptr::null(); 4], scratch),
+            }
+        };
+    }
+
+    /// How much of a [`Scratch`] it takes.
+    pub fn frame_bytes(&self) -> usize {
+        let slots = match &self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Form::Native(code) => code.frame_slots,
+            Form::Evaluated(program) => program.frame_slots(),
+        };
+        slots * size_of::<Slot>()
     }
 }
 
-/// A thread's working memory for kernels: their spilled values and [`Builder::stack`] areas.
+/// Where a kernel that has yielded goes on, in its back end's terms. `None` once it has ended.
+type Continuation = Option<NonZeroU32>;
+
+/// The frame of a kernel: its spilled values and [`Builder::stack`] areas. One serves a thread for all the
+/// kernels that it runs to their end. Each run that is suspended needs its own.
 #[derive(Default)]
-pub struct Scratch(Vec<Slot>);
+pub struct Scratch {
+    slots: Vec<Slot>,
+    continuation: Continuation,
+}
 
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(32))]
 struct Slot(Bits);
 
 impl Scratch {
+    /// Whether the last kernel yielded, and has more to do.
+    #[inline]
+    pub fn is_suspended(&self) -> bool {
+        self.continuation.is_some()
+    }
+
+    /// Makes room for a kernel, so that running it allocates nothing. False if there is no memory.
+    pub fn try_fit(&mut self, kernel: &Kernel) -> bool {
+        let missing = (kernel.frame_bytes() / size_of::<Slot>()).saturating_sub(self.slots.len());
+        let fits = self.slots.try_reserve_exact(missing).is_ok();
+        self.slots.extend(std::iter::repeat_n(Slot::default(), if fits { missing } else { 0 }));
+        fits
+    }
+
     #[inline]
     fn reserve(&mut self, slots: usize) -> *mut Slot {
-        if self.0.len() < slots {
-            self.0 = vec![Slot::default(); slots];
+        if self.slots.len() < slots {
+            self.slots = vec![Slot::default(); slots];
         }
-        self.0.as_mut_ptr()
+        self.slots.as_mut_ptr()
     }
 }

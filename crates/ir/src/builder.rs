@@ -112,6 +112,11 @@ impl Builder {
         Int::new(self, self.graph().constant(Type::Vector, bytemuck::cast(values)))
     }
 
+    /// 0 to 7.
+    pub fn lane_numbers(&self) -> Int<'_> {
+        self.lanes(std::array::from_fn(|lane| lane as i32))
+    }
+
     pub fn float_lanes(&self, values: [f32; 8]) -> Float<'_> {
         self.lanes(bytemuck::cast(values)).as_float()
     }
@@ -136,7 +141,7 @@ impl Builder {
     }
 
     pub(crate) fn sink(&self) -> Scalar<'_> {
-        Scalar::new(self, *self.sink.get_or_init(|| self.stack(4).address().value))
+        Scalar::new(self, *self.sink.get_or_init(|| self.stack(16).address().value))
     }
 
     fn address(&self, op: Op, number: usize) -> Ptr<'_> {
@@ -214,5 +219,16 @@ impl Builder {
 
     pub fn call(&self, routine: Routine) {
         self.graph().call(routine.0);
+    }
+
+    /// Yields to the host, which may resume the kernel from here. Not in a routine. Constant memory must stay
+    /// so until the kernel ends.
+    pub fn suspend(&self) {
+        self.graph().suspend();
+    }
+
+    /// Other threads see the accesses before it ahead of those after it.
+    pub fn fence(&self) {
+        self.emit(Op::Fence, 0, &[]);
     }
 }

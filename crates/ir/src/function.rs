@@ -9,6 +9,11 @@
 //! closure: it may use the values from before it, and can be called until the scope around it ends.
 //! All else passes through memory, so a `Call` has no operands. Routines do not nest, and one calls
 //! only those before it. None is ever running twice, so each value needs only one place.
+//!
+//! `Yield` suspends the kernel, whose values and private memory stay in its frame. It is never in a routine.
+//!
+//! Accesses to memory that is not constant happen as often as they are written, and in that order. Only a load
+//! whose result goes unused is dropped.
 
 use std::fmt;
 
@@ -166,7 +171,7 @@ impl fmt::Display for Function {
                 write!(f, " r{}", inst.immediate)?;
             }
             inst.operands().iter().try_for_each(|&value| self.write_operand(f, value))?;
-            if matches!(inst.op.class(), Class::Leaf | Class::Load | Class::Store) {
+            if matches!(inst.op.class(), Class::Leaf | Class::Load | Class::Store | Class::Atomic) {
                 write!(f, " {:+}", inst.immediate)?;
             }
             if matches!(inst.op, Op::LoadRows | Op::StoreRows) {

@@ -18,6 +18,8 @@ pub enum Class {
     Pure,
     Load,
     Store,
+    /// Reads and writes a word in one step, as other threads see it, and is a fence too.
+    Atomic,
     /// Reads a variable where control flow joins.
     Get,
     /// Gives a variable its value for the next edge.
@@ -136,9 +138,21 @@ operations! {
         /// A hint that any address will soon be read. It is kept as a store would be.
         Prefetch,
     }
+    Store [] -> Void {
+        /// Other threads see the accesses before it ahead of those after it.
+        Fence,
+    }
     Store [Scalar, Scalar] -> Void { StoreScalar }
     Store [Scalar, Vector] -> Void { Store }
     Store [Scalar, Scalar, Vector] -> Void { StoreRows }
+    Atomic [Scalar, Scalar] -> Scalar {
+        /// The word must be aligned. The result is what it was, zero-extended, as in the two that follow.
+        AtomicAdd, AtomicExchange,
+    }
+    Atomic [Scalar, Scalar, Scalar] -> Scalar {
+        /// Stores `c` if the word is `b`.
+        AtomicCompareExchange,
+    }
     Get [] -> Vector {
         /// `immediate` numbers the variable.
         Get,
@@ -151,6 +165,8 @@ operations! {
         Else, EndIf, Loop, EndLoop,
         /// `immediate` numbers the routine, as it does in the two that follow.
         Routine, EndRoutine, Call,
+        /// Returns to the host, which may resume after it.
+        Yield,
     }
 }
 

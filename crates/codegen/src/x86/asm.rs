@@ -105,6 +105,11 @@ pub enum Asm {
     Return,
     /// From the kernel.
     Exit,
+    /// Leaves the kernel, and enters it again.
+    Yield,
+    /// Makes the next instruction atomic.
+    Lock,
+    Fence,
 }
 
 /// A value that needs a slot from one position to another.

@@ -10,6 +10,10 @@ use crate::lifetimes::SlotPool;
 const PROLOGUE: &[u8] = &[0x55, 0x53, 0x41, 0x54, 0x41, 0x55, 0x41, 0x56, 0x41, 0x57, 0x48, 0x89, 0xfd];
 /// Pops them again, then `vzeroupper` and `ret`.
 const EPILOGUE: &[u8] = &[0x41, 0x5f, 0x41, 0x5e, 0x41, 0x5d, 0x41, 0x5c, 0x5b, 0x5d, 0xc5, 0xf8, 0x77, 0xc3];
+/// `xor eax, eax`.
+const NO_CONTINUATION: &[u8] = &[0x31, 0xc0];
+/// `lock or dword [rsp], 0`, which costs less than `mfence`.
+const FENCE: &[u8] = &[0xf0, 0x83, 0x0c, 0x24, 0x00];
 
 pub struct Image {
     pub bytes: Vec<u8>,
@@ -57,7 +61,15 @@ pub fn assemble(function: &Function, listing: &Listing) -> Image {
                 jumps.push((this.bytes.len(), label));
             }
             Asm::Return => this.bytes.push(0xc3),
-            Asm::Exit => this.bytes.extend_from_slice(EPILOGUE),
+            Asm::Exit => this.bytes.extend(NO_CONTINUATION.iter().chain(EPILOGUE)),
+            Asm::Yield => {
+                const MOV_EAX: u8 = 0xb8;
+                this.bytes.push(MOV_EAX);
+                let continuation = (this.bytes.len() + size_of::<u32>() + EPILOGUE.len()) as u32;
+                this.bytes.extend(continuation.to_le_bytes().iter().chain(EPILOGUE).chain(PROLOGUE));
+            }
+            Asm::Lock => this.bytes.push(0xf0),
+            Asm::Fence => this.bytes.extend_from_slice(FENCE),
         }
     }
     for (end, label) in jumps {

@@ -3,7 +3,8 @@
 //! `lower` walks the function once, choosing instructions and registers together. `assemble` then
 //! lays out the frame and encodes the result. A kernel takes one argument, its frame, which is the
 //! thread's [`Scratch`]: it uses the thread's own stack only to save six registers, and for the
-//! addresses that routines return to.
+//! addresses that routines return to. It returns 0 at its end. At a yield it returns the offset of the code that
+//! follows, which is another entry with the same argument.
 
 mod asm;
 mod assemble;
@@ -14,7 +15,7 @@ use memmap2::{Mmap, MmapMut};
 use vertigl_guest::warn_once;
 use vertigl_ir::Function;
 
-use crate::{Parameters, Scratch, Slot};
+use crate::{Continuation, Parameters, Scratch, Slot};
 
 /// Whether the CPU has what the code needs, and the host allows generated code.
 pub fn is_available() -> bool {
@@ -45,7 +46,7 @@ fn map_executable(bytes: &[u8]) -> Option<Mmap> {
 pub struct Code {
     pages: Mmap,
     entry: usize,
-    frame_slots: usize,
+    pub frame_slots: usize,
 }
 
 impl Code {
@@ -65,14 +66,22 @@ impl Code {
     /// # Safety
     /// As for [`Kernel::run`](crate::Kernel::run).
     #[inline]
-    pub unsafe fn run(&self, parameters: &Parameters, scratch: &mut Scratch) {
+    pub unsafe fn run(&self, parameters: &Parameters, scratch: &mut Scratch) -> Continuation {
         let frame = scratch.reserve(self.frame_slots);
         // SAFETY: the frame has the size that the code was assembled for, and begins with the
-        // parameters. The code follows the System V convention.
+        // parameters.
         unsafe {
             frame.cast::<Parameters>().write(*parameters);
-            let entry: extern "sysv64" fn(*mut Slot) = std::mem::transmute(self.instructions().as_ptr());
-            entry(frame);
+            self.enter(self.entry, frame)
         }
+    }
+
+    /// # Safety
+    /// `offset` must be the entry or a continuation, and `frame` must be ready for it.
+    #[inline]
+    pub unsafe fn enter(&self, offset: usize, frame: *mut Slot) -> Continuation {
+        type Entry = extern "sysv64" fn(*mut Slot) -> Continuation;
+        // SAFETY: the code at each entry follows the System V convention.
+        unsafe { std::mem::transmute::<*const u8, Entry>(self.pages.as_ptr().add(offset))(frame) }
     }
 }

@@ -72,6 +72,10 @@ pub const CMOV: Opcode = qword(1, 0x40);
 /// Column 1 fetches into every level of cache.
 pub const PREFETCH: Opcode = dword(1, 0x18);
 pub const SET: Opcode = dword(1, 0x90);
+pub const XADD: Opcode = dword(1, 0xc1);
+pub const XCHG: Opcode = dword(0, 0x87);
+/// It compares with `eax`, and leaves the old word there.
+pub const CMPXCHG: Opcode = dword(1, 0xb1);
 
 /// Loads 4, 8 or 16 bytes into a vector register and clears the rest; and the matching store.
 pub fn partial_vector(bytes: u8) -> (Opcode, Opcode) {

@@ -1,11 +1,17 @@
-//! Random programs with branches, loops, routines, memory traffic and more live values than registers.
+//! Random programs with branches, loops, routines, yields, memory traffic and more live values than registers.
 
+use vertigl_ir::shader::{Atomic, AtomicOp};
 use vertigl_ir::{Builder, Double, Float, Function, Int, Mask, Ptr, Routine, Scalar, Var, transpose4};
 
 use crate::Random;
 
 pub const INPUT_WORDS: usize = 512;
 pub const OUTPUT_WORDS: usize = 4096;
+
+pub const ATOMIC_OPS: [AtomicOp; 10] = {
+    use AtomicOp::*;
+    [Add, Min, Max, MinUnsigned, MaxUnsigned, And, Or, Xor, Exchange, CompareExchange]
+};
 
 /// The most that are in scope at once, which bounds how far calls multiply.
 const ROUTINES: usize = 4;
@@ -145,7 +151,7 @@ impl<'b> Generator<'b> {
     fn statement(&mut self, depth: usize) {
         let Some(budget) = self.budget.checked_sub(1) else { return };
         self.budget = budget;
-        match self.random.below(43) {
+        match self.random.below(45) {
             0 | 1 if depth < 5 => {
                 self.b.begin_if(self.condition());
                 self.block(depth);
@@ -159,6 +165,8 @@ impl<'b> Generator<'b> {
             3 if self.loops > 0 => self.b.break_if(self.condition()),
             40 if !self.is_in_routine && self.routines.len() < ROUTINES => self.routine(depth),
             41 | 42 if !self.routines.is_empty() => self.b.call(self.random.pick(&self.routines)),
+            43 if !self.is_in_routine => self.b.suspend(),
+            44 => self.atomic(),
             4..8 => self.random.pick(&self.vector_vars).set(self.int()),
             8 | 9 => self.random.pick(&self.scalar_vars).set(self.scalar()),
             10 => {
@@ -229,8 +237,21 @@ impl<'b> Generator<'b> {
             4 => self.b.store_rows(to, self.destination(), width, self.int()),
             5 => self.b.store_rows(to, to + 16, width, self.int()),
             6 => to.scatter(self.int() & 0x7f, self.int(), self.mask()),
+            7 => {
+                let words = [(); 4].map(|()| self.int());
+                to.scatter_words(self.int() & 0x7f, &words[self.random.below(3)..], self.mask());
+                self.b.fence();
+            }
             _ => to.store(8, self.int()),
         }
+    }
+
+    fn atomic(&mut self) {
+        let base = self.random.pick(&[self.private, self.output + 2048]);
+        let atomic = Atomic { op: self.random.pick(&ATOMIC_OPS), value: self.int(), expected: self.int() };
+        let apply = self.random.pick(&[Ptr::atomic, Ptr::exclusive_atomic]);
+        let found = apply(base, self.int() & 0x1c, atomic, self.mask());
+        self.vectors.push(found);
     }
 
     fn scalar_expression(&mut self) -> Scalar<'b> {

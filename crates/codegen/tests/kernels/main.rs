@@ -1,5 +1,6 @@
 //! Kernels built through the public API and run on both back ends.
 
+mod concurrency;
 mod differential;
 mod generator;
 mod math;
@@ -15,8 +16,14 @@ fn run(backend: Backend, function: &Function, input: &[u32], words: usize) -> Ve
     let mut output = vec![0u32; words];
     let parameters =
         [input.as_ptr().cast(), output.as_mut_ptr().cast_const().cast(), &0, &0].map(|p: *const u8| p);
+    let (kernel, mut scratch) = (Kernel::compile_for(backend, function.clone()), Scratch::default());
     // SAFETY: each test's kernel stays within the two buffers.
-    unsafe { Kernel::compile_for(backend, function.clone()).run(&parameters, &mut Scratch::default()) };
+    unsafe {
+        kernel.run(&parameters, &mut scratch);
+        while scratch.is_suspended() {
+            kernel.resume(&mut scratch);
+        }
+    }
     output
 }
 

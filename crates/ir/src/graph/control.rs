@@ -297,6 +297,19 @@ impl Graph {
         self.assume(condition, false);
     }
 
+    pub fn suspend(&mut self) {
+        assert!(self.recording.is_none(), "a routine cannot yield");
+        if self.unreachable == 0 {
+            self.interrupt(Inst::new(Op::Yield, &[]));
+        }
+    }
+
+    /// Ends the current block with a marker of no region, which lives if the code around it can run.
+    pub(super) fn interrupt(&mut self, inst: Inst) {
+        self.push(inst, self.block(), false);
+        self.blocks.push(self.scope());
+    }
+
     pub fn end_loop(&mut self) {
         let Some(Open::Loop(this)) = self.open.pop() else { panic!("no loop is open") };
         self.preheaders.pop();

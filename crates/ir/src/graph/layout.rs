@@ -30,7 +30,7 @@ impl Graph {
         Function { name: self.name, tables: self.tables, routines: self.callees.len(), ..function }
     }
 
-    /// The stores and calls, but for those in routines that nothing calls, and the routines that are called.
+    /// The stores, yields and calls, but for those in routines that nothing calls, and the routines that are called.
     fn effects(&self) -> Vec<bool> {
         let mut effects = vec![false; self.nodes.len()];
         let (mut is_called, mut can_run) = (vec![false; self.callees.len()], true);
@@ -46,7 +46,10 @@ impl Graph {
                     is_called[inst.immediate as usize] |= can_run;
                     *is_effect = can_run;
                 }
-                op => *is_effect = can_run && op.class() == Class::Store,
+                op => {
+                    *is_effect =
+                        can_run && (op == Op::Yield || matches!(op.class(), Class::Store | Class::Atomic))
+                }
             }
         }
         effects

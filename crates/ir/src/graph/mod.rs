@@ -167,7 +167,7 @@ impl Graph {
         self.constant(Type::Scalar, from_scalar(number))
     }
 
-    /// Adds a pure operation, a load or a store.
+    /// Adds a pure operation, or an access to memory.
     pub fn emit(&mut self, mut inst: Inst) -> Value {
         debug_assert!(
             inst.operands().iter().all(|&value| self.in_scope(value)),
@@ -207,8 +207,8 @@ impl Graph {
     }
 
     fn push_in_place(&mut self, inst: Inst) -> Value {
-        if self.unreachable > 0 && inst.op.class() == Class::Store {
-            return Value::default();
+        if self.unreachable > 0 && matches!(inst.op.class(), Class::Store | Class::Atomic) {
+            return self.number(0);
         }
         self.push(inst, self.block(), inst.yields_uniform(|value| self.is_uniform(value)))
     }

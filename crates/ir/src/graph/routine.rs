@@ -75,9 +75,7 @@ impl Graph {
             let value = self.read(variable);
             self.store_variable(variable, value);
         }
-        // It is a marker, but of no region: it lives if the code around it can run.
-        self.push(Inst::new(Op::Call, &[]).with_immediate(routine as i32), self.block(), false);
-        self.blocks.push(self.scope());
+        self.interrupt(Inst::new(Op::Call, &[]).with_immediate(routine as i32));
         for (variable, _) in variables.into_iter().filter(|&(_, is_changed)| is_changed) {
             let value = self.load_variable(variable, self.block());
             self.write(variable, value);

@@ -50,6 +50,11 @@ impl<'b> Int<'b> {
         Scalar::new(self.builder, self.builder.emit(Op::Lane, index as u8 & 7, &[self.value]))
     }
 
+    /// Like [`Self::lane`], for a lane that is chosen while the kernel runs.
+    pub fn lane_at(self, index: Scalar<'b>) -> Scalar<'b> {
+        self.permute_by(index.splat()).lane(0)
+    }
+
     /// The top bit of each lane.
     pub fn sign_bits(self) -> Scalar<'b> {
         Scalar::new(self.builder, self.builder.emit(Op::SignBits, 0, &[self.value]))

@@ -63,4 +63,15 @@ impl<'b> Mask<'b> {
     pub fn all(self) -> Scalar<'b> {
         self.to_bits().eq(0xff)
     }
+
+    /// A loop that runs `body` with the number of each of its lanes, lowest first.
+    pub fn for_each(self, body: impl FnOnce(Scalar<'b>)) {
+        let b = self.builder;
+        let left = b.var(self.to_bits());
+        b.repeat(|| {
+            b.break_if(left.get().eq(0));
+            body(left.get().trailing_zeros());
+            left.set(left.get() & (left.get() - 1));
+        });
+    }
 }

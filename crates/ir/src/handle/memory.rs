@@ -1,7 +1,7 @@
 //! Loads and stores. Offsets are in bytes, and nothing needs to be aligned.
 
 use super::{Handle, Int, Mask, Operand, Scalar, transpose4};
-use crate::{Builder, Inst, Op, Value};
+use crate::{Builder, Inst, LANES, Op, Value};
 
 /// An address.
 #[derive(Clone, Copy, Debug)]
@@ -59,7 +59,7 @@ impl<'b> Ptr<'b> {
         Self { constant: true, ..self }
     }
 
-    fn access(self, op: Op, mode: u8, offset: usize, rest: &[Value]) -> Value {
+    pub(super) fn access(self, op: Op, mode: u8, offset: usize, rest: &[Value]) -> Value {
         let (base, displacement) = match i32::try_from(offset) {
             Ok(displacement) => (self.address, displacement),
             Err(_) => (self.address + offset, 0),
@@ -165,12 +165,30 @@ impl<'b> Ptr<'b> {
         self.access(Op::StoreScalar, 1, offset, &[value.value]);
     }
 
-    /// Stores a word for each of `lanes`, lowest first. The other lanes' offsets may be anything.
+    /// Stores a word for each of `lanes`, lowest first. The other lanes' offsets may be anything, and
+    /// no other byte is read or written, so other threads may be storing beside it.
     pub fn scatter(self, offsets: Int<'b>, value: Int<'b>, lanes: Mask<'b>) {
-        for lane in 0..crate::LANES {
-            let address = self.address + offsets.lane(lane);
-            let address = lanes.bits().lane(lane).select(address, self.builder().sink());
-            address.as_ptr().store_u32(0, value.lane(lane));
+        self.scatter_words(offsets, &[value], lanes);
+    }
+
+    /// Like [`Self::scatter`], for one to four consecutive words. Of more than one, any lane may be last.
+    pub fn scatter_words(self, offsets: Int<'b>, words: &[Int<'b>], lanes: Mask<'b>) {
+        let target = |lane: usize| {
+            lanes.bits().lane(lane).select(self.address + offsets.lane(lane), self.builder().sink()).as_ptr()
+        };
+        if let [word] = words {
+            return (0..LANES).for_each(|lane| target(lane).store_u32(0, word.lane(lane)));
+        }
+        let rows = transpose4(std::array::from_fn(|word| words[word.min(words.len() - 1)]));
+        for (lane, row) in rows.into_iter().enumerate() {
+            let (lower, upper) = (target(lane), target(lane + 4));
+            let store = |at: usize, bytes, row: Int| {
+                (lower + at).access(Op::StoreRows, bytes, 0, &[(upper + at).address.value, row.value]);
+            };
+            store(0, if words.len() == 4 { 16 } else { 8 }, row);
+            if words.len() == 3 {
+                store(8, 4, row.shuffle(row, [2; 4]));
+            }
         }
     }
 }

@@ -41,6 +41,7 @@ macro_rules! binary_methods {
     )*};
 }
 
+mod atomic;
 mod double;
 mod float;
 mod int;

@@ -105,6 +105,7 @@ fn rebuild(function: Function, phis: &[Phi]) -> Function {
             Op::Routine => graph.begin_routine(),
             Op::EndRoutine => routines[number] = graph.end_routine(),
             Op::Call => graph.call(routines[number]),
+            Op::Yield => graph.suspend(),
             Op::Set | Op::SetScalar => match variables[number] {
                 Some(variable) if !phis[number].unchanging => graph.write(variable, inst.args[0]),
                 Some(_) => {}

@@ -35,6 +35,7 @@ pub fn verify(function: &Function) -> Result<(), String> {
                 check(innermost(&[Op::Loop, Op::Routine]) == Some(Op::Loop), "breaks out of no loop")?
             }
             Op::Routine => check(innermost(&[Op::Routine]).is_none(), "begins a routine inside another")?,
+            Op::Yield => check(innermost(&[Op::Routine]).is_none(), "yields inside a routine")?,
             Op::EndRoutine => routines[inst.immediate as usize] = Some(index),
             Op::Call => {
                 let is_in_scope = routines[inst.immediate as usize].is_some_and(|end: usize| visible[end]);

@@ -1,8 +1,8 @@
 //! Branches, loops and routines. The first edge into a join decides its registers, and the others move
 //! to match.
 //!
-//! No register holds anything across the edge of a routine. That takes no code at the call: a value
-//! which is needed afterwards is read from memory, and so was stored where it was made.
+//! No register holds anything across the edge of a routine, or across a yield. That takes no code there: a
+//! value which is needed afterwards is read from memory, and so was stored where it was made.
 
 use std::cmp::Reverse;
 
@@ -48,7 +48,8 @@ impl<'a> Lowering<'a> {
             (Op::EndLoop, _) => self.end_loop(sets),
             (Op::Routine, _) => self.begin_routine(Label(inst.immediate as u32)),
             (Op::EndRoutine, _) => self.end_routine(),
-            _ => self.call(Label(inst.immediate as u32)),
+            (Op::Yield, _) => self.leave_and_return(Asm::Yield),
+            _ => self.leave_and_return(Asm::Call(Label(inst.immediate as u32))),
         }
         self.locked = 0;
     }
@@ -234,8 +235,8 @@ impl<'a> Lowering<'a> {
         self.arrive(after);
     }
 
-    fn call(&mut self, entry: Label) {
-        self.code.push(Asm::Call(entry));
+    fn leave_and_return(&mut self, how: Asm) {
+        self.code.push(how);
         self.adopt(Registers::default());
     }
 

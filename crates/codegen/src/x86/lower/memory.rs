@@ -1,4 +1,4 @@
-//! Loads and stores.
+//! Loads, stores and atomics.
 //!
 //! Gathers are plain loads and blends. On Zen 3 that is as fast as `vpgatherdd`, which is several
 //! times slower on older AMD CPUs and on Intel ones with current microcode.
@@ -6,7 +6,7 @@
 use vertigl_ir::{Inst, Op, Value};
 
 use super::Lowering;
-use crate::x86::asm::{Reg, RegMem};
+use crate::x86::asm::{Asm, Reg, RegMem};
 use crate::x86::opcodes::{self, *};
 
 impl Lowering<'_> {
@@ -38,6 +38,29 @@ impl Lowering<'_> {
             }
         };
         self.emit(opcode, reg, address);
+    }
+
+    pub(super) fn atomic(&mut self, inst: &Inst) {
+        let [a, b, c] = inst.args;
+        let address = self.address(a, inst.immediate);
+        let result = if inst.op == Op::AtomicCompareExchange {
+            let (new, expected) = (self.in_register(c), self.anywhere(b));
+            self.emit(MOV32, Reg::SCRATCH, expected);
+            self.code.push(Asm::Lock);
+            self.emit(CMPXCHG, new, address);
+            let result = self.result();
+            self.emit(MOV32, result, Reg::SCRATCH);
+            result
+        } else {
+            let result = self.result_from(b);
+            self.code.push(Asm::Lock);
+            self.emit(if inst.op == Op::AtomicAdd { XADD } else { XCHG }, result, address);
+            result
+        };
+        // No other instruction is kept when its result goes unused.
+        if self.dying_register(self.current()).is_some() {
+            self.registers.occupied &= !result.bit();
+        }
     }
 
     fn load_rows(&mut self, bytes: u8, [lower, mut upper]: [RegMem; 2]) {

@@ -98,7 +98,9 @@ impl Lowering<'_> {
             Class::Leaf | Class::Set => return,
             Class::Control => return self.marker(inst),
             Class::Get => {}
+            Class::Store if inst.op == Op::Fence => self.code.push(Asm::Fence),
             Class::Load | Class::Store => self.access(inst),
+            Class::Atomic => self.atomic(inst),
             _ if inst.op.result() == Type::Scalar => self.scalar(inst),
             _ => self.vector(inst),
         }

@@ -28,7 +28,10 @@ impl Graph {
             Blend | Halves | Permute | Permute64 | Lane | Splat | SignBits => self.simplify_lanes(inst),
             SAdd | SSub | SMul | SAnd | SOr | SXor | SShl | SShr | SSar => self.simplify_scalar(inst),
             SCompare | SSelect => self.simplify_condition(inst),
-            op if matches!(op.class(), Class::Load | Class::Store) => self.simplify_access(inst),
+            Fence => None,
+            op if matches!(op.class(), Class::Load | Class::Store | Class::Atomic) => {
+                self.simplify_access(inst)
+            }
             _ => None,
         }
     }
