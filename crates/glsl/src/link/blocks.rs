@@ -1,68 +1,192 @@
-//! Lays out uniform blocks. Every block follows std140, which is a valid choice for the other layouts.
+//! Gives uniform blocks, storage blocks and shared variables their homes, and lists the members of blocks.
 
-use vertigl_ir::shader::PerStage;
+use std::sync::Arc;
 
-use super::declarations::fields;
+use vertigl_caps::limits;
+use vertigl_ir::shader::{Access, PerStage};
+
+use super::declarations::{fields, instances};
+use super::layout::Laid;
 use super::leaves::{field_path, resource, root_name};
 use super::uniforms::Shared;
 use super::unit::Unit;
-use super::{Block, BlockMember, Reflection, Result, Uniform, stage_name};
-use crate::hir::Member;
-use crate::lower::{BlockLayout, Home};
-use crate::types::{Field, Kind, Type};
-use vertigl_caps::limits::{MAX_COMBINED_UNIFORM_BLOCKS, MAX_UNIFORM_BLOCK_SIZE, MAX_VERTEX_UNIFORM_BLOCKS};
+use super::{
+    Block, BlockMember, BufferVariable, Reflection, Resource, Result, StageBuffer, Uniform, stage_name,
+};
+use crate::hir::{Global, Packing, Storage};
+use crate::lower::{BlockKind, BlockLayout, Home};
+use crate::types::{Field, Struct, Type};
 
-/// Arrays, matrices and structures are aligned to a `vec4` at least.
-const AGGREGATE_ALIGNMENT: u64 = 16;
+/// What differs between uniform blocks and storage blocks.
+struct Limits {
+    kind: BlockKind,
+    noun: &'static str,
+    bytes: usize,
+    in_stage: usize,
+    in_program: usize,
+    bindings: usize,
+}
+
+const UNIFORM: Limits = Limits {
+    kind: BlockKind::Uniform,
+    noun: "uniform block",
+    bytes: limits::MAX_UNIFORM_BLOCK_SIZE,
+    in_stage: limits::MAX_VERTEX_UNIFORM_BLOCKS,
+    in_program: limits::MAX_COMBINED_UNIFORM_BLOCKS,
+    bindings: limits::MAX_UNIFORM_BUFFER_BINDINGS,
+};
+
+const STORAGE: Limits = Limits {
+    kind: BlockKind::Storage,
+    noun: "storage block",
+    bytes: limits::MAX_SHADER_STORAGE_BLOCK_SIZE,
+    in_stage: limits::MAX_VERTEX_SHADER_STORAGE_BLOCKS,
+    in_program: limits::MAX_COMBINED_SHADER_STORAGE_BLOCKS,
+    bindings: limits::MAX_SHADER_STORAGE_BUFFER_BINDINGS,
+};
 
 pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) -> Result<()> {
     let global = &shared.global;
     let Some(block) = &global.block else { return Ok(()) };
-    let laid = Laid::block(fields(&global.ty), &block.members)?;
-    if laid.bytes > MAX_UNIFORM_BLOCK_SIZE as u64 {
-        fail!("uniform block `{}` is larger than {MAX_UNIFORM_BLOCK_SIZE} bytes", block.name);
+    let is_storage = global.storage == Storage::Buffer;
+    let Limits { kind, noun, bytes, in_stage, in_program, bindings } =
+        if is_storage { STORAGE } else { UNIFORM };
+    let listed = if is_storage { &mut reflection.storage_blocks } else { &mut reflection.blocks };
+    let laid = Laid::block(fields(&global.ty), &block.members, block.packing)?;
+    let (first_block, count) = (listed.len(), instances(&global.ty));
+    if laid.bytes > bytes as u64 {
+        fail!("{noun} `{}` is larger than {bytes} bytes", block.name);
     }
-    let instances = global.ty.words() / global.ty.innermost().words().max(1);
-    let first_block = reflection.blocks.len();
-    if first_block + instances > MAX_COMBINED_UNIFORM_BLOCKS {
-        fail!(
-            "with `{}`, the program has more than {MAX_COMBINED_UNIFORM_BLOCKS} uniform blocks",
-            block.name
-        );
+    if count > in_program - first_block {
+        fail!("with `{}`, the program has more than {in_program} {noun}s", block.name);
+    }
+    if global.qualifiers.binding.is_some_and(|first| first as usize + count > bindings) {
+        fail!("the binding of {noun} `{}` goes beyond the {bindings} binding points", block.name);
     }
 
     let mut referenced_by = PerStage::default();
     for &(unit, variable) in &shared.users {
-        let unit = &mut units[unit];
-        let first = unit.blocks.len();
-        if first + instances > MAX_VERTEX_UNIFORM_BLOCKS {
-            fail!(
-                "the {} shader uses more than {MAX_VERTEX_UNIFORM_BLOCKS} uniform blocks",
-                stage_name(unit.stage)
-            );
+        let (unit, indices) = (&mut units[unit], first_block..first_block + count);
+        let first = if is_storage { unit.buffers.len() } else { unit.blocks.len() };
+        if first + count > in_stage {
+            fail!("the {} shader uses more than {in_stage} {noun}s", stage_name(unit.stage));
         }
-        unit.blocks.extend(first_block..first_block + instances);
-        let blocks = (first..first + instances).map(Some).collect();
-        unit.variables[variable].home = Home::Block { blocks, layout: laid.layout.clone() };
+        if is_storage {
+            let access = Access { writes: unit.variables[variable].global.usage.written };
+            unit.interface.buffers.extend(std::iter::repeat_n(access, count));
+            unit.buffers.extend(indices.map(StageBuffer::Block));
+        } else {
+            unit.blocks.extend(indices);
+        }
+        unit.variables[variable].home =
+            Home::Block { kind, blocks: first..first + count, layout: laid.layout.clone() };
         referenced_by[unit.stage] = true;
     }
 
-    let first_uniform = reflection.uniforms.len();
-    let mut lister = Lister { block: first_block, uniforms: &mut reflection.uniforms };
-    lister.list(root_name(global), global.ty.innermost(), &laid.layout, 0);
+    let members = if is_storage {
+        let first = reflection.buffer_variables.len();
+        list_buffer_variables(shared, units, first_block, &laid.layout, &mut reflection.buffer_variables);
+        first..reflection.buffer_variables.len()
+    } else {
+        let (first, uniforms) = (reflection.uniforms.len(), &mut reflection.uniforms);
+        let mut found = |resource, member| {
+            uniforms.push(Uniform {
+                resource,
+                location: None,
+                offsets: PerStage::default(),
+                member: Some(member),
+            })
+        };
+        Lister { block: first_block, found: &mut found }.list(
+            root_name(global),
+            global.ty.innermost(),
+            &laid.layout,
+            0,
+        );
+        first..uniforms.len()
+    };
     for (index, name) in (0..).zip(instance_names(block.name.clone(), &global.ty)) {
-        reflection.blocks.push(Block {
+        let binding = global.qualifiers.binding.map_or(0, |first| first + index);
+        listed.push(Block {
             name,
-            binding: global.qualifiers.binding.map_or(0, |first| first + index),
+            binding,
             bytes: laid.bytes as u32,
-            members: first_uniform..reflection.uniforms.len(),
+            members: members.clone(),
             referenced_by,
         });
     }
     Ok(())
 }
 
-fn instance_names(name: String, ty: &Type) -> Vec<String> {
+/// Lays the stage's shared variables out one after another.
+pub fn link_shared(unit: &mut Unit) -> Result<()> {
+    let (mut end, limit) = (0u64, limits::MAX_COMPUTE_SHARED_MEMORY_SIZE);
+    for variable in unit.variables.iter_mut().filter(|v| v.active && v.global.storage == Storage::Shared) {
+        let Laid { layout, bytes, alignment } = Laid::new(&variable.global.ty, false, Packing::Std430);
+        let offset = end.next_multiple_of(alignment);
+        (end, variable.home) = (offset + bytes, Home::Shared { offset: offset as usize, layout });
+        if end > limit as u64 {
+            fail!("with `{}`, the shared variables take more than {limit} bytes", variable.global.name);
+        }
+    }
+    if let Some(compute) = &mut unit.interface.compute {
+        compute.shared_bytes = end as usize;
+    }
+    Ok(())
+}
+
+/// One block, as far as its members are listed. Of an array of aggregates that is a member of a storage
+/// block, that is only the first element (OpenGL 4.6, section 7.3.1.1).
+pub fn listed_type(global: &Global) -> Type {
+    let listed = |field: &Field| match &field.ty {
+        Type::Array(element, _) if global.storage == Storage::Buffer && element.basic().is_none() => {
+            Field { ty: Type::Array(element.clone(), 1), ..field.clone() }
+        }
+        _ => field.clone(),
+    };
+    Type::Struct(Arc::new(Struct {
+        name: String::new(),
+        fields: fields(&global.ty).iter().map(listed).collect(),
+    }))
+}
+
+fn list_buffer_variables(
+    Shared { global, users }: &Shared,
+    units: &[Unit],
+    block: usize,
+    layout: &BlockLayout,
+    variables: &mut Vec<BufferVariable>,
+) {
+    let (BlockLayout::Struct(layouts), listed) = (layout, listed_type(global)) else { return };
+    for (index, (field, (offset, layout))) in fields(&listed).iter().zip(layouts).enumerate() {
+        let (top_level_size, top_level_stride) = match (&fields(&global.ty)[index].ty, layout) {
+            (Type::Array(element, length), BlockLayout::Array { stride, .. })
+                if element.basic().is_none() =>
+            {
+                (*length, *stride)
+            }
+            _ => (1, 0),
+        };
+        let mut referenced_by = PerStage::default();
+        for &(unit, variable) in users {
+            let declared = units[unit].variables[variable].global.block.as_ref();
+            referenced_by[units[unit].stage] = declared.is_some_and(|block| block.members[index].usage.used);
+        }
+        let mut found = |resource, member| {
+            variables.push(BufferVariable {
+                resource,
+                member,
+                top_level_size,
+                top_level_stride,
+                referenced_by,
+            })
+        };
+        let path = field_path(root_name(global), &field.name);
+        Lister { block, found: &mut found }.list(&path, &field.ty, layout, *offset);
+    }
+}
+
+pub fn instance_names(name: String, ty: &Type) -> Vec<String> {
     match ty {
         Type::Array(element, length) => {
             (0..*length).flat_map(|index| instance_names(format!("{name}[{index}]"), element)).collect()
@@ -71,104 +195,10 @@ fn instance_names(name: String, ty: &Type) -> Vec<String> {
     }
 }
 
-/// A value laid out by the rules of std140 (OpenGL 4.6, section 7.6.2.2).
-struct Laid {
-    layout: BlockLayout,
-    /// Stops growing at `u32::MAX`, far beyond any block that links.
-    bytes: u64,
-    alignment: u64,
-}
-
-impl Laid {
-    fn new(ty: &Type, row_major: bool) -> Self {
-        match ty {
-            Type::Basic(basic) if basic.is_matrix() => {
-                let (vectors, length) =
-                    if row_major { (basic.rows, basic.columns) } else { (basic.columns, basic.rows) };
-                let stride = Self::vector(basic.kind, length).alignment.max(AGGREGATE_ALIGNMENT);
-                let layout = BlockLayout::Matrix { stride: stride as u32, row_major };
-                Self { layout, bytes: stride * u64::from(vectors), alignment: stride }
-            }
-            Type::Basic(basic) => Self::vector(basic.kind, basic.rows),
-            Type::Array(element, length) => {
-                let element = Self::new(element, row_major);
-                let alignment = element.alignment.max(AGGREGATE_ALIGNMENT);
-                let stride = element.bytes.next_multiple_of(alignment);
-                let layout = BlockLayout::Array { stride: stride as u32, element: Box::new(element.layout) };
-                Self {
-                    layout,
-                    bytes: stride.saturating_mul((*length).into()).min(u32::MAX.into()),
-                    alignment,
-                }
-            }
-            _ => {
-                let mut record = Record::default();
-                for field in fields(ty) {
-                    record.push(Self::new(&field.ty, row_major), 1);
-                }
-                record.finish()
-            }
-        }
-    }
-
-    /// A block's members may ask for later places than the rules give them (GLSL 4.60, section 4.4.5).
-    fn block(fields: &[Field], members: &[Member]) -> Result<Self> {
-        let mut record = Record::default();
-        for (field, Member { qualifiers, .. }) in fields.iter().zip(members) {
-            let member = Self::new(&field.ty, qualifiers.row_major);
-            if let Some(offset) = qualifiers.offset.map(u64::from) {
-                if offset < record.end || !offset.is_multiple_of(member.alignment) {
-                    fail!(
-                        "the offset of `{}` must be a multiple of {} from {} on",
-                        field.name,
-                        member.alignment,
-                        record.end
-                    );
-                }
-                record.end = offset;
-            }
-            record.push(member, qualifiers.align.map_or(1, u64::from));
-        }
-        Ok(record.finish())
-    }
-
-    fn vector(kind: Kind, length: u8) -> Self {
-        let component = 4 * kind.words() as u64;
-        let alignment = component * u64::from(length.next_power_of_two());
-        Self { layout: BlockLayout::Vector, bytes: component * u64::from(length), alignment }
-    }
-}
-
-/// A structure or block that is being laid out.
-#[derive(Default)]
-struct Record {
-    fields: Vec<(u32, BlockLayout)>,
-    end: u64,
-    alignment: u64,
-}
-
-impl Record {
-    fn push(&mut self, member: Laid, least_alignment: u64) {
-        let offset = self.end.next_multiple_of(member.alignment.max(least_alignment));
-        self.fields.push((offset as u32, member.layout));
-        self.end = offset + member.bytes;
-        self.alignment = self.alignment.max(member.alignment);
-    }
-
-    fn finish(self) -> Laid {
-        let alignment = self.alignment.max(AGGREGATE_ALIGNMENT);
-        Laid {
-            layout: BlockLayout::Struct(self.fields),
-            bytes: self.end.next_multiple_of(alignment),
-            alignment,
-        }
-    }
-}
-
-/// Lists the members of one block as uniforms.
+/// Lists the members of one block.
 struct Lister<'a> {
     block: usize,
-    uniforms: &'a mut Vec<Uniform>,
+    found: &'a mut dyn FnMut(Resource, BlockMember),
 }
 
 impl Lister<'_> {
@@ -182,14 +212,8 @@ impl Lister<'_> {
                 BlockLayout::Matrix { stride, row_major } => (stride, row_major),
                 _ => (0, false),
             };
-            let member =
-                Some(BlockMember { block: self.block, offset, array_stride, matrix_stride, row_major });
-            return self.uniforms.push(Uniform {
-                resource,
-                location: None,
-                offsets: PerStage::default(),
-                member,
-            });
+            let member = BlockMember { block: self.block, offset, array_stride, matrix_stride, row_major };
+            return (self.found)(resource, member);
         }
         match (ty, layout) {
             (Type::Array(element_type, length), BlockLayout::Array { stride, element }) => {

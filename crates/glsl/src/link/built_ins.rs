@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use vertigl_caps::limits;
 use vertigl_ir::shader::{Input, Interpolation, Output, Stage, SystemValue, Varying};
 
 use super::declarations::fields;
@@ -20,7 +21,8 @@ pub fn link(unit: &mut Unit) -> Result<()> {
     } else {
         per_vertex_outputs(unit)?;
     }
-    let interface = &mut unit.interface;
+    check_distances(unit)?;
+    let (stage, interface) = (unit.stage, &mut unit.interface);
     for variable in unit.variables.iter_mut().filter(|variable| variable.active) {
         let global = &variable.global;
         let Some(built_in) = global.built_in else { continue };
@@ -33,26 +35,22 @@ pub fn link(unit: &mut Unit) -> Result<()> {
             BuiltIn::SampleMask => Home::Output(vec![Some(Output::SampleMask)]),
             BuiltIn::Attribute(slot) => {
                 interface.attributes |= 1 << slot;
-                Home::Attribute { slot }
+                Home::Attribute { slot, component: 0 }
             }
             BuiltIn::System(value) => {
-                match value {
-                    SystemValue::FragCoord(_) => {
-                        interface.system_values.extend((0..4).map(SystemValue::FragCoord))
-                    }
-                    SystemValue::PointCoord(_) => {
-                        interface.system_values.extend((0..2).map(SystemValue::PointCoord))
-                    }
-                    _ if interface.system_values.contains(&value) => {}
-                    _ => interface.system_values.push(value),
+                if !interface.system_values.contains(&value) {
+                    interface.system_values.extend((0..words as u8).map(|at| value.component(at)));
                 }
                 Home::System(value)
             }
-            BuiltIn::Varying(first) if global.storage == Storage::Out => output_home(first, words),
+            BuiltIn::Varying(first) if global.storage == Storage::Out => output_home(stage, first, words),
             BuiltIn::Varying(first) => {
                 Home::Input(read(first, words, &global.qualifiers, &mut interface.inputs))
             }
-            BuiltIn::PerVertex => Home::Input(read_per_vertex(global, &mut interface.inputs)),
+            BuiltIn::PerVertex if global.storage == Storage::Out => {
+                Home::PatchOutput(per_vertex(global, &mut Vec::new()))
+            }
+            BuiltIn::PerVertex => Home::Input(per_vertex(global, &mut interface.inputs)),
             BuiltIn::FragColor { index } => {
                 interface.fragment.broadcasts_color = true;
                 color_home(1, 1, index)
@@ -67,8 +65,8 @@ pub fn link(unit: &mut Unit) -> Result<()> {
     Ok(())
 }
 
-pub fn output_home(first: Varying, words: usize) -> Home {
-    Home::Output((0..words).map(|word| Some(Output::Varying(first.plus(word)))).collect())
+pub fn output_home(stage: Stage, first: Varying, words: usize) -> Home {
+    Home::of_outputs(stage, (0..words).map(|word| Some(first.plus(word))).collect())
 }
 
 /// An array of `length` colours, of which the first `written` count.
@@ -84,14 +82,19 @@ fn read(
     qualifiers: &Qualifiers,
     inputs: &mut Vec<Input>,
 ) -> Vec<Option<Varying>> {
-    let default = if first.is_color() { Interpolation::ShadeModel } else { Interpolation::Smooth };
+    let default = match first {
+        Varying::LAYER | Varying::VIEWPORT_INDEX => Interpolation::Flat,
+        _ if first.is_color() => Interpolation::ShadeModel,
+        _ => Interpolation::Smooth,
+    };
     let (interpolation, sampling) = (qualifiers.interpolation.unwrap_or(default), qualifiers.sampling);
     let varyings = (0..words).map(|word| first.plus(word));
     inputs.extend(varyings.clone().map(|varying| Input { varying, interpolation, sampling }));
     varyings.map(Some).collect()
 }
 
-fn read_per_vertex(global: &Global, inputs: &mut Vec<Input>) -> Vec<Option<Varying>> {
+/// The words of the members of `gl_in` or `gl_out` that code names.
+fn per_vertex(global: &Global, inputs: &mut Vec<Input>) -> Vec<Option<Varying>> {
     let mut sources = Vec::new();
     for (field, member) in fields(&global.ty).iter().zip(global.block.iter().flat_map(|block| &block.members))
     {
@@ -115,11 +118,37 @@ fn check_writes(unit: &Unit) -> Result<()> {
         }
         return Ok(());
     }
-    if writes(BuiltIn::Varying(Varying::CLIP_VERTEX)) && writes(BuiltIn::Varying(Varying::CLIP_DISTANCE)) {
-        fail!("the {} shader writes both gl_ClipVertex and gl_ClipDistance", stage_name(unit.stage));
+    for (distances, name) in
+        [(Varying::CLIP_DISTANCE, "gl_ClipDistance"), (Varying::CULL_DISTANCE, "gl_CullDistance")]
+    {
+        if writes(BuiltIn::Varying(Varying::CLIP_VERTEX)) && writes(BuiltIn::Varying(distances)) {
+            fail!("the {} shader writes both gl_ClipVertex and {name}", stage_name(unit.stage));
+        }
     }
-    if !unit.version.reaches(140, 100) && !writes(BuiltIn::Varying(Varying::POSITION)) {
+    if unit.stage == Stage::Vertex
+        && !unit.version.reaches(140, 100)
+        && !writes(BuiltIn::Varying(Varying::POSITION))
+    {
         fail!("the vertex shader does not write gl_Position, as {} requires", unit.version);
+    }
+    Ok(())
+}
+
+fn check_distances(unit: &Unit) -> Result<()> {
+    let length = |first| {
+        unit.built_in(BuiltIn::Varying(first))
+            .filter(|v| v.global.usage.used)
+            .map_or(0, |v| v.global.ty.words())
+    };
+    let (used, limit) = (
+        length(Varying::CLIP_DISTANCE) + length(Varying::CULL_DISTANCE),
+        limits::MAX_COMBINED_CLIP_AND_CULL_DISTANCES,
+    );
+    if used > limit {
+        fail!(
+            "the {} shader has {used} clip and cull distances, and the limit is {limit}",
+            stage_name(unit.stage)
+        );
     }
     Ok(())
 }
@@ -154,8 +183,9 @@ fn check_depth_layout(unit: &Unit) -> Result<()> {
 /// The members of the stage's `out gl_PerVertex`, if it redeclares that block.
 fn per_vertex_outputs(unit: &Unit) -> Result<Option<BTreeSet<Varying>>> {
     let uses_member = |global: &Global| match global.built_in {
-        Some(BuiltIn::Varying(Varying::LAYER | Varying::PRIMITIVE_ID)) => false,
-        Some(BuiltIn::Varying(_)) => global.storage == Storage::Out && global.usage.used,
+        Some(BuiltIn::Varying(Varying::LAYER | Varying::PRIMITIVE_ID | Varying::VIEWPORT_INDEX)) => false,
+        Some(BuiltIn::Varying(first)) if first.is_per_patch() => false,
+        Some(BuiltIn::Varying(_) | BuiltIn::PerVertex) => global.storage == Storage::Out && global.usage.used,
         _ => false,
     };
     let mut declarations = unit.modules.iter().filter_map(|linked| {
@@ -175,8 +205,10 @@ fn per_vertex_outputs(unit: &Unit) -> Result<Option<BTreeSet<Varying>>> {
 
 /// Checks that consecutive stages agree about their built-in varyings.
 pub fn match_stages(producer: &Unit, consumer: &Unit) -> Result<()> {
+    let is_gl_in =
+        |v: &&Variable| v.global.built_in == Some(BuiltIn::PerVertex) && v.global.storage == Storage::In;
     if let (Some(written), Some(read)) =
-        (per_vertex_outputs(producer)?, consumer.built_in(BuiltIn::PerVertex))
+        (per_vertex_outputs(producer)?, consumer.variables.iter().find(is_gl_in))
     {
         let members = read.global.block.iter().flat_map(|block| &block.members);
         let read = members.filter_map(|member| match member.built_in {
@@ -184,7 +216,11 @@ pub fn match_stages(producer: &Unit, consumer: &Unit) -> Result<()> {
             _ => None,
         });
         if read.collect::<BTreeSet<_>>() != written {
-            fail!("the geometry shader must redeclare gl_in as the vertex shader does gl_PerVertex");
+            fail!(
+                "the {} shader must redeclare gl_in as the {} shader does gl_PerVertex",
+                stage_name(consumer.stage),
+                stage_name(producer.stage)
+            );
         }
     }
     if consumer.stage != Stage::Fragment {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use vertigl_ir::shader::Stage;
+
 use super::Result;
 use crate::hir::{Block, BuiltIn, Global, Member, Qualifiers, Storage, Usage};
 use crate::types::{Field, Struct, Type};
@@ -21,6 +23,38 @@ pub fn fields(ty: &Type) -> &[Field] {
     match ty.innermost() {
         Type::Struct(structure) => &structure.fields,
         _ => &[],
+    }
+}
+
+/// How many blocks an array of them has, or 1.
+pub fn instances(ty: &Type) -> usize {
+    match ty {
+        Type::Array(element, length) => instances(element).saturating_mul(*length as usize),
+        _ => 1,
+    }
+}
+
+/// Whether the stages share it: a uniform or a storage block.
+pub fn is_resource(global: &Global) -> bool {
+    matches!(global.storage, Storage::Uniform | Storage::Buffer)
+}
+
+/// Whether its outer dimension counts vertices.
+pub fn is_per_vertex(global: &Global, stage: Stage) -> bool {
+    let has_vertices = match global.storage {
+        Storage::In => stage.reads_primitives(),
+        Storage::Out => stage == Stage::TessControl,
+        _ => false,
+    };
+    let is_of_patch = matches!(global.built_in, Some(BuiltIn::Varying(first)) if first.is_per_patch());
+    has_vertices && global.ty.is_array() && !global.qualifiers.patch && !is_of_patch
+}
+
+/// Its type for one vertex.
+pub fn vertex_type(global: &Global, stage: Stage) -> &Type {
+    match &global.ty {
+        Type::Array(element, _) if is_per_vertex(global, stage) => element,
+        ty => ty,
     }
 }
 
@@ -62,7 +96,7 @@ pub fn absorb(known: &mut Global, other: &Global) -> Result<()> {
         absorb_qualifiers(&mut known.qualifiers, &other.qualifiers, name)?;
     }
     if let (Some(block), Some(other_block)) = (&mut known.block, &other.block) {
-        if other.storage == Storage::Uniform && known.name.is_empty() != other.name.is_empty() {
+        if is_resource(other) && known.name.is_empty() != other.name.is_empty() {
             fail!("block `{name}` has an instance name in one shader and none in another");
         }
         absorb_members(block, other_block, fields(&other.ty))?;
@@ -116,12 +150,17 @@ fn absorb_qualifiers(known: &mut Qualifiers, other: &Qualifiers, name: &str) -> 
         (known.sampling != other.sampling, "centroid or sample"),
         (known.invariant != other.invariant, "invariant"),
         ((known.offset, known.align) != (other.offset, other.align), "offset or align"),
+        (known.patch != other.patch, "patch"),
+        (known.format != other.format, "format"),
+        (known.memory != other.memory && other.format.is_none(), "memory"),
     ];
     if let Some((_, qualifier)) = disagreements.iter().find(|entry| entry.0) {
         fail!("the declarations of `{name}` differ in their {qualifier} qualifiers");
     }
     for (known, other, qualifier) in [
         (&mut known.location, other.location, "location"),
+        (&mut known.component, other.component, "component"),
+        (&mut known.xfb_offset, other.xfb_offset, "xfb_offset"),
         (&mut known.index, other.index, "index"),
         (&mut known.binding, other.binding, "binding"),
     ] {
@@ -135,11 +174,16 @@ fn absorb_qualifiers(known: &mut Qualifiers, other: &Qualifiers, name: &str) -> 
     Ok(())
 }
 
-/// Gives a length to the global, and to each of its members, if it is an array that has none.
+/// Gives a length to the global, and to each of its members, if it is an array that has none. The last member
+/// of a storage block is left to its buffer.
 pub fn size_arrays(global: &mut Global) -> Result<()> {
     global.ty = sized(&global.ty, global.usage, global.built_in, label(global))?;
     let Some(block) = &global.block else { return Ok(()) };
+    let open_ended = fields(&global.ty).last().filter(|_| global.storage == Storage::Buffer);
     let size_field = |(field, member): (&Field, &Member)| {
+        if open_ended.is_some_and(|last| last.name == field.name && field.ty.is_unsized()) {
+            return Ok(field.clone());
+        }
         Ok(Field { ty: sized(&field.ty, member.usage, member.built_in, &field.name)?, ..field.clone() })
     };
     let fields = fields(&global.ty).iter().zip(&block.members).map(size_field).collect::<Result<_>>()?;

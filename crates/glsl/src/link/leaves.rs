@@ -1,5 +1,5 @@
 //! Flattens a variable into the resources that the API sees: it knows no structures, and no arrays
-//! but those of scalars, vectors, matrices and samplers.
+//! but those of scalars, vectors, matrices and opaque types.
 
 use super::declarations::fields;
 use super::{Component, DataType, Resource};
@@ -10,21 +10,20 @@ pub struct Leaf {
     pub resource: Resource,
     /// How many of the variable's words come before it.
     pub word: usize,
-    /// How many of the variable's samplers come before it.
-    pub sampler: usize,
 }
 
 /// The leaves of a variable, in the order of its words.
 pub fn leaves(global: &Global) -> Vec<Leaf> {
+    leaves_of(root_name(global), &global.ty)
+}
+
+pub fn leaves_of(path: &str, ty: &Type) -> Vec<Leaf> {
     let mut found = Vec::new();
-    let (mut word, mut sampler) = (0, 0);
-    visit(root_name(global).to_owned(), &global.ty, &mut |resource| {
-        let start = (word, sampler);
-        match resource.ty.component {
-            Component::Sampler(_) => sampler += resource.elements(),
-            _ => word += resource.elements() * resource.ty.words(),
-        }
-        found.push(Leaf { resource, word: start.0, sampler: start.1 });
+    let mut word = 0;
+    visit(path.to_owned(), ty, &mut |resource| {
+        let words = if resource.ty.is_opaque() { 0 } else { resource.elements() * resource.ty.words() };
+        found.push(Leaf { resource, word });
+        word += words;
     });
     found
 }
@@ -96,6 +95,8 @@ pub fn resource(name: &str, ty: &Type) -> Option<Resource> {
     };
     let ty = match *element {
         Type::Sampler(sampler) => DataType { component: Component::Sampler(sampler), columns: 1, rows: 1 },
+        Type::Image(image) => DataType { component: Component::Image(image), columns: 1, rows: 1 },
+        Type::Counter => DataType { component: Component::Counter, columns: 1, rows: 1 },
         Type::Basic(basic) => {
             let component = match basic.kind {
                 Kind::Bool => Component::Bool,

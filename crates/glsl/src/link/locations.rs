@@ -8,16 +8,40 @@ use vertigl_caps::limits;
 use vertigl_ir::shader::{Output, SystemValue};
 
 use super::leaves::leaves;
+use super::ports::numeric_kind;
 use super::unit::{Unit, Variable};
 use super::{Attribute, FragmentOutput, LinkOptions, Result};
 use crate::hir::{BuiltIn, Global, Storage};
 use crate::lower::Home;
+use crate::types::Kind;
 
 /// A variable that needs consecutive locations.
 struct Request {
     variable: usize,
     count: usize,
     location: Option<u32>,
+    /// A bit for each component that it takes in them.
+    components: u8,
+    kind: Option<Kind>,
+}
+
+impl Request {
+    fn new(variable: usize, global: &Global, location: Option<u32>) -> Self {
+        let basic = global.ty.innermost().basic();
+        let words = basic.map_or(4, |basic| usize::from(basic.rows) * basic.kind.words());
+        let components = (((1u32 << words) - 1) << first_component(global) & 0xf) as u8;
+        Self {
+            variable,
+            count: columns(global),
+            location,
+            components,
+            kind: basic.map(|basic| numeric_kind(basic.kind)),
+        }
+    }
+}
+
+fn first_component(global: &Global) -> u32 {
+    global.qualifiers.component.unwrap_or(0).min(3)
 }
 
 /// The locations of one kind, and which of them are taken.
@@ -38,7 +62,8 @@ impl Pool {
         // The largest go first, since they need the longest gaps.
         requests.sort_by_key(|request| (request.location.is_none(), Reverse(request.count)));
         let mut assigned = Vec::new();
-        for Request { variable, count, location } in requests {
+        let mut earlier = Vec::<(u64, u8, Option<Kind>)>::new();
+        for Request { variable, count, location, components, kind: numeric } in requests {
             let (kind, size, name) = (self.kind, self.size, &variables[variable].global.name);
             let is_free = |&first: &u32| self.span(first, count).is_some_and(|span| span & self.taken == 0);
             let Some(first) = location.or_else(|| (0..size).find(is_free)) else {
@@ -47,9 +72,16 @@ impl Pool {
             let Some(span) = self.span(first, count) else {
                 fail!("{kind} `{name}` needs {count} locations from {first} on, and there are only {size}");
             };
-            if span & self.taken != 0 && !self.allows_aliasing {
-                fail!("{kind} `{name}` at location {first} overlaps another");
+            for &(_, others, other_kind) in earlier.iter().filter(|&&(locations, ..)| locations & span != 0) {
+                if others & components != 0 && !self.allows_aliasing {
+                    fail!("{kind} `{name}` at location {first} overlaps another");
+                }
+                if others & components == 0 && other_kind != numeric {
+                    fail!("{kind} `{name}` shares location {first} with one of another kind");
+                }
             }
+            earlier.retain(|&other| other != (span, components, numeric));
+            earlier.push((span, components, numeric));
             self.taken |= span;
             assigned.push((variable, first));
         }
@@ -81,13 +113,16 @@ pub fn attributes(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<Attribut
         let location = global.qualifiers.location.or_else(|| bound(&options.bindings.attributes, global));
         // Where aliasing is an error, it is one between inactive attributes too.
         if variable.active || (location.is_some() && !allows_aliasing) {
-            requests.push(Request { variable: index, count: columns(global), location });
+            requests.push(Request::new(index, global, location));
         }
     }
     for (index, location) in pool.assign(requests, &unit.variables)? {
         let variable = &mut unit.variables[index];
         if variable.active {
-            variable.home = Home::Attribute { slot: location as usize };
+            variable.home = Home::Attribute {
+                slot: location as usize,
+                component: first_component(&variable.global) as usize,
+            };
             unit.interface.attributes |= pool.span(location, columns(&variable.global)).unwrap_or(0);
         }
     }
@@ -95,7 +130,7 @@ pub fn attributes(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<Attribut
     let mut attributes = Vec::new();
     for variable in &unit.variables {
         let mut slot = match variable.home {
-            Home::Attribute { slot } => Some(slot),
+            Home::Attribute { slot, .. } => Some(slot),
             Home::System(SystemValue::VertexId | SystemValue::InstanceId) => None,
             Home::System(SystemValue::BaseVertex | SystemValue::BaseInstance | SystemValue::DrawId) => None,
             _ => continue,
@@ -106,7 +141,7 @@ pub fn attributes(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<Attribut
             attributes.push(Attribute {
                 resource,
                 location: location.map(|slot| slot as u32),
-                component: 0,
+                component: first_component(&variable.global),
                 slot,
             });
             slot = next;
@@ -125,7 +160,7 @@ pub fn outputs(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<FragmentOut
         let place = explicit.or_else(|| bound(&options.bindings.outputs, global));
         if *active || place.is_some() && unit.version.es {
             let source = usize::from(place.is_some_and(|(_, index)| index > 0));
-            requests[source].push(Request { variable, count: columns(global), location: place.map(|p| p.0) });
+            requests[source].push(Request::new(variable, global, place.map(|p| p.0)));
         }
     }
 
@@ -142,16 +177,21 @@ pub fn outputs(unit: &mut Unit, options: &LinkOptions) -> Result<Vec<FragmentOut
             if !variable.active {
                 continue;
             }
-            let mut words = Vec::new();
+            let (mut words, first) = (Vec::new(), first_component(&variable.global) as u8);
             for resource in leaves(&variable.global).into_iter().map(|leaf| leaf.resource) {
                 let elements = resource.elements() as u32;
                 for location in (location..location + elements).map(|location| location as u8) {
                     words.extend(
-                        (0..resource.ty.rows)
+                        (first..first + resource.ty.rows)
                             .map(|component| Some(Output::Color { location, index, component })),
                     );
                 }
-                outputs.push(FragmentOutput { resource, location, component: 0, index: index.into() });
+                outputs.push(FragmentOutput {
+                    resource,
+                    location,
+                    component: first.into(),
+                    index: index.into(),
+                });
                 location += elements;
             }
             variable.home = Home::Output(words);

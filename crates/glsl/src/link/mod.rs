@@ -15,10 +15,16 @@ mod blocks;
 mod boundary;
 mod built_ins;
 mod capture;
+mod counters;
 mod declarations;
+mod layout;
 mod leaves;
 mod locations;
+mod ports;
+mod reach;
 mod reflection;
+mod separable;
+mod stage_layout;
 #[cfg(test)]
 mod tests;
 mod uniforms;
@@ -30,10 +36,12 @@ use std::sync::Arc;
 use vertigl_caps::{Caps, Feature};
 
 pub use reflection::*;
+pub use separable::Boundary;
 use vertigl_ir::shader::{PerStage, Stage};
 
-use crate::hir::Module;
+use crate::hir::{Module, Storage};
 
+use ports::Ports;
 use unit::Unit;
 
 type Result<T> = std::result::Result<T, String>;
@@ -64,7 +72,7 @@ pub fn link(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program> {
 }
 
 fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program> {
-    check_composition(modules, options.caps)?;
+    check_composition(modules, options)?;
     let mut units = Vec::new();
     for stage in Stage::ALL {
         let modules: Vec<_> = modules.iter().filter(|module| module.stage == stage).cloned().collect();
@@ -75,35 +83,53 @@ fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program
 
     let mut reflection = Reflection::default();
     uniforms::link(&mut units, &mut reflection)?;
+    let mut ports = Vec::new();
     for unit in &mut units {
         built_ins::link(unit)?;
         match unit.stage {
             Stage::Vertex => reflection.attributes = locations::attributes(unit, options)?,
             Stage::Fragment => reflection.outputs = locations::outputs(unit, options)?,
+            Stage::Compute => blocks::link_shared(unit)?,
             _ => {}
         }
+        capture::check(unit)?;
+        ports.push([Ports::new(unit, Storage::In)?, Ports::new(unit, Storage::Out)?]);
     }
-    for consumer in 1..units.len() {
-        let (earlier, later) = units.split_at_mut(consumer);
-        built_ins::match_stages(&earlier[consumer - 1], &later[0])?;
-        varyings::connect(&mut earlier[consumer - 1], &mut later[0])?;
-    }
-    let last_before_raster = units.iter_mut().rfind(|unit| unit.stage != Stage::Fragment);
+    connect_stages(&mut units, &ports, options.bindings.separable)?;
+    let last_before_raster = units.iter_mut().rfind(|unit| unit.stage < Stage::Fragment);
     capture::link(last_before_raster, options, &mut reflection)?;
-
-    boundary::list(&units, &mut reflection)?;
+    boundary::list(&units, &ports, &mut reflection)?;
 
     let mut stages = PerStage::default();
-    for unit in units {
+    for (unit, ports) in units.into_iter().zip(ports) {
         varyings::check_geometry_output(&unit)?;
         let stage = unit.stage;
-        stages[stage] = Some(unit.finish()?);
+        stages[stage] = Some(unit.finish(ports)?);
     }
     Ok(Program { stages, reflection })
 }
 
+/// `ports` are the inputs and outputs of each unit.
+fn connect_stages(units: &mut [Unit], ports: &[[Ports; 2]], separable: bool) -> Result<()> {
+    for (index, [inputs, outputs]) in ports.iter().enumerate() {
+        let (earlier, later) = units.split_at_mut(index);
+        let unit = &mut later[0];
+        if let Some(producer) = earlier.last_mut() {
+            built_ins::match_stages(producer, unit)?;
+            varyings::connect((producer, &ports[index - 1][1]), (unit, inputs))?;
+        } else if separable {
+            varyings::number_inputs(unit, inputs)?;
+        }
+        if unit.stage == Stage::TessControl || separable && index + 1 == ports.len() {
+            varyings::keep_all(unit, outputs)?;
+        }
+    }
+    Ok(())
+}
+
 /// Checks that these stages and language versions can make one program.
-fn check_composition(modules: &[Arc<Module>], caps: &Caps) -> Result<()> {
+fn check_composition(modules: &[Arc<Module>], options: &LinkOptions) -> Result<()> {
+    let caps = options.caps;
     let Some(first) = modules.first() else {
         // The compatibility profile takes this for a program that leaves every stage fixed.
         return if caps.has(Feature::FixedFunction) { Ok(()) } else { Err("no shader is attached".into()) };
@@ -116,13 +142,24 @@ fn check_composition(modules: &[Arc<Module>], caps: &Caps) -> Result<()> {
         fail!("{} cannot be linked with {version}", first.version);
     }
     let has = |stage| modules.iter().any(|module| module.stage == stage);
-    if !has(Stage::Vertex) && (!caps.has(Feature::OptionalStages) || has(Stage::Geometry)) {
-        fail!("the program needs a vertex shader");
+    if has(Stage::Compute) && modules.iter().any(|module| module.stage != Stage::Compute) {
+        fail!("a compute shader cannot be linked with other stages");
     }
-    if !has(Stage::Fragment) && !caps.has(Feature::OptionalStages) {
-        fail!("the program needs a fragment shader");
+    if has(Stage::Compute) || options.bindings.separable {
+        return Ok(());
     }
-    Ok(())
+    let all_required = !caps.has(Feature::OptionalStages);
+    let is_needed = |stage| match stage {
+        Stage::Vertex => all_required || modules.iter().any(|module| module.stage.reads_primitives()),
+        Stage::TessControl => all_required && has(Stage::TessEvaluation),
+        Stage::TessEvaluation => has(Stage::TessControl),
+        Stage::Fragment => all_required,
+        Stage::Geometry | Stage::Compute => false,
+    };
+    match Stage::ALL.into_iter().find(|&stage| is_needed(stage) && !has(stage)) {
+        Some(missing) => fail!("the program needs a {} shader", stage_name(missing)),
+        None => Ok(()),
+    }
 }
 
 /// A stage's name in messages.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::{PerStage, SampleKind, SamplerType, Shader, TextureTarget, Varying};
 
+use super::Boundary;
 pub use super::leaves::subscript;
 
 /// The result of a successful link.
@@ -26,6 +27,8 @@ pub struct StageProgram {
     pub blocks: Vec<usize>,
     /// What each of the shader's buffers is.
     pub buffers: Vec<StageBuffer>,
+    /// How it meets the stages of other programs.
+    pub boundary: Arc<Boundary>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +82,10 @@ pub struct DataType {
 }
 
 impl DataType {
+    pub fn is_opaque(self) -> bool {
+        matches!(self.component, Component::Sampler(_) | Component::Image(_) | Component::Counter)
+    }
+
     pub fn components(self) -> usize {
         usize::from(self.columns) * usize::from(self.rows)
     }

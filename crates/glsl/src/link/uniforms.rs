@@ -2,21 +2,21 @@
 //!
 //! Each stage stores only the uniforms that it uses, so changing one leaves the other stages alone.
 
-use vertigl_ir::shader::PerStage;
+use vertigl_ir::shader::{Access, ImageType, PerStage};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use vertigl_caps::limits;
 
-use super::declarations::{absorb, fields, identity, size_arrays};
+use super::declarations::{absorb, fields, identity, is_resource, size_arrays};
 use super::leaves::{leaves, name_bytes, root_name};
 use super::unit::Unit;
-use super::{Component, Location, Reflection, Result, Uniform, blocks, stage_name};
+use super::{Component, Location, Reflection, Resource, Result, Uniform, blocks, counters, stage_name};
 use crate::budget;
-use crate::hir::{Global, Packing, Storage};
-use crate::lower::Home;
+use crate::hir::{Global, Packing};
+use crate::lower::{Handle, Home};
 use crate::types::Type;
 
-/// A uniform or uniform block of the whole program.
+/// A uniform, uniform block or storage block of the whole program.
 pub struct Shared {
     pub global: Global,
     /// The units in which it is active, and its variable in each.
@@ -36,6 +36,8 @@ pub fn link(units: &mut [Unit], reflection: &mut Reflection) -> Result<()> {
     let shared = gather(units)?;
     let (block_uniforms, plain): (Vec<_>, Vec<_>) =
         shared.iter().partition(|shared| shared.global.block.is_some());
+    let (counters, plain): (Vec<_>, Vec<_>) =
+        plain.into_iter().partition(|shared| *shared.global.ty.innermost() == Type::Counter);
     check_member_names(&shared)?;
     check_name_bytes(&shared)?;
     let mut locations = Locations { table: Vec::new(), limit: limits::MAX_UNIFORM_LOCATIONS, first_gap: 0 };
@@ -51,7 +53,8 @@ pub fn link(units: &mut [Unit], reflection: &mut Reflection) -> Result<()> {
     block_uniforms
         .into_iter()
         .filter(|shared| shared.is_active())
-        .try_for_each(|shared| blocks::link(shared, units, reflection))
+        .try_for_each(|shared| blocks::link(shared, units, reflection))?;
+    counters::link(&counters, units, reflection)
 }
 
 /// Reconciles the stages' declarations, and gives every stage the final types.
@@ -62,7 +65,7 @@ fn gather(units: &mut [Unit]) -> Result<Vec<Shared>> {
     for (unit_index, unit) in units.iter().enumerate() {
         for (index, variable) in unit.variables.iter().enumerate() {
             let global = &variable.global;
-            if global.storage != Storage::Uniform {
+            if !is_resource(global) {
                 continue;
             }
             let shared = *indices.entry(identity(global)).or_insert(all.len());
@@ -91,7 +94,9 @@ fn gather(units: &mut [Unit]) -> Result<Vec<Shared>> {
 
 /// An array is active only as far as its last element used.
 fn drop_unused_elements(global: &mut Global) {
-    let pinned = global.block.is_some() || global.initialized || global.qualifiers.location.is_some();
+    let pinned = global.block.is_some()
+        || global.initialized
+        || global.qualifiers.location.or(global.qualifiers.offset).is_some();
     if let (Type::Array(_, length), Some(highest)) = (&mut global.ty, global.usage.highest_index)
         && !pinned
         && !global.usage.whole
@@ -117,7 +122,7 @@ fn check_name_bytes(all: &[Shared]) -> Result<()> {
     let mut bytes = 0usize;
     for Shared { global, .. } in all.iter().filter(|shared| shared.is_active()) {
         // The blocks of an array share one list of members.
-        let ty = if global.block.is_some() { global.ty.innermost() } else { &global.ty };
+        let ty = if global.block.is_some() { &blocks::listed_type(global) } else { &global.ty };
         bytes = bytes.saturating_add(name_bytes(root_name(global).len(), ty));
         if bytes > budget::UNIFORM_NAME_BYTES {
             fail!("the names of the active uniforms have over {} bytes", budget::UNIFORM_NAME_BYTES);
@@ -134,14 +139,17 @@ fn place(
     uniforms: &mut Vec<Uniform>,
 ) -> Result<()> {
     let global = &shared.global;
-    let (words, samplers) = (global.ty.words(), global.ty.handles());
-    let mut starts = PerStage::default();
+    let mut first_words = PerStage::default();
     for &(unit, variable) in &shared.users {
         let unit = &mut units[unit];
-        let (word, sampler) = (unit.uniform_words.len(), unit.sampler_units.len());
+        let (word, words) = (unit.uniform_words.len(), global.ty.words());
+        let count = |is_kind: fn(&Type) -> bool| global.ty.total(&|ty| usize::from(is_kind(ty)));
+        let samplers = unit.sampler_units.len() + count(|ty| matches!(ty, Type::Sampler(_)));
+        let images = unit.image_units.len() + count(|ty| matches!(ty, Type::Image(_)));
         for (needed, limit, what) in [
-            (word.saturating_add(words), limits::MAX_VERTEX_UNIFORM_COMPONENTS, "uniform components"),
-            (sampler.saturating_add(samplers), limits::MAX_TEXTURE_IMAGE_UNITS, "samplers"),
+            (word + words, limits::MAX_VERTEX_UNIFORM_COMPONENTS, "uniform components"),
+            (samplers, limits::MAX_TEXTURE_IMAGE_UNITS, "samplers"),
+            (images, limits::MAX_VERTEX_IMAGE_UNIFORMS, "images"),
         ] {
             if needed > limit {
                 fail!(
@@ -153,23 +161,21 @@ fn place(
         }
         unit.uniform_words.extend(global.constant.iter().flatten());
         unit.uniform_words.resize(word + words, 0);
-        let binding = global.qualifiers.binding;
-        unit.sampler_units.extend((0..samplers as u32).map(|index| binding.map_or(0, |first| first + index)));
-        unit.variables[variable].home = Home::Uniform { word, sampler };
-        starts[unit.stage] = Some((word, sampler));
+        unit.variables[variable].home = Home::Uniform { word, handle: unit.handles.len() };
+        first_words[unit.stage] = Some(word);
     }
 
-    let mut explicit = global.qualifiers.location;
+    let (mut explicit, mut binding) = (global.qualifiers.location, global.qualifiers.binding);
     for leaf in leaves(global) {
         let elements = leaf.resource.elements();
-        let offsets = if let Component::Sampler(sampler) = leaf.resource.ty.component {
-            for &(unit, _) in &shared.users {
-                units[unit].interface.samplers.extend(std::iter::repeat_n(sampler, elements));
+        let mut offsets = first_words.map(|word| word.map(|word| (word + leaf.word) as u32));
+        if leaf.resource.ty.is_opaque() {
+            for &(unit, variable) in &shared.users {
+                let unit = &mut units[unit];
+                offsets[unit.stage] = Some(add_handles(unit, variable, &leaf.resource, binding)?);
             }
-            starts.map(|start| start.map(|(_, sampler)| (sampler + leaf.sampler) as u32))
-        } else {
-            starts.map(|start| start.map(|(word, _)| (word + leaf.word) as u32))
-        };
+            binding = binding.map(|first| first.saturating_add(elements as u32));
+        }
         let location = match explicit {
             _ if global.built_in.is_some() => None,
             Some(first) => explicit.replace(first + elements as u32),
@@ -183,6 +189,31 @@ fn place(
         uniforms.push(Uniform { resource: leaf.resource, location, offsets, member: None });
     }
     Ok(())
+}
+
+/// Gives a stage the samplers or images of one leaf of a variable, and tells the first one's number.
+fn add_handles(unit: &mut Unit, variable: usize, resource: &Resource, binding: Option<u32>) -> Result<u32> {
+    let elements = resource.elements();
+    let (ty, units, limit) = match resource.ty.component {
+        Component::Image(image) => {
+            let access = Access { writes: unit.may_store_to_image(variable) };
+            let described = ImageType { target: image.target, kind: image.kind, access };
+            unit.interface.images.extend(std::iter::repeat_n(described, elements));
+            (Type::Image(image), &mut unit.image_units, limits::MAX_IMAGE_UNITS)
+        }
+        Component::Sampler(sampler) => {
+            unit.interface.samplers.extend(std::iter::repeat_n(sampler, elements));
+            (Type::Sampler(sampler), &mut unit.sampler_units, limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS)
+        }
+        _ => fail!("the counter `{}` is part of a structure", resource.name),
+    };
+    if binding.is_some_and(|first| first as usize + elements > limit) {
+        fail!("the binding of `{}` goes beyond the {limit} units", resource.name);
+    }
+    let first = units.len();
+    units.extend((0..elements as u32).map(|element| binding.map_or(0, |first| first + element)));
+    unit.handles.extend((first..first + elements).map(|number| Handle { ty: ty.clone(), number }));
+    Ok(first as u32)
 }
 
 struct Locations {

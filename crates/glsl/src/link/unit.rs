@@ -1,16 +1,18 @@
-//! Merges the modules of one stage, and finds what its `main` can reach.
+//! Merges the modules of one stage, and makes its shader once the variables have homes.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use vertigl_ir::Builder;
-use vertigl_ir::shader::{Environment, GeometryInterface, Interface, Output, Shader, Stage};
+use vertigl_ir::shader::{Environment, Interface, Output, Sampling, Shader, Stage, SystemValue};
 
-use super::declarations::{absorb, identity, label, same_shape, size_arrays};
-use super::{Result, StageProgram, stage_name};
-use crate::hir::{Body, BuiltIn, Function, Global, Module, StageLayout, Storage};
-use crate::lower::{Home, LinkedGlobal, LinkedModule, StageCode};
-use crate::types::Type;
+use super::declarations::{absorb, identity, is_per_vertex, is_resource, label, same_shape, size_arrays};
+use super::ports::Ports;
+use super::reach::Stores;
+use super::{Boundary, Result, StageBuffer, StageProgram, stage_name};
+use crate::hir::{BuiltIn, Function, Global, Module, Storage};
+use crate::lower::{Handle, Home, LinkedGlobal, LinkedModule, StageCode};
 use crate::{Version, budget};
 
 /// A global of the stage, with all its declarations reconciled.
@@ -42,10 +44,16 @@ pub struct Unit {
     pub interface: Interface,
     /// How many words of its own varyings it passes on.
     pub generic_outputs: usize,
+    /// And how many of those that are `patch`.
+    pub patch_outputs: usize,
+    pub stores: Stores,
     pub uniform_words: Vec<u32>,
     pub sampler_units: Vec<u32>,
     pub blocks: Vec<usize>,
-    main: (usize, usize),
+    pub image_units: Vec<u32>,
+    pub handles: Vec<Handle>,
+    pub buffers: Vec<StageBuffer>,
+    pub main: (usize, usize),
 }
 
 impl Unit {
@@ -65,6 +73,11 @@ impl Unit {
             uniform_words: Vec::new(),
             sampler_units: Vec::new(),
             blocks: Vec::new(),
+            patch_outputs: 0,
+            stores: Stores::default(),
+            image_units: Vec::new(),
+            handles: Vec::new(),
+            buffers: Vec::new(),
             main,
         };
         let mut indices = FxHashMap::default();
@@ -85,13 +98,16 @@ impl Unit {
             let functions = module.functions.iter().map(|f| definitions.resolve(f)).collect::<Result<_>>()?;
             unit.modules.push(LinkedModule { module: module.clone(), globals, functions });
         }
-        if stage == Stage::Geometry {
-            unit.apply_geometry_layout(&modules)?;
-        }
-        for variable in unit.variables.iter_mut().filter(|v| v.global.storage != Storage::Uniform) {
+        unit.apply_layout()?;
+        for variable in unit.variables.iter_mut().filter(|v| !is_resource(&v.global)) {
             size_arrays(&mut variable.global)?;
         }
-        unit.mark_reachable(&modules);
+        unit.mark_reachable();
+        if let Some(geometry) = unit.interface.geometry.filter(|geometry| geometry.streams > 1)
+            && geometry.output_vertices != 1
+        {
+            fail!("a geometry shader that uses several streams must emit points");
+        }
         // Programs count on finding a uniform that they gave an initializer.
         for Variable { global, active, .. } in &mut unit.variables {
             *active |= global.storage == Storage::Uniform && global.initialized;
@@ -113,70 +129,17 @@ impl Unit {
         Ok(())
     }
 
-    fn apply_geometry_layout(&mut self, modules: &[Arc<Module>]) -> Result<()> {
-        let agreed = |what: &str, part: fn(&StageLayout) -> Option<u32>| {
-            let mut declared = modules.iter().filter_map(|module| part(&module.layout));
-            let Some(first) = declared.next() else {
-                fail!("the geometry shader does not declare its {what}")
-            };
-            if declared.any(|other| other != first) {
-                fail!("the geometry shaders disagree about their {what}");
-            }
-            Ok(first)
-        };
-        let vertices = agreed("input primitive", |layout| layout.input_vertices)?;
-        self.interface.geometry = Some(GeometryInterface {
-            input_vertices: vertices as usize,
-            output_vertices: agreed("output primitive", |layout| layout.output_vertices)? as usize,
-            max_vertices: agreed("max_vertices", |layout| layout.max_vertices)? as usize,
-            invocations: 1,
-            streams: 1,
-        });
-        for Variable { global, .. } in self.variables.iter_mut().filter(|v| v.global.storage == Storage::In) {
-            match global.ty {
-                Type::Array(_, ref mut length @ 0) => *length = vertices,
-                Type::Array(_, length) if length != vertices => {
-                    fail!(
-                        "`{}` has {length} elements, but the input primitive has {vertices} vertices",
-                        label(global)
-                    )
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    fn mark_reachable(&mut self, modules: &[Arc<Module>]) {
-        let mut reached: Vec<Vec<bool>> = modules.iter().map(|m| vec![false; m.functions.len()]).collect();
-        let body_of = |(module, function): (usize, usize)| {
-            modules[module].functions[function].body.as_ref().map(|body| (module, body))
-        };
-        let mut pending: Vec<(usize, &Body)> =
-            modules.iter().map(|module| &module.start).enumerate().collect();
-        pending.extend(body_of(self.main));
-        while let Some((module, body)) = pending.pop() {
-            let linked = &self.modules[module];
-            for &global in &body.globals {
-                self.variables[linked.globals[global]].active = true;
-            }
-            self.interface.effects.loops |= body.loops;
-            self.interface.effects.discards |= body.discards;
-            self.interface.effects.uses_derivatives |= body.uses_derivatives;
-            for callee in body.calls.iter().filter_map(|call| linked.functions[call.function]) {
-                if !std::mem::replace(&mut reached[callee.0][callee.1], true) {
-                    pending.extend(body_of(callee));
-                }
-            }
-        }
-    }
-
     pub fn is_all_invariant(&self) -> bool {
         self.modules.iter().any(|linked| linked.module.all_invariant)
     }
 
     pub fn built_in(&self, built_in: BuiltIn) -> Option<&Variable> {
         self.variables.iter().find(|variable| variable.global.built_in == Some(built_in))
+    }
+
+    /// Which of `buffers` hold counters.
+    pub fn counter_buffers(&self) -> Range<usize> {
+        self.buffers.partition_point(|buffer| matches!(buffer, StageBuffer::Block(_)))..self.buffers.len()
     }
 
     /// The stage's code, with the homes that its variables have so far.
@@ -186,6 +149,9 @@ impl Unit {
         interface.projects_clip_planes = !self.version.reaches(130, 300);
         interface.uniform_blocks = self.blocks.len();
         for variable in &self.variables {
+            if let Home::PatchOutput(words) = &variable.home {
+                interface.outputs.extend(words.iter().flatten());
+            }
             let Home::Output(words) = &variable.home else { continue };
             for output in words.iter().flatten() {
                 match *output {
@@ -196,26 +162,46 @@ impl Unit {
                 }
             }
         }
+        let mut accesses = interface.buffers.iter().chain(interface.images.iter().map(|image| &image.access));
+        interface.effects.writes_memory = accesses.any(|access| access.writes);
+        let is_of_sample =
+            |value: &SystemValue| matches!(value, SystemValue::SampleId | SystemValue::SamplePosition(_));
+        interface.fragment.per_sample |= interface.system_values.iter().any(is_of_sample)
+            || self.stage == Stage::Fragment
+                && interface.inputs.iter().any(|input| input.sampling == Sampling::Sample);
         interface.outputs.sort_unstable();
         interface.inputs.sort_unstable_by_key(|input| input.varying);
         let globals = self
             .variables
             .iter()
-            .map(|v| LinkedGlobal { ty: v.global.ty.clone(), home: v.home.clone(), active: v.active })
+            .map(|v| LinkedGlobal {
+                ty: v.global.ty.clone(),
+                home: v.home.clone(),
+                active: v.active,
+                per_vertex: is_per_vertex(&v.global, self.stage),
+            })
             .collect();
-        let code = StageCode { modules: self.modules.clone(), globals, main: self.main };
+        let code = StageCode {
+            modules: self.modules.clone(),
+            globals,
+            main: self.main,
+            handles: self.handles.clone(),
+            counter_buffers: self.counter_buffers(),
+        };
         interface.effects.loops |= code.verify()?;
         Ok(LinkedShader { interface, code })
     }
 
-    pub fn finish(self) -> Result<StageProgram> {
+    pub fn finish(self, ports: [Ports; 2]) -> Result<StageProgram> {
+        let shader = Arc::new(self.shader()?);
         Ok(StageProgram {
-            shader: Arc::new(self.shader()?),
+            boundary: Arc::new(Boundary::new(self.stage, self.version, ports, shader.clone())),
+            shader,
             uniform_words: self.uniform_words,
             sampler_units: self.sampler_units,
             blocks: self.blocks,
-            image_units: Vec::new(),
-            buffers: Vec::new(),
+            image_units: self.image_units,
+            buffers: self.buffers,
         })
     }
 }
@@ -267,8 +253,9 @@ impl<'a> Definitions<'a> {
     }
 }
 
+#[derive(Clone)]
 pub struct LinkedShader {
-    interface: Interface,
+    pub interface: Interface,
     pub code: StageCode,
 }
 

@@ -3,70 +3,99 @@
 //! Varyings are numbered word by word, so there is nothing to pack, and an output that nothing reads
 //! gets no number.
 
-use rustc_hash::FxHashMap;
 use vertigl_caps::limits;
 use vertigl_ir::shader::{Input, Output, Stage, Varying};
 
-use super::declarations::{fields, identity, label, same_shape};
+use super::declarations::{label, same_shape, vertex_type};
+use super::ports::{Port, Ports};
 use super::unit::Unit;
 use super::{Result, stage_name};
-use crate::hir::{Global, Qualifiers, Storage};
+use crate::hir::{Global, Qualifiers};
 use crate::lower::Home;
 use crate::standalone::{Source, Standalone};
-use crate::types::Type;
 use crate::{Version, budget};
 
-pub fn connect(producer: &mut Unit, consumer: &mut Unit) -> Result<()> {
+pub fn connect(
+    (producer, outputs): (&mut Unit, &Ports),
+    (consumer, inputs): (&mut Unit, &Ports),
+) -> Result<()> {
     let (from, to) = (stage_name(producer.stage), stage_name(consumer.stage));
     let version =
         if producer.version.number > consumer.version.number { producer.version } else { consumer.version };
     let all_invariant = producer.is_all_invariant();
-    let matches = match_by_location_or_name(producer, consumer);
     let mut unwritten = Vec::new();
-    let pairs = consumer.variables.iter_mut().zip(matches).enumerate();
-    for (index, (input, output)) in pairs.filter(|(_, (input, _))| input.is_user(Storage::In)) {
-        let name = label(&input.global);
-        let Some(output) = output else {
-            if input.active && input.global.qualifiers.location.is_none() {
+    for input in &inputs.list {
+        let name = input.name();
+        let Some(output) = outputs.counterpart(input) else {
+            if input.active && (input.slots.is_empty() || version.es) {
                 fail!(
                     "the {to} shader reads `{name}`, which the {from} shader does not declare as an output"
                 );
             }
             continue;
         };
-        let ty = match &input.global.ty {
-            Type::Array(vertex, _) if consumer.stage == Stage::Geometry => vertex,
-            ty => ty,
-        };
-        check_match(&producer.variables[output].global, &input.global, ty, version, all_invariant)
+        check_match(output, input, version, all_invariant)
             .map_err(|reason| format!("{from} shader output and {to} shader input `{name}` {reason}"))?;
         if !input.active {
             continue;
         }
-        if !producer.variables[output].is_written() {
-            if !version.reaches(130, 100) && !producer.variables[output].global.usage.written {
-                unwritten.push(index);
-            }
+        if !version.reaches(130, 100) && !output.global.usage.written {
+            unwritten.push(input.variable);
             continue;
         }
-        let mut sources = Vec::new();
-        for (words, qualifiers) in parts(&input.global, ty) {
-            let Some(Qualifiers { interpolation, sampling, .. }) = qualifiers else {
-                sources.resize(sources.len() + words, None);
-                continue;
-            };
-            for _ in 0..words {
-                let varying = keep(producer, output, sources.len())?;
-                let interpolation = interpolation.unwrap_or_default();
-                consumer.interface.inputs.push(Input { varying, interpolation, sampling });
-                sources.push(Some(varying));
-            }
-        }
-        input.home = Home::Input(sources);
+        let mut sources = outputs.sources(input).collect::<Vec<_>>();
+        sources.iter_mut().for_each(|source| {
+            *source = source.filter(|(port, _)| producer.variables[port.variable].is_written())
+        });
+        feed(consumer, input, |word| {
+            sources[word].map(|(port, word)| keep(producer, port.variable, word)).transpose()
+        })?;
     }
     if let Some(needed) = first_needed(consumer, &unwritten)? {
         let name = label(&consumer.variables[needed].global);
         fail!("the {to} shader reads `{name}`, which the {from} shader does not write");
+    }
+    Ok(())
+}
+
+/// Gives an input its home. `source` is asked about each word that code names.
+fn feed(
+    unit: &mut Unit,
+    input: &Port,
+    mut source: impl FnMut(usize) -> Result<Option<Varying>>,
+) -> Result<()> {
+    let mut sources = Vec::new();
+    for (ty, &Qualifiers { interpolation, sampling, .. }, is_used) in input.parts() {
+        for _ in 0..ty.words() {
+            let varying = if is_used { source(sources.len())? } else { None };
+            let interpolation = interpolation.unwrap_or_default();
+            unit.interface.inputs.extend(varying.map(|varying| Input { varying, interpolation, sampling }));
+            sources.push(varying);
+        }
+    }
+    unit.variables[input.variable].home = Home::Input(sources);
+    Ok(())
+}
+
+/// Numbers the inputs of a separable program's first stage. A pipeline numbers them again.
+pub fn number_inputs(unit: &mut Unit, inputs: &Ports) -> Result<()> {
+    let (stage, mut counts) = (unit.stage, [0, 0]);
+    for input in inputs.list.iter().filter(|input| input.active) {
+        let patch = input.global.qualifiers.patch;
+        feed(unit, input, |_| next_number(&mut counts[usize::from(patch)], patch, stage).map(Some))?;
+    }
+    Ok(())
+}
+
+/// Passes on every output that is written: to another program, or to a patch's other invocations.
+pub fn keep_all(unit: &mut Unit, outputs: &Ports) -> Result<()> {
+    for output in outputs.list.iter().filter(|output| output.active && output.global.usage.written) {
+        let mut word = 0;
+        for (ty, _, is_used) in output.parts() {
+            let words = word..word + ty.words();
+            word = words.end;
+            words.filter(|_| is_used).try_for_each(|word| keep(unit, output.variable, word).map(drop))?;
+        }
     }
     Ok(())
 }
@@ -89,42 +118,23 @@ fn first_needed(unit: &Unit, inputs: &[usize]) -> Result<Option<usize>> {
     }))
 }
 
-/// For each of the consumer's variables, the producer's output that would feed it.
-fn match_by_location_or_name(producer: &Unit, consumer: &Unit) -> Vec<Option<usize>> {
-    fn key(global: &Global) -> (bool, &str) {
-        (identity(global).0.is_some(), label(global))
-    }
-    let (mut by_name, mut by_location) = (FxHashMap::default(), FxHashMap::default());
-    for (index, output) in producer.variables.iter().enumerate().filter(|(_, v)| v.is_user(Storage::Out)) {
-        by_name.insert(key(&output.global), index);
-        by_location.extend(output.global.qualifiers.location.map(|location| (location, index)));
-    }
-    let find = |input: &Global| {
-        let located = input.qualifiers.location.and_then(|location| by_location.get(&location));
-        located.or(by_name.get(&key(input))).copied()
-    };
-    consumer.variables.iter().map(|input| find(&input.global)).collect()
-}
-
-/// `ty` is the input's type for one vertex. An error completes a sentence about the pair.
-fn check_match(
-    output: &Global,
-    input: &Global,
-    ty: &Type,
-    version: Version,
-    all_invariant: bool,
-) -> Result<()> {
-    if !same_shape(&output.ty, ty, false) {
-        if output.block.is_some() {
+/// An error completes a sentence about the pair.
+pub fn check_match(output: &Port, input: &Port, version: Version, all_invariant: bool) -> Result<()> {
+    let compares_names = version.reaches(Version::NEVER, 310);
+    if !same_shape(&output.ty, &input.ty, compares_names) {
+        if output.global.block.is_some() {
             fail!("differ in their members or array size");
         }
-        fail!("have the types {} and {ty}", output.ty);
+        fail!("have the types {} and {}", output.ty, input.ty);
+    }
+    if !output.slots.is_empty() && !input.slots.is_empty() && output.slots != input.slots {
+        fail!("differ in their locations or components");
     }
     let qualifiers = |global: &Global| match &global.block {
         Some(block) => block.members.iter().map(|member| member.qualifiers).collect(),
         None => vec![global.qualifiers],
     };
-    for (written, read) in qualifiers(output).iter().zip(qualifiers(input)) {
+    for (written, read) in qualifiers(&output.global).iter().zip(qualifiers(&input.global)) {
         let same_interpolation =
             written.interpolation.unwrap_or_default() == read.interpolation.unwrap_or_default();
         if !same_interpolation && !version.reaches(440, Version::NEVER) {
@@ -134,45 +144,45 @@ fn check_match(
             fail!("must both be invariant, or neither");
         }
     }
+    if output.global.qualifiers.patch != input.global.qualifiers.patch {
+        fail!("must both be `patch`, or neither");
+    }
     Ok(())
 }
 
-/// Divides an input into runs of words, each with its qualifiers if the shader reads it.
-fn parts(input: &Global, ty: &Type) -> Vec<(usize, Option<Qualifiers>)> {
-    let Some(block) = &input.block else { return vec![(ty.words(), Some(input.qualifiers))] };
-    let members = fields(ty).iter().zip(&block.members);
-    let members =
-        members.map(|(field, member)| (field.ty.words(), member.usage.used.then_some(member.qualifiers)));
-    let instances = ty.words() / ty.innermost().words().max(1);
-    members.cycle().take(instances * block.members.len()).collect()
+fn next_number(count: &mut usize, patch: bool, stage: Stage) -> Result<Varying> {
+    let (first, limit) = match patch {
+        true => (Varying::PATCH, limits::MAX_TESS_PATCH_COMPONENTS),
+        false => (Varying::GENERIC, limits::MAX_VERTEX_OUTPUT_COMPONENTS),
+    };
+    if *count == limit {
+        fail!("the {} shader passes more than {limit} components", stage_name(stage));
+    }
+    *count += 1;
+    Ok(first.plus(*count - 1))
 }
 
 /// Makes the stage pass on one word of an output, and tells its number.
 pub fn keep(unit: &mut Unit, variable: usize, word: usize) -> Result<Varying> {
     let variable = &mut unit.variables[variable];
-    let mut words = match std::mem::replace(&mut variable.home, Home::Private) {
-        Home::Output(words) => words,
-        _ if variable.global.ty.words() > budget::OUTPUT_WORDS => {
+    if matches!(variable.home, Home::Private) {
+        let words = vertex_type(&variable.global, unit.stage).words();
+        if words > budget::OUTPUT_WORDS {
             fail!("the output `{}` has over {} components", label(&variable.global), budget::OUTPUT_WORDS)
         }
-        _ => vec![None; variable.global.ty.words()],
-    };
-    let varying = match words[word] {
-        Some(Output::Varying(varying)) => varying,
-        _ if unit.generic_outputs == limits::MAX_VERTEX_OUTPUT_COMPONENTS => {
-            fail!(
-                "the {} shader passes on more than {} components",
-                stage_name(unit.stage),
-                unit.generic_outputs
-            )
-        }
-        _ => {
-            unit.generic_outputs += 1;
-            Varying::GENERIC.plus(unit.generic_outputs - 1)
-        }
-    };
-    words[word] = Some(Output::Varying(varying));
-    variable.home = Home::Output(words);
+        variable.home = Home::of_outputs(unit.stage, vec![None; words]);
+    }
+    if let Some(varying) = variable.home.output(word) {
+        return Ok(varying);
+    }
+    let patch = variable.global.qualifiers.patch;
+    let count = if patch { &mut unit.patch_outputs } else { &mut unit.generic_outputs };
+    let varying = next_number(count, patch, unit.stage)?;
+    match &mut variable.home {
+        Home::Output(words) => words[word] = Some(Output::Varying(varying)),
+        Home::PatchOutput(words) => words[word] = Some(varying),
+        _ => {}
+    }
     Ok(varying)
 }
 

@@ -12,7 +12,7 @@ pub const WORD_BYTES: usize = 32;
 /// The cell that holds the lanes which have discarded.
 pub const DISCARDED: usize = 0;
 
-/// The words of a value here, where a sampler is one too: its number plus 1.
+/// The words of a value here, where a sampler, an image or a counter is one too: its handle plus 1.
 pub fn width(ty: &Type) -> usize {
     ty.total(&|leaf| leaf.basic().map_or(usize::from(*leaf != Type::Void), |basic| basic.words()))
 }

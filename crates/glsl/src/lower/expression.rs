@@ -83,12 +83,18 @@ impl<'a, 'b> Lowering<'a, 'b> {
             }
             Node::Construct(operands) => self.operation(expression, operands, 0),
             Node::Intrinsic(intrinsic, operands) => self.operation(expression, operands, intrinsic.outputs()),
-            Node::Image(..)
-            | Node::Atomic(..)
-            | Node::Interpolate(..)
-            | Node::Length(_)
-            | Node::Barrier
-            | Node::MemoryBarrier => Words::new(),
+            Node::Image(call, arguments) => self.image(*call, arguments, &expression.ty),
+            Node::Atomic(call, arguments) => self.atomic(*call, arguments),
+            Node::Interpolate(call, arguments) => self.interpolate(*call, arguments),
+            Node::Length(array) => self.length(*array),
+            Node::Barrier => {
+                self.environment.barrier();
+                Words::new()
+            }
+            Node::MemoryBarrier => {
+                self.environment.memory_barrier();
+                Words::new()
+            }
             Node::Binary(..) => self.term(id).words,
             Node::Choose(condition, arms) => self.choose(*condition, arms, width(&expression.ty)),
             &Node::Assign { target, operator, value, yields_old } => {

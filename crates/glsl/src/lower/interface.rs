@@ -1,7 +1,5 @@
 //! Inputs and outputs: they are variables, filled at the start and handed over at the end.
 
-use vertigl_ir::shader::{Stage, SystemValue};
-
 use super::cells::width;
 use super::summary::Keeping;
 use super::{Home, LinkedGlobal, Lowering};
@@ -23,19 +21,22 @@ impl<'b> Lowering<'_, 'b> {
         let (b, environment) = (self.b, &mut *self.environment);
         let words = 0..global.ty.words();
         Some(match global.home {
-            Home::Attribute { slot } => {
+            Home::Attribute { slot, component } => {
                 let basic = global.ty.innermost().basic()?;
                 let column = usize::from(basic.rows) * basic.kind.words();
                 words
                     .map(|at| {
-                        environment.attribute(slot + at / column, at % column, basic.kind == Kind::Double)
+                        environment.attribute(
+                            slot + at / column,
+                            component + at % column,
+                            basic.kind == Kind::Double,
+                        )
                     })
                     .collect()
             }
             Home::Input(ref sources) => {
-                let has_vertices = self.frame.module.stage == Stage::Geometry;
                 let word = |at: usize| {
-                    let (vertex, at) = if has_vertices {
+                    let (vertex, at) = if global.per_vertex {
                         (at / sources.len().max(1), at % sources.len().max(1))
                     } else {
                         (0, at)
@@ -49,12 +50,7 @@ impl<'b> Lowering<'_, 'b> {
                 words.map(word).collect()
             }
             Home::System(value) => {
-                let component = |at: usize| match value {
-                    SystemValue::FragCoord(_) => SystemValue::FragCoord(at as u8),
-                    SystemValue::PointCoord(_) => SystemValue::PointCoord(at as u8),
-                    _ => value,
-                };
-                words.map(|at| environment.system_value(component(at))).collect()
+                words.map(|at| environment.system_value(value.component(at as u8))).collect()
             }
             _ => return None,
         })

@@ -1,9 +1,10 @@
 //! What the linker decides, and lowering follows: which modules make a stage, and where each global
 //! lives. Words are in the order that [`crate::types`] describes.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use vertigl_ir::shader::{Output, SystemValue, Varying};
+use vertigl_ir::shader::{Output, Stage, SystemValue, Varying};
 
 use rustc_hash::FxHashSet;
 
@@ -20,9 +21,32 @@ pub struct StageCode {
     /// Globals that several modules declare are here once.
     pub globals: Vec<LinkedGlobal>,
     pub main: Definition,
+    /// Its samplers and images, in the order of their uniforms.
+    pub handles: Vec<Handle>,
+    /// Which of its buffers hold counters.
+    pub counter_buffers: Range<usize>,
+}
+
+/// A sampler or an image.
+#[derive(Clone, Debug)]
+pub struct Handle {
+    pub ty: Type,
+    /// Its place among the stage's samplers, or among its images.
+    pub number: usize,
+}
+
+impl Handle {
+    /// A counter's handle is not listed: it tells the buffer and the word.
+    pub const fn of_counter(buffer: usize, word: usize) -> usize {
+        buffer << 16 | word
+    }
 }
 
 impl StageCode {
+    pub(super) fn stage(&self) -> Stage {
+        self.modules[self.main.0].module.stage
+    }
+
     pub(super) fn function(&self, (module, function): Definition) -> &Function {
         &self.modules[module].module.functions[function]
     }
@@ -72,6 +96,8 @@ pub struct LinkedGlobal {
     pub home: Home,
     /// Code that `main` can reach names it.
     pub active: bool,
+    /// Its outer dimension counts vertices.
+    pub per_vertex: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -79,19 +105,53 @@ pub enum Home {
     /// A variable of the invocation that starts as zeros. This also suits any global that is
     /// inactive: lowering takes its samplers for black.
     Private,
-    /// Each column of each array element takes one slot, from this one on, doubles too.
-    Attribute { slot: usize },
-    /// The source of each word; `None` reads 0. In a geometry shader, the words of one vertex.
+    /// Each column of each array element takes one slot, from this one on, doubles too. In each it
+    /// begins at the word `component`.
+    Attribute { slot: usize, component: usize },
+    /// The source of each word; `None` reads 0. Here and below, the words of one vertex.
     Input(Vec<Option<Varying>>),
     /// Where each word goes; `None` drops it.
     Output(Vec<Option<Output>>),
+    /// The same in a tessellation control shader, whose invocations share their outputs.
+    PatchOutput(Vec<Option<Varying>>),
     /// Of a vector, component 0.
     System(SystemValue),
-    /// Its words lie without padding from `word` on, and its samplers are numbered from `sampler`.
-    Uniform { word: usize, sampler: usize },
-    /// A uniform block. `blocks` has the stage's number for it, or for each element of an array of
-    /// blocks (`None` if inactive). `layout` describes one, and so is a [`BlockLayout::Struct`].
-    Block { blocks: Vec<Option<usize>>, layout: BlockLayout },
+    /// Its words lie without padding from `word` on, and its handles are numbered from `handle`.
+    Uniform { word: usize, handle: usize },
+    /// `blocks` has the stage's number for it, or for each element of an array of blocks. `layout`
+    /// describes one, and so is a [`BlockLayout::Struct`].
+    Block { kind: BlockKind, blocks: Range<usize>, layout: BlockLayout },
+    /// At this many bytes into the work group's memory.
+    Shared { offset: usize, layout: BlockLayout },
+}
+
+impl Home {
+    /// That of an output whose words go to these varyings.
+    pub fn of_outputs(stage: Stage, varyings: Vec<Option<Varying>>) -> Self {
+        match stage {
+            Stage::TessControl => Self::PatchOutput(varyings),
+            _ => Self::Output(varyings.into_iter().map(|varying| varying.map(Output::Varying)).collect()),
+        }
+    }
+
+    /// The varying that a word of an output goes to.
+    pub fn output(&self, word: usize) -> Option<Varying> {
+        match self {
+            Self::Output(words) => match (*words.get(word)?)? {
+                Output::Varying(varying) => Some(varying),
+                _ => None,
+            },
+            Self::PatchOutput(words) => *words.get(word)?,
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BlockKind {
+    Uniform,
+    Storage,
+    Shared,
 }
 
 /// Where the parts of a value lie in a buffer, in bytes from the value's start.

@@ -2,14 +2,14 @@
 
 use vertigl_ir::{Int, LANES, Mask, Ptr};
 
+use super::Lowering;
 use super::cells::{Slot, WORD_BYTES, width};
 use super::place::{Place, Root, Step};
-use super::{BlockLayout, Lowering};
 use crate::operations::Words;
-use crate::types::{Kind, Type};
+use crate::types::Kind;
 
 /// The offset of each of a place's words from the start of what it is a swizzle of, or of itself.
-fn word_offsets(place: &Place<'_, '_>) -> impl Iterator<Item = usize> + use<> {
+pub fn word_offsets(place: &Place<'_, '_>) -> impl Iterator<Item = usize> + use<> {
     let (swizzle, size) = (place.swizzle, place.ty.basic().map_or(1, |basic| basic.kind.words()));
     (0..width(&place.ty)).map(move |at| {
         swizzle.map_or(at, |(components, _)| usize::from(components[at / size]) * size + at % size)
@@ -17,10 +17,23 @@ fn word_offsets(place: &Place<'_, '_>) -> impl Iterator<Item = usize> + use<> {
 }
 
 /// Chooses among the words that the steps can reach, by a chain of selects.
-fn pick<'b>(word: &impl Fn(usize) -> Int<'b>, offset: usize, steps: &[Step<'b>]) -> Int<'b> {
+pub fn pick<'b>(word: &mut impl FnMut(usize) -> Int<'b>, offset: usize, steps: &[Step<'b>]) -> Int<'b> {
     let [step, rest @ ..] = steps else { return word(offset) };
-    let choice = |at: usize| pick(word, offset + at * step.stride, rest);
+    let mut choice = |at: usize| pick(word, offset + at * step.stride, rest);
     (1..step.count).fold(choice(0), |chosen, at| step.index.eq(at as u32).select(choice(at), chosen))
+}
+
+/// Visits each word that the steps can reach, with those of `lanes` that do.
+pub fn for_each_choice<'b>(
+    offset: usize,
+    steps: &[Step<'b>],
+    lanes: Mask<'b>,
+    visit: &mut impl FnMut(usize, Mask<'b>),
+) {
+    let [step, rest @ ..] = steps else { return visit(offset, lanes) };
+    for at in 0..step.count {
+        for_each_choice(offset + at * step.stride, rest, lanes & step.index.eq(at as u32), visit);
+    }
 }
 
 /// Consecutive words of constant memory, at an offset in bytes that may differ between lanes.
@@ -39,7 +52,7 @@ fn fetch<'b>(start: Ptr<'b>, offsets: Option<Int<'b>>, count: usize) -> Words<'b
 }
 
 /// Memory holds true as any word but 0.
-fn from_storage(word: Int<'_>, kind: Kind) -> Int<'_> {
+pub fn from_storage(word: Int<'_>, kind: Kind) -> Int<'_> {
     if kind == Kind::Bool { word.ne(0).bits() } else { word }
 }
 
@@ -68,19 +81,18 @@ impl<'b> Lowering<'_, 'b> {
     pub(super) fn load(&mut self, place: &Place<'_, 'b>) -> Words<'b> {
         let offsets = word_offsets(place);
         let (b, steps) = (self.b, &place.steps[..]);
-        let whole_type = match (place.swizzle, place.ty.basic()) {
-            (Some((_, size)), Some(basic)) => &Type::vector(basic.kind, size),
-            _ => &place.ty,
-        };
+        let whole_type = place.whole_type();
         let whole = match &place.root {
-            Root::Cells { .. } if !self.afford_selects(place) => return offsets.map(|_| b.int(0)).collect(),
+            Root::Cells { .. } | Root::Varyings(_) if !self.afford_selects(place) => {
+                return offsets.map(|_| b.int(0)).collect();
+            }
             Root::Cells { .. } => {
                 return offsets
-                    .map(|at| pick(&|cell| self.cells.get(cell), place.offset + at, steps))
+                    .map(|at| pick(&mut |cell| self.cells.get(cell), place.offset + at, steps))
                     .collect();
             }
             Root::Value(words) => {
-                return offsets.map(|at| pick(&|at| words[at], place.offset + at, steps)).collect();
+                return offsets.map(|at| pick(&mut |at| words[at], place.offset + at, steps)).collect();
             }
             Root::Memory => {
                 let (start, lanes) = self.address(place);
@@ -109,37 +121,24 @@ impl<'b> Lowering<'_, 'b> {
                     _ => return offsets.map(|at| b.uint(words[at])).collect(),
                 }
             }
-            &Root::Uniform { sampler } => {
+            &Root::Uniform { handle } => {
                 let mut stored =
                     fetch(self.uniforms + place.offset * 4, place.dynamic_offset(4), whole_type.words())
                         .into_iter();
-                let (mut words, mut sampler) = (Words::new(), sampler);
+                let (mut words, mut handle) = (Words::new(), handle);
                 whole_type.for_each_leaf(&mut |leaf| match leaf.basic() {
                     Some(basic) => words.extend(
                         stored.by_ref().take(basic.words()).map(|word| from_storage(word, basic.kind)),
                     ),
                     None => {
-                        sampler += 1;
-                        words.push(sampler);
+                        handle += 1;
+                        words.push(handle);
                     }
                 });
                 words
             }
-            Root::Block(block) => {
-                let mut bytes = Vec::new();
-                block_offsets(whole_type, block.layout, block.component_stride, place.offset, &mut bytes);
-                let start = place.dynamic_offset(1).unwrap_or(b.int(0));
-                let mut words: Words<'b> = bytes.iter().map(|_| b.int(0)).collect();
-                for (element, number) in block.numbers.iter().enumerate() {
-                    let lanes = block.element.eq(element as u32);
-                    let Some(number) = number.filter(|_| lanes.constant() != Some(false)) else { continue };
-                    for (word, &(offset, kind)) in words.iter_mut().zip(&bytes) {
-                        let stored = self.environment.block_word(number, start, offset as u32);
-                        *word = lanes.select(from_storage(stored, kind), *word);
-                    }
-                }
-                words
-            }
+            Root::Block(block) => return self.load_from_block(place, block),
+            Root::Varyings(root) => return self.load_varyings(place, root),
         };
         offsets.map(|at| whole[at]).collect()
     }
@@ -149,8 +148,14 @@ impl<'b> Lowering<'_, 'b> {
         match place.root {
             Root::Cells { level } if self.afford_selects(place) => {
                 let lanes = !self.gone(level);
-                pairs.for_each(|(at, word)| self.store_cell(place.offset + at, &place.steps, word, lanes));
+                for (at, word) in pairs {
+                    for_each_choice(place.offset + at, &place.steps, lanes, &mut |cell, lanes| {
+                        self.cells.set(cell, lanes.select(word, self.cells.get(cell)))
+                    });
+                }
             }
+            Root::Block(ref block) => self.store_to_block(place, block, words),
+            Root::Varyings(ref root) if self.afford_selects(place) => self.store_varyings(place, root, words),
             Root::Memory => {
                 let ((start, offsets), lanes) = (self.address(place), self.running());
                 if offsets.is_some() && !self.afford(LANES * words.len()) {
@@ -167,50 +172,5 @@ impl<'b> Lowering<'_, 'b> {
             }
             _ => {}
         }
-    }
-
-    fn store_cell(&mut self, cell: usize, steps: &[Step<'b>], word: Int<'b>, lanes: Mask<'b>) {
-        let [step, rest @ ..] = steps else {
-            return self.cells.set(cell, lanes.select(word, self.cells.get(cell)));
-        };
-        for at in 0..step.count {
-            self.store_cell(cell + at * step.stride, rest, word, lanes & step.index.eq(at as u32));
-        }
-    }
-}
-
-/// Lists the byte offset and the kind of each word of a value in a uniform block.
-fn block_offsets(
-    ty: &Type,
-    layout: &BlockLayout,
-    component_stride: Option<usize>,
-    offset: usize,
-    words: &mut Vec<(usize, Kind)>,
-) {
-    match (ty, layout) {
-        (Type::Struct(structure), BlockLayout::Struct(fields)) => {
-            for (field, (start, layout)) in structure.fields.iter().zip(fields) {
-                block_offsets(&field.ty, layout, None, offset + *start as usize, words);
-            }
-        }
-        (Type::Array(ty, length), BlockLayout::Array { stride, element }) => {
-            (0..*length as usize)
-                .for_each(|at| block_offsets(ty, element, None, offset + at * *stride as usize, words));
-        }
-        (Type::Basic(basic), _) => {
-            let size = basic.kind.words() * 4;
-            let (column_stride, row_stride) = match *layout {
-                BlockLayout::Matrix { stride, row_major: true } => (size, stride as usize),
-                BlockLayout::Matrix { stride, row_major: false } => (stride as usize, size),
-                _ => (0, component_stride.unwrap_or(size)),
-            };
-            for at in 0..basic.components() {
-                let start = offset
-                    + at / usize::from(basic.rows) * column_stride
-                    + at % usize::from(basic.rows) * row_stride;
-                words.extend((start..start + size).step_by(4).map(|byte| (byte, basic.kind)));
-            }
-        }
-        _ => words.extend((0..ty.words()).map(|_| (offset, Kind::Int))),
     }
 }

@@ -2,8 +2,8 @@
 
 use vertigl_ir::Mask;
 
-use super::Lowering;
 use super::cells::Jump;
+use super::{Home, Lowering};
 use crate::hir::{Effect, Loop, Node, Span, Variable};
 
 /// The cost that one loop may unroll to.
@@ -111,7 +111,9 @@ impl<'a, 'b> Lowering<'a, 'b> {
     fn has_uniform_control(&mut self, parts: &Loop) -> bool {
         let changed = self.written_cells(parts.body.span, true);
         let is_steady = |variable: Variable| {
-            self.slot(variable).is_none_or(|slot| {
+            let is_of_patch = matches!(variable, Variable::Global(global)
+                if matches!(self.linked_global(global).home, Home::Input(_) | Home::PatchOutput(_)));
+            self.slot(variable).map_or(!is_of_patch, |slot| {
                 let is_steady =
                     |cell| self.cells.get(cell).is_uniform() && changed.binary_search(&cell).is_err();
                 !slot.in_memory && slot.cells().all(is_steady)
@@ -121,7 +123,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
         self.has_plain_control(parts)
             && expressions.all(|expression| match expression.node {
                 Node::Variable(variable) => is_steady(variable),
-                Node::Texture(..) => false,
+                Node::Texture(..) | Node::Image(..) | Node::Interpolate(..) => false,
                 Node::Intrinsic(intrinsic, _) => !intrinsic.is_derivative(),
                 _ => true,
             })

@@ -10,19 +10,22 @@ mod branch;
 mod call;
 mod cells;
 mod expression;
+mod image;
 mod inlining;
 mod interface;
 mod linked;
 mod load;
 mod loops;
+mod memory;
 mod place;
 mod statement;
 mod summary;
 mod texture;
+mod varyings;
 
 use std::cell::Cell;
 
-pub use linked::{BlockLayout, Home, LinkedGlobal, LinkedModule, StageCode};
+pub use linked::{BlockKind, BlockLayout, Handle, Home, LinkedGlobal, LinkedModule, StageCode};
 use rustc_hash::FxHashMap;
 use vertigl_ir::shader::{Environment, Inlining, Stage};
 use vertigl_ir::{Builder, Mask, Ptr, Scalar, Var};
@@ -180,7 +183,7 @@ impl<'a> Lowering<'a, '_> {
             self.record_routines();
         }
         self.inline(self.code.main.0, main, Vec::new(), 0);
-        if self.frame.module.stage != Stage::Geometry {
+        if !matches!(self.frame.module.stage, Stage::Geometry | Stage::TessControl) {
             self.write_outputs();
         }
         if let Some(allowance) = self.allowance.filter(|_| self.draws_on_allowance) {

@@ -1,10 +1,13 @@
 //! Finding the part of a variable or value that an expression names.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 use vertigl_ir::Int;
+use vertigl_ir::shader::{InterpolateAt, Varying};
 
 use super::cells::{Slot, width};
-use super::{BlockLayout, Home, Lowering};
+use super::{BlockKind, BlockLayout, Home, LinkedGlobal, Lowering};
 use crate::hir::{ExpressionId, Node, Variable};
 use crate::operations::Words;
 use crate::types::Type;
@@ -18,16 +21,34 @@ pub enum Root<'a, 'b> {
     /// The module's constants.
     Constants,
     Value(Vec<Int<'b>>),
-    /// The stage's uniform words, and the number of the place's first sampler.
+    /// The stage's uniform words, and the number of the place's first handle.
     Uniform {
-        sampler: Int<'b>,
+        handle: Int<'b>,
     },
     Block(Box<InBlock<'a, 'b>>),
+    Varyings(Box<InVaryings<'a, 'b>>),
+}
+
+pub struct InVaryings<'a, 'b> {
+    /// Those of one vertex.
+    pub varyings: &'a [Option<Varying>],
+    pub access: VaryingAccess<'b>,
+    pub vertex: Int<'b>,
+    /// The next index chooses the vertex.
+    pub awaits_vertex: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum VaryingAccess<'b> {
+    PatchInput,
+    PatchOutput,
+    Interpolated(InterpolateAt<'b>),
 }
 
 pub struct InBlock<'a, 'b> {
+    pub kind: BlockKind,
     /// The stage's number for each element of an array of blocks, and the element chosen.
-    pub numbers: &'a [Option<usize>],
+    pub numbers: Range<usize>,
     pub element: Int<'b>,
     /// Until a field is chosen, indexing chooses among blocks.
     pub is_whole: bool,
@@ -55,7 +76,7 @@ pub struct Place<'a, 'b> {
 }
 
 impl<'a, 'b> Place<'a, 'b> {
-    fn new(root: Root<'a, 'b>, ty: &Type, offset: usize) -> Self {
+    pub fn new(root: Root<'a, 'b>, ty: &Type, offset: usize) -> Self {
         Self { root, ty: ty.clone(), offset, steps: Vec::new(), swizzle: None }
     }
 
@@ -65,6 +86,14 @@ impl<'a, 'b> Place<'a, 'b> {
             ty,
             slot.first,
         )
+    }
+
+    /// Its type, or that of the vector that it is a swizzle of.
+    pub fn whole_type(&self) -> Type {
+        match (self.swizzle, self.ty.basic()) {
+            (Some((_, size)), Some(basic)) => Type::vector(basic.kind, size),
+            _ => self.ty.clone(),
+        }
     }
 
     fn field(&mut self, index: usize) {
@@ -78,8 +107,8 @@ impl<'a, 'b> Place<'a, 'b> {
                 (block.is_whole, block.layout) = (false, &fields[index].1);
                 fields[index].0 as usize
             }
-            Root::Uniform { sampler } => {
-                *sampler += before(Type::handles) as u32;
+            Root::Uniform { handle } => {
+                *handle += before(Type::handles) as u32;
                 before(Type::words)
             }
             _ => before(width),
@@ -87,9 +116,16 @@ impl<'a, 'b> Place<'a, 'b> {
         self.ty = structure.fields[index].ty.clone();
     }
 
-    /// An index outside the array picks its last element.
+    /// An index outside the array picks its last element. In a storage buffer only the bound range limits it,
+    /// as on a GPU: programs declare one element where they mean many.
     fn index(&mut self, index: Int<'b>) {
-        let Some((element, count)) = self.ty.element() else { return };
+        let Some((element, mut count)) = self.ty.element() else { return };
+        if let Root::Block(block) = &self.root
+            && let (BlockKind::Storage, false, &BlockLayout::Array { stride, .. }) =
+                (block.kind, block.is_whole, block.layout)
+        {
+            count = (1 << 31) / stride.max(1);
+        }
         let (mut index, mut count) = (index.min_unsigned(count.max(1) - 1), count as usize);
         if let Some((components, size)) = self.swizzle.take() {
             let table = std::array::from_fn(|at| components[at % 4].into());
@@ -105,8 +141,12 @@ impl<'a, 'b> Place<'a, 'b> {
                 0
             }
             Root::Block(block) => block.enter(&element),
-            Root::Uniform { sampler } => {
-                *sampler += index * element.handles() as u32;
+            Root::Varyings(root) if root.awaits_vertex => {
+                (root.vertex, root.awaits_vertex, self.ty) = (index, false, element);
+                return;
+            }
+            Root::Uniform { handle } => {
+                *handle += index * element.handles() as u32;
                 element.words()
             }
             _ => width(&element),
@@ -152,14 +192,22 @@ impl InBlock<'_, '_> {
 }
 
 impl<'a, 'b> Lowering<'a, 'b> {
+    pub(super) fn place(&mut self, id: ExpressionId) -> Box<Place<'a, 'b>> {
+        self.place_from(id, Self::root)
+    }
+
     /// With parentheses, as in `(v.x.x).x.x`, a chain of selections outgrows the limit on nesting,
     /// so it is walked by a loop.
-    pub(super) fn place(&mut self, mut id: ExpressionId) -> Box<Place<'a, 'b>> {
+    pub(super) fn place_from(
+        &mut self,
+        mut id: ExpressionId,
+        root: impl FnOnce(&mut Self, ExpressionId) -> Box<Place<'a, 'b>>,
+    ) -> Box<Place<'a, 'b>> {
         let (module, mut chain) = (self.frame.module, SmallVec::<[ExpressionId; 4]>::new());
         while let Some(base) = module[id].node.base() {
             chain.push(std::mem::replace(&mut id, base));
         }
-        let mut place = self.root(id);
+        let mut place = root(self, id);
         while let Some(id) = chain.pop() {
             match module[id].node {
                 Node::Field(_, index) => place.field(index),
@@ -171,39 +219,63 @@ impl<'a, 'b> Lowering<'a, 'b> {
         place
     }
 
+    pub(super) fn linked_global(&self, global: usize) -> &'a LinkedGlobal {
+        &self.code.globals[self.code.modules[self.frame.index].globals[global]]
+    }
+
     #[inline(never)]
-    fn root(&mut self, id: ExpressionId) -> Box<Place<'a, 'b>> {
-        let (b, ty) = (self.b, self.ty(id));
+    pub(super) fn root(&mut self, id: ExpressionId) -> Box<Place<'a, 'b>> {
+        let ty = self.ty(id);
         Box::new(match self.frame.module[id].node {
             Node::Constant(start) => Place::new(Root::Constants, ty, start),
-            Node::Variable(variable) => {
-                // An array may have got its size after this expression, or from the linker.
-                let (ty, home) = match variable {
-                    Variable::Local(local) => (&self.frame.body.locals[local].ty, &Home::Private),
-                    Variable::Global(global) => {
-                        let linked = &self.code.globals[self.code.modules[self.frame.index].globals[global]];
-                        (&linked.ty, &linked.home)
-                    }
-                };
-                match (self.slot(variable), home) {
-                    (Some(slot), _) => Place::of_slot(slot, ty),
-                    (_, &Home::Uniform { word, sampler }) => {
-                        Place::new(Root::Uniform { sampler: b.int(sampler as u32) }, ty, word)
-                    }
-                    (_, Home::Block { blocks, layout }) => {
-                        let block = InBlock {
-                            numbers: blocks,
-                            element: b.int(0),
-                            is_whole: true,
-                            layout,
-                            component_stride: None,
-                        };
-                        Place::new(Root::Block(Box::new(block)), ty, 0)
-                    }
-                    _ => Place::new(Root::Value(vec![b.int(0); width(ty)]), ty, 0),
+            // An array may have got its size after this expression, or from the linker.
+            Node::Variable(variable) => match (self.slot(variable), variable) {
+                (Some(slot), Variable::Global(global)) => {
+                    Place::of_slot(slot, &self.linked_global(global).ty)
                 }
-            }
+                (Some(slot), Variable::Local(local)) => {
+                    Place::of_slot(slot, &self.frame.body.locals[local].ty)
+                }
+                (None, Variable::Global(global)) => self.outside(self.linked_global(global)),
+                (None, Variable::Local(local)) => self.zeros(&self.frame.body.locals[local].ty),
+            },
             _ => Place::new(Root::Value(Words::into_vec(self.value(id))), ty, 0),
         })
+    }
+
+    fn zeros(&self, ty: &Type) -> Place<'a, 'b> {
+        Place::new(Root::Value(vec![self.b.int(0); width(ty)]), ty, 0)
+    }
+
+    /// A global that the invocation does not hold itself.
+    fn outside(&self, global: &'a LinkedGlobal) -> Place<'a, 'b> {
+        let (zero, ty) = (self.b.int(0), &global.ty);
+        let block = |kind, numbers, layout| {
+            let is_whole = kind != BlockKind::Shared;
+            Root::Block(Box::new(InBlock {
+                kind,
+                numbers,
+                element: zero,
+                is_whole,
+                layout,
+                component_stride: None,
+            }))
+        };
+        let of_patch = |varyings, access| {
+            let root = InVaryings { varyings, access, vertex: zero, awaits_vertex: global.per_vertex };
+            Place::new(Root::Varyings(Box::new(root)), ty, 0)
+        };
+        match &global.home {
+            &Home::Uniform { word, handle } => {
+                Place::new(Root::Uniform { handle: zero + handle as u32 }, ty, word)
+            }
+            Home::Block { kind, blocks, layout } => Place::new(block(*kind, blocks.clone(), layout), ty, 0),
+            Home::Shared { offset, layout } => {
+                Place::new(block(BlockKind::Shared, 0..1, layout), ty, *offset)
+            }
+            Home::Input(varyings) => of_patch(varyings, VaryingAccess::PatchInput),
+            Home::PatchOutput(varyings) => of_patch(varyings, VaryingAccess::PatchOutput),
+            _ => self.zeros(ty),
+        }
     }
 }

@@ -36,6 +36,8 @@ pub struct Summary {
     /// It calls a routine.
     pub calls: bool,
     pub discards: bool,
+    /// It calls `barrier`, which a routine cannot.
+    synchronizes: bool,
     /// A function that it calls, and that no module defines.
     missing: Option<Definition>,
 }
@@ -49,7 +51,7 @@ enum State {
 /// Where lowering keeps a global.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Keeping {
-    /// It is a uniform, or nothing uses it.
+    /// It lies outside the invocation, or nothing uses it.
     Nowhere,
     Cells,
     Memory,
@@ -87,6 +89,7 @@ impl Summary {
         self.loops = self.loops.saturating_add(callee.loops);
         self.calls |= callee.calls;
         self.discards |= callee.discards;
+        self.synchronizes |= callee.synchronizes;
         self.chooses_samplers |= callee.chooses_samplers;
         self.missing = self.missing.or(callee.missing);
     }
@@ -188,7 +191,7 @@ impl Summaries {
             return is_shared;
         }
         // `EmitVertex` reads every output.
-        let emits = code.modules[code.main.0].module.stage == Stage::Geometry;
+        let emits = code.stage() == Stage::Geometry;
         let mut is_used: Vec<_> =
             code.globals.iter().map(|global| emits && matches!(global.home, Home::Output(_))).collect();
         let routines = self.routines.iter().filter_map(|&(definition, _)| code.body(definition));
@@ -220,17 +223,17 @@ impl Summaries {
                 usages[number].absorb(global.usage);
             }
         }
-        let mut samplers = 0;
-        for ((LinkedGlobal { ty, home, active }, usage), is_shared) in
+        let reads_patches = matches!(code.stage(), Stage::TessControl | Stage::TessEvaluation);
+        for ((LinkedGlobal { ty, home, active, .. }, usage), is_shared) in
             code.globals.iter().zip(usages).zip(is_shared)
         {
             let keeping = match home {
                 Home::Uniform { .. } => {
-                    samplers += ty.handles();
                     whole.chooses_samplers |= usage.dynamic_index && ty.contains_opaque();
                     Keeping::Nowhere
                 }
-                Home::Block { .. } => Keeping::Nowhere,
+                Home::Block { .. } | Home::Shared { .. } | Home::PatchOutput(_) => Keeping::Nowhere,
+                Home::Input(_) if reads_patches => Keeping::Nowhere,
                 _ if is_shared => Keeping::Memory,
                 Home::Output(_) => Keeping::Cells,
                 _ if !(*active && usage.used) => Keeping::Nowhere,
@@ -250,7 +253,7 @@ impl Summaries {
         // A lookup is then emitted for each sampler that it may mean.
         let (lookups, whole) = (self.chosen_lookups(code), &mut self.whole);
         whole.surcharge =
-            whole.surcharge.saturating_add(lookups.saturating_mul(samplers * budget::TEXTURE_COST));
+            whole.surcharge.saturating_add(lookups.saturating_mul(code.handles.len() * budget::TEXTURE_COST));
         whole.spreads = whole.spreads.saturating_add(lookups);
     }
 
@@ -281,7 +284,7 @@ impl Summaries {
                 summary.cells += width(&definition.result);
                 let sites = self.sites.get(&(module, function)).copied().unwrap_or(0);
                 let call_cost = if sites > 0 { CALL_COST + Passing::new(definition).words() } else { 0 };
-                if self.policy.calls(summary.cost, call_cost, sites) {
+                if !summary.synchronizes && self.policy.calls(summary.cost, call_cost, sites) {
                     let call = summary.as_call(call_cost);
                     summary.cost += call_cost;
                     self.routines.push(((module, function), std::mem::replace(&mut summary, call)));
@@ -333,6 +336,7 @@ impl Summaries {
             match *effect {
                 Effect::Write(Variable::Global(global)) => summary.writes.push(linked.globals[global]),
                 Effect::Loop => summary.loops = summary.loops.saturating_add(1),
+                Effect::Barrier => summary.synchronizes = true,
                 _ => {}
             }
         }

@@ -1,9 +1,9 @@
 //! Texture functions.
 
-use vertigl_ir::shader::{Lod, SampleKind, SamplerType, TextureOp, TextureTarget};
-use vertigl_ir::{Builder, Int};
+use vertigl_ir::shader::{Environment, Lod, SampleKind, SamplerType, TextureOp, TextureTarget};
+use vertigl_ir::{Builder, Int, Mask};
 
-use super::{Home, Lowering};
+use super::Lowering;
 use crate::builtin::textures::axes;
 use crate::hir::{ExpressionId, TextureAccess, TextureCall};
 use crate::operations::Words;
@@ -93,55 +93,42 @@ impl<'b> Lowering<'_, 'b> {
         for &id in arguments {
             values.push(self.value(id));
         }
-        let &Type::Sampler(sampler) = self.ty(arguments[0]) else { return Words::new() };
-        self.sample(call, sampler, &values, result).into_iter().take(result.words()).collect()
+        let ty = self.ty(arguments[0]);
+        let &Type::Sampler(sampler) = ty else { return Words::new() };
+        let op = instruction(self.b, call, sampler, &values[1..], result);
+        let texel =
+            self.with_handle(ty, values[0][0], |environment, number, _| environment.texture(number, op));
+        texel.into_iter().take(result.words()).collect()
     }
 
+    /// Runs `access` with the number of the sampler or image that `value` names, and the lanes that it is for.
     #[inline(never)]
-    fn sample(
+    pub(super) fn with_handle(
         &mut self,
-        call: TextureCall,
-        sampler: SamplerType,
-        values: &[Words<'b>],
-        result: &Type,
+        ty: &Type,
+        value: Int<'b>,
+        access: impl Fn(&mut dyn Environment<'b>, usize, Mask<'b>) -> [Int<'b>; 4],
     ) -> [Int<'b>; 4] {
-        let (b, number) = (self.b, values[0][0] - 1);
-        let op = instruction(b, call, sampler, &values[1..], result);
-        match number.constant() {
-            Some(..0) => return [b.int(0); 4],
-            Some(number) => return self.environment.texture(number as usize, op),
-            None => {}
+        let (b, handles, live, index) = (self.b, &self.code.handles, self.live(), value - 1);
+        if let Some(index) = index.constant() {
+            let handle = handles.get(index as usize);
+            return handle.map_or([b.int(0); 4], |handle| access(self.environment, handle.number, live));
         }
-        // An array of samplers with an index from a loop or a uniform: try each that it could be.
-        let texel = [0; 4].map(|word| b.var(b.int(word)));
-        for candidate in self.samplers_of_type(sampler) {
-            let lanes = number.eq(candidate as u32);
-            b.when((lanes & self.live()).any(), || {
-                let words = self.environment.texture(candidate, op);
-                texel
-                    .iter()
-                    .zip(words)
-                    .for_each(|(variable, word)| variable.set(lanes.select(word, variable.get())));
+        if !self.afford(handles.len()) {
+            return [b.int(0); 4];
+        }
+        // An array with an index from a loop or a uniform: try each element that it could be.
+        let result = [0; 4].map(|word| b.var(b.int(word)));
+        for (handle, candidate) in handles.iter().zip(0u32..).filter(|(handle, _)| handle.ty == *ty) {
+            let lanes = index.eq(candidate);
+            b.when((lanes & live).any(), || {
+                for (variable, word) in
+                    result.iter().zip(access(self.environment, handle.number, lanes & live))
+                {
+                    variable.set(lanes.select(word, variable.get()));
+                }
             });
         }
-        texel.map(|variable| variable.get())
-    }
-
-    fn samplers_of_type(&self, wanted: SamplerType) -> Vec<usize> {
-        let mut numbers = Vec::new();
-        if !self.afford(self.code.globals.len()) {
-            return numbers;
-        }
-        for global in &self.code.globals {
-            let Home::Uniform { sampler: mut number, .. } = global.home else { continue };
-            if !global.ty.contains_opaque() {
-                continue;
-            }
-            global.ty.for_each_leaf(&mut |leaf| {
-                numbers.extend((*leaf == Type::Sampler(wanted)).then_some(number));
-                number += leaf.handles();
-            });
-        }
-        numbers
+        result.map(|variable| variable.get())
     }
 }
