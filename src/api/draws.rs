@@ -2,11 +2,11 @@
 
 use vertigl_gl::*;
 use vertigl_state::draw::Indirect;
-use vertigl_state::vertex::DrawRange;
+use vertigl_state::vertex::{DrawRange, patch_level_count};
 use vertigl_state::{Context, Result, collect_in_room, ensure, invalid_operation};
 
-use super::pointers::{Client, counted};
-use super::{Effect, call_frequent, record_hot};
+use super::pointers::{Client, counted, slice};
+use super::{Effect, call_frequent, record, record_hot, record_slice};
 
 /// Whether a display list can keep a draw. An instanced one it cannot.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,6 +50,22 @@ fn draw_indirect(name: &'static str, mode: GLenum, index_type: Option<GLenum>, c
         // OpenGL 4.6 compatibility, section 21.4.1.
         ensure!(!gl.lists.is_open(), INVALID_OPERATION, "a display list cannot hold an indirect draw");
         gl.draw_indirect(mode, index_type, commands, client)
+    });
+}
+
+/// Sets how many vertices make a patch.
+#[unsafe(no_mangle)]
+pub extern "C" fn glPatchParameteri(pname: GLenum, value: GLint) {
+    record("glPatchParameteri", move |gl| gl.vertex.set_patch_size(pname, value));
+}
+
+/// Sets the tessellation levels that serve when there is no control shader.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn glPatchParameterfv(pname: GLenum, values: *const GLfloat) {
+    // SAFETY: the program passes as many levels as `pname` has.
+    let levels = unsafe { slice(values, patch_level_count(pname)) };
+    record_slice("glPatchParameterfv", Effect::State, levels, move |gl, levels| {
+        gl.vertex.set_patch_levels(pname, levels)
     });
 }
 

@@ -18,7 +18,13 @@ families! {
     /// Stores a query's result or another of its parameters in a buffer, as 64 bits.
     "glGetQueryBufferObject{i,ui}64v" => get_to_buffer::<GLint64>($name, id, buffer, pname, offset);
     /// Reads which query is active for a target, or how many bits its counter has.
-    "glGetQueryiv" => answer($name, $3, |gl| gl.queries.target_parameter($1, $2));
+    "glGetQueryiv" => answer($name, $3, |gl| gl.queries.target_parameter($1, 0, $2));
+    /// Reads which query is active for a target and a vertex stream, or how many bits its counter has.
+    "glGetQueryIndexediv" => answer($name, $4, |gl| with_streams(gl)?.queries.target_parameter($1, $2, $3));
+}
+
+fn with_streams(gl: &mut Context) -> Result<&mut Context> {
+    gl.caps().require(Feature::TransformFeedbackStreams).map(|()| gl)
 }
 
 unsafe fn get_query<T: QueryType + Pod>(name: &'static str, query: GLuint, pname: GLenum, out: *mut T) {
@@ -89,13 +95,31 @@ pub extern "C" fn glIsQuery(name: GLuint) -> GLboolean {
 /// Starts counting samples, primitives or time.
 #[unsafe(no_mangle)]
 pub extern "C" fn glBeginQuery(target: GLenum, query: GLuint) {
-    record("glBeginQuery", move |gl| gl.queries.begin(&gl.queue, target, query));
+    record("glBeginQuery", move |gl| gl.queries.begin(&gl.queue, target, 0, query));
 }
 
 /// Stops the active query of a target.
 #[unsafe(no_mangle)]
 pub extern "C" fn glEndQuery(target: GLenum) {
-    record("glEndQuery", move |gl| gl.queries.end(&gl.queue, target));
+    record("glEndQuery", move |gl| gl.queries.end(&gl.queue, target, 0));
+}
+
+/// Starts counting the primitives of one vertex stream.
+#[unsafe(no_mangle)]
+pub extern "C" fn glBeginQueryIndexed(target: GLenum, index: GLuint, query: GLuint) {
+    record("glBeginQueryIndexed", move |gl| {
+        gl.caps().require(Feature::TransformFeedbackStreams)?;
+        gl.queries.begin(&gl.queue, target, index, query)
+    });
+}
+
+/// Stops the active query of a target and a vertex stream.
+#[unsafe(no_mangle)]
+pub extern "C" fn glEndQueryIndexed(target: GLenum, index: GLuint) {
+    record("glEndQueryIndexed", move |gl| {
+        gl.caps().require(Feature::TransformFeedbackStreams)?;
+        gl.queries.end(&gl.queue, target, index)
+    });
 }
 
 /// Records the time at which all earlier commands are complete.

@@ -29,7 +29,8 @@ pub use warning::take_warning;
 use warning::warn;
 pub use work::{
     AttributeSource, Captured, Clear, ColorTarget, Draw, DrawState, Fill, Indices, Rate, Resampling,
-    StageState, Targets, VertexBuffer, VertexLayout, Vertices, WindowPrimitive, WindowVertex,
+    StageState, Statistic, Statistics, Targets, TessellationState, VertexBuffer, VertexLayout, Vertices,
+    WindowPrimitive, WindowVertex,
 };
 
 /// The name of the back end that runs this process's kernels.

@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use smallvec::SmallVec;
 use vertigl_caps::limits::MAX_TRANSFORM_FEEDBACK_BUFFERS;
@@ -14,7 +13,7 @@ use vertigl_ir::shader::Varying;
 use vertigl_pipeline::{Draw, MemoryRange, Queue};
 
 use crate::buffer::{BufferRange, Buffers};
-use crate::query::{Counter, Queries};
+use crate::query::Queries;
 use crate::{GlError, Names, Result, Value, ensure, invalid_operation, invalid_value};
 
 /// What transform feedback records of each vertex.
@@ -282,9 +281,7 @@ impl TransformFeedback {
             count += fitting;
         });
         self.bound.capture.iter_mut().for_each(|capture| capture.vertices += count);
-        if let Some(counter) = queries.counter(Counter::PrimitivesWritten) {
-            counter.fetch_add((count / corners) as u64, Ordering::Relaxed);
-        }
+        queries.count_captured(0, count / corners, 0);
     }
 
     /// Readies each buffer for `room` vertices after the `written` ones.

@@ -8,19 +8,81 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use vertigl_caps::limits::MAX_VERTEX_STREAMS;
 use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum, GLuint};
-use vertigl_pipeline::{Fence, Queue};
+use vertigl_pipeline::{Fence, Queue, Statistic, Statistics};
 
 use crate::{GlError, Names, Result, Value, ensure, invalid_operation, invalid_value};
 
 /// What a query measures. One query of each kind can be active.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Counter {
+enum Counter {
     Samples,
-    PrimitivesGenerated,
-    PrimitivesWritten,
     Time,
+    Pipeline(Statistic),
+    PrimitivesWritten {
+        stream: usize,
+    },
+    /// Whether primitives of one stream, or of any, did not fit the transform feedback buffers.
+    Overflow {
+        stream: Option<usize>,
+    },
+}
+
+impl Counter {
+    /// `index` is a vertex stream, or else 0.
+    fn new(caps: &Caps, target: GLenum, index: GLuint) -> Result<Self> {
+        use Statistic::*;
+        let stream = index as usize;
+        let statistic = |statistic, stage| (Self::Pipeline(statistic), [Feature::PipelineStatistics, stage]);
+        let plain = |counter, feature| (counter, [feature; 2]);
+        let (counter, features) = match target {
+            gl::ANY_SAMPLES_PASSED | gl::ANY_SAMPLES_PASSED_CONSERVATIVE => {
+                plain(Self::Samples, Feature::Shaders)
+            }
+            gl::SAMPLES_PASSED => plain(Self::Samples, Feature::OcclusionCount),
+            gl::TIME_ELAPSED => plain(Self::Time, Feature::TimerQuery),
+            gl::PRIMITIVES_GENERATED => {
+                plain(Self::Pipeline(PrimitivesGenerated { stream }), Feature::GeometryShader)
+            }
+            gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN => {
+                plain(Self::PrimitivesWritten { stream }, Feature::TransformFeedback)
+            }
+            gl::TRANSFORM_FEEDBACK_OVERFLOW => plain(Self::Overflow { stream: None }, Feature::OverflowQuery),
+            gl::TRANSFORM_FEEDBACK_STREAM_OVERFLOW => {
+                plain(Self::Overflow { stream: Some(stream) }, Feature::OverflowQuery)
+            }
+            gl::VERTICES_SUBMITTED => statistic(VerticesSubmitted, Feature::Shaders),
+            gl::PRIMITIVES_SUBMITTED => statistic(PrimitivesSubmitted, Feature::Shaders),
+            gl::VERTEX_SHADER_INVOCATIONS => statistic(VertexInvocations, Feature::Shaders),
+            gl::TESS_CONTROL_SHADER_PATCHES => statistic(ControlPatches, Feature::Tessellation),
+            gl::TESS_EVALUATION_SHADER_INVOCATIONS => statistic(EvaluationInvocations, Feature::Tessellation),
+            gl::GEOMETRY_SHADER_INVOCATIONS => statistic(GeometryInvocations, Feature::GeometryShader),
+            gl::GEOMETRY_SHADER_PRIMITIVES_EMITTED => statistic(GeometryPrimitives, Feature::GeometryShader),
+            gl::CLIPPING_INPUT_PRIMITIVES => statistic(ClippingInput, Feature::Shaders),
+            gl::CLIPPING_OUTPUT_PRIMITIVES => statistic(ClippingOutput, Feature::Shaders),
+            gl::FRAGMENT_SHADER_INVOCATIONS => statistic(FragmentInvocations, Feature::Shaders),
+            gl::COMPUTE_SHADER_INVOCATIONS => statistic(ComputeInvocations, Feature::ComputeShader),
+            _ => return Err(GlError::bad_enum("query target", target)),
+        };
+        if !features.into_iter().all(|feature| caps.has(feature)) {
+            return Err(GlError::bad_enum("query target", target));
+        }
+        let has_streams = matches!(
+            counter,
+            Self::Pipeline(PrimitivesGenerated { .. })
+                | Self::PrimitivesWritten { .. }
+                | Self::Overflow { stream: Some(_) }
+        );
+        check_index(target, index, if has_streams { MAX_VERTEX_STREAMS } else { 1 })?;
+        Ok(counter)
+    }
+}
+
+fn check_index(target: GLenum, index: GLuint, count: usize) -> Result {
+    ensure!((index as usize) < count, INVALID_VALUE, "{} has no index {index}", gl::name(target));
+    Ok(())
 }
 
 #[derive(Clone)]
@@ -37,8 +99,9 @@ pub(crate) struct Query {
 pub struct Queries {
     caps: Caps,
     pub(crate) objects: Names<Query>,
-    /// Indexed by [`Counter`].
-    active: [Option<Query>; 4],
+    active: Vec<(Counter, Query)>,
+    /// Those of `active` that are [`Counter::Pipeline`].
+    statistics: Option<Arc<Statistics>>,
     /// Between `glBeginConditionalRender` and its end: whether to render.
     condition: Option<bool>,
 }
@@ -51,7 +114,7 @@ impl Query {
 
 impl Queries {
     pub(crate) fn new(caps: Caps) -> Self {
-        Self { caps, objects: Names::default(), active: Default::default(), condition: None }
+        Self { caps, objects: Names::default(), active: Vec::new(), statistics: None, condition: None }
     }
 
     pub fn generate(&mut self, names: &mut [GLuint]) -> Result {
@@ -66,32 +129,58 @@ impl Queries {
     pub fn delete(&mut self, names: &[GLuint]) {
         for &name in names {
             self.objects.remove(name);
-            self.active.iter_mut().for_each(|active| drop(active.take_if(|query| query.name == name)));
+            self.deactivate(|_, query| query.name == name);
         }
     }
 
-    /// The count of the active query of a kind.
-    pub(crate) fn counter(&self, counter: Counter) -> Option<&Arc<AtomicU64>> {
-        self.active[counter as usize].as_ref().map(|query| &query.count)
+    fn active(&self, counter: Counter) -> Option<&Query> {
+        self.active.iter().find(|(measured, _)| *measured == counter).map(|(_, query)| query)
+    }
+
+    fn deactivate(&mut self, is_meant: impl Fn(Counter, &Query) -> bool) -> Option<Query> {
+        let position = self.active.iter().position(|(counter, query)| is_meant(*counter, query))?;
+        let (counter, query) = self.active.swap_remove(position);
+        self.follow_change(counter);
+        Some(query)
+    }
+
+    /// Call this when a query has begun or ended.
+    fn follow_change(&mut self, counter: Counter) {
+        if matches!(counter, Counter::Pipeline(_)) {
+            let counts = Vec::from_iter(self.active.iter().filter_map(|(counter, query)| match counter {
+                Counter::Pipeline(statistic) => Some((*statistic, query.count.clone())),
+                _ => None,
+            }));
+            self.statistics = (!counts.is_empty()).then(|| Arc::new(Statistics(counts)));
+        }
+    }
+
+    /// The count of the active occlusion query.
+    pub(crate) fn samples_passed(&self) -> Option<Arc<AtomicU64>> {
+        self.active(Counter::Samples).map(|query| query.count.clone())
+    }
+
+    /// The counts that the stages add to, if any query takes one.
+    pub(crate) fn statistics(&self) -> Option<&Arc<Statistics>> {
+        self.statistics.as_ref()
+    }
+
+    /// Counts the primitives of a stream that transform feedback wrote, and those that did not fit.
+    pub(crate) fn count_captured(&self, stream: usize, written: usize, dropped: usize) {
+        for (counter, query) in &self.active {
+            let amount = match *counter {
+                Counter::PrimitivesWritten { stream: own } if own == stream => written,
+                Counter::Overflow { stream: own } if own.is_none_or(|own| own == stream) => dropped,
+                _ => continue,
+            };
+            query.count.fetch_add(amount as u64, Ordering::Relaxed);
+        }
     }
 
     fn check_idle(&self, name: GLuint) -> Result {
-        let is_active = self.active.iter().flatten().any(|query| query.name == name);
+        let is_active = self.active.iter().any(|(_, query)| query.name == name);
         ensure!(!is_active, INVALID_OPERATION, "query {name} is active");
         Ok(())
-    }
-
-    fn counter_of(&self, target: GLenum) -> Result<Counter> {
-        Ok(match target {
-            gl::ANY_SAMPLES_PASSED | gl::ANY_SAMPLES_PASSED_CONSERVATIVE => Counter::Samples,
-            gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN => Counter::PrimitivesWritten,
-            gl::SAMPLES_PASSED if self.caps.has(Feature::OcclusionCount) => Counter::Samples,
-            gl::PRIMITIVES_GENERATED if self.caps.has(Feature::GeometryShader) => {
-                Counter::PrimitivesGenerated
-            }
-            gl::TIME_ELAPSED if self.caps.has(Feature::TimerQuery) => Counter::Time,
-            _ => return Err(GlError::bad_enum("query target", target)),
-        })
     }
 
     /// Once all earlier commands are complete, makes a count the time since what it holds.
@@ -108,7 +197,7 @@ impl Queries {
 
     pub fn create(&mut self, target: GLenum, names: &mut [GLuint]) -> Result {
         if target != gl::TIMESTAMP {
-            self.counter_of(target)?;
+            Counter::new(&self.caps, target, 0)?;
         }
         self.objects.create_all(names, size_of::<AtomicU64>(), |name| Query::new(name, target))
     }
@@ -123,9 +212,9 @@ impl Queries {
         self.check_idle(name)
     }
 
-    pub fn begin(&mut self, queue: &Queue, target: GLenum, name: GLuint) -> Result {
-        let counter = self.counter_of(target)?;
-        let is_free = self.counter(counter).is_none();
+    pub fn begin(&mut self, queue: &Queue, target: GLenum, index: GLuint, name: GLuint) -> Result {
+        let counter = Counter::new(&self.caps, target, index)?;
+        let is_free = self.active(counter).is_none();
         ensure!(is_free, INVALID_OPERATION, "a query of that kind is already active");
         self.check_reusable(name, target)?;
         let query = Query::new(name, target);
@@ -133,13 +222,14 @@ impl Queries {
             self.take_time(queue, &query);
         }
         self.objects.insert(name, query.clone());
-        self.active[counter as usize] = Some(query);
+        self.active.push((counter, query));
+        self.follow_change(counter);
         Ok(())
     }
 
-    pub fn end(&mut self, queue: &Queue, target: GLenum) -> Result {
-        let counter = self.counter_of(target)?;
-        let query = self.active[counter as usize].take_if(|query| query.target == target);
+    pub fn end(&mut self, queue: &Queue, target: GLenum, index: GLuint) -> Result {
+        let counter = Counter::new(&self.caps, target, index)?;
+        let query = self.deactivate(|measured, query| measured == counter && query.target == target);
         let query = query.ok_or_else(|| invalid_operation!("no query of {} is active", gl::name(target)))?;
         if counter == Counter::Time {
             self.take_time(queue, &query);
@@ -160,11 +250,13 @@ impl Queries {
         Ok(())
     }
 
-    /// `glGetQueryiv`.
-    pub fn target_parameter(&self, target: GLenum, pname: GLenum) -> Result<Value> {
+    /// `glGetQueryIndexediv`.
+    pub fn target_parameter(&self, target: GLenum, index: GLuint, pname: GLenum) -> Result<Value> {
         let active = match target {
-            gl::TIMESTAMP if self.caps.has(Feature::TimerQuery) => None,
-            _ => self.active[self.counter_of(target)? as usize].as_ref(),
+            gl::TIMESTAMP if self.caps.has(Feature::TimerQuery) => {
+                check_index(target, index, 1).map(|()| None)?
+            }
+            _ => self.active(Counter::new(&self.caps, target, index)?),
         };
         Ok(match pname {
             gl::CURRENT_QUERY => {
@@ -223,8 +315,9 @@ impl Queries {
             }
             _ => return Err(GlError::bad_enum("mode", mode)),
         };
-        let counts_samples = self.counter_of(query.target) == Ok(Counter::Samples);
-        ensure!(counts_samples, INVALID_OPERATION, "query {name} does not count samples");
+        let counter = Counter::new(&self.caps, query.target, 0);
+        let is_condition = matches!(counter, Ok(Counter::Samples | Counter::Overflow { .. }));
+        ensure!(is_condition, INVALID_OPERATION, "query {name} measures neither samples nor overflow");
         self.check_idle(name)?;
         self.condition = Some((self.result(queue, query) == 0) == is_inverted);
         Ok(())
@@ -253,5 +346,11 @@ fn now() -> u64 {
 }
 
 fn is_boolean(target: GLenum) -> bool {
-    matches!(target, gl::ANY_SAMPLES_PASSED | gl::ANY_SAMPLES_PASSED_CONSERVATIVE)
+    matches!(
+        target,
+        gl::ANY_SAMPLES_PASSED
+            | gl::ANY_SAMPLES_PASSED_CONSERVATIVE
+            | gl::TRANSFORM_FEEDBACK_OVERFLOW
+            | gl::TRANSFORM_FEEDBACK_STREAM_OVERFLOW
+    )
 }

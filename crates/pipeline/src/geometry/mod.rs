@@ -13,7 +13,6 @@ mod points;
 mod polygons;
 mod shade;
 
-use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock};
 
 pub use indices::IndexList;
@@ -134,8 +133,9 @@ impl Chunk {
             shading.shade(setup, piece, assembly, rows);
 
             let (corners, details) = (&assembly.corners[..], &assembly.details[..]);
-            if let Some(counter) = &setup.state.primitives_generated {
-                counter.fetch_add((corners.len() / plan.shape as usize) as u64, Ordering::Relaxed);
+            if let Some(statistics) = &setup.state.statistics {
+                let primitives = (corners.len() / plan.shape as usize) as u64;
+                statistics.add(crate::Statistic::PrimitivesGenerated { stream: 0 }, primitives);
             }
             let mut binner = Binner::new(setup, piece.material, first_row, rows, &mut shading.side, unsorted);
             binner.stipple_position = self.stipple_position;

@@ -1,5 +1,7 @@
 //! Which vertices make each primitive. Closed forms let a draw be cut anywhere.
 
+use vertigl_ir::shader::{Domain, Tessellation};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Topology {
     Points,
@@ -16,6 +18,8 @@ pub enum Topology {
     LineStripAdjacency,
     TrianglesAdjacency,
     TriangleStripAdjacency,
+    /// Their size is part of a draw's state. They have no shape until they are tessellated.
+    Patches,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +48,15 @@ pub struct Corners {
 }
 
 impl Topology {
+    /// What patches are cut into.
+    pub fn tessellated(tessellation: Tessellation) -> Self {
+        match tessellation.domain {
+            _ if tessellation.point_mode => Self::Points,
+            Domain::Isolines => Self::Lines,
+            Domain::Triangles | Domain::Quads => Self::Triangles,
+        }
+    }
+
     pub(crate) fn shape(self) -> Shape {
         use Topology::*;
         match self {
@@ -87,6 +100,7 @@ impl Topology {
     pub(crate) fn primitive_count(self, len: u32) -> u32 {
         use Topology::*;
         match self {
+            Patches => 0,
             Points => len,
             Lines => len / 2,
             LineLoop if len < 2 => 0,
@@ -131,7 +145,7 @@ impl Topology {
             (false, true) => triangle([b, c, d], 0b100),
         };
         match self {
-            Points | LineStrip | LineStripAdjacency => from(i),
+            Points | LineStrip | LineStripAdjacency | Patches => from(i),
             Lines => from(2 * i),
             Triangles => from(3 * i),
             LinesAdjacency => from(4 * i),

@@ -86,7 +86,7 @@ impl DrawSetup {
     pub fn has_effect(&self) -> bool {
         let plan = &*self.plan;
         let fits = |geometry: GeometryInterface| geometry.input_vertices == plan.topology.input_vertices();
-        (self.rasterizes || !plan.varyings().is_empty() || self.state.primitives_generated.is_some())
+        (self.rasterizes || !plan.varyings().is_empty() || self.state.statistics.is_some())
             && plan.geometry_interface.is_none_or(fits)
     }
 

@@ -11,7 +11,7 @@ use vertigl_format::VertexFormat;
 use vertigl_ir::shader::{PerStage, Shader, Stage, Varying};
 
 use crate::resource::Access;
-use crate::{FragmentOps, MemoryRange, RasterState, Targets, Texture, Topology};
+use crate::{FragmentOps, MemoryRange, RasterState, Statistics, Targets, Texture, Topology};
 
 #[derive(Clone)]
 pub struct Draw {
@@ -28,6 +28,15 @@ pub struct Draw {
 }
 
 impl Draw {
+    /// How many points, lines, triangles or patches `len` vertices make.
+    #[inline]
+    pub(crate) fn primitive_count(&self, len: u32) -> u32 {
+        match self.topology {
+            Topology::Patches => len.checked_div(self.state.patch_vertices()).unwrap_or(0),
+            topology => topology.primitive_count(len),
+        }
+    }
+
     /// Visits the indices and the vertices that it may read. `reaches` are those of its layout.
     #[inline]
     pub(crate) fn for_each_read(&self, reaches: &Reaches, mut visit: impl FnMut(Access)) {
@@ -60,6 +69,8 @@ impl Draw {
 #[derive(Clone)]
 pub struct DrawState {
     pub vertex: StageState,
+    /// A draw has this if it has patches, and only then.
+    pub tessellation: Option<Box<TessellationState>>,
     pub geometry: Option<StageState>,
     /// Without one, fragments write only depth and stencil.
     pub fragment: Option<StageState>,
@@ -68,18 +79,34 @@ pub struct DrawState {
     pub targets: Arc<Targets>,
     /// Grows by the samples that pass the depth and stencil tests.
     pub samples_passed: Option<Arc<AtomicU64>>,
-    /// Grows by the primitives that reach clipping.
-    pub primitives_generated: Option<Arc<AtomicU64>>,
+    pub statistics: Option<Arc<Statistics>>,
+}
+
+#[derive(Clone)]
+pub struct TessellationState {
+    pub control: Option<StageState>,
+    pub evaluation: StageState,
+    /// In each patch of the draw: at least 1, and at most 32.
+    pub patch_vertices: u32,
+    /// Four outer levels and two inner ones, which serve if there is no control shader.
+    pub default_levels: [f32; 6],
 }
 
 impl DrawState {
     pub fn stages(&self) -> PerStage<Option<&StageState>> {
         PerStage::from_fn(|stage| match stage {
             Stage::Vertex => Some(&self.vertex),
+            Stage::TessControl => self.tessellation.as_ref()?.control.as_ref(),
+            Stage::TessEvaluation => Some(&self.tessellation.as_ref()?.evaluation),
             Stage::Geometry => self.geometry.as_ref(),
             Stage::Fragment => self.fragment.as_ref(),
-            Stage::TessControl | Stage::TessEvaluation | Stage::Compute => None,
+            Stage::Compute => None,
         })
+    }
+
+    /// 0 without tessellation.
+    pub(crate) fn patch_vertices(&self) -> u32 {
+        self.tessellation.as_ref().map_or(0, |tessellation| tessellation.patch_vertices)
     }
 
     /// What the shaders before rasterization read.

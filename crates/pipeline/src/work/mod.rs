@@ -8,6 +8,7 @@ mod draw;
 mod readback;
 mod resample;
 mod span;
+mod statistics;
 mod targets;
 mod transfer;
 
@@ -16,5 +17,6 @@ pub use draw::*;
 pub use readback::*;
 pub use resample::*;
 pub use span::*;
+pub use statistics::*;
 pub use targets::*;
 pub use transfer::*;

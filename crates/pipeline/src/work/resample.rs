@@ -59,6 +59,7 @@ impl Resampler {
         let texture = Texture { texels: Texels::Levels(vec![source]), swizzle, sampler };
         let state = DrawState {
             vertex: StageState::new(self.cover.clone()),
+            tessellation: None,
             geometry: None,
             fragment: Some(StageState { textures: vec![Some(Arc::new(texture))], ..StageState::new(copy) }),
             raster: RasterState {
@@ -68,7 +69,7 @@ impl Resampler {
             ops: FragmentOps::default(),
             targets: Arc::new(Targets { colors: smallvec![Some(target)], ..Default::default() }),
             samples_passed: None,
-            primitives_generated: None,
+            statistics: None,
         };
         let uniforms = [[area.x0 as f32, area.y0 as f32], step, origin];
         Draw {

@@ -111,13 +111,14 @@ impl Canvas {
                 outputs,
                 ..Default::default()
             }))),
+            tessellation: None,
             geometry: None,
             fragment: Some(StageState::new(Arc::new(Gain(fragment)))),
             raster: RasterState { viewport: [0, 0, SIZE as i32, SIZE as i32], ..Default::default() },
             ops: FragmentOps::default(),
             targets,
             samples_passed: None,
-            primitives_generated: None,
+            statistics: None,
         };
         Self { queue, state, gain: 1.0 }
     }

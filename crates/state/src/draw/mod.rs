@@ -10,13 +10,13 @@ mod client;
 mod fetch;
 mod indirect;
 mod profile;
+mod shapes;
 mod state;
 mod stream;
 
 use std::sync::Arc;
 
-use vertigl_caps::{Caps, Feature};
-use vertigl_gl::{self as gl, GLenum};
+use vertigl_caps::Caps;
 use vertigl_ir::shader::PerStage;
 use vertigl_pipeline::{Draw, DrawState, Queue, Topology};
 
@@ -28,14 +28,16 @@ use crate::query::Queries;
 use crate::raster::Raster;
 use crate::texture::Textures;
 use crate::vertex::VertexArrays;
-use crate::{GlError, Result, ensure};
+use crate::{Result, ensure};
 use fetch::FetchCache;
+use shapes::{Shapes, corners};
 use stream::Stream;
 
 pub(crate) use calls::index_size;
 pub use clear::ClearValue;
 pub use indirect::Indirect;
 pub(crate) use profile::{CoreState, Profile};
+pub use shapes::topology;
 
 /// The parts of a context that draws and clears are made from.
 pub(crate) struct Drawer<'a, P> {
@@ -102,44 +104,8 @@ struct ResolvedState {
     state: Arc<DrawState>,
     /// A bit for each attribute slot that the draw reads.
     inputs: u64,
-    /// How many vertices go into a geometry shader, and make up each primitive that comes out.
-    geometry: Option<(usize, usize)>,
+    shapes: Shapes,
     is_fixed_function: bool,
-}
-
-/// How many vertices a geometry shader sees in each primitive, and how many the rasterizer does.
-fn corners(topology: Topology) -> (Option<usize>, usize) {
-    use Topology::*;
-    match topology {
-        Points => (Some(1), 1),
-        Lines | LineLoop | LineStrip => (Some(2), 2),
-        Triangles | TriangleStrip | TriangleFan => (Some(3), 3),
-        Quads | QuadStrip | Polygon => (None, 3),
-        LinesAdjacency | LineStripAdjacency => (Some(4), 2),
-        TrianglesAdjacency | TriangleStripAdjacency => (Some(6), 3),
-    }
-}
-
-/// The primitive type that a draw's `mode` names.
-#[inline]
-pub fn topology(caps: &Caps, mode: GLenum) -> Result<Topology> {
-    Ok(match mode {
-        gl::POINTS => Topology::Points,
-        gl::LINES => Topology::Lines,
-        gl::LINE_LOOP => Topology::LineLoop,
-        gl::LINE_STRIP => Topology::LineStrip,
-        gl::TRIANGLES => Topology::Triangles,
-        gl::TRIANGLE_STRIP => Topology::TriangleStrip,
-        gl::TRIANGLE_FAN => Topology::TriangleFan,
-        gl::QUADS if caps.has(Feature::Quads) => Topology::Quads,
-        gl::QUAD_STRIP if caps.has(Feature::Quads) => Topology::QuadStrip,
-        gl::POLYGON if caps.has(Feature::Quads) => Topology::Polygon,
-        gl::LINES_ADJACENCY if caps.has(Feature::GeometryShader) => Topology::LinesAdjacency,
-        gl::LINE_STRIP_ADJACENCY if caps.has(Feature::GeometryShader) => Topology::LineStripAdjacency,
-        gl::TRIANGLES_ADJACENCY if caps.has(Feature::GeometryShader) => Topology::TrianglesAdjacency,
-        gl::TRIANGLE_STRIP_ADJACENCY if caps.has(Feature::GeometryShader) => Topology::TriangleStripAdjacency,
-        _ => return Err(GlError::bad_enum("primitive mode", mode)),
-    })
 }
 
 impl<P: Profile> Drawer<'_, P> {
@@ -147,15 +113,10 @@ impl<P: Profile> Drawer<'_, P> {
     #[inline(always)]
     pub(crate) fn check_draw(&mut self, topology: Topology) -> Result {
         self.refresh()?;
-        let (input, mut output) = corners(topology);
-        if let Some((taken, emitted)) = self.cache.resolved.as_ref().and_then(|resolved| resolved.geometry) {
-            ensure!(
-                input == Some(taken),
-                INVALID_OPERATION,
-                "the geometry shader does not take {topology:?}"
-            );
-            output = emitted;
-        }
+        let output = match &self.cache.resolved {
+            Some(resolved) => resolved.shapes.output(topology)?,
+            None => Shapes::default().output(topology)?,
+        };
         ensure!(
             self.feedback.corners().is_none_or(|captured| captured == output),
             INVALID_OPERATION,

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use vertigl_caps::Feature;
 use vertigl_guest::FloatMode;
 use vertigl_ir::shader::Stage;
-use vertigl_pipeline::{DrawState, MemoryRange, PolygonMode, StageState};
+use vertigl_pipeline::{DrawState, MemoryRange, PolygonMode, StageState, TessellationState};
 
 use super::profile::Profile;
+use super::shapes::Shapes;
 use super::{Drawer, ResolvedState};
 use crate::program::LinkedStage;
-use crate::query::Counter;
 use crate::vertex::slot;
-use crate::{Result, invalid_operation};
+use crate::{Result, ensure, invalid_operation};
 
 impl<P: Profile> Drawer<'_, P> {
     /// The state that a draw would have now.
@@ -67,6 +67,8 @@ impl<P: Profile> Drawer<'_, P> {
             |stage: Stage| stages[stage].as_ref().map(|linked| self.stage_state(stage, linked)).transpose();
         let (vertex, geometry, fragment) =
             (stage_state(Stage::Vertex)?, stage_state(Stage::Geometry)?, stage_state(Stage::Fragment)?);
+        let (control, evaluation) = (stage_state(Stage::TessControl)?, stage_state(Stage::TessEvaluation)?);
+        let tessellation = self.tessellation_state(control, evaluation)?;
         // Only now, because sampling a texture may have moved a level of it that is attached.
         let targets = self.framebuffers.draw_targets(self.queue)?;
         let Some(vertex) = vertex else { return Ok(None) };
@@ -75,38 +77,47 @@ impl<P: Profile> Drawer<'_, P> {
         let mut inputs = vertex.shader.interface().attributes;
         if has_fixed_function {
             let (profile, core) = self.profile_and_core();
-            profile.apply_settings(
-                &core,
-                geometry.as_ref().unwrap_or(&vertex).shader.interface(),
-                &mut raster,
-                &mut ops,
-            );
+            let evaluation = tessellation.as_ref().map(|tessellation| &tessellation.evaluation);
+            let last = geometry.as_ref().or(evaluation).unwrap_or(&vertex);
+            profile.apply_settings(&core, last.shader.interface(), &mut raster, &mut ops);
             if raster.modes.polygon_mode != [PolygonMode::Fill; 2] {
                 inputs |= 1 << slot::EDGE_FLAG;
             }
         }
-        let geometry_interface = geometry.as_ref().and_then(|stage| stage.shader.interface().geometry);
         let state = DrawState {
             vertex,
+            tessellation,
             geometry,
             fragment,
             raster,
             ops,
             targets,
-            samples_passed: self.queries.counter(Counter::Samples).cloned(),
-            primitives_generated: self.queries.counter(Counter::PrimitivesGenerated).cloned(),
+            samples_passed: self.queries.samples_passed(),
+            statistics: self.queries.statistics().cloned(),
         };
         // Programs often set state to what it already is, and the renderer is quickest with the same `Arc`.
         let previous = self.cache.resolved.take().map(|resolved| resolved.state);
         Ok(Some(ResolvedState {
+            shapes: Shapes::of(&state),
             state: previous
                 .filter(|previous| same_state(previous, &state))
                 .unwrap_or_else(|| Arc::new(state)),
             inputs,
-            geometry: geometry_interface
-                .map(|interface| (interface.input_vertices, interface.output_vertices)),
-            is_fixed_function: self.programs.current_name() == 0,
+            is_fixed_function: !self.programs.is_in_use(),
         }))
+    }
+
+    fn tessellation_state(
+        &self,
+        control: Option<StageState>,
+        evaluation: Option<StageState>,
+    ) -> Result<Option<Box<TessellationState>>> {
+        let Some(evaluation) = evaluation else {
+            ensure!(control.is_none(), INVALID_OPERATION, "there is no tessellation evaluation shader");
+            return Ok(None);
+        };
+        let (patch_vertices, default_levels) = (self.vertex.patch.vertices, self.vertex.patch.default_levels);
+        Ok(Some(Box::new(TessellationState { control, evaluation, patch_vertices, default_levels })))
     }
 
     fn stage_state(&mut self, kind: Stage, stage: &LinkedStage) -> Result<StageState> {
@@ -130,12 +141,21 @@ fn same_state(a: &DrawState, b: &DrawState) -> bool {
         (Some(a), Some(b)) => same_stage(a, b),
         _ => a.is_none() && b.is_none(),
     };
+    let same_tessellation = match (&a.tessellation, &b.tessellation) {
+        (Some(a), Some(b)) => {
+            same_optional(&a.control, &b.control)
+                && same_stage(&a.evaluation, &b.evaluation)
+                && (a.patch_vertices, a.default_levels) == (b.patch_vertices, b.default_levels)
+        }
+        (a, b) => a.is_none() && b.is_none(),
+    };
     same_stage(&a.vertex, &b.vertex)
+        && same_tessellation
         && same_optional(&a.fragment, &b.fragment)
         && same_optional(&a.geometry, &b.geometry)
         && Arc::ptr_eq(&a.targets, &b.targets)
         && address(&a.samples_passed) == address(&b.samples_passed)
-        && address(&a.primitives_generated) == address(&b.primitives_generated)
+        && address(&a.statistics) == address(&b.statistics)
         && a.raster == b.raster
         && a.ops == b.ops
 }

@@ -9,6 +9,7 @@ mod current;
 mod format;
 mod objects;
 mod observer;
+mod patch;
 mod plan;
 mod pointer;
 mod query;
@@ -21,12 +22,14 @@ use vertigl_gl::{self as gl, GLenum, GLuint};
 
 use crate::{Names, Result, ensure};
 use observer::Observer;
+use patch::PatchParameters;
 
 pub(crate) use array::VertexArray;
 pub(crate) use current::CurrentValues;
 pub use current::{AttributeValue, ValueKind};
 pub use format::{AttributeFormat, Family};
 pub(crate) use observer::{Event, NOT_MEMORY};
+pub use patch::patch_level_count;
 pub(crate) use plan::{FetchPlan, Inputs, PlannedBinding};
 pub use range::DrawRange;
 
@@ -46,6 +49,7 @@ pub struct VertexArrays {
     pub(crate) observer: Observer,
     pub(crate) current: CurrentValues,
     pub restart: Restart,
+    pub(crate) patch: PatchParameters,
 
     /// The bound array object, which is taken out of `arrays` while it is bound.
     pub(crate) array: Box<VertexArray>,
@@ -84,6 +88,7 @@ impl VertexArrays {
             observer: Observer::new(is_checked),
             current: CurrentValues::default(),
             restart: Restart::default(),
+            patch: PatchParameters::default(),
 
             array: Box::default(),
             arrays: Names::default(),

@@ -103,7 +103,7 @@ impl VertexArrays {
             gl::PRIMITIVE_RESTART_INDEX_NV if self.caps.has(Feature::PrimitiveRestartNv) => {
                 self.restart.index.into()
             }
-            _ => return None,
+            _ => return self.patch_state(pname),
         })
     }
 

@@ -138,7 +138,8 @@ impl PixelPath<'_> {
 
         let mut draw = draw?;
         let state = Arc::make_mut(&mut draw.state);
-        (state.geometry, state.primitives_generated, state.raster.modes.discard) = (None, None, false);
+        (state.tessellation, state.geometry, state.statistics) = (None, None, None);
+        state.raster.modes.discard = false;
         let mut written = state.vertex.shader.interface().outputs.clone();
         written.retain(|varying| (Varying::FRONT_COLOR..Varying::GENERIC).contains(varying));
         let mut point = None;

@@ -150,7 +150,7 @@ impl PixelPath<'_> {
         fragment.shader = shaders.adapt(&fragment.shader, role);
         fragment.textures.push(Some(texture));
         state.vertex = StageState::new(shaders.corners.clone());
-        (state.geometry, state.primitives_generated) = (None, None);
+        (state.tessellation, state.geometry, state.statistics) = (None, None, None);
         state.raster = RasterState {
             // The corners go clockwise, and the rectangle must face the front.
             modes: RasterModes { front_is_clockwise: true, single_sample: true, ..RasterModes::default() },
