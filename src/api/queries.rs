@@ -24,7 +24,8 @@ families! {
 }
 
 fn with_streams(gl: &mut Context) -> Result<&mut Context> {
-    gl.caps().require(Feature::TransformFeedbackStreams).map(|()| gl)
+    gl.caps().require(Feature::TransformFeedbackStreams)?;
+    Ok(gl)
 }
 
 unsafe fn get_query<T: QueryType + Pod>(name: &'static str, query: GLuint, pname: GLenum, out: *mut T) {
@@ -108,7 +109,7 @@ pub extern "C" fn glEndQuery(target: GLenum) {
 #[unsafe(no_mangle)]
 pub extern "C" fn glBeginQueryIndexed(target: GLenum, index: GLuint, query: GLuint) {
     record("glBeginQueryIndexed", move |gl| {
-        gl.caps().require(Feature::TransformFeedbackStreams)?;
+        with_streams(gl)?;
         gl.queries.begin(&gl.queue, target, index, query)
     });
 }
@@ -117,7 +118,7 @@ pub extern "C" fn glBeginQueryIndexed(target: GLenum, index: GLuint, query: GLui
 #[unsafe(no_mangle)]
 pub extern "C" fn glEndQueryIndexed(target: GLenum, index: GLuint) {
     record("glEndQueryIndexed", move |gl| {
-        gl.caps().require(Feature::TransformFeedbackStreams)?;
+        with_streams(gl)?;
         gl.queries.end(&gl.queue, target, index)
     });
 }
