@@ -294,6 +294,8 @@ features! {
             MAX_COMBINED_IMAGE_UNIFORMS + MAX_COMBINED_SHADER_STORAGE_BLOCKS + MAX_DRAW_BUFFERS;
     }
     MultisampleImages [gl(4, 2)] { const MAX_IMAGE_SAMPLES: u32 = MAX_SAMPLES; }
+    /// A texture whose storage is not immutable may be bound to an image unit.
+    MutableImages [gl(3, 0)] {}
     GpuShader5 [gl(4, 0), es(3, 2)] {
         "GL_ARB_gpu_shader5" in GL4 as GpuShader5;
         "GL_OES_gpu_shader5" in ES31 as OesGpuShader5;
@@ -694,6 +696,7 @@ features! {
     UnpackSubImage [gl(1, 0), es(3, 0)] { "GL_EXT_unpack_subimage" in ES; }
     /// The order of bytes and bits, and the layout of the volumes that are returned.
     FullPixelStore [gl(1, 2)] {}
+    CompressedPixelStore [gl(4, 2)] { "GL_ARB_compressed_texture_pixel_storage" in GL4; }
     /// Scale, bias, shift and lookup tables.
     PixelTransfer [DEPRECATED] { const MAX_PIXEL_MAP_TABLE: usize = 256; }
 
@@ -730,6 +733,7 @@ features! {
     }
     FloatColorBuffers [gl(3, 0)] {
         "GL_EXT_color_buffer_float" in ES;
+        "GL_EXT_color_buffer_half_float" in ES;
         "GL_EXT_float_blend" in ES;
     }
     IntegerMultisample [gl(3, 0), es(3, 1)] { const MAX_INTEGER_SAMPLES: u32 = MAX_SAMPLES; }

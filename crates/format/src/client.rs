@@ -19,6 +19,12 @@ pub enum PixelKind {
     DepthStencil,
 }
 
+impl PixelKind {
+    pub fn of(format: GLenum) -> Option<Self> {
+        describe_format(format).map(|(kind, _)| kind)
+    }
+}
+
 /// Why a format and a type were refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ClientError {
@@ -26,7 +32,7 @@ pub enum ClientError {
     UnknownFormat,
     /// `GL_INVALID_ENUM`. Also `GL_BITMAP` for other than indices.
     UnknownType,
-    /// Integers in a float type, or `GL_DEPTH_STENCIL` in a plain one: `GL_INVALID_ENUM`, but a
+    /// Integers in a float type, or `GL_DEPTH_STENCIL` in any but its own: `GL_INVALID_ENUM`, but a
     /// mismatch in OpenGL ES.
     ExcludedType,
     /// `GL_INVALID_OPERATION`.
@@ -138,10 +144,10 @@ fn check_pair(
             return Err(ClientError::ExcludedType);
         }
         _ if kind == PixelKind::Integer && is_float => false,
-        Layout::Plain(_) if kind == PixelKind::DepthStencil => return Err(ClientError::ExcludedType),
+        Layout::Packed([_, _]) | Layout::Reversed([_, _]) => kind == PixelKind::DepthStencil,
+        _ if kind == PixelKind::DepthStencil => return Err(ClientError::ExcludedType),
         Layout::Plain(_) => true,
         Layout::Packed(widths) | Layout::Reversed(widths) => match widths.len() {
-            2 => kind == PixelKind::DepthStencil,
             3 => matches!(format, gl::RGB | gl::RGB_INTEGER),
             _ => components.len() == 4,
         },

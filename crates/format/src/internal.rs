@@ -173,6 +173,11 @@ impl Format {
         self.is(table::GENERIC)
     }
 
+    /// Whether its texels have more bits than its name says.
+    pub fn is_widened(&self) -> bool {
+        self.is(table::WIDENED)
+    }
+
     /// What `GL_TEXTURE_INTERNAL_FORMAT` reports.
     pub fn reported_name(&self) -> GLenum {
         if self.is_generic_compressed() { self.base.to_gl() } else { self.name }
@@ -196,7 +201,7 @@ impl Format {
         self.compression.is_none() && self.storage.encoding != Encoding::SharedExponent
     }
 
-    /// Whether OpenGL ES 3.0 has it.
+    /// Whether OpenGL ES has it.
     pub fn is_in_es(&self) -> bool {
         self.is(table::ES)
     }

@@ -36,6 +36,10 @@ const fn compressed(name: GLenum, base: BaseFormat, encoding: Encoding, compress
     Format { compression: Some(compression), ..row(name, base, bits, encoding, flags) }
 }
 
+const fn astc(name: GLenum, encoding: Encoding, width: u8, height: u8) -> Format {
+    compressed(name, Rgba, encoding, Astc { width, height })
+}
+
 pub(crate) const STENCIL_INDEX8: Format = stored(gl::STENCIL_INDEX8, Stencil, Storage::STENCIL, ES_ALL);
 
 pub(crate) static FORMATS: &[Format] = &[
@@ -250,4 +254,32 @@ pub(crate) static FORMATS: &[Format] = &[
     compressed(gl::COMPRESSED_SIGNED_R11_EAC, Red, Snorm, Eac1),
     compressed(gl::COMPRESSED_RG11_EAC, Rg, Unorm, Eac2),
     compressed(gl::COMPRESSED_SIGNED_RG11_EAC, Rg, Snorm, Eac2),
+    astc(gl::COMPRESSED_RGBA_ASTC_4x4, Unorm, 4, 4),
+    astc(gl::COMPRESSED_RGBA_ASTC_5x4, Unorm, 5, 4),
+    astc(gl::COMPRESSED_RGBA_ASTC_5x5, Unorm, 5, 5),
+    astc(gl::COMPRESSED_RGBA_ASTC_6x5, Unorm, 6, 5),
+    astc(gl::COMPRESSED_RGBA_ASTC_6x6, Unorm, 6, 6),
+    astc(gl::COMPRESSED_RGBA_ASTC_8x5, Unorm, 8, 5),
+    astc(gl::COMPRESSED_RGBA_ASTC_8x6, Unorm, 8, 6),
+    astc(gl::COMPRESSED_RGBA_ASTC_8x8, Unorm, 8, 8),
+    astc(gl::COMPRESSED_RGBA_ASTC_10x5, Unorm, 10, 5),
+    astc(gl::COMPRESSED_RGBA_ASTC_10x6, Unorm, 10, 6),
+    astc(gl::COMPRESSED_RGBA_ASTC_10x8, Unorm, 10, 8),
+    astc(gl::COMPRESSED_RGBA_ASTC_10x10, Unorm, 10, 10),
+    astc(gl::COMPRESSED_RGBA_ASTC_12x10, Unorm, 12, 10),
+    astc(gl::COMPRESSED_RGBA_ASTC_12x12, Unorm, 12, 12),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_4x4, Srgb, 4, 4),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_5x4, Srgb, 5, 4),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_5x5, Srgb, 5, 5),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_6x5, Srgb, 6, 5),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_6x6, Srgb, 6, 6),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_8x5, Srgb, 8, 5),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_8x6, Srgb, 8, 6),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_8x8, Srgb, 8, 8),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_10x5, Srgb, 10, 5),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_10x6, Srgb, 10, 6),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_10x8, Srgb, 10, 8),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_10x10, Srgb, 10, 10),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_12x10, Srgb, 12, 10),
+    astc(gl::COMPRESSED_SRGB8_ALPHA8_ASTC_12x12, Srgb, 12, 12),
 ];

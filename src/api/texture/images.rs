@@ -251,8 +251,12 @@ unsafe fn compressed_image(
     len: GLsizei,
     data: *const GLvoid,
 ) {
-    let kept = if is_proxy(image.target) { Kept::Nothing } else { Kept::Bytes(len) };
-    // SAFETY: the caller vouches for `len` bytes.
+    let kept = if is_proxy(image.target) {
+        Kept::Nothing
+    } else {
+        Kept::Blocks { format: image.internal_format, size, dimensions: image.dimensions, len }
+    };
+    // SAFETY: the caller vouches for the blocks.
     unsafe {
         record_data(name, kept, data, move |gl, data| {
             gl.transfers().compressed_tex_image(&image, size, len, data)
@@ -268,9 +272,10 @@ unsafe fn compressed_sub_image(
     len: GLsizei,
     data: *const GLvoid,
 ) {
-    // SAFETY: the caller vouches for `len` bytes.
+    let kept = Kept::Blocks { format, size, dimensions: image.dimensions, len };
+    // SAFETY: the caller vouches for the blocks.
     unsafe {
-        record_data(name, Kept::Bytes(len), data, move |gl, data| {
+        record_data(name, kept, data, move |gl, data| {
             gl.transfers().compressed_tex_sub_image(&image, size, format, len, data)
         })
     }

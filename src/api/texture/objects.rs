@@ -1,8 +1,8 @@
-//! Texture and sampler objects, and texture units (OpenGL 4.6, sections 8.1 and 8.2).
+//! Texture and sampler objects, and texture and image units (OpenGL 4.6, sections 8.1, 8.2 and 8.26).
 
 use vertigl_gl::*;
-use vertigl_state::texture::Textures;
-use vertigl_state::{Context, Result, collect_in_room, non_negative};
+use vertigl_state::texture::{Bindable, ImageBinding};
+use vertigl_state::{Context, collect_in_room, non_negative};
 
 use crate::api::names::{delete_names, is_object, make_names};
 use crate::api::pointers::{counted, counted_mut, slice};
@@ -24,7 +24,7 @@ families! {
     /// Binds a texture to its own target of a unit.
     "glBindTextureUnit" => record($name, move |gl| gl.textures.bind_texture_unit(unit, texture));
     /// Binds textures to consecutive units.
-    "glBindTextures" => bind_to_units($name, first, count, textures, Textures::bind_texture_unit);
+    "glBindTextures" => bind_to_units($name, first, count, textures, Bindable::Textures);
     /// Sets the priorities of textures, which have no effect.
     "glPrioritizeTextures" => prioritize($name, n, slice(textures, n), slice(priorities, n));
     /// Says whether textures are resident, as they always are.
@@ -39,7 +39,13 @@ families! {
     /// Makes a unit sample with a sampler's parameters, or with its textures' own if it is 0.
     "glBindSampler" => record($name, move |gl| gl.textures.bind_sampler(unit, sampler));
     /// Binds samplers to consecutive units.
-    "glBindSamplers" => bind_to_units($name, first, count, samplers, Textures::bind_sampler);
+    "glBindSamplers" => bind_to_units($name, first, count, samplers, Bindable::Samplers);
+
+    /// Binds a level of a texture, or one layer of it, to an image unit, for shaders to load and store.
+    "glBindImageTexture" => record($name, move |gl| gl.textures.bind_image_texture(unit, texture,
+        ImageBinding { level, layered: layered != 0, layer, access, format }));
+    /// Binds level 0 of textures, with all its layers, to consecutive image units.
+    "glBindImageTextures" => bind_to_units($name, first, count, textures, Bindable::Images);
 }
 
 unsafe fn bind_to_units(
@@ -47,10 +53,10 @@ unsafe fn bind_to_units(
     first: GLuint,
     count: GLsizei,
     names: *const GLuint,
-    bind: fn(&mut Textures, GLuint, GLuint) -> Result,
+    what: Bindable,
 ) {
     // SAFETY: the caller vouches for `count` names, unless the pointer is null.
-    call(name, |gl| gl.textures.bind_to_units(first, count, unsafe { slice(names, count) }, bind));
+    call(name, |gl| gl.textures.bind_to_units(what, first, count, unsafe { slice(names, count) }));
 }
 
 /// The array of answers is for when some texture is not resident, so it is never written.

@@ -5,7 +5,7 @@ use vertigl_state::Selector::{self, Bound, Named};
 use vertigl_state::texture::TexParameter;
 use vertigl_state::{Result, Value};
 
-use crate::api::pointers::{counted_mut, slice};
+use crate::api::pointers::{QueryType, counted_mut, slice};
 use crate::api::{answer, call_hot, record};
 
 families! {
@@ -48,8 +48,8 @@ families! {
     "glGetTextureLevelParameter{f,i}v" =>
         answer($name, params, |gl| gl.textures.get_texture_level_parameter(Named(texture), level, pname));
 
-    /// Returns the numbers of samples that a format can have.
-    "glGetInternalformativ" => call_hot($name, |gl| {
+    /// Returns a property of an internal format, such as the numbers of samples that it can have.
+    "glGetInternalformat{i,i64}v" => call_hot($name, |gl| {
         gl.textures.get_internal_format(target, internalformat, pname).and_then(|value| write_some(&value, $4, params)) });
 }
 
@@ -73,9 +73,9 @@ fn set_sampler(name: &'static str, sampler: GLuint, parameter: TexParameter) {
 }
 
 /// Stores as much of an answer as there is room for.
-unsafe fn write_some(value: &Value, capacity: GLsizei, out: *mut GLint) -> Result {
+unsafe fn write_some<T: QueryType>(value: &Value, capacity: GLsizei, out: *mut T) -> Result {
     // SAFETY: the caller vouches for `capacity` elements.
     let out = unsafe { counted_mut(out, capacity.min(value.len() as GLsizei)) }?;
-    out.iter_mut().enumerate().for_each(|(index, element)| *element = value.to_i32(index));
+    out.iter_mut().enumerate().for_each(|(index, element)| *element = T::component(value, index));
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Pointers to pixels, whose extent only the context can work out.
 
-use vertigl_gl::{GLsizei, GLvoid};
+use vertigl_gl::{GLenum, GLsizei, GLvoid};
 use vertigl_state::transfer::{ClientDestination, ClientSource, PixelRect, Pixels, RecordedPixels};
 use vertigl_state::{Command, Context, Effect, Result};
 
@@ -64,6 +64,12 @@ impl ClientDestination for Destination {
 #[derive(Clone, Copy)]
 pub enum Kept {
     Image(PixelRect),
+    Blocks {
+        format: GLenum,
+        size: [GLsizei; 3],
+        dimensions: usize,
+        len: GLsizei,
+    },
     Bytes(GLsizei),
     /// The command is never compiled.
     Nothing,
@@ -91,6 +97,9 @@ pub unsafe fn record_data<T>(
     call_or(name, Effect::Anywhere, (), |gl| {
         let recorded: RecordedPixels = match kept {
             Kept::Image(rect) if gl.lists.is_open() => gl.transfers().record_pixels(rect, &source)?,
+            Kept::Blocks { format, size, dimensions, len } if gl.lists.is_open() => {
+                gl.transfers().record_blocks(format, size, dimensions, len, &source)?
+            }
             Kept::Bytes(len) if gl.lists.is_open() => {
                 gl.transfers().record_bytes(len.max(0) as usize, &source)?
             }

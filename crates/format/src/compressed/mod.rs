@@ -1,5 +1,6 @@
-//! Compressed formats. Each packs 4x4 texels into a block, and is decoded when it is uploaded.
+//! Compressed formats. Each packs a rectangle of texels into a block, and is decoded when it is uploaded.
 
+mod astc;
 mod bptc;
 mod encode;
 mod etc;
@@ -21,11 +22,17 @@ pub enum Compression {
     Etc2Eac,
     Eac1,
     Eac2,
+    Astc { width: u8, height: u8 },
 }
 
 impl Compression {
+    /// The most that a block decodes to, in bytes.
+    pub const MAX_DECODED_BYTES: usize = 12 * 12 * 4;
+
     /// The width and height of a block.
-    pub const BLOCK_SIZE: usize = 4;
+    pub const fn footprint(self) -> [u32; 2] {
+        if let Self::Astc { width, height } = self { [width as u32, height as u32] } else { [4; 2] }
+    }
 
     pub const fn block_bytes(self) -> usize {
         match self {
@@ -33,18 +40,24 @@ impl Compression {
                 8
             }
             Self::Dxt3 | Self::Dxt5 | Self::Rgtc2 | Self::Etc2Eac | Self::Eac2 => 16,
-            Self::Bptc | Self::BptcFloat { .. } => 16,
+            Self::Bptc | Self::BptcFloat { .. } | Self::Astc { .. } => 16,
         }
     }
 
     /// The size of one layer.
     pub const fn image_bytes(self, width: usize, height: usize) -> usize {
-        width.div_ceil(Self::BLOCK_SIZE) * height.div_ceil(Self::BLOCK_SIZE) * self.block_bytes()
+        let [across, up] = self.footprint();
+        width.div_ceil(across as usize) * height.div_ceil(up as usize) * self.block_bytes()
     }
 
-    /// Whether texels can be compressed to it. OpenGL does not ask that of ETC2 and EAC.
+    /// Whether texels can be compressed to it. OpenGL does not ask that of ETC2, EAC and ASTC.
     pub const fn has_encoder(self) -> bool {
         !matches!(self, Self::Etc2 | Self::Etc2Punchthrough | Self::Etc2Eac | Self::Eac1 | Self::Eac2)
+            && !self.is_astc()
+    }
+
+    pub const fn is_astc(self) -> bool {
+        matches!(self, Self::Astc { .. })
     }
 
     pub const fn is_bptc(self) -> bool {
@@ -53,11 +66,17 @@ impl Compression {
 }
 
 impl Format {
-    /// Decodes a block to 16 texels of [`Self::storage`], row by row. Uncompressed formats do nothing.
+    /// The width and height of what is stored as a unit: a block, or a texel.
+    pub fn footprint(&self) -> [u32; 2] {
+        self.compression.map_or([1; 2], Compression::footprint)
+    }
+
+    /// Decodes a block to texels of [`Self::storage`], row by row. Uncompressed formats do nothing.
     pub fn decode_block(&self, block: &[u8], texels: &mut [u8]) {
         let Some(compression) = self.compression else { return };
         let size = self.storage.bytes();
-        let (texels, pitch) = (&mut texels[..16 * size], 4 * size);
+        let [width, height] = compression.footprint().map(|side| side as usize);
+        let (texels, pitch) = (&mut texels[..width * height * size], width * size);
         let signed = self.storage.encoding == Encoding::Snorm;
         let word = |i: usize| u64::from_be_bytes(block.as_chunks().0[i]);
         match compression {
@@ -68,6 +87,10 @@ impl Format {
             Compression::Rgtc2 => bcdec_rs::bc5(block, texels, pitch, signed),
             Compression::Bptc => bcdec_rs::bc7(block, texels, pitch),
             Compression::BptcFloat { signed } => return bptc::decode_halves(block, signed, texels),
+            Compression::Astc { .. } => {
+                let block = u128::from_le_bytes(block.as_chunks().0[0]);
+                astc::decode(block, compression.footprint(), self.is_srgb(), texels.as_chunks_mut().0);
+            }
             Compression::Etc2 => texels.copy_from_slice(etc::colors(word(0), false).as_flattened()),
             Compression::Etc2Punchthrough => {
                 texels.copy_from_slice(etc::colors(word(0), true).as_flattened())

@@ -12,11 +12,6 @@ use super::immutable::Origin;
 use super::object::Level;
 use super::picture::{Plane, Region};
 
-const SIDE: u32 = Compression::BLOCK_SIZE as u32;
-
-/// Sixteen texels of the largest kind that a block decodes to.
-const TILE_BYTES: usize = 16 * 8;
-
 #[derive(Clone)]
 pub struct Blocks {
     pub image: Image,
@@ -29,8 +24,8 @@ pub struct BlockRow {
     pub x: Range<u32>,
     pub y: u32,
     pub layer: u32,
-    /// Where it lies among the packed blocks of the region that was asked for.
-    pub bytes: Range<usize>,
+    /// Its row and its layer within the region that was asked for.
+    pub place: [usize; 2],
 }
 
 impl Blocks {
@@ -41,9 +36,10 @@ impl Blocks {
     /// Zeroed blocks for images of these extents.
     pub(super) fn allocate(compression: Compression, extents: &[Extent]) -> Option<Vec<Image>> {
         let upper = if compression.block_bytes() == 16 { 32 } else { 0 };
+        let [across, up] = compression.footprint();
         let in_blocks = |&extent: &Extent| Extent {
-            width: extent.width.div_ceil(SIDE),
-            height: extent.height.div_ceil(SIDE),
+            width: extent.width.div_ceil(across),
+            height: extent.height.div_ceil(up),
             ..extent
         };
         Image::chain(
@@ -53,35 +49,35 @@ impl Blocks {
     }
 
     /// The blocks of a region that starts at the corner of one. Only its layers may reach outside.
-    pub fn rows(&self, region: Region) -> impl Iterator<Item = BlockRow> + use<> {
+    pub fn rows(&self, format: &Format, region: Region) -> impl Iterator<Item = BlockRow> + use<> {
         let [xs, ys] = [0, 1].map(|axis| {
-            let start = region.offset[axis] as u32 / SIDE;
-            start..start + region.size[axis].div_ceil(SIDE)
+            let side = format.footprint()[axis];
+            let start = region.offset[axis] as u32 / side;
+            start..start + region.size[axis].div_ceil(side)
         });
-        let (row_bytes, first_layer) = (xs.len() * self.image.storage().bytes(), region.offset[2]);
         region.span_within(2, self.image.extent().layers).flat_map(move |layer| {
-            let (xs, before) = (xs.clone(), (layer as i32 - first_layer) as usize * ys.len());
-            ys.clone().zip(before..).map(move |(y, row)| BlockRow {
+            let (xs, slice) = (xs.clone(), (layer as i32 - region.offset[2]) as usize);
+            ys.clone().enumerate().map(move |(row, y)| BlockRow {
                 x: xs.clone(),
                 y,
                 layer,
-                bytes: row * row_bytes..(row + 1) * row_bytes,
+                place: [row, slice],
             })
         })
     }
 
     pub(super) fn decode_to(&self, queue: &Queue, plane: &Plane, region: Region) -> Option<()> {
-        let (rows, format, Extent { width, height, .. }) =
-            (self.rows(region), plane.format, plane.image.extent());
+        let (format, Extent { width, height, .. }) = (plane.format, plane.image.extent());
+        let (rows, [across, up]) = (self.rows(format, region), format.footprint());
         queue.copy(&self.image, &plane.image, move |blocks, mut texels| {
-            let mut tile = [0; TILE_BYTES];
+            let mut tile = [0; Compression::MAX_DECODED_BYTES];
             for (x, y, layer) in each_block(rows) {
                 format.decode_block(blocks.row(x..x + 1, y, layer, 0), &mut tile);
-                let (x, y) = (x * SIDE, y * SIDE);
+                let (x, y) = (x * across, y * up);
                 for (y, decoded) in
-                    (y..height.min(y + SIDE)).zip(tile.chunks_exact(SIDE as usize * format.storage.bytes()))
+                    (y..height.min(y + up)).zip(tile.chunks_exact(across as usize * format.storage.bytes()))
                 {
-                    let row = texels.row_mut(x..width.min(x + SIDE), y, layer, 0);
+                    let row = texels.row_mut(x..width.min(x + across), y, layer, 0);
                     row.copy_from_slice(&decoded[..row.len()]);
                 }
             }
@@ -95,17 +91,17 @@ impl Blocks {
         image: &Image,
         region: Region,
     ) -> Option<()> {
-        let (rows, size, Extent { width, height, .. }) =
-            (self.rows(region), format.storage.bytes(), image.extent());
+        let (size, Extent { width, height, .. }) = (format.storage.bytes(), image.extent());
+        let (rows, [across, up]) = (self.rows(format, region), format.footprint());
         queue.copy(image, &self.image, move |texels, mut blocks| {
-            let mut tile = [0; TILE_BYTES];
+            let tile = &mut [0; Compression::MAX_DECODED_BYTES][..(across * up) as usize * size];
             for (x, y, layer) in each_block(rows) {
-                for (i, texel) in (0..SIDE * SIDE).zip(tile.chunks_exact_mut(size)) {
+                for (i, texel) in (0..).zip(tile.chunks_exact_mut(size)) {
                     let (x, y) =
-                        ((x * SIDE + i % SIDE).min(width - 1), (y * SIDE + i / SIDE).min(height - 1));
+                        ((x * across + i % across).min(width - 1), (y * up + i / across).min(height - 1));
                     texel.copy_from_slice(texels.row(x..x + 1, y, layer, 0));
                 }
-                format.encode_block(&tile[..16 * size], blocks.row_mut(x..x + 1, y, layer, 0));
+                format.encode_block(tile, blocks.row_mut(x..x + 1, y, layer, 0));
             }
         })
     }

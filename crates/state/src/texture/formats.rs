@@ -2,17 +2,15 @@
 
 use std::ops::RangeInclusive;
 
-use vertigl_caps::limits::MAX_SAMPLES;
 use vertigl_caps::{Api, Caps, Feature};
 use vertigl_format::{
-    BaseFormat, ClientError, ClientFormat, Compression, Encoding, Format, PixelKind, es_accepts,
+    BaseFormat, ClientError, ClientFormat, Compression, Encoding, Format, PixelKind, Storage, es_accepts,
 };
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_ir::shader::TextureTarget;
 
-use super::Textures;
 use super::target::Target;
-use crate::{GlError, Result, Value, ensure, invalid_enum, invalid_operation, invalid_value};
+use crate::{GlError, Result, ensure, invalid_enum, invalid_operation, invalid_value};
 
 /// Those with 4-bit indices, then those with 8-bit ones, each with the same five kinds of entry.
 pub const PALETTED_FORMATS: RangeInclusive<GLenum> = gl::PALETTE4_RGB8_OES..=gl::PALETTE8_RGB5_A1_OES;
@@ -107,6 +105,7 @@ pub(crate) fn internal_format(caps: &Caps, name: GLenum) -> Option<&'static Form
         _ => name,
     };
     Format::find(name).filter(|format| match caps.api() {
+        _ if format.compression.is_some_and(Compression::is_astc) => caps.has(Feature::Astc),
         Api::Compat | Api::Es1 => true,
         Api::Core => !format.is_legacy(),
         Api::Es => format.is_in_es(),
@@ -124,7 +123,8 @@ pub(crate) fn renderable_format(caps: &Caps, name: GLenum) -> Result<&'static Fo
     let is_named_properly = |format: &Format| {
         !is_component_count(name)
             && !format.is_generic_compressed()
-            && (format.is_sized() || caps.has(Feature::UnsizedRenderbuffers))
+            && (format.is_sized() && !matches!(name, gl::RED | gl::RG | gl::BGRA)
+                || caps.has(Feature::UnsizedRenderbuffers))
     };
     // EXT_texture_shared_exponent lets a renderbuffer have its format, though no framebuffer takes it.
     let is_allowed = |format: &Format| {
@@ -132,6 +132,30 @@ pub(crate) fn renderable_format(caps: &Caps, name: GLenum) -> Result<&'static Fo
     };
     let format = internal_format(caps, name).filter(|format| is_allowed(format) && is_named_properly(format));
     format.ok_or_else(|| GlError::bad_enum("format to render to", name))
+}
+
+/// The format of an image unit (OpenGL 4.6, table 8.26, and OpenGL ES 3.2, table 8.27).
+pub(super) fn image_format(caps: &Caps, name: GLenum) -> Option<&'static Format> {
+    let is_in_es = |format: &Format| {
+        format.is_in_es() && matches!(format.storage.bits, [32, 0, 0, 0] | [_, _, _, 8 | 16 | 32])
+    };
+    Format::find(name).filter(|format| {
+        format.is_sized() && format.image_class().is_some() && (caps.api() != Api::Es || is_in_es(format))
+    })
+}
+
+/// How a format's texels lie in a buffer texture, if it can have that format.
+pub(super) fn buffer_storage(caps: &Caps, name: GLenum) -> Option<Storage> {
+    internal_format(caps, name).filter(|format| format.name == name)?.buffer_storage()
+}
+
+/// Whether `glGenerateMipmap` can take the means of its texels.
+pub(super) fn can_make_mipmaps(caps: &Caps, format: &Format) -> bool {
+    let suits_es = format.base.is_color() && (format.base.is_legacy() || is_renderable(format, caps));
+    !format.is_integer()
+        && !format.base.has_stencil()
+        && !format.compression.is_some_and(Compression::is_astc)
+        && (suits_es || caps.has(Feature::FormatConversion))
 }
 
 pub(crate) fn client_format(caps: &Caps, format: GLenum, data_type: GLenum) -> Result<ClientFormat> {
@@ -195,6 +219,7 @@ pub(crate) fn general_compressed_formats(caps: &Caps) -> Vec<GLenum> {
     }
     let is_general = |format: &&Format| match format.compression {
         None => false,
+        Some(kind) if kind.is_astc() => caps.api() == Api::Es && caps.has(Feature::Astc),
         Some(kind) if kind.is_bptc() => caps.api() == Api::Es,
         Some(_) if caps.api() == Api::Es => {
             format.is_in_es()
@@ -206,21 +231,4 @@ pub(crate) fn general_compressed_formats(caps: &Caps) -> Vec<GLenum> {
         Some(_) => true,
     };
     Format::all().iter().filter(is_general).map(|format| format.name).collect()
-}
-
-impl Textures {
-    /// `glGetInternalformativ`.
-    pub fn get_internal_format(&self, target: GLenum, format: GLenum, name: GLenum) -> Result<Value> {
-        let is_multisample = |found: &Target| found.name == target && found.is_multisample();
-        let has_samples = target == gl::RENDERBUFFER || self.find_target(is_multisample).is_some();
-        ensure!(has_samples, INVALID_ENUM, "{} is not a target with samples", gl::name(target));
-        let is_single_only = renderable_format(&self.caps, format)?.is_integer()
-            && !self.caps.has(Feature::IntegerMultisample);
-        let counts: &[u32] = if is_single_only { &[] } else { &[MAX_SAMPLES] };
-        match name {
-            gl::NUM_SAMPLE_COUNTS => Ok(counts.len().into()),
-            gl::SAMPLES => Ok(counts.into()),
-            _ => Err(GlError::bad_enum("format parameter", name)),
-        }
-    }
 }

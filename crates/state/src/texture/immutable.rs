@@ -4,8 +4,8 @@
 //! of all of it, so a view's levels are ordinary levels, and the queue sees from their memory that they
 //! overlap.
 //!
-//! Decoded texels are the exception. The same blocks mean other texels when they are taken as signed, so the
-//! first such view gives the storage a second decoding, and from then on each write updates both.
+//! Decoded texels are the exception. The same blocks mean other texels when they are taken as signed, or in
+//! ASTC as sRGB. So the first such view gives the storage a second decoding, and then each write updates both.
 
 use std::sync::{Arc, OnceLock};
 
@@ -34,7 +34,7 @@ struct ImmutableStorage {
     texels: Decoding,
     /// By level; empty unless it is compressed.
     blocks: Vec<Image>,
-    other_sign: OnceLock<Decoding>,
+    second_decoding: OnceLock<Decoding>,
 }
 
 /// Where a level's blocks lie in immutable storage.
@@ -71,7 +71,7 @@ pub struct NewView {
 impl Origin {
     /// Each plane that so many layers of the blocks decode to.
     pub(super) fn decodings(&self, layers: u32) -> impl Iterator<Item = Plane> {
-        std::iter::once(&self.storage.texels).chain(self.storage.other_sign.get()).filter_map(
+        std::iter::once(&self.storage.texels).chain(self.storage.second_decoding.get()).filter_map(
             move |decoding| {
                 Some(Plane {
                     format: decoding.format,
@@ -85,12 +85,12 @@ impl Origin {
 impl ImmutableStorage {
     /// Gives it texels that a view of this format can show. `None` if memory ran out.
     fn decode_as(&self, queue: &Queue, format: &'static Format) -> Option<()> {
-        if format.decodes_like(self.texels.format) || self.other_sign.get().is_some() {
+        if format.decodes_like(self.texels.format) || self.second_decoding.get().is_some() {
             return Some(());
         }
         let extents = Vec::from_iter(self.texels.levels.iter().map(|images| images[0].extent()));
         let levels = allocate_chain(format, &extents)?;
-        let decoding = self.other_sign.get_or_init(|| Decoding { format, levels });
+        let decoding = self.second_decoding.get_or_init(|| Decoding { format, levels });
         decoding.levels.iter().zip(&self.blocks).try_for_each(|(images, blocks)| {
             let Extent { width, height, layers, .. } = images[0].extent();
             let plane = Plane { format, image: images[0].clone() };
@@ -106,7 +106,7 @@ impl TextureState {
         let extents = self.target.chain_extents(shape.size, levels);
         let texels = Decoding { format, levels: allocate_chain(format, &extents)? };
         let blocks = format.compression.map_or(Some(Vec::new()), |kind| Blocks::allocate(kind, &extents))?;
-        let storage = Arc::new(ImmutableStorage { texels, blocks, other_sign: OnceLock::new() });
+        let storage = Arc::new(ImmutableStorage { texels, blocks, second_decoding: OnceLock::new() });
         let layers = if self.target.kind == D3 { 1 } else { extents[0].layers };
         self.show(View {
             storage,
@@ -124,7 +124,7 @@ impl TextureState {
         let decoding = if format.decodes_like(storage.texels.format) {
             &storage.texels
         } else {
-            storage.other_sign.get()?
+            storage.second_decoding.get()?
         };
         (self.chain, self.levels, self.lends_chain) = (Vec::new(), Vec::new(), false);
         for (level, stored) in (view.first_level as usize..).take(view.levels as usize).enumerate() {

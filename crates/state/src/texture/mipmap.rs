@@ -1,11 +1,11 @@
 //! Deriving the smaller levels of a texture from its base level.
 
-use vertigl_caps::{Api, Feature};
+use vertigl_caps::Api;
 use vertigl_format::Encoding;
 use vertigl_gl as gl;
 use vertigl_pipeline::Queue;
 
-use super::formats::is_renderable;
+use super::formats::can_make_mipmaps;
 use super::object::{Level, TextureState};
 use super::picture::{Plane, Region};
 use super::resample::reduce;
@@ -31,11 +31,7 @@ impl Textures {
                 Ok(())
             };
         };
-        let suits_es =
-            format.base.is_color() && (format.base.is_legacy() || is_renderable(format, &self.caps));
-        let has_means = !format.is_integer()
-            && !format.base.has_stencil()
-            && (suits_es || self.caps.has(Feature::FormatConversion));
+        let has_means = can_make_mipmaps(&self.caps, format);
         ensure!(has_means, INVALID_OPERATION, "mipmaps cannot be made of {}", gl::name(format.name));
         (0..object.target.faces()).try_for_each(|face| self.make_mipmaps(queue, &mut state, face))
     }

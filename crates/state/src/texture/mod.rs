@@ -1,4 +1,4 @@
-//! Textures, samplers and texture units, and the images that all objects are made of.
+//! Textures, samplers, texture and image units, and the images that all objects are made of.
 //!
 //! Every stored image is a [`Picture`]: one or two planes of texels with their format. Uploads, reads,
 //! copies and blits work on pictures, and do not care what object holds them.
@@ -12,7 +12,9 @@
 
 mod chain;
 mod compressed;
+mod format_query;
 mod formats;
+mod image_units;
 mod immutable;
 mod mipmap;
 mod object;
@@ -32,7 +34,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use vertigl_caps::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS;
+use vertigl_caps::limits::{MAX_COMBINED_TEXTURE_IMAGE_UNITS, MAX_IMAGE_UNITS};
 use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_ir::shader::TextureTarget;
@@ -40,6 +42,7 @@ use vertigl_ir::shader::TextureTarget;
 use crate::buffer::Buffer;
 use crate::{GlError, Names, Result, Value, invalid_value, out_of_memory};
 use formats::general_compressed_formats;
+use image_units::ImageUnit;
 use sampler::SamplerObject;
 use target::TARGETS;
 use units::TextureUnit;
@@ -48,6 +51,7 @@ pub(crate) use formats::{
     PALETTED_FORMATS, check_can_encode, check_upload, client_format, format_for_upload, internal_format,
     is_component_count, is_renderable, renderable_format, texture_format,
 };
+pub use image_units::ImageBinding;
 pub use immutable::NewView;
 pub(crate) use object::{Level, TextureObject, TextureState};
 pub(crate) use picture::{Picture, Plane, Region, Row, copy_common};
@@ -58,6 +62,7 @@ pub(crate) use specify::LevelPart;
 pub use specify::{NewImage, SubImage};
 pub use target::is_proxy;
 pub(crate) use target::{CUBE_FACES, SelectedImage, Target, cube_face};
+pub use units::Bindable;
 pub(crate) use units::SavedTextures;
 
 /// The texture units of a context, and its view of the share group's textures and samplers.
@@ -67,6 +72,8 @@ pub struct Textures {
     pub(crate) generation: StorageGeneration,
     pub(crate) active_unit: usize,
     pub(crate) units: Vec<TextureUnit>,
+    /// Empty unless shaders have images.
+    image_units: Vec<ImageUnit>,
     seamless_cube_maps: bool,
     /// The textures called 0.
     default_textures: [Arc<TextureObject>; TARGETS.len()],
@@ -103,6 +110,10 @@ impl Textures {
             generation,
             active_unit: 0,
             units: vec![TextureUnit::default(); MAX_COMBINED_TEXTURE_IMAGE_UNITS],
+            image_units: vec![
+                ImageUnit::unbound(&caps);
+                if caps.has(Feature::Images) { MAX_IMAGE_UNITS } else { 0 }
+            ],
             seamless_cube_maps: !caps.has(Feature::SeamlessCubeMapControl),
             default_textures: TARGETS.each_ref().map(|target| TextureObject::new(0, target, &caps)),
             proxies: FxHashMap::default(),
@@ -132,6 +143,9 @@ impl Textures {
 
     /// Direct state access asks through `glGet*i_v` what any unit has bound.
     pub(crate) fn indexed_state(&self, pname: GLenum, index: GLuint) -> Option<Result<Value>> {
+        if let Some(answer) = self.image_unit_state(pname, index) {
+            return Some(answer);
+        }
         let (unit, count) = (index as usize, self.units.len());
         let answer = self
             .unit_state(pname, unit.min(count - 1))

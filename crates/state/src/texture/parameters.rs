@@ -157,6 +157,9 @@ impl Textures {
             gl::DEPTH_STENCIL_TEXTURE_MODE if self.caps.has(Feature::StencilTexturing) => {
                 parameters.depth_stencil_mode.into()
             }
+            gl::IMAGE_FORMAT_COMPATIBILITY_TYPE if self.caps.has(Feature::Images) => {
+                gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE.into()
+            }
             gl::TEXTURE_TARGET if self.caps.has(Feature::DirectStateAccess) => object.target.name.into(),
             gl::DEPTH_TEXTURE_MODE if self.caps.has(Feature::LegacyFormats) => parameters.depth_mode.into(),
             gl::GENERATE_MIPMAP if self.caps.has(Feature::AutomaticMipmaps) => {

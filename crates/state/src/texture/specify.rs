@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use vertigl_caps::Feature;
-use vertigl_format::{Compression, Format};
+use vertigl_format::Format;
 use vertigl_gl::{self as gl, GLenum, GLint, GLsizei};
 use vertigl_ir::shader::TextureTarget;
 use vertigl_pipeline::Queue;
@@ -93,16 +93,16 @@ impl LevelPart {
 
     /// Refuses a part of a compressed level that cuts through blocks anywhere but at the far edges.
     pub fn of_whole_blocks(self) -> Result<Self> {
-        let (Region { offset, size }, side) = (self.region, Compression::BLOCK_SIZE as u32);
+        let (Region { offset, size }, footprint @ [across, up]) = (self.region, self.format.footprint());
         let is_whole = |axis: usize| {
-            let (start, length) = (offset[axis] as u32, size[axis]);
+            let (start, length, side) = (offset[axis] as u32, size[axis], footprint[axis]);
             start.is_multiple_of(side)
                 && (length.is_multiple_of(side) || start + length == self.level_size[axis])
         };
         ensure!(
             self.format.compression.is_none() || is_whole(0) && is_whole(1),
             INVALID_OPERATION,
-            "{size:?} texels at {offset:?} are not whole 4x4 blocks"
+            "{size:?} texels at {offset:?} are not whole {across}x{up} blocks"
         );
         Ok(self)
     }

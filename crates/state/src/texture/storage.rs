@@ -6,7 +6,7 @@ use vertigl_gl::{self as gl, GLenum, GLsizei, GLuint};
 use vertigl_ir::shader::TextureTarget;
 use vertigl_pipeline::Queue;
 
-use super::formats::{check_target_takes, internal_format, renderable_format, texture_format};
+use super::formats::{buffer_storage, check_target_takes, renderable_format, texture_format};
 use super::shape::LevelShape;
 use super::specify::LevelSlot;
 use super::target::{SelectedImage, Target};
@@ -131,8 +131,7 @@ impl Textures {
             self.caps.require(Feature::TextureBufferRange)?;
         }
         let object = self.texture(selector, |target| target.kind == TextureTarget::Buffer)?;
-        let is_valid =
-            internal_format(&self.caps, name).is_some_and(|format| format.buffer_storage().is_some());
+        let is_valid = buffer_storage(&self.caps, name).is_some();
         ensure!(is_valid, INVALID_ENUM, "{} is not a format for a buffer texture", gl::name(name));
         let buffer = BufferRange::new(gl::TEXTURE_BUFFER, buffers.buffer_or_none(buffer)?, part)?;
         let is_inside = buffer.size.is_none_or(|size| size.get() == buffer.available());

@@ -21,6 +21,14 @@ pub struct TextureUnit {
     pub lod_bias: f32,
 }
 
+/// What a command binds to a run of units.
+#[derive(Clone, Copy, Debug)]
+pub enum Bindable {
+    Textures,
+    Samplers,
+    Images,
+}
+
 /// This module's part of `GL_TEXTURE_BIT`.
 #[derive(Clone)]
 pub struct SavedTextures {
@@ -50,6 +58,7 @@ impl Textures {
         for unit in &mut self.units {
             unit.textures[deleted.target.index()].take_if(|bound| Arc::ptr_eq(bound, &deleted));
         }
+        self.unbind_from_image_units(&deleted);
         Some(deleted)
     }
 
@@ -105,12 +114,17 @@ impl Textures {
     /// Binds each name, or 0 if there are none, to a run of units. A bad name spoils only its own unit.
     pub fn bind_to_units(
         &mut self,
+        what: Bindable,
         first: GLuint,
         count: GLsizei,
         names: &[GLuint],
-        bind: fn(&mut Self, GLuint, GLuint) -> Result,
     ) -> Result {
-        let (count, units) = (non_negative("the count", count)?, self.units.len());
+        let (units, bind): (_, fn(&mut Self, GLuint, GLuint) -> Result) = match what {
+            Bindable::Textures => (self.units.len(), Self::bind_texture_unit),
+            Bindable::Samplers => (self.units.len(), Self::bind_sampler),
+            Bindable::Images => (self.image_units.len(), Self::bind_whole_image),
+        };
+        let count = non_negative("the count", count)?;
         ensure!(
             first as usize + count <= units,
             INVALID_OPERATION,

@@ -63,6 +63,15 @@ impl Transfers<'_> {
         {
             pairs.extend(planes.0[point].clone().zip(target.as_ref()).filter(|_| buffers & bit != 0));
         }
+        // In OpenGL ES, depth and stencil are one image, whose whole format must agree.
+        if let (Some(source), Some(target)) = (&planes.0[DEPTH], &view.depth)
+            && buffers & gl::STENCIL_BUFFER_BIT != 0
+            && source.format.base.has_stencil()
+            && target.format.base.has_stencil()
+            && !self.caps.has(Feature::SeparateDepthStencil)
+        {
+            self.check_blit(source, target, filter)?;
+        }
         pairs.iter().try_for_each(|(source, target)| self.check_blit(source, target, filter))?;
         if !self.queries.should_render() {
             return Ok(());
@@ -84,6 +93,7 @@ impl Transfers<'_> {
         let agrees = match from.base.is_color() {
             true if !self.caps.has(Feature::UnrestrictedBlit) && is_resolve => {
                 from.storage.linear() == to.storage.linear()
+                    && (from == to || !from.is_widened() && !to.is_widened())
             }
             true => integer_kind(from) == integer_kind(to),
             false => from.storage == to.storage,

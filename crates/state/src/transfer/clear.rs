@@ -1,7 +1,7 @@
 //! `glClearTexImage` and `glClearTexSubImage` (OpenGL 4.6, section 8.21).
 
 use vertigl_caps::{Caps, Feature};
-use vertigl_format::{ClientFormat, Format};
+use vertigl_format::{Format, PixelKind};
 use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
 use vertigl_ir::shader::TextureTarget;
 use vertigl_pipeline::{Extent, Queue};
@@ -32,13 +32,15 @@ impl TextureClear {
     }
 }
 
-fn check_kind(format: &Format, client: &ClientFormat) -> Result {
+fn check_kind(format: &Format, clear: &TextureClear) -> Result {
+    let is_compressed = format.compression.is_some() || format.is_generic_compressed();
+    let is_of_kind = PixelKind::of(clear.format).is_none_or(|kind| kind == kind_of(format));
     ensure!(
-        format.compression.is_none() && client.kind == kind_of(format) && client.data_type != gl::BITMAP,
+        !is_compressed && is_of_kind && clear.data_type != gl::BITMAP,
         INVALID_OPERATION,
         "a {} texture cannot be cleared with {}",
         gl::name(format.name),
-        gl::name(client.format)
+        gl::name(clear.format)
     );
     Ok(())
 }
@@ -72,8 +74,8 @@ impl Transfers<'_> {
             .texture_face(Selector::Named(clear.texture), |target| target.kind != TextureTarget::Buffer)?;
         let (level, mut state) = (object.target.level(clear.level)?, object.lock());
         let mut part = LevelPart::of_level(&state, face, level)?;
+        check_kind(part.format, clear)?;
         let client = client_format(self.caps, clear.format, clear.data_type)?;
-        check_kind(part.format, &client)?;
         if let Some([offset, size]) = clear.area {
             checked_size(size)?;
             part = part.narrowed(offset, size).map_err(|error| invalid_operation!("{}", error.reason()))?;

@@ -149,13 +149,16 @@ impl Transfers<'_> {
         Ok((address != 0 && len > 0).then(|| PackSink::Slice(destination.bytes(len))))
     }
 
+    /// A display list keeps the store that its pixels were given with.
+    pub(super) fn unpack_store<'a>(&'a self, pixels: Pixels<'a>) -> &'a PixelStore {
+        if let Pixels::Recorded(recorded) = pixels { &recorded.store } else { &self.pixel_modes.unpack }
+    }
+
     /// Validates the size and format of pixels to unpack, and finds where their rows lie.
     pub(super) fn unpack_layout(&self, rect: PixelRect, pixels: Pixels) -> Result<PixelLayout> {
-        let store =
-            if let Pixels::Recorded(recorded) = pixels { &recorded.store } else { &self.pixel_modes.unpack };
         let size = checked_size(rect.size)?;
         Ok(PixelLayout::new(
-            store,
+            self.unpack_store(pixels),
             client_format(self.caps, rect.format, rect.data_type)?,
             size,
             rect.is_volume,
@@ -206,7 +209,7 @@ impl Transfers<'_> {
         ensure_room(source.as_ref().map_or(0, |_| len))?;
         Ok(RecordedPixels {
             bytes: source.map(|source| source.read(self.queue, <[u8]>::to_vec)),
-            store: PixelStore::default(),
+            store: self.pixel_modes.unpack,
         })
     }
 }

@@ -6,7 +6,8 @@ use vertigl_gl::{self as gl, GLenum, GLsizei};
 use vertigl_pipeline::Queue;
 
 use super::Transfers;
-use super::client::{ClientDestination, Pixels, UnpackSource};
+use super::block_layout::BlockLayout;
+use super::client::{ClientDestination, ClientSource, Pixels, RecordedPixels, UnpackSource};
 use super::download::{TexelQuery, has_readable_levels};
 use crate::texture::{
     Level, LevelPart, LevelShape, NewImage, PALETTED_FORMATS, Region, SelectedImage, SubImage, checked_size,
@@ -14,8 +15,8 @@ use crate::texture::{
 };
 use crate::{GlError, Result, ensure, invalid_operation};
 
-/// `len` as a size, if it is that of this many texels.
-fn check_len(format: &'static Format, size: [u32; 3], len: GLsizei) -> Result<usize> {
+/// Refuses a `len` that is not that of this many texels.
+fn check_len(format: &'static Format, size: [u32; 3], len: GLsizei) -> Result {
     // Beyond any texture, and the product of three such lengths cannot overflow.
     let is_sane = size.iter().all(|&length| length <= 1 << 20);
     let expected = if is_sane { LevelShape::new(format, size).compressed_bytes() } else { usize::MAX };
@@ -25,15 +26,21 @@ fn check_len(format: &'static Format, size: [u32; 3], len: GLsizei) -> Result<us
         "{size:?} texels of {} do not take {len} bytes",
         gl::name(format.name)
     );
-    Ok(expected)
+    Ok(())
 }
 
-fn store_blocks(queue: &Queue, source: &UnpackSource, level: &Level, region: Region) -> Option<()> {
+fn store_blocks(
+    queue: &Queue,
+    source: &UnpackSource,
+    layout: &BlockLayout,
+    level: &Level,
+    region: Region,
+) -> Option<()> {
     let blocks = level.blocks.as_ref()?;
     let mut stored = queue.rows_mut(&blocks.image);
     source.read(queue, |given| {
-        for row in blocks.rows(region) {
-            stored.row_mut(row.x, row.y, row.layer, 0).copy_from_slice(&given[row.bytes]);
+        for row in blocks.rows(level.shape.format, region) {
+            stored.row_mut(row.x, row.y, row.layer, 0).copy_from_slice(&given[layout.row(row.place)]);
         }
     });
     drop(stored);
@@ -44,6 +51,23 @@ impl Transfers<'_> {
     fn compressed_format(&self, name: GLenum) -> Result<&'static Format> {
         let format = internal_format(self.caps, name).filter(|format| format.compression.is_some());
         format.ok_or_else(|| GlError::bad_enum("specific compressed format", name))
+    }
+
+    /// Copies for a display list the `len` bytes of an image's blocks, and whatever the store puts between them.
+    pub fn record_blocks(
+        &self,
+        format: GLenum,
+        size: [GLsizei; 3],
+        dimensions: usize,
+        len: GLsizei,
+        pointer: &dyn ClientSource,
+    ) -> Result<RecordedPixels> {
+        let layout = self.compressed_format(format).and_then(|format| {
+            let size = checked_size(size)?;
+            check_len(format, size, len)?;
+            BlockLayout::new(&self.pixel_modes.unpack, format, size, dimensions)
+        });
+        self.record_bytes(layout.map_or(len.max(0) as usize, |layout| layout.len), pointer)
     }
 
     pub fn compressed_tex_image(
@@ -65,15 +89,16 @@ impl Transfers<'_> {
         );
         ensure!(image.border == 0, INVALID_OPERATION, "a compressed image has no border");
         let Some(shape) = self.textures.shape_for(&slot, format, size, 0)? else { return Ok(()) };
-        let len = check_len(format, shape.size, len)?;
-        let Some(source) = self.source(data, len, 1)? else {
+        check_len(format, shape.size, len)?;
+        let layout = BlockLayout::new(self.unpack_store(data), format, shape.size, image.dimensions)?;
+        let Some(source) = self.source(data, layout.len, 1)? else {
             return self.textures.specify(self.queue, &slot, shape, None);
         };
         self.textures.specify(
             self.queue,
             &slot,
             shape,
-            Some(&|level, region| store_blocks(self.queue, &source, level, region)),
+            Some(&|level, region| store_blocks(self.queue, &source, &layout, level, region)),
         )
     }
 
@@ -91,7 +116,7 @@ impl Transfers<'_> {
         ensure!(!is_paletted, INVALID_OPERATION, "a paletted image can only be replaced whole");
         let format = self.compressed_format(format)?;
         let level = object.target.level(image.level)?;
-        let len = check_len(format, checked_size(size)?, len)?;
+        check_len(format, checked_size(size)?, len)?;
         let mut state = object.lock();
         let part = LevelPart::of_level(&state, face, level)?;
         ensure!(
@@ -102,9 +127,10 @@ impl Transfers<'_> {
             gl::name(format.name)
         );
         let part = part.narrowed(image.offset, size)?.of_whole_blocks()?;
-        let Some(source) = self.source(data, len, 1)? else { return Ok(()) };
+        let layout = BlockLayout::new(self.unpack_store(data), format, part.region.size, image.dimensions)?;
+        let Some(source) = self.source(data, layout.len, 1)? else { return Ok(()) };
         self.textures.fill(self.queue, &mut state, &part, &|level, region| {
-            store_blocks(self.queue, &source, level, region)
+            store_blocks(self.queue, &source, &layout, level, region)
         })
     }
 
@@ -119,16 +145,17 @@ impl Transfers<'_> {
         let part = query.part(&state, face)?.filter(|part| part.format.compression.is_some());
         let part = part.ok_or_else(|| invalid_operation!("level {} is not compressed", query.level))?;
         let part = part.of_whole_blocks().map_err(GlError::into_invalid_value)?;
-        let len = LevelShape::new(part.format, part.region.size).compressed_bytes();
-        let Some(mut sink) = self.sink(destination, len, 1)? else { return Ok(()) };
+        let dimensions = if face.is_none() { 3 } else { object.target.dimensions() };
+        let layout = BlockLayout::new(&self.pixel_modes.pack, part.format, part.region.size, dimensions)?;
+        let Some(mut sink) = self.sink(destination, layout.len, 1)? else { return Ok(()) };
         for (face, region) in part.faces() {
             let Some(blocks) = state.level(part.level, face).and_then(|level| level.blocks.as_ref()) else {
                 continue;
             };
             let stored = self.queue.rows(&blocks.image);
             sink.write(self.queue, |out| {
-                for row in blocks.rows(region) {
-                    out[row.bytes].copy_from_slice(stored.row(row.x, row.y, row.layer, 0));
+                for row in blocks.rows(part.format, region) {
+                    out[layout.row(row.place)].copy_from_slice(stored.row(row.x, row.y, row.layer, 0));
                 }
             });
         }

@@ -4,7 +4,7 @@
 //! and the faces of a cube map lie along z.
 
 use vertigl_caps::Feature;
-use vertigl_format::{Compression, Format};
+use vertigl_format::Format;
 use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
 use vertigl_pipeline::{Extent, Image, Queue};
 
@@ -40,8 +40,8 @@ impl Operand {
 
     /// The size of an element, in texels.
     fn element(&self) -> [u32; 3] {
-        let side = self.format().compression.map_or(1, |_| Compression::BLOCK_SIZE as u32);
-        [side, side, 1]
+        let [across, up] = self.format().footprint();
+        [across, up, 1]
     }
 
     fn size(&self) -> [u32; 3] {
@@ -73,7 +73,7 @@ fn elements((level, layer): (&Level, u32)) -> Vec<Image> {
 fn copy(queue: &Queue, source: &Operand, target: &Operand, count: [u32; 3]) -> Option<()> {
     let ([from_x, from_y, _], [to_x, to_y, _], [width, height, depth]) =
         (source.start(), target.start(), count);
-    let (samples, [side, ..]) = (source.extent().samples, target.element());
+    let (samples, [across, up, _]) = (source.extent().samples, target.element());
     for step in (0..depth).filter(|_| width > 0 && height > 0) {
         for (from, to) in elements(source.layer(step)).iter().zip(&elements(target.layer(step))) {
             queue.copy(from, to, move |source, mut target| {
@@ -84,8 +84,8 @@ fn copy(queue: &Queue, source: &Operand, target: &Operand, count: [u32; 3]) -> O
             })?;
         }
         let (level, layer) = target.layer(step);
-        let offset = [to_x * side, to_y * side, layer].map(|at| at as i32);
-        level.decode(queue, Region { offset, size: [width * side, height * side, 1] })?;
+        let offset = [to_x * across, to_y * up, layer].map(|at| at as i32);
+        level.decode(queue, Region { offset, size: [width * across, height * up, 1] })?;
     }
     Some(())
 }
@@ -99,7 +99,7 @@ impl Transfers<'_> {
             let (end, edge) = (source.offset[axis] + length, source.size()[axis]);
             ensure!(end <= edge, INVALID_VALUE, "{size:?} texels do not lie within the source");
             let is_whole = length.is_multiple_of(source.element()[axis]) || end == edge;
-            ensure!(is_whole, INVALID_VALUE, "{size:?} texels are not whole 4x4 blocks");
+            ensure!(is_whole, INVALID_VALUE, "{size:?} texels are not whole blocks");
             let room = target.size()[axis].div_ceil(target.element()[axis]);
             ensure!(
                 target.start()[axis] + count[axis] <= room,

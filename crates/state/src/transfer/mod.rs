@@ -6,6 +6,7 @@
 //! followed for a command that fails.
 
 mod blit;
+mod block_layout;
 mod clear;
 mod client;
 mod compressed;

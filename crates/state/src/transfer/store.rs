@@ -18,6 +18,8 @@ pub struct PixelStore {
     /// Pixels, rows and images.
     pub skip: [u32; 3],
     pub alignment: u32,
+    /// The width, height and depth of a compressed block, and its bytes. Where they are 0, blocks are packed.
+    pub block: [u32; 4],
 }
 
 impl Default for PixelStore {
@@ -29,6 +31,7 @@ impl Default for PixelStore {
             image_height: 0,
             skip: [0; 3],
             alignment: 4,
+            block: [0; 4],
         }
     }
 }
@@ -41,10 +44,11 @@ enum StoreField {
     ImageHeight,
     Skip(usize),
     Alignment,
+    Block(usize),
 }
 
 /// Each field, with its names for packing and for unpacking.
-const FIELDS: [(StoreField, GLenum, GLenum); 8] = [
+const FIELDS: [(StoreField, GLenum, GLenum); 12] = [
     (StoreField::Alignment, gl::PACK_ALIGNMENT, gl::UNPACK_ALIGNMENT),
     (StoreField::RowLength, gl::PACK_ROW_LENGTH, gl::UNPACK_ROW_LENGTH),
     (StoreField::Skip(0), gl::PACK_SKIP_PIXELS, gl::UNPACK_SKIP_PIXELS),
@@ -53,18 +57,24 @@ const FIELDS: [(StoreField, GLenum, GLenum); 8] = [
     (StoreField::ImageHeight, gl::PACK_IMAGE_HEIGHT, gl::UNPACK_IMAGE_HEIGHT),
     (StoreField::SwapBytes, gl::PACK_SWAP_BYTES, gl::UNPACK_SWAP_BYTES),
     (StoreField::LsbFirst, gl::PACK_LSB_FIRST, gl::UNPACK_LSB_FIRST),
+    (StoreField::Block(0), gl::PACK_COMPRESSED_BLOCK_WIDTH, gl::UNPACK_COMPRESSED_BLOCK_WIDTH),
+    (StoreField::Block(1), gl::PACK_COMPRESSED_BLOCK_HEIGHT, gl::UNPACK_COMPRESSED_BLOCK_HEIGHT),
+    (StoreField::Block(2), gl::PACK_COMPRESSED_BLOCK_DEPTH, gl::UNPACK_COMPRESSED_BLOCK_DEPTH),
+    (StoreField::Block(3), gl::PACK_COMPRESSED_BLOCK_SIZE, gl::UNPACK_COMPRESSED_BLOCK_SIZE),
 ];
 
 impl PixelModes {
     /// The field of this name, and whether it is one for packing.
     fn store_field(&self, name: GLenum) -> Option<(StoreField, bool)> {
         let &(field, pack, _) = FIELDS.iter().find(|row| row.1 == name || row.2 == name)?;
-        let is_in_es = match field {
-            StoreField::SwapBytes | StoreField::LsbFirst => false,
-            StoreField::ImageHeight | StoreField::Skip(2) => name != pack,
+        let is_full = self.caps.has(Feature::FullPixelStore);
+        let is_known = match field {
+            StoreField::SwapBytes | StoreField::LsbFirst => is_full,
+            StoreField::ImageHeight | StoreField::Skip(2) => is_full || name != pack,
+            StoreField::Block(_) => self.caps.has(Feature::CompressedPixelStore),
             _ => true,
         };
-        (is_in_es || self.caps.has(Feature::FullPixelStore)).then_some((field, name == pack))
+        is_known.then_some((field, name == pack))
     }
 
     pub fn pixel_store(&mut self, name: GLenum, value: f64) -> Result {
@@ -78,6 +88,7 @@ impl PixelModes {
             StoreField::RowLength => store.row_length = count()?,
             StoreField::ImageHeight => store.image_height = count()?,
             StoreField::Skip(axis) => store.skip[axis] = count()?,
+            StoreField::Block(index) => store.block[index] = count()?,
             StoreField::Alignment => {
                 ensure!(
                     matches!(count()?, 1 | 2 | 4 | 8),
@@ -100,6 +111,7 @@ impl PixelModes {
             StoreField::RowLength => store.row_length.into(),
             StoreField::ImageHeight => store.image_height.into(),
             StoreField::Skip(axis) => store.skip[axis].into(),
+            StoreField::Block(index) => store.block[index].into(),
             StoreField::Alignment => store.alignment.into(),
         })
     }

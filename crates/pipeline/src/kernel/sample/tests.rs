@@ -64,7 +64,14 @@ fn texture(
 
 fn random_texture(random: &mut Random, target: Target) -> Texture {
     let filters = [Filter::Nearest, Filter::Linear, Filter::Linear];
-    let wraps = [Wrap::Repeat, Wrap::MirroredRepeat, Wrap::ClampToEdge, Wrap::ClampToBorder, Wrap::Clamp];
+    let wraps = [
+        Wrap::Repeat,
+        Wrap::MirroredRepeat,
+        Wrap::ClampToEdge,
+        Wrap::ClampToBorder,
+        Wrap::Clamp,
+        Wrap::MirrorClampToEdge,
+    ];
     let sampler = Sampler {
         magnify: random.pick(&filters),
         minify: random.pick(&filters),
@@ -78,6 +85,7 @@ fn random_texture(random: &mut Random, target: Target) -> Texture {
         Target::D1Array => [8, 1, 3],
         Target::D2 => [random.pick(&[4, 37, 64]), 11, 1],
         Target::Cube => [5, 5, 6],
+        Target::CubeArray => [5, 5, 18],
         _ => [9, 4, 5],
     };
     texture(target, random.pick(&STORAGES), size, sampler, |_, _| {
@@ -105,7 +113,7 @@ fn sample(
     offset: [i32; 3],
 ) -> [[f32; 4]; 8] {
     bytemuck::cast(run(texture, target, SampleKind::Float, |b| TextureOp::Sample {
-        coordinates: from_fn(|axis| b.float_lanes(points.map(|point| point[axis]))),
+        coordinates: from_fn(|axis| b.float_lanes(points.map(|point| point[axis % 3]))),
         lod: lods.map_or(Lod::Implicit, |lods| Lod::Explicit(b.float_lanes(lods))),
         reference: None,
         offset,
@@ -139,6 +147,7 @@ fn reference_level(
                 Wrap::Repeat => i.rem_euclid(n),
                 Wrap::MirroredRepeat => i.rem_euclid(2 * n).min((-1 - i).rem_euclid(2 * n)),
                 Wrap::ClampToEdge => i.clamp(0, n - 1),
+                Wrap::MirrorClampToEdge => i.max(-1 - i).min(n - 1),
                 Wrap::Clamp if filter == Filter::Nearest => i.clamp(0, n - 1),
                 _ => i,
             };
@@ -205,6 +214,7 @@ fn wild_coordinates_stay_inside_the_texture() {
             Target::D2Array,
             Target::D3,
             Target::Cube,
+            Target::CubeArray,
             Target::Rectangle,
         ]);
         let mut texture = random_texture(&mut random, target);
@@ -316,6 +326,7 @@ fn reference_wrap(wrap: Wrap, index: i32, size: i32) -> Option<i32> {
         Wrap::Repeat => Some(index.rem_euclid(size)),
         Wrap::MirroredRepeat => Some(size - 1 - mirror(index.rem_euclid(2 * size) - size)),
         Wrap::ClampToEdge => Some(index.clamp(0, size - 1)),
+        Wrap::MirrorClampToEdge => Some(mirror(index).min(size - 1)),
         Wrap::Clamp | Wrap::ClampToBorder => (0..size).contains(&index).then_some(index),
     }
 }
@@ -327,7 +338,7 @@ fn gather(
     offsets: [[[i32; 8]; 2]; 4],
 ) -> [[f32; 4]; 8] {
     bytemuck::cast(run(texture, target, SampleKind::Float, |b| TextureOp::Gather {
-        coordinates: from_fn(|axis| b.float_lanes(points.map(|point| point[axis]))),
+        coordinates: from_fn(|axis| b.float_lanes(points.map(|point| point[axis % 3]))),
         reference: None,
         offsets: offsets.map(|offset| offset.map(|lanes| b.lanes(lanes))),
         component: 1,
@@ -337,7 +348,14 @@ fn gather(
 #[test]
 fn a_gather_wraps_each_of_its_texels() {
     let mut random = Random::default();
-    let wraps = [Wrap::Repeat, Wrap::MirroredRepeat, Wrap::ClampToEdge, Wrap::ClampToBorder, Wrap::Clamp];
+    let wraps = [
+        Wrap::Repeat,
+        Wrap::MirroredRepeat,
+        Wrap::ClampToEdge,
+        Wrap::ClampToBorder,
+        Wrap::Clamp,
+        Wrap::MirrorClampToEdge,
+    ];
     for _ in 0..200 {
         let (wrap, size) = (from_fn(|_| random.pick(&wraps)), [random.pick(&[1, 7, 49]), 11, 3]);
         let sampler = Sampler { wrap, ..Sampler::plain(random.pick(&[Filter::Nearest, Filter::Linear])) };
