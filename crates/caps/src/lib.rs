@@ -23,6 +23,10 @@ pub use version::{Api, Version};
 
 use row::{CORE, ES, GL4};
 
+/// For each axis. These two are asked for by index, and so stand outside the table.
+pub const MAX_COMPUTE_WORK_GROUP_COUNT: [u32; 3] = [65535; 3];
+pub const MAX_COMPUTE_WORK_GROUP_SIZE: [u32; 3] = [1024; 3];
+
 /// The features of one version of one API.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Caps {

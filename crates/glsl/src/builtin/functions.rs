@@ -42,16 +42,16 @@ const NUMBERS: &[Kind] = &[Kind::Int, Kind::Uint, Kind::Float, Kind::Double];
 const ALL: Feature = Feature::ALWAYS;
 const V120: Feature = Feature::V120;
 const V130: Feature = Feature::V130;
-const V400: Feature = Feature::V400;
 const INTEGERS: Feature = Feature::INTEGER_FUNCTIONS;
-const INTEGER_MIX: Feature = Feature::desktop(450).or(Extension::IntegerMix);
+const INTEGER_MIX: Feature =
+    Feature::since(450, 310).or(Extension::IntegerMix).or(Extension::Es31Compatibility);
 const DERIVATIVE_CONTROL: Feature = Feature::desktop(450).or(Extension::DerivativeControl);
 const VOTE: Feature = Feature::desktop(460);
 const VOTE_ARB: Feature = Feature::only(Extension::GroupVote);
 const DOUBLES: Feature = Feature::DOUBLES;
-const BITS: Feature = Feature::since(330, 300).or(Extension::BitEncoding);
-const PACK_4: Feature = V400.or(Extension::Packing);
-const PACK_UNORM: Feature = Feature::since(400, 300).or(Extension::Packing);
+const BITS: Feature = Feature::since(330, 300).or(Extension::BitEncoding).or(Extension::GpuShader5);
+const PACK_4: Feature = Feature::since(400, 310).or(Extension::Packing).or(Extension::GpuShader5);
+const PACK_UNORM: Feature = Feature::since(400, 300).or(Extension::Packing).or(Extension::GpuShader5);
 const PACK_2: Feature = Feature::since(420, 300).or(Extension::Packing);
 const DERIVATIVES: Feature = Feature::since(0, 300).or(Extension::EsStandardDerivatives);
 
@@ -107,7 +107,7 @@ fn rows(name: &str) -> Option<(Intrinsic, &'static [Row])> {
         "smoothstep" => SmoothStep, ("gggg vssv", FD, ALL);
         "isnan" => IsNan, ("bg", FD, V130);
         "isinf" => IsInf, ("bg", FD, V130);
-        "fma" => Fma, ("gggg", F, V400), ("gggg", D, DOUBLES);
+        "fma" => Fma, ("gggg", F, Feature::SHADER_5), ("gggg", D, DOUBLES);
         "frexp" => Frexp, ("ggi", F, INTEGERS), ("ggi", D, DOUBLES);
         "ldexp" => Ldexp, ("ggi", F, INTEGERS), ("ggi", D, DOUBLES);
         "floatBitsToInt" => Reinterpret, ("ig", F, BITS);

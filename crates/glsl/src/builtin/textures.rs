@@ -14,9 +14,11 @@ pub struct TextureFunction {
     legacy: Option<(TextureTarget, bool)>,
     /// An old shadow function gives a `vec4`.
     always_vector: bool,
-    /// A gather may choose a component, compare, read a rectangle and take an offset that is not constant.
-    pub gathers_freely: bool,
+    /// A gather may choose a component, compare and read a rectangle.
+    gathers_freely: bool,
 }
+
+const FREE_GATHERS: Feature = Feature::since(400, 310).or(Extension::GpuShader5);
 
 /// How many coordinates vary across a target's images, and whether a layer follows them.
 pub const fn axes(target: TextureTarget) -> (u8, bool) {
@@ -47,9 +49,9 @@ fn take(name: &mut &str, prefix: &str) -> bool {
 fn listed(name: &str) -> Option<(TextureAccess, Feature)> {
     use TextureAccess::*;
     Some(match name {
-        "textureGather" | "textureGatherOffset" => (Gather, Feature::V400.or(Extension::TextureGather)),
-        "textureGatherOffsets" => (GatherEach, Feature::V400),
-        "textureQueryLod" => (QueryLod, Feature::V400.or(Extension::TextureQueryLod)),
+        "textureGather" | "textureGatherOffset" => (Gather, FREE_GATHERS.or(Extension::TextureGather)),
+        "textureGatherOffsets" => (GatherEach, Feature::SHADER_5),
+        "textureQueryLod" => (QueryLod, Feature::desktop(400).or(Extension::TextureQueryLod)),
         "textureQueryLOD" => (QueryLod, Feature::only(Extension::TextureQueryLod)),
         "textureQueryLevels" => (QueryLevels, Feature::desktop(430).or(Extension::TextureQueryLevels)),
         "textureSamples" => (QuerySamples, Feature::desktop(450).or(Extension::TextureSamples)),
@@ -68,7 +70,7 @@ pub fn lookup(mut name: &str, stage: Stage, dialect: &Dialect) -> Option<Texture
             call: TextureCall { access, projects: false, has_offset: name.contains("Offset") },
             legacy: None,
             always_vector: access.is_gather(),
-            gathers_freely: dialect.has(Feature::V400),
+            gathers_freely: dialect.has(FREE_GATHERS),
         });
     }
     let name = &mut name;
@@ -114,6 +116,7 @@ fn has_legacy_function(
         TextureTarget::D1 | TextureTarget::D3 => !dialect.version.es,
         TextureTarget::Rectangle => dialect.has(Feature::desktop(140).or(Extension::TextureRectangle)),
         TextureTarget::D1Array | TextureTarget::D2Array => enabled(Extension::TextureArray),
+        TextureTarget::CubeArray => false,
         _ => true,
     };
     let has_form = match (access, suffix) {
@@ -135,25 +138,27 @@ impl TextureFunction {
         use TextureTarget::*;
         let TextureCall { access, projects, has_offset } = self.call;
         let (target, is_shadow) = (sampler.target, sampler.kind == SampleKind::Shadow);
+        let is_cube = matches!(target, Cube | CubeArray);
         let kind =
             if self.legacy.is_some_and(|legacy| legacy.1) { SampleKind::Shadow } else { SampleKind::Float };
         let takes_access = match access {
             TextureAccess::Size => true,
-            TextureAccess::Fetch => !is_shadow && target != Cube,
+            TextureAccess::Fetch => !is_shadow && !is_cube,
             TextureAccess::QuerySamples => matches!(target, D2Multisample | D2MultisampleArray),
             _ if !is_filtered(target) => false,
             TextureAccess::QueryLod | TextureAccess::QueryLevels => target != Rectangle,
             TextureAccess::Gather | TextureAccess::GatherEach => {
-                matches!(target, D2 | D2Array | Cube | Rectangle)
+                matches!(target, D2 | D2Array | Cube | CubeArray | Rectangle)
                     && (self.gathers_freely || !is_shadow && target != Rectangle)
             }
-            TextureAccess::Lod => target != Rectangle && !(is_shadow && matches!(target, Cube | D2Array)),
-            TextureAccess::Implicit | TextureAccess::Gradients => true,
+            TextureAccess::Lod => target != Rectangle && !(is_shadow && (is_cube || target == D2Array)),
+            TextureAccess::Gradients => !(is_shadow && target == CubeArray),
+            TextureAccess::Implicit => true,
         };
         takes_access
             && self.legacy.is_none_or(|legacy| sampler == SamplerType { target: legacy.0, kind })
-            && !(projects && matches!(target, Cube | D1Array | D2Array))
-            && !(has_offset && (!is_filtered(target) || target == Cube))
+            && !(projects && (is_cube || matches!(target, D1Array | D2Array)))
+            && !(has_offset && (!is_filtered(target) || is_cube))
     }
 
     /// The result and the parameters of the signature that comes nearest to the arguments.
@@ -171,10 +176,8 @@ impl TextureFunction {
         match self.call.access {
             TextureAccess::Size => {
                 parameters.extend(has_levels.then_some(Type::INT));
-                return Some((
-                    Type::vector(Kind::Int, if target == Cube { 2 } else { coordinates }),
-                    parameters,
-                ));
+                let sizes = coordinates - u8::from(matches!(target, Cube | CubeArray));
+                return Some((Type::vector(Kind::Int, sizes), parameters));
             }
             TextureAccess::QueryLevels | TextureAccess::QuerySamples => return Some((Type::INT, parameters)),
             TextureAccess::QueryLod => {
@@ -188,6 +191,10 @@ impl TextureFunction {
             TextureAccess::Fetch => {
                 parameters.push(Type::vector(Kind::Int, coordinates));
                 parameters.extend((!matches!(target, Rectangle | Buffer)).then_some(Type::INT));
+            }
+            // Its coordinates leave no room for the reference.
+            _ if is_shadow && target == CubeArray => {
+                parameters.extend([Type::vector(Kind::Float, 4), Type::FLOAT]);
             }
             _ => {
                 let size = if is_shadow { coordinates.max(2) + 1 } else { coordinates };
@@ -212,7 +219,7 @@ impl TextureFunction {
         let takes_bias = self.call.access == TextureAccess::Implicit
             && stage == Stage::Fragment
             && has_levels
-            && !(is_shadow && target == D2Array);
+            && !(is_shadow && matches!(target, D2Array | CubeArray));
         parameters.extend((takes_bias && arguments.len() > parameters.len()).then_some(Type::FLOAT));
         let result = match sampler.kind {
             SampleKind::Shadow if !self.always_vector => Type::FLOAT,

@@ -1,4 +1,4 @@
-//! Built-in variables, constants and structures.
+//! Built-in variables and structures.
 
 use std::sync::Arc;
 use vertigl_caps::limits;
@@ -6,18 +6,19 @@ use vertigl_caps::limits;
 use vertigl_ir::shader::{Stage, SystemValue, Varying, attribute};
 
 use super::words::type_named;
+use crate::Extension;
 use crate::dialect::{Dialect, Feature};
 use crate::hir::{BuiltIn, Storage};
 use crate::types::{Field, Kind, Struct, Type};
-use crate::{Extension, Version};
 
 const VEC4: Type = Type::vector(Kind::Float, 4);
 
 /// The members that `gl_PerVertex` may have.
-pub const PER_VERTEX: [&str; 10] = [
+pub const PER_VERTEX: [&str; 11] = [
     "gl_Position",
     "gl_PointSize",
     "gl_ClipDistance",
+    "gl_CullDistance",
     "gl_ClipVertex",
     "gl_FrontColor",
     "gl_BackColor",
@@ -27,13 +28,32 @@ pub const PER_VERTEX: [&str; 10] = [
     "gl_FogFragCoord",
 ];
 
+/// The members of `gl_PerFragment`.
+pub const PER_FRAGMENT: [&str; 4] = ["gl_FogFragCoord", "gl_TexCoord", "gl_Color", "gl_SecondaryColor"];
+
+/// GLSL ES has it in vertex shaders alone, unless an extension adds it.
+fn has_point_size(stage: Stage, dialect: &Dialect) -> bool {
+    dialect.has(match stage {
+        Stage::Geometry => {
+            Feature::DESKTOP.or(Extension::OesGeometryPointSize).or(Extension::ExtGeometryPointSize)
+        }
+        Stage::TessControl | Stage::TessEvaluation => {
+            Feature::DESKTOP.or(Extension::OesTessellationPointSize).or(Extension::ExtTessellationPointSize)
+        }
+        _ => Feature::ALWAYS,
+    })
+}
+
 /// A member of `gl_PerVertex`.
-pub fn per_vertex(name: &str, dialect: &Dialect) -> Option<(Type, Varying)> {
+pub fn per_vertex(name: &str, stage: Stage, dialect: &Dialect) -> Option<(Type, Varying)> {
     Some(match name {
         "gl_Position" => (VEC4, Varying::POSITION),
-        "gl_PointSize" => (Type::FLOAT, Varying::POINT_SIZE),
+        "gl_PointSize" if has_point_size(stage, dialect) => (Type::FLOAT, Varying::POINT_SIZE),
         "gl_ClipDistance" if dialect.has(Feature::CLIP_DISTANCES) => {
             (Type::FLOAT.array(0), Varying::CLIP_DISTANCE)
+        }
+        "gl_CullDistance" if dialect.has(Feature::CULL_DISTANCES) => {
+            (Type::FLOAT.array(0), Varying::CULL_DISTANCE)
         }
         _ if !dialect.compatibility => return None,
         "gl_ClipVertex" => (VEC4, Varying::CLIP_VERTEX),
@@ -47,10 +67,22 @@ pub fn per_vertex(name: &str, dialect: &Dialect) -> Option<(Type, Varying)> {
     })
 }
 
+/// A member of the stage's built-in block: `gl_PerFragment` or `gl_PerVertex`.
+pub fn block_member(name: &str, stage: Stage, dialect: &Dialect) -> Option<(Type, Varying)> {
+    if stage != Stage::Fragment {
+        return per_vertex(name, stage, dialect);
+    }
+    match fragment_variable(name, dialect)? {
+        (ty, _, BuiltIn::Varying(varying)) if PER_FRAGMENT.contains(&name) => Some((ty, varying)),
+        _ => None,
+    }
+}
+
 /// The most elements that a built-in array without a size may be given.
 pub fn length_limit(built_in: Option<BuiltIn>) -> Option<u32> {
     match built_in? {
         BuiltIn::Varying(Varying::CLIP_DISTANCE) => Some(limits::MAX_CLIP_DISTANCES as u32),
+        BuiltIn::Varying(Varying::CULL_DISTANCE) => Some(limits::MAX_CULL_DISTANCES as u32),
         BuiltIn::Varying(Varying::TEX_COORD) => Some(limits::MAX_TEXTURE_COORDS as u32),
         _ => None,
     }
@@ -58,22 +90,81 @@ pub fn length_limit(built_in: Option<BuiltIn>) -> Option<u32> {
 
 type Variable = (Type, Storage, BuiltIn);
 
-/// Any built-in variable but `gl_in`.
+/// Any built-in variable but `gl_in` and `gl_out`.
 pub fn variable(name: &str, stage: Stage, dialect: &Dialect) -> Option<Variable> {
     let own = match stage {
         Stage::Vertex => vertex_input(name, dialect).map(|(ty, built_in)| (ty, Storage::In, built_in)),
-        Stage::Geometry => match name {
-            "gl_PrimitiveIDIn" => Some((Type::INT, Storage::In, BuiltIn::System(SystemValue::PrimitiveId))),
-            "gl_PrimitiveID" => Some((Type::INT, Storage::Out, BuiltIn::Varying(Varying::PRIMITIVE_ID))),
-            "gl_Layer" => Some((Type::INT, Storage::Out, BuiltIn::Varying(Varying::LAYER))),
-            _ => None,
-        },
+        Stage::TessControl | Stage::TessEvaluation => tessellation_variable(name, stage, dialect),
+        Stage::Geometry => geometry_input(name, dialect),
         Stage::Fragment => fragment_variable(name, dialect),
-        Stage::TessControl | Stage::TessEvaluation | Stage::Compute => None,
+        Stage::Compute => compute_input(name),
     };
-    let output = || per_vertex(name, dialect).filter(|_| stage != Stage::Fragment);
-    own.or_else(|| output().map(|(ty, varying)| (ty, Storage::Out, BuiltIn::Varying(varying))))
+    own.or_else(|| vertex_output(name, stage, dialect))
         .or_else(|| Some((state_uniform(name, dialect)?, Storage::Uniform, BuiltIn::State)))
+}
+
+fn system(ty: Type, value: SystemValue) -> Variable {
+    (ty, Storage::In, BuiltIn::System(value))
+}
+
+/// An output of a stage that makes one vertex at a time.
+fn vertex_output(name: &str, stage: Stage, dialect: &Dialect) -> Option<Variable> {
+    const EARLY_CHOICE: Feature = Feature::only(Extension::VertexLayerViewport);
+    let (layers, viewports) = match stage {
+        Stage::Vertex | Stage::TessEvaluation => (EARLY_CHOICE, EARLY_CHOICE),
+        Stage::Geometry => (Feature::ALWAYS, Feature::VIEWPORTS),
+        Stage::TessControl | Stage::Fragment | Stage::Compute => return None,
+    };
+    let (ty, varying) = match name {
+        "gl_PrimitiveID" if stage == Stage::Geometry => (Type::INT, Varying::PRIMITIVE_ID),
+        "gl_Layer" if dialect.has(layers) => (Type::INT, Varying::LAYER),
+        "gl_ViewportIndex" if dialect.has(viewports) => (Type::INT, Varying::VIEWPORT_INDEX),
+        _ => per_vertex(name, stage, dialect)?,
+    };
+    Some((ty, Storage::Out, BuiltIn::Varying(varying)))
+}
+
+fn tessellation_variable(name: &str, stage: Stage, dialect: &Dialect) -> Option<Variable> {
+    let is_control = stage == Stage::TessControl;
+    let storage = if is_control { Storage::Out } else { Storage::In };
+    let levels = |count, first| (Type::FLOAT.array(count), storage, BuiltIn::Varying(first));
+    let bounding_box = |feature| {
+        (is_control && dialect.has(feature)).then(|| (VEC4.array(2), Storage::Private, BuiltIn::State))
+    };
+    Some(match name {
+        "gl_PatchVerticesIn" => system(Type::INT, SystemValue::PatchVertices),
+        "gl_PrimitiveID" => system(Type::INT, SystemValue::PrimitiveId),
+        "gl_InvocationID" if is_control => system(Type::INT, SystemValue::InvocationId),
+        "gl_TessCoord" if !is_control => system(Type::vector(Kind::Float, 3), SystemValue::TessCoord(0)),
+        "gl_TessLevelOuter" => levels(4, Varying::TESS_LEVEL_OUTER),
+        "gl_TessLevelInner" => levels(2, Varying::TESS_LEVEL_INNER),
+        "gl_BoundingBox" => bounding_box(Feature::since(crate::Version::NEVER, 320))?,
+        "gl_BoundingBoxOES" => bounding_box(Feature::only(Extension::OesBoundingBox))?,
+        "gl_BoundingBoxEXT" => bounding_box(Feature::only(Extension::ExtBoundingBox))?,
+        _ => return None,
+    })
+}
+
+fn geometry_input(name: &str, dialect: &Dialect) -> Option<Variable> {
+    match name {
+        "gl_PrimitiveIDIn" => Some(system(Type::INT, SystemValue::PrimitiveId)),
+        "gl_InvocationID" if dialect.has(Feature::INVOCATIONS) => {
+            Some(system(Type::INT, SystemValue::InvocationId))
+        }
+        _ => None,
+    }
+}
+
+fn compute_input(name: &str) -> Option<Variable> {
+    let (components, value) = match name {
+        "gl_NumWorkGroups" => (3, SystemValue::NumWorkGroups(0)),
+        "gl_WorkGroupID" => (3, SystemValue::WorkGroupId(0)),
+        "gl_LocalInvocationID" => (3, SystemValue::LocalInvocationId(0)),
+        "gl_GlobalInvocationID" => (3, SystemValue::GlobalInvocationId(0)),
+        "gl_LocalInvocationIndex" => (1, SystemValue::LocalInvocationIndex),
+        _ => return None,
+    };
+    Some(system(Type::vector(Kind::Uint, components), value))
 }
 
 fn vertex_input(name: &str, dialect: &Dialect) -> Option<(Type, BuiltIn)> {
@@ -105,7 +196,14 @@ fn vertex_input(name: &str, dialect: &Dialect) -> Option<(Type, BuiltIn)> {
 }
 
 fn fragment_variable(name: &str, dialect: &Dialect) -> Option<Variable> {
-    let system = |ty, value| (ty, Storage::In, BuiltIn::System(value));
+    const SAMPLES: Feature =
+        Feature::since(400, 320).or(Extension::SampleShading).or(Extension::OesSampleVariables);
+    const COVERAGE: Feature =
+        Feature::since(400, 320).or(Extension::GpuShader5).or(Extension::OesSampleVariables);
+    const VIEWPORT: Feature = Feature::desktop(430).or(Extension::FragmentLayerViewport);
+    const HELPERS: Feature = Feature::since(450, 310).or(Extension::Es31Compatibility);
+    let mask = || Type::INT.array(limits::MAX_SAMPLE_MASK_WORDS as u32);
+    let output = |name| per_vertex(name, Stage::Vertex, dialect);
     let input = |(ty, varying)| (ty, Storage::In, BuiltIn::Varying(varying));
     let has_frag_color = dialect.compatibility || !dialect.version.reaches(420, 300);
     let dual_source = has_frag_color && dialect.has(Feature::only(Extension::EsBlendFuncExtended));
@@ -114,12 +212,24 @@ fn fragment_variable(name: &str, dialect: &Dialect) -> Option<Variable> {
         "gl_FragCoord" => system(VEC4, SystemValue::FragCoord(0)),
         "gl_FrontFacing" => system(Type::BOOL, SystemValue::FrontFacing),
         "gl_PointCoord" => system(Type::vector(Kind::Float, 2), SystemValue::PointCoord(0)),
-        "gl_PrimitiveID" if dialect.has(Feature::desktop(150)) => system(Type::INT, SystemValue::PrimitiveId),
-        "gl_ClipDistance" | "gl_TexCoord" | "gl_FogFragCoord" if !dialect.version.es => {
-            input(per_vertex(name, dialect)?)
+        "gl_PrimitiveID" if dialect.has(Feature::GEOMETRY) => system(Type::INT, SystemValue::PrimitiveId),
+        "gl_Layer" if dialect.has(VIEWPORT.either(Feature::ES_GEOMETRY)) => {
+            input((Type::INT, Varying::LAYER))
         }
-        "gl_Color" => input(per_vertex("gl_FrontColor", dialect)?),
-        "gl_SecondaryColor" => input(per_vertex("gl_FrontSecondaryColor", dialect)?),
+        "gl_ViewportIndex" if dialect.has(VIEWPORT) => input((Type::INT, Varying::VIEWPORT_INDEX)),
+        "gl_SampleID" if dialect.has(SAMPLES) => system(Type::INT, SystemValue::SampleId),
+        "gl_SamplePosition" if dialect.has(SAMPLES) => {
+            system(Type::vector(Kind::Float, 2), SystemValue::SamplePosition(0))
+        }
+        "gl_NumSamples" if dialect.has(SAMPLES) => system(Type::INT, SystemValue::NumSamples),
+        "gl_SampleMask" if dialect.has(SAMPLES) => (mask(), Storage::Out, BuiltIn::SampleMask),
+        "gl_SampleMaskIn" if dialect.has(COVERAGE) => system(mask(), SystemValue::SampleMaskIn),
+        "gl_HelperInvocation" if dialect.has(HELPERS) => system(Type::BOOL, SystemValue::HelperInvocation),
+        "gl_ClipDistance" | "gl_CullDistance" | "gl_TexCoord" | "gl_FogFragCoord" if !dialect.version.es => {
+            input(output(name)?)
+        }
+        "gl_Color" => input(output("gl_FrontColor")?),
+        "gl_SecondaryColor" => input(output("gl_FrontSecondaryColor")?),
         "gl_FragColor" if has_frag_color => (VEC4, Storage::Out, BuiltIn::FragColor { index: 0 }),
         "gl_FragData" if has_frag_color => {
             (VEC4.array(limits::MAX_DRAW_BUFFERS as u32), Storage::Out, BuiltIn::FragData { index: 0 })
@@ -193,53 +303,4 @@ pub fn structure(name: &str, dialect: &Dialect) -> Option<Type> {
         }
     }
     Some(Type::Struct(Arc::new(Struct { name: name.to_owned(), fields })))
-}
-
-pub fn constant(name: &str, dialect: &Dialect) -> Option<u32> {
-    const VECTORS: Feature = Feature::since(410, 100);
-    const ES_300: Feature = Feature::since(Version::NEVER, 300);
-    const V130: Feature = Feature::desktop(130);
-    const V150: Feature = Feature::desktop(150);
-    let (value, feature) = match name.strip_prefix("gl_")? {
-        "MaxVertexAttribs" => (limits::MAX_VERTEX_ATTRIBS, Feature::ALWAYS),
-        "MaxTextureImageUnits" | "MaxVertexTextureImageUnits" => {
-            (limits::MAX_TEXTURE_IMAGE_UNITS, Feature::ALWAYS)
-        }
-        "MaxCombinedTextureImageUnits" => (limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS, Feature::ALWAYS),
-        "MaxDrawBuffers" => (limits::MAX_DRAW_BUFFERS, Feature::ALWAYS),
-        "MaxDualSourceDrawBuffersEXT" => {
-            (limits::MAX_DUAL_SOURCE_DRAW_BUFFERS, Feature::only(Extension::EsBlendFuncExtended))
-        }
-        "MaxVertexUniformComponents" | "MaxFragmentUniformComponents" => {
-            (limits::MAX_VERTEX_UNIFORM_COMPONENTS, Feature::DESKTOP)
-        }
-        "MaxVertexUniformVectors" | "MaxFragmentUniformVectors" => {
-            (limits::MAX_VERTEX_UNIFORM_COMPONENTS / 4, VECTORS)
-        }
-        "MaxVaryingFloats" => (limits::MAX_VARYING_COMPONENTS, Feature::DESKTOP),
-        "MaxVaryingComponents" => (limits::MAX_VARYING_COMPONENTS, V130),
-        "MaxVaryingVectors" if !dialect.has(ES_300) => (limits::MAX_VARYING_COMPONENTS / 4, VECTORS),
-        "MaxVertexOutputVectors" | "MaxFragmentInputVectors" => {
-            (limits::MAX_VERTEX_OUTPUT_COMPONENTS / 4, ES_300)
-        }
-        "MinProgramTexelOffset" => (limits::MIN_PROGRAM_TEXEL_OFFSET as usize, Feature::V130),
-        "MaxProgramTexelOffset" => (limits::MAX_PROGRAM_TEXEL_OFFSET as usize, Feature::V130),
-        "MaxClipDistances" => (limits::MAX_CLIP_DISTANCES, Feature::CLIP_DISTANCES),
-        "MaxVertexOutputComponents"
-        | "MaxGeometryInputComponents"
-        | "MaxGeometryOutputComponents"
-        | "MaxGeometryVaryingComponents"
-        | "MaxFragmentInputComponents" => (limits::MAX_VERTEX_OUTPUT_COMPONENTS, V150),
-        "MaxGeometryTextureImageUnits" => (limits::MAX_TEXTURE_IMAGE_UNITS, V150),
-        "MaxGeometryOutputVertices" => (limits::MAX_GEOMETRY_OUTPUT_VERTICES, V150),
-        "MaxGeometryTotalOutputComponents" => (limits::MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS, V150),
-        "MaxGeometryUniformComponents" => (limits::MAX_VERTEX_UNIFORM_COMPONENTS, V150),
-        _ if !dialect.compatibility => return None,
-        "MaxLights" => (limits::MAX_LIGHTS, Feature::ALWAYS),
-        "MaxClipPlanes" => (limits::MAX_CLIP_DISTANCES, Feature::ALWAYS),
-        "MaxTextureUnits" => (limits::MAX_TEXTURE_UNITS, Feature::ALWAYS),
-        "MaxTextureCoords" => (limits::MAX_TEXTURE_COORDS, Feature::ALWAYS),
-        _ => return None,
-    };
-    dialect.has(feature).then_some(value as u32)
 }

@@ -20,10 +20,20 @@ const LAYOUT: Feature = Feature::UNIFORM_BLOCKS
     .or(Extension::FragmentCoordConventions)
     .or(Extension::ConservativeDepth)
     .or(Extension::AmdConservativeDepth)
-    .or(Extension::Pack420);
+    .or(Extension::Pack420)
+    .or(Extension::SeparatePrograms)
+    .or(Extension::EnhancedLayouts)
+    .or(Extension::AdvancedBlend)
+    .either(Feature::COMPUTE)
+    .either(Feature::COUNTERS)
+    .either(MEMORY_QUALIFIERS);
+const MEMORY_QUALIFIERS: Feature = Feature::IMAGES.either(Feature::STORAGE_BLOCKS);
+const ES_CUBE_ARRAYS: Feature = Feature::es(320, [Extension::OesCubeArray, Extension::ExtCubeArray]);
+const ES_TEXTURE_BUFFERS: Feature =
+    Feature::es(320, [Extension::OesTextureBuffer, Extension::ExtTextureBuffer]);
+const UNRESERVED: Feature = Feature::desktop(Version::NEVER);
 
 pub fn classify(word: &str, dialect: &Dialect) -> Word {
-    const UNRESERVED: Feature = Feature::desktop(Version::NEVER);
     let reserved = |since| if dialect.has(since) { Word::Reserved(None) } else { Word::Identifier };
     let (meaning, feature, reserved_since) = match word {
         "const" | "uniform" | "in" | "out" | "inout" | "struct" | "true" | "false" | "if" | "else"
@@ -39,23 +49,31 @@ pub fn classify(word: &str, dialect: &Dialect) -> Word {
         "smooth" | "case" => (Word::Keyword, Feature::V130, UNRESERVED),
         "noperspective" => (Word::Keyword, Feature::desktop(130), Feature::V130),
         "switch" | "default" => (Word::Keyword, Feature::V130, Feature::ALWAYS),
-        "precise" => (Word::Keyword, Feature::V400, UNRESERVED),
+        "precise" => (Word::Keyword, Feature::SHADER_5.either(Feature::TESSELLATION), UNRESERVED),
+        "patch" => (Word::Keyword, Feature::TESSELLATION, Feature::since(400, 300)),
+        "sample" => (Word::Keyword, Feature::SAMPLE_INTERPOLATION, Feature::since(400, 300)),
+        "buffer" => (Word::Keyword, Feature::STORAGE_BLOCKS, UNRESERVED),
+        "shared" => (Word::Keyword, Feature::COMPUTE, UNRESERVED),
+        "coherent" | "restrict" | "readonly" | "writeonly" => {
+            (Word::Keyword, MEMORY_QUALIFIERS, Feature::since(420, 300))
+        }
+        "volatile" => (Word::Keyword, MEMORY_QUALIFIERS, Feature::ALWAYS),
         "layout" => (Word::Keyword, LAYOUT, UNRESERVED),
         "asm" | "class" | "union" | "enum" | "typedef" | "template" | "this" | "goto" | "inline"
-        | "noinline" | "volatile" | "public" | "static" | "extern" | "external" | "interface" | "long"
-        | "short" | "half" | "fixed" | "unsigned" | "input" | "output" | "hvec2" | "hvec3" | "hvec4"
-        | "fvec2" | "fvec3" | "fvec4" | "sampler3DRect" | "sizeof" | "cast" | "namespace" | "using" => {
+        | "noinline" | "public" | "static" | "extern" | "external" | "interface" | "long" | "short"
+        | "half" | "fixed" | "unsigned" | "input" | "output" | "hvec2" | "hvec3" | "hvec4" | "fvec2"
+        | "fvec3" | "fvec4" | "sampler3DRect" | "sizeof" | "cast" | "namespace" | "using" => {
             return Word::Reserved(None);
         }
         "packed" if !dialect.version.reaches(420, 300) => return Word::Reserved(None),
         "row_major" if dialect.version.number < 420 => return reserved(Feature::desktop(130)),
         "superp" => return reserved(Feature::PRECISION),
         "common" | "partition" | "active" | "filter" => return reserved(Feature::V130),
-        "patch" | "sample" | "subroutine" => return reserved(Feature::since(400, 300)),
-        "coherent" | "restrict" | "readonly" | "writeonly" | "resource" | "atomic_uint" => {
-            return reserved(Feature::since(420, 300));
+        "subroutine" => return reserved(Feature::since(400, 300)),
+        "resource" => return reserved(Feature::since(420, 300)),
+        "image1DShadow" | "image2DShadow" | "image1DArrayShadow" | "image2DArrayShadow" => {
+            return reserved(Feature::V130);
         }
-        _ if is_image_type(word) => return reserved(Feature::V130),
         _ => {
             let Some(ty) = type_named(word) else { return Word::Identifier };
             let (feature, reserved_since) = match &ty {
@@ -65,6 +83,8 @@ pub fn classify(word: &str, dialect: &Dialect) -> Word {
                 Type::Basic(basic) if basic.kind == Kind::Uint => (Feature::V130, UNRESERVED),
                 Type::Basic(_) if word.contains('x') => (Feature::V120, UNRESERVED),
                 Type::Sampler(sampler) => sampler_availability(*sampler),
+                Type::Image(image) => image_availability(image.target),
+                Type::Counter => (Feature::COUNTERS, Feature::since(420, 300)),
                 _ => return Word::Type,
             };
             (Word::Type, feature, reserved_since)
@@ -79,12 +99,17 @@ pub fn classify(word: &str, dialect: &Dialect) -> Word {
     }
 }
 
-fn is_image_type(word: &str) -> bool {
-    let target = ["image", "iimage", "uimage"].iter().find_map(|prefix| word.strip_prefix(prefix));
-    let target = target.map(|target| target.strip_suffix("Shadow").unwrap_or(target));
-    target.is_some_and(|target| {
-        matches!(target, "1D" | "2D" | "3D" | "Cube" | "1DArray" | "2DArray" | "Buffer")
-    })
+/// The feature that has an image type, and the one that reserves its name.
+fn image_availability(target: TextureTarget) -> (Feature, Feature) {
+    use TextureTarget::*;
+    const DESKTOP: Feature = Feature::DESKTOP_IMAGES;
+    match target {
+        D2 | D3 | Cube | D2Array => (Feature::IMAGES, Feature::V130),
+        D1 | D1Array => (DESKTOP, Feature::V130),
+        Buffer => (DESKTOP.either(ES_TEXTURE_BUFFERS), Feature::V130),
+        CubeArray => (DESKTOP.either(ES_CUBE_ARRAYS), UNRESERVED),
+        Rectangle | D2Multisample | D2MultisampleArray => (DESKTOP, Feature::since(420, 310)),
+    }
 }
 
 /// The feature that has a sampler type, and the one that reserves its name.
@@ -93,12 +118,19 @@ fn sampler_availability(sampler: SamplerType) -> (Feature, Feature) {
     let is_integer = matches!(sampler.kind, SampleKind::Int | SampleKind::Uint);
     let is_shadow = sampler.kind == SampleKind::Shadow;
     match sampler.target {
-        CubeArray => (Feature::V400, Feature::V400),
-        D2Multisample | D2MultisampleArray => {
-            (Feature::desktop(150).or(Extension::TextureMultisample), Feature::since(150, 300))
+        CubeArray => (Feature::desktop(400).or(Extension::CubeArray).either(ES_CUBE_ARRAYS), UNRESERVED),
+        D2Multisample => {
+            (Feature::since(150, 310).or(Extension::TextureMultisample), Feature::since(150, 300))
         }
-        Buffer | Rectangle if is_integer => (Feature::desktop(140), Feature::since(140, 300)),
-        Buffer => (Feature::desktop(140), Feature::V130),
+        D2MultisampleArray => (
+            Feature::since(150, 320).or(Extension::TextureMultisample).or(Extension::OesMultisampleArray),
+            Feature::since(150, 300),
+        ),
+        Rectangle if is_integer => (Feature::desktop(140), Feature::since(140, 300)),
+        Buffer => (
+            Feature::desktop(140).either(ES_TEXTURE_BUFFERS),
+            if is_integer { Feature::since(140, 300) } else { Feature::V130 },
+        ),
         D1 | D1Array if is_integer => (Feature::desktop(130), Feature::V130),
         _ if is_integer => (Feature::V130, Feature::V130),
         Rectangle => (Feature::desktop(140).or(Extension::TextureRectangle), Feature::ALWAYS),
@@ -134,22 +166,25 @@ pub fn type_named(word: &str) -> Option<Type> {
         b"int" => Some(Type::INT),
         b"uint" => Some(Type::vector(Kind::Uint, 1)),
         b"float" => Some(Type::FLOAT),
+        b"atomic_uint" => Some(Type::Counter),
         b"double" => Some(Type::vector(Kind::Double, 1)),
         [prefix @ .., b'v', b'e', b'c', rows @ b'2'..=b'4'] => Some(Type::vector(kind(prefix)?, size(rows))),
         [prefix @ .., b'm', b'a', b't', rows @ b'2'..=b'4'] => matrix(prefix, rows, rows),
         [prefix @ .., b'm', b'a', b't', columns @ b'2'..=b'4', b'x', rows @ b'2'..=b'4'] => {
             matrix(prefix, columns, rows)
         }
-        _ => sampler_named(word).map(Type::Sampler),
+        _ => opaque_named(word, "sampler").map(Type::Sampler).or_else(|| {
+            opaque_named(word, "image").filter(|image| image.kind != SampleKind::Shadow).map(Type::Image)
+        }),
     }
 }
 
-fn sampler_named(word: &str) -> Option<SamplerType> {
+fn opaque_named(word: &str, noun: &str) -> Option<SamplerType> {
     use TextureTarget::*;
-    let prefixes =
-        [("sampler", SampleKind::Float), ("isampler", SampleKind::Int), ("usampler", SampleKind::Uint)];
-    let (rest, kind) =
-        prefixes.iter().find_map(|&(prefix, kind)| Some((word.strip_prefix(prefix)?, kind)))?;
+    let prefixes = [("", SampleKind::Float), ("i", SampleKind::Int), ("u", SampleKind::Uint)];
+    let (rest, kind) = prefixes
+        .iter()
+        .find_map(|&(prefix, kind)| Some((word.strip_prefix(prefix)?.strip_prefix(noun)?, kind)))?;
     let (name, kind) = match rest.strip_suffix("Shadow") {
         Some(name) if kind == SampleKind::Float => (name, SampleKind::Shadow),
         _ => (rest, kind),

@@ -1,20 +1,23 @@
 //! Naming variables and their parts, and recording how they are used.
 
-use vertigl_ir::shader::Stage;
+use vertigl_ir::shader::{Stage, SystemValue};
 
 use super::Checker;
 use super::scope::Symbol;
 use crate::Version;
-use crate::builtin::{unsupported, variables};
+use crate::builtin::{constants, variables};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
-use crate::hir::{BuiltIn, Effect, ExpressionId, Node, Storage, Usage, Variable};
-use crate::types::{Basic, Type};
+use crate::hir::{BuiltIn, Effect, ExpressionId, Global, MemoryQualifiers, Node, Storage, Usage, Variable};
+use crate::link::stage_name;
+use crate::types::{Basic, Kind, Type};
 
 impl<'s> Checker<'s> {
     pub fn identifier(&mut self, name: &'s str) -> Result<ExpressionId> {
-        if let Some(value) = variables::constant(name, &self.dialect) {
-            return self.constant(Type::INT, &[value]);
+        if name.starts_with("gl_")
+            && let Some(constant) = self.built_in_constant(name)?
+        {
+            return Ok(constant);
         }
         match self.symbol(name) {
             Some(Symbol::Constant(id)) => self.spend(self.ty(id).complexity().1).map(|()| id),
@@ -26,16 +29,28 @@ impl<'s> Checker<'s> {
             Some(Symbol::Struct(_) | Symbol::Function | Symbol::Block) => {
                 fail!(self.position, "`{name}` is not a variable")
             }
-            None if name.starts_with("gl_") && self.is_unsupported(name) => {
-                Err(unsupported::error(self.position, name))
-            }
             None if name.starts_with("gl_") => {
-                let (version, stage) =
-                    (self.dialect.version, format!("{:?}", self.module.stage).to_lowercase());
+                let (version, stage) = (self.dialect.version, stage_name(self.module.stage));
                 fail!(self.position, "`{name}` is not declared in this {version} {stage} shader")
             }
             None => fail!(self.position, "`{name}` is not declared"),
         }
+    }
+
+    fn built_in_constant(&mut self, name: &str) -> Result<Option<ExpressionId>> {
+        if let Some(value) = constants::scalar(name, &self.dialect) {
+            return self.constant(Type::INT, &[value]).map(Some);
+        }
+        if let Some(value) = constants::vector(name, &self.dialect) {
+            return self.constant(Type::vector(Kind::Int, 3), &value).map(Some);
+        }
+        if name != "gl_WorkGroupSize" || self.module.stage != Stage::Compute {
+            return Ok(None);
+        }
+        let Some(size) = self.module.layout.group_size else {
+            fail!(self.position, "`{name}` must follow the layout that declares it")
+        };
+        self.constant(Type::vector(Kind::Uint, 3), &size).map(Some)
     }
 
     fn variable(&mut self, variable: Variable) -> ExpressionId {
@@ -68,12 +83,59 @@ impl<'s> Checker<'s> {
         }
     }
 
+    /// What an expression selects a part of, through any number of steps.
+    pub(super) fn root(&self, mut id: ExpressionId) -> ExpressionId {
+        while let Some(base) = self.module[id].node.base() {
+            id = base;
+        }
+        id
+    }
+
+    pub(super) fn root_global(&self, id: ExpressionId) -> Option<&Global> {
+        self.global_of(self.root(id)).map(|index| &self.module.globals[index])
+    }
+
+    /// Whether it lies where other invocations see it, so that an index costs only an address.
+    pub(super) fn is_in_memory(&self, id: ExpressionId) -> bool {
+        self.root_global(id).is_some_and(|global| match global.storage {
+            Storage::Buffer | Storage::Shared => true,
+            Storage::In => matches!(self.module.stage, Stage::TessControl | Stage::TessEvaluation),
+            Storage::Out => self.module.stage == Stage::TessControl,
+            Storage::Private | Storage::Uniform => false,
+        })
+    }
+
     /// The block and field numbers of an expression that is a whole member of a block.
-    fn member_of(&self, id: ExpressionId) -> Option<(usize, usize)> {
+    pub(super) fn member_of(&self, id: ExpressionId) -> Option<(usize, usize)> {
         let Node::Field(base, field) = self.module[id].node else { return None };
         self.global_of(base)
             .filter(|&global| self.module.globals[global].block.is_some())
             .map(|global| (global, field))
+    }
+
+    /// The memory qualifiers of an expression that is a whole member of a block.
+    fn memory_qualifiers(&self, id: ExpressionId) -> MemoryQualifiers {
+        let member = self
+            .member_of(id)
+            .and_then(|(global, field)| self.module.globals[global].block.as_ref()?.members.get(field));
+        member.map(|member| member.qualifiers.memory).unwrap_or_default()
+    }
+
+    /// Whether it is the last member of a storage block, and its buffer tells its length.
+    fn is_runtime_sized(&self, id: ExpressionId) -> bool {
+        self.ty(id).is_unsized()
+            && self.member_of(id).is_some_and(|(global, field)| {
+                let Global { storage, block, .. } = &self.module.globals[global];
+                *storage == Storage::Buffer
+                    && block.as_ref().is_some_and(|block| block.members.len() == field + 1)
+            })
+    }
+
+    /// Whether it is a whole variable with an element for each vertex.
+    fn is_per_vertex_array(&self, id: ExpressionId) -> bool {
+        let Node::Variable(Variable::Global(index)) = self.module[id].node else { return false };
+        let Global { storage, qualifiers, ty, .. } = &self.module.globals[index];
+        self.is_per_vertex(*storage, qualifiers) && ty.is_array()
     }
 
     /// Changes the usage of the variable or block member that an expression is, if it is one.
@@ -134,6 +196,9 @@ impl<'s> Checker<'s> {
         // Lowering finds a field by adding up those before it.
         self.charge(index / 64);
         self.note(id, |usage| usage.used = true);
+        if self.memory_qualifiers(id).writeonly {
+            self.forbidden_reads.push((id, self.position));
+        }
         id
     }
 
@@ -187,7 +252,11 @@ impl<'s> Checker<'s> {
             let is_block =
                 self.global_of(base).is_some_and(|index| self.module.globals[index].block.is_some());
             let words = self.ty(base).words();
-            self.charge(if is_block { words / 4 } else { words.min(32) } + element.words());
+            self.charge(match () {
+                () if self.is_in_memory(base) => 4,
+                () if is_block => words / 4 + element.words(),
+                () => words.min(32) + element.words(),
+            });
             let root = self.note_path(base, |usage| usage.dynamic_index = true);
             self.module.indexes_constants |= matches!(self.module[root].node, Node::Constant(_));
             return Ok(self.push(element, Node::Index(base, index)));
@@ -213,16 +282,31 @@ impl<'s> Checker<'s> {
     }
 
     fn check_dynamic_index(&self, base: ExpressionId, element: &Type, length: u32) -> Result {
-        ensure!(length > 0, self.position, "an array without a size takes only constant indices");
-        if self.dialect.has(Feature::V400) {
-            return Ok(());
-        }
-        let restricted = self.dialect.has(Feature::V130) && matches!(element.innermost(), Type::Sampler(_));
-        ensure!(!restricted, self.position, "an array of samplers takes only constant indices");
+        let is_patch_output = self.module.stage == Stage::TessControl && self.is_per_vertex_array(base);
+        let has_size = length > 0 || is_patch_output || self.is_runtime_sized(base);
+        ensure!(has_size, self.position, "an array without a size takes only constant indices");
+        let (is_es, indexes_freely) = (self.dialect.version.es, self.dialect.has(Feature::SHADER_5));
+        let restricted = match element.innermost() {
+            Type::Sampler(_) => self.dialect.has(Feature::V130) && !indexes_freely,
+            Type::Image(_) => is_es,
+            _ => false,
+        };
+        ensure!(
+            !restricted,
+            self.position,
+            "an array of {} takes only constant indices",
+            element.innermost()
+        );
         if let Some(global) = self.global_of(base).map(|index| &self.module.globals[index]) {
-            let is_block = global.block.is_some() && global.storage == Storage::Uniform;
-            ensure!(!is_block, self.position, "an array of uniform blocks takes only constant indices");
-            let is_color = self.module.stage == Stage::Fragment && global.storage == Storage::Out;
+            let restricted = match global.storage {
+                Storage::Uniform => global.block.is_some() && !indexes_freely,
+                Storage::Buffer => is_es,
+                _ => false,
+            };
+            ensure!(!restricted, self.position, "this array of blocks takes only constant indices");
+            let is_color = self.module.stage == Stage::Fragment
+                && global.storage == Storage::Out
+                && global.built_in.is_none();
             let restricted =
                 is_color && self.ty(base).is_array() && self.dialect.version.reaches(Version::NEVER, 300);
             ensure!(!restricted, self.position, "an array of fragment outputs takes only constant indices");
@@ -236,18 +320,59 @@ impl<'s> Checker<'s> {
             Some((_, length)) if self.ty(base).is_array() => {
                 self.require(Feature::V120, "length()").map(|()| length)?
             }
-            Some((_, length)) => {
-                self.require(Feature::PACK_420, "length() of a vector or matrix").map(|()| length)?
-            }
+            Some((_, length)) => self
+                .require(Feature::since(420, 310).either(Feature::PACK_420), "length() of a vector or matrix")
+                .map(|()| length)?,
             None => fail!(self.position, "{} has no length()", self.ty(base)),
         };
-        ensure!(length > 0, self.position, "an array without a size has no length()");
-        self.constant(Type::INT, &[length])
+        self.note_not_read(base);
+        if length > 0 {
+            return self.constant(Type::INT, &[length]);
+        }
+        // The linker sizes a global by its indices, but a number of vertices must be declared first.
+        let is_sized_later = self.root_global(base).is_some() && !self.is_per_vertex_array(base);
+        let allowed = is_sized_later && self.dialect.has(Feature::STORAGE_BLOCKS);
+        ensure!(allowed, self.position, "an array without a size has no length()");
+        self.charge(4);
+        Ok(self.push(Type::INT, Node::Length(base)))
+    }
+
+    /// Records that the value of an expression is not needed, as that of a plain assignment's target is not.
+    pub(super) fn note_not_read(&mut self, id: ExpressionId) {
+        let mut part = Some(id).filter(|_| !self.forbidden_reads.is_empty());
+        while let Some(id) = part {
+            if let Ok(at) = self.forbidden_reads.binary_search_by_key(&id.0, |read| read.0.0) {
+                self.forbidden_reads.remove(at);
+            }
+            part = self.module[id].node.base();
+        }
+    }
+
+    pub(super) fn check_reads(&self) -> Result {
+        match self.forbidden_reads.first() {
+            Some((_, position)) => fail!(position, "a writeonly variable cannot be read"),
+            None => Ok(()),
+        }
+    }
+
+    /// An invocation of a tessellation control shader writes no vertex but its own.
+    fn check_written_vertex(&self, array: ExpressionId, selection: Option<ExpressionId>) -> Result {
+        if !self.is_per_vertex_array(array) {
+            return Ok(());
+        }
+        let is_own = selection.is_some_and(|selection| match self.module[selection].node {
+            Node::Index(_, index) => {
+                self.built_in_of(index) == Some(BuiltIn::System(SystemValue::InvocationId))
+            }
+            _ => false,
+        });
+        ensure!(is_own, self.position, "a vertex's output is written only at the index gl_InvocationID");
+        Ok(())
     }
 
     /// Checks that an expression can be assigned to, and records that it is.
     pub(super) fn write(&mut self, target: ExpressionId) -> Result {
-        let mut part = target;
+        let (mut part, mut selection) = (target, None);
         while let Some(base) = self.module[part].node.base() {
             if let (Node::Swizzle(_, components), Some(basic)) =
                 (&self.module[part].node, self.ty(part).basic())
@@ -256,7 +381,9 @@ impl<'s> Checker<'s> {
                 let repeats = (1..components.len()).any(|at| components[..at].contains(&components[at]));
                 ensure!(!repeats, self.position, "a swizzle that repeats a component cannot be assigned to");
             }
-            part = base;
+            let is_readonly = self.memory_qualifiers(part).readonly;
+            ensure!(!is_readonly, self.position, "a readonly variable cannot be assigned to");
+            (part, selection) = (base, Some(part));
         }
         let variable = match self.module[part].node {
             Node::Variable(variable) => variable,
@@ -276,9 +403,10 @@ impl<'s> Checker<'s> {
                     "the uniform `{name}` is read-only"
                 );
                 ensure!(global.storage != Storage::In, self.position, "the input `{name}` is read-only");
+                self.check_written_vertex(part, selection)?;
             }
         }
-        ensure!(!self.ty(target).contains_opaque(), self.position, "a sampler cannot be assigned to");
+        ensure!(!self.ty(target).contains_opaque(), self.position, "an opaque value cannot be assigned to");
         self.check_sized(target)?;
         self.note_path(target, |usage| usage.written = true);
         self.effect(Effect::Write(variable));

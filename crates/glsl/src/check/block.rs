@@ -1,13 +1,15 @@
 //! Interface blocks.
 
+use vertigl_caps::limits;
+
 use super::scope::Symbol;
 use super::variable::new_global;
-use super::{Checker, StorageWord, Written};
-use crate::diagnostic::{Position, Result, ensure};
+use super::{Checker, Layout, Layouts, StorageWord, Written};
+use crate::Extension;
+use crate::diagnostic::{Position, Result, ensure, fail};
 use crate::dialect::Feature;
-use crate::hir::{Block, Global, Member, Packing, Qualifiers, Storage, Variable};
+use crate::hir::{Block, Global, Member, MemoryQualifiers, Packing, Qualifiers, Storage, Variable};
 use crate::types::{Field, Type};
-use vertigl_caps::limits;
 
 /// A member of a block or a structure, as the source has it.
 pub struct Declared<'s> {
@@ -15,6 +17,23 @@ pub struct Declared<'s> {
     pub name: &'s str,
     pub ty: Type,
     pub position: Position,
+}
+
+/// How a uniform or storage block lies in memory.
+#[derive(Clone, Copy, Default)]
+pub struct BlockLayout {
+    packing: Packing,
+    row_major: bool,
+}
+
+fn union(a: MemoryQualifiers, b: MemoryQualifiers) -> MemoryQualifiers {
+    MemoryQualifiers {
+        coherent: a.coherent || b.coherent,
+        volatile: a.volatile || b.volatile,
+        restrict: a.restrict || b.restrict,
+        readonly: a.readonly || b.readonly,
+        writeonly: a.writeonly || b.writeonly,
+    }
 }
 
 impl<'s> Checker<'s> {
@@ -29,38 +48,47 @@ impl<'s> Checker<'s> {
         let position = self.position;
         let storage = self.block_storage(written, instance.is_some())?;
         ensure!(self.block_names.insert((storage, name)), position, "the block `{name}` is already declared");
+        let layout = self.block_layout(written, storage)?;
+        let mut qualifiers = written.qualifiers;
+        qualifiers.patch |= declared.iter().any(|member| member.written.qualifiers.patch);
         let (mut fields, mut members) = (Vec::new(), Vec::new());
-        for member in declared {
-            let qualifiers = self.at(member.position).member_qualifiers(written, storage, member)?;
-            fields.push(Field {
-                name: member.name.to_owned(),
-                ty: member.ty.clone(),
-                precision: qualifiers.precision,
-            });
-            members.push(Member { qualifiers, ..Member::default() });
+        for (index, member) in declared.iter().enumerate() {
+            self.at(member.position).check_member(written, storage, member, index + 1 == declared.len())?;
+            let own = match storage {
+                Storage::In | Storage::Out => self.varying_member(&qualifiers, storage, member)?,
+                _ => self.memory_member(&qualifiers, layout, member)?,
+            };
+            let precision = self.precision(&member.ty, own.precision)?;
+            fields.push(Field { name: member.name.to_owned(), ty: member.ty.clone(), precision });
+            members.push(Member { qualifiers: Qualifiers { precision, ..own }, ..Member::default() });
         }
         let mut ty = self.at(position).record_type(name, fields)?;
         for &length in instance.iter().flat_map(|(_, lengths)| lengths.iter().rev()) {
             ty = self.array_type(ty, length)?;
         }
-        self.size_geometry_input(storage, &mut ty)?;
-        let may_be_unsized = storage != Storage::Uniform;
-        ensure!(may_be_unsized || !ty.is_unsized(), position, "the array of `{name}` blocks needs a size");
-        if let Some(binding) = written.qualifiers.binding {
-            self.check_binding(binding, &ty, limits::MAX_UNIFORM_BUFFER_BINDINGS as u32)?;
+        self.size_per_vertex(storage, &qualifiers, &mut ty)?;
+        self.check_instances(name, storage, &qualifiers, &members, &ty)?;
+        if storage == Storage::Out {
+            self.place_output(written, &mut qualifiers, &ty)?;
+            let mut next = qualifiers.xfb_offset;
+            for (Declared { written, ty, position, .. }, member) in declared.iter().zip(&mut members) {
+                self.at(*position).place_member(
+                    &qualifiers,
+                    written,
+                    &mut member.qualifiers,
+                    ty,
+                    &mut next,
+                )?;
+            }
         }
-        let block = Block {
-            name: name.to_owned(),
-            packing: written.packing.unwrap_or(self.default_packing),
-            members,
-        };
         let instance = instance.map(|(name, _)| name);
         let global = Global {
-            block: Some(block),
-            ..new_global(instance.unwrap_or(""), ty, storage, written.qualifiers)
+            block: Some(Block { name: name.to_owned(), packing: layout.packing, members }),
+            ..new_global(instance.unwrap_or(""), ty, storage, qualifiers)
         };
-        if name == "gl_PerVertex" {
-            return self.redeclare_per_vertex(global, declared);
+        self.position = position;
+        if matches!(name, "gl_PerVertex" | "gl_PerFragment") {
+            return self.redeclare_block(name, global, declared);
         }
         if !matches!(self.scopes.get(name), Some(Symbol::Block)) {
             self.bind(name, Symbol::Block)?;
@@ -76,68 +104,149 @@ impl<'s> Checker<'s> {
             .map_or(Ok(()), |name| self.at(position).bind(name, Symbol::Variable(Variable::Global(global))))
     }
 
+    /// Checks the qualifiers of the block itself.
     fn block_storage(&self, written: &Written<'_>, has_instance: bool) -> Result<Storage> {
-        let is_block =
-            matches!(written.storage, Some(StorageWord::In | StorageWord::Out | StorageWord::Uniform));
-        ensure!(is_block, self.position, "a block is in, out or uniform");
+        use StorageWord::*;
+        let Some(In | Out | Uniform | Buffer) = written.storage else {
+            fail!(self.position, "a block is in, out, uniform or buffer")
+        };
         let storage = self.storage(written)?;
-        let mut other = *written;
-        if storage == Storage::Uniform {
-            self.require(Feature::UNIFORM_BLOCKS, "a uniform block")?;
-            if has_instance {
+        let allowed = if matches!(storage, Storage::In | Storage::Out) {
+            self.require(Feature::IO_BLOCKS, "an input or output block")?;
+            let is_varying = self.is_varying(storage);
+            ensure!(is_varying, self.position, "only what passes between shader stages can be a block");
+            if written.qualifiers.location.is_some() {
+                self.require(
+                    Feature::VARYING_LOCATIONS.or(Extension::EnhancedLayouts),
+                    "a block's location",
+                )?;
+            }
+            self.output_layouts(storage).with(&[Layout::Location])
+        } else {
+            if storage == Storage::Uniform {
+                self.require(Feature::UNIFORM_BLOCKS, "a uniform block")?;
+            }
+            if has_instance && storage == Storage::Uniform {
                 self.require(Feature::since(150, 300), "a block's instance name")?;
             }
-            (other.packing, other.row_major) = (None, None);
-            (other.qualifiers.binding, other.qualifiers.align) = (None, None);
-        } else {
-            self.require(Feature::desktop(150), "an input or output block")?;
-            ensure!(
-                self.is_varying(storage),
-                self.position,
-                "vertex inputs and fragment outputs cannot be blocks"
-            );
-            if other.qualifiers.location.take().is_some() {
-                self.require(Feature::desktop(410), "a block's location")?;
-            }
-        }
-        let bare = Written { storage: written.storage, has_layout: written.has_layout, ..Written::default() };
-        ensure!(other == bare, self.position, "a block cannot have this qualifier");
+            Layouts::NONE.with(&[Layout::Packing, Layout::MatrixOrder, Layout::Binding, Layout::Align])
+        };
+        self.allow_layouts(written, allowed, "this block")?;
+        self.check_patch(&written.qualifiers, storage)?;
+        let mut rest = *written;
+        rest.qualifiers.patch = false;
+        let has_others = rest.has_varying_qualifiers()
+            || rest.qualifiers.precision.is_some()
+            || rest.has_memory_qualifiers() && storage != Storage::Buffer;
+        ensure!(!has_others, self.position, "a block cannot have this qualifier");
         Ok(storage)
     }
 
-    fn member_qualifiers(
+    /// The layout of a block, or a new default, with the present default applied.
+    pub(super) fn block_layout(&mut self, written: &Written<'_>, storage: Storage) -> Result<BlockLayout> {
+        let allowed = written.packing != Some(Packing::Std430) || storage == Storage::Buffer;
+        ensure!(allowed, self.position, "std430 is for storage blocks");
+        let default = *self.defaults.blocks(storage);
+        Ok(BlockLayout {
+            packing: written.packing.unwrap_or(default.packing),
+            row_major: written.row_major.unwrap_or(default.row_major),
+        })
+    }
+
+    /// Checks what depends on whether the block is an array.
+    fn check_instances(
+        &self,
+        name: &str,
+        storage: Storage,
+        qualifiers: &Qualifiers,
+        members: &[Member],
+        ty: &Type,
+    ) -> Result {
+        let instances = match ty {
+            Type::Array(element, _) if self.is_per_vertex(storage, qualifiers) => element,
+            _ => ty,
+        };
+        let (mut sized, is_es) = (instances, self.dialect.version.es);
+        let mut may_be_unsized = !is_es && matches!(storage, Storage::In | Storage::Out) && instances == ty;
+        while let Type::Array(element, length) = sized {
+            ensure!(
+                *length > 0 || may_be_unsized,
+                self.position,
+                "the array of `{name}` blocks needs a size"
+            );
+            ensure!(!is_es || !element.is_array(), self.position, "blocks cannot be an array of arrays");
+            (sized, may_be_unsized) = (element, false);
+        }
+        let located = members.iter().filter(|member| member.qualifiers.location.is_some()).count();
+        let is_complete = qualifiers.location.is_some() || located == 0 || located == members.len();
+        ensure!(is_complete, self.position, "`{name}` needs a location, or else all of its members do");
+        let allowed = located == 0 || !instances.is_array();
+        ensure!(allowed, self.position, "the members of an array of blocks cannot have locations");
+        let Some(binding) = qualifiers.binding else { return Ok(()) };
+        if storage == Storage::Buffer {
+            return self.check_binding(binding, ty, limits::MAX_SHADER_STORAGE_BUFFER_BINDINGS);
+        }
+        self.require(Feature::ANY_QUALIFIER_ORDER, "a uniform block's binding")?;
+        self.check_binding(binding, ty, limits::MAX_UNIFORM_BUFFER_BINDINGS)
+    }
+
+    fn check_member(
         &self,
         block: &Written<'_>,
         storage: Storage,
         member: &Declared<'_>,
-    ) -> Result<Qualifiers> {
-        let Declared { mut written, name, ref ty, position } = *member;
+        is_last: bool,
+    ) -> Result {
+        let Declared { written, name, ty, .. } = member;
         let agrees =
             written.storage.is_none_or(|own| Some(own) == block.storage) && !written.qualifiers.constant;
-        ensure!(agrees, position, "the storage of `{name}` differs from its block's");
-        ensure!(!ty.contains_opaque(), position, "a block cannot hold the sampler `{name}`");
-        self.check_declared_sizes(name, ty)?;
-        if written.qualifiers.location.is_some() {
-            ensure!(storage != Storage::Uniform, position, "a uniform block's member cannot have a location");
+        ensure!(agrees, self.position, "the storage of `{name}` differs from its block's");
+        ensure!(!ty.contains_opaque(), self.position, "a block cannot hold `{name}`, which is {ty}");
+        if storage != Storage::Buffer {
+            self.check_memory_qualifiers(written, ty)?;
+        }
+        self.check_declared_sizes(name, ty, storage == Storage::Buffer && is_last)?;
+        self.check_varying_qualifiers(written, storage)
+    }
+
+    fn varying_member(
+        &self,
+        block: &Qualifiers,
+        storage: Storage,
+        member: &Declared<'_>,
+    ) -> Result<Qualifiers> {
+        let Declared { written, name, ty, .. } = member;
+        let allowed = self.output_layouts(storage).with(&[Layout::Location, Layout::Component]);
+        self.allow_layouts(written, allowed, &format!("`{name}`"))?;
+        let own = written.qualifiers;
+        if own.location.is_some() && !self.dialect.version.es {
             self.require(Feature::ENHANCED_LAYOUTS, "a member's location")?;
         }
-        let mut qualifiers = written.qualifiers;
-        qualifiers.precision = self.precision(ty, qualifiers.precision)?;
-        if storage == Storage::Uniform {
-            qualifiers.row_major =
-                written.row_major.take().or(block.row_major).unwrap_or(self.default_row_major);
-            qualifiers.align = written.qualifiers.align.take().or(block.qualifiers.align);
-            if written.qualifiers.offset.take().or(qualifiers.align).is_some() {
-                let is_standard = block.packing.unwrap_or(self.default_packing) == Packing::Std140;
-                ensure!(is_standard, position, "offsets and alignments are for std140 blocks");
-                ensure!(
-                    qualifiers.align.is_none_or(u32::is_power_of_two),
-                    position,
-                    "an alignment must be a power of two"
-                );
-            }
+        self.check_component(&own, own.location.or(block.location).is_some(), ty)?;
+        self.check_varying(written, storage, ty)?;
+        Ok(Qualifiers { patch: block.patch, ..own })
+    }
+
+    /// A member of a uniform or storage block.
+    fn memory_member(
+        &self,
+        block: &Qualifiers,
+        layout: BlockLayout,
+        member: &Declared<'_>,
+    ) -> Result<Qualifiers> {
+        let Declared { written, name, .. } = member;
+        let allowed = Layouts::NONE.with(&[Layout::MatrixOrder, Layout::Offset, Layout::Align]);
+        self.allow_layouts(written, allowed, &format!("`{name}`"))?;
+        let own = written.qualifiers;
+        let align = own.align.or(block.align);
+        if own.offset.or(align).is_some() {
+            self.require(Feature::ENHANCED_LAYOUTS, "a member's offset")?;
+            let is_standard = matches!(layout.packing, Packing::Std140 | Packing::Std430);
+            ensure!(is_standard, self.position, "offsets and alignments are for std140 and std430 blocks");
+            let are_powers = [own.align, block.align].into_iter().flatten().all(u32::is_power_of_two);
+            ensure!(are_powers, self.position, "an alignment must be a power of two");
         }
-        self.check_qualifiers(&written, storage, ty)?;
-        Ok(qualifiers)
+        let row_major = written.row_major.unwrap_or(layout.row_major);
+        Ok(Qualifiers { row_major, align, memory: union(own.memory, block.memory), ..own })
     }
 }

@@ -7,17 +7,16 @@ use vertigl_ir::shader::Stage;
 use super::Checker;
 use super::scope::Symbol;
 use crate::budget::TEXTURE_COST;
-use crate::builtin::{functions, textures, unsupported};
+use crate::builtin::{functions, special, textures};
 use crate::diagnostic::{Error, Result, ensure};
 use crate::dialect::Feature;
 use crate::hir::{
     Arguments, Call, Direction, Effect, ExpressionId, Intrinsic, Node, Operator, Span, TextureAccess,
     TextureCall,
 };
+use crate::link::stage_name;
 use crate::types::{Kind, Type};
 
-/// Roughly the operations of handing one vertex over.
-const EMIT_COST: usize = 40;
 /// The most arguments whose types an error spells out.
 const LISTED_ARGUMENTS: usize = 16;
 
@@ -85,8 +84,7 @@ impl<'s> Checker<'s> {
         if sees_built_ins && let Some(id) = self.call_built_in(name, &arguments, !candidates.is_empty())? {
             return Ok(id);
         }
-        let ranks_conversions =
-            self.dialect.has(Feature::DOUBLES) || self.dialect.has(Feature::INTEGER_FUNCTIONS);
+        let ranks_conversions = self.dialect.has(Feature::DOUBLES) || self.dialect.has(Feature::INT_TO_UINT);
         match best(&candidates) {
             Some(&(index, _)) if candidates.len() == 1 || ranks_conversions => {
                 self.call_function(index, arguments)
@@ -97,16 +95,17 @@ impl<'s> Checker<'s> {
 
     #[cold]
     fn call_error(&self, name: &str, arguments: &[ExpressionId], candidates: usize) -> Error {
-        if self.is_unsupported(name) && !self.overloads.contains_key(name) {
-            return unsupported::error(self.position, name);
-        }
         let listed = arguments.iter().take(LISTED_ARGUMENTS).map(|&id| self.ty(id).to_string());
         let rest = (arguments.len() > LISTED_ARGUMENTS).then(|| "...".to_owned());
         let types = listed.chain(rest).collect::<Vec<_>>().join(", ");
-        let problem = match functions::feature(name).or(textures::feature(name)) {
+        let special = special::lookup(name).map(|(_, feature)| feature);
+        let problem = match functions::feature(name).or(textures::feature(name)).or(special) {
             _ if candidates > 0 => format!("the call `{name}({types})` fits several functions"),
             _ if self.overloads.contains_key(name) || self.is_built_in_function(name) => {
                 format!("no function `{name}` takes ({types})")
+            }
+            Some(feature) if self.dialect.has(feature) => {
+                format!("a {} shader has no `{name}`", stage_name(self.module.stage))
             }
             Some(feature) => format!("`{name}` {}", self.dialect.advice(feature)),
             None => format!("the function `{name}` is not declared in this {} shader", self.dialect.version),
@@ -117,6 +116,7 @@ impl<'s> Checker<'s> {
     pub(super) fn is_built_in_function(&self, name: &str) -> bool {
         functions::feature(name).is_some_and(|feature| self.dialect.has(feature))
             || textures::lookup(name, self.module.stage, &self.dialect).is_some()
+            || self.special_function(name).is_some()
     }
 
     /// Converts an argument that goes in, or records the write to one that comes out.
@@ -126,13 +126,30 @@ impl<'s> Checker<'s> {
         } else {
             self.write(*argument)?;
         }
+        if direction == Direction::Out {
+            self.note_not_read(*argument);
+        }
         Ok(())
+    }
+
+    /// Converts the arguments of a function whose parameters are all `in`, and tells whether they fit.
+    pub(super) fn pass_all(&mut self, arguments: &mut Arguments, parameters: &[Type]) -> Result<bool> {
+        if self.distances(arguments, parameters.iter().map(|ty| (ty, Direction::In))).is_none() {
+            return Ok(false);
+        }
+        for (argument, parameter) in arguments.iter_mut().zip(parameters) {
+            self.pass(argument, parameter, Direction::In)?;
+        }
+        Ok(true)
     }
 
     fn call_function(&mut self, index: usize, mut arguments: Arguments) -> Result<ExpressionId> {
         for (at, argument) in arguments.iter_mut().enumerate() {
             let parameter = self.module.functions[index].parameters[at].clone();
             self.pass(argument, &parameter.ty, parameter.direction)?;
+            if matches!(parameter.ty.innermost(), Type::Image(_)) {
+                self.check_image_argument(*argument, self.image_parameters[&(index, at)])?;
+            }
             self.charge(parameter.ty.words());
         }
         self.body.calls.push(Call { function: index, is_dead: self.is_dead });
@@ -147,19 +164,17 @@ impl<'s> Checker<'s> {
         only_exact: bool,
     ) -> Result<Option<ExpressionId>> {
         let stage = self.module.stage;
-        match name {
-            "EmitVertex" | "EndPrimitive" if stage == Stage::Geometry && arguments.is_empty() => {
-                self.effect(Effect::Emit);
-                self.charge(EMIT_COST);
-                let node = if name == "EmitVertex" { Node::EmitVertex(0) } else { Node::EndPrimitive(0) };
-                return Ok(Some(self.push(Type::Void, node)));
-            }
-            "ftransform" if stage == Stage::Vertex && self.dialect.compatibility && arguments.is_empty() => {
-                let (matrix, vertex) =
-                    (self.identifier("gl_ModelViewProjectionMatrix")?, self.identifier("gl_Vertex")?);
-                return self.binary(Operator::Multiply, matrix, vertex, Span::default()).map(Some);
-            }
-            _ => {}
+        if name == "ftransform"
+            && stage == Stage::Vertex
+            && self.dialect.compatibility
+            && arguments.is_empty()
+        {
+            let (matrix, vertex) =
+                (self.identifier("gl_ModelViewProjectionMatrix")?, self.identifier("gl_Vertex")?);
+            return self.binary(Operator::Multiply, matrix, vertex, Span::default()).map(Some);
+        }
+        if let Some(function) = self.special_function(name) {
+            return self.call_special(name, function, arguments.clone());
         }
         if let Some(function) = textures::lookup(name, stage, &self.dialect) {
             return self.call_texture(&function, arguments.clone());
@@ -213,11 +228,8 @@ impl<'s> Checker<'s> {
         let Some((result, parameters)) = function.signature(&types, self.module.stage) else {
             return Ok(None);
         };
-        if self.distances(&arguments, parameters.iter().map(|ty| (ty, Direction::In))).is_none() {
+        if !self.pass_all(&mut arguments, &parameters)? {
             return Ok(None);
-        }
-        for (argument, parameter) in arguments.iter_mut().zip(&parameters) {
-            self.pass(argument, parameter, Direction::In)?;
         }
         let access = function.call.access;
         self.check_texture_constants(function, &arguments)?;
@@ -244,7 +256,7 @@ impl<'s> Checker<'s> {
         }
         let Some(&offset) = integers.next().filter(|_| has_offset) else { return Ok(()) };
         let Some(words) = self.module.constant(offset) else {
-            let may_vary = access == TextureAccess::Gather && function.gathers_freely;
+            let may_vary = access == TextureAccess::Gather && self.dialect.has(Feature::SHADER_5);
             ensure!(may_vary, self.position, "a texel offset must be constant");
             return Ok(());
         };

@@ -55,6 +55,8 @@ impl<'s> Checker<'s> {
         for Field { name, ty, .. } in &fields {
             self.check_new_name(name)?;
             ensure!(!ty.contains(&Type::is_unsized), self.position, "the member `{name}` needs a size");
+            let is_counter = *ty.innermost() == Type::Counter;
+            ensure!(!is_counter, self.position, "a structure cannot hold the atomic counter `{name}`");
         }
         let ty = self.record_type(name.unwrap_or(""), fields)?;
         if let Some(name) = name {
@@ -123,7 +125,7 @@ impl<'s> Checker<'s> {
 
     /// A value from one argument for each element, field, column or component.
     pub fn aggregate(&mut self, mut ty: Type, mut parts: Arguments) -> Result<ExpressionId> {
-        ensure!(!ty.contains_opaque(), self.position, "{ty} holds a sampler, and so has no constructor");
+        ensure!(!ty.contains_opaque(), self.position, "{ty} is opaque, and so has no constructor");
         if let (Type::Array(element, length), Some(&first)) = (&ty, parts.first()) {
             let length = if *length == 0 { parts.len() as u32 } else { *length };
             let element = element.sized_like(self.ty(first));

@@ -6,9 +6,18 @@ use super::{Checker, LocalFacts, StorageWord, Written};
 use crate::builtin::functions;
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
-use crate::hir::{Body, Direction, Effect, ExpressionId, Function, Parameter, Sequence, Statement};
+use crate::hir::{
+    Body, Direction, Effect, ExpressionId, Function, MemoryQualifiers, Parameter, Sequence, Statement,
+};
 use crate::types::Type;
-use crate::{Version, budget};
+use crate::{Extension, Version, budget};
+
+/// A parameter as the source has it.
+pub struct Formal<'s> {
+    name: Option<&'s str>,
+    parameter: Parameter,
+    memory: MemoryQualifiers,
+}
 
 impl<'s> Checker<'s> {
     /// In GLSL 1.10 a variable and a function may share a name.
@@ -16,7 +25,12 @@ impl<'s> Checker<'s> {
         self.dialect.version == Version { number: 110, es: false }
     }
 
-    pub fn parameter(&mut self, written: &Written<'_>, ty: Type) -> Result<Parameter> {
+    pub fn parameter(
+        &mut self,
+        written: &Written<'_>,
+        name: Option<&'s str>,
+        ty: Type,
+    ) -> Result<Formal<'s>> {
         self.spend(ty.complexity().1)?;
         let direction = match written.storage {
             None | Some(StorageWord::In) => Direction::In,
@@ -24,18 +38,21 @@ impl<'s> Checker<'s> {
             Some(StorageWord::InOut) => Direction::InOut,
             Some(_) => fail!(self.position, "a parameter is in, out or inout"),
         };
-        ensure!(!written.has_interface_qualifiers(), self.position, "a parameter cannot have this qualifier");
+        let is_plain = written.layouts.is_empty() && !written.has_varying_qualifiers();
+        ensure!(is_plain, self.position, "a parameter cannot have this qualifier");
+        self.check_memory_qualifiers(written, &ty)?;
         ensure!(ty != Type::Void, self.position, "a parameter cannot be void");
         ensure!(!ty.contains(&Type::is_unsized), self.position, "an array parameter needs a size");
         if direction != Direction::In {
             ensure!(!written.qualifiers.constant, self.position, "a const parameter cannot be out or inout");
-            ensure!(!ty.contains_opaque(), self.position, "a sampler cannot be out or inout");
+            ensure!(!ty.contains_opaque(), self.position, "{ty} cannot be out or inout");
             if ty.is_array() {
                 self.require(Feature::since(120, 100), "an out or inout array")?;
             }
         }
         let precision = self.precision(&ty, written.qualifiers.precision)?;
-        Ok(Parameter { ty, direction, constant: written.qualifiers.constant, precision })
+        let parameter = Parameter { ty, direction, constant: written.qualifiers.constant, precision };
+        Ok(Formal { name, parameter, memory: written.qualifiers.memory })
     }
 
     fn check_signature(
@@ -54,7 +71,7 @@ impl<'s> Checker<'s> {
             "a function's result takes no qualifier but a precision"
         );
         ensure!(!result.contains(&Type::is_unsized), self.position, "an array result needs a size");
-        ensure!(!result.contains_opaque(), self.position, "a function cannot return a sampler");
+        ensure!(!result.contains_opaque(), self.position, "a function cannot return {result}");
         if result.is_array() || self.dialect.version.es && result.contains(&Type::is_array) {
             self.require(Feature::V120, "returning an array")?;
         }
@@ -71,6 +88,29 @@ impl<'s> Checker<'s> {
     }
 
     pub fn declare_function(
+        &mut self,
+        name: &'s str,
+        written: &Written<'_>,
+        result: Type,
+        formals: &[Formal<'s>],
+        is_definition: bool,
+    ) -> Result<usize> {
+        let parameters = formals.iter().map(|formal| formal.parameter.clone()).collect();
+        let index = self.declare_signature(name, written, result, parameters, is_definition)?;
+        for (at, Formal { parameter, memory, .. }) in formals.iter().enumerate() {
+            if matches!(parameter.ty.innermost(), Type::Image(_)) {
+                let earlier = self.image_parameters.entry((index, at)).or_insert(*memory);
+                ensure!(
+                    earlier == memory,
+                    self.position,
+                    "`{name}` was declared with other memory qualifiers"
+                );
+            }
+        }
+        Ok(index)
+    }
+
+    fn declare_signature(
         &mut self,
         name: &'s str,
         written: &Written<'_>,
@@ -124,14 +164,14 @@ impl<'s> Checker<'s> {
         Ok(index)
     }
 
-    pub fn begin_function(&mut self, index: usize, names: &[Option<&'s str>]) -> Result {
+    pub fn begin_function(&mut self, index: usize, formals: &[Formal<'s>]) -> Result {
         self.module.start = std::mem::take(&mut self.body);
-        self.function = Some(index);
+        (self.function, self.has_returned) = (Some(index), false);
         self.open_scope();
-        for (at, name) in names.iter().enumerate() {
+        for (at, Formal { name, parameter, memory }) in formals.iter().enumerate() {
             let Some(name) = name else { fail!(self.position, "parameter {} needs a name", at + 1) };
-            let Parameter { ty, constant, .. } = self.module.functions[index].parameters[at].clone();
-            self.add_local(name, ty, constant, true)?;
+            let local = self.add_local(name, parameter.ty.clone(), parameter.constant, true)?;
+            self.local_facts[local].memory = *memory;
         }
         Ok(())
     }
@@ -142,6 +182,7 @@ impl<'s> Checker<'s> {
         let returns =
             *result == Type::Void || self.module.effects[code.span.effects()].contains(&Effect::Return);
         ensure!(returns, self.position, "`{name}` should return {result}, but has no return statement");
+        self.check_reads()?;
         self.close_scope();
         self.body.code = vec![code];
         self.module.functions[index].body = Some(self.take_body());
@@ -170,7 +211,8 @@ impl<'s> Checker<'s> {
             None => fail!(self.position, "this function must return {result}"),
             Some(_) if result == Type::Void => fail!(self.position, "a void function cannot return a value"),
             Some(value) => {
-                let allowed = *self.ty(value) == result || self.dialect.has(Feature::PACK_420);
+                let allowed = *self.ty(value) == result
+                    || self.dialect.has(Feature::PACK_420.or(Extension::EsImplicitConversions));
                 ensure!(
                     allowed,
                     self.position,
@@ -182,6 +224,7 @@ impl<'s> Checker<'s> {
         };
         self.charge(result.words());
         self.effect(Effect::Return);
+        self.has_returned = true;
         Ok(Statement::Return(value))
     }
 }

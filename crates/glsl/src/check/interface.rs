@@ -1,60 +1,31 @@
 //! Which qualifiers and types suit inputs, outputs and uniforms.
 
-use vertigl_ir::shader::{Interpolation, Stage};
+use vertigl_ir::shader::{Interpolation, Sampling, Stage};
 
-use super::Checker;
+use super::{Checker, StorageWord, Written};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
-use crate::hir::{BuiltIn, Packing, Qualifiers, Storage};
+use crate::hir::{BuiltIn, Qualifiers, Storage};
 use crate::types::{Kind, Type};
 use crate::{Extension, Version};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StorageWord {
-    Attribute,
-    Varying,
-    In,
-    Out,
-    InOut,
-    Uniform,
-}
-
-/// The qualifiers before a declaration, as the source has them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Written<'s> {
-    pub storage: Option<StorageWord>,
-    pub qualifiers: Qualifiers,
-    pub has_layout: bool,
-    pub packing: Option<Packing>,
-    pub row_major: Option<bool>,
-    pub primitive: Option<&'s str>,
-    pub max_vertices: Option<u32>,
-}
-
-impl Written<'_> {
-    pub fn has_interface_qualifiers(&self) -> bool {
-        let Qualifiers { interpolation, sampling, invariant, .. } = self.qualifiers;
-        let centroid = sampling != vertigl_ir::shader::Sampling::Center;
-        self.has_layout || interpolation.is_some() || centroid || invariant
-    }
-
-    pub fn has_only_precision(&self) -> bool {
-        self.storage.is_none() && !self.qualifiers.constant && !self.has_interface_qualifiers()
-    }
-}
 
 impl Checker<'_> {
     pub(super) fn storage(&self, written: &Written<'_>) -> Result<Storage> {
         let Some(word) = written.storage else { return Ok(Storage::Private) };
-        ensure!(self.is_global_scope(), self.position, "inputs, outputs and uniforms must be global");
-        ensure!(!written.qualifiers.constant, self.position, "an input, output or uniform cannot be const");
+        ensure!(self.is_global_scope(), self.position, "only a global can have this storage qualifier");
+        ensure!(!written.qualifiers.constant, self.position, "`const` excludes other storage qualifiers");
         if matches!(word, StorageWord::In | StorageWord::Out) {
-            let feature =
-                Feature::V130.or(Extension::ExplicitAttribLocation).or(Extension::FragmentCoordConventions);
+            let feature = Feature::V130
+                .or(Extension::ExplicitAttribLocation)
+                .or(Extension::FragmentCoordConventions)
+                .or(Extension::SeparatePrograms);
             self.require(feature, "a global `in` or `out`")?;
         }
         Ok(match (word, self.module.stage) {
             (StorageWord::Uniform, _) => Storage::Uniform,
+            (StorageWord::Buffer, _) => Storage::Buffer,
+            (StorageWord::Shared, Stage::Compute) => Storage::Shared,
+            (StorageWord::Shared, _) => fail!(self.position, "only compute shaders have shared variables"),
             (StorageWord::In, _)
             | (StorageWord::Attribute, Stage::Vertex)
             | (StorageWord::Varying, Stage::Fragment) => Storage::In,
@@ -62,7 +33,7 @@ impl Checker<'_> {
             (StorageWord::Varying, _) if self.dialect.compatibility => Storage::Out,
             (StorageWord::Attribute, _) => fail!(self.position, "only vertex shaders have attributes"),
             (StorageWord::Varying, _) => {
-                fail!(self.position, "a geometry shader says `in` or `out`, not `varying`")
+                fail!(self.position, "this stage says `in` or `out`, not `varying`")
             }
             (StorageWord::InOut, _) => fail!(self.position, "only parameters can be inout"),
         })
@@ -71,8 +42,8 @@ impl Checker<'_> {
     /// Whether this storage passes between two shader stages.
     pub(super) fn is_varying(&self, storage: Storage) -> bool {
         match storage {
-            Storage::In => self.module.stage != Stage::Vertex,
-            Storage::Out => self.module.stage != Stage::Fragment,
+            Storage::In => !matches!(self.module.stage, Stage::Vertex | Stage::Compute),
+            Storage::Out => !matches!(self.module.stage, Stage::Fragment | Stage::Compute),
             _ => false,
         }
     }
@@ -87,11 +58,23 @@ impl Checker<'_> {
         Ok(())
     }
 
+    pub(super) fn check_patch(&self, qualifiers: &Qualifiers, storage: Storage) -> Result {
+        let has_patches = matches!(
+            (self.module.stage, storage),
+            (Stage::TessControl, Storage::Out) | (Stage::TessEvaluation, Storage::In)
+        );
+        ensure!(
+            has_patches || !qualifiers.patch,
+            self.position,
+            "`patch` is for what passes between the tessellation shaders"
+        );
+        Ok(())
+    }
+
     /// Checks a variable, or a member of a block.
-    pub(super) fn check_qualifiers(&self, written: &Written<'_>, storage: Storage, ty: &Type) -> Result {
+    pub(super) fn check_varying_qualifiers(&self, written: &Written<'_>, storage: Storage) -> Result {
         let Qualifiers { interpolation, sampling, invariant, .. } = written.qualifiers;
-        let centroid = sampling != vertigl_ir::shader::Sampling::Center;
-        if interpolation.is_some() || centroid {
+        if interpolation.is_some() || sampling != Sampling::Center {
             ensure!(
                 self.is_varying(storage),
                 self.position,
@@ -107,21 +90,38 @@ impl Checker<'_> {
         if invariant {
             self.check_invariant(storage)?;
         }
-        if written.has_layout {
-            self.check_layout(written, storage, ty)?;
-        }
+        self.check_patch(&written.qualifiers, storage)
+    }
+
+    /// Checks the type of a variable outside any block.
+    pub(super) fn check_interface_type(&self, written: &Written<'_>, storage: Storage, ty: &Type) -> Result {
         match storage {
-            Storage::Private | Storage::Uniform | Storage::Buffer | Storage::Shared => Ok(()),
-            _ if self.is_varying(storage) => self.check_varying(written, storage, ty),
+            Storage::Private | Storage::Uniform | Storage::Shared => Ok(()),
+            Storage::Buffer => fail!(self.position, "a buffer variable belongs in a block"),
+            _ if self.module.stage == Stage::Compute => {
+                fail!(self.position, "a compute shader declares no inputs or outputs")
+            }
+            _ if self.is_varying(storage) => {
+                let of_vertex = ty.part(0).filter(|_| self.is_per_vertex(storage, &written.qualifiers));
+                self.check_nesting(of_vertex.as_ref().unwrap_or(ty))?;
+                self.check_varying(written, storage, ty)
+            }
             Storage::In => self.check_attribute(ty),
             Storage::Out => {
                 let is_color = ty.innermost().basic().is_some_and(|basic| {
                     !basic.is_matrix() && !matches!(basic.kind, Kind::Bool | Kind::Double)
                 });
                 ensure!(is_color, self.position, "a fragment output cannot be {ty}");
-                Ok(())
+                self.check_nesting(ty)
             }
         }
+    }
+
+    /// GLSL ES takes one level of array or structure in an input or output.
+    fn check_nesting(&self, ty: &Type) -> Result {
+        let allowed = !self.dialect.version.es || ty.complexity().0 <= 1;
+        ensure!(allowed, self.position, "{ty} nests too much for an input or output");
+        Ok(())
     }
 
     fn check_attribute(&self, ty: &Type) -> Result {
@@ -138,23 +138,17 @@ impl Checker<'_> {
         }
     }
 
-    fn check_varying(&self, written: &Written<'_>, storage: Storage, ty: &Type) -> Result {
+    pub(super) fn check_varying(&self, written: &Written<'_>, storage: Storage, ty: &Type) -> Result {
         ensure!(!ty.contains_kind(Kind::Bool), self.position, "a bool cannot pass between shader stages");
-        if let Type::Struct(structure) = ty.innermost() {
+        if matches!(ty.innermost(), Type::Struct(_)) {
             self.require(Feature::since(150, 300), "passing a structure between stages")?;
-            let is_plain = !ty.is_array() && structure.fields.iter().all(|field| field.ty.basic().is_some());
-            ensure!(
-                is_plain || !self.dialect.version.es,
-                self.position,
-                "{ty} nests too much to pass between stages"
-            );
         }
         let has_integers = ty.contains_kind(Kind::Int) || ty.contains_kind(Kind::Uint);
         if has_integers {
             self.require(Feature::V130, "passing an integer between stages")?;
         }
-        let is_interpolated =
-            self.module.stage == Stage::Fragment || self.dialect.version.es && storage == Storage::Out;
+        let is_interpolated = self.module.stage == Stage::Fragment
+            || storage == Storage::Out && self.dialect.version == Version { number: 300, es: true };
         if is_interpolated && written.qualifiers.interpolation != Some(Interpolation::Flat) {
             ensure!(
                 !has_integers && !ty.contains_kind(Kind::Double),
@@ -170,8 +164,13 @@ impl Checker<'_> {
             return Ok(());
         }
         let outputs = || self.module.globals.iter().filter(|global| global.storage == Storage::Out);
-        let mut written =
-            outputs().filter(|global| global.usage.written && global.built_in != Some(BuiltIn::FragDepth));
+        let written = outputs().filter(|global| global.usage.written);
+        if self.module.layout.early_fragment_tests && self.dialect.version.es {
+            let writes_depth = written.clone().any(|global| global.built_in == Some(BuiltIn::FragDepth));
+            ensure!(!writes_depth, self.position, "a shader with early tests cannot write gl_FragDepth");
+        }
+        let mut written = written
+            .filter(|global| !matches!(global.built_in, Some(BuiltIn::FragDepth | BuiltIn::SampleMask)));
         let family = |built_in: Option<BuiltIn>| built_in.as_ref().map(std::mem::discriminant);
         if let Some(first) = written.next()
             && let Some(other) = written.find(|other| family(other.built_in) != family(first.built_in))

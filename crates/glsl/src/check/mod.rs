@@ -3,30 +3,37 @@
 mod access;
 mod block;
 mod call;
+mod capture;
 mod construct;
 mod function;
 mod interface;
 mod layout;
+mod opaque;
 mod operator;
 mod redeclare;
 mod scope;
+mod special;
+mod stage;
 mod variable;
+mod written;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use vertigl_ir::shader::Stage;
 use vertigl_ir::{Builder, LANES};
 
+use self::block::BlockLayout;
 pub use self::block::Declared;
-pub use self::interface::{StorageWord, Written};
+use self::opaque::Counters;
 use self::scope::Scopes;
+use self::written::Layouts;
+pub use self::written::{Layout, StorageWord, Written};
 use crate::budget;
-use crate::builtin::unsupported;
 use crate::diagnostic::{Position, Result, ensure};
 use crate::dialect::{Dialect, Feature};
 use crate::hir::{
-    Body, Effect, Expression, ExpressionId, Mark, Module, Node, Operator, Packing, Span, StageLayout,
-    Storage, Usage,
+    Body, Effect, Expression, ExpressionId, Mark, MemoryQualifiers, Module, Node, Operator, Span,
+    StageLayout, Storage, Usage,
 };
 use crate::operations::{self, Words};
 use crate::types::{Kind, Type};
@@ -38,6 +45,23 @@ const FOLDER_SIZE: usize = 1 << 16;
 struct LocalFacts {
     usage: Usage,
     is_const: bool,
+    /// Of an image that is a parameter.
+    memory: MemoryQualifiers,
+}
+
+/// What declarations like `layout(std140) uniform;` last set.
+#[derive(Default)]
+struct Defaults {
+    uniform_blocks: BlockLayout,
+    storage_blocks: BlockLayout,
+    stream: u8,
+    xfb_buffer: u8,
+}
+
+impl Defaults {
+    fn blocks(&mut self, storage: Storage) -> &mut BlockLayout {
+        if storage == Storage::Buffer { &mut self.storage_blocks } else { &mut self.uniform_blocks }
+    }
 }
 
 pub struct Checker<'s> {
@@ -53,13 +77,18 @@ pub struct Checker<'s> {
     /// One for each of its locals.
     local_facts: Vec<LocalFacts>,
     function: Option<usize>,
+    /// That function has had a `return` so far.
+    has_returned: bool,
     /// A constant condition rules out the code being read. It is never lowered, and counts toward no limit.
     pub is_dead: bool,
-    /// What `layout(...) uniform;` last set.
-    default_packing: Packing,
-    default_row_major: bool,
-    /// The size of the geometry shader inputs declared so far.
-    input_length: Option<u32>,
+    /// The memory qualifiers of each image parameter, by its function and its number.
+    image_parameters: FxHashMap<(usize, usize), MemoryQualifiers>,
+    /// Uses of writeonly buffer variables that have not turned out to be stores, and so are reads.
+    forbidden_reads: Vec<(ExpressionId, Position)>,
+    defaults: Defaults,
+    counters: Counters,
+    /// The length of the per-vertex arrays that were declared before a layout gave it.
+    declared_vertices: Option<u32>,
     cost: u32,
     /// How many parts were counted since anything was charged.
     free_parts: usize,
@@ -96,9 +125,12 @@ impl<'s> Checker<'s> {
             local_facts: Vec::new(),
             function: None,
             is_dead: false,
-            default_packing: Packing::Shared,
-            default_row_major: false,
-            input_length: None,
+            has_returned: false,
+            image_parameters: FxHashMap::default(),
+            forbidden_reads: Vec::new(),
+            defaults: Defaults::default(),
+            counters: Counters::default(),
+            declared_vertices: None,
             cost: 0,
             free_parts: 0,
             steps: 0,
@@ -116,12 +148,8 @@ impl<'s> Checker<'s> {
         Ok(())
     }
 
-    /// Whether a name that means nothing here would mean something in this version elsewhere.
-    pub fn is_unsupported(&self, name: &str) -> bool {
-        self.dialect.has(Feature::V400) && unsupported::is_known(name)
-    }
-
     pub fn finish(mut self) -> Result<Module> {
+        self.check_reads()?;
         self.check_fragment_outputs()?;
         self.note_whole_uses();
         self.module.start = self.take_body();
@@ -203,7 +231,11 @@ impl<'s> Checker<'s> {
             Node::Binary(Operator::And | Operator::Or, ..) => 1,
             Node::Choose(..) => 2,
             // A store goes lane by lane, to at most half of the array.
-            Node::Index(_, index) if self.module.constant(index).is_none() => LANES / 2,
+            Node::Index(array, index)
+                if self.module.constant(index).is_none() && !self.is_in_memory(array) =>
+            {
+                LANES / 2
+            }
             _ => 0,
         };
         self.module.expressions.push(Expression { ty, node });

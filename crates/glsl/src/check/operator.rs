@@ -3,6 +3,7 @@
 use smallvec::smallvec;
 
 use super::Checker;
+use crate::Extension;
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{ExpressionId, Intrinsic, Node, Operator, Span};
@@ -11,8 +12,10 @@ use crate::types::{Basic, Kind, Type};
 impl Checker<'_> {
     fn kind_converts(&self, from: Kind, to: Kind) -> bool {
         match (from, to) {
-            (Kind::Int, Kind::Uint) => self.dialect.has(Feature::INTEGER_FUNCTIONS),
-            (Kind::Int | Kind::Uint, Kind::Float) => self.dialect.has(Feature::desktop(120)),
+            (Kind::Int, Kind::Uint) => self.dialect.has(Feature::INT_TO_UINT),
+            (Kind::Int | Kind::Uint, Kind::Float) => {
+                self.dialect.has(Feature::desktop(120).or(Extension::EsImplicitConversions))
+            }
             (Kind::Int | Kind::Uint | Kind::Float, Kind::Double) => true,
             _ => from == to,
         }
@@ -144,7 +147,7 @@ impl Checker<'_> {
         let (yes, no) = (self.promote(yes, no)?, self.promote(no, yes)?);
         let ty = self.ty(yes).clone();
         ensure!(ty == *self.ty(no), self.position, "`?:` cannot choose between {ty} and {}", self.ty(no));
-        ensure!(!ty.contains_opaque(), self.position, "`?:` cannot choose between samplers");
+        ensure!(!ty.contains_opaque(), self.position, "`?:` cannot choose between opaque values");
         self.check_whole_value(yes, "choosing an array")?;
         if let [Some(&[word]), Some(_), Some(_)] = [condition, yes, no].map(|id| self.module.constant(id)) {
             return Ok(if word != 0 { yes } else { no });
@@ -199,6 +202,7 @@ impl Checker<'_> {
             );
             self.charge(self.operator_cost(operator, target, value));
         } else {
+            self.note_not_read(target);
             value = self.convert(value, &ty, "the assigned value")?;
             self.charge(ty.words());
         }

@@ -2,20 +2,17 @@
 
 use std::sync::Arc;
 
-use vertigl_ir::shader::{Stage, SystemValue};
+use vertigl_ir::shader::{Interpolation, Stage, SystemValue, Varying};
 
 use super::scope::Symbol;
 use super::variable::new_global;
 use super::{Checker, Declared};
 use crate::Extension;
-use crate::builtin::variables::{self, PER_VERTEX};
+use crate::builtin::variables::{self, PER_FRAGMENT, PER_VERTEX};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{Block, BuiltIn, DepthLayout, Global, Member, Packing, Qualifiers, Storage, Variable};
 use crate::types::{Field, Struct, Type};
-
-const DEPTH_EXTENSIONS: Feature =
-    Feature::only(Extension::ConservativeDepth).or(Extension::AmdConservativeDepth);
 
 impl<'s> Checker<'s> {
     /// What a name means. A built-in variable joins the module when it is first named.
@@ -23,20 +20,36 @@ impl<'s> Checker<'s> {
         if let Some(symbol) = self.scopes.get(name) {
             return Some(symbol.clone());
         }
-        if self.module.per_vertex_outputs.is_some() && PER_VERTEX.contains(&name) {
+        if self.is_in_redeclared_block(name) {
             return None;
         }
-        let global = if name == "gl_in" && self.module.stage == Stage::Geometry {
-            self.default_gl_in()
-        } else {
-            self.built_in_global(name)?
+        let global = match name {
+            "gl_in" if self.module.stage.reads_primitives() => self.default_per_vertex(name, Storage::In),
+            "gl_out" if self.module.stage == Stage::TessControl => {
+                self.default_per_vertex(name, Storage::Out)
+            }
+            _ => self.built_in_global(name)?,
         };
         Some(self.add_built_in(name, global))
     }
 
+    /// Whether the name belongs to a built-in block without an instance name, and that was redeclared.
+    fn is_in_redeclared_block(&self, name: &str) -> bool {
+        self.module.per_vertex_outputs.is_some() && PER_VERTEX.contains(&name)
+            || PER_FRAGMENT.contains(&name) && self.block_names.contains(&(Storage::In, "gl_PerFragment"))
+    }
+
     fn built_in_global(&self, name: &str) -> Option<Global> {
         let (ty, storage, built_in) = variables::variable(name, self.module.stage, &self.dialect)?;
-        Some(Global { built_in: Some(built_in), ..new_global(name, ty, storage, Qualifiers::default()) })
+        let mut qualifiers = Qualifiers::default();
+        match built_in {
+            BuiltIn::Varying(Varying::LAYER | Varying::VIEWPORT_INDEX) if storage == Storage::In => {
+                qualifiers.interpolation = Some(Interpolation::Flat);
+            }
+            BuiltIn::Varying(varying) => qualifiers.patch = varying.is_per_patch(),
+            _ => {}
+        }
+        Some(Global { built_in: Some(built_in), ..new_global(name, ty, storage, qualifiers) })
     }
 
     fn add_built_in(&mut self, name: &'s str, global: Global) -> Symbol {
@@ -46,20 +59,20 @@ impl<'s> Checker<'s> {
         symbol
     }
 
-    fn default_gl_in(&self) -> Global {
+    fn default_per_vertex(&self, instance: &str, storage: Storage) -> Global {
         let member = |name: &str| {
-            let (ty, varying) = variables::per_vertex(name, &self.dialect)?;
+            let (ty, varying) = variables::per_vertex(name, self.module.stage, &self.dialect)?;
             let member = Member { built_in: Some(BuiltIn::Varying(varying)), ..Member::default() };
             Some((Field { name: name.to_owned(), ty, precision: None }, member))
         };
         let (fields, members) = PER_VERTEX.into_iter().filter_map(member).unzip();
         let name = "gl_PerVertex".to_owned();
         let ty = Type::Struct(Arc::new(Struct { name: name.clone(), fields }));
-        let ty = ty.array(self.module.layout.input_vertices.unwrap_or(0));
+        let ty = ty.array(self.vertex_count(storage).unwrap_or(0));
         Global {
             block: Some(Block { name, packing: Packing::Shared, members }),
             built_in: Some(BuiltIn::PerVertex),
-            ..new_global("gl_in", ty, Storage::In, Qualifiers::default())
+            ..new_global(instance, ty, storage, Qualifiers::default())
         }
     }
 
@@ -71,8 +84,6 @@ impl<'s> Checker<'s> {
         storage: Storage,
         qualifiers: Qualifiers,
     ) -> Result<bool> {
-        let has_conventions = qualifiers.origin_upper_left || qualifiers.pixel_center_integer;
-        ensure!(!has_conventions || name == "gl_FragCoord", self.position, "this layout is for gl_FragCoord");
         if name.starts_with("gl_") {
             self.symbol(name);
         }
@@ -94,7 +105,7 @@ impl<'s> Checker<'s> {
         if !ty.is_array() || !self.variable_type(variable).is_unsized() {
             return Ok(false);
         }
-        self.size_geometry_input(storage, &mut ty)?;
+        self.size_per_vertex(storage, &qualifiers, &mut ty)?;
         let earlier = self.variable_type(variable).clone();
         self.check_amended_type(name, &earlier, &ty, highest, None)?;
         *self.variable_type(variable) = ty;
@@ -133,22 +144,32 @@ impl<'s> Checker<'s> {
         let global = &self.module.globals[index];
         let name = &global.name;
         ensure!(storage == global.storage, self.position, "`{name}` cannot change its storage");
-        let is_in_block = self.module.per_vertex_outputs.is_some() && PER_VERTEX.contains(&name.as_str());
-        ensure!(!is_in_block, self.position, "`{name}` was already redeclared in gl_PerVertex");
-        self.check_amended_type(name, &global.ty, ty, global.usage.highest_index, global.built_in)?;
+        ensure!(
+            !self.is_in_redeclared_block(name),
+            self.position,
+            "`{name}` was already redeclared in a block"
+        );
+        let is_mask =
+            matches!(global.built_in, Some(BuiltIn::SampleMask | BuiltIn::System(SystemValue::SampleMaskIn)));
+        let ty = if is_mask { ty.sized_like(&global.ty) } else { ty.clone() };
+        self.check_amended_type(name, &global.ty, &ty, global.usage.highest_index, global.built_in)?;
         match global.built_in {
             Some(BuiltIn::Varying(_)) if global.ty.is_unsized() => {}
             Some(BuiltIn::Varying(varying)) if varying.is_color() => {
                 self.require(Feature::V130, "redeclaring a built-in colour")?;
             }
-            Some(BuiltIn::FragDepth) if self.dialect.has(DEPTH_EXTENSIONS) => {
-                qualifiers.depth_layout.get_or_insert(DepthLayout::Any);
+            // Before there were blocks, this declared the interface of a separate program.
+            Some(BuiltIn::Varying(_))
+                if self.dialect.has(Feature::only(Extension::SeparatePrograms))
+                    && !self.dialect.has(Feature::IO_BLOCKS) =>
+            {
                 self.check_sole_layout(global, qualifiers)?;
             }
-            // Shaders of GLSL 4.20 have been accepted whatever they promised, and must go on compiling.
+            _ if is_mask => {}
             Some(BuiltIn::FragDepth) => {
                 self.require(Feature::CONSERVATIVE_DEPTH, "redeclaring gl_FragDepth")?;
-                qualifiers.depth_layout = None;
+                qualifiers.depth_layout.get_or_insert(DepthLayout::Any);
+                self.check_sole_layout(global, qualifiers)?;
             }
             Some(BuiltIn::System(SystemValue::FragCoord(_))) => {
                 self.require(Feature::COORD_CONVENTIONS, "redeclaring gl_FragCoord")?;
@@ -159,7 +180,7 @@ impl<'s> Checker<'s> {
         let global = &mut self.module.globals[index];
         let invariant = qualifiers.invariant || global.qualifiers.invariant;
         (global.ty, global.qualifiers, global.redeclared) =
-            (ty.clone(), Qualifiers { invariant, ..qualifiers }, true);
+            (ty, Qualifiers { invariant, ..qualifiers }, true);
         Ok(())
     }
 
@@ -178,40 +199,74 @@ impl<'s> Checker<'s> {
         Ok(())
     }
 
-    pub(super) fn redeclare_per_vertex(&mut self, mut global: Global, declared: &[Declared<'s>]) -> Result {
-        let (is_input, position) = (global.storage == Storage::In, self.position);
-        let allowed = match (self.module.stage, global.storage) {
-            (Stage::Geometry, Storage::In) => {
-                global.name == "gl_in" && global.ty.part(0).is_some_and(|part| !part.is_array())
-            }
-            (_, Storage::Out) => global.name.is_empty(),
-            _ => false,
+    /// `gl_PerVertex` or `gl_PerFragment`.
+    pub(super) fn redeclare_block(
+        &mut self,
+        block: &str,
+        mut global: Global,
+        declared: &[Declared<'s>],
+    ) -> Result {
+        let (stage, storage, position) = (self.module.stage, global.storage, self.position);
+        let is_in_stage = (block == "gl_PerFragment") == (stage == Stage::Fragment);
+        ensure!(is_in_stage, position, "this stage has no {block}");
+        let (instance, names): (_, &[&str]) = match (self.is_per_vertex(storage, &global.qualifiers), storage)
+        {
+            (true, Storage::In) => ("gl_in", &["gl_in"]),
+            (true, _) => ("gl_out", &["gl_out"]),
+            (false, Storage::Out) if stage != Stage::TessControl => ("", &PER_VERTEX),
+            (false, Storage::In) if stage == Stage::Fragment => ("", &PER_FRAGMENT),
+            _ => fail!(position, "{block} cannot have this storage"),
         };
-        ensure!(allowed, position, "gl_PerVertex is an output without a name, or a geometry shader's gl_in");
-        let names: &[&str] = if is_input { &["gl_in"] } else { &PER_VERTEX };
+        let is_plain = global.ty.part(0).is_none_or(|part| instance.is_empty() || !part.is_array());
+        ensure!(
+            global.name == instance && is_plain,
+            position,
+            "{block} must keep its instance name and its shape"
+        );
+        ensure!(global.qualifiers.location.is_none(), position, "{block} cannot have a location");
         if let Some(name) = names.iter().find(|name| self.scopes.get(name).is_some()) {
-            fail!(position, "gl_PerVertex must be redeclared before `{name}` is used");
+            fail!(position, "{block} must be redeclared before `{name}` is used");
         }
         for (Declared { name, ty, position, .. }, member) in
             declared.iter().zip(global.block.iter_mut().flat_map(|block| &mut block.members))
         {
-            let Some((standard, varying)) = variables::per_vertex(name, &self.dialect) else {
-                fail!(position, "gl_PerVertex has no member `{name}`");
+            let Some((standard, varying)) = variables::block_member(name, stage, &self.dialect) else {
+                fail!(position, "{block} has no member `{name}`");
             };
+            ensure!(member.qualifiers.location.is_none(), position, "`{name}` cannot have a location");
             member.built_in = Some(BuiltIn::Varying(varying));
             self.at(*position).check_amended_type(name, &standard, ty, None, member.built_in)?;
-            if !is_input {
+            if storage == Storage::Out {
                 self.module.per_vertex_outputs.get_or_insert_default().push(varying);
-                let output = new_global(name, ty.clone(), Storage::Out, member.qualifiers);
-                self.add_built_in(name, Global { built_in: member.built_in, redeclared: true, ..output });
+            }
+            if instance.is_empty() {
+                let variable = new_global(name, ty.clone(), storage, member.qualifiers);
+                self.add_built_in(name, Global { built_in: member.built_in, redeclared: true, ..variable });
             }
         }
-        if is_input {
+        if !instance.is_empty() {
             self.add_built_in(
-                "gl_in",
+                instance,
                 Global { built_in: Some(BuiltIn::PerVertex), redeclared: true, ..global },
             );
         }
+        Ok(())
+    }
+
+    /// `precise name;`
+    pub fn make_precise(&mut self, name: &'s str) -> Result {
+        self.symbol(name);
+        let usage = match self.scopes.in_innermost(name) {
+            Some(&Symbol::Variable(Variable::Local(index))) => self.local_facts[index].usage,
+            Some(&Symbol::Variable(Variable::Global(index))) => self.module.globals[index].usage,
+            Some(&Symbol::Member { global, field }) => {
+                let block = self.module.globals[global].block.as_ref();
+                block.map(|block| block.members[field].usage).unwrap_or_default()
+            }
+            Some(Symbol::Constant(_)) => return Ok(()),
+            _ => fail!(self.position, "`{name}` is not a variable of this scope"),
+        };
+        ensure!(!usage.used, self.position, "`{name}` must be made precise before it is used");
         Ok(())
     }
 

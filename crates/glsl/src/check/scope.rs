@@ -38,7 +38,8 @@ impl<'s> Scopes<'s> {
     pub fn new(stage: Stage) -> Self {
         let sampler =
             |target| (Type::Sampler(SamplerType { target, kind: SampleKind::Float }), Precision::Low);
-        let mut precisions = vec![sampler(TextureTarget::D2), sampler(TextureTarget::Cube)];
+        let mut precisions =
+            vec![sampler(TextureTarget::D2), sampler(TextureTarget::Cube), (Type::Counter, Precision::High)];
         if stage == Stage::Fragment {
             precisions.push((Type::INT, Precision::Medium));
         } else {
@@ -72,7 +73,7 @@ fn precision_class(ty: &Type) -> Option<Type> {
     match ty.innermost() {
         Type::Basic(basic) if basic.kind.is_integer() => Some(Type::INT),
         Type::Basic(basic) if basic.kind == Kind::Float => Some(Type::FLOAT),
-        sampler @ Type::Sampler(_) => Some(sampler.clone()),
+        opaque if opaque.is_opaque() => Some(opaque.clone()),
         _ => None,
     }
 }
@@ -131,7 +132,12 @@ impl<'s> Checker<'s> {
 
     pub fn set_default_precision(&mut self, ty: Type, precision: Precision) -> Result {
         let is_class = precision_class(&ty).as_ref() == Some(&ty);
-        ensure!(is_class, self.position, "only int, float and samplers take a default precision, not {ty}");
+        ensure!(
+            is_class,
+            self.position,
+            "only int, float and opaque types take a default precision, not {ty}"
+        );
+        self.precision(&ty, Some(precision))?;
         let Scopes { precisions, open, .. } = &mut self.scopes;
         let own = open.last().map_or(0, |scope| scope.1);
         match precisions[own..].iter_mut().find(|entry| entry.0 == ty) {
@@ -152,6 +158,8 @@ impl<'s> Checker<'s> {
         if !self.dialect.version.es {
             return Ok(None);
         }
+        let allowed = class != Type::Counter || written.is_none_or(|own| own == Precision::High);
+        ensure!(allowed, self.position, "an atomic counter is highp");
         let default = || self.scopes.precisions.iter().rfind(|entry| entry.0 == class).map(|entry| entry.1);
         match written.or_else(default) {
             None if self.dialect.version.number == 100 && class != Type::FLOAT => Ok(Some(Precision::Low)),

@@ -49,18 +49,17 @@ impl<'s> Checker<'s> {
             *value = self.check_initializer(name, &ty, storage, qualifiers.constant, *value)?;
         }
         ensure!(value.is_some() || !qualifiers.constant, self.position, "the const `{name}` needs a value");
-        ensure!(
-            storage == Storage::Uniform || !ty.contains_opaque(),
-            self.position,
-            "the sampler `{name}` must be a uniform"
-        );
-        self.check_declared_sizes(name, &ty)?;
-        ensure!(
-            qualifiers.depth_layout.is_none() || name == "gl_FragDepth",
-            self.position,
-            "this layout is for gl_FragDepth"
-        );
-        self.check_qualifiers(written, storage, &ty)?;
+        self.check_declared_sizes(
+            name,
+            &ty,
+            self.is_per_vertex(storage, &qualifiers) || name.starts_with("gl_"),
+        )?;
+        self.check_variable(written, name, storage, &ty)?;
+        match (storage, ty.innermost()) {
+            (Storage::Out, _) => self.place_output(written, &mut qualifiers, &ty)?,
+            (_, Type::Counter) => self.place_counter(&mut qualifiers, &ty, true)?,
+            _ => self.check_image_uniform(&qualifiers, &ty)?,
+        }
         if self.redeclare(name, &ty, storage, qualifiers)? {
             let Some(value) = value else { return Ok(None) };
             ensure!(
@@ -81,7 +80,7 @@ impl<'s> Checker<'s> {
                 }
             };
         }
-        self.size_geometry_input(storage, &mut ty)?;
+        self.size_per_vertex(storage, &qualifiers, &mut ty)?;
         let global = Global {
             constant: value.and_then(|id| self.stored_words(id)),
             initialized: value.is_some(),
@@ -96,10 +95,34 @@ impl<'s> Checker<'s> {
         Ok(Some(Statement::Evaluate(self.initialization(variable, value))))
     }
 
-    /// Only the outer size may be left for the indices to tell, and not in GLSL ES.
-    pub(super) fn check_declared_sizes(&self, name: &str, ty: &Type) -> Result {
+    /// A declaration with a type but no name.
+    pub fn declare_nothing(&mut self, written: &Written<'_>, ty: &Type) -> Result {
+        ensure!(!ty.is_unsized() || !self.dialect.version.es, self.position, "an array needs a size");
+        if written.qualifiers.precision.is_some() {
+            self.precision(ty, written.qualifiers.precision)?;
+        }
+        if *ty == Type::Counter && !written.layouts.is_empty() {
+            self.check_variable(written, "atomic_uint", self.storage(written)?, ty)?;
+            self.place_counter(&mut { written.qualifiers }, ty, false)?;
+        }
+        Ok(())
+    }
+
+    /// Checks that the qualifiers and the type suit each other.
+    fn check_variable(&self, written: &Written<'_>, name: &str, storage: Storage, ty: &Type) -> Result {
+        let allowed = storage == Storage::Uniform || !ty.contains_opaque();
+        ensure!(allowed, self.position, "`{name}` is {ty}, and so must be a uniform");
+        self.check_memory_qualifiers(written, ty)?;
+        self.check_varying_qualifiers(written, storage)?;
+        self.check_layout(written, name, storage, ty)?;
+        self.check_interface_type(written, storage, ty)
+    }
+
+    /// Only the outer size may be left out. GLSL ES allows that only where something other than the
+    /// indices tells it.
+    pub(super) fn check_declared_sizes(&self, name: &str, ty: &Type, is_sized_elsewhere: bool) -> Result {
         let sized = match ty {
-            Type::Array(element, _) if !self.dialect.version.es => element,
+            Type::Array(element, _) if is_sized_elsewhere || !self.dialect.version.es => element,
             _ => ty,
         };
         ensure!(!sized.contains(&Type::is_unsized), self.position, "the array `{name}` needs a size");
@@ -115,12 +138,16 @@ impl<'s> Checker<'s> {
         value: ExpressionId,
     ) -> Result<ExpressionId> {
         match storage {
-            Storage::In | Storage::Out | Storage::Buffer | Storage::Shared => {
+            Storage::Buffer | Storage::Shared => {
+                fail!(self.position, "the buffer or shared variable `{name}` cannot have an initializer")
+            }
+            Storage::In | Storage::Out => {
                 fail!(self.position, "the input or output `{name}` cannot have an initializer")
             }
             Storage::Uniform => self.require(Feature::desktop(120), "a uniform's initializer")?,
             Storage::Private => {}
         }
+        ensure!(!ty.contains_opaque(), self.position, "{ty} cannot have an initializer");
         self.check_whole_value(value, "initializing an array")?;
         let value = self.convert(value, ty, "the initializer")?;
         let must_be_constant = if self.is_global_scope() {
@@ -163,7 +190,7 @@ impl<'s> Checker<'s> {
         self.count_part();
         self.charge(if has_value { ty.words() / 4 } else { clearing_cost(&ty) });
         self.body.locals.push(Local { ty, dynamic_index: false, is_live: has_value && !self.is_dead });
-        self.local_facts.push(LocalFacts { usage: Usage::default(), is_const });
+        self.local_facts.push(LocalFacts { usage: Usage::default(), is_const, memory: Default::default() });
         Ok(index)
     }
 

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{Class, Parser};
-use crate::builtin::{unsupported, words};
+use crate::builtin::words;
 use crate::check::{Declared, Written};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
@@ -29,7 +29,7 @@ impl<'s> Parser<'s> {
         if self.eat("precision") {
             return self.default_precision();
         }
-        let is_precise = self.syntax() == "precise";
+        let is_precise = [self.syntax(), self.ahead(0)].contains(&"precise");
         let written = self.qualifiers()?;
         let is_name = self.next.class == Class::Identifier;
         if self.eat(";") {
@@ -40,20 +40,12 @@ impl<'s> Parser<'s> {
             && (is_precise || written.qualifiers.invariant)
             && matches!(self.ahead(0), "," | ";")
         {
-            return self.qualified_names(written);
+            return self.qualified_names(written, is_precise);
         }
         let defines_struct = self.syntax() == "struct";
         let base = self.type_specifier()?;
         if self.eat(";") {
-            ensure!(
-                !base.is_unsized() || !self.check.dialect.version.es,
-                self.check.position,
-                "an array needs a size"
-            );
-            return written
-                .qualifiers
-                .precision
-                .map_or(Ok(()), |own| self.check.precision(&base, Some(own)).map(drop));
+            return self.check.declare_nothing(&written, &base);
         }
         let mut name = self.name()?;
         if self.syntax() == "(" {
@@ -85,15 +77,16 @@ impl<'s> Parser<'s> {
     }
 
     /// `invariant` or `precise`, given to variables that are already declared.
-    fn qualified_names(&mut self, mut written: Written<'s>) -> Result {
+    fn qualified_names(&mut self, mut written: Written<'s>, is_precise: bool) -> Result {
         let is_invariant = std::mem::take(&mut written.qualifiers.invariant);
         ensure!(written == Written::default(), self.next.position, "expected a type");
         loop {
             let name = self.name()?;
             if is_invariant {
                 self.check.make_invariant(name)?;
-            } else {
-                self.check.identifier(name)?;
+            }
+            if is_precise {
+                self.check.make_precise(name)?;
             }
             if !self.eat(",") {
                 return self.expect(";");
@@ -108,8 +101,6 @@ impl<'s> Parser<'s> {
         } else if let Some(ty) = self.named_type() {
             self.advance();
             ty
-        } else if self.check.is_unsupported(self.next.text) {
-            return Err(unsupported::error(self.next.position, self.next.text));
         } else if self.next.class == Class::Identifier {
             let (text, version) = (self.next.text, self.check.dialect.version);
             let known = text == "layout" || words::type_named(text).is_some();
@@ -206,24 +197,24 @@ impl<'s> Parser<'s> {
         if self.next.text == "void" && self.ahead(0) == ")" {
             self.advance();
         }
-        let (mut parameters, mut names) = (Vec::new(), Vec::new());
+        let mut parameters = Vec::new();
         while !self.eat(")") {
-            if !names.is_empty() {
+            if !parameters.is_empty() {
                 self.expect(",")?;
             }
             let written = self.qualifiers()?;
             let ty = self.type_specifier()?;
-            names.push(self.optional_name());
+            let name = self.optional_name();
             let ty = self.dimensions(ty)?;
-            parameters.push(self.check.parameter(&written, ty)?);
+            parameters.push(self.check.parameter(&written, name, ty)?);
         }
         let is_definition = self.syntax() == "{" && self.check.is_global_scope();
         let index =
-            self.check.at(position).declare_function(name, written, result, parameters, is_definition)?;
+            self.check.at(position).declare_function(name, written, result, &parameters, is_definition)?;
         if !is_definition {
             return self.expect(";");
         }
-        self.check.begin_function(index, &names)?;
+        self.check.begin_function(index, &parameters)?;
         let code = self.braces()?;
         self.check.at(position).end_function(code)
     }

@@ -43,7 +43,8 @@ impl Parser<'_> {
         let yes = (self.expression()?, self.check.span_from(start));
         self.expect(":")?;
         let no = (self.assignment()?, self.check.span_from(yes.1.end));
-        self.check.at(position).choose(condition, [yes, no])
+        self.check.at(position).check_conditional_code(start)?;
+        self.check.choose(condition, [yes, no])
     }
 
     fn binary(&mut self, precedence: u8) -> Result<ExpressionId> {

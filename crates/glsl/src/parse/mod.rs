@@ -3,6 +3,7 @@
 
 mod declaration;
 mod expression;
+mod layout;
 mod qualifier;
 mod statement;
 
@@ -31,8 +32,7 @@ pub fn parse(stage: Stage, source: &Preprocessed) -> Result<Module> {
         breaks: Vec::new(),
     };
     parser.advance();
-    let has_stage = stage != Stage::Geometry || source.dialect.version.reaches(150, crate::Version::NEVER);
-    ensure!(has_stage, parser.next.position, "a geometry shader needs GLSL 1.50");
+    parser.check.at(parser.next.position).require_stage()?;
     while parser.next.class != Class::End {
         let (start, mut statements) = (parser.check.begin_global_declaration(), Vec::new());
         if !parser.eat(";") {

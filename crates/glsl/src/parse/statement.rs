@@ -51,7 +51,8 @@ impl Parser<'_> {
         }
         self.descend()?;
         self.check.count_part();
-        let statement = match self.syntax() {
+        let (start, keyword) = (self.check.mark(), self.syntax());
+        let statement = match keyword {
             "{" => self.scoped_body().map(Statement::Sequence),
             "if" => self.if_chain(),
             "for" | "while" => self.loop_testing_first(),
@@ -59,6 +60,9 @@ impl Parser<'_> {
             "switch" => self.switch(),
             _ => self.simple_statement(),
         }?;
+        if matches!(keyword, "if" | "for" | "while" | "do" | "switch") {
+            self.check.check_conditional_code(start)?;
+        }
         self.depth -= 1;
         statements.push((statement, self.check.mark()));
         Ok(())
@@ -274,8 +278,7 @@ impl Parser<'_> {
                 let Some(value) = self.check.constant_integer(id) else {
                     fail!(position, "a label must be a constant integer")
                 };
-                let fits =
-                    self.check.ty(id) == selector || self.check.dialect.has(Feature::INTEGER_FUNCTIONS);
+                let fits = self.check.ty(id) == selector || self.check.dialect.has(Feature::INT_TO_UINT);
                 ensure!(fits, position, "this switch takes labels of type {selector}");
                 label = Some(value as u32);
             }

@@ -34,9 +34,6 @@ fn a_missing_feature_is_named_with_what_has_it() {
             "needs GLSL 4.00 or GL_ARB_texture_gather",
         ),
         ("330", "float a[2][3];", "needs GLSL 4.30 or GL_ARB_arrays_of_arrays"),
-        ("450", "in float f; float g = interpolateAtCentroid(f);", "vertigl does not have"),
-        ("450", "layout(std430) buffer B { int i; };", "vertigl does not have"),
-        ("450", "int i = gl_SampleID;", "vertigl does not have"),
     ]);
 }
 
