@@ -177,6 +177,16 @@ pub struct FragmentModes {
     pub logic_op: Option<u8>,
 }
 
+/// How often a fragment shader runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ShadingRate {
+    Pixel,
+    /// For each sample, because the shader asks about it. Inputs are evaluated where their qualifiers say.
+    Sample,
+    /// For each sample, and all inputs are evaluated there.
+    SampleWithInputs,
+}
+
 /// Numbered like the low three bits of the GL enumerants: less, equal and greater are bits 0 to 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Compare {

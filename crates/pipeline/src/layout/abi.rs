@@ -117,6 +117,10 @@ pub struct FragmentWork {
     pub blocks_end: Address,
     /// A `u64` that receives the number of samples that passed, if the kernel counts them.
     pub samples_passed: Address,
+    /// Those of the blocks' viewport.
+    pub depth_limits: [f32; 2],
+    /// The one to handle, if the kernel shades samples.
+    pub sample: u32,
 }
 
 #[repr(C)]

@@ -12,7 +12,7 @@ use super::strategy::{self, Strategy, Visibility};
 use crate::kernel::{ColorKey, FragmentKey, Tests, blend};
 use crate::layout::Records;
 use crate::work::Attachments;
-use crate::{Compare, MAX_DRAW_BUFFERS};
+use crate::{Compare, MAX_DRAW_BUFFERS, ShadingRate};
 
 pub struct FragmentPlan {
     pub key: FragmentKey,
@@ -27,14 +27,17 @@ impl FragmentPlan {
     pub(super) fn new(state: &PlanKey, shader: Option<&Interface>, records: &Records, fills: bool) -> Self {
         let (interface, effects) = shader.map(|shader| (shader.fragment, shader.effects)).unwrap_or_default();
         let work = fragment_work(state, interface, records, fills);
-        let (key, visibility) = match strategy::choose(effects, &work, state, records) {
-            Strategy::Immediate { tests, runs_shader } => (FragmentKey { tests, runs_shader, ..work }, None),
-            Strategy::Deferred(visibility) => {
-                let shading =
-                    FragmentKey { depth_test: None, depth_write: false, counts_samples: false, ..work };
-                (FragmentKey { tests: Tests::Early, ..shading }, Some(visibility))
-            }
-        };
+        let (key, visibility) =
+            match strategy::choose(shader.unwrap_or(&Interface::default()), &work, state, records) {
+                Strategy::Immediate { tests, runs_shader } => {
+                    (FragmentKey { tests, runs_shader, ..work }, None)
+                }
+                Strategy::Deferred(visibility) => {
+                    let shading =
+                        FragmentKey { depth_test: None, depth_write: false, counts_samples: false, ..work };
+                    (FragmentKey { tests: Tests::Early, ..shading }, Some(visibility))
+                }
+            };
         Self { key, kernel: Arc::default(), visibility, loops: effects.loops }
     }
 
@@ -69,6 +72,11 @@ fn fragment_work(
         colors: color_keys(state, interface),
         samples: state.samples,
         multisamples,
+        rate: match multisamples {
+            true if modes.sample_shading => ShadingRate::SampleWithInputs,
+            true if interface.per_sample => ShadingRate::Sample,
+            _ => ShadingRate::Pixel,
+        },
         first_vertex_provokes: state.raster.first_vertex_provokes && !records.flat.is_empty(),
         polygon_stipple: fills && state.polygon_stipple,
         clamp_color: modes.clamp_color,

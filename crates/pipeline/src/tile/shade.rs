@@ -43,25 +43,30 @@ impl Tile<'_> {
         }
         let material = &self.materials[material as usize];
         let (setup, mut samples_passed) = (&*material.setup, 0u64);
-        let work = FragmentWork {
+        let mut work = FragmentWork {
             faces: address(faces),
             runs: address(&batch.runs),
             blocks: address(&batch.blocks),
             blocks_end: address(&batch.blocks) + size_of_val(&batch.blocks[..]),
             samples_passed: (&raw mut samples_passed).expose_provenance(),
+            depth_limits: setup.values.depth_limits,
+            sample: 0,
         };
         let bindings = setup.bindings(Stage::Fragment, &material.uniforms, &material.allowance);
-        let parameters = [
-            from_ref(&bindings).cast(),
-            from_ref(&work).cast(),
-            from_ref(&setup.values).cast(),
-            from_ref(&self.planes).cast(),
-        ];
-        // SAFETY: the kernel was built for this pass's targets and for the records that the faces
-        // point to, which the pass keeps alive. Every run has a block, and every block lies in this
-        // thread's tile and within the padded images.
-        unsafe { setup.fragment_kernel().run(&parameters, scratch) };
-        self.count_samples(material, samples_passed);
+        while work.sample < setup.plan.fragment.key.calls() {
+            let parameters = [
+                from_ref(&bindings).cast(),
+                from_ref(&work).cast(),
+                from_ref(&setup.values).cast(),
+                from_ref(&self.planes).cast(),
+            ];
+            // SAFETY: the kernel was built for this pass's targets and for the records that the faces
+            // point to, which the pass keeps alive. Every run has a block, and every block lies in this
+            // thread's tile and within the padded images, which have the sample.
+            unsafe { setup.fragment_kernel().run(&parameters, scratch) };
+            self.count_samples(material, samples_passed);
+            work.sample += 1;
+        }
         batch.runs.clear();
         batch.blocks.clear();
     }

@@ -1,20 +1,20 @@
 //! The depth and stencil tests of a block.
 
 use smallvec::SmallVec;
-use vertigl_ir::{Float, Int, Mask, Ptr};
+use vertigl_ir::{Float, Int, Mask, Ptr, Scalar};
 
 use super::{FragmentKey, value};
 use crate::kernel::field;
-use crate::layout::{Block, DepthTest, FragmentValues, Plane, Planes};
+use crate::layout::{Block, DepthTest, FragmentValues, FragmentWork, Plane, Planes};
 use crate::{StencilModes, StencilOp};
 
-/// One for each sample of a pixel.
+/// One for each of [`FragmentKey::sample_numbers`].
 pub type Samples<T> = SmallVec<[T; 4]>;
 
 /// The lower and the upper row of a block in one plane.
 type Rows<'b> = [Ptr<'b>; 2];
 
-pub fn rows<'b>(block: Ptr<'b>, plane: Ptr<'b>, texel_bytes: usize, sample: usize) -> Rows<'b> {
+pub fn rows<'b>(block: Ptr<'b>, plane: Ptr<'b>, texel_bytes: usize, sample: Scalar<'b>) -> Rows<'b> {
     let [x, y] = [field!(block, Block, x), field!(block, Block, y)].map(|at| at.load_u16(0));
     let stride = field!(plane, Plane, row_stride).load_u64(0);
     let start =
@@ -42,8 +42,8 @@ impl<'b> BlockTests<'_, 'b> {
     /// Makes both tests and their writes.
     pub fn run(&self, passing: &mut [Mask<'b>]) {
         let b = self.block.builder();
-        for (sample, lanes) in passing.iter_mut().enumerate() {
-            let depth = self.test_depth(sample);
+        for (lanes, (sample, depth)) in passing.iter_mut().zip(self.samples()) {
+            let depth = self.test_depth(sample, depth);
             let depth_passes = depth.as_ref().map_or(b.mask(true), |depth| depth.passes);
             if let Some(modes) = self.key.stencil {
                 let rows = rows(self.block, field!(b.parameter(3).constant(), Planes, stencil), 1, sample);
@@ -58,17 +58,22 @@ impl<'b> BlockTests<'_, 'b> {
 
     /// Makes the depth test alone, and writes nothing.
     pub fn peek(&self, passing: &mut [Mask<'b>]) {
-        for (sample, lanes) in passing.iter_mut().enumerate() {
-            *lanes = self.test_depth(sample).map_or(*lanes, |depth| *lanes & depth.passes);
+        for (lanes, (sample, depth)) in passing.iter_mut().zip(self.samples()) {
+            *lanes = self.test_depth(sample, depth).map_or(*lanes, |depth| *lanes & depth.passes);
         }
     }
 
-    fn test_depth(&self, sample: usize) -> Option<TestedDepth<'b>> {
+    fn samples(&self) -> impl Iterator<Item = (Scalar<'b>, Float<'b>)> {
+        self.key.sample_numbers(self.block.builder()).into_iter().zip(self.depths.iter().copied())
+    }
+
+    fn test_depth(&self, sample: Scalar<'b>, depth: Float<'b>) -> Option<TestedDepth<'b>> {
         let (b, (format, compare)) = (self.block.builder(), self.key.depth_test?);
         let rows = rows(self.block, field!(b.parameter(3).constant(), Planes, depth), 4, sample);
         let stored = b.load_rows(rows[0], rows[1], 4);
-        let test = DepthTest::new(format, compare, [0, 1].map(|limit| value!(b, depth_limits, limit)));
-        let (incoming, passes) = test.run(self.depths[sample], stored);
+        let limits = field!(b.parameter(1).constant(), FragmentWork, depth_limits);
+        let test = DepthTest::new(format, compare, [0, 4].map(|limit| limits.broadcast(limit).as_float()));
+        let (incoming, passes) = test.run(depth, stored);
         Some(TestedDepth { rows, stored, incoming, passes })
     }
 }

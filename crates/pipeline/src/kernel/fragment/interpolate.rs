@@ -3,7 +3,7 @@
 //! Setting up happens once for a run. It broadcasts one face's words, or transposes those of eight;
 //! the arithmetic is the same, so a pixel's bits never depend on which other faces share its block.
 
-use vertigl_ir::shader::{Interpolation, Varying};
+use vertigl_ir::shader::{Interpolation, Sampling, Varying};
 use vertigl_ir::{Builder, Float, Int, Mask, Ptr, Var, transpose4};
 
 use crate::kernel::{field, follow};
@@ -153,22 +153,18 @@ impl<'a, 'b> Faces<'a, 'b> {
         Barycentrics { linear, perspective: [linear[0] * w1 * w, linear[1] * w2 * w], inverse_w }
     }
 
-    /// `None` for a varying that was not kept. `barycentrics` is asked for the centre or the centroid.
+    /// `None` for a varying that was not kept. `offset` says where to evaluate one that is so qualified.
     pub fn varying(
         &self,
         varying: Varying,
-        barycentrics: impl FnOnce(bool) -> Barycentrics<'b>,
+        offset: impl FnOnce(Sampling) -> [Float<'b>; 2],
     ) -> Option<Float<'b>> {
         let index = self.records.kept_word(varying, false)? - Head::WORDS;
         let (input, spread) = (self.records.kept[index], self.inputs[index]);
         Some(match input.interpolation {
             Interpolation::Flat => spread[0],
-            Interpolation::NoPerspective => {
-                mix(spread, barycentrics(input.sampling != vertigl_ir::shader::Sampling::Center).linear)
-            }
-            _ => {
-                mix(spread, barycentrics(input.sampling != vertigl_ir::shader::Sampling::Center).perspective)
-            }
+            Interpolation::NoPerspective => mix(spread, self.barycentrics(offset(input.sampling)).linear),
+            _ => mix(spread, self.barycentrics(offset(input.sampling)).perspective),
         })
     }
 }

@@ -3,9 +3,14 @@
 //! As one loop, that would be a chain of dependent instructions too long for a CPU to overlap with
 //! the next block's. So a strip of blocks goes through three shorter loops in turn: `prepare`, `shade`
 //! and `write`. Blocks that fail the early tests leave the strip before they are shaded.
+//!
+//! A kernel handles all the samples of a pixel, and runs the shader once for them. If each sample must be
+//! shaded, it handles one only, and is called with the same blocks for each. Neighbouring lanes then hold the
+//! same sample of neighbouring pixels, so derivatives need nothing more.
 
 mod depth_stencil;
 mod interpolate;
+mod pixels;
 mod prepare;
 mod shade;
 mod strip_buffer;
@@ -13,14 +18,15 @@ mod write;
 
 use smallvec::SmallVec;
 use vertigl_ir::shader::{FragmentInterface, Output, Shader};
-use vertigl_ir::{Builder, Function};
+use vertigl_ir::{Builder, Function, Ptr, Scalar};
 
+use self::depth_stencil::Samples;
 use self::interpolate::Faces;
 use self::strip_buffer::STRIP_BLOCKS;
 use super::{count_up, field, follow};
 use crate::kernel::{blend, sample};
 use crate::layout::{Block, DepthFormat, FragmentWork, Records, Run};
-use crate::{Compare, StencilModes, StencilOp};
+use crate::{Compare, ShadingRate, StencilModes, StencilOp};
 
 /// A word of the kernel's `FragmentValues`, in every lane.
 macro_rules! value {
@@ -38,6 +44,7 @@ pub struct FragmentKey {
     pub samples: u8,
     /// Each sample has its own coverage and depth.
     pub multisamples: bool,
+    pub rate: ShadingRate,
     pub first_vertex_provokes: bool,
     pub polygon_stipple: bool,
     pub clamp_color: bool,
@@ -86,7 +93,27 @@ impl FragmentKey {
                 .colors
                 .iter()
                 .any(|color| color.location == location && (component < 3 || color.write.uses_alpha())),
-            _ => self.depth_test.is_some(),
+            Output::SampleMask => self.multisamples,
+            _ => self.depth_test.is_some() && self.tests != Tests::Requested,
+        }
+    }
+
+    /// How many calls it takes to handle every sample.
+    pub fn calls(&self) -> u32 {
+        if self.rate == ShadingRate::Pixel { 1 } else { self.samples.into() }
+    }
+
+    /// The number of the sample that this call shades, unless it shades pixels.
+    fn shaded_sample<'b>(&self, b: &'b Builder) -> Option<Scalar<'b>> {
+        (self.rate != ShadingRate::Pixel)
+            .then(|| field!(b.parameter(1).constant(), FragmentWork, sample).load_u32(0))
+    }
+
+    /// The samples that this call tests and writes.
+    fn sample_numbers<'b>(&self, b: &'b Builder) -> Samples<Scalar<'b>> {
+        match self.shaded_sample(b) {
+            Some(sample) => Samples::from_elem(sample, 1),
+            None => (0..u32::from(self.samples.max(1))).map(|sample| b.scalar(sample)).collect(),
         }
     }
 
@@ -96,26 +123,24 @@ impl FragmentKey {
         let (interface, effects) = shader
             .map(|shader| (shader.interface().fragment, shader.interface().effects))
             .unwrap_or_default();
-        let recipe = Recipe { key: self, shader, interface, discards: effects.discards };
+        let recipe = Recipe { key: self, shader, records, interface, discards: effects.discards };
         let work = b.parameter(1).constant();
-        let [runs, blocks, blocks_end, faces] = [
-            field!(work, FragmentWork, runs),
-            field!(work, FragmentWork, blocks),
-            field!(work, FragmentWork, blocks_end),
-            field!(work, FragmentWork, faces),
-        ]
-        .map(follow);
+        let ([runs, blocks], blocks_end) = (Listed::first(b), follow(field!(work, FragmentWork, blocks_end)));
         let (run, next_block, samples_passed) = (b.var(runs), b.var(blocks.address()), b.var(b.scalar(0)));
         b.repeat(|| {
             let strip_end = (next_block.get() + STRIP_BLOCKS * size_of::<Block>()).min(blocks_end.address());
             let count = b.var(b.scalar(0));
             let prepared = b.repeat(|| {
-                let faces =
-                    Faces::load(b, faces, run.get(), records, if self.first_vertex_provokes { 0 } else { 2 });
+                let faces = recipe.faces(run.get());
                 let run_end = blocks.address() + field!(run.get(), Run, blocks_end).load_u32(0);
                 let end = run_end.min(strip_end);
                 let prepared = count_up(b, next_block.get(), end, size_of::<Block>(), |block| {
-                    prepare::prepare(&recipe, &faces, block.as_ptr().constant(), &count)
+                    prepare::prepare(
+                        &recipe,
+                        &faces,
+                        Listed { run: run.get(), block: block.as_ptr().constant() },
+                        &count,
+                    )
                 });
                 next_block.set(end);
                 run.set(run.get() + end.eq(run_end) * size_of::<Run>());
@@ -143,10 +168,38 @@ impl FragmentKey {
 /// When the depth and stencil tests are made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Tests {
+    /// Before the shader, where no program could tell.
     Early,
+    /// Before the shader, which asks for that. A sample that passes them counts, whatever becomes of it.
+    Requested,
     /// The shader decides what is written, but a first look at the depths saves shading what is hidden.
     Twice,
     Late,
+}
+
+/// A block among the kernel's work, and the run that it belongs to.
+#[derive(Clone, Copy)]
+struct Listed<'b> {
+    run: Ptr<'b>,
+    block: Ptr<'b>,
+}
+
+impl<'b> Listed<'b> {
+    fn first(b: &'b Builder) -> [Ptr<'b>; 2] {
+        let work = b.parameter(1).constant();
+        [field!(work, FragmentWork, runs), field!(work, FragmentWork, blocks)].map(follow)
+    }
+
+    /// How far each lies into its list. Unlike an address, that fits a lane.
+    fn offsets(self) -> [Scalar<'b>; 2] {
+        let [runs, blocks] = Self::first(self.run.builder());
+        [self.run.address() - runs.address(), self.block.address() - blocks.address()]
+    }
+
+    fn at(b: &'b Builder, [run, block]: [Scalar<'b>; 2]) -> Self {
+        let [runs, blocks] = Self::first(b);
+        Self { run: runs + run, block: blocks + block }
+    }
 }
 
 /// What all three loops go by.
@@ -154,6 +207,15 @@ struct Recipe<'a> {
     key: &'a FragmentKey,
     /// `None` if nothing comes of running it.
     shader: Option<&'a dyn Shader>,
+    records: &'a Records,
     interface: FragmentInterface,
     discards: bool,
+}
+
+impl<'a> Recipe<'a> {
+    fn faces<'b>(&self, run: Ptr<'b>) -> Faces<'a, 'b> {
+        let b = run.builder();
+        let faces = follow(field!(b.parameter(1).constant(), FragmentWork, faces));
+        Faces::load(b, faces, run, self.records, if self.key.first_vertex_provokes { 0 } else { 2 })
+    }
 }

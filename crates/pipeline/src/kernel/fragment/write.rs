@@ -7,7 +7,7 @@ use super::depth_stencil::{BlockTests, Samples, rows};
 use super::prepare::Prepared;
 use super::shade::Shaded;
 use super::strip_buffer::Buffered;
-use super::{FragmentKey, value};
+use super::{FragmentKey, Tests, value};
 use crate::Compare;
 use crate::kernel::blend::{self, Sources};
 use crate::kernel::field;
@@ -32,9 +32,10 @@ pub fn write<'b>(
         b,
         key,
         outputs: shaded.outputs.iter().map(|&(output, word)| (output, word.get(number))).collect(),
-        passing: prepared.passing.iter().map(|lanes| lanes.get(number).as_mask()).collect(),
+        passing: prepared.passing(number),
     };
     this.keep(!shaded.discarded.get(number).as_mask());
+    this.apply_sample_mask();
     this.adjust_colors(prepared.smooth_coverage.map(|share| share.get(number).as_float()));
 
     let block = prepared.position.address(number);
@@ -44,13 +45,28 @@ pub fn write<'b>(
         let (back_face, depths) = (back_face.get(number).as_mask(), depths.iter().map(depth).collect());
         BlockTests { key, block, back_face, depths }.run(&mut this.passing);
     }
-    (0..this.passing.len()).for_each(|sample| this.write_colors(block, sample));
-    this.passing.iter().fold(b.scalar(0), |count, lanes| count + lanes.to_bits().count_ones())
+    for (sample, &lanes) in key.sample_numbers(b).into_iter().zip(&this.passing) {
+        this.write_colors(block, sample, lanes);
+    }
+    let counted = if key.tests == Tests::Requested { prepared.passing(number) } else { this.passing };
+    counted.iter().fold(b.scalar(0), |count, lanes| count + lanes.to_bits().count_ones())
 }
 
 impl<'b> Fragments<'_, 'b> {
     fn keep(&mut self, lanes: Mask<'b>) {
         self.passing.iter_mut().for_each(|passing| *passing &= lanes);
+    }
+
+    fn keep_samples(&mut self, lanes: impl Fn(Int<'b>) -> Mask<'b>) {
+        for (passing, sample) in self.passing.iter_mut().zip(self.key.sample_numbers(self.b)) {
+            *passing &= lanes(sample.splat());
+        }
+    }
+
+    fn apply_sample_mask(&mut self) {
+        if let Some(mask) = self.output(Output::SampleMask) {
+            self.keep_samples(|sample| (mask.shr_logical(sample) & 1).eq(1));
+        }
     }
 
     fn output(&self, wanted: Output) -> Option<Int<'b>> {
@@ -80,10 +96,7 @@ impl<'b> Fragments<'_, 'b> {
         }
         if key.alpha_to_coverage {
             let step = 1.0 / f32::from(key.samples);
-            self.passing
-                .iter_mut()
-                .zip(0u8..)
-                .for_each(|(lanes, i)| *lanes &= alpha.gt((f32::from(i) + 0.5) * step));
+            self.keep_samples(|sample| alpha.gt((sample.to_float() + 0.5) * step));
         }
         if let Some(compare) = key.alpha_test {
             self.keep(self.alpha_test(compare, if key.alpha_to_one { b.float(1.0) } else { alpha }));
@@ -97,7 +110,7 @@ impl<'b> Fragments<'_, 'b> {
         compare.of_outcomes(alpha.lt(reference), alpha.eq(reference), alpha.gt(reference))
     }
 
-    fn write_colors(&self, block: Ptr<'b>, sample: usize) {
+    fn write_colors(&self, block: Ptr<'b>, sample: Scalar<'b>, lanes: Mask<'b>) {
         let b = self.b;
         let constant = [0, 1, 2, 3].map(|i| value!(b, blend_color, i));
         for color in &self.key.colors {
@@ -111,7 +124,7 @@ impl<'b> Fragments<'_, 'b> {
             let plane = field!(b.parameter(3).constant(), Planes, colors)
                 + usize::from(color.target) * size_of::<Plane>();
             let rows = rows(block, plane, color.write.storage.bytes(), sample);
-            blend::write_color(&color.write, rows, Sources { first, second, constant }, self.passing[sample]);
+            blend::write_color(&color.write, rows, Sources { first, second, constant }, lanes);
         }
     }
 }
