@@ -107,6 +107,7 @@ pub enum Type {
 impl Type {
     pub const BOOL: Self = Self::vector(Kind::Bool, 1);
     pub const INT: Self = Self::vector(Kind::Int, 1);
+    pub const UINT: Self = Self::vector(Kind::Uint, 1);
     pub const FLOAT: Self = Self::vector(Kind::Float, 1);
 
     pub const fn vector(kind: Kind, rows: u8) -> Self {

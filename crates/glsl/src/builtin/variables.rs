@@ -129,7 +129,7 @@ fn tessellation_variable(name: &str, stage: Stage, dialect: &Dialect) -> Option<
     let storage = if is_control { Storage::Out } else { Storage::In };
     let levels = |count, first| (Type::FLOAT.array(count), storage, BuiltIn::Varying(first));
     let bounding_box = |feature| {
-        (is_control && dialect.has(feature)).then(|| (VEC4.array(2), Storage::Private, BuiltIn::State))
+        (is_control && dialect.has(feature)).then(|| (VEC4.array(2), Storage::Out, BuiltIn::BoundingBox))
     };
     Some(match name {
         "gl_PatchVerticesIn" => system(Type::INT, SystemValue::PatchVertices),

@@ -69,7 +69,9 @@ pub fn classify(word: &str, dialect: &Dialect) -> Word {
         "row_major" if dialect.version.number < 420 => return reserved(Feature::desktop(130)),
         "superp" => return reserved(Feature::PRECISION),
         "common" | "partition" | "active" | "filter" => return reserved(Feature::V130),
-        "subroutine" => return reserved(Feature::since(400, 300)),
+        "subroutine" => {
+            (Word::Keyword, Feature::desktop(400).or(Extension::Subroutines), Feature::since(400, 300))
+        }
         "resource" => return reserved(Feature::since(420, 300)),
         "image1DShadow" | "image2DShadow" | "image1DArrayShadow" | "image2DArrayShadow" => {
             return reserved(Feature::V130);

@@ -26,7 +26,7 @@ impl<'s> Checker<'s> {
                 let block = self.variable(Variable::Global(global));
                 Ok(self.field_at(block, field))
             }
-            Some(Symbol::Struct(_) | Symbol::Function | Symbol::Block) => {
+            Some(_) => {
                 fail!(self.position, "`{name}` is not a variable")
             }
             None if name.starts_with("gl_") => {
@@ -53,7 +53,7 @@ impl<'s> Checker<'s> {
         self.constant(Type::vector(Kind::Uint, 3), &size).map(Some)
     }
 
-    fn variable(&mut self, variable: Variable) -> ExpressionId {
+    pub(super) fn variable(&mut self, variable: Variable) -> ExpressionId {
         match variable {
             // Dead code keeps inputs, outputs and uniforms active, since programs ask for them by name.
             Variable::Global(index)
@@ -329,8 +329,8 @@ impl<'s> Checker<'s> {
         if length > 0 {
             return self.constant(Type::INT, &[length]);
         }
-        // The linker sizes a global by its indices, but a number of vertices must be declared first.
-        let is_sized_later = self.root_global(base).is_some() && !self.is_per_vertex_array(base);
+        // Indices size an array, but a number of vertices must be declared first.
+        let is_sized_later = !self.is_per_vertex_array(base);
         let allowed = is_sized_later && self.dialect.has(Feature::STORAGE_BLOCKS);
         ensure!(allowed, self.position, "an array without a size has no length()");
         self.charge(4);

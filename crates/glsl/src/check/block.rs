@@ -9,6 +9,7 @@ use crate::Extension;
 use crate::diagnostic::{Position, Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{Block, Global, Member, MemoryQualifiers, Packing, Qualifiers, Storage, Variable};
+use crate::link::Laid;
 use crate::types::{Field, Type};
 
 /// A member of a block or a structure, as the source has it.
@@ -61,6 +62,10 @@ impl<'s> Checker<'s> {
             let precision = self.precision(&member.ty, own.precision)?;
             fields.push(Field { name: member.name.to_owned(), ty: member.ty.clone(), precision });
             members.push(Member { qualifiers: Qualifiers { precision, ..own }, ..Member::default() });
+        }
+        if members.iter().any(|member| member.qualifiers.offset.is_some()) {
+            Laid::block(&fields, &members, layout.packing)
+                .map_err(|why| position.error(format_args!("{why}")))?;
         }
         let mut ty = self.at(position).record_type(name, fields)?;
         for &length in instance.iter().flat_map(|(_, lengths)| lengths.iter().rev()) {

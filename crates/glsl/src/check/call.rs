@@ -62,6 +62,11 @@ impl<'s> Checker<'s> {
             .then(|| arguments.iter().zip(parameters).map(distance).collect())?
     }
 
+    pub(super) fn fit(&self, function: usize, arguments: &[ExpressionId]) -> Option<Distances> {
+        let parameters = self.module.functions[function].parameters.iter();
+        self.distances(arguments, parameters.map(|own| (&own.ty, own.direction)))
+    }
+
     pub fn call(&mut self, name: &'s str, arguments: Arguments) -> Result<ExpressionId> {
         let hidden = self.scopes.get(name).is_some_and(|symbol| !matches!(symbol, Symbol::Function));
         ensure!(
@@ -70,11 +75,8 @@ impl<'s> Checker<'s> {
             "`{name}` is not a function here"
         );
         let overloads = self.overloads.get(name).map_or(&[][..], |overloads| overloads);
-        let fit = |&index: &usize| {
-            let parameters = self.module.functions[index].parameters.iter();
-            Some((index, self.distances(&arguments, parameters.map(|own| (&own.ty, own.direction)))?))
-        };
-        let candidates: SmallVec<[_; 2]> = overloads.iter().filter_map(fit).collect();
+        let candidates: SmallVec<[_; 2]> =
+            overloads.iter().filter_map(|&index| Some((index, self.fit(index, &arguments)?))).collect();
         if let Some(&(index, _)) = candidates.iter().find(|(_, distances)| distances.iter().all(|&d| d == 0))
         {
             return self.call_function(index, arguments);
@@ -143,12 +145,12 @@ impl<'s> Checker<'s> {
         Ok(true)
     }
 
-    fn call_function(&mut self, index: usize, mut arguments: Arguments) -> Result<ExpressionId> {
+    pub(super) fn call_function(&mut self, index: usize, mut arguments: Arguments) -> Result<ExpressionId> {
         for (at, argument) in arguments.iter_mut().enumerate() {
             let parameter = self.module.functions[index].parameters[at].clone();
             self.pass(argument, &parameter.ty, parameter.direction)?;
-            if matches!(parameter.ty.innermost(), Type::Image(_)) {
-                self.check_image_argument(*argument, self.image_parameters[&(index, at)])?;
+            if let Some(&memory) = self.image_parameters.get(&(index, at)) {
+                self.check_image_argument(*argument, memory)?;
             }
             self.charge(parameter.ty.words());
         }

@@ -15,7 +15,7 @@ use crate::{Extension, Version, budget};
 /// A parameter as the source has it.
 pub struct Formal<'s> {
     name: Option<&'s str>,
-    parameter: Parameter,
+    pub(super) parameter: Parameter,
     memory: MemoryQualifiers,
 }
 
@@ -55,7 +55,7 @@ impl<'s> Checker<'s> {
         Ok(Formal { name, parameter, memory: written.qualifiers.memory })
     }
 
-    fn check_signature(
+    pub(super) fn check_signature(
         &self,
         name: &str,
         written: &Written<'_>,
@@ -97,7 +97,18 @@ impl<'s> Checker<'s> {
     ) -> Result<usize> {
         let parameters = formals.iter().map(|formal| formal.parameter.clone()).collect();
         let index = self.declare_signature(name, written, result, parameters, is_definition)?;
-        for (at, Formal { parameter, memory, .. }) in formals.iter().enumerate() {
+        self.record_image_parameters(index, 0, formals).map(|()| index)
+    }
+
+    /// `first` is the number of the first of these parameters.
+    pub(super) fn record_image_parameters(
+        &mut self,
+        index: usize,
+        first: usize,
+        formals: &[Formal<'s>],
+    ) -> Result {
+        let name = &self.module.functions[index].name;
+        for (at, Formal { parameter, memory, .. }) in (first..).zip(formals) {
             if matches!(parameter.ty.innermost(), Type::Image(_)) {
                 let earlier = self.image_parameters.entry((index, at)).or_insert(*memory);
                 ensure!(
@@ -107,7 +118,7 @@ impl<'s> Checker<'s> {
                 );
             }
         }
-        Ok(index)
+        Ok(())
     }
 
     fn declare_signature(

@@ -14,6 +14,7 @@ mod redeclare;
 mod scope;
 mod special;
 mod stage;
+mod subroutine;
 mod variable;
 mod written;
 
@@ -24,8 +25,10 @@ use vertigl_ir::{Builder, LANES};
 
 use self::block::BlockLayout;
 pub use self::block::Declared;
+pub use self::function::Formal;
 use self::opaque::Counters;
 use self::scope::Scopes;
+pub use self::subroutine::{Dispatch, dispatchers};
 use self::written::Layouts;
 pub use self::written::{Layout, StorageWord, Written};
 use crate::budget;
@@ -33,7 +36,7 @@ use crate::diagnostic::{Position, Result, ensure};
 use crate::dialect::{Dialect, Feature};
 use crate::hir::{
     Body, Effect, Expression, ExpressionId, Mark, MemoryQualifiers, Module, Node, Operator, Span,
-    StageLayout, Storage, Usage,
+    StageLayout, Storage, Subroutines, Usage,
 };
 use crate::operations::{self, Words};
 use crate::types::{Kind, Type};
@@ -115,6 +118,7 @@ impl<'s> Checker<'s> {
                 precise: false,
                 per_vertex_outputs: None,
                 indexes_constants: false,
+                subroutines: Subroutines::default(),
             },
             dialect,
             position: Position::default(),

@@ -47,7 +47,7 @@ impl<'s> Checker<'s> {
                 qualifiers.interpolation = Some(Interpolation::Flat);
             }
             BuiltIn::Varying(varying) => qualifiers.patch = varying.is_per_patch(),
-            _ => {}
+            _ => qualifiers.patch = built_in == BuiltIn::BoundingBox,
         }
         Some(Global { built_in: Some(built_in), ..new_global(name, ty, storage, qualifiers) })
     }

@@ -6,7 +6,7 @@ use vertigl_ir::shader::{SampleKind, SamplerType, Stage, TextureTarget};
 use super::Checker;
 use crate::builtin::variables;
 use crate::diagnostic::{Result, ensure, fail};
-use crate::hir::{ExpressionId, Variable};
+use crate::hir::{ExpressionId, SubroutineUniform, Variable};
 use crate::types::{Kind, Precision, Type};
 
 #[derive(Clone, Debug)]
@@ -20,6 +20,9 @@ pub enum Symbol {
     },
     Struct(Type),
     Function,
+    /// With its dispatcher.
+    SubroutineType(usize),
+    SubroutineUniform(SubroutineUniform),
     /// A block's name, which means nothing in code but is taken.
     Block,
 }

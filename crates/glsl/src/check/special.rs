@@ -21,7 +21,6 @@ const ATOMIC_COST: usize = 30;
 const IMAGE_COST: usize = 40;
 const INTERPOLATED_WORD_COST: usize = 10;
 
-const UINT: Type = Type::vector(Kind::Uint, 1);
 const FLOAT_EXCHANGE: Feature =
     Feature::since(450, 320).or(Extension::Es31Compatibility).or(Extension::OesImageAtomic);
 
@@ -32,7 +31,7 @@ fn signature(function: Special, first: Option<&Type>) -> Option<(Type, SmallVec<
         Special::Barrier | Special::MemoryBarrier { .. } => (Type::Void, SmallVec::new()),
         Special::Emit { takes_stream, .. } => (Type::Void, repeat(&Type::INT, takes_stream.into())),
         Special::Atomic(op) => {
-            let word = first.filter(|&ty| *ty == Type::INT || *ty == UINT)?;
+            let word = first.filter(|&ty| *ty == Type::INT || *ty == Type::UINT)?;
             (word.clone(), repeat(word, 1 + special::operands(op)))
         }
         Special::Counter(call) => {
@@ -41,7 +40,7 @@ fn signature(function: Special, first: Option<&Type>) -> Option<(Type, SmallVec<
                 AtomicCall::Subtract => 1,
                 AtomicCall::Read | AtomicCall::Increment | AtomicCall::Decrement => 0,
             };
-            (UINT, [Type::Counter].into_iter().chain(repeat(&UINT, operands)).collect())
+            (Type::UINT, [Type::Counter].into_iter().chain(repeat(&Type::UINT, operands)).collect())
         }
         Special::Image(call) => {
             let &Type::Image(image) = first? else { return None };
@@ -110,7 +109,7 @@ impl Checker<'_> {
         self.write(arguments[0])?;
         self.effect(Effect::Memory);
         self.charge(ATOMIC_COST);
-        let op = if *self.ty(arguments[0]) == UINT { special::unsigned(op) } else { op };
+        let op = if *self.ty(arguments[0]) == Type::UINT { special::unsigned(op) } else { op };
         Ok(Node::Atomic(AtomicCall::Op(op), arguments))
     }
 

@@ -185,13 +185,16 @@ impl<'s> Checker<'s> {
         is_const: bool,
         has_value: bool,
     ) -> Result<usize> {
-        let index = self.body.locals.len();
-        self.bind(name, Symbol::Variable(Variable::Local(index)))?;
+        self.bind(name, Symbol::Variable(Variable::Local(self.body.locals.len())))?;
+        Ok(self.push_local(ty, is_const, has_value))
+    }
+
+    pub(super) fn push_local(&mut self, ty: Type, is_const: bool, has_value: bool) -> usize {
         self.count_part();
         self.charge(if has_value { ty.words() / 4 } else { clearing_cost(&ty) });
         self.body.locals.push(Local { ty, dynamic_index: false, is_live: has_value && !self.is_dead });
         self.local_facts.push(LocalFacts { usage: Usage::default(), is_const, memory: Default::default() });
-        Ok(index)
+        self.body.locals.len() - 1
     }
 
     /// An assignment that gives a variable its first value, even if it is `const`.

@@ -2,9 +2,11 @@
 
 mod code;
 mod intrinsic;
+mod subroutine;
 
 pub use code::*;
 pub use intrinsic::*;
+pub use subroutine::*;
 use vertigl_ir::shader::{Domain, Interpolation, Sampling, Spacing, Stage, SystemValue, Varying};
 
 use crate::Version;
@@ -33,6 +35,7 @@ pub struct Module {
     pub per_vertex_outputs: Option<Vec<Varying>>,
     /// Some constant has an index that is not constant.
     pub indexes_constants: bool,
+    pub subroutines: Subroutines,
 }
 
 impl std::ops::Index<ExpressionId> for Module {
@@ -117,6 +120,8 @@ pub struct Qualifiers {
     /// On a block too, if its members have it.
     pub patch: bool,
     pub invariant: bool,
+    /// A subroutine uniform, which belongs to its stage alone.
+    pub subroutine: bool,
     /// Known only in GLSL ES, where the default is filled in.
     pub precision: Option<Precision>,
     /// Of a block's member, only if it has its own.
@@ -235,6 +240,8 @@ pub enum BuiltIn {
     FragDepth,
     /// `gl_SampleMask`.
     SampleMask,
+    /// `gl_BoundingBox`, an output of a patch that no later stage reads.
+    BoundingBox,
     /// A uniform that mirrors GL state, such as `gl_ModelViewMatrix` or `gl_DepthRange`.
     State,
 }

@@ -32,6 +32,7 @@ pub fn link(unit: &mut Unit) -> Result<()> {
         let words = global.ty.words();
         variable.home = match built_in {
             BuiltIn::State => continue,
+            BuiltIn::BoundingBox => Home::PatchOutput(vec![None; words]),
             BuiltIn::SampleMask => Home::Output(vec![Some(Output::SampleMask)]),
             BuiltIn::Attribute(slot) => {
                 interface.attributes |= 1 << slot;

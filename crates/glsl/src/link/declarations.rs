@@ -36,7 +36,7 @@ pub fn instances(ty: &Type) -> usize {
 
 /// Whether the stages share it: a uniform or a storage block.
 pub fn is_resource(global: &Global) -> bool {
-    matches!(global.storage, Storage::Uniform | Storage::Buffer)
+    matches!(global.storage, Storage::Uniform | Storage::Buffer) && !global.qualifiers.subroutine
 }
 
 /// Whether its outer dimension counts vertices.
@@ -151,6 +151,7 @@ fn absorb_qualifiers(known: &mut Qualifiers, other: &Qualifiers, name: &str) -> 
         (known.invariant != other.invariant, "invariant"),
         ((known.offset, known.align) != (other.offset, other.align), "offset or align"),
         (known.patch != other.patch, "patch"),
+        (known.subroutine != other.subroutine, "subroutine"),
         (known.format != other.format, "format"),
         (known.memory != other.memory && other.format.is_none(), "memory"),
     ];

@@ -25,6 +25,7 @@ mod reach;
 mod reflection;
 mod separable;
 mod stage_layout;
+mod subroutines;
 #[cfg(test)]
 mod tests;
 mod uniforms;
@@ -35,6 +36,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use vertigl_caps::{Caps, Feature};
 
+pub(crate) use layout::Laid;
 pub use reflection::*;
 pub use separable::Boundary;
 use vertigl_ir::shader::{PerStage, Stage};
@@ -73,15 +75,18 @@ pub fn link(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program> {
 
 fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program> {
     check_composition(modules, options)?;
-    let mut units = Vec::new();
+    let (mut units, mut reflection) = (Vec::new(), Reflection::default());
     for stage in Stage::ALL {
-        let modules: Vec<_> = modules.iter().filter(|module| module.stage == stage).cloned().collect();
+        let mut modules: Vec<_> = modules.iter().filter(|module| module.stage == stage).cloned().collect();
         if !modules.is_empty() {
-            units.push(Unit::merge(stage, modules)?);
+            let subroutines = subroutines::Functions::collect(&modules)?;
+            modules.extend(subroutines.dispatchers(&modules)?);
+            let mut unit = Unit::merge(stage, modules)?;
+            reflection.subroutines[stage] = subroutines.link(&mut unit)?;
+            units.push(unit);
         }
     }
 
-    let mut reflection = Reflection::default();
     uniforms::link(&mut units, &mut reflection)?;
     let mut ports = Vec::new();
     for unit in &mut units {

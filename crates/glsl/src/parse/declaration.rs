@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Class, Parser};
 use crate::builtin::words;
-use crate::check::{Declared, Written};
+use crate::check::{Declared, Formal, Written};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{Mark, Statement};
@@ -14,7 +14,7 @@ impl<'s> Parser<'s> {
     /// Whether a declaration comes next, as opposed to an expression that starts with a constructor.
     pub(super) fn at_declaration(&self) -> bool {
         if self.named_type().is_none() {
-            return self.at_qualifier() || matches!(self.syntax(), "struct" | "precision");
+            return self.at_qualifier() || matches!(self.syntax(), "struct" | "precision" | "subroutine");
         }
         let mut brackets = 0;
         let after_type = self.rest.iter().map(|token| token.spelling(self.text)).find(|&text| {
@@ -32,7 +32,9 @@ impl<'s> Parser<'s> {
         let is_precise = [self.syntax(), self.ahead(0)].contains(&"precise");
         let written = self.qualifiers()?;
         let is_name = self.next.class == Class::Identifier;
-        if self.eat(";") {
+        if self.eat("subroutine") {
+            return self.subroutine_declaration(written);
+        } else if self.eat(";") {
             return self.check.set_default_layout(&written);
         } else if is_name && self.ahead(0) == "{" {
             return self.block(&written);
@@ -191,8 +193,7 @@ impl<'s> Parser<'s> {
         )
     }
 
-    fn function(&mut self, written: &Written<'s>, result: Type, name: &'s str) -> Result {
-        let position = self.check.position;
+    pub(super) fn parameters(&mut self) -> Result<Vec<Formal<'s>>> {
         self.expect("(")?;
         if self.next.text == "void" && self.ahead(0) == ")" {
             self.advance();
@@ -208,13 +209,20 @@ impl<'s> Parser<'s> {
             let ty = self.dimensions(ty)?;
             parameters.push(self.check.parameter(&written, name, ty)?);
         }
+        Ok(parameters)
+    }
+
+    fn function(&mut self, written: &Written<'s>, result: Type, name: &'s str) -> Result {
+        let (position, parameters) = (self.check.position, self.parameters()?);
         let is_definition = self.syntax() == "{" && self.check.is_global_scope();
         let index =
             self.check.at(position).declare_function(name, written, result, &parameters, is_definition)?;
-        if !is_definition {
-            return self.expect(";");
-        }
-        self.check.begin_function(index, &parameters)?;
+        if is_definition { self.function_body(index, &parameters) } else { self.expect(";") }
+    }
+
+    pub(super) fn function_body(&mut self, index: usize, parameters: &[Formal<'s>]) -> Result {
+        let position = self.check.position;
+        self.check.begin_function(index, parameters)?;
         let code = self.braces()?;
         self.check.at(position).end_function(code)
     }

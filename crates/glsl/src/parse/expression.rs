@@ -99,7 +99,7 @@ impl Parser<'_> {
         Ok(id)
     }
 
-    fn selection(&mut self, base: ExpressionId) -> Result<ExpressionId> {
+    pub(super) fn selection(&mut self, base: ExpressionId) -> Result<ExpressionId> {
         let name = self.name()?;
         if !self.eat("(") {
             return self.check.field(base, name);
@@ -125,7 +125,9 @@ impl Parser<'_> {
         match (self.next.class, self.next.text) {
             (Class::Identifier, name) => {
                 self.advance();
-                if self.syntax() != "(" {
+                if let Some(uniform) = self.check.subroutine_uniform(name) {
+                    return self.subroutine_use(uniform);
+                } else if self.syntax() != "(" {
                     return self.check.identifier(name);
                 }
                 let arguments = self.arguments()?;
@@ -140,7 +142,7 @@ impl Parser<'_> {
         }
     }
 
-    fn arguments(&mut self) -> Result<Arguments> {
+    pub(super) fn arguments(&mut self) -> Result<Arguments> {
         self.expect("(")?;
         let mut arguments = Arguments::new();
         if self.next.text == "void" && self.ahead(0) == ")" {

@@ -38,7 +38,10 @@ impl<'s> Parser<'s> {
             if self.check.dialect.version.es { word.text.to_owned() } else { word.text.to_ascii_lowercase() };
         let earlier = written.stage;
         let (layout, feature) = if let Some((layout, feature, field)) = with_value(&name, written) {
-            *field = Some(self.layout_value()?);
+            if field.replace(self.layout_value()?).is_some() && !self.check.dialect.version.es {
+                let what = format!("repeating `{name}`");
+                self.check.at(word.position).require(ENHANCED.either(Feature::PACK_420), &what)?;
+            }
             (layout, feature)
         } else if let Some(found) = without_value(&name, written) {
             found

@@ -6,6 +6,7 @@ mod expression;
 mod layout;
 mod qualifier;
 mod statement;
+mod subroutine;
 
 use vertigl_ir::shader::Stage;
 

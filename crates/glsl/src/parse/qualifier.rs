@@ -44,7 +44,10 @@ impl<'s> Parser<'s> {
     }
 
     pub(super) fn qualifiers(&mut self) -> Result<Written<'s>> {
-        let mut written = Written::default();
+        self.more_qualifiers(Written::default())
+    }
+
+    pub(super) fn more_qualifiers(&mut self, mut written: Written<'s>) -> Result<Written<'s>> {
         let (mut seen, mut latest) = (0, None);
         while self.at_qualifier() {
             let keyword = self.advance();

@@ -7,7 +7,7 @@ use super::Parser;
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
 use crate::hir::{Arm, Case, Effect, ExpressionId, Loop, Mark, Sequence, Span, Statement, Variable};
-use crate::types::{Kind, Type};
+use crate::types::Type;
 
 type Statements = Vec<(Statement, Mark)>;
 
@@ -223,7 +223,7 @@ impl Parser<'_> {
         let start = self.check.mark();
         let selector = self.parenthesized()?;
         let ty = self.check.ty(selector).clone();
-        let is_integer = ty == Type::INT || ty == Type::vector(Kind::Uint, 1);
+        let is_integer = ty == Type::INT || ty == Type::UINT;
         ensure!(is_integer, self.check.position, "a switch takes an integer, not {ty}");
         self.expect("{")?;
         self.check.open_scope();
