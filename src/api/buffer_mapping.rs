@@ -81,9 +81,3 @@ pub unsafe extern "C" fn glGetNamedBufferPointerv(buffer: GLuint, pname: GLenum,
     // SAFETY: the program passes room for the answer.
     unsafe { answer_pointer("glGetNamedBufferPointerv", out, |gl| gl.buffer(Named(buffer))?.pointer(pname)) }
 }
-
-/// Orders accesses to mapped memory. Every mapping is coherent, so there is nothing to wait for.
-#[unsafe(no_mangle)]
-pub extern "C" fn glMemoryBarrier(_barriers: GLbitfield) {
-    call_hot("glMemoryBarrier", |_| Ok(()));
-}

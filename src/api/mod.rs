@@ -22,6 +22,7 @@ mod buffer_mapping;
 mod buffers;
 mod check;
 mod compatibility;
+mod compute;
 #[cfg(test)]
 mod coverage;
 mod debug;

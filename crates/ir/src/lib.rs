@@ -21,6 +21,7 @@ pub mod shader;
 
 pub use builder::{Builder, Routine, Var};
 pub use function::{Function, Inst, Value};
+pub use graph::Stride;
 pub use handle::{Double, Float, Handle, Int, Mask, Operand, Ptr, Scalar, Vector, transpose4};
 pub use op::{Class, Op, Type, mode};
 pub use passes::verify;

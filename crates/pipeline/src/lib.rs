@@ -5,6 +5,7 @@
 //! `tile` stage. What passes between them is in `layout`, and the bytes that they touch are a `resource`.
 
 mod cache;
+mod compute;
 mod geometry;
 mod kernel;
 mod layout;
@@ -28,9 +29,9 @@ pub use settings::*;
 pub use warning::take_warning;
 use warning::warn;
 pub use work::{
-    AttributeSource, Captured, Clear, ColorTarget, Draw, DrawState, Fill, Indices, Rate, Resampling,
-    StageState, Statistic, Statistics, Targets, TessellationState, VertexBuffer, VertexLayout, Vertices,
-    WindowPrimitive, WindowVertex,
+    AttributeSource, Captured, Clear, ColorTarget, Dispatch, Draw, DrawState, Fill, GroupCounts, Indices,
+    MAX_GROUP_COUNT, Rate, Resampling, StageState, Statistic, Statistics, Targets, TessellationState,
+    VertexBuffer, VertexLayout, Vertices, WindowPrimitive, WindowVertex,
 };
 
 /// The name of the back end that runs this process's kernels.

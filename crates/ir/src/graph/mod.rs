@@ -9,6 +9,7 @@ mod facts;
 mod layout;
 mod routine;
 mod simplify;
+mod stride;
 
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
@@ -21,6 +22,7 @@ use crate::{Bits, Class, Inst, Op, Type, Value};
 use control::{Open, Variable};
 use facts::Fact;
 use routine::{Callee, Recording};
+pub use stride::Stride;
 
 /// Blocks are numbered in program order. Each marker ends one.
 type Block = u32;

@@ -1,7 +1,7 @@
 //! Arithmetic, comparisons and conversions of 32-bit integer lanes.
 
 use super::{Double, Float, Int, Mask, Operand};
-use crate::Op;
+use crate::{Op, Stride};
 
 // Shifts by 32 or more, counts being unsigned, shift everything out. Division never traps: by zero
 // it gives `i32::MIN`.
@@ -43,6 +43,11 @@ impl<'b> Int<'b> {
     /// Whether all lanes are known to be equal.
     pub fn is_uniform(self) -> bool {
         self.builder.graph().is_uniform(self.value)
+    }
+
+    /// What is known about the differences between neighbouring lanes.
+    pub fn stride(self) -> Stride {
+        self.builder.graph().stride(self.value)
     }
 
     pub fn as_float(self) -> Float<'b> {

@@ -2,13 +2,15 @@
 
 use rustc_hash::FxHashMap;
 use vertigl_ir::shader::{
-    Address, Atomic, Environment, ImageOp, InterpolateAt, Output, Shader, SystemValue, TextureOp, Varying,
+    Address, Atomic, Environment, ImageOp, Interface, InterpolateAt, Output, Shader, Space, SystemValue,
+    TextureOp, Varying,
 };
 use vertigl_ir::{Builder, Int, Mask, Ptr, Scalar};
 
+use super::storage::{Kind, Storage};
 use super::{field, follow};
 use crate::kernel::sample;
-use crate::layout::{Bindings, STOPPED_LOOP_ALLOWANCE, UniformBlock};
+use crate::layout::{Bindings, STOPPED_LOOP_ALLOWANCE, StorageBuffer, UniformBlock};
 
 pub type Outputs<'b> = FxHashMap<Output, Int<'b>>;
 
@@ -45,6 +47,11 @@ pub trait StageIo<'b> {
         None
     }
 
+    /// The work group's, with padding as a buffer has.
+    fn shared_memory(&mut self) -> Option<Ptr<'b>> {
+        None
+    }
+
     fn barrier(&mut self) {}
 
     fn discard(&mut self, _lanes: Mask<'b>) {}
@@ -60,24 +67,64 @@ pub fn invoke<'b>(
     samplers: &[sample::Key],
     io: &mut impl StageIo<'b>,
 ) -> Outputs<'b> {
-    let mut invocation =
-        Invocation { b, bindings: b.parameter(0).constant(), samplers, io, outputs: Outputs::default() };
+    let mut invocation = Invocation {
+        b,
+        interface: shader.interface(),
+        bindings: b.parameter(0).constant(),
+        samplers,
+        io,
+        outputs: Outputs::default(),
+        zeros: None,
+    };
     shader.emit(b, &mut invocation);
     invocation.outputs
 }
 
 struct Invocation<'a, 'b, Io> {
     b: &'b Builder,
+    interface: &'a Interface,
     bindings: Ptr<'b>,
     samplers: &'a [sample::Key],
     io: &'a mut Io,
     outputs: Outputs<'b>,
+    /// What lies outside every buffer.
+    zeros: Option<Ptr<'b>>,
+}
+
+impl<'b, Io: StageIo<'b>> Invocation<'_, 'b, Io> {
+    /// Those of `lanes` that may write memory.
+    fn live(&mut self, lanes: Mask<'b>) -> Mask<'b> {
+        self.io.live_lanes().map_or(lanes, |live| lanes & live)
+    }
+
+    fn storage(&mut self, space: Space) -> Storage<'b> {
+        let b = self.b;
+        let Space::Buffer(index) = space else {
+            let (start, compute) = self
+                .io
+                .shared_memory()
+                .zip(self.interface.compute)
+                .expect("only compute shaders share memory");
+            return Storage { start, bytes: b.scalar(compute.shared_bytes), kind: Kind::Shared };
+        };
+        let buffer = follow(field!(self.bindings, Bindings, buffers)) + index * size_of::<StorageBuffer>();
+        let zeros = *self.zeros.get_or_insert_with(|| b.table(&[0; 4]));
+        Storage {
+            start: field!(buffer, StorageBuffer, start).load_ptr(0),
+            bytes: field!(buffer, StorageBuffer, bytes).load_u32(0),
+            // Any buffer or image that it writes may be this one too.
+            kind: Kind::Buffer { zeros, is_constant: !self.interface.effects.writes_memory },
+        }
+    }
 }
 
 impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
-    /// Spare lanes repeat a vertex or help with derivatives, so every lane runs, and needs no mask.
+    /// Spare lanes repeat a vertex or help with derivatives, so every lane runs, and needs no mask. But their
+    /// stores and atomics do nothing, so a loop that counts on those would never end in them.
     fn active(&mut self) -> Mask<'b> {
-        self.b.mask(true)
+        let (all, Interface { effects, samplers, .. }) = (self.b.mask(true), self.interface);
+        let needs_helpers = Io::HAS_DERIVATIVES && (effects.uses_derivatives || !samplers.is_empty());
+        if effects.loops && effects.writes_memory && !needs_helpers { self.live(all) } else { all }
     }
 
     fn attribute(&mut self, slot: usize, word: usize, double: bool) -> Int<'b> {
@@ -133,24 +180,25 @@ impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
         sample::emit(self.b, &self.samplers[sampler], descriptor, op, Io::HAS_DERIVATIVES)
     }
 
-    fn load(&mut self, _address: Address<'b>, _words: usize) -> [Int<'b>; 4] {
-        unreachable!("no stage has buffers")
+    fn load(&mut self, address: Address<'b>, words: usize) -> [Int<'b>; 4] {
+        self.storage(address.space).load(address.start + address.offset, words)
     }
 
-    fn store(&mut self, _address: Address<'b>, _words: &[Int<'b>], _lanes: Mask<'b>) {
-        unreachable!("no stage has buffers")
+    fn store(&mut self, address: Address<'b>, words: &[Int<'b>], lanes: Mask<'b>) {
+        let lanes = self.live(lanes);
+        self.storage(address.space).store(address.start + address.offset, words, lanes);
     }
 
-    fn atomic(&mut self, _address: Address<'b>, _atomic: Atomic<'b>, _lanes: Mask<'b>) -> Int<'b> {
-        unreachable!("no stage has buffers")
+    fn atomic(&mut self, address: Address<'b>, atomic: Atomic<'b>, lanes: Mask<'b>) -> Int<'b> {
+        let lanes = self.live(lanes);
+        self.storage(address.space).atomic(address.start + address.offset, atomic, lanes)
     }
 
-    fn buffer_bytes(&mut self, _buffer: usize) -> Int<'b> {
-        unreachable!("no stage has buffers")
+    fn buffer_bytes(&mut self, buffer: usize) -> Int<'b> {
+        self.storage(Space::Buffer(buffer)).bytes.splat()
     }
 
     fn image(&mut self, _image: usize, _op: ImageOp<'b>, _lanes: Mask<'b>) -> [Int<'b>; 4] {
-        let _ = self.io.live_lanes();
         unreachable!("no stage has images")
     }
 
@@ -158,7 +206,11 @@ impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
         self.io.barrier();
     }
 
-    fn memory_barrier(&mut self) {}
+    fn memory_barrier(&mut self) {
+        if self.interface.effects.writes_memory {
+            self.b.fence();
+        }
+    }
 
     fn output(&mut self, output: Output, value: Int<'b>) {
         self.outputs.insert(output, value);

@@ -12,12 +12,13 @@ pub fn address<T>(items: &[T]) -> Address {
     items.as_ptr().expose_provenance()
 }
 
-/// What a shader reads, besides its inputs.
+/// What a shader reads and writes, besides its inputs and outputs.
 #[repr(C)]
 pub struct Bindings {
     pub uniforms: Address,
     pub textures: Address,
     pub blocks: Address,
+    pub buffers: Address,
     /// A `u32`: how long the shader's loops may run. Stopping a shader lowers it.
     pub loop_allowance: Address,
 }
@@ -31,6 +32,14 @@ pub struct UniformBlock {
     pub start: Address,
     /// A word can be read at any byte offset below this.
     pub limit: u32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct StorageBuffer {
+    /// Aligned to a word.
+    pub start: Address,
+    pub bytes: u32,
 }
 
 /// One attribute's elements.

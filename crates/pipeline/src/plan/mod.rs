@@ -7,6 +7,7 @@
 //! earlier modes finds the old one.
 
 mod cache;
+mod compute;
 mod fragment;
 mod key;
 mod primitives;
@@ -17,6 +18,7 @@ mod strategy;
 use std::sync::{Arc, OnceLock};
 
 pub use cache::PlanCache;
+pub use compute::{ComputeCache, DispatchSetup};
 pub use fragment::FragmentPlan;
 pub use key::Purpose;
 pub use primitives::{AssemblyOptions, TrianglePath};
@@ -64,6 +66,8 @@ pub struct Plan {
     pub written: Attachments,
     /// Some stage has a loop.
     pub loops: bool,
+    /// Some stage may store to a buffer or an image.
+    pub writes_memory: bool,
     /// Lines are cut into dashes.
     stipples_lines: bool,
     uniform_words: PerStage<usize>,
@@ -105,6 +109,7 @@ impl Plan {
             written: fragment.written(),
             fragment,
             loops: shaders.iter().flatten().any(|shader| shader.effects.loops),
+            writes_memory: shaders.iter().flatten().any(|shader| shader.effects.writes_memory),
             stipples_lines: primitives.stipples_lines(),
             uniform_words: shaders.map(|shader| shader.map_or(0, |shader| shader.uniform_words)),
             vertex: (

@@ -1,11 +1,11 @@
-//! What one stage's shader reads, in the form that kernels take it.
+//! What one stage's shader reads and writes, in the form that kernels take it.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use crate::StageState;
 use crate::kernel::sample;
-use crate::layout::{Bindings, STOPPED_LOOP_ALLOWANCE, UniformBlock, address};
+use crate::layout::{Bindings, STOPPED_LOOP_ALLOWANCE, StorageBuffer, UniformBlock, address};
 
 /// How long the loops of one draw's shaders may run. A kernel that is stopped lowers it, so that the rest of
 /// its draw ends soon. Each draw has its own, so that no other suffers.
@@ -42,6 +42,7 @@ impl Drop for LoopAllowance {
 pub struct Resources {
     descriptors: Vec<sample::Descriptor>,
     blocks: Vec<UniformBlock>,
+    buffers: Vec<StorageBuffer>,
 }
 
 impl Resources {
@@ -55,17 +56,27 @@ impl Resources {
             },
             _ => UniformBlock { start: address(&UNBOUND), limit: 0 },
         };
+        let buffer = |index: usize| match stage.buffers.get(index) {
+            Some(Some(range)) if range.clamped().start.is_multiple_of(size_of::<u32>()) => StorageBuffer {
+                start: range.memory.as_ptr().expose_provenance() + range.clamped().start,
+                bytes: range.clamped().len() as u32,
+            },
+            _ => StorageBuffer { start: address(&UNBOUND), bytes: 0 },
+        };
         Self {
             descriptors: (0..interface.samplers.len())
                 .map(|i| sample::Descriptor::new(stage.texture(i)))
                 .collect(),
             blocks: (0..interface.uniform_blocks).map(block).collect(),
+            buffers: (0..interface.buffers.len()).map(buffer).collect(),
         }
     }
 
     /// With the textures that the descriptors keep alive, whose lists of levels are about as large.
     pub fn bytes(&self) -> usize {
-        2 * size_of_val(&self.descriptors[..]) + size_of_val(&self.blocks[..])
+        2 * size_of_val(&self.descriptors[..])
+            + size_of_val(&self.blocks[..])
+            + size_of_val(&self.buffers[..])
     }
 
     #[inline]
@@ -76,6 +87,7 @@ impl Resources {
             uniforms: address(uniforms),
             textures: address(&self.descriptors),
             blocks: address(&self.blocks),
+            buffers: address(&self.buffers),
             loop_allowance: allowance.unwrap_or(&UNUSED).0.as_ptr().expose_provenance(),
         }
     }

@@ -58,17 +58,21 @@ impl Recorder {
     /// order, but other timelines do not follow it, and the geometry stage runs ahead of it.
     #[inline]
     pub fn declare(&mut self, access: Access, kind: Use) {
+        self.record(access, kind, kind == Use::GeometryRead);
+    }
+
+    /// Waits for other timelines, and for this one only if `waits`.
+    #[inline]
+    pub(super) fn record(&mut self, access: Access, kind: Use, waits: bool) {
         if access.bytes.is_empty() {
             return;
         }
-        let stamp = match kind {
-            Use::GeometryRead => {
-                Stamp { serial: self.epoch, complete: self.known.shaded, queued: self.queued }
-            }
-            _ => Stamp { serial: self.serial, complete: self.known.completed, queued: self.queued },
+        let stamp = match kind.is_geometry() {
+            true => Stamp { serial: self.epoch, complete: self.known.shaded, queued: self.queued },
+            false => Stamp { serial: self.serial, complete: self.known.completed, queued: self.queued },
         };
         let mut blockers = access.record(&self.timeline, kind, stamp);
-        if kind != Use::GeometryRead {
+        if !waits {
             (blockers.geometry, blockers.batch) = (None, None);
         }
         if !blockers.is_empty() {
@@ -79,10 +83,14 @@ impl Recorder {
     /// Declares all that a piece of a draw uses, and readies the open pass to take it.
     #[inline]
     pub fn declare_draw(&mut self, draw: &Draw, setup: &DrawSetup) {
+        if self.setup_declared_at.is_none() {
+            self.begin_state(setup);
+        }
         loop {
             let now = (self.epoch, self.serial);
             if self.setup_declared_at != Some(now) {
-                setup.state.geometry_reads().for_each(|access| self.declare(access, Use::GeometryRead));
+                let waits = !self.stores.state_writes;
+                setup.state.geometry_reads().for_each(|access| self.record(access, Use::GeometryRead, waits));
             }
             if self.setup_declared_at.is_none_or(|(_, serial)| serial != self.serial) && setup.draws_pixels()
             {
@@ -91,7 +99,9 @@ impl Recorder {
             draw.for_each_read(&setup.plan.reaches, |access| self.declare(access, Use::GeometryRead));
             // A wait may have ended the chunk or the pass that the earlier declarations were for.
             if now == (self.epoch, self.serial) {
-                self.setup_declared_at = Some(now);
+                if self.setup_declared_at.replace(now) != Some(now) && self.stores.state_writes {
+                    self.declare_stores(setup);
+                }
                 return;
             }
         }

@@ -1,8 +1,8 @@
 //! The queue between a context and the rendering threads.
 //!
 //! The context's thread *records* work. Draws gather into chunks, which go to the geometry stage as they
-//! fill. Draws and clears of one set of targets make a pass. A pass or a transfer is *submitted* as a batch
-//! with the next serial, and the [`timeline`] runs batches in order while the program goes on.
+//! fill. Draws and clears of one set of targets make a pass. A pass, a dispatch or a transfer is *submitted* as
+//! a batch with the next serial, and the [`timeline`] runs batches in order while the program goes on.
 //!
 //! Three invariants make that invisible:
 //!
@@ -10,17 +10,19 @@
 //! - The host gets bytes only from a [`Queue`], which first waits for the work that conflicts, and for no
 //!   other. Another context's work counts once that context has submitted it.
 //! - Tiles of a pass run in any order, so a pass never both samples and writes an image across two draws.
-//!   It is submitted early instead.
+//!   It is submitted early instead. [`stores`] has the rules for what shaders write.
 //!
 //! Submitted work depends on nothing that a context has yet to do, and takes no lock that one may hold.
 //! So a wait always ends, and the thread that waits does the work if no other will.
 
 mod backlog;
 mod fence;
+mod groups;
 mod hazard;
 mod pool;
 mod recorder;
 mod split;
+mod stores;
 mod tiles;
 mod timeline;
 
@@ -38,13 +40,14 @@ use self::recorder::Recorder;
 use crate::plan::Purpose;
 use crate::resource::{Access, Bytes, BytesMut, Image, Memory, Rows};
 use crate::work::{
-    Captured, Clear, Draw, Readback, Resampler, Resampling, Targets, Transfer, WindowPrimitive,
+    Captured, Clear, Dispatch, Draw, Readback, Resampler, Resampling, Targets, Transfer, WindowPrimitive,
 };
 
 /// One thread's working memory, kept between tasks.
 #[derive(Default)]
 struct Workspace {
     geometry: crate::geometry::Workspace,
+    compute: crate::compute::Workspace,
     /// Made when the thread renders its first tile.
     tile: Option<crate::tile::Workspace>,
     /// The band of a pass that the thread starts on.
@@ -89,6 +92,16 @@ impl Queue {
 
     pub fn clear(&mut self, targets: &Arc<Targets>, clear: Clear) {
         self.recorder.get_mut().clear(targets, clear);
+    }
+
+    /// `None` if there is no memory to run a work group in.
+    pub fn dispatch(&mut self, dispatch: Dispatch) -> Option<()> {
+        self.recorder.get_mut().dispatch(dispatch)
+    }
+
+    /// Makes later shaders' accesses come after earlier ones'. All else is in order without it.
+    pub fn memory_barrier(&mut self) {
+        self.recorder.get_mut().memory_barrier();
     }
 
     pub fn resample(&self, job: Resampling) {
@@ -137,7 +150,9 @@ impl Queue {
 impl Queue {
     /// Starts all that is queued, without waiting for it. Other contexts' accesses then wait for it.
     pub fn flush(&self) {
-        self.recorder().flush();
+        let mut recorder = self.recorder();
+        recorder.flush();
+        recorder.setup_declared_at = None;
     }
 
     /// Completes all that is queued, and lets go of everything that it used.

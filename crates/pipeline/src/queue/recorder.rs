@@ -14,13 +14,16 @@ use vertigl_ir::shader::Stage;
 use super::backlog::Backlog;
 use super::hazard::TargetUses;
 use super::split::split;
+use super::stores::Stores;
 use super::timeline::{Batch, Patience, Position, Timeline};
 use super::{Workspace, pool};
 use crate::geometry::{Capture, Chunk, Piece};
-use crate::plan::{DrawSetup, LoopAllowance, PlanCache, Purpose};
+use crate::plan::{ComputeCache, DispatchSetup, DrawSetup, LoopAllowance, PlanCache, Purpose};
 use crate::resource::{Milestone, Progress, Use};
 use crate::tile::{Material, Pass};
-use crate::work::{Attachments, Captured, Clear, Draw, Readback, Span, Targets, Transfer};
+use crate::work::{
+    Attachments, Captured, Clear, Dispatch, Draw, Readback, Span, Targets, Transfer, Vertices,
+};
 
 /// Enough to make a task worth handing over, while its vertices still fit in the level 2 cache.
 const CHUNK_PRIMITIVES: u32 = 8192;
@@ -35,10 +38,12 @@ pub struct Recorder {
     pub(super) known: Position,
     pub(super) workspace: Workspace,
     plans: PlanCache,
+    compute_kernels: ComputeCache,
     /// That of the last draw.
     setup: Option<Arc<DrawSetup>>,
     /// The epoch and the serial for which its accesses have been declared.
     pub(super) setup_declared_at: Option<(u64, u64)>,
+    pub(super) stores: Stores,
 
     chunk: Box<Chunk>,
     /// The cost of the chunk's draws, in primitives.
@@ -69,8 +74,10 @@ impl Default for Recorder {
             known: Position::default(),
             workspace: Workspace::default(),
             plans: PlanCache::default(),
+            compute_kernels: ComputeCache::default(),
             setup: None,
             setup_declared_at: None,
+            stores: Stores::default(),
             chunk: Box::default(),
             chunk_weight: 0,
             epoch: 1,
@@ -124,6 +131,12 @@ impl Recorder {
         }
         if setup.has_effect() {
             let allowance = setup.plan.loops.then(Arc::default);
+            // Restarts are looked for here, before anything is declared.
+            if let Vertices::Indexed(indices) = &draw.vertices
+                && indices.restart.is_some()
+            {
+                self.wait_for_access(&indices.access(), false);
+            }
             // The last span takes the draw itself, so that a small draw is never cloned.
             let mut last = None;
             split(&draw, (CHUNK_PRIMITIVES / setup.weight).max(1), |span| {
@@ -204,10 +217,33 @@ impl Recorder {
         self.submit();
         transfer.source.iter().for_each(|image| self.declare(image.access(), Use::Read));
         transfer.target.iter().for_each(|image| self.declare(image.access(), Use::Write));
+        let bytes = transfer.bytes();
+        self.submit_alone(Batch::Transfer(transfer), bytes);
+    }
+
+    /// `None` if there is no memory to run a group in.
+    pub fn dispatch(&mut self, dispatch: Dispatch) -> Option<()> {
+        self.follow_fork();
+        let _mode = FloatMode::standard();
+        let Some(setup) = DispatchSetup::new(dispatch, &mut self.compute_kernels) else {
+            crate::warn("internal error: a dispatch came without its shader or its uniforms".into());
+            return Some(());
+        };
+        setup.has_room().then(|| {
+            self.submit();
+            setup.dispatch.reads().for_each(|access| self.declare(access, Use::Read));
+            setup.dispatch.stage.writes().for_each(|access| self.declare(access, Use::Write));
+            let bytes = setup.bytes();
+            self.submit_alone(Batch::Dispatch(Box::new(setup)), bytes);
+        })
+    }
+
+    /// For work that is a batch by itself, and has been declared.
+    fn submit_alone(&mut self, batch: Batch, bytes: usize) {
+        self.setup_declared_at = None;
         self.open();
         self.queued += 1;
-        let bytes = transfer.bytes();
-        self.submit_batch(Batch::Transfer(transfer), bytes);
+        self.submit_batch(batch, bytes);
         self.keep_pace();
     }
 

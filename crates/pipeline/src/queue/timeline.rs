@@ -13,6 +13,7 @@
 //! - Every change that could end a wait or give it something to do wakes the threads that wait.
 
 use std::collections::VecDeque;
+use std::mem::take;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -20,15 +21,18 @@ use std::time::Instant;
 use vertigl_guest::FloatMode;
 
 use super::Workspace;
+use super::groups::GroupJob;
 use super::pool::{self, Task, lock};
 use super::tiles::TileJob;
 use crate::geometry::Chunk;
+use crate::plan::DispatchSetup;
 use crate::resource::{Milestone, Progress};
 use crate::tile::Pass;
 use crate::work::Transfer;
 
 pub enum Batch {
     Pass(Pass),
+    Dispatch(Box<DispatchSetup>),
     Transfer(Transfer),
 }
 
@@ -72,14 +76,30 @@ struct State {
     running: Option<Running>,
     submitted: u64,
     finished_passes: Vec<Pass>,
+    finished_dispatches: Vec<GroupJob>,
     /// Workers that have been called, and have not yet come.
     called: usize,
     sleepers: usize,
 }
 
+/// A batch that threads share.
+enum Job {
+    Tiles(TileJob),
+    Groups(GroupJob),
+}
+
+impl Job {
+    fn threads(&self) -> usize {
+        match self {
+            Self::Tiles(job) => job.threads(),
+            Self::Groups(job) => job.threads(),
+        }
+    }
+}
+
 struct Running {
     /// `None` for a transfer.
-    tiles: Option<Arc<TileJob>>,
+    job: Option<Arc<Job>>,
     threads: usize,
     /// Nothing of it is left to take.
     is_taken: bool,
@@ -88,7 +108,7 @@ struct Running {
 /// What one thread does between two holds of the lock.
 enum Unit {
     Chunk(u64, Box<Chunk>),
-    Tiles(Arc<TileJob>),
+    Share(Arc<Job>),
     Transfer(Transfer),
 }
 
@@ -172,7 +192,10 @@ impl Timeline {
         let chunks =
             std::iter::from_fn(|| state.taken_chunks.pop_front_if(|(_, chunk)| chunk.is_some())?.1).collect();
         let [shaded, completed] = [&self.shaded, &self.completed].map(|count| count.load(Ordering::Relaxed));
-        (Position { shaded, completed }, chunks, std::mem::take(&mut state.finished_passes))
+        let (passes, dispatches) = (take(&mut state.finished_passes), take(&mut state.finished_dispatches));
+        // Releasing a dispatch may free memory and warn, which is no work to do under the lock.
+        drop((state, dispatches));
+        (Position { shaded, completed }, chunks, passes)
     }
 }
 
@@ -193,16 +216,17 @@ impl Timeline {
         }
         if let Some(running) = &mut state.running {
             running.threads += 1;
-            return running.tiles.clone().map(Unit::Tiles);
+            return running.job.clone().map(Unit::Share);
         }
-        let (tiles, unit) = match state.waiting_batches.pop_front()?.1 {
-            Batch::Pass(pass) => {
-                let job = Arc::new(TileJob::new(pass));
-                (Some(job.clone()), Unit::Tiles(job))
-            }
+        let share = |job: Arc<Job>| (Some(job.clone()), Unit::Share(job));
+        let (job, unit) = match state.waiting_batches.pop_front()?.1 {
+            Batch::Pass(pass) => share(Job::Tiles(TileJob::new(pass)).into()),
+            // SAFETY: batches run one at a time, and whatever else conflicts with the dispatch's declared
+            // accesses either was waited for, or waits for it.
+            Batch::Dispatch(setup) => share(Job::Groups(unsafe { GroupJob::new(setup) }).into()),
             Batch::Transfer(transfer) => (None, Unit::Transfer(transfer)),
         };
-        state.running = Some(Running { is_taken: tiles.is_none(), tiles, threads: 1 });
+        state.running = Some(Running { is_taken: job.is_none(), job, threads: 1 });
         self.announce(state);
         Some(unit)
     }
@@ -210,7 +234,7 @@ impl Timeline {
     /// How many more threads the oldest batch can use now.
     fn vacancies(&self, state: &State) -> usize {
         match (&state.running, state.waiting_batches.front()) {
-            (Some(Running { tiles: Some(job), threads, is_taken: false }), _) => job.threads() - threads,
+            (Some(Running { job: Some(job), threads, is_taken: false }), _) => job.threads() - threads,
             (None, Some(&(epoch, _))) => usize::from(self.has_passed(Milestone::Geometry(epoch))),
             _ => 0,
         }
@@ -250,8 +274,11 @@ impl Timeline {
                 }
                 self.return_chunk(epoch, chunk)
             }
-            Unit::Tiles(job) => {
-                let is_taken = job.render(workspace, deadline);
+            Unit::Share(job) => {
+                let is_taken = match &*job {
+                    Job::Tiles(job) => job.render(workspace, deadline),
+                    Job::Groups(job) => job.run(workspace, deadline),
+                };
                 drop(job);
                 self.leave_batch(is_taken)
             }
@@ -281,8 +308,12 @@ impl Timeline {
             (running.threads, running.is_taken) = (running.threads - 1, running.is_taken || is_taken);
             running.threads == 0 && running.is_taken
         };
-        if let Some(Running { tiles, .. }) = state.running.take_if(is_complete) {
-            state.finished_passes.extend(tiles.and_then(Arc::into_inner).map(|job| job.pass));
+        if let Some(Running { job, .. }) = state.running.take_if(is_complete) {
+            match job.and_then(Arc::into_inner) {
+                Some(Job::Tiles(job)) => state.finished_passes.push(job.pass),
+                Some(Job::Groups(job)) => state.finished_dispatches.push(job),
+                None => {}
+            }
             self.completed.fetch_add(1, Ordering::Release);
         }
         self.announce(&state);

@@ -212,21 +212,30 @@ impl Access<'_> {
     #[inline]
     pub fn blockers<T>(&self, asker: &Arc<T>, writes: bool) -> Blockers {
         match writes || self.memory.was_target.load(Ordering::Relaxed) {
-            true => self.memory.usage.lock().blockers(asker, &self.bytes, writes),
+            true => self.users(asker, Use::conflicting(writes)),
             false => Blockers::default(),
         }
+    }
+
+    /// The unfinished work that uses the bytes in one of these ways.
+    #[inline]
+    pub fn users<T>(&self, asker: &Arc<T>, kinds: &[Use]) -> Blockers {
+        self.memory.usage.lock().blockers(asker, &self.bytes, kinds)
     }
 
     /// Notes that work on a timeline uses the bytes, and returns the earlier work that it conflicts with.
     #[inline]
     pub fn record<T: Progress + 'static>(self, timeline: &Arc<T>, kind: Use, stamp: Stamp) -> Blockers {
-        let (mut usage, writes) = (self.memory.usage.lock(), kind == Use::Write);
+        let (mut usage, writes) = (self.memory.usage.lock(), kind.writes());
         if writes {
             self.memory.was_target.store(true, Ordering::Relaxed);
         }
         let may_conflict = self.memory.was_target.load(Ordering::Relaxed);
-        let blockers =
-            if may_conflict { usage.blockers(timeline, &self.bytes, writes) } else { Blockers::default() };
+        let blockers = if may_conflict {
+            usage.blockers(timeline, &self.bytes, Use::conflicting(writes))
+        } else {
+            Blockers::default()
+        };
         usage.record(timeline, kind, self.bytes, stamp);
         blockers
     }

@@ -30,15 +30,32 @@ pub trait Progress: Send + Sync {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Use {
     GeometryRead,
+    GeometryWrite,
     Read,
     Write,
 }
 
 impl Use {
-    const ALL: [Self; 3] = [Self::Write, Self::Read, Self::GeometryRead];
+    const ALL: [Self; 4] = [Self::Write, Self::GeometryWrite, Self::Read, Self::GeometryRead];
+
+    /// The uses that a read conflicts with, or a write.
+    #[inline]
+    pub fn conflicting(writes: bool) -> &'static [Self] {
+        if writes { &Self::ALL } else { &[Self::Write, Self::GeometryWrite] }
+    }
+
+    #[inline]
+    pub fn is_geometry(self) -> bool {
+        matches!(self, Self::GeometryRead | Self::GeometryWrite)
+    }
+
+    #[inline]
+    pub fn writes(self) -> bool {
+        matches!(self, Self::Write | Self::GeometryWrite)
+    }
 
     fn milestone(self, serial: u64) -> Milestone {
-        if self == Self::GeometryRead { Milestone::Geometry(serial) } else { Milestone::Batch(serial) }
+        if self.is_geometry() { Milestone::Geometry(serial) } else { Milestone::Batch(serial) }
     }
 }
 
@@ -77,7 +94,7 @@ impl Blockers {
 /// When a use takes place.
 #[derive(Clone, Copy)]
 pub struct Stamp {
-    /// The epoch of a read by the geometry stage, and the batch's serial for any other use.
+    /// The epoch of a use by the geometry stage, and the batch's serial for any other use.
     pub serial: u64,
     /// Serials of that kind up to this one are known to be complete.
     pub complete: u64,
@@ -116,19 +133,21 @@ impl Usage {
         self.0.len() - 1
     }
 
-    /// The work that must be complete before `bytes` are read, or written if `writes`.
+    /// The unfinished work that uses `bytes` in one of these ways.
     #[inline]
-    pub fn blockers<T>(&self, asker: &Arc<T>, bytes: &Range<usize>, writes: bool) -> Blockers {
+    pub fn blockers<T>(&self, asker: &Arc<T>, bytes: &Range<usize>, kinds: &[Use]) -> Blockers {
         let mut found = Blockers::default();
-        let kinds = if writes { &Use::ALL[..] } else { &[Use::Write] };
         for user in &self.0 {
             for &kind in kinds {
                 let last = &user.last[kind as usize];
                 if !overlap(&last.bytes, bytes) || !user.is_unfinished(kind) {
                     continue;
                 }
-                match (is_same(&user.timeline, asker), kind) {
-                    (true, Use::GeometryRead) => found.geometry = Some((last.serial, last.since)),
+                match (is_same(&user.timeline, asker), kind.is_geometry()) {
+                    (true, true) => {
+                        let (epoch, since) = found.geometry.unwrap_or((0, u64::MAX));
+                        found.geometry = Some((epoch.max(last.serial), since.min(last.since)));
+                    }
                     (true, _) => found.batch = found.batch.max(Some(last.serial)),
                     (false, _) => found.foreign.push((user.timeline.clone(), kind.milestone(last.serial))),
                 }
@@ -171,7 +190,7 @@ mod tests {
     }
 
     fn blockers(usage: &Usage, bytes: Range<usize>, writes: bool) -> Vec<Milestone> {
-        let found = usage.blockers(&Arc::new(At(0)), &bytes, writes);
+        let found = usage.blockers(&Arc::new(At(0)), &bytes, Use::conflicting(writes));
         found.foreign.iter().map(|&(_, milestone)| milestone).collect()
     }
 
@@ -187,7 +206,7 @@ mod tests {
         assert_eq!(blockers(&usage, 0..11, true), [Milestone::Geometry(3)]);
         assert_eq!(blockers(&usage, 0..50, false), []);
         assert_eq!(blockers(&usage, 0..51, false), [Milestone::Batch(4)]);
-        let own = usage.blockers(&timeline, &(0..100), true);
+        let own = usage.blockers(&timeline, &(0..100), &Use::ALL);
         assert_eq!((own.geometry, own.batch, own.foreign.len()), (Some((3, 0)), Some(4), 0));
     }
 

@@ -8,10 +8,10 @@ use std::sync::atomic::AtomicU64;
 
 use smallvec::SmallVec;
 use vertigl_format::VertexFormat;
-use vertigl_ir::shader::{PerStage, Shader, Stage, Varying};
+use vertigl_ir::shader::{PerStage, Stage, Varying};
 
 use crate::resource::Access;
-use crate::{FragmentOps, MemoryRange, RasterState, Statistics, Targets, Texture, Topology};
+use crate::{FragmentOps, MemoryRange, RasterState, StageState, Statistics, Targets, Topology};
 
 #[derive(Clone)]
 pub struct Draw {
@@ -117,29 +117,13 @@ impl DrawState {
     pub(crate) fn fragment_reads(&self) -> impl Iterator<Item = Access<'_>> {
         self.fragment.iter().flat_map(StageState::reads)
     }
-}
 
-#[derive(Clone)]
-pub struct StageState {
-    pub shader: Arc<dyn Shader>,
-    /// One for each of the shader's samplers. `None` samples as (0, 0, 0, 1).
-    pub textures: Vec<Option<Arc<Texture>>>,
-    /// One for each of the shader's uniform blocks. `None` reads as zeros.
-    pub blocks: Vec<Option<MemoryRange>>,
-}
-
-impl StageState {
-    pub fn new(shader: Arc<dyn Shader>) -> Self {
-        Self { shader, textures: Vec::new(), blocks: Vec::new() }
+    pub(crate) fn geometry_writes(&self) -> impl Iterator<Item = Access<'_>> {
+        self.stages().with(Stage::Fragment, None).into_iter().flatten().flat_map(StageState::writes)
     }
 
-    pub(crate) fn texture(&self, sampler: usize) -> Option<&Texture> {
-        self.textures.get(sampler)?.as_deref()
-    }
-
-    fn reads(&self) -> impl Iterator<Item = Access<'_>> {
-        let textures = self.textures.iter().flatten().filter_map(|texture| texture.access());
-        textures.chain(self.blocks.iter().flatten().map(MemoryRange::access))
+    pub(crate) fn fragment_writes(&self) -> impl Iterator<Item = Access<'_>> {
+        self.fragment.iter().flat_map(StageState::writes)
     }
 }
 

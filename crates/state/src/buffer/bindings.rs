@@ -17,16 +17,19 @@ pub struct BindingPoints<'a> {
 }
 
 /// Each target, and the query of its binding.
-const TARGETS: [(GLenum, GLenum); 12] = [
+const TARGETS: [(GLenum, GLenum); 15] = [
     (gl::ARRAY_BUFFER, gl::ARRAY_BUFFER_BINDING),
+    (gl::ATOMIC_COUNTER_BUFFER, gl::ATOMIC_COUNTER_BUFFER_BINDING),
     (gl::ELEMENT_ARRAY_BUFFER, gl::ELEMENT_ARRAY_BUFFER_BINDING),
     (gl::COPY_READ_BUFFER, gl::COPY_READ_BUFFER_BINDING),
     (gl::COPY_WRITE_BUFFER, gl::COPY_WRITE_BUFFER_BINDING),
+    (gl::DISPATCH_INDIRECT_BUFFER, gl::DISPATCH_INDIRECT_BUFFER_BINDING),
     (gl::DRAW_INDIRECT_BUFFER, gl::DRAW_INDIRECT_BUFFER_BINDING),
     (gl::PARAMETER_BUFFER, gl::PARAMETER_BUFFER_BINDING),
     (gl::PIXEL_PACK_BUFFER, gl::PIXEL_PACK_BUFFER_BINDING),
     (gl::PIXEL_UNPACK_BUFFER, gl::PIXEL_UNPACK_BUFFER_BINDING),
     (gl::QUERY_BUFFER, gl::QUERY_BUFFER_BINDING),
+    (gl::SHADER_STORAGE_BUFFER, gl::SHADER_STORAGE_BUFFER_BINDING),
     (gl::TEXTURE_BUFFER, gl::TEXTURE_BUFFER_BINDING),
     (gl::TRANSFORM_FEEDBACK_BUFFER, gl::TRANSFORM_FEEDBACK_BUFFER_BINDING),
     (gl::UNIFORM_BUFFER, gl::UNIFORM_BUFFER_BINDING),
@@ -48,8 +51,14 @@ impl BindingPoints<'_> {
         Ok(match target {
             gl::ARRAY_BUFFER => &mut bindings.array,
             gl::ELEMENT_ARRAY_BUFFER => self.elements,
+            gl::ATOMIC_COUNTER_BUFFER if bindings.caps.has(Feature::AtomicCounters) => {
+                &mut bindings.atomic_counter
+            }
             gl::COPY_READ_BUFFER => &mut bindings.copy_read,
             gl::COPY_WRITE_BUFFER => &mut bindings.copy_write,
+            gl::DISPATCH_INDIRECT_BUFFER if bindings.caps.has(Feature::ComputeShader) => {
+                &mut bindings.dispatch_indirect
+            }
             gl::DRAW_INDIRECT_BUFFER if bindings.caps.has(Feature::DrawIndirect) => {
                 &mut bindings.draw_indirect
             }
@@ -57,6 +66,9 @@ impl BindingPoints<'_> {
             gl::PIXEL_PACK_BUFFER => &mut bindings.pixel_pack,
             gl::PIXEL_UNPACK_BUFFER => &mut bindings.pixel_unpack,
             gl::QUERY_BUFFER if bindings.caps.has(Feature::QueryBuffer) => &mut bindings.query,
+            gl::SHADER_STORAGE_BUFFER if bindings.caps.has(Feature::StorageBuffer) => {
+                &mut bindings.shader_storage
+            }
             gl::TEXTURE_BUFFER if bindings.caps.has(Feature::TextureBuffer) => &mut bindings.texture,
             gl::TRANSFORM_FEEDBACK_BUFFER => &mut bindings.transform_feedback,
             gl::UNIFORM_BUFFER => &mut bindings.uniform,
@@ -129,8 +141,11 @@ impl BindingPoints<'_> {
     }
 
     fn indexed_bindings(&mut self, target: GLenum) -> Result<&mut [BufferRange]> {
+        let Buffers { caps, uniform_blocks, storage_blocks, counters, .. } = &mut *self.buffers;
         match target {
-            gl::UNIFORM_BUFFER => Ok(&mut self.buffers.uniform_blocks),
+            gl::UNIFORM_BUFFER => Ok(uniform_blocks),
+            gl::SHADER_STORAGE_BUFFER if caps.has(Feature::StorageBuffer) => Ok(storage_blocks),
+            gl::ATOMIC_COUNTER_BUFFER if caps.has(Feature::AtomicCounters) => Ok(counters),
             gl::TRANSFORM_FEEDBACK_BUFFER if self.is_feedback_active => {
                 Err(invalid_operation!("transform feedback is active"))
             }
@@ -150,7 +165,10 @@ impl BindingPoints<'_> {
                 binding.take_if(is_deleted);
             }
         }
-        for range in self.buffers.uniform_blocks.iter_mut().chain(&mut *self.captured) {
+        let Buffers { uniform_blocks, storage_blocks, counters, .. } = &mut *self.buffers;
+        for range in
+            [&mut uniform_blocks[..], storage_blocks, counters, &mut *self.captured].into_iter().flatten()
+        {
             if range.buffer.take_if(is_deleted).is_some() {
                 *range = BufferRange::default();
             }
@@ -164,8 +182,19 @@ impl BindingPoints<'_> {
     }
 
     pub(crate) fn indexed_state(&self, pname: GLenum, index: GLuint) -> Option<Result<Value>> {
+        let Buffers { caps, uniform_blocks, storage_blocks, counters, .. } = &*self.buffers;
         let ranges = match pname {
-            gl::UNIFORM_BUFFER_BINDING..=gl::UNIFORM_BUFFER_SIZE => &self.buffers.uniform_blocks[..],
+            gl::UNIFORM_BUFFER_BINDING..=gl::UNIFORM_BUFFER_SIZE => &uniform_blocks[..],
+            gl::SHADER_STORAGE_BUFFER_BINDING..=gl::SHADER_STORAGE_BUFFER_SIZE
+                if caps.has(Feature::StorageBuffer) =>
+            {
+                storage_blocks
+            }
+            gl::ATOMIC_COUNTER_BUFFER_BINDING..=gl::ATOMIC_COUNTER_BUFFER_SIZE
+                if caps.has(Feature::AtomicCounters) =>
+            {
+                counters
+            }
             gl::TRANSFORM_FEEDBACK_BUFFER_BINDING
             | gl::TRANSFORM_FEEDBACK_BUFFER_START
             | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => &*self.captured,

@@ -1,7 +1,7 @@
 //! Buffer objects.
 //!
-//! A buffer's bytes are an `Arc<Memory>` that queued draws share. No queued draw writes to one, so
-//! reading never waits. `orphaning` keeps writes from the draws that were queued before them.
+//! A buffer's bytes are an `Arc<Memory>` that queued draws share. Reading waits only for shaders that write
+//! those bytes. `orphaning` keeps the program's writes from the work that was queued before them.
 //!
 //! Another context may give a buffer new storage at any time. So a range is checked under the same
 //! lock that hands out its memory.
@@ -49,6 +49,9 @@ struct Store {
     defined: Range<usize>,
     /// All bytes from here on are zero.
     dirty_end: usize,
+    /// Covers what has been bound for shaders to write. A resolved state may do so at any draw, without the
+    /// buffer hearing of it, so `defined` and `dirty_end` always cover this, and no snapshot is taken of it.
+    shader_target: Range<usize>,
     usage: GLenum,
     immutable: bool,
     flags: GLbitfield,
@@ -161,10 +164,28 @@ impl Buffer {
         len: usize,
     ) -> Option<MemoryRange> {
         self.in_draw_state.store(true, Relaxed);
-        let Store { memory, mapping, snapshots, .. } = &mut *self.store.lock();
+        let Store { memory, mapping, snapshots, shader_target, .. } = &mut *self.store.lock();
         let range = MemoryRange { memory: memory.clone()?, offset, len };
-        let snapshots = snapshots.as_mut().filter(|_| stage == Stage::Fragment && mapping.is_none());
+        let snapshots = snapshots.as_mut().filter(|_| {
+            stage == Stage::Fragment && mapping.is_none() && !overlap(shader_target, &range.clamped())
+        });
         snapshots.and_then(|snapshots| snapshots.of(queue, &range)).or(Some(range))
+    }
+
+    /// Like [`Self::range_for_draw_state`], for a storage block, counters or an image.
+    pub(crate) fn range_for_shader(
+        &self,
+        offset: usize,
+        len: usize,
+        is_written: bool,
+    ) -> Option<MemoryRange> {
+        self.in_draw_state.store(true, Relaxed);
+        let mut store = self.store.lock();
+        let range = MemoryRange { memory: store.memory.clone()?, offset, len };
+        if is_written && store.expose_to_shaders(range.clamped()) {
+            self.note_new_memory();
+        }
+        Some(range)
     }
 
     /// Bytes for a buffer texture. Ask again whenever a draw's state is resolved.

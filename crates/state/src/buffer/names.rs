@@ -5,7 +5,9 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use parking_lot::Mutex;
-use vertigl_caps::limits::MAX_UNIFORM_BUFFER_BINDINGS;
+use vertigl_caps::limits::{
+    MAX_ATOMIC_COUNTER_BUFFER_BINDINGS, MAX_SHADER_STORAGE_BUFFER_BINDINGS, MAX_UNIFORM_BUFFER_BINDINGS,
+};
 use vertigl_caps::{Caps, Feature};
 use vertigl_gl::GLuint;
 
@@ -26,17 +28,22 @@ pub struct Buffers {
     pub(crate) names: Arc<Mutex<Names<Arc<Buffer>>>>,
     generation: Arc<AtomicU64>,
     pub(crate) array: Option<Arc<Buffer>>,
+    pub(super) atomic_counter: Option<Arc<Buffer>>,
     pub(super) copy_read: Option<Arc<Buffer>>,
     pub(super) copy_write: Option<Arc<Buffer>>,
+    pub(crate) dispatch_indirect: Option<Arc<Buffer>>,
     pub(crate) draw_indirect: Option<Arc<Buffer>>,
     pub(crate) parameter: Option<Arc<Buffer>>,
     pub(crate) pixel_pack: Option<Arc<Buffer>>,
     pub(crate) pixel_unpack: Option<Arc<Buffer>>,
     pub(super) query: Option<Arc<Buffer>>,
+    pub(super) shader_storage: Option<Arc<Buffer>>,
     pub(super) texture: Option<Arc<Buffer>>,
     pub(super) transform_feedback: Option<Arc<Buffer>>,
     pub(super) uniform: Option<Arc<Buffer>>,
     pub(crate) uniform_blocks: [BufferRange; MAX_UNIFORM_BUFFER_BINDINGS],
+    pub(crate) storage_blocks: [BufferRange; MAX_SHADER_STORAGE_BUFFER_BINDINGS],
+    pub(crate) counters: [BufferRange; MAX_ATOMIC_COUNTER_BUFFER_BINDINGS],
 }
 
 impl Buffers {
@@ -46,17 +53,22 @@ impl Buffers {
             names,
             generation,
             array: None,
+            atomic_counter: None,
             copy_read: None,
             copy_write: None,
+            dispatch_indirect: None,
             draw_indirect: None,
             parameter: None,
             pixel_pack: None,
             pixel_unpack: None,
             query: None,
+            shader_storage: None,
             texture: None,
             transform_feedback: None,
             uniform: None,
             uniform_blocks: std::array::from_fn(|_| BufferRange::default()),
+            storage_blocks: std::array::from_fn(|_| BufferRange::default()),
+            counters: std::array::from_fn(|_| BufferRange::default()),
         }
     }
 

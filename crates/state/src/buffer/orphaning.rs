@@ -1,4 +1,4 @@
-//! Writing to a buffer that queued draws read, at a cost that follows the write and not the buffer.
+//! Writing to a buffer that queued work uses, at a cost that follows the write and not the buffer.
 //!
 //! Most writes meet no hazard, since the queue knows which bytes each draw reads. For the others there are
 //! three remedies, and the cheapest is taken:
@@ -70,7 +70,25 @@ impl Snapshots {
     }
 }
 
+/// The least range that covers both.
+fn hull(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+    match (a.is_empty(), b.is_empty()) {
+        (_, true) => a.clone(),
+        (true, _) => b.clone(),
+        _ => a.start.min(b.start)..a.end.max(b.end),
+    }
+}
+
 impl Store {
+    /// From now on, shaders may write these bytes. Returns whether draws must ask again for their memory.
+    pub(super) fn expose_to_shaders(&mut self, bytes: Range<usize>) -> bool {
+        let covered = hull(&self.shader_target, &bytes);
+        self.defined = hull(&self.defined, &covered);
+        self.dirty_end = self.dirty_end.max(covered.end);
+        std::mem::replace(&mut self.shader_target, covered.clone()) != covered
+            && self.snapshots.take().is_some()
+    }
+
     /// After this, no queued draw minds what is written to `range`. Returns whether draws must ask again
     /// for their memory.
     fn prepare_write(&mut self, queue: &Queue, range: &Range<usize>, old: Old) -> bool {
@@ -99,10 +117,10 @@ impl Store {
             queue.copy_bytes(memory, 0..kept, &fresh, 0);
             *memory = fresh;
         }
-        self.dirty_end = range.end.max(if is_orphaned { kept } else { self.dirty_end });
+        self.dirty_end =
+            range.end.max(if is_orphaned { kept.max(self.shader_target.end) } else { self.dirty_end });
         if !range.is_empty() {
-            let earlier = if old.is_whole() || self.defined.is_empty() { range } else { &self.defined };
-            self.defined = earlier.start.min(range.start)..earlier.end.max(range.end);
+            self.defined = hull(if old.is_whole() { &self.shader_target } else { &self.defined }, range);
         }
 
         let had_snapshots = self.snapshots.is_some();

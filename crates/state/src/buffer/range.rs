@@ -3,7 +3,9 @@
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
-use vertigl_caps::limits::{TEXTURE_BUFFER_OFFSET_ALIGNMENT, UNIFORM_BUFFER_OFFSET_ALIGNMENT};
+use vertigl_caps::limits::{
+    SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT, TEXTURE_BUFFER_OFFSET_ALIGNMENT, UNIFORM_BUFFER_OFFSET_ALIGNMENT,
+};
 use vertigl_gl::{self as gl, GLenum};
 
 use super::Buffer;
@@ -36,6 +38,8 @@ impl BufferRange {
         let (alignment, takes_any_size) = match target {
             gl::UNIFORM_BUFFER => (UNIFORM_BUFFER_OFFSET_ALIGNMENT, true),
             gl::TEXTURE_BUFFER => (TEXTURE_BUFFER_OFFSET_ALIGNMENT, true),
+            gl::SHADER_STORAGE_BUFFER => (SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT, true),
+            gl::ATOMIC_COUNTER_BUFFER => (4, true),
             _ => (4, false),
         };
         ensure!(offset % alignment == 0, INVALID_VALUE, "offset {offset} is not a multiple of {alignment}");
@@ -51,10 +55,14 @@ impl BufferRange {
 
     pub(crate) fn query(&self, pname: GLenum) -> Value {
         match pname {
-            gl::UNIFORM_BUFFER_START | gl::TRANSFORM_FEEDBACK_BUFFER_START => self.offset.into(),
-            gl::UNIFORM_BUFFER_SIZE | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => {
-                self.size.map_or(0, NonZeroUsize::get).into()
-            }
+            gl::UNIFORM_BUFFER_START
+            | gl::SHADER_STORAGE_BUFFER_START
+            | gl::ATOMIC_COUNTER_BUFFER_START
+            | gl::TRANSFORM_FEEDBACK_BUFFER_START => self.offset.into(),
+            gl::UNIFORM_BUFFER_SIZE
+            | gl::SHADER_STORAGE_BUFFER_SIZE
+            | gl::ATOMIC_COUNTER_BUFFER_SIZE
+            | gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => self.size.map_or(0, NonZeroUsize::get).into(),
             _ => Buffer::name_of(&self.buffer).into(),
         }
     }

@@ -109,6 +109,18 @@ impl Context {
         self.drawer().draw_transform_feedback(mode, object, instances, client)
     }
 
+    pub fn dispatch_compute(&mut self, counts: [GLuint; 3]) -> Result {
+        self.drawer().dispatch_compute(counts)
+    }
+
+    pub fn dispatch_compute_indirect(&mut self, offset: isize) -> Result {
+        self.drawer().dispatch_compute_indirect(offset)
+    }
+
+    pub fn memory_barrier(&mut self, barriers: GLbitfield, by_region: bool) -> Result {
+        self.drawer().memory_barrier(barriers, by_region)
+    }
+
     /// `glTextureBarrier`. Draws of one state share a pass although they sample what they write, until it ends.
     pub fn texture_barrier(&mut self) -> Result {
         self.settings.caps.require(Feature::TextureBarrier)?;

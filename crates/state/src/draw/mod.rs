@@ -7,6 +7,7 @@
 mod calls;
 mod clear;
 mod client;
+mod compute;
 mod fetch;
 mod indirect;
 mod profile;

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use vertigl_caps::Feature;
 use vertigl_guest::FloatMode;
-use vertigl_ir::shader::Stage;
+use vertigl_ir::shader::{Access, Stage};
 use vertigl_pipeline::{DrawState, MemoryRange, PolygonMode, StageState, TessellationState};
 
 use super::profile::Profile;
 use super::shapes::Shapes;
 use super::{Drawer, ResolvedState};
-use crate::program::LinkedStage;
+use crate::program::{BufferBinding, LinkedStage};
 use crate::vertex::slot;
 use crate::{Result, ensure, invalid_operation};
 
@@ -120,13 +120,21 @@ impl<P: Profile> Drawer<'_, P> {
         Ok(Some(Box::new(TessellationState { control, evaluation, patch_vertices, default_levels })))
     }
 
-    fn stage_state(&mut self, kind: Stage, stage: &LinkedStage) -> Result<StageState> {
+    pub(super) fn stage_state(&mut self, kind: Stage, stage: &LinkedStage) -> Result<StageState> {
         let samplers = stage.sampler_units().zip(&stage.shader.interface().samplers);
         let block = |binding: usize| {
             let range = self.buffers.uniform_blocks.get(binding)?;
             range.buffer.as_ref()?.uniform_block(self.queue, kind, range.offset, range.available())
         };
+        let buffer = |(binding, access): (BufferBinding, &Access)| {
+            let range = match binding {
+                BufferBinding::Storage(index) => self.buffers.storage_blocks.get(index)?,
+                BufferBinding::Counters(index) => self.buffers.counters.get(index)?,
+            };
+            range.buffer.as_ref()?.range_for_shader(range.offset, range.available(), access.writes)
+        };
         Ok(StageState {
+            buffers: stage.buffer_bindings().zip(&stage.shader.interface().buffers).map(buffer).collect(),
             shader: stage.shader.clone(),
             blocks: stage.block_bindings().map(block).collect(),
             textures: samplers
@@ -166,6 +174,7 @@ fn same_stage(a: &StageState, b: &StageState) -> bool {
     Arc::ptr_eq(&a.shader, &b.shader)
         && a.textures.iter().map(address).eq(b.textures.iter().map(address))
         && a.blocks.iter().map(place).eq(b.blocks.iter().map(place))
+        && a.buffers.iter().map(place).eq(b.buffers.iter().map(place))
 }
 
 fn address<T>(shared: &Option<Arc<T>>) -> Option<*const T> {

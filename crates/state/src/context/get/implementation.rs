@@ -1,11 +1,11 @@
 //! Queries of what kind of context this is.
 
-use vertigl_caps::{Api, Feature, limits};
-use vertigl_gl::{self as gl, GLenum};
+use vertigl_caps::{Api, Caps, Feature, MAX_COMPUTE_WORK_GROUP_COUNT, MAX_COMPUTE_WORK_GROUP_SIZE, limits};
+use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_pipeline as pipeline;
 
-use crate::Value;
 use crate::context::ContextSettings;
+use crate::{Result, Value, invalid_value};
 
 // The renderer sizes its own state, and must have room for what is advertised.
 const _: () = {
@@ -15,6 +15,8 @@ const _: () = {
     assert!(limits::ALIASED_POINT_SIZE_RANGE[1] == pipeline::MAX_POINT_SIZE);
     assert!(limits::ALIASED_LINE_WIDTH_RANGE[1] == pipeline::MAX_LINE_WIDTH);
     assert!(limits::MIN_MAP_BUFFER_ALIGNMENT == pipeline::Memory::ALIGNMENT);
+    let [x, y, z] = MAX_COMPUTE_WORK_GROUP_COUNT;
+    assert!(x == pipeline::MAX_GROUP_COUNT && y == x && z == x);
 };
 
 pub(super) fn implementation_state(settings: &ContextSettings, pname: GLenum) -> Option<Value> {
@@ -47,4 +49,18 @@ pub(super) fn implementation_state(settings: &ContextSettings, pname: GLenum) ->
         gl::QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION if caps.has(Feature::Quads) => true.into(),
         _ => return None,
     })
+}
+
+/// The limits that have a value for each axis.
+pub(super) fn indexed_limit(caps: &Caps, pname: GLenum, index: GLuint) -> Option<Result<Value>> {
+    let axes = match pname {
+        gl::MAX_COMPUTE_WORK_GROUP_COUNT if caps.has(Feature::ComputeShader) => MAX_COMPUTE_WORK_GROUP_COUNT,
+        gl::MAX_COMPUTE_WORK_GROUP_SIZE if caps.has(Feature::ComputeShader) => MAX_COMPUTE_WORK_GROUP_SIZE,
+        _ => return None,
+    };
+    Some(
+        axes.get(index as usize)
+            .map(|&most| most.into())
+            .ok_or_else(|| invalid_value!("there is no axis {index}")),
+    )
 }

@@ -9,7 +9,7 @@ use super::Context;
 use crate::compatibility::fixed_function::check_active_unit;
 use crate::compatibility::{array_pointer, array_state, desktop_name, matrix_as_bits};
 use crate::{GlError, Result, Selector, Value};
-use implementation::implementation_state;
+use implementation::{implementation_state, indexed_limit};
 
 impl Context {
     /// `glGetBooleanv` and its kin.
@@ -97,6 +97,7 @@ impl Context {
         (self.raster.indexed_state(pname, index))
             .or_else(|| self.binding_points().indexed_state(pname, index))
             .or_else(|| self.vertex.indexed_state(pname, index))
+            .or_else(|| indexed_limit(&self.settings.caps, pname, index))
             .or_else(|| self.textures.indexed_state(pname, index))
             .unwrap_or_else(|| Err(GlError::bad_enum("indexed state to query", pname)))
     }
