@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 pub const MAX_DRAW_BUFFERS: usize = 8;
 pub const MAX_CLIP_PLANES: usize = 8;
+pub const MAX_VIEWPORTS: usize = 16;
 pub const MAX_POINT_SIZE: f32 = 255.0;
 pub const MAX_LINE_WIDTH: f32 = 255.0;
 
@@ -59,13 +60,30 @@ impl Rect {
     }
 }
 
+/// All that a primitive's viewport index selects.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Viewport {
+    /// x, y, width and height.
+    pub area: [f32; 4],
+    pub depth_range: [f32; 2],
+    pub scissor: Rect,
+}
+
+impl Viewport {
+    /// With the whole range of depths, and no scissor test.
+    pub fn covering(Rect { x0, y0, x1, y1 }: Rect) -> Self {
+        let area = [x0, y0, x1 - x0, y1 - y0].map(|value| value as f32);
+        Self { area, depth_range: [0.0, 1.0], scissor: Rect::EVERYTHING }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct RasterState {
     pub modes: RasterModes,
-    /// x, y, width and height.
-    pub viewport: [i32; 4],
-    pub depth_range: [f32; 2],
-    pub scissor: Rect,
+    /// The first viewport.
+    pub viewport: Viewport,
+    /// All of them, unless they are alike.
+    pub viewports: Option<Arc<[Viewport; MAX_VIEWPORTS]>>,
     /// Applied to `gl_ClipVertex`, or else to the position, unless the shader writes clip distances.
     pub clip_planes: [[f32; 4]; MAX_CLIP_PLANES],
     pub point_size: f32,
@@ -81,13 +99,18 @@ pub struct RasterState {
     pub offset_clamp: f32,
 }
 
+impl RasterState {
+    pub(crate) fn viewport_at(&self, index: usize) -> &Viewport {
+        self.viewports.as_ref().map_or(&self.viewport, |all| &all[index])
+    }
+}
+
 impl Default for RasterState {
     fn default() -> Self {
         Self {
             modes: RasterModes::default(),
-            viewport: [0; 4],
-            depth_range: [0.0, 1.0],
-            scissor: Rect::EVERYTHING,
+            viewport: Viewport::covering(Rect::sized(0, 0, 0, 0)),
+            viewports: None,
             clip_planes: [[0.0; 4]; MAX_CLIP_PLANES],
             point_size: 1.0,
             point_size_range: [0.0, MAX_POINT_SIZE],

@@ -4,9 +4,11 @@ use bytemuck::cast;
 use vertigl_ir::shader::Interpolation;
 
 use super::assemble::Details;
-use crate::layout::{Head, PIXEL, Primitive, Reach, Records, Row, Unsorted, default_word, pixels_between};
+use crate::layout::{
+    Head, PIXEL, Primitive, Projection, Reach, Records, Row, Unsorted, default_word, pixels_between,
+};
 use crate::plan::{DrawSetup, Purpose};
-use crate::{Rect, WindowPrimitive, WindowVertex};
+use crate::{MAX_VIEWPORTS, Rect, WindowPrimitive, WindowVertex};
 
 /// A vertex of the piece: its position among the kept records, and among the side records.
 pub type Vertex = u32;
@@ -19,9 +21,11 @@ pub struct Binner<'a> {
     pub first_row: u32,
     /// The tag of a front face.
     pub tag: u32,
-    /// The current primitive's facing and layer, which whatever it turns into inherits.
+    material: u32,
+    /// The current primitive's facing, layer and viewport, which whatever it turns into inherits.
     pub back_face: bool,
     pub layer: u32,
+    pub projection: &'a Projection,
     /// Pixels drawn since the line stipple began.
     pub stipple_position: f32,
     pub inspected: Vec<WindowPrimitive>,
@@ -44,9 +48,11 @@ impl<'a> Binner<'a> {
             rows,
             output,
             first_row: first_row as u32,
-            tag: material << Primitive::FLAG_BITS,
+            tag: Primitive::tag(material, 0),
+            material,
             back_face: false,
             layer: 0,
+            projection: &setup.projections[0],
             stipple_position: 0.0,
             inspected: Vec::new(),
             vertex_count: (side.len() / setup.plan.records.side_rows()) as u32,
@@ -130,18 +136,27 @@ impl<'a> Binner<'a> {
         words.for_each(|(word, &target)| *word = mix(*word, target, in_clip));
     }
 
-    /// Restarts the stipple, and takes the primitive's layer from its provoking vertex. If it has flat
+    #[inline(always)]
+    pub fn provoking<const N: usize>(&self, corners: [Vertex; N]) -> Vertex {
+        corners[if self.setup.raster.modes.first_vertex_provokes { 0 } else { N - 1 }]
+    }
+
+    /// Restarts the stipple, and sends the primitive where its provoking vertex says. If it has flat
     /// values, gives it vertices of its own that all hold them, so that it can be cut up in any way.
     #[inline(always)]
-    pub fn begin_primitive<const N: usize>(&mut self, corners: [Vertex; N], details: Details) -> [Vertex; N] {
+    pub fn begin_primitive<const N: usize>(
+        &mut self,
+        mut corners: [Vertex; N],
+        details: Details,
+    ) -> [Vertex; N] {
         if !details.continues {
             self.stipple_position = 0.0;
         }
         let records = self.records;
-        let provoking = corners[if self.setup.raster.modes.first_vertex_provokes { 0 } else { N - 1 }];
-        if let Some(word) = records.layer {
-            self.layer =
-                Some(self.side(provoking)[word]).filter(|&layer| layer < self.setup.layers).unwrap_or(0);
+        let provoking = self.provoking(corners);
+        if records.are_routed() {
+            self.route(provoking);
+            corners = corners.map(|corner| self.in_viewport_of(provoking, corner));
         }
         if records.flat.is_empty() || (N == 1 && records.primitive_id.is_none()) {
             return corners;
@@ -158,10 +173,40 @@ impl<'a> Binner<'a> {
         })
     }
 
+    /// A layer or a viewport that does not exist stands for the first.
+    #[inline]
+    fn choice(&self, vertex: Vertex, word: Option<usize>, count: u32) -> u32 {
+        word.map(|word| self.side(vertex)[word]).filter(|&chosen| chosen < count).unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn viewport_of(&self, vertex: Vertex) -> usize {
+        self.choice(vertex, self.records.viewport_index, MAX_VIEWPORTS as u32) as usize
+    }
+
+    /// What follows goes to the layer and the viewport that this vertex chooses.
+    #[inline]
+    pub fn route(&mut self, provoking: Vertex) {
+        let viewport = self.viewport_of(provoking);
+        self.layer = self.choice(provoking, self.records.layer, self.setup.layers);
+        (self.tag, self.projection) =
+            (Primitive::tag(self.material, viewport), &self.setup.projections[viewport]);
+    }
+
+    /// The kernel has projected each vertex to the viewport that it chooses itself, which is seldom another
+    /// than its primitive's.
+    fn in_viewport_of(&mut self, provoking: Vertex, corner: Vertex) -> Vertex {
+        if self.viewport_of(corner) == self.viewport_of(provoking) {
+            corner
+        } else {
+            self.unprojected(corner)
+        }
+    }
+
     /// Bins a triangle that needs no more clipping or culling.
     pub fn bin_triangle(&mut self, corners: [Vertex; 3]) {
         let heads = corners.map(|corner| self.head(corner));
-        let pixels = pixel_bounds(&heads, self.setup.plan.sample_spread).intersection(self.setup.bounds);
+        let pixels = pixel_bounds(&heads, self.setup.plan.sample_spread).intersection(self.projection.bounds);
         if !pixels.is_empty() {
             let vertices = corners.map(|corner| self.row_of(corner));
             self.output.push(
@@ -194,14 +239,14 @@ impl<'a> Binner<'a> {
 
     fn window_vertex(&mut self, vertex: Vertex) -> WindowVertex {
         let (setup, clip) = (self.setup, self.clip_position(vertex));
-        let [x, y, z, _] = setup.projection.window(clip);
+        let [x, y, z, _] = self.projection.window(clip);
+        let z = z.max(self.projection.depth_limits[0]).min(self.projection.depth_limits[1]);
         let varyings = setup.plan.varyings().iter().map(|&varying| {
             match self.records.kept_word(varying, self.back_face) {
                 Some(word) => self.kept(vertex)[word],
                 None => default_word(varying),
             }
         });
-        let z = z.max(setup.values.depth_limits[0]).min(setup.values.depth_limits[1]);
         WindowVertex {
             position: [x / PIXEL as f32, y / PIXEL as f32, z, clip[3]],
             varyings: varyings.collect(),

@@ -33,7 +33,7 @@ impl Binner<'_> {
                 (false, false) => return None,
             }
         }
-        ends.iter().try_for_each(|&vertex| self.project(vertex))?;
+        ends.iter_mut().try_for_each(|vertex| self.project(vertex))?;
         Some(ends)
     }
 
@@ -60,21 +60,32 @@ impl Binner<'_> {
             }
             polygon = clipped;
         }
-        polygon.iter().try_for_each(|corner| self.project(corner.vertex))?;
+        polygon.iter_mut().try_for_each(|corner| self.project(&mut corner.vertex))?;
         (polygon.len() >= 3).then_some(polygon)
+    }
+
+    /// A copy of a vertex that has another viewport's head, which clipping will project to the present one.
+    pub fn unprojected(&mut self, vertex: Vertex) -> Vertex {
+        let sides = 0..if self.setup.raster.modes.depth_clamp { plane::NEAR } else { plane::FAR + 1 };
+        let outside = sides.filter(|&plane| self.is_inside(vertex, plane) != Some(true));
+        let of_shader = self.head(vertex).outcode() >> plane::FIRST_USER << plane::FIRST_USER;
+        let outcode = outside.fold(of_shader | 1 << plane::EYE, |code, plane| code | 1 << plane);
+        let copy = self.duplicate(vertex);
+        self.set_head(copy, Head { x: Head::OUTSIDE, y: outcode as i32, z: 0.0, inverse_w: 0.0 });
+        copy
     }
 
     /// `None` if all the vertices are outside one plane.
     fn planes_crossed(&self, vertices: impl Iterator<Item = Vertex>) -> Option<u32> {
         let outcodes = vertices.map(|vertex| self.head(vertex).outcode());
         let (any, all) = outcodes.fold((0, plane::REJECTING), |(any, all), code| (any | code, all & code));
-        (all == 0).then_some(any)
+        (all == 0).then_some(any & plane::CLIPPING)
     }
 
     fn distance(&self, vertex: Vertex, plane: usize) -> f64 {
         match plane.checked_sub(plane::FIRST_USER) {
             Some(user) => f32::from_bits(self.side(vertex)[self.records.clip_distances[user]]).into(),
-            None => self.setup.projection.distance(plane, self.clip_position(vertex)),
+            None => self.projection.distance(plane, self.clip_position(vertex)),
         }
     }
 
@@ -96,9 +107,14 @@ impl Binner<'_> {
         vertex
     }
 
-    fn project(&mut self, vertex: Vertex) -> Option<()> {
-        if self.head(vertex).x == Head::OUTSIDE {
-            self.set_head(vertex, self.setup.projection.project(self.clip_position(vertex))?);
+    fn project(&mut self, vertex: &mut Vertex) -> Option<()> {
+        let head = self.head(*vertex);
+        if head.outcode() & !plane::CLIPPING != 0 {
+            // The other primitives that share it must still see its cull distances.
+            *vertex = self.duplicate(*vertex);
+        }
+        if head.x == Head::OUTSIDE {
+            self.set_head(*vertex, self.projection.project(self.clip_position(*vertex))?);
         }
         Some(())
     }

@@ -35,7 +35,10 @@ impl Binner<'_> {
                 let group = groups.get(first / LANES).unwrap_or(&last);
                 let mut rows = *group;
                 rows.as_flattened_mut().iter_mut().for_each(|corner| *corner = self.row_of(*corner));
-                let verdicts = self.judge(simd, &rows);
+                let mut verdicts = self.judge(simd, &rows);
+                if self.records.viewport_index.is_some() {
+                    verdicts.doubtful |= self.between_viewports(group);
+                }
                 let present = (1 << LANES.min(triangles.len() - first)) - 1;
                 self.bin_group(&verdicts, [group, &rows], present, details.get(first..).unwrap_or_default());
             }
@@ -50,18 +53,30 @@ impl Binner<'_> {
         present: u32,
         details: &[Details],
     ) {
-        let general =
-            if self.setup.plan.triangle_path == TrianglePath::Direct { verdicts.doubtful } else { !0 };
+        let path = self.setup.plan.triangle_path;
+        let general = if path == TrianglePath::Culled { !0 } else { verdicts.doubtful };
 
         for lane in set_bits((verdicts.visible | verdicts.doubtful) & present).map(|lane| lane % LANES) {
             if general >> lane & 1 == 1 {
                 self.polygon(group[lane], details_of(details, lane));
+            } else if path == TrianglePath::Routed {
+                self.route(self.provoking(group[lane]));
+                self.back_face = verdicts.back_faces >> lane & 1 == 1;
+                self.bin_triangle(group[lane]);
             } else {
                 let (vertices, tag) = (rows[lane], self.tag);
                 let reach = Reach { tiles: verdicts.tiles[lane].to_le_bytes(), layer: 0 };
                 self.output.push(Primitive { vertices, tag: tag | (verdicts.back_faces >> lane & 1) }, reach);
             }
         }
+    }
+
+    /// The triangles whose corners were projected to different viewports, so that their heads say nothing.
+    fn between_viewports(&self, group: &[[Vertex; 3]; LANES]) -> u32 {
+        group.iter().rfold(0, |lanes, corners| {
+            let [a, b, c] = corners.map(|corner| self.viewport_of(corner));
+            lanes << 1 | u32::from(a != b || b != c)
+        })
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@ use crate::{MAX_POINT_SIZE, Rect};
 impl Binner<'_> {
     pub fn points(&mut self, vertices: &[Vertex], details: &[Details]) {
         let records = self.records;
-        let are_alike = records.point_size.or(records.layer).or(records.primitive_id).is_none();
+        let are_alike = records.point_size.or(records.primitive_id).is_none() && !records.are_routed();
         if are_alike
             && self.setup.plan.purpose == Purpose::Draw
             && self.size_of(0) < self.setup.plan.dots_below
@@ -50,7 +50,7 @@ impl Binner<'_> {
         let border = i32::from(self.setup.raster.modes.point_sprite);
         let (x, y) = (head.x.saturating_sub(border) >> SUBPIXEL_BITS, (head.y - border) >> SUBPIXEL_BITS);
         // A vertex outside is far to the left of any bounds.
-        if self.setup.bounds.contains(x, y) {
+        if self.projection.bounds.contains(x, y) {
             let dot = Dot { vertex: self.row_of(vertex), x: x as u16, y: y as u16, depth: head.z };
             let tag = self.tag | Primitive::DOT | u32::from(self.back_face);
             let reach = Reach::of(Rect { x0: x, y0: y, x1: x + 1, y1: y + 1 }, self.layer);

@@ -173,7 +173,7 @@ impl Shading {
 
 fn parameters<B, W>(bindings: &B, work: &W, setup: &DrawSetup) -> [*const u8; 4] {
     use std::ptr::{from_ref, null};
-    [from_ref(bindings).cast(), from_ref(work).cast(), from_ref(&setup.projection).cast(), null()]
+    [from_ref(bindings).cast(), from_ref(work).cast(), setup.projections.as_ptr().cast(), null()]
 }
 
 /// Finds an attribute's elements, and how many lie wholly inside their buffer.

@@ -13,7 +13,7 @@ use crate::layout::{
     plane_sides, to_window,
 };
 use crate::simd::{LANES, set_bits};
-use crate::{Rate, VertexLayout};
+use crate::{MAX_VIEWPORTS, Rate, VertexLayout};
 
 /// What a vertex or a geometry kernel depends on, besides its linkage.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -115,7 +115,12 @@ impl StageKey {
         let user_planes = set_bits(self.clip_planes.into()).map(|user| {
             (plane::FIRST_USER + user, word(Varying::CLIP_DISTANCE.plus(user)).as_float().ge(0.0))
         });
-        let head = self.head(projection, vector(Varying::POSITION), user_planes);
+        let culling = (0..crate::MAX_CLIP_PLANES).filter_map(|i| {
+            let distance = outputs.get(&Output::Varying(Varying::CULL_DISTANCE.plus(i)))?;
+            Some((plane::FIRST_CULLING + i, !distance.as_float().lt(0.0)))
+        });
+        let viewport = records.viewport_index.map(|_| word(Varying::VIEWPORT_INDEX));
+        let head = self.head(projection, viewport, vector(Varying::POSITION), user_planes.chain(culling));
         [
             head.into_iter().chain(records.kept.iter().map(|input| word(input.varying))).collect(),
             records.side.iter().map(|&varying| word(varying)).collect(),
@@ -126,11 +131,18 @@ impl StageKey {
     fn head<'b>(
         &self,
         projection: Ptr<'b>,
+        viewport: Option<Int<'b>>,
         position: [Float<'b>; 4],
         user_planes: impl Iterator<Item = (usize, Mask<'b>)>,
     ) -> [Int<'b>; 4] {
         let (b, w) = (projection.builder(), position[3]);
-        let element = |array: Ptr<'b>, i: usize| array.broadcast(4 * i).as_float();
+        let chosen = viewport.map(|index| {
+            (index & index.lt_unsigned(MAX_VIEWPORTS as u32).bits()) * size_of::<Projection>() as u32
+        });
+        let element = |array: Ptr<'b>, i: usize| match chosen {
+            Some(offsets) => (array + 4 * i).gather(offsets).as_float(),
+            None => array.broadcast(4 * i).as_float(),
+        };
         let sides = (0..if self.depth_clamp { plane::NEAR } else { plane::FAR + 1 }).map(|plane| {
             let (greater, lesser) =
                 plane_sides(plane, position, element(field!(projection, Projection, limits), plane));

@@ -53,7 +53,7 @@ pub struct AttributeArray {
     pub count: u32,
 }
 
-/// The third parameter is the `Projection`.
+/// The third parameter is a `Projection` for each viewport that the shaders can choose.
 #[repr(C)]
 pub struct VertexWork {
     pub vertex_ids: Address,
@@ -68,7 +68,7 @@ pub struct VertexWork {
     pub draw_id: u32,
 }
 
-/// Eight primitives. The third parameter is the `Projection`.
+/// Eight primitives. The third parameter is as for [`VertexWork`].
 #[repr(C)]
 pub struct GeometryWork {
     /// For each corner and lane, the byte offset of its record in `inputs`.
@@ -135,7 +135,6 @@ pub struct FragmentWork {
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct FragmentValues {
-    pub depth_limits: [f32; 2],
     pub alpha_reference: f32,
     pub blend_color: [f32; 4],
     /// The reference, read mask and write mask of front faces, then of back faces.

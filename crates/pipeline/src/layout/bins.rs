@@ -6,8 +6,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::Rect;
 use crate::layout::{Grid, Row, TILE_BITS};
+use crate::{MAX_VIEWPORTS, Rect};
 
 /// Past this many entries, a chunk's bins are made coarser. That bounds its memory however large its
 /// primitives are, and a tile skips those of its neighbours for far less than it costs to draw one.
@@ -18,7 +18,7 @@ const MAX_ENTRIES: usize = 1 << 17;
 pub struct Primitive {
     /// The first row of each kept record of a triangle, or else a [`Dot`].
     pub vertices: [u32; 3],
-    /// The material's number, above the flags.
+    /// The material's number, above the viewport's, above the flags.
     pub tag: u32,
 }
 
@@ -37,10 +37,22 @@ impl Primitive {
     pub const BACK_FACE: u32 = 1;
     pub const DOT: u32 = 2;
     pub const FLAG_BITS: u32 = 2;
+    const MATERIAL_SHIFT: u32 = Self::FLAG_BITS + MAX_VIEWPORTS.ilog2();
+
+    /// That of a front face.
+    #[inline(always)]
+    pub fn tag(material: u32, viewport: usize) -> u32 {
+        material << Self::MATERIAL_SHIFT | (viewport as u32) << Self::FLAG_BITS
+    }
 
     #[inline(always)]
     pub fn material(self) -> u32 {
-        self.tag >> Self::FLAG_BITS
+        self.tag >> Self::MATERIAL_SHIFT
+    }
+
+    #[inline(always)]
+    pub fn viewport(self) -> usize {
+        (self.tag >> Self::FLAG_BITS) as usize % MAX_VIEWPORTS
     }
 
     #[inline(always)]
@@ -53,7 +65,7 @@ impl Primitive {
         bytemuck::cast(self.vertices)
     }
 
-    /// Whether both have one material, and both are triangles or both dots.
+    /// Whether both have one material and one viewport, and both are triangles or both dots.
     #[inline(always)]
     pub fn is_like(&self, other: &Self) -> bool {
         self.tag ^ other.tag <= Self::BACK_FACE

@@ -1,7 +1,9 @@
 //! From clip coordinates to the window: the planes that bound it, and the viewport transform.
 
+use vertigl_format::clamp_depth;
+
 use super::{Head, PIXEL, Real};
-use crate::{MAX_CLIP_PLANES, RasterState};
+use crate::{MAX_CLIP_PLANES, RasterState, Rect};
 
 /// Triangles are clipped to this band of window coordinates, not to the viewport. Its width, with
 /// room for wide points and lines, keeps an edge's slope within 23 bits.
@@ -14,6 +16,10 @@ pub mod plane {
     /// Dividing by w would overflow or lose its meaning.
     pub const EYE: usize = 6;
     pub const FIRST_USER: usize = 8;
+    /// A negative cull distance. It takes a whole primitive or none of it.
+    pub const FIRST_CULLING: usize = FIRST_USER + crate::MAX_CLIP_PLANES;
+    /// Those that cut primitives.
+    pub const CLIPPING: u32 = (1 << FIRST_CULLING) - 1;
     /// A primitive is invisible if all its vertices are outside one of these.
     pub const REJECTING: u32 = !(1 << EYE);
 }
@@ -42,7 +48,7 @@ pub fn finite_depth<T: Real>(z: T) -> T {
     z.limited([-1e9, 1e9].map(|limit| z.constant_like(limit)))
 }
 
-/// Read by vertex kernels, which project the vertices that need no clipping.
+/// What follows from one viewport. Vertex kernels read it, and project the vertices that need no clipping.
 #[repr(C)]
 #[derive(Clone, Debug)]
 pub struct Projection {
@@ -52,12 +58,25 @@ pub struct Projection {
     /// The least and greatest x/w, then y/w, then z/w.
     pub limits: [f32; 6],
     pub user_planes: [[f32; 4]; MAX_CLIP_PLANES],
+    /// The pixels that may be written.
+    pub bounds: Rect,
+    /// The least and the greatest depth that is stored.
+    pub depth_limits: [f32; 2],
 }
 
 impl Projection {
-    /// With `guard_band`, the viewport's sides are left to the rasterizer's bounds.
-    pub fn new(raster: &RasterState, guard_band: bool) -> Self {
-        let [x, y, width, height] = raster.viewport.map(|value| value as f32);
+    /// For one of the viewports, on a target that has the pixels of `target`.
+    pub fn new(raster: &RasterState, index: usize, target: Rect, only_fills: bool) -> Self {
+        let viewport = raster.viewport_at(index);
+        let [x, y, width, height] = viewport.area;
+        // The sides are left to the rasterizer's bounds, unless they cut through pixels, or wide points and
+        // lines may overhang them. Then primitives are clipped to them exactly.
+        let guard_band = only_fills && viewport.area.iter().all(|&value| value as i32 as f32 == value);
+        let sides = if guard_band {
+            Rect::sized(x as i32, y as i32, width as i32, height as i32)
+        } else {
+            Rect::EVERYTHING
+        };
         let half = [width / 2.0, if raster.modes.flip_y { -height } else { height } / 2.0];
         let centre = [x + width / 2.0, y + height / 2.0];
         let [[left, right], [bottom, top]] = [0, 1].map(|axis| {
@@ -68,7 +87,7 @@ impl Projection {
                 false => [least.max(-1.0), greatest.min(1.0)],
             }
         });
-        let [near, far] = raster.depth_range;
+        let [near, far] = viewport.depth_range;
         let (z_scale, z_offset, z_least) = match raster.modes.depth_zero_to_one {
             true => (far - near, near, 0.0),
             false => ((far - near) / 2.0, (far + near) / 2.0, -1.0),
@@ -79,6 +98,11 @@ impl Projection {
             offset: [centre[0] * pixel, centre[1] * pixel, z_offset],
             limits: [left, right, bottom, top, z_least, 1.0],
             user_planes: raster.clip_planes,
+            bounds: target.intersection(viewport.scissor).intersection(sides),
+            depth_limits: match raster.modes.depth_clamp {
+                true => [near.min(far), near.max(far)].map(|depth| clamp_depth(depth.into()) as f32),
+                false => [0.0, 1.0],
+            },
         }
     }
 

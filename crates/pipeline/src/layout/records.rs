@@ -77,6 +77,7 @@ pub struct Records {
     pub point_size: Option<usize>,
     pub edge_flag: Option<usize>,
     pub layer: Option<usize>,
+    pub viewport_index: Option<usize>,
     pub primitive_id: Option<usize>,
     pub outline: Option<usize>,
     /// Words that a point sprite overwrites, each with its component of (s, t, 0, 1).
@@ -107,6 +108,7 @@ impl Records {
             (modes.point_size && writes(Varying::POINT_SIZE)).then(|| place(Varying::POINT_SIZE));
         let edge_flag = modes.edge_flags.then(|| place(Varying::EDGE_FLAG));
         let layer = writes(Varying::LAYER).then(|| place(Varying::LAYER));
+        let viewport_index = writes(Varying::VIEWPORT_INDEX).then(|| place(Varying::VIEWPORT_INDEX));
         let mut handed_on = Vec::new();
         if producer.geometry.is_some() {
             place(synthesized::STARTS_STRIP);
@@ -130,7 +132,14 @@ impl Records {
             point_size,
             edge_flag,
             layer,
+            viewport_index,
         }
+    }
+
+    /// Whether each primitive chooses its layer or its viewport.
+    #[inline(always)]
+    pub fn are_routed(&self) -> bool {
+        self.layer.or(self.viewport_index).is_some()
     }
 
     #[inline(always)]

@@ -10,6 +10,8 @@ use crate::layout::{RecordModes, Records, Shape};
 pub enum TrianglePath {
     /// Triangles that need no clipping are binned as they are.
     Direct,
+    /// As are these, but each in the layer and the viewport that it chooses.
+    Routed,
     /// Those that can show take the general path.
     Culled,
     General,
@@ -87,11 +89,12 @@ impl<'a> Primitives<'a> {
     }
 
     pub fn triangle_path(&self, records: &Records) -> TrianglePath {
-        let needs_own_vertices = self.key.raster.offset[PolygonMode::Fill as usize]
-            || records.primitive_id.or(records.layer).is_some();
+        let needs_own_vertices =
+            self.key.raster.offset[PolygonMode::Fill as usize] || records.primitive_id.is_some();
         match (self.only_fills(), needs_own_vertices) {
             (false, _) => TrianglePath::General,
             (true, true) => TrianglePath::Culled,
+            (true, false) if records.are_routed() => TrianglePath::Routed,
             (true, false) => TrianglePath::Direct,
         }
     }

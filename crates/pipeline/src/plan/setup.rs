@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
 use vertigl_codegen::Kernel;
-use vertigl_format::clamp_depth;
 use vertigl_ir::shader::{GeometryInterface, PerStage, Stage};
 
 use super::key::{PlanKey, Purpose};
@@ -13,7 +13,7 @@ use crate::layout::{Bindings, FragmentValues, Grid, Projection, Shape, address};
 use crate::resource::CacheLineGap;
 use crate::simd::LANES;
 use crate::work::{Captured, Draw, DrawState, VertexLayout};
-use crate::{LineStipple, RasterState, Rect};
+use crate::{LineStipple, MAX_VIEWPORTS, RasterState, Rect};
 
 /// A guess at a plan's kernels and shaders, which only queued work keeps alive once the program is deleted
 /// or the cache has dropped them. Their true size is not known until they are compiled.
@@ -30,8 +30,9 @@ pub struct DrawSetup {
     /// The state's own, where workers read it without sharing a line with a reference count.
     pub raster: RasterState,
     pub rasterizes: bool,
-    pub projection: Projection,
-    /// The pixels that may be written.
+    /// For each viewport that the shaders can choose.
+    pub projections: SmallVec<[Projection; 1]>,
+    /// The pixels that may be written, in any of them.
     pub bounds: Rect,
     pub grid: Grid,
     pub layers: u32,
@@ -48,24 +49,27 @@ impl DrawSetup {
         let (state, raster, extent) = (&draw.state, &draw.state.raster, draw.state.targets.extent());
         let (plan, is_new) = cache.plan(state, PlanKey::new(draw, purpose, varyings, extent.samples));
         let resources = state.stages().map(|stage| stage.map(Resources::new).unwrap_or_default());
-        // Wide points and lines may overhang the viewport. They are clipped to it exactly instead.
-        let [x, y, width, height] = raster.viewport;
-        let viewport = if plan.only_fills { Rect::sized(x, y, width, height) } else { Rect::EVERYTHING };
         let area = Rect::sized(0, 0, extent.width as i32, extent.height as i32);
-        let bounds = area.intersection(raster.scissor).intersection(viewport);
+        let viewports = if plan.records.viewport_index.is_some() { MAX_VIEWPORTS } else { 1 };
+        let projections = SmallVec::from_iter(
+            (0..viewports).map(|index| Projection::new(raster, index, area, plan.only_fills)),
+        );
+        let bounds = projections.iter().map(|projection: &Projection| projection.bounds);
+        let bounds = bounds.filter(|bounds| !bounds.is_empty()).fold(Rect::NOTHING, Rect::union);
         Self {
             _gap: CacheLineGap::default(),
             state: state.clone(),
             layout: draw.layout.clone(),
             raster: raster.clone(),
             rasterizes: !raster.modes.discard && (purpose == Purpose::Inspect || !bounds.is_empty()),
-            projection: Projection::new(raster, plan.only_fills),
+            projections,
             bounds,
             grid: Grid::over(extent),
             layers: extent.layers,
             values: fragment_values(state, extent.height),
             // Its state is about twice its own size.
             bytes: 3 * size_of::<Self>()
+                + (viewports - 1) * size_of::<Projection>()
                 + resources.iter().map(Resources::bytes).sum::<usize>()
                 + if is_new { PLAN_BYTES } else { 0 },
             weight: weight(&plan, raster),
@@ -131,10 +135,8 @@ impl DrawSetup {
 
 fn fragment_values(state: &DrawState, target_height: u32) -> FragmentValues {
     let (raster, ops) = (&state.raster, &state.ops);
-    let [near, far] = raster.depth_range.map(|depth| clamp_depth(depth.into()) as f32);
     let unmasked = (0..4).filter(|sample| ops.masked_samples >> sample & 1 == 0);
     FragmentValues {
-        depth_limits: if raster.modes.depth_clamp { [near.min(far), near.max(far)] } else { [0.0, 1.0] },
         alpha_reference: ops.alpha_reference,
         blend_color: ops.blend_color,
         stencil: ops.stencil.map(|face| [face.reference, face.read_mask, face.write_mask].map(u32::from)),
@@ -151,9 +153,10 @@ fn weight(plan: &Plan, raster: &RasterState) -> u32 {
     // The dashes of a line across the viewport.
     let dashes =
         raster.line_stipple.filter(|_| plan.stipples_lines).map_or(0, |LineStipple { factor, pattern }| {
-            let [.., width, height] = raster.viewport;
+            let viewports = (0..MAX_VIEWPORTS).map(|index| raster.viewport_at(index).area);
+            let longest = viewports.fold(0.0, |longest, [.., width, height]| width.max(height).max(longest));
             let in_pattern = (pattern & !pattern.rotate_left(1)).count_ones();
-            width.max(height) as u32 * in_pattern / (u16::BITS * u32::from(factor.max(1)))
+            longest as u32 * in_pattern / (u16::BITS * u32::from(factor.max(1)))
         });
     // A polygon that is not filled has edges or corners. A clip plane adds two vertices, or half a quad.
     let outline = if plan.shape == Shape::Triangle && !plan.only_fills { 3 * (1 + dashes) } else { dashes };

@@ -53,8 +53,13 @@ pub struct Window<const SAMPLES: usize> {
 
 impl<const SAMPLES: usize> Window<SAMPLES> {
     #[inline(always)]
-    pub fn new(setup: &DrawSetup, tile: Rect, samples: &'static [[i32; 2]; SAMPLES]) -> Self {
-        let area = setup.bounds.intersection(tile);
+    pub fn new(
+        setup: &DrawSetup,
+        viewport: usize,
+        tile: Rect,
+        samples: &'static [[i32; 2]; SAMPLES],
+    ) -> Self {
+        let area = setup.projections[viewport].bounds.intersection(tile);
         let is_ragged = (area.x0 | area.x1) % BLOCK_WIDTH != 0 || (area.y0 | area.y1) % BLOCK_HEIGHT != 0;
         Self { area, is_ragged, samples, sample_spread: setup.plan.sample_spread }
     }

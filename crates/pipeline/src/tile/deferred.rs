@@ -95,7 +95,8 @@ impl Tile<'_> {
             false => with_simd!(|simd| deferred.list_blocks::<_, 1>(simd, touched)),
         }
         for group in &mut deferred.groups[..std::mem::take(&mut deferred.group_count)] {
-            self.shade(group.material, &mut group.batch, &deferred.faces, scratch);
+            // Only the depth test, which has been made, depends on the viewport.
+            self.shade(group.material, 0, &mut group.batch, &deferred.faces, scratch);
         }
         deferred.faces.truncate(1);
     }

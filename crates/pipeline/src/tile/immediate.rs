@@ -21,18 +21,18 @@ impl Tile<'_> {
         primitives: &[Primitive],
         workspace: &mut Workspace,
     ) {
-        let material = primitives[0].material();
-        let setup = &self.materials[material as usize].setup;
+        let (setup, viewport) =
+            (&self.materials[primitives[0].material() as usize].setup, primitives[0].viewport());
         if primitives[0].is_dot() {
-            self.list_dots(&Window::new(setup, self.area, &CENTRE), rows, primitives, workspace);
+            self.list_dots(&Window::new(setup, viewport, self.area, &CENTRE), rows, primitives, workspace);
         } else if setup.plan.multisamples() {
-            let window = Window::new(setup, self.area, &SAMPLE_POSITIONS);
+            let window = Window::new(setup, viewport, self.area, &SAMPLE_POSITIONS);
             with_simd!(|simd| self.list_triangles(simd, &window, rows, primitives, workspace));
         } else {
-            let window = Window::new(setup, self.area, &CENTRE);
+            let window = Window::new(setup, viewport, self.area, &CENTRE);
             with_simd!(|simd| self.list_triangles(simd, &window, rows, primitives, workspace));
         }
-        self.shade_listed(material, workspace);
+        self.shade_listed(&primitives[0], workspace);
     }
 
     fn list_dots(&self, window: &Window<1>, rows: &[Row], dots: &[Primitive], workspace: &mut Workspace) {
@@ -42,7 +42,7 @@ impl Tile<'_> {
                 let coverage = 1 << (y % BLOCK_HEIGHT * BLOCK_WIDTH + x % BLOCK_WIDTH);
                 let (x, y) = ((x & -BLOCK_WIDTH) as u16, (y & -BLOCK_HEIGHT) as u16);
                 workspace.batch.blocks.push(Block { x, y, coverage });
-                self.end_face(primitive.material(), Face::of_dot(rows, *primitive), workspace);
+                self.end_face(primitive, Face::of_dot(rows, *primitive), workspace);
             }
         }
     }
@@ -74,7 +74,7 @@ impl Tile<'_> {
                         |blocks| list_covered(blocks, list),
                     );
                     if list.len() > blocks_before {
-                        self.end_face(primitives[0].material(), triangles.face(lane), workspace);
+                        self.end_face(&primitives[0], triangles.face(lane), workspace);
                     }
                 }
             },
@@ -83,16 +83,16 @@ impl Tile<'_> {
 
     /// The blocks that were listed last are this face's.
     #[inline(always)]
-    fn end_face(&self, material: u32, face: Face, workspace: &mut Workspace) {
+    fn end_face(&self, like: &Primitive, face: Face, workspace: &mut Workspace) {
         workspace.batch.end_run(size_of_val(&workspace.faces[..]) as u32);
         workspace.faces.push(face);
         if workspace.batch.blocks.len() >= BATCH_BLOCKS {
-            self.shade_listed(material, workspace);
+            self.shade_listed(like, workspace);
         }
     }
 
-    fn shade_listed(&self, material: u32, Workspace { faces, batch, scratch, .. }: &mut Workspace) {
-        self.shade(material, batch, faces, scratch);
+    fn shade_listed(&self, like: &Primitive, Workspace { faces, batch, scratch, .. }: &mut Workspace) {
+        self.shade(like.material(), like.viewport(), batch, faces, scratch);
         faces.clear();
     }
 }

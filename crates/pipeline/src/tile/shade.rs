@@ -9,6 +9,7 @@ use vertigl_ir::shader::Stage;
 use super::Tile;
 use crate::layout::{Block, Face, FragmentWork, Run, address};
 use crate::simd::LANES;
+use crate::{ShadingRate, Statistic};
 
 /// Blocks to shade with one material.
 #[derive(Default)]
@@ -33,11 +34,28 @@ impl Batch {
         self.blocks.push(block);
         self.runs.push(Run { faces, is_mixed: 1, blocks_end: size_of_val(&self.blocks[..]) as u32 });
     }
+
+    fn fragments(&self, rate: ShadingRate) -> u64 {
+        let in_block = |&Block { coverage, .. }: &Block| match rate {
+            ShadingRate::Pixel => {
+                coverage.to_le_bytes().iter().fold(0, |any, sample| any | sample).count_ones()
+            }
+            _ => coverage.count_ones(),
+        };
+        self.blocks.iter().map(in_block).map(u64::from).sum()
+    }
 }
 
 impl Tile<'_> {
     /// Shades a batch, and empties it.
-    pub(super) fn shade(&self, material: u32, batch: &mut Batch, faces: &[Face], scratch: &mut Scratch) {
+    pub(super) fn shade(
+        &self,
+        material: u32,
+        viewport: usize,
+        batch: &mut Batch,
+        faces: &[Face],
+        scratch: &mut Scratch,
+    ) {
         if batch.runs.is_empty() {
             return;
         }
@@ -49,7 +67,7 @@ impl Tile<'_> {
             blocks: address(&batch.blocks),
             blocks_end: address(&batch.blocks) + size_of_val(&batch.blocks[..]),
             samples_passed: (&raw mut samples_passed).expose_provenance(),
-            depth_limits: setup.values.depth_limits,
+            depth_limits: setup.projections[viewport].depth_limits,
             sample: 0,
         };
         let bindings = setup.bindings(Stage::Fragment, &material.uniforms, &material.allowance);
@@ -66,6 +84,9 @@ impl Tile<'_> {
             unsafe { setup.fragment_kernel().run(&parameters, scratch) };
             self.count_samples(material, samples_passed);
             work.sample += 1;
+        }
+        if let Some(statistics) = setup.state.statistics.as_ref().filter(|_| setup.state.fragment.is_some()) {
+            statistics.add(Statistic::FragmentInvocations, batch.fragments(setup.plan.fragment.key.rate));
         }
         batch.runs.clear();
         batch.blocks.clear();

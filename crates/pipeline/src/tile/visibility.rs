@@ -35,18 +35,19 @@ impl Tile<'_> {
         if workspace.deferred.is_full() {
             self.shade_deferred(workspace);
         }
-        let number = primitives[0].material();
+        let (number, viewport) = (primitives[0].material(), primitives[0].viewport());
         let (material, deferred) = (&self.materials[number as usize], &mut workspace.deferred);
-        let (setup, pass) = (&*material.setup, VisibilityPass::new(self.planes.depth, mode, &material.setup));
+        let (setup, pass) =
+            (&*material.setup, VisibilityPass::new(self.planes.depth, mode, &material.setup, viewport));
         deferred.begin_group(number, mode.needs_derivatives, setup.plan.multisamples());
         let samples_passed = if primitives[0].is_dot() {
-            let window = Window::new(setup, self.area, &CENTRE);
+            let window = Window::new(setup, viewport, self.area, &CENTRE);
             with_simd!(|_simd| pass.dots(&window, rows, primitives, deferred))
         } else if setup.plan.multisamples() {
-            let window = Window::new(setup, self.area, &SAMPLE_POSITIONS);
+            let window = Window::new(setup, viewport, self.area, &SAMPLE_POSITIONS);
             with_simd!(|simd| pass.triangles(simd, &window, rows, primitives, deferred))
         } else {
-            let window = Window::new(setup, self.area, &CENTRE);
+            let window = Window::new(setup, viewport, self.area, &CENTRE);
             with_simd!(|simd| pass.triangles(simd, &window, rows, primitives, deferred))
         };
         deferred.end_group();
@@ -62,11 +63,15 @@ struct VisibilityPass {
 }
 
 impl VisibilityPass {
-    fn new(plane: Plane, mode: Visibility, setup: &DrawSetup) -> Self {
+    fn new(plane: Plane, mode: Visibility, setup: &DrawSetup, viewport: usize) -> Self {
         Self {
             plane,
             mode,
-            test: DepthTest::new(setup.plan.depth_format, mode.compare, setup.values.depth_limits),
+            test: DepthTest::new(
+                setup.plan.depth_format,
+                mode.compare,
+                setup.projections[viewport].depth_limits,
+            ),
         }
     }
 

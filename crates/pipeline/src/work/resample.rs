@@ -62,10 +62,7 @@ impl Resampler {
             tessellation: None,
             geometry: None,
             fragment: Some(StageState { textures: vec![Some(Arc::new(texture))], ..StageState::new(copy) }),
-            raster: RasterState {
-                viewport: [area.x0, area.y0, area.x1 - area.x0, area.y1 - area.y0],
-                ..Default::default()
-            },
+            raster: RasterState { viewport: crate::Viewport::covering(area), ..Default::default() },
             ops: FragmentOps::default(),
             targets: Arc::new(Targets { colors: smallvec![Some(target)], ..Default::default() }),
             samples_passed: None,

@@ -183,7 +183,7 @@ fn wild_coordinates_draw_nothing_outside_the_scissor() {
         let mut canvas = Canvas::new(false);
         canvas.state.raster.modes.depth_clamp = depth_clamp;
         canvas.state.ops.modes.depth_test = Some(Compare::Always);
-        canvas.state.raster.scissor = Rect { x0: 13, y0: 7, x1: 101, y1: 99 };
+        canvas.state.raster.viewport.scissor = Rect { x0: 13, y0: 7, x1: 101, y1: 99 };
         for topology in [Topology::Points, Topology::Lines, Topology::Triangles] {
             canvas.draw(topology, &vertices);
         }

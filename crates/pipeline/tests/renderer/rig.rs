@@ -114,7 +114,10 @@ impl Canvas {
             tessellation: None,
             geometry: None,
             fragment: Some(StageState::new(Arc::new(Gain(fragment)))),
-            raster: RasterState { viewport: [0, 0, SIZE as i32, SIZE as i32], ..Default::default() },
+            raster: RasterState {
+                viewport: Viewport::covering(Rect::sized(0, 0, SIZE as i32, SIZE as i32)),
+                ..Default::default()
+            },
             ops: FragmentOps::default(),
             targets,
             samples_passed: None,

@@ -163,9 +163,8 @@ impl Raster {
         };
         Ok(RasterState {
             modes,
-            viewport: self.viewport.area.first().map(|value| value as i32),
-            depth_range: self.viewport.depth_range.first().map(|depth| depth as f32),
-            scissor: self.scissor.rect(),
+            viewport: self.resolve_viewport(0),
+            viewports: self.resolve_viewports(),
             point_size: point.size,
             point_size_range: [point.size_min, point.size_max],
             line_width: self.line.width,

@@ -1,11 +1,12 @@
 //! The viewports, with a depth range and a scissor test for each (OpenGL 4.6, sections 13.8.1 and 14.9.2).
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use vertigl_caps::Feature;
 use vertigl_caps::limits::{MAX_VIEWPORT_DIMS, MAX_VIEWPORTS, VIEWPORT_BOUNDS_RANGE};
 use vertigl_gl::{self as gl, GLenum, GLsizei, GLuint};
-use vertigl_pipeline::Rect;
+use vertigl_pipeline::{self as pipeline, Rect};
 
 use super::Raster;
 use crate::{Result, Value, ensure, non_negative};
@@ -59,7 +60,7 @@ impl Scissor {
         self.rect_of(0)
     }
 
-    pub(super) fn rect_of(&self, viewport: usize) -> Rect {
+    fn rect_of(&self, viewport: usize) -> Rect {
         let [x, y, width, height] = self.area.get(viewport);
         if self.test.get(viewport) { Rect::sized(x, y, width, height) } else { Rect::EVERYTHING }
     }
@@ -151,6 +152,24 @@ impl Raster {
         );
         ensure!(array.values.len() == count, INVALID_VALUE, "the array is null");
         Ok(first..first + count)
+    }
+
+    pub(super) fn resolve_viewport(&self, index: usize) -> pipeline::Viewport {
+        pipeline::Viewport {
+            area: self.viewport.area.get(index),
+            depth_range: self.viewport.depth_range.get(index).map(|depth| depth as f32),
+            scissor: self.scissor.rect_of(index),
+        }
+    }
+
+    /// `None` if they are all alike.
+    pub(super) fn resolve_viewports(&self) -> Option<Arc<[pipeline::Viewport; MAX_VIEWPORTS]>> {
+        let (Viewport { area, depth_range }, scissor) = (&self.viewport, &self.scissor);
+        let differ = area.all.is_some()
+            || depth_range.all.is_some()
+            || scissor.area.all.is_some()
+            || scissor.test.all.is_some();
+        differ.then(|| Arc::new(std::array::from_fn(|index| self.resolve_viewport(index))))
     }
 
     pub(super) fn viewport_state(&self, pname: GLenum, index: usize) -> Option<Value> {

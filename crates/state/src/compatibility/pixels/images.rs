@@ -165,7 +165,7 @@ impl PixelPath<'_> {
         let Some(target) = &state.targets.stencil else { return };
         let extent = target.extent();
         let whole = Rect::sized(0, 0, extent.width as i32, extent.height as i32);
-        let rect = placement.rect(state.raster.scissor.intersection(whole));
+        let rect = placement.rect(state.raster.viewport.scissor.intersection(whole));
         let mask = self.draw.raster.stencil.faces[0].write_mask as u8;
         let texel = |axis, pixel: i32| {
             (placement.source(axis, pixel as f32 + 0.5) as u32).min(placement.size[axis] - 1)

@@ -8,7 +8,7 @@ use vertigl_ir::shader::{PerStage, Shader, Stage};
 use vertigl_pipeline::{
     AttributeSource, ColorModes, Draw, DrawState, Extent, FragmentModes, FragmentOps, MAX_IMAGE_SIZE, Queue,
     RasterModes, RasterState, Rate, Rect, Sampler, StageState, Texels, Topology, VertexBuffer, VertexLayout,
-    Vertices, *,
+    Vertices, Viewport, *,
 };
 
 use super::PixelPath;
@@ -132,7 +132,7 @@ impl PixelPath<'_> {
         role: Role,
         placement: Placement,
     ) -> Result {
-        let rect = placement.rect(state.raster.scissor);
+        let rect = placement.rect(state.raster.viewport.scissor);
         if rect.is_empty() {
             return Ok(());
         }
@@ -154,9 +154,10 @@ impl PixelPath<'_> {
         state.raster = RasterState {
             // The corners go clockwise, and the rectangle must face the front.
             modes: RasterModes { front_is_clockwise: true, single_sample: true, ..RasterModes::default() },
-            viewport: [rect.x0, rect.y0, rect.x1 - rect.x0, rect.y1 - rect.y0],
-            depth_range: if role == Role::Depth { [0.0, 1.0] } else { [raster.position[2]; 2] },
-            scissor: rect,
+            viewport: Viewport {
+                depth_range: if role == Role::Depth { [0.0, 1.0] } else { [raster.position[2]; 2] },
+                ..Viewport::covering(rect)
+            },
             ..RasterState::default()
         };
         self.draw.queue.draw(Draw {
