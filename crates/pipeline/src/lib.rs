@@ -23,7 +23,7 @@ pub use layout::Topology;
 pub use queue::{Fence, Hazard, Queue, thread_count};
 pub use resource::{
     Bytes, BytesMut, Extent, Filter, Image, MAX_IMAGE_SIZE, Memory, MemoryRange, Rows, SAMPLE_POSITIONS,
-    Sampler, Texels, Texture, Wrap, overlap, zeroed_vec,
+    Sampler, StorageImage, Texels, Texture, Wrap, overlap, zeroed_vec,
 };
 pub use settings::*;
 pub use warning::take_warning;

@@ -4,13 +4,13 @@ use vertigl_ir::shader::{Shader, SystemValue};
 use vertigl_ir::{Builder, Function, Int, LANES, Mask, Ptr, Scalar};
 
 use super::invocation::{StageIo, invoke};
-use super::{count_up, field, sample};
+use super::{UnitKeys, count_up, field};
 use crate::layout::{ComputeWork, GroupShape, Schedule};
 
 /// What a compute kernel depends on, besides its shader.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ComputeKey {
-    pub samplers: Vec<sample::Key>,
+    pub samplers: UnitKeys,
 }
 
 impl ComputeKey {

@@ -9,7 +9,7 @@ use vertigl_ir::{Builder, Int, Mask, Ptr, Scalar};
 
 use super::storage::{Kind, Storage};
 use super::{field, follow};
-use crate::kernel::sample;
+use crate::kernel::{UnitKey, image, sample};
 use crate::layout::{Bindings, STOPPED_LOOP_ALLOWANCE, StorageBuffer, UniformBlock};
 
 pub type Outputs<'b> = FxHashMap<Output, Int<'b>>;
@@ -64,14 +64,14 @@ pub trait StageIo<'b> {
 pub fn invoke<'b>(
     b: &'b Builder,
     shader: &dyn Shader,
-    samplers: &[sample::Key],
+    units: &[UnitKey],
     io: &mut impl StageIo<'b>,
 ) -> Outputs<'b> {
     let mut invocation = Invocation {
         b,
         interface: shader.interface(),
         bindings: b.parameter(0).constant(),
-        samplers,
+        units,
         io,
         outputs: Outputs::default(),
         zeros: None,
@@ -84,7 +84,7 @@ struct Invocation<'a, 'b, Io> {
     b: &'b Builder,
     interface: &'a Interface,
     bindings: Ptr<'b>,
-    samplers: &'a [sample::Key],
+    units: &'a [UnitKey],
     io: &'a mut Io,
     outputs: Outputs<'b>,
     /// What lies outside every buffer.
@@ -177,7 +177,8 @@ impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
     fn texture(&mut self, sampler: usize, op: TextureOp<'b>) -> [Int<'b>; 4] {
         let descriptor =
             follow(field!(self.bindings, Bindings, textures)) + sampler * size_of::<sample::Descriptor>();
-        sample::emit(self.b, &self.samplers[sampler], descriptor, op, Io::HAS_DERIVATIVES)
+        let UnitKey::Sampler(key) = &self.units[sampler] else { unreachable!("samplers come first") };
+        sample::emit(self.b, key, descriptor, op, Io::HAS_DERIVATIVES)
     }
 
     fn load(&mut self, address: Address<'b>, words: usize) -> [Int<'b>; 4] {
@@ -198,8 +199,14 @@ impl<'b, Io: StageIo<'b>> Environment<'b> for Invocation<'_, 'b, Io> {
         self.storage(Space::Buffer(buffer)).bytes.splat()
     }
 
-    fn image(&mut self, _image: usize, _op: ImageOp<'b>, _lanes: Mask<'b>) -> [Int<'b>; 4] {
-        unreachable!("no stage has images")
+    fn image(&mut self, index: usize, op: ImageOp<'b>, lanes: Mask<'b>) -> [Int<'b>; 4] {
+        let descriptor =
+            follow(field!(self.bindings, Bindings, images)) + index * size_of::<image::Descriptor>();
+        let UnitKey::Image(key) = &self.units[self.interface.samplers.len() + index] else {
+            unreachable!("images come last")
+        };
+        let lanes = self.live(lanes);
+        image::emit(self.b, key, descriptor, op, lanes)
     }
 
     fn barrier(&mut self) {

@@ -5,7 +5,7 @@
 use std::array::from_fn;
 
 use vertigl_format::{Encoding, Storage};
-use vertigl_ir::{Builder, Float, Int, Ptr, transpose4};
+use vertigl_ir::{Builder, Float, Int, Mask, Ptr, transpose4};
 
 /// The bits of a texel for each lane, lowest word first. Bits past the texel's size are arbitrary.
 pub type Words<'b> = [Int<'b>; 4];
@@ -25,6 +25,30 @@ pub fn gather<'b>(base: Ptr<'b>, offsets: Int<'b>, bytes: usize) -> Words<'b> {
         }
         _ => base.gather4(offsets),
     }
+}
+
+/// In all lanes if the texels of each half follow each other in memory.
+pub fn lie_in_rows(offsets: Int, bytes: usize) -> Mask {
+    let steps = offsets.builder().lanes(from_fn(|lane| (lane % 4 * bytes) as i32));
+    offsets.eq(offsets.shuffle(offsets, [0; 4]) + steps)
+}
+
+/// Like [`gather`], but far quicker where each lane takes the texel after its neighbour's, as they do in
+/// post-processing.
+pub fn gather_rows<'b>(base: Ptr<'b>, offsets: Int<'b>, bytes: usize) -> Words<'b> {
+    if !bytes.is_power_of_two() || offsets.is_uniform() {
+        return gather(base, offsets, bytes);
+    }
+    let b = base.builder();
+    let words = [(); 4].map(|()| b.var(b.int(0)));
+    let keep = |loaded: Words<'b>| words.iter().zip(loaded).for_each(|(word, loaded)| word.set(loaded));
+    b.when_else(
+        lie_in_rows(offsets, bytes).all(),
+        || keep(load_block(base + offsets.lane(0), base + offsets.lane(4), bytes)),
+        || keep(gather(base, offsets, bytes)),
+    );
+    let words = words.map(|word| word.get());
+    from_fn(|word| words[word % bytes.div_ceil(4)])
 }
 
 /// A block of 4x2 texels.

@@ -1,13 +1,12 @@
 //! The vertex kernel: fetches attributes, runs the shader, projects, and writes records.
 
-use smallvec::SmallVec;
 use vertigl_format::Conversion;
 use vertigl_ir::shader::{Output, Shader, SystemValue, Varying, attribute};
 use vertigl_ir::{Builder, Float, Function, Int, Mask, Ptr, transpose4};
 
 use super::invocation::{Outputs, StageIo, invoke};
 use super::{count_up, field, follow};
-use crate::kernel::{fetch, sample};
+use crate::kernel::{UnitKeys, fetch};
 use crate::layout::{
     AttributeArray, Head, Projection, Records, Row, SAFE_W, VertexWork, default_word, finite_depth, plane,
     plane_sides, to_window,
@@ -18,7 +17,7 @@ use crate::{MAX_VIEWPORTS, Rate, VertexLayout};
 /// What a vertex or a geometry kernel depends on, besides its linkage.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct StageKey {
-    pub samplers: SmallVec<[sample::Key; 2]>,
+    pub samplers: UnitKeys,
     pub clip_planes: u8,
     pub depth_clamp: bool,
     pub clamp_color: bool,

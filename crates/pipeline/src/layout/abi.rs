@@ -19,6 +19,7 @@ pub struct Bindings {
     pub textures: Address,
     pub blocks: Address,
     pub buffers: Address,
+    pub images: Address,
     /// A `u32`: how long the shader's loops may run. Stopping a shader lowers it.
     pub loop_allowance: Address,
 }

@@ -9,7 +9,7 @@ use vertigl_ir::shader::Shader;
 
 use super::resources::{LoopAllowance, Resources};
 use crate::cache::VariantCache;
-use crate::kernel::{ComputeKey, sample};
+use crate::kernel::{ComputeKey, UnitKey};
 use crate::layout::{Bindings, GroupShape};
 use crate::work::{Dispatch, StageState};
 
@@ -78,10 +78,7 @@ pub struct ComputeCache(FxHashMap<usize, Variants>);
 
 impl ComputeCache {
     fn kernel(&mut self, stage: &StageState, shape: &GroupShape) -> Arc<Kernel> {
-        let kinds = stage.shader.interface().samplers.iter().enumerate();
-        let key = ComputeKey {
-            samplers: kinds.map(|(i, &kind)| sample::Key::new(kind, stage.texture(i))).collect(),
-        };
+        let key = ComputeKey { samplers: UnitKey::all_of(stage) };
         let address = Arc::as_ptr(&stage.shader).addr();
         if let Some(kernel) = self.0.get(&address).and_then(|variants| variants.kernels.get(&key)) {
             return kernel.clone();

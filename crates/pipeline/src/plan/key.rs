@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 use vertigl_format::Storage;
 use vertigl_ir::shader::{PerStage, Varying};
 
-use crate::kernel::sample;
+use crate::kernel::{UnitKey, UnitKeys};
 use crate::layout::{DepthFormat, Topology};
-use crate::work::{Captured, ColorTarget, Draw, StageState, VertexLayout};
+use crate::work::{Captured, ColorTarget, Draw, VertexLayout};
 use crate::{FragmentModes, RasterModes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,7 +34,7 @@ pub struct PlanKey {
     pub layout: Arc<VertexLayout>,
     /// Those to capture or inspect.
     pub varyings: Vec<Varying>,
-    pub samplers: PerStage<SmallVec<[sample::Key; 2]>>,
+    pub samplers: PerStage<UnitKeys>,
     pub raster: RasterModes,
     pub line_stipple: bool,
     pub polygon_stipple: bool,
@@ -50,10 +50,6 @@ pub struct PlanKey {
 impl PlanKey {
     pub fn new(draw: &Draw, purpose: Purpose, varyings: &Captured, samples: u32) -> Self {
         let (state, targets) = (&*draw.state, &*draw.state.targets);
-        let samplers = |stage: &StageState| {
-            let kinds = stage.shader.interface().samplers.iter().enumerate();
-            kinds.map(|(index, &kind)| sample::Key::new(kind, stage.texture(index))).collect()
-        };
         let format = |&ColorTarget { ref image, location, components, has_alpha }| ColorFormat {
             storage: image.storage(),
             location,
@@ -65,7 +61,7 @@ impl PlanKey {
             topology: draw.topology,
             layout: draw.layout.clone(),
             varyings: varyings.to_vec(),
-            samplers: state.stages().map(|stage| stage.map(samplers).unwrap_or_default()),
+            samplers: state.stages().map(|stage| stage.map(UnitKey::all_of).unwrap_or_default()),
             raster: state.raster.modes,
             line_stipple: state.raster.line_stipple.is_some(),
             polygon_stipple: state.raster.polygon_stipple.is_some(),

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use crate::StageState;
-use crate::kernel::sample;
+use crate::kernel::{image, sample};
 use crate::layout::{Bindings, STOPPED_LOOP_ALLOWANCE, StorageBuffer, UniformBlock, address};
 
 /// How long the loops of one draw's shaders may run. A kernel that is stopped lowers it, so that the rest of
@@ -43,6 +43,7 @@ pub struct Resources {
     descriptors: Vec<sample::Descriptor>,
     blocks: Vec<UniformBlock>,
     buffers: Vec<StorageBuffer>,
+    images: Vec<image::Descriptor>,
 }
 
 impl Resources {
@@ -69,6 +70,7 @@ impl Resources {
                 .collect(),
             blocks: (0..interface.uniform_blocks).map(block).collect(),
             buffers: (0..interface.buffers.len()).map(buffer).collect(),
+            images: (0..interface.images.len()).map(|i| image::Descriptor::new(stage.image(i))).collect(),
         }
     }
 
@@ -77,6 +79,7 @@ impl Resources {
         2 * size_of_val(&self.descriptors[..])
             + size_of_val(&self.blocks[..])
             + size_of_val(&self.buffers[..])
+            + size_of_val(&self.images[..])
     }
 
     #[inline]
@@ -88,6 +91,7 @@ impl Resources {
             textures: address(&self.descriptors),
             blocks: address(&self.blocks),
             buffers: address(&self.buffers),
+            images: address(&self.images),
             loop_allowance: allowance.unwrap_or(&UNUSED).0.as_ptr().expose_provenance(),
         }
     }

@@ -6,10 +6,12 @@
 
 mod image;
 mod memory;
+mod storage_image;
 mod texture;
 mod usage;
 
 pub use image::*;
 pub use memory::*;
+pub use storage_image::*;
 pub use texture::*;
 pub use usage::*;

@@ -155,7 +155,7 @@ impl Buffer {
         Ok(store.memory.clone().map(tail))
     }
 
-    /// Like [`Self::range_for_draw_state`], for a uniform block of a stage.
+    /// Like [`Self::range_for_shader`], for a uniform block of a stage.
     pub(crate) fn uniform_block(
         &self,
         queue: &Queue,
@@ -172,7 +172,7 @@ impl Buffer {
         snapshots.and_then(|snapshots| snapshots.of(queue, &range)).or(Some(range))
     }
 
-    /// Like [`Self::range_for_draw_state`], for a storage block, counters or an image.
+    /// Bytes for a storage block, counters or a buffer texture. Ask again whenever a draw's state is resolved.
     pub(crate) fn range_for_shader(
         &self,
         offset: usize,
@@ -186,11 +186,5 @@ impl Buffer {
             self.note_new_memory();
         }
         Some(range)
-    }
-
-    /// Bytes for a buffer texture. Ask again whenever a draw's state is resolved.
-    pub(crate) fn range_for_draw_state(&self, offset: usize, len: usize) -> Option<MemoryRange> {
-        self.in_draw_state.store(true, Relaxed);
-        self.memory().map(|memory| MemoryRange { memory, offset, len })
     }
 }

@@ -133,7 +133,11 @@ impl<P: Profile> Drawer<'_, P> {
             };
             range.buffer.as_ref()?.range_for_shader(range.offset, range.available(), access.writes)
         };
+        let images = stage.image_units().zip(&stage.shader.interface().images);
         Ok(StageState {
+            images: images
+                .map(|(unit, image)| self.textures.image_for(self.queue, unit, image.access))
+                .collect::<Result<_>>()?,
             buffers: stage.buffer_bindings().zip(&stage.shader.interface().buffers).map(buffer).collect(),
             shader: stage.shader.clone(),
             blocks: stage.block_bindings().map(block).collect(),
@@ -175,6 +179,7 @@ fn same_stage(a: &StageState, b: &StageState) -> bool {
         && a.textures.iter().map(address).eq(b.textures.iter().map(address))
         && a.blocks.iter().map(place).eq(b.blocks.iter().map(place))
         && a.buffers.iter().map(place).eq(b.buffers.iter().map(place))
+        && a.images == b.images
 }
 
 fn address<T>(shared: &Option<Arc<T>>) -> Option<*const T> {

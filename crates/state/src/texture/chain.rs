@@ -135,16 +135,30 @@ impl TextureState {
     /// A level with all its layers or faces, to render to. A cube map's faces must agree.
     pub fn layered_picture(&mut self, level: usize, queue: Option<&Queue>) -> Option<Picture> {
         self.shape(level)?;
-        let mut picture = self.level(level, 0)?.picture.clone();
-        let Some(queue) = queue.filter(|_| self.target.faces() > 1) else { return Some(picture) };
-        // Gather the other levels now too, or gathering one of them later would move this one again.
-        if let Some((levels, _)) = self.consistent_levels().filter(|(levels, _)| levels.contains(&level)) {
-            self.consolidate(levels, queue)?;
+        match queue.filter(|_| self.target.faces() > 1) {
+            Some(queue) => self.settled_picture(level, queue).map(|(picture, _)| picture),
+            None => Some(self.level(level, 0)?.picture.clone()),
         }
-        let images = self.consolidate(level..level + 1, queue)?.0.pop()?;
-        picture.planes.iter_mut().zip(images).for_each(|(plane, image)| plane.image = image);
-        self.resolved = None;
-        Some(picture)
+    }
+
+    /// A level with all its layers or faces, where sampling the texture will leave it, and whether any level
+    /// had to move.
+    pub(super) fn settled_picture(&mut self, level: usize, queue: &Queue) -> Option<(Picture, bool)> {
+        let mut picture = self.level(level, 0)?.picture.clone();
+        // Gather the other levels now too, or gathering one of them later would move this one again.
+        let levels = match self.consistent_levels() {
+            Some((levels, _)) if levels.contains(&level) => levels,
+            _ if self.target.faces() > 1 => level..level + 1,
+            _ => return Some((picture, false)),
+        };
+        let (images, moved) = self.consolidate(levels.clone(), queue)?;
+        for (plane, image) in picture.planes.iter_mut().zip(&images[level - levels.start]) {
+            plane.image = image.clone();
+        }
+        if moved {
+            self.resolved = None;
+        }
+        Some((picture, moved))
     }
 }
 

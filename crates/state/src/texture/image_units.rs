@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use vertigl_caps::{Api, Caps, Feature};
+use vertigl_format::Format;
 use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
-use vertigl_ir::shader::TextureTarget;
+use vertigl_ir::shader::{Access, TextureTarget};
+use vertigl_pipeline::{Queue, StorageImage};
 
-use super::Textures;
 use super::formats::image_format;
-use super::object::TextureObject;
+use super::object::{TextureObject, TextureState};
+use super::{Textures, no_memory};
 use crate::{GlError, Result, Value, ensure, invalid_operation, invalid_value, non_negative};
 
 /// The arguments of `glBindImageTexture`, but for the unit and the texture.
@@ -36,7 +38,60 @@ impl ImageUnit {
     }
 }
 
+/// Whether an image unit of one format may access a texture of another. They match by size.
+fn is_compatible(unit: &Format, texture: &Format) -> bool {
+    texture.image_class().is_some() && texture.storage.bytes() == unit.storage.bytes()
+}
+
+impl ImageBinding {
+    /// Whether a texture's level may be accessed. As in a copy, the filters decide only if mipmaps are needed.
+    fn is_valid_for(&self, state: &TextureState, format: &Format) -> bool {
+        let level = self.level as usize;
+        state.has_levels_for(&state.parameters.sampler)
+            && state
+                .shape(state.base_level())
+                .is_some_and(|base| state.mipmap_levels(base.size).contains(&level))
+            && state.shape(level).is_some_and(|shape| is_compatible(format, shape.format))
+    }
+}
+
 impl Textures {
+    /// What a shader's image accesses through a unit; `None` if no texture is bound to it.
+    ///
+    /// This may move the texture's levels, so ask for the draw's targets afterwards.
+    pub(crate) fn image_for(
+        &self,
+        queue: &Queue,
+        unit: usize,
+        access: Access,
+    ) -> Result<Option<StorageImage>> {
+        let Some(ImageUnit { texture: Some(object), binding }) = self.image_units.get(unit) else {
+            return Ok(None);
+        };
+        let Some(format) = Format::find(binding.format) else { return Ok(None) };
+        let mut state = object.lock();
+        let image = if object.target.kind == TextureTarget::Buffer {
+            let texels = state
+                .buffer_texels(access)
+                .filter(|(_, own, _)| binding.level == 0 && is_compatible(format, own));
+            texels.map(|(range, ..)| StorageImage::Buffer(range, format.storage))
+        } else if binding.is_valid_for(&state, format) {
+            let (picture, moved) =
+                state.settled_picture(binding.level as usize, queue).ok_or_else(no_memory)?;
+            if moved {
+                self.generation.advance();
+            }
+            let level = picture.first().image.reinterpreted(format.storage);
+            let is_whole = binding.layered || !object.target.is_layered();
+            level
+                .and_then(|level| if is_whole { Some(level) } else { level.layer(binding.layer as u32) })
+                .map(StorageImage::Level)
+        } else {
+            None
+        };
+        Ok(image.or(Some(StorageImage::Empty(format.storage))))
+    }
+
     pub fn bind_image_texture(&mut self, unit: GLuint, name: GLuint, binding: ImageBinding) -> Result {
         self.caps.require(Feature::Images)?;
         let ImageBinding { level, layer, access, format, .. } = binding;

@@ -4,9 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use parking_lot::{Mutex, MutexGuard};
+use vertigl_caps::limits::MAX_TEXTURE_BUFFER_SIZE;
 use vertigl_caps::{Caps, Feature};
+use vertigl_format::{Format, Storage};
 use vertigl_gl::{self as gl, GLenum, GLuint};
-use vertigl_ir::shader::TextureTarget;
+use vertigl_ir::shader::{Access, TextureTarget};
+use vertigl_pipeline::MemoryRange;
 
 use super::chain::Images;
 use super::compressed::Blocks;
@@ -124,6 +127,14 @@ impl TextureState {
 
     pub fn level_mut(&mut self, level: usize, face: usize) -> Option<&mut Level> {
         self.levels.get_mut(level * self.target.faces() + face)?.as_mut()
+    }
+
+    /// A buffer texture's bytes. Never kept for the next draw, because a write may give the buffer other memory.
+    pub(super) fn buffer_texels(&self, access: Access) -> Option<(MemoryRange, &'static Format, Storage)> {
+        let format = Format::find(self.buffer_format)?;
+        let (storage, bound) = (format.buffer_storage()?, &self.buffer);
+        let len = bound.size.map_or(usize::MAX, usize::from).min(MAX_TEXTURE_BUFFER_SIZE * storage.bytes());
+        Some((bound.buffer.as_ref()?.range_for_shader(bound.offset, len, access.writes)?, format, storage))
     }
 
     /// The shape of a level, if all its faces have the same.

@@ -4,11 +4,11 @@ use std::hash::Hash;
 use std::ops::Range;
 use std::sync::Arc;
 
-use vertigl_caps::limits::{MAX_TEXTURE_BUFFER_SIZE, MAX_TEXTURE_LOD_BIAS};
+use vertigl_caps::limits::MAX_TEXTURE_LOD_BIAS;
 use vertigl_caps::{Caps, Feature};
 use vertigl_format::{BaseFormat, Encoding, Format, Swizzle};
 use vertigl_gl::{self as gl, GLenum};
-use vertigl_ir::shader::{SamplerType, TextureTarget};
+use vertigl_ir::shader::{Access, SamplerType, TextureTarget};
 use vertigl_pipeline::{Compare, Filter, Queue, Sampler, Texels, Texture, Wrap};
 
 use super::chain::Images;
@@ -96,13 +96,13 @@ impl Textures {
     }
 }
 
-/// Never kept for the next draw, because a write may give the buffer other memory.
 fn buffer_texture(state: &TextureState, setting: &SamplingState) -> Option<Texture> {
-    let format = Format::find(state.buffer_format)?;
-    let (storage, bound) = (format.buffer_storage()?, &state.buffer);
-    let len = bound.size.map_or(usize::MAX, usize::from).min(MAX_TEXTURE_BUFFER_SIZE * storage.bytes());
-    let texels = Texels::Buffer(bound.buffer.as_ref()?.range_for_draw_state(bound.offset, len)?, storage);
-    Some(Texture { texels, swizzle: format.base.swizzle(), sampler: setting.sampler(format) })
+    let (range, format, storage) = state.buffer_texels(Access::default())?;
+    Some(Texture {
+        texels: Texels::Buffer(range, storage),
+        swizzle: format.base.swizzle(),
+        sampler: setting.sampler(format),
+    })
 }
 
 /// The levels that may be sampled, and the format that they are sampled as, if the texture is complete.

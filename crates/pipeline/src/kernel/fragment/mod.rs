@@ -24,7 +24,7 @@ use self::depth_stencil::Samples;
 use self::interpolate::Faces;
 use self::strip_buffer::STRIP_BLOCKS;
 use super::{count_up, field, follow};
-use crate::kernel::{blend, sample};
+use crate::kernel::{UnitKeys, blend};
 use crate::layout::{Block, DepthFormat, FragmentWork, Records, Run};
 use crate::{Compare, ShadingRate, StencilModes, StencilOp};
 
@@ -39,7 +39,7 @@ use value;
 /// What a fragment kernel depends on, besides its linkage. State with no effect is left out.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct FragmentKey {
-    pub samplers: SmallVec<[sample::Key; 2]>,
+    pub samplers: UnitKeys,
     pub colors: SmallVec<[ColorKey; 1]>,
     pub samples: u8,
     /// Each sample has its own coverage and depth.

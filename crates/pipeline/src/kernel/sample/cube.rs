@@ -59,7 +59,7 @@ impl<'b> Face<'b> {
 }
 
 /// How many cubes so many faces make. It divides by multiplying, which is exact below 2^15.
-pub(super) fn whole_cubes(faces: Int) -> Int {
+pub fn whole_cubes(faces: Int) -> Int {
     (faces * (0x1_0000 / 6 + 1)) >> 16i32
 }
 

@@ -26,6 +26,7 @@ use vertigl_ir::{Builder, Float, Int, Ptr};
 
 use super::texel::{self, Precision};
 use address::Point;
+pub(super) use cube::whole_cubes;
 pub use descriptor::Descriptor;
 use descriptor::Fields;
 pub use key::Key;
@@ -136,7 +137,7 @@ impl<'b> Unit<'b> {
         let last = self.fields.level(level.min_unsigned(self.fields.last_level())).last;
         let mut size = from_fn(|i| self.image_axes().get(i).map_or(self.b.int(0), |&axis| last[axis] + 1));
         if self.target == TextureTarget::CubeArray {
-            size[2] = cube::whole_cubes(size[2]);
+            size[2] = whole_cubes(size[2]);
         }
         size
     }
@@ -168,25 +169,10 @@ impl<'b> Unit<'b> {
         texel::gather(self.fields.texels(), offsets, self.modes.storage.bytes())
     }
 
-    /// Like [`Self::gather`], but far quicker where each pixel takes the texel after its neighbour's, as
-    /// they do in post-processing.
+    /// For texels that are likely to lie as the lanes' pixels do.
     fn gather_block(&self, offsets: Int<'b>) -> texel::Words<'b> {
-        let (b, bytes) = (self.b, self.modes.storage.bytes());
-        if !self.has_quads || !bytes.is_power_of_two() || offsets.is_uniform() {
-            return self.gather(offsets);
-        }
-        let in_rows = offsets.shuffle(offsets, [0; 4]) + b.lanes(from_fn(|lane| (lane % 4 * bytes) as i32));
-        let words = [(); 4].map(|()| b.var(b.int(0)));
-        let keep =
-            |loaded: texel::Words<'b>| words.iter().zip(loaded).for_each(|(word, loaded)| word.set(loaded));
-        let row = |lane| self.fields.texels() + offsets.lane(lane);
-        b.when_else(
-            offsets.eq(in_rows).all(),
-            || keep(texel::load_block(row(0), row(4), bytes)),
-            || keep(self.gather(offsets)),
-        );
-        let words = words.map(|word| word.get());
-        from_fn(|word| words[word % bytes.div_ceil(4)])
+        let gather = if self.has_quads { texel::gather_rows } else { texel::gather };
+        gather(self.fields.texels(), offsets, self.modes.storage.bytes())
     }
 
     /// Blocks are shaded by rows, upwards. Going on as far as this block's upper row lies from its
