@@ -15,11 +15,14 @@
 #include "random/catalog.h"
 #include "random/guarded_heap.h"
 #include "random/scene.h"
-// This one needs those above.
+// These need those above.
+#include "random/pipeline_scene.h"
 #include "random/arguments.h"
 
 enum { CALLS_PER_SEED = 4000, CALLS_PER_CONTEXT = 1000, USUAL_SEEDS = 2, SECONDS_PER_CALL = 120 };
 enum { REMEMBERED = 16, HISTORY = 8, MOST_TICKETS = 100000, SHARERS = 3, LARGEST_SIDE = 150 };
+
+__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", 1); }
 
 enum Manner { PLAIN, HOSTILE, SHARING };
 
@@ -70,6 +73,7 @@ static void prepare(void) {
         }
         int chances = is_draw[index] ? 120 : family > 4 ? 1 + 40 / family : 20;
         if (matches(function->name, "^gl(Enable|Begin)$")) chances = 600;
+        if (matches(function->name, "^glDispatch")) chances = 120;
         if (matches(function->name, "^gl(Get|Is|Delete)")) chances = 5;
         while (chances--) tickets[ticket_count++] = index;
     }
@@ -131,6 +135,15 @@ static const struct {
     {"glGetProgramInterfaceiv", {1, GL_UNIFORM, GL_MAX_NAME_LENGTH}},
     {"glGetProgramResourceiv", {1, GL_UNIFORM, 0, 1, 0, 4}},
     {"glGetProgramResourceLocationIndex", {1, GL_PROGRAM_OUTPUT}},
+    {"glUseProgramStages", {1, GL_FRAGMENT_SHADER_BIT, SEPARATE_FRAGMENT}},
+    {"glActiveShaderProgram", {1, SEPARATE_COMPUTE}},
+    {"glProgramUniform1i", {SEPARATE_VERTEX, 0, 1}},
+    {"glProgramParameteri", {1, GL_PROGRAM_SEPARABLE, GL_TRUE}},
+    {"glShaderStorageBlockBinding", {SEPARATE_COMPUTE, 0, 1}},
+    {"glUniformSubroutinesuiv", {GL_VERTEX_SHADER, 2}},
+    {"glGetActiveSubroutineUniformiv", {SEPARATE_VERTEX, GL_VERTEX_SHADER, 0, GL_COMPATIBLE_SUBROUTINES}},
+    {"glBindImageTexture", {0, 4, 1, GL_FALSE, 1, GL_READ_WRITE, GL_R32I}},
+    {"glPatchParameteri", {GL_PATCH_VERTICES, 4}},
     {"glGetQueryBufferObjectiv", {1, 1, GL_QUERY_RESULT, 4}},
     {"glGetQueryBufferObjectui64v", {1, 3, GL_QUERY_RESULT_NO_WAIT, 8}},
     {"glMultiDrawArraysIndirectCount", {GL_TRIANGLES, 0, 4, 3, 0}},
@@ -258,7 +271,9 @@ static void play_round(unsigned flags) {
         players[i] = (struct Player){.context = context, .record = &records[i], .seed = random_bits()};
         vertiglMakeCurrent(context);
         if (!i) create_objects(flags, random_bits(), memory.vertices, memory.indices);
+        if (!i) create_separate_programs(flags);
         bind_objects(flags, random_bits());
+        bind_pipeline(random_bits());
         CHECK_NO_ERROR();
         vertiglMakeCurrent(NULL);
     }

@@ -56,29 +56,33 @@ static struct Hint {
     GLenum values[MOST_CHOICES];
 } hints[] = {
 #define HINT(a, b, c) {.function = a, .parameter = b, .enumerants = c}
-    HINT("Draw(Arr|Ele|Ran|Tra)|Begin", "mode|Mode", "^(POINTS|LINES?|TRIANGLES?|QUADS?|POLYGON)(_(LOOP|STRIP|FAN|ADJACENCY))*$"),
+    HINT("Draw(Arr|Ele|Ran|Tra)|Begin", "mode|Mode", "^(POINTS|LINES?|TRIANGLES?|QUADS?|POLYGON|PATCHES)(_(LOOP|STRIP|FAN|ADJACENCY))*$"),
     HINT("Elements", "type", "^UNSIGNED_(BYTE|SHORT|INT)$"),
     HINT("P[1-4]ui", "type", "INT_(2_10_10_10|10F_11F_11F)_REV"),
-    HINT("", "type", "^((UNSIGNED_)?(BYTE|SHORT|INT)(_[0-9].*)?|(HALF_)?FLOAT(_32.*)?|DOUBLE|FIXED|BITMAP|[234]_BYTES|COLOR|DEPTH|STENCIL|[234]D.*|(VERTEX|GEOMETRY|FRAGMENT)_SHADER)$"),
+    HINT("", "type", "^((UNSIGNED_)?(BYTE|SHORT|INT)(_[0-9].*)?|(HALF_)?FLOAT(_32.*)?|DOUBLE|FIXED|BITMAP|[234]_BYTES|COLOR|DEPTH|STENCIL|[234]D.*|(VERTEX|TESS_CONTROL|TESS_EVALUATION|GEOMETRY|FRAGMENT|COMPUTE)_SHADER)$"),
     HINT("Compressed", "[fF]ormat", "^COMPRESSED_.*(RGTC|BPTC|ETC2|EAC)"),
     HINT("", "internal[fF]ormat", "^(S?R(G|GB|GBA)?[0-9].*|RGBA?|DEPTH(_COMPONENT|[0-9]).*|STENCIL_INDEX8|(S?LUMINANCE|ALPHA|INTENSITY)[0-9].*|COMPRESSED_.*(RGTC|BPTC|ETC2).*)$"),
+    HINT("BindImage", "format", "^(R|RG|RGBA)(8|16|32)(F|I|UI)?$"),
     HINT("", "format", "^((RED|RG|RGBA?|BGRA?)(_INTEGER)?|ALPHA|LUMINANCE(_ALPHA)?|DEPTH_(COMPONENT|STENCIL)|(STENCIL|COLOR)_INDEX|.*V[234]F)$"),
     HINT("", "attachment|^buf|^src$", "^(COLOR_ATTACHMENT[0-2]|(DEPTH|STENCIL|DEPTH_STENCIL)(_ATTACHMENT)?|COLOR|BACK(_LEFT)?|FRONT)$"),
     HINT("CopyImage", "Target", "^(RENDERBUFFER|TEXTURE_([123]D|RECTANGLE|CUBE_MAP|2D_MULTISAMPLE)(_ARRAY)?)$"),
-    HINT("", "programInterface", "^(UNIFORM(_BLOCK)?|PROGRAM_(IN|OUT)PUT|TRANSFORM_FEEDBACK_VARYING)$"),
-    HINT("", "props", "^(NAME_LENGTH|TYPE|ARRAY_SIZE|OFFSET|LOCATION|ACTIVE_VARIABLES|REFERENCED_BY_.*)$"),
+    HINT("", "programInterface", "^(UNIFORM|(UNIFORM|SHADER_STORAGE)_BLOCK|PROGRAM_(IN|OUT)PUT|TRANSFORM_FEEDBACK_(VARYING|BUFFER)|BUFFER_VARIABLE|ATOMIC_COUNTER_BUFFER|VERTEX_SUBROUTINE.*)$"),
+    HINT("", "props", "^(NAME_LENGTH|TYPE|ARRAY_SIZE|OFFSET|LOCATION|ACTIVE_VARIABLES|REFERENCED_BY_.*|TOP_LEVEL_.*|.*COMPATIBLE_SUBROUTINES)$"),
+    HINT("ProgramStage|Subroutine", "pname", "SUBROUTINE"),
+    HINT("ProgramPipeline", "pname", "^(ACTIVE_PROGRAM|VALIDATE_STATUS|INFO_LOG_LENGTH|.*_SHADER)$"),
+    HINT("Patch", "pname", "^PATCH_"),
     HINT("ProgramInterface", "pname", "^(ACTIVE_RESOURCES|MAX_NAME_LENGTH|MAX_NUM_ACTIVE_VARIABLES)$"),
     HINT("FramebufferParameter", "pname", "^FRAMEBUFFER_DEFAULT_"),
     HINT("QueryObject|QueryBuffer", "pname", "^QUERY_(RESULT|TARGET)"),
     HINT("Conditional", "mode", "^QUERY_.*WAIT"),
-    HINT("BlendEquation", "mode", "^(FUNC_.*|MIN|MAX)$"),
+    HINT("BlendEquation", "mode", "^(FUNC_.*|MIN|MAX|(MULTIPLY|SOFTLIGHT|HSL_HUE)_KHR)$"),
     HINT("TexEnv", "target", "^(TEXTURE_ENV|TEXTURE_FILTER_CONTROL|POINT_SPRITE)$"),
     HINT("MultiTexCoord|ActiveTexture", "", "^TEXTURE[0-9]$"),
     HINT("", "textarget", "^TEXTURE_([123]D|RECTANGLE|CUBE_MAP_POSITIVE_X|2D_MULTISAMPLE)$"),
     HINT("Framebuffer|Renderbuffer", "target", "^((READ_|DRAW_)?FRAME|RENDER)BUFFER$"),
     HINT("Tex|Mipmap", "target", "^(PROXY_TEXTURE_2D|TEXTURE_([123]D|RECTANGLE|CUBE_MAP(_POS.*|_NEG.*)?|BUFFER|2D_MULTISAMPLE)(_ARRAY)?)$"),
-    HINT("Buffer", "[tT]arget", "^(ARRAY|ELEMENT_ARRAY|PIXEL_.*PACK|UNIFORM|TEXTURE|COPY_.*|TRANSFORM_FEEDBACK|DRAW_INDIRECT|PARAMETER|QUERY)_BUFFER$"),
-    HINT("Quer", "target", "SAMPLES_PASSED|PRIMITIVES_(GENERATED|WRITTEN)$|TIME_ELAPSED|TIMESTAMP"),
+    HINT("Buffer", "[tT]arget", "^(ARRAY|ELEMENT_ARRAY|PIXEL_.*PACK|UNIFORM|TEXTURE|COPY_.*|TRANSFORM_FEEDBACK|DRAW_INDIRECT|PARAMETER|QUERY|SHADER_STORAGE|ATOMIC_COUNTER)_BUFFER$"),
+    HINT("Quer", "target", "SAMPLES_PASSED|PRIMITIVES_(GENERATED|WRITTEN)$|TIME_ELAPSED|TIMESTAMP|_SUBMITTED$|FEEDBACK_(STREAM_)?OVERFLOW$"),
     HINT("Map", "target", "^MAP[12]_"),
     HINT("", "usage|access", "_(DRAW|COPY)$|^(READ|WRITE)_(ONLY|WRITE)$"),
     HINT("", "face", "^(FRONT|BACK|FRONT_AND_BACK)$"),
@@ -93,7 +97,7 @@ static struct Hint {
 };
 
 // An EXTENT measures the program's pixels, and a SIDE the library's.
-enum Kind { ENUMERANT, PARAMETER, INTEGER, AMOUNT, INSTANCES, EXTENT, SIDE, OFFSET, BYTES, BITS, BOOLEAN, FLOAT, DOUBLE, SYNC, NOTHING, ARRAY, TEXT, TEXTS, ADDRESS, ADDRESSES, OUTPUT };
+enum Kind { ENUMERANT, PARAMETER, INTEGER, AMOUNT, INSTANCES, EXTENT, SIDE, OFFSET, BYTES, BITS, BOOLEAN, FLOAT, DOUBLE, SYNC, NOTHING, GROUP_COUNTS, ARRAY, TEXT, TEXTS, ADDRESS, ADDRESSES, OUTPUT };
 
 struct Chooser {
     enum Kind kind, element;
@@ -125,6 +129,8 @@ static enum Kind scalar_kind(const struct Function *function, const struct Param
     if (!strcmp(type, "GLsync")) return SYNC;
     if (!strcmp(type, "GLboolean")) return BOOLEAN;
     if (!strcmp(type, "GLbitfield")) return BITS;
+    if (matches(function->name, "DispatchComputeIndirect")) return GROUP_COUNTS;
+    if (matches(name, "^num_groups")) return INSTANCES;
     if (!strcmp(type, "GLintptr")) return OFFSET;
     if (!strcmp(type, "GLsizeiptr")) return BYTES;
     if (matches(function->name, "Instanced") && matches(name, "(instance|prim)count")) return INSTANCES;
@@ -189,6 +195,7 @@ static void bind_small_commands(void) {
     glBindBuffer(GL_DRAW_INDIRECT_BUFFER, buffer);
     glBufferData(GL_DRAW_INDIRECT_BUFFER, sizeof words, words, GL_STATIC_DRAW);
     glBindBuffer(GL_PARAMETER_BUFFER, buffer);
+    glBindBuffer(GL_DISPATCH_INDIRECT_BUFFER, buffer);
 }
 
 static uint64_t choose(const struct Chooser *chooser) {
@@ -208,6 +215,7 @@ static uint64_t choose(const struct Chooser *chooser) {
     case DOUBLE: return bits_of(&(double){any_real()}, 8);
     case SYNC: return one_in(4) ? (uintptr_t)any_offset() : (uintptr_t)memory.sync;
     case NOTHING: return 0;
+    case GROUP_COUNTS: return bind_small_commands(), any_offset();
     case ARRAY: return (uintptr_t)(memory.arrays[chooser->element] + below(POOL / 4) * chooser->element_size);
     case TEXT: return (uintptr_t)memory.texts[below(POOL)];
     case TEXTS: return (uintptr_t)&memory.texts[below(POOL / 2)];
