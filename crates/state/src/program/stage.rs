@@ -6,11 +6,11 @@
 use std::ops::Range;
 use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, Weak};
 
 use parking_lot::Mutex;
 use vertigl_caps::limits;
-use vertigl_glsl::link::{Reflection, StageBuffer, StageProgram, Uniform};
+use vertigl_glsl::link::{Boundary, Reflection, StageBuffer, StageProgram, Uniform};
 use vertigl_glsl::standalone::{Source, Standalone};
 use vertigl_guest::FloatMode;
 use vertigl_ir::shader::{PerStage, Shader, Stage};
@@ -55,6 +55,17 @@ pub(super) struct Resources {
     bindings: BlockBindings,
     needed: OnceLock<Vec<Source>>,
     subroutines: Vec<SubroutineWord>,
+    boundary: Arc<Boundary>,
+    /// One for each stage of another program that has fed this one, for as long as that exists.
+    junctions: Mutex<Vec<Junction>>,
+}
+
+/// How a stage meets the one before it. It is kept because the renderer knows a shader by its address.
+struct Junction {
+    producer: Weak<Boundary>,
+    /// The stage's shader, with its inputs numbered as the producer's outputs are.
+    shader: Arc<dyn Shader>,
+    exact_match: Result<(), String>,
 }
 
 /// Where one of a shader's buffers comes from.
@@ -123,6 +134,8 @@ impl LinkedStage {
                 .iter()
                 .flat_map(SubroutineWord::all_of)
                 .collect(),
+            boundary: program.boundary,
+            junctions: Mutex::default(),
         };
         Self { shader: program.shader, resources: Arc::new(resources), selection: None }
     }
@@ -132,12 +145,29 @@ impl LinkedStage {
         Arc::new(Self { shader, resources, selection: Some(selection) })
     }
 
-    pub(super) fn fed_by(self: Arc<Self>, _producer: &Self) -> Arc<Self> {
-        self
+    /// The variant that reads the outputs of a stage of another program.
+    pub(super) fn fed_by(&self, producer: &Self) -> Arc<Self> {
+        let shader = self.junction(producer, |junction| junction.shader.clone());
+        Arc::new(Self { shader, resources: self.resources.clone(), selection: self.selection.clone() })
     }
 
-    pub(super) fn check_exact_match(&self, _producer: &Self) -> Result<(), String> {
-        Ok(())
+    /// The error says how the inputs differ from the producer's outputs.
+    pub(super) fn check_exact_match(&self, producer: &Self) -> Result<(), String> {
+        self.junction(producer, |junction| junction.exact_match.clone())
+    }
+
+    fn junction<T>(&self, producer: &Self, read: impl FnOnce(&Junction) -> T) -> T {
+        let (own, producer) = (&self.resources.boundary, &producer.resources.boundary);
+        let mut junctions = self.resources.junctions.lock();
+        if let Some(known) = junctions.iter().find(|known| known.producer.as_ptr() == Arc::as_ptr(producer)) {
+            return read(known);
+        }
+        junctions.retain(|known| known.producer.strong_count() > 0);
+        let (shader, exact_match) = (own.fed_by(producer), own.check_exact_match(producer));
+        let junction = Junction { producer: Arc::downgrade(producer), shader, exact_match };
+        let result = read(&junction);
+        junctions.push(junction);
+        result
     }
 
     /// Whether more than dead code names a sampler. Finding out takes a while.
