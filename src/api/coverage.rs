@@ -41,9 +41,9 @@ fn no_advertised_function_is_a_stub() {
 
     let (mut checked, mut missing) = (0, BTreeSet::new());
     for (api, xml_api, version) in [
-        (Api::Compat, "gl", Version::complete(Api::Compat)),
+        (Api::Compat, "gl", Version::latest(Api::Compat)),
         (Api::Es1, "gles1", Version(1, 1)),
-        (Api::Es, "gles2", Version::complete(Api::Es)),
+        (Api::Es, "gles2", Version::latest(Api::Es)),
     ] {
         let advertised: HashSet<_> = Caps::complete(api).extensions().into_iter().collect();
         let is_excused = |command: &str| {

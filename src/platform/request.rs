@@ -1,11 +1,12 @@
 //! Deciding which context a program gets for the one it asks for.
 
+use std::sync::LazyLock;
+
 use vertigl_caps::{Api, Caps, Version};
+use vertigl_options::GL_VERSION;
 use vertigl_state::ContextSettings;
 
 use super::warn_once;
-use std::sync::{LazyLock, Once};
-use vertigl_guest::warn;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Request {
@@ -23,7 +24,7 @@ pub struct Request {
 pub enum Refusal {
     /// No specification defines such a context.
     Undefined,
-    /// It is defined, but we do not offer it.
+    /// It is defined, but the user has capped the version.
     Unsupported,
 }
 
@@ -66,7 +67,10 @@ impl Request {
         };
         let highest = highest_version(api);
         if version > highest {
-            explain_refusal(api, version, highest);
+            let (name, option) = (if api == Api::Es { "OpenGL ES" } else { "OpenGL" }, GL_VERSION.variable);
+            warn_once(format_args!(
+                "refused an {name} {version} context, because {option} caps the version at {highest}"
+            ));
             return Err(Refusal::Unsupported);
         }
         Ok(ContextSettings {
@@ -80,27 +84,11 @@ impl Request {
     }
 }
 
-/// The highest version on offer. `VERTIGL_GL_VERSION` sets it for desktop OpenGL.
+/// The highest version on offer. `VERTIGL_GL_VERSION` caps it.
 pub fn highest_version(api: Api) -> Version {
     static ASKED: LazyLock<Option<String>> =
-        LazyLock::new(|| vertigl_options::GL_VERSION.value().and_then(|text| text.into_string().ok()));
+        LazyLock::new(|| GL_VERSION.value().and_then(|text| text.into_string().ok()));
     Version::highest(api, ASKED.as_deref())
-}
-
-fn explain_refusal(api: Api, version: Version, highest: Version) {
-    static HINT: Once = Once::new();
-    if api == Api::Es {
-        return warn_once(format_args!(
-            "refused an OpenGL ES {version} context: ES {highest} is the highest on offer"
-        ));
-    }
-    HINT.call_once(|| {
-        warn(format_args!(
-            "refused an OpenGL {version} context, because {highest} is on offer. \
-             VERTIGL_GL_VERSION={} will grant it, with the features that vertigl has.",
-            version.max(Version(4, 5))
-        ));
-    });
 }
 
 #[cfg(test)]
@@ -114,7 +102,7 @@ mod tests {
         assert_eq!(granted(Api::Core, (3, 2)), Ok(Api::Core));
         assert_eq!(granted(Api::Es, (2, 0)), Ok(Api::Es));
         assert_eq!(granted(Api::Es, (1, 1)), Ok(Api::Es1));
-        assert_eq!(granted(Api::Es, (3, 1)), Err(Refusal::Unsupported));
+        assert_eq!(granted(Api::Es, (3, 2)), Ok(Api::Es));
         assert_eq!(granted(Api::Es, (2, 1)), Err(Refusal::Undefined));
         assert_eq!(granted(Api::Core, (3, -1)), Err(Refusal::Undefined));
     }

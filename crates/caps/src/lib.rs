@@ -32,6 +32,7 @@ pub const MAX_COMPUTE_WORK_GROUP_SIZE: [u32; 3] = [1024; 3];
 pub struct Caps {
     api: Api,
     version: Version,
+    reported: Version,
     /// A bit for each [`Feature`].
     features: [u64; Feature::ALL.len().div_ceil(64)],
 }
@@ -43,7 +44,7 @@ pub struct Missing(pub Feature);
 impl Caps {
     /// For [`Api::Es1`], `version` is that of the compatibility profile beneath it.
     pub fn new(api: Api, version: Version) -> Self {
-        let mut caps = Self { api, version, features: Default::default() };
+        let mut caps = Self { api, version, reported: version, features: Default::default() };
         for &feature in Feature::ALL {
             let is_in = |api| feature.row().is_in(api, version);
             let is_offered = is_in(api) || is_in(api.profile());
@@ -52,9 +53,9 @@ impl Caps {
         caps
     }
 
-    /// The highest version of an API that is implemented in full.
+    /// The latest version of an API.
     pub fn complete(api: Api) -> Self {
-        Self::new(api, Version::complete(api))
+        Self::new(api, Version::latest(api))
     }
 
     /// Ask for a feature instead, unless the answer is the API itself.
@@ -66,6 +67,16 @@ impl Caps {
     #[inline]
     pub fn version(&self) -> Version {
         self.version
+    }
+
+    /// The same features, as extensions of an earlier version.
+    pub fn reporting(self, reported: Version) -> Self {
+        Self { reported, ..self }
+    }
+
+    /// What `glGet*` and `glGetString` call it.
+    pub fn reported_version(&self) -> Version {
+        self.reported
     }
 
     #[inline(always)]
@@ -166,7 +177,7 @@ mod tests {
 
     #[test]
     fn es_1_has_the_features_of_the_compatibility_profile_but_its_own_extensions() {
-        let (es1, compat) = (Caps::complete(Api::Es1), Caps::complete(Api::Compat));
+        let [es1, compat] = [Api::Es1, Api::Compat].map(|api| Caps::new(api, Version(3, 3)));
         assert!(Feature::ALL.iter().all(|&feature| es1.has(feature) || !compat.has(feature)));
         assert!(es1.has(Feature::PointSizeArray) && !compat.has(Feature::PointSizeArray));
         assert!(!es1.extensions().contains(&"GL_ARB_compatibility"));
@@ -174,12 +185,21 @@ mod tests {
 
     #[test]
     fn a_limit_is_answered_only_with_its_feature() {
-        let limit = |api| Caps::complete(api).limit(gl::MAX_TEXTURE_BUFFER_SIZE);
-        assert_eq!([Api::Core, Api::Es].map(limit), [Some(Limit::Integer(1 << 26)), None]);
+        let limit = |version| Caps::new(Api::Es, version).limit(gl::MAX_TEXTURE_BUFFER_SIZE);
+        assert_eq!([Version(3, 2), Version(3, 0)].map(limit), [Some(Limit::Integer(1 << 26)), None]);
     }
 
     #[test]
-    fn old_extensions_come_first_and_those_of_every_api_last() {
+    fn a_capped_version_lacks_the_extensions_of_later_ones() {
+        let offers = |api, version, name| Caps::new(api, version).extensions().contains(&name);
+        assert!(offers(Api::Core, Version(4, 0), "GL_ARB_compute_shader"));
+        assert!(!offers(Api::Core, Version(3, 3), "GL_ARB_compute_shader"));
+        assert!(offers(Api::Es, Version(3, 1), "GL_EXT_geometry_shader"));
+        assert!(!offers(Api::Es, Version(3, 0), "GL_EXT_geometry_shader"));
+    }
+
+    #[test]
+    fn old_extensions_come_first_and_those_of_opengl_4_last() {
         let extensions = Caps::complete(Api::Compat).extensions();
         let names = [
             "GL_ARB_multitexture",
@@ -187,6 +207,7 @@ mod tests {
             "GL_ARB_ES2_compatibility",
             "GL_NV_conditional_render",
             "GL_EXT_texture_compression_s3tc",
+            "GL_ARB_compute_shader",
         ];
         let positions = names.map(|name| extensions.iter().position(|&offered| offered == name).unwrap());
         assert!(positions.is_sorted(), "{positions:?}");
@@ -203,7 +224,7 @@ mod tests {
 
     #[test]
     fn a_refusal_says_what_would_lift_it() {
-        let refusal = |feature| Caps::complete(Api::Es).require(feature).unwrap_err().to_string();
+        let refusal = |feature| Caps::new(Api::Es, Version(3, 0)).require(feature).unwrap_err().to_string();
         assert_eq!(
             refusal(Feature::DrawIndirect),
             "this call needs OpenGL 4.0, OpenGL ES 3.1 or GL_ARB_draw_indirect"

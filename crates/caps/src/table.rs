@@ -52,6 +52,7 @@ features! {
     Robustness [gl(4, 5), es(3, 2)] {
         "GL_KHR_robustness" in DESKTOP | ES;
         "GL_KHR_robust_buffer_access_behavior" in DESKTOP | ES;
+        "GL_EXT_robustness" in ES;
         "GL_ARB_robustness" in DESKTOP;
         "GL_ARB_robust_buffer_access_behavior" in DESKTOP;
     }

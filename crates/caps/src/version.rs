@@ -31,11 +31,6 @@ impl Api {
 pub struct Version(pub u8, pub u8);
 
 impl Version {
-    /// The highest version of an API's profile that is implemented in full.
-    pub const fn complete(api: Api) -> Self {
-        if matches!(api, Api::Es) { Self(3, 0) } else { Self(3, 3) }
-    }
-
     /// The last version that Khronos published.
     pub const fn latest(api: Api) -> Self {
         if matches!(api, Api::Es) { Self(3, 2) } else { Self(4, 6) }
@@ -57,10 +52,10 @@ impl Version {
         last.is_some_and(|&last| self.1 <= last)
     }
 
-    /// The highest version on offer, given the desktop version that the user has asked for, such as "4.5".
+    /// The highest version on offer, given the desktop version that the user has capped it at, such as "4.5".
     pub fn highest(api: Api, asked: Option<&str>) -> Self {
         let desktop =
-            asked.and_then(Self::parse).map_or(Self::complete(Api::Core), |asked| asked.max(Self(3, 3)));
+            asked.and_then(Self::parse).map_or(Self::latest(Api::Core), |asked| asked.max(Self(3, 3)));
         if api == Api::Es { desktop.embedded() } else { desktop }
     }
 
@@ -86,11 +81,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_later_published_desktop_version_can_be_asked_for() {
+    fn only_a_published_desktop_version_caps_and_not_below_3_3() {
         assert_eq!(Version::highest(Api::Core, Some("4.5")), Version(4, 5));
         assert_eq!(Version::highest(Api::Es, Some("4.5")), Version(3, 1));
-        for text in ["4.7", "3.4", "2.1", "4", "x.y", "0.0"] {
-            assert_eq!(Version::highest(Api::Core, Some(text)), Version(3, 3), "{text}");
+        for text in ["4.7", "3.4", "4", "x.y", "0.0"] {
+            assert_eq!(Version::highest(Api::Core, Some(text)), Version(4, 6), "{text}");
         }
+        assert_eq!(Version::highest(Api::Core, Some("2.1")), Version(3, 3));
     }
 }

@@ -41,7 +41,7 @@ pub const GL_VERSION: Setting = Setting {
     flag: "gl-version",
     variable: "VERTIGL_GL_VERSION",
     values: Values::OneOf(&["3.3", "4.0", "4.1", "4.2", "4.3", "4.4", "4.5", "4.6"]),
-    help: "grant and report this OpenGL version",
+    help: "offer no later OpenGL version than this",
 };
 pub const LOOP_LIMIT: Setting = Setting {
     flag: "loop-limit",

@@ -22,7 +22,7 @@ fn intern(text: &str) -> &'static CStr {
 }
 
 pub fn string(caps: &Caps, name: GLenum) -> Result<&'static CStr> {
-    let version = caps.version();
+    let version = caps.reported_version();
     Ok(intern(&match (name, caps.api()) {
         (gl::VENDOR, _) => "vertigl".to_owned(),
         (gl::RENDERER, _) => format!("vertigl ({})", vertigl_pipeline::backend_name()),
@@ -31,7 +31,7 @@ pub fn string(caps: &Caps, name: GLenum) -> Result<&'static CStr> {
         (gl::VERSION, Api::Core) => format!("{version} (Core Profile) {RELEASE}"),
         (gl::VERSION, Api::Es) => format!("OpenGL ES {version} {RELEASE}"),
         (gl::SHADING_LANGUAGE_VERSION, Api::Es) => format!("OpenGL ES GLSL ES {version}0"),
-        (gl::SHADING_LANGUAGE_VERSION, _) => format!("{version}0"),
+        (gl::SHADING_LANGUAGE_VERSION, _) => format!("{}0", caps.version()),
         // Old programs look for a name with the space that follows it.
         (gl::EXTENSIONS, Api::Compat | Api::Es | Api::Es1) => {
             caps.extensions().into_iter().flat_map(|name| [name, " "]).collect()

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use vertigl_caps::Api;
+use vertigl_caps::{Api, Version};
 use vertigl_winsys::egl;
 
 use super::config::EglConfig;
@@ -112,7 +112,11 @@ pub unsafe extern "C" fn eglCreateContext(
         let api = crate::platform::glvnd::bound_egl_api().unwrap_or(BOUND_API.get());
         // SAFETY: the program's list.
         let request = parse(api == egl::OPENGL_ES_API, unsafe { int_pairs(list) })?;
-        let settings = request.grant().map_err(|_| egl::BAD_MATCH)?;
+        let mut settings = request.grant().map_err(|_| egl::BAD_MATCH)?;
+        if (settings.caps.api(), request.version) == (Api::Compat, (3, 1)) {
+            // EGL_KHR_create_context lets only a core profile stand in for 3.1, and programs want the rest.
+            settings.caps = settings.caps.reporting(Version(3, 1));
+        }
         ensure(share.is_none_or(|share| share.can_share_with(&settings)), egl::BAD_MATCH)?;
         Ok(session.contexts.insert(EglContext { slot: ContextSlot::new(settings, share), config }))
     })

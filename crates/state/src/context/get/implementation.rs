@@ -23,8 +23,8 @@ pub(super) fn implementation_state(settings: &ContextSettings, pname: GLenum) ->
     let caps = &settings.caps;
     let bit = |is_set: bool, bit: u32| if is_set { bit } else { 0 };
     Some(match pname {
-        gl::MAJOR_VERSION => caps.version().0.into(),
-        gl::MINOR_VERSION => caps.version().1.into(),
+        gl::MAJOR_VERSION => caps.reported_version().0.into(),
+        gl::MINOR_VERSION => caps.reported_version().1.into(),
         gl::NUM_EXTENSIONS => caps.extensions().len().into(),
         gl::CONTEXT_FLAGS if caps.api() == Api::Es1 => return None,
         gl::CONTEXT_FLAGS if !caps.has(Feature::ContextFlags) => return None,
