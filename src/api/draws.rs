@@ -338,9 +338,11 @@ families! {
     "glMultiDrawElementsIndirectCount" => draw_indirect($name, mode, Some(kind), with_count(indirect, $4, $5, stride));
     /// Draws as many vertices as a transform feedback object last captured.
     "glDrawTransformFeedback" => draw_captured($name, mode, id, 0, None);
+    /// Draws as many vertices as a transform feedback object last captured from a vertex stream.
+    "glDrawTransformFeedbackStream" => draw_captured($name, mode, id, stream, None);
     /// Draws as many vertices as a transform feedback object last captured, several times.
     "glDrawTransformFeedbackInstanced" => draw_captured($name, mode, id, 0, Some(instancecount));
-    /// Draws as many vertices as a transform feedback object last captured from stream 0, several times.
+    /// Draws as many vertices as a transform feedback object last captured from a vertex stream, several times.
     "glDrawTransformFeedbackStreamInstanced" => draw_captured($name, mode, id, stream, Some(instancecount));
 }
 
@@ -356,9 +358,8 @@ fn draw_captured(
     instances: Option<GLsizei>,
 ) {
     record_hot(name, move |gl| {
-        ensure!(stream == 0, INVALID_VALUE, "there is no vertex stream {stream}");
         // SAFETY: by drawing, the program vouches for the pointers that it has given.
-        gl.draw_transform_feedback(mode, object, instances, &unsafe { Client::vouched_for() })
+        gl.draw_transform_feedback(mode, object, stream, instances, &unsafe { Client::vouched_for() })
     });
 }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 pub const MAX_DRAW_BUFFERS: usize = 8;
 pub const MAX_CLIP_PLANES: usize = 8;
 pub const MAX_VIEWPORTS: usize = 16;
+pub const MAX_STREAMS: usize = 4;
 pub const MAX_POINT_SIZE: f32 = 255.0;
 pub const MAX_LINE_WIDTH: f32 = 255.0;
 

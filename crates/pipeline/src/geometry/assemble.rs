@@ -11,7 +11,7 @@ use crate::layout::Shape;
 use crate::plan::AssemblyOptions;
 use crate::simd::LANES;
 use crate::work::{Span, Strip};
-use crate::{Draw, Vertices};
+use crate::{Draw, Topology, Vertices};
 
 /// What only some draws need to know about a primitive.
 #[derive(Clone, Copy, Default)]
@@ -47,11 +47,11 @@ impl Assembly {
         self.details.clear();
         for strip in &span.strips {
             self.list_corners(draw, strip, options);
-            if options.wants_details {
+            if options.wants_details || draw.topology == Topology::Patches {
                 self.list_details(draw, strip, options);
             }
         }
-        self.choose_vertices(draw);
+        self.choose_vertices(draw, options);
         self.repeat_for(span.instances.clone());
     }
 
@@ -62,8 +62,8 @@ impl Assembly {
             Vertices::Indexed(indices) => Some(IndexList::new(indices)),
             Vertices::Arrays { .. } => None,
         };
-        if topology.is_plain_list() {
-            let at = |primitive| strip.start + primitive * topology.shape() as u32;
+        if let Some(size) = draw.list_size() {
+            let at = |primitive| strip.start + primitive * size;
             let positions = at(strip.primitives.start)..at(strip.primitives.end);
             return match indices {
                 Some(indices) => indices.append_to(&mut self.corners, positions),
@@ -98,7 +98,7 @@ impl Assembly {
 
     /// Fills `vertex_ids`, and turns `corners` from indices into positions there.
     #[inline(always)]
-    fn choose_vertices(&mut self, draw: &Draw) {
+    fn choose_vertices(&mut self, draw: &Draw, options: &AssemblyOptions) {
         let (base, expected_reuse) = match &draw.vertices {
             Vertices::Indexed(indices) => (indices.base_vertex as u32, 3),
             Vertices::Arrays { first, .. } => (*first, 1),
@@ -107,7 +107,9 @@ impl Assembly {
             self.corners.iter().fold((u32::MAX, 0), |(least, greatest), &i| (least.min(i), greatest.max(i)));
         self.vertex_ids.clear();
         // Shading a whole range needs no search, and pays unless much of the range is unused.
-        if (greatest - least) as usize <= self.corners.len() / expected_reuse + LANES {
+        if options.may_shade_unused
+            && (greatest - least) as usize <= self.corners.len() / expected_reuse + LANES
+        {
             let first = least.wrapping_add(base);
             self.vertex_ids.extend((0..greatest - least + 1).map(|i| first.wrapping_add(i)));
             self.corners.iter_mut().for_each(|corner| *corner -= least);

@@ -221,11 +221,6 @@ impl<'a> Binner<'a> {
         self.bin_triangle([a, c, d]);
     }
 
-    pub fn capture(&self, vertex: Vertex, words: &mut Vec<u32>) {
-        let side = self.side(vertex);
-        words.extend(self.records.captured.iter().map(|&word| side[word]));
-    }
-
     /// If the draw is only to be inspected, records a clipped primitive and returns true.
     #[inline(always)]
     pub fn inspects(&mut self, vertices: &[Vertex], resets_stipple: bool) -> bool {

@@ -1,4 +1,4 @@
-//! The geometry stage: assembles, shades, clips, culls and bins one chunk of draws.
+//! The geometry stage: assembles, shades, tessellates, clips, culls and bins one chunk of draws.
 //!
 //! Lines, large points and outlined polygons all leave it as triangles, so tiles know only those
 //! and one-pixel dots.
@@ -6,28 +6,36 @@
 mod assemble;
 mod binner;
 mod clip;
+mod control;
 mod cull;
+mod emit;
+mod evaluate;
 mod indices;
 mod lines;
 mod points;
 mod polygons;
 mod shade;
+mod stages;
+mod tessellator;
 
 use std::sync::{Arc, OnceLock};
 
 pub use indices::IndexList;
+pub use shade::Call;
+pub use stages::Part;
 
-use self::assemble::{Assembly, Details};
+use self::assemble::Details;
 use self::binner::Binner;
-use self::shade::Shading;
+use self::control::Patches;
+use self::stages::Stages;
+use crate::MAX_STREAMS;
 use crate::layout::{Bins, Grid, Shape, Unsorted};
-use crate::plan::{DrawSetup, LoopAllowance};
-use crate::simd::with_simd;
+use crate::plan::{DrawSetup, LoopAllowance, TessellationPlan};
 use crate::work::{Draw, Span, WindowPrimitive};
 
 pub struct Piece {
     pub draw: Draw,
-    pub span: Span,
+    pub part: Part,
     pub material: u32,
     pub allowance: Option<Arc<LoopAllowance>>,
 }
@@ -35,13 +43,14 @@ pub struct Piece {
 /// What draws return to the context.
 #[derive(Default)]
 pub struct Capture {
-    pub words: Vec<u32>,
+    /// For each vertex stream.
+    pub words: [Vec<u32>; MAX_STREAMS],
     pub primitives: Vec<WindowPrimitive>,
 }
 
 impl Capture {
     pub fn append(&mut self, later: &mut Self) {
-        self.words.append(&mut later.words);
+        self.words.iter_mut().zip(&mut later.words).for_each(|(words, later)| words.append(later));
         self.primitives.append(&mut later.primitives);
     }
 }
@@ -69,9 +78,15 @@ pub struct Chunk {
 
 #[derive(Default)]
 pub struct Workspace {
-    assembly: Assembly,
-    shading: Shading,
+    stages: Stages,
     unsorted: Unsorted,
+}
+
+impl Workspace {
+    /// Runs the vertex and control shaders of a span of patches.
+    pub fn make_patches(&mut self, call: Call, plan: &TessellationPlan, span: &Span) -> Patches {
+        self.stages.make_patches(call, plan, span)
+    }
 }
 
 impl Chunk {
@@ -102,19 +117,19 @@ impl Chunk {
     }
 
     /// Has done with the buffers of the pieces so far. More may be added.
-    pub fn shade_so_far(&mut self, Workspace { assembly, shading, .. }: &mut Workspace) {
+    pub fn shade_so_far(&mut self, Workspace { stages, .. }: &mut Workspace) {
         let mut early = std::mem::take(&mut self.early);
-        self.shade(assembly, shading, &mut early);
+        self.shade(stages, &mut early);
         self.early = early;
         self.release_draws();
     }
 
-    pub fn finish(&mut self, Workspace { assembly, shading, unsorted }: &mut Workspace) {
+    pub fn finish(&mut self, Workspace { stages, unsorted }: &mut Workspace) {
         // The thread's own list is in its cache.
         if self.early.len() > 0 {
             std::mem::swap(&mut self.early, unsorted);
         }
-        self.shade(assembly, shading, unsorted);
+        self.shade(stages, unsorted);
         self.bins.sort(unsorted, self.grid);
         unsorted.clear();
         if let Some(promised) = self.promised.take().filter(|_| !self.bins.is_empty()) {
@@ -124,24 +139,20 @@ impl Chunk {
         }
     }
 
-    fn shade(&mut self, assembly: &mut Assembly, shading: &mut Shading, unsorted: &mut Unsorted) {
+    fn shade(&mut self, stages: &mut Stages, unsorted: &mut Unsorted) {
         for (piece, setup) in &self.pieces {
             let (setup, rows) = (&*self.setups[*setup], &mut self.bins.rows);
-            let plan = &*setup.plan;
-            with_simd!(|_simd| assembly.assemble(&piece.draw, &piece.span, &plan.assembly));
+            let (plan, call) = (&*setup.plan, Call { setup, draw: &piece.draw, allowance: &piece.allowance });
             let (first_row, first_primitive) = (rows.len(), unsorted.len());
-            shading.shade(setup, piece, assembly, rows);
+            stages.shade(call, &piece.part, rows);
+            if !plan.records.captured.is_empty() || setup.state.statistics.is_some() {
+                stages.report(call, &mut self.capture);
+            }
 
-            let (corners, details) = (&assembly.corners[..], &assembly.details[..]);
-            if let Some(statistics) = &setup.state.statistics {
-                let primitives = (corners.len() / plan.shape as usize) as u64;
-                statistics.add(crate::Statistic::PrimitivesGenerated { stream: 0 }, primitives);
-            }
-            let mut binner = Binner::new(setup, piece.material, first_row, rows, &mut shading.side, unsorted);
+            let (corners, details) = (&stages.assembly.corners[..], &stages.assembly.details[..]);
+            let mut binner =
+                Binner::new(setup, piece.material, first_row, rows, &mut stages.shading.side, unsorted);
             binner.stipple_position = self.stipple_position;
-            if !plan.records.captured.is_empty() {
-                corners.iter().for_each(|&vertex| binner.capture(vertex, &mut self.capture.words));
-            }
             if setup.rasterizes {
                 match plan.shape {
                     Shape::Point => binner.points(corners, details),

@@ -1,58 +1,59 @@
-//! Runs the vertex kernel, and the geometry kernel if there is one, on an assembled piece.
+//! Runs the vertex kernel on an assembled piece.
 
-use vertigl_codegen::Scratch;
-use vertigl_ir::shader::{GeometryInterface, Stage};
+use std::sync::Arc;
 
-use super::Piece;
-use super::assemble::{Assembly, Details};
-use crate::layout::{AttributeArray, GeometryWork, Row, VertexWork, address, synthesized};
-use crate::plan::DrawSetup;
-use crate::simd::LANES;
-use crate::{AttributeSource, Memory, Rate, Topology, VertexBuffer, Vertices};
+use vertigl_codegen::{Parameters, Scratch};
+use vertigl_ir::shader::Stage;
+
+use super::assemble::Assembly;
+use crate::layout::{AttributeArray, Bindings, Row, VertexWork, address};
+use crate::plan::{DrawSetup, LoopAllowance};
+use crate::{AttributeSource, Draw, Memory, Rate, Statistic, VertexBuffer, Vertices};
 
 /// Stands in for a buffer that is missing or too short: every lane then reads offset 0 of this.
 static NOTHING: [u8; 2 * Memory::PADDING] = [0; _];
 
+/// What all the kernels of a draw run with.
+#[derive(Clone, Copy)]
+pub struct Call<'a> {
+    pub setup: &'a DrawSetup,
+    pub draw: &'a Draw,
+    pub allowance: &'a Option<Arc<LoopAllowance>>,
+}
+
+impl Call<'_> {
+    #[inline(always)]
+    pub(super) fn bindings(self, stage: Stage) -> Bindings {
+        self.setup.bindings(stage, &self.draw.uniforms[stage], self.allowance)
+    }
+
+    #[inline(always)]
+    pub(super) fn parameters<W>(self, bindings: &Bindings, work: &W) -> Parameters {
+        use std::ptr::{from_ref, null};
+        [from_ref(bindings).cast(), from_ref(work).cast(), self.setup.projections.as_ptr().cast(), null()]
+    }
+
+    #[inline(always)]
+    pub(super) fn count(self, statistic: Statistic, amount: usize) {
+        if let Some(statistics) = &self.setup.state.statistics {
+            statistics.add(statistic, amount as u64);
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Shading {
-    /// The side records of the piece's vertices.
+    /// The side records of the last stage's vertices.
     pub side: Vec<Row>,
+    pub scratch: Scratch,
     sources: Vec<AttributeArray>,
-    scratch: Scratch,
-    handed_on: Vec<Row>,
-    /// What eight geometry shader invocations emit, each in a slot of the largest size, and a spare record.
-    emitted_kept: Vec<Row>,
-    emitted_side: Vec<Row>,
 }
 
 impl Shading {
-    /// Appends kept records to `kept` and fills `side`. Afterwards the assembly's corners and details
-    /// describe the primitives to rasterize.
-    pub fn shade(&mut self, setup: &DrawSetup, piece: &Piece, assembly: &mut Assembly, kept: &mut Vec<Row>) {
-        let records = &setup.plan.records;
-        self.side.clear();
-        match setup.plan.geometry_interface {
-            None => {
-                self.shade_vertices(setup, piece, assembly, kept, [records.kept_rows(), records.side_rows()])
-            }
-            Some(interface) => {
-                self.shade_vertices(setup, piece, assembly, kept, [0, records.handed_on_rows()]);
-                std::mem::swap(&mut self.side, &mut self.handed_on);
-                self.side.clear();
-                self.shade_primitives(setup, piece, interface, assembly, kept);
-            }
-        }
-    }
-
-    fn shade_vertices(
-        &mut self,
-        setup: &DrawSetup,
-        piece: &Piece,
-        assembly: &Assembly,
-        kept: &mut Vec<Row>,
-        rows: [usize; 2],
-    ) {
-        let draw = &piece.draw;
+    /// Appends kept records to `kept` and fills `side`, each with records of so many `rows`.
+    pub fn shade_vertices(&mut self, call: Call, assembly: &Assembly, kept: &mut Vec<Row>, rows: [usize; 2]) {
+        let Call { setup, draw, .. } = call;
+        call.count(Statistic::VertexInvocations, assembly.vertex_count);
         let instances = [assembly.instance_ids[0], assembly.instance_ids[assembly.vertex_count - 1]];
         let mut in_bounds = true;
         self.sources.clear();
@@ -71,6 +72,7 @@ impl Shading {
 
         let (padded, first_row) = (assembly.vertex_ids.len(), kept.len());
         kept.reserve(padded * rows[0]);
+        self.side.clear();
         // One row more, so that there is something to point at when the records are empty.
         self.side.reserve(padded * rows[1] + 1);
         let work = VertexWork {
@@ -79,7 +81,7 @@ impl Shading {
             sources: address(&self.sources),
             kept: kept.spare_capacity_mut().as_mut_ptr().expose_provenance(),
             side: self.side.as_mut_ptr().expose_provenance(),
-            id_bytes: size_of_val(&assembly.vertex_ids[..]) as u32,
+            id_bytes: size_of_val(&assembly.vertex_ids[..assembly.vertex_count]) as u32,
             base_vertex: match &draw.vertices {
                 Vertices::Indexed(indices) => indices.base_vertex,
                 Vertices::Arrays { .. } => 0,
@@ -87,93 +89,16 @@ impl Shading {
             base_instance: draw.base_instance,
             draw_id: draw.draw_id,
         };
-        let bindings = setup.bindings(Stage::Vertex, &draw.uniforms[Stage::Vertex], &piece.allowance);
+        let bindings = call.bindings(Stage::Vertex);
         // SAFETY: the kernel was built for this plan's layout and records. It reads `padded` ids, and
         // only elements below each source's count: it checks that unless we have just done so. It
         // writes every word of `padded` records, for which there is room.
         unsafe {
-            setup.vertex_kernel(in_bounds).run(&parameters(&bindings, &work, setup), &mut self.scratch);
+            setup.vertex_kernel(in_bounds).run(&call.parameters(&bindings, &work), &mut self.scratch);
             kept.set_len(first_row + assembly.vertex_count * rows[0]);
             self.side.set_len(assembly.vertex_count * rows[1]);
         }
     }
-
-    fn shade_primitives(
-        &mut self,
-        setup: &DrawSetup,
-        piece: &Piece,
-        interface: GeometryInterface,
-        assembly: &mut Assembly,
-        kept: &mut Vec<Row>,
-    ) {
-        let records = &setup.plan.records;
-        let Some(kernel) = setup.geometry_kernel() else { return };
-        let (kept_rows, side_rows, slot) = (records.kept_rows(), records.side_rows(), interface.max_vertices);
-        self.emitted_kept.resize((LANES * slot + 1) * kept_rows, [0; 4]);
-        self.emitted_side.resize((LANES * slot + 1) * side_rows, [0; 4]);
-        let (corners, details) =
-            (std::mem::take(&mut assembly.corners), std::mem::take(&mut assembly.details));
-        let bindings =
-            setup.bindings(Stage::Geometry, &piece.draw.uniforms[Stage::Geometry], &piece.allowance);
-        let inputs = interface.input_vertices;
-        for (corners, details) in corners.chunks(LANES * inputs).zip(details.chunks(LANES)) {
-            let mut counts = [0u32; LANES];
-            let primitive = |lane: usize| lane.min(details.len() - 1);
-            let record_bytes = (records.handed_on_rows() * size_of::<Row>()) as u32;
-            let work = GeometryWork {
-                input_offsets: std::array::from_fn(|corner| {
-                    std::array::from_fn(|lane| {
-                        corners[primitive(lane) * inputs + corner % inputs] * record_bytes
-                    })
-                }),
-                primitive_ids: std::array::from_fn(|lane| details[primitive(lane)].id),
-                inputs: address(&self.handed_on),
-                kept: self.emitted_kept.as_mut_ptr().expose_provenance(),
-                side: self.emitted_side.as_mut_ptr().expose_provenance(),
-                counts: counts.as_mut_ptr().expose_provenance(),
-            };
-            // SAFETY: the offsets name records that the vertex kernel wrote, and the kernel lets no
-            // lane emit more than the `slot` vertices that it has room for.
-            unsafe { kernel.run(&parameters(&bindings, &work, setup), &mut self.scratch) };
-            for (lane, &count) in counts.iter().enumerate().take(details.len()) {
-                let first = (self.side.len() / side_rows) as u32;
-                kept.extend_from_slice(
-                    &self.emitted_kept[lane * slot * kept_rows..][..count as usize * kept_rows],
-                );
-                self.side.extend_from_slice(
-                    &self.emitted_side[lane * slot * side_rows..][..count as usize * side_rows],
-                );
-                self.list_strips(setup, first..first + count, assembly);
-            }
-        }
-    }
-
-    /// Adds the primitives that one invocation's vertices make.
-    fn list_strips(&self, setup: &DrawSetup, mut vertices: std::ops::Range<u32>, assembly: &mut Assembly) {
-        let records = &setup.plan.records;
-        let topology =
-            [Topology::Points, Topology::LineStrip, Topology::TriangleStrip][setup.plan.shape as usize - 1];
-        let flag =
-            records.side.iter().position(|&varying| varying == synthesized::STARTS_STRIP).unwrap_or_default();
-        let starts_strip =
-            |vertex: u32| self.side.as_flattened()[vertex as usize * records.side_rows() * 4 + flag] != 0;
-        while let Some(start) = vertices.next() {
-            vertices.start = vertices.clone().find(|&vertex| starts_strip(vertex)).unwrap_or(vertices.end);
-            let len = vertices.start - start;
-            for i in 0..topology.primitive_count(len) {
-                let positions = topology.corners(i, len, setup.raster.modes.first_vertex_provokes).positions;
-                assembly
-                    .corners
-                    .extend(positions[..setup.plan.shape as usize].iter().map(|position| start + position));
-                assembly.details.push(Details { continues: topology.continues(i), ..Details::default() });
-            }
-        }
-    }
-}
-
-fn parameters<B, W>(bindings: &B, work: &W, setup: &DrawSetup) -> [*const u8; 4] {
-    use std::ptr::{from_ref, null};
-    [from_ref(bindings).cast(), from_ref(work).cast(), setup.projections.as_ptr().cast(), null()]
 }
 
 /// Finds an attribute's elements, and how many lie wholly inside their buffer.

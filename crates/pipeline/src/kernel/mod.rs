@@ -4,12 +4,14 @@
 //! pure function of its key, its shader and its records. All that may change between draws reaches it through
 //! the structures of `layout`, so that a new value never needs a new kernel.
 //!
-//! `vertex`, `primitive`, `fragment` and `compute` are the stages, and `invocation` runs a shader inside one.
-//! `fetch`, `sample`, `image` and `blend` generate the code for a format. A kernel must be safe for any values in
-//! any lane, since spare lanes and helper lanes run too.
+//! `vertex`, `control`, `evaluation`, `primitive`, `fragment` and `compute` are the stages, and `invocation` runs
+//! a shader inside one. `fetch`, `sample`, `image` and `blend` generate the code for a format. A kernel must be
+//! safe for any values in any lane, since spare lanes and helper lanes run too.
 
 pub mod blend;
 mod compute;
+mod control;
+mod evaluation;
 mod fetch;
 mod fragment;
 pub mod image;
@@ -26,7 +28,7 @@ mod vertex;
 pub use compute::ComputeKey;
 pub use fragment::{ColorKey, FragmentKey, Tests};
 pub use units::{UnitKey, UnitKeys};
-pub use vertex::{StageKey, VertexKey};
+pub use vertex::{Destination, StageKey, VertexKey};
 
 use vertigl_ir::{Builder, Ptr, Scalar};
 

@@ -1,11 +1,11 @@
-//! The geometry kernel: runs a geometry shader on eight primitives, one in each lane.
+//! The geometry kernel: runs eight invocations of a geometry shader, one in each lane.
 
 use vertigl_ir::shader::{Output, Shader, SystemValue, Varying};
 use vertigl_ir::{Builder, Function, Int, Mask, Ptr, Var};
 
 use super::invocation::{Outputs, StageIo, invoke};
 use super::{StageKey, field, follow};
-use crate::layout::{GeometryWork, Records, Row, synthesized};
+use crate::layout::{GeometryWork, Records, Row, STARTS_STRIP, synthesized};
 use crate::simd::LANES;
 
 impl StageKey {
@@ -47,12 +47,21 @@ impl<'b> StageIo<'b> for GeometryIo<'_, 'b> {
     }
 
     fn system_value(&mut self, value: SystemValue) -> Option<Int<'b>> {
-        (value == SystemValue::PrimitiveId).then(|| field!(self.work, GeometryWork, primitive_ids).load(0))
+        Some(match value {
+            SystemValue::PrimitiveId => field!(self.work, GeometryWork, primitive_ids).load(0),
+            SystemValue::InvocationId => field!(self.work, GeometryWork, invocation_ids).load(0),
+            _ => return None,
+        })
     }
 
-    fn emit_vertex(&mut self, _stream: usize, outputs: &Outputs<'b>, lanes: Mask<'b>) {
+    fn live_lanes(&mut self) -> Option<Mask<'b>> {
+        Some(self.b.lane_numbers().lt(field!(self.work, GeometryWork, invocation_count).broadcast(0)))
+    }
+
+    fn emit_vertex(&mut self, stream: usize, outputs: &Outputs<'b>, lanes: Mask<'b>) {
         let (b, mut outputs) = (self.b, outputs.clone());
-        outputs.insert(Output::Varying(synthesized::STARTS_STRIP), self.starts_strip.get().bits());
+        let emission = self.starts_strip.get().bits() & STARTS_STRIP | stream as u32;
+        outputs.insert(Output::Varying(synthesized::EMISSION), emission);
         let lanes = lanes & self.count.get().lt(self.max_vertices);
         // Lanes that emit nothing write to a spare record, after all the slots.
         let slots = b.lanes(std::array::from_fn(|lane| lane as i32 * self.max_vertices));
@@ -66,6 +75,7 @@ impl<'b> StageIo<'b> for GeometryIo<'_, 'b> {
         self.starts_strip.set(self.starts_strip.get() & !lanes);
     }
 
+    /// Only points may go to several streams, and they make no strips.
     fn end_primitive(&mut self, _stream: usize, lanes: Mask<'b>) {
         self.starts_strip.set(self.starts_strip.get() | lanes);
     }

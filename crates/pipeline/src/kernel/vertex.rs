@@ -2,7 +2,7 @@
 
 use vertigl_format::Conversion;
 use vertigl_ir::shader::{Output, Shader, SystemValue, Varying, attribute};
-use vertigl_ir::{Builder, Float, Function, Int, Mask, Ptr, transpose4};
+use vertigl_ir::{Builder, Float, Function, Int, Mask, Ptr, Scalar, transpose4};
 
 use super::invocation::{Outputs, StageIo, invoke};
 use super::{count_up, field, follow};
@@ -14,7 +14,7 @@ use crate::layout::{
 use crate::simd::{LANES, set_bits};
 use crate::{MAX_VIEWPORTS, Rate, VertexLayout};
 
-/// What a vertex or a geometry kernel depends on, besides its linkage.
+/// What a kernel before rasterization depends on, besides its linkage.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct StageKey {
     pub samplers: UnitKeys,
@@ -29,14 +29,22 @@ pub struct VertexKey {
     pub layout: std::sync::Arc<VertexLayout>,
 }
 
+/// Where a stage's vertices go.
+#[derive(Clone, Copy)]
+pub enum Destination<'a> {
+    Rasterizer(&'a Records),
+    /// These words take the place of the side record, and nothing is kept.
+    NextShader(&'a [Varying]),
+}
+
 impl VertexKey {
-    /// With `in_bounds`, the caller has made sure that every element exists. With `hands_on`, a
-    /// geometry shader follows.
-    pub fn build(&self, shader: &dyn Shader, records: &Records, in_bounds: bool, hands_on: bool) -> Function {
+    /// With `in_bounds`, the caller has made sure that every element exists.
+    pub fn build(&self, shader: &dyn Shader, destination: Destination, in_bounds: bool) -> Function {
         let builder = Builder::named("vertex");
         let b = &builder;
         let work = b.parameter(1).constant();
-        count_up(b, b.scalar(0), field!(work, VertexWork, id_bytes).load_u32(0), LANES * 4, |id_offset| {
+        let end = field!(work, VertexWork, id_bytes).load_u32(0);
+        count_up(b, b.scalar(0), end, LANES * 4, |id_offset| {
             let ids = |list| (follow(list) + id_offset).load(0);
             let mut io = VertexIo {
                 b,
@@ -45,29 +53,23 @@ impl VertexKey {
                 in_bounds,
                 vertex_id: ids(field!(work, VertexWork, vertex_ids)),
                 instance_id: ids(field!(work, VertexWork, instance_ids)),
+                live: lanes_below(id_offset, end),
                 fetched: vec![None; self.layout.attributes.len()],
             };
             let mut outputs = invoke(b, shader, &self.stage.samplers, &mut io);
             if let Some(flag) = io.attribute(attribute::EDGE_FLAG, 0) {
                 outputs.insert(Output::Varying(Varying::EDGE_FLAG), flag);
             }
-            let store = |list, words: Vec<_>| {
-                let stride = words.len().div_ceil(4) * size_of::<Row>();
-                let first = Ptr::load_ptr(list, 0) + id_offset * (stride / 4);
-                store_records(b, &words, |lane| first + lane * stride);
-            };
-            if hands_on {
-                let words =
-                    Vec::from_iter(records.handed_on.iter().map(|&varying| written(b, &outputs, varying)));
-                store(field!(work, VertexWork, side), words);
-            } else {
-                let [kept, side] = self.stage.records(b, &outputs, records);
-                store(field!(work, VertexWork, kept), kept);
-                store(field!(work, VertexWork, side), side);
-            }
+            let lists = [field!(work, VertexWork, kept), field!(work, VertexWork, side)];
+            self.stage.store_vertices(&outputs, destination, lists, id_offset);
         });
         builder.finish()
     }
+}
+
+/// Of the words from one byte offset on, those that lie before another.
+pub(super) fn lanes_below<'b>(offset: Scalar<'b>, end: Scalar<'b>) -> Mask<'b> {
+    (offset.builder().lane_numbers() * 4).lt((end - offset).splat())
 }
 
 /// Turns a vector for each word into a record for each lane.
@@ -86,6 +88,28 @@ fn written<'b>(b: &'b Builder, outputs: &Outputs<'b>, varying: Varying) -> Int<'
 }
 
 impl StageKey {
+    /// Writes eight vertices, from number `offset / 4` on. `lists` hold the addresses of the kept and side records.
+    pub(super) fn store_vertices<'b>(
+        &self,
+        outputs: &Outputs<'b>,
+        destination: Destination,
+        lists: [Ptr<'b>; 2],
+        offset: Scalar<'b>,
+    ) {
+        let b = offset.builder();
+        let records = match destination {
+            Destination::Rasterizer(records) => self.records(b, outputs, records),
+            Destination::NextShader(varyings) => {
+                [Vec::new(), varyings.iter().map(|&varying| written(b, outputs, varying)).collect()]
+            }
+        };
+        for (list, words) in lists.into_iter().zip(records) {
+            let stride = words.len().div_ceil(4) * size_of::<Row>();
+            let first = list.load_ptr(0) + offset * (stride / 4);
+            store_records(b, &words, |lane| first + lane * stride);
+        }
+    }
+
     /// The words of the kept and the side record of a finished vertex.
     pub(super) fn records<'b>(
         &self,
@@ -173,6 +197,7 @@ struct VertexIo<'a, 'b> {
     in_bounds: bool,
     vertex_id: Int<'b>,
     instance_id: Int<'b>,
+    live: Mask<'b>,
     fetched: Vec<Option<[Int<'b>; 8]>>,
 }
 
@@ -230,5 +255,9 @@ impl<'b> StageIo<'b> for VertexIo<'_, 'b> {
             SystemValue::DrawId => field!(self.work, VertexWork, draw_id).broadcast(0),
             _ => return None,
         })
+    }
+
+    fn live_lanes(&mut self) -> Option<Mask<'b>> {
+        Some(self.live)
     }
 }

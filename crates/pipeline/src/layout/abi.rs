@@ -63,23 +63,27 @@ pub struct VertexWork {
     pub sources: Address,
     pub kept: Address,
     pub side: Address,
+    /// Of each list of ids, without the padding that makes it whole vectors.
     pub id_bytes: u32,
     pub base_vertex: i32,
     pub base_instance: u32,
     pub draw_id: u32,
 }
 
-/// Eight primitives. The third parameter is as for [`VertexWork`].
+/// Eight invocations. The third parameter is as for [`VertexWork`].
 #[repr(C)]
 pub struct GeometryWork {
     /// For each corner and lane, the byte offset of its record in `inputs`.
     pub input_offsets: [[u32; LANES]; 6],
     pub primitive_ids: [u32; LANES],
+    pub invocation_ids: [u32; LANES],
     pub inputs: Address,
     pub kept: Address,
     pub side: Address,
     /// Receives the number of vertices that each lane emitted.
     pub counts: Address,
+    /// The other lanes repeat the last.
+    pub invocation_count: u32,
 }
 
 /// A primitive that has been set up for a tile.

@@ -40,9 +40,11 @@ pub mod synthesized {
     /// For smoothing: the pixel's offset along and across a shape, then its half length and half
     /// width. A negative half length makes it a disc.
     pub const OUTLINE: Varying = Varying(0xfff2);
-    /// A geometry shader's vertex is the first of its strip.
-    pub const STARTS_STRIP: Varying = Varying(0xfff6);
+    /// The stream of a geometry shader's vertex, and [`super::STARTS_STRIP`].
+    pub const EMISSION: Varying = Varying(0xfff6);
 }
+
+pub const STARTS_STRIP: u32 = 1 << 31;
 
 /// What decides the records, besides the shaders.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -68,7 +70,7 @@ pub struct Records {
     pub kept: Vec<Input>,
     /// Begins with the four words of the position.
     pub side: Vec<Varying>,
-    /// The words that a vertex shader passes to a geometry shader.
+    /// The words that a geometry shader gets from the stage before.
     pub handed_on: Vec<Varying>,
     /// Positions of words that are looked up for every primitive.
     pub flat: Vec<usize>,
@@ -111,7 +113,7 @@ impl Records {
         let viewport_index = writes(Varying::VIEWPORT_INDEX).then(|| place(Varying::VIEWPORT_INDEX));
         let mut handed_on = Vec::new();
         if producer.geometry.is_some() {
-            place(synthesized::STARTS_STRIP);
+            place(synthesized::EMISSION);
             handed_on.extend(producer.inputs.iter().map(|input| input.varying));
         }
 

@@ -76,11 +76,6 @@ impl Topology {
         self.shape() as usize * if self.has_adjacency() { 2 } else { 1 }
     }
 
-    /// Its vertices are its primitives' corners, in order.
-    pub(crate) fn is_plain_list(self) -> bool {
-        matches!(self, Self::Points | Self::Lines | Self::Triangles)
-    }
-
     pub(crate) fn uses_edge_flags(self) -> bool {
         matches!(self, Self::Triangles | Self::Quads | Self::Polygon)
     }

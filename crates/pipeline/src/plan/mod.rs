@@ -14,6 +14,7 @@ mod primitives;
 mod resources;
 mod setup;
 mod strategy;
+mod tessellation;
 
 use std::sync::{Arc, OnceLock};
 
@@ -25,12 +26,13 @@ pub use primitives::{AssemblyOptions, TrianglePath};
 pub use resources::LoopAllowance;
 pub use setup::DrawSetup;
 pub use strategy::Visibility;
+pub use tessellation::TessellationPlan;
 use vertigl_codegen::Kernel;
 use vertigl_ir::shader::{GeometryInterface, Interface, PerStage, Stage, Varying};
 
 use self::key::PlanKey;
 use self::primitives::Primitives;
-use crate::kernel::{StageKey, VertexKey};
+use crate::kernel::{Destination, StageKey, VertexKey};
 use crate::layout::{DepthFormat, PIXEL, RecordModes, Records, Shape, Topology};
 use crate::resource::CacheLineGap;
 use crate::work::{Attachments, Draw, Reaches, Span};
@@ -48,6 +50,7 @@ pub struct Plan {
     record_modes: RecordModes,
     pub reaches: Reaches,
     pub assembly: AssemblyOptions,
+    pub tessellation: Option<Box<TessellationPlan>>,
     pub geometry_interface: Option<GeometryInterface>,
     /// What leaves the last shader before rasterization.
     pub shape: Shape,
@@ -68,6 +71,8 @@ pub struct Plan {
     pub loops: bool,
     /// Some stage may store to a buffer or an image.
     pub writes_memory: bool,
+    /// So may one before rasterization.
+    geometry_writes_memory: bool,
     /// Lines are cut into dashes.
     stipples_lines: bool,
     uniform_words: PerStage<usize>,
@@ -79,9 +84,11 @@ pub struct Plan {
 impl Plan {
     fn new(key: &PlanKey, vertex: &Interface, shaders: PerStage<Option<&Interface>>) -> Self {
         let geometry_interface = shaders[Stage::Geometry].and_then(|shader| shader.geometry);
-        let primitives = Primitives::new(key, geometry_interface);
+        let tessellation = shaders[Stage::TessEvaluation].and_then(|shader| shader.tessellation);
+        let topology = tessellation.map_or(key.topology, Topology::tessellated);
+        let primitives = Primitives::new(key, topology, geometry_interface);
         let record_modes = primitives.record_modes();
-        let producer = shaders[Stage::Geometry].unwrap_or(vertex);
+        let producer = shaders[Stage::Geometry].or(shaders[Stage::TessEvaluation]).unwrap_or(vertex);
         let records = Records::new(producer, shaders[Stage::Fragment], &record_modes);
         let fragment =
             FragmentPlan::new(key, shaders[Stage::Fragment], &records, primitives.draws(PolygonMode::Fill));
@@ -91,13 +98,17 @@ impl Plan {
             depth_clamp: key.raster.depth_clamp,
             clamp_color: key.raster.clamp_vertex_color,
         };
+        let writes_memory = |shaders: PerStage<Option<&Interface>>| {
+            shaders.iter().flatten().any(|shader| shader.effects.writes_memory)
+        };
         let spread = SAMPLE_POSITIONS.as_flattened().iter().map(|at| (at - PIXEL / 2).abs()).max();
         Self {
             _gap: CacheLineGap::default(),
             purpose: key.purpose,
             topology: key.topology,
             reaches: key.layout.reaches(),
-            assembly: primitives.assembly(&records),
+            assembly: primitives.assembly(&records, vertex),
+            tessellation: TessellationPlan::new(shaders, stage_key).map(Box::new),
             geometry_interface,
             shape: primitives.shape,
             only_fills: primitives.only_fills(),
@@ -109,7 +120,8 @@ impl Plan {
             written: fragment.written(),
             fragment,
             loops: shaders.iter().flatten().any(|shader| shader.effects.loops),
-            writes_memory: shaders.iter().flatten().any(|shader| shader.effects.writes_memory),
+            writes_memory: writes_memory(shaders),
+            geometry_writes_memory: writes_memory(shaders.with(Stage::Fragment, None)),
             stipples_lines: primitives.stipples_lines(),
             uniform_words: shaders.map(|shader| shader.map_or(0, |shader| shader.uniform_words)),
             vertex: (
@@ -130,6 +142,9 @@ impl Plan {
         if self.vertex.0 == other.vertex.0 {
             self.vertex.1 = other.vertex.1.clone();
         }
+        if let (Some(own), Some(others)) = (&mut self.tessellation, &other.tessellation) {
+            own.share_kernels(others);
+        }
         if let (Some(own), Some(others)) = (&mut self.geometry, &other.geometry)
             && own.0 == others.0
         {
@@ -137,6 +152,33 @@ impl Plan {
         }
         if self.fragment.key == other.fragment.key {
             self.fragment.kernel = other.fragment.kernel.clone();
+        }
+    }
+
+    /// Whether each stage takes the primitives that the one before it makes.
+    fn stages_fit(&self) -> bool {
+        let topology =
+            self.tessellation.as_ref().map_or(self.topology, |plan| Topology::tessellated(plan.mode));
+        self.tessellation.is_some() == (self.topology == Topology::Patches)
+            && self
+                .geometry_interface
+                .is_none_or(|geometry| geometry.input_vertices == topology.input_vertices())
+    }
+
+    /// Where vertices go from the evaluation shader, or from the vertex shader if there is none.
+    fn destination(&self) -> Destination<'_> {
+        match self.geometry {
+            Some(_) => Destination::NextShader(&self.records.handed_on),
+            None => Destination::Rasterizer(&self.records),
+        }
+    }
+
+    /// The rows of the kept and the side record that they then have.
+    #[inline(always)]
+    pub fn destination_rows(&self) -> [usize; 2] {
+        match self.geometry {
+            Some(_) => [0, self.records.handed_on_rows()],
+            None => [self.records.kept_rows(), self.records.side_rows()],
         }
     }
 

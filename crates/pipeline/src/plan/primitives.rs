@@ -1,10 +1,10 @@
 //! What a draw's primitives are rasterized as, and what follows from that for the geometry stage.
 
-use vertigl_ir::shader::GeometryInterface;
+use vertigl_ir::shader::{GeometryInterface, Interface};
 
 use super::key::{PlanKey, Purpose};
 use crate::PolygonMode;
-use crate::layout::{RecordModes, Records, Shape};
+use crate::layout::{RecordModes, Records, Shape, Topology};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TrianglePath {
@@ -21,6 +21,8 @@ pub struct AssemblyOptions {
     pub first_provokes: bool,
     pub keeps_adjacency: bool,
     pub wants_details: bool,
+    /// It would not show if the vertex shader ran for a vertex that the draw does not name.
+    pub may_shade_unused: bool,
 }
 
 pub(super) struct Primitives<'a> {
@@ -31,8 +33,9 @@ pub(super) struct Primitives<'a> {
 }
 
 impl<'a> Primitives<'a> {
-    pub fn new(key: &'a PlanKey, geometry: Option<GeometryInterface>) -> Self {
-        let shape = geometry.map_or(key.topology.shape(), |geometry| Shape::of(geometry.output_vertices));
+    /// `topology` is the draw's, or what its patches are cut into.
+    pub fn new(key: &'a PlanKey, topology: Topology, geometry: Option<GeometryInterface>) -> Self {
+        let shape = geometry.map_or(topology.shape(), |geometry| Shape::of(geometry.output_vertices));
         Self { key, geometry, shape }
     }
 
@@ -76,10 +79,11 @@ impl<'a> Primitives<'a> {
         }
     }
 
-    pub fn assembly(&self, records: &Records) -> AssemblyOptions {
+    pub fn assembly(&self, records: &Records, vertex: &Interface) -> AssemblyOptions {
         AssemblyOptions {
             first_provokes: self.key.raster.first_vertex_provokes,
             keeps_adjacency: self.geometry.is_some(),
+            may_shade_unused: !vertex.effects.writes_memory,
             wants_details: self.geometry.is_some()
                 || records.primitive_id.is_some()
                 || self.stipples_lines()

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 use vertigl_codegen::Kernel;
-use vertigl_ir::shader::{GeometryInterface, PerStage, Stage};
+use vertigl_ir::shader::{PerStage, Stage};
 
 use super::key::{PlanKey, Purpose};
 use super::resources::{LoopAllowance, Resources};
 use super::{Plan, PlanCache};
+use crate::kernel::Destination;
 use crate::layout::{Bindings, FragmentValues, Grid, Projection, Shape, address};
 use crate::resource::CacheLineGap;
 use crate::simd::LANES;
@@ -30,6 +31,7 @@ pub struct DrawSetup {
     /// The state's own, where workers read it without sharing a line with a reference count.
     pub raster: RasterState,
     pub rasterizes: bool,
+    stages_fit: bool,
     /// For each viewport that the shaders can choose.
     pub projections: SmallVec<[Projection; 1]>,
     /// The pixels that may be written, in any of them.
@@ -39,7 +41,7 @@ pub struct DrawSetup {
     pub values: FragmentValues,
     /// About how much memory it keeps alive, besides buffers and images.
     pub bytes: usize,
-    /// How many ordinary primitives take as much memory as one of these may turn into.
+    /// How many ordinary primitives take as much memory as one of these, after any tessellation, may turn into.
     pub weight: u32,
     resources: PerStage<Resources>,
 }
@@ -62,6 +64,7 @@ impl DrawSetup {
             layout: draw.layout.clone(),
             raster: raster.clone(),
             rasterizes: !raster.modes.discard && (purpose == Purpose::Inspect || !bounds.is_empty()),
+            stages_fit: plan.stages_fit(),
             projections,
             bounds,
             grid: Grid::over(extent),
@@ -89,9 +92,9 @@ impl DrawSetup {
     #[inline]
     pub fn has_effect(&self) -> bool {
         let plan = &*self.plan;
-        let fits = |geometry: GeometryInterface| geometry.input_vertices == plan.topology.input_vertices();
-        (self.rasterizes || !plan.varyings().is_empty() || self.state.statistics.is_some())
-            && plan.geometry_interface.is_none_or(fits)
+        let leaves_traces =
+            || plan.geometry_writes_memory || !plan.varyings().is_empty() || self.state.statistics.is_some();
+        self.stages_fit && (self.rasterizes || leaves_traces())
     }
 
     /// Whether it has any part in a pass.
@@ -113,10 +116,28 @@ impl DrawSetup {
 
     #[inline]
     pub fn vertex_kernel(&self, in_bounds: bool) -> &Kernel {
-        let Plan { vertex: (key, kernels), records, geometry, .. } = &*self.plan;
+        let (plan, (key, kernels)) = (&*self.plan, &self.plan.vertex);
         kernels[usize::from(in_bounds)].get_or_init(|| {
-            Kernel::compile(key.build(&*self.state.vertex.shader, records, in_bounds, geometry.is_some()))
+            let destination = match &plan.tessellation {
+                Some(tessellation) => Destination::NextShader(&tessellation.layout.inputs),
+                None => plan.destination(),
+            };
+            Kernel::compile(key.build(&*self.state.vertex.shader, destination, in_bounds))
         })
+    }
+
+    pub fn control_kernel(&self) -> Option<&Kernel> {
+        let (plan, state) = self.plan.tessellation.as_ref().zip(self.state.tessellation.as_ref())?;
+        let ((key, kernel), stage) = (&plan.control, state.control.as_ref()?);
+        Some(kernel.get_or_init(|| Kernel::compile(key.build_control(&*stage.shader, &plan.layout))))
+    }
+
+    pub fn evaluation_kernel(&self, one_patch: bool) -> Option<&Kernel> {
+        let (plan, state) = self.plan.tessellation.as_ref().zip(self.state.tessellation.as_ref())?;
+        let ((key, kernels), shader) = (&plan.evaluation, &*state.evaluation.shader);
+        Some(kernels[usize::from(one_patch)].get_or_init(|| {
+            Kernel::compile(key.build_evaluation(shader, &plan.layout, self.plan.destination(), one_patch))
+        }))
     }
 
     pub fn geometry_kernel(&self) -> Option<&Kernel> {
@@ -148,7 +169,9 @@ fn fragment_values(state: &DrawState, target_height: u32) -> FragmentValues {
 
 fn weight(plan: &Plan, raster: &RasterState) -> u32 {
     let records = &plan.records;
-    let emitted = plan.geometry_interface.map_or(1, |geometry| geometry.max_vertices.max(1)) as u32;
+    let emitted = plan
+        .geometry_interface
+        .map_or(1, |geometry| geometry.max_vertices.max(1) * geometry.invocations) as u32;
     let rows = records.kept_rows().max(records.side_rows()).max(records.handed_on_rows()) as u32;
     // The dashes of a line across the viewport.
     let dashes =

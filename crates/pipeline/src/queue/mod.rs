@@ -19,6 +19,7 @@ mod backlog;
 mod fence;
 mod groups;
 mod hazard;
+mod patches;
 mod pool;
 mod recorder;
 mod split;
@@ -72,13 +73,22 @@ impl Queue {
         self.recorder.get_mut().draw(draw, Purpose::Draw, &[], |_| {});
     }
 
-    /// Draws, and shows `take` the words of each vertex of each point, line or triangle before clipping,
-    /// some whole primitives at a time. It may write them through the queue that it is given.
-    pub fn draw_and_capture(&mut self, draw: Draw, varyings: &Captured, mut take: impl FnMut(&Self, &[u32])) {
+    /// Draws, and shows `take` a vertex stream and the words of each vertex of its points, lines or triangles before
+    /// clipping, some whole primitives at a time. It may write them through the queue that it is given.
+    pub fn draw_and_capture(
+        &mut self,
+        draw: Draw,
+        varyings: &Captured,
+        mut take: impl FnMut(&Self, usize, &[u32]),
+    ) {
         let writer = self.capture_writer.get_or_init(Box::default);
         self.recorder.get_mut().draw_and_collect(draw, Purpose::Draw, varyings, |captured| {
-            take(writer, &captured.words);
-            captured.words.clear();
+            for (stream, words) in
+                captured.words.iter_mut().enumerate().filter(|(_, words)| !words.is_empty())
+            {
+                take(writer, stream, words);
+                words.clear();
+            }
         });
     }
 

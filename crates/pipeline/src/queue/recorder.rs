@@ -13,17 +13,15 @@ use vertigl_ir::shader::Stage;
 
 use super::backlog::Backlog;
 use super::hazard::TargetUses;
-use super::split::split;
+use super::split::{count_submitted, split};
 use super::stores::Stores;
 use super::timeline::{Batch, Patience, Position, Timeline};
 use super::{Workspace, pool};
-use crate::geometry::{Capture, Chunk, Piece};
+use crate::geometry::{Capture, Chunk, Part, Piece};
 use crate::plan::{ComputeCache, DispatchSetup, DrawSetup, LoopAllowance, PlanCache, Purpose};
 use crate::resource::{Milestone, Progress, Use};
 use crate::tile::{Material, Pass};
-use crate::work::{
-    Attachments, Captured, Clear, Dispatch, Draw, Readback, Span, Targets, Transfer, Vertices,
-};
+use crate::work::{Attachments, Captured, Clear, Dispatch, Draw, Readback, Targets, Transfer, Vertices};
 
 /// Enough to make a task worth handing over, while its vertices still fit in the level 2 cache.
 const CHUNK_PRIMITIVES: u32 = 8192;
@@ -51,7 +49,7 @@ pub struct Recorder {
     pub(super) epoch: u64,
     /// The epochs of the chunks that the timeline has, oldest first.
     chunks_in_flight: VecDeque<u64>,
-    capture: Capture,
+    pub(super) capture: Capture,
 
     pub(super) pass: Pass,
     pub(super) target_uses: TargetUses,
@@ -137,30 +135,53 @@ impl Recorder {
             {
                 self.wait_for_access(&indices.access(), false);
             }
-            // The last span takes the draw itself, so that a small draw is never cloned.
-            let mut last = None;
-            split(&draw, (CHUNK_PRIMITIVES / setup.weight).max(1), |span| {
-                if let Some(earlier) = last.replace(span) {
-                    self.add_piece(draw.clone(), &setup, earlier, allowance.clone());
-                    between_pieces(&mut self.capture);
-                }
-            });
-            if let Some(span) = last {
-                self.add_piece(draw, &setup, span, allowance);
+            if let Some(statistics) = &setup.state.statistics {
+                count_submitted(&draw, statistics);
+            }
+            match &setup.plan.tessellation {
+                Some(plan) => self.add_patches(&draw, &setup, plan, &allowance, &mut between_pieces),
+                None => self.add_primitives(draw, &setup, allowance, between_pieces),
             }
         }
         self.setup = Some(setup);
     }
 
-    fn add_piece(
+    /// How many primitives of a draw fill a chunk.
+    #[inline]
+    pub(super) fn piece_size(setup: &DrawSetup) -> u32 {
+        (CHUNK_PRIMITIVES / setup.weight).max(1)
+    }
+
+    #[inline(always)]
+    fn add_primitives(
         &mut self,
         draw: Draw,
         setup: &Arc<DrawSetup>,
-        span: Span,
+        allowance: Option<Arc<LoopAllowance>>,
+        mut between_pieces: impl FnMut(&mut Capture),
+    ) {
+        // The last span takes the draw itself, so that a small draw is never cloned.
+        let mut last = None;
+        split(&draw, Self::piece_size(setup), |span| {
+            if let Some(earlier) = last.replace(span) {
+                self.add_piece(draw.clone(), setup, Part::Primitives(earlier), allowance.clone());
+                between_pieces(&mut self.capture);
+            }
+        });
+        if let Some(span) = last {
+            self.add_piece(draw, setup, Part::Primitives(span), allowance);
+        }
+    }
+
+    pub(super) fn add_piece(
+        &mut self,
+        draw: Draw,
+        setup: &Arc<DrawSetup>,
+        part: Part,
         allowance: Option<Arc<LoopAllowance>>,
     ) {
         // Where the pattern stands is known only once all before it has been clipped and measured.
-        if setup.plan.continues_stipple(&span) {
+        if matches!(&part, Part::Primitives(span) if setup.plan.continues_stipple(span)) {
             self.wait_for(Milestone::Geometry(self.epoch));
         }
         self.declare_draw(&draw, setup);
@@ -177,9 +198,9 @@ impl Recorder {
         if self.chunk_weight == 0 {
             self.chunk.bins = self.backlog.spare_bins();
         }
-        let weight = DRAW_WEIGHT + span.primitive_count() * setup.weight;
+        let weight = DRAW_WEIGHT + part.size() * setup.weight;
         (self.chunk_weight, self.queued) = (self.chunk_weight + weight, self.queued + u64::from(weight));
-        self.chunk.push(setup, Piece { draw, span, material, allowance });
+        self.chunk.push(setup, Piece { draw, part, material, allowance });
         if self.chunk_weight >= CHUNK_PRIMITIVES {
             self.close_chunk();
             self.keep_pace();
@@ -248,7 +269,7 @@ impl Recorder {
     }
 
     #[inline]
-    fn open(&mut self) {
+    pub(super) fn open(&mut self) {
         if !std::mem::replace(&mut self.is_open, true) {
             self.backlog.open_batch();
         }

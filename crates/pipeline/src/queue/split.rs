@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use crate::geometry::IndexList;
 use crate::work::{Span, Strip};
-use crate::{Draw, Vertices};
+use crate::{Draw, Statistic, Statistics, Vertices};
 
 /// Calls `emit` with spans of about `most` primitives at most, in drawing order.
 pub fn split(draw: &Draw, most: u32, mut emit: impl FnMut(Span)) {
@@ -46,6 +46,17 @@ pub fn split(draw: &Draw, most: u32, mut emit: impl FnMut(Span)) {
     }
 }
 
+/// Counts a draw's whole primitives and their vertices. A quad or a polygon is one primitive.
+pub fn count_submitted(draw: &Draw, statistics: &Statistics) {
+    let (mut vertices, mut primitives) = (0, 0);
+    for Strip { len, primitives: Range { end, .. }, .. } in strips(draw) {
+        vertices += u64::from(draw.list_size().map_or(len, |size| end * size));
+        primitives += u64::from(draw.topology.primitive_id(end, len));
+    }
+    statistics.add(Statistic::VerticesSubmitted, vertices * u64::from(draw.instances));
+    statistics.add(Statistic::PrimitivesSubmitted, primitives * u64::from(draw.instances));
+}
+
 fn pieces(range: Range<u32>, most: u32) -> impl Iterator<Item = Range<u32>> {
     range.clone().step_by(most as usize).map(move |start| start..range.end.min(start.saturating_add(most)))
 }
@@ -64,7 +75,7 @@ fn strips(draw: &Draw) -> impl Iterator<Item = Strip> {
     let all = std::iter::from_fn(move || {
         let (start, first_id) = (Some(next).filter(|&start| start < count)?, next_id);
         let len = restarts.map_or(count, |(list, restart)| list.find(restart, start)) - start;
-        let primitives = draw.topology.primitive_count(len);
+        let primitives = draw.primitive_count(len);
         (next, next_id) =
             (start + len + 1, first_id.wrapping_add(draw.topology.primitive_id(primitives, len)));
         Some(Strip { start, len, primitives: 0..primitives, first_id })

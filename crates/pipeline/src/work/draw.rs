@@ -37,6 +37,16 @@ impl Draw {
         }
     }
 
+    /// How many corners each primitive has, if its vertices are just those, in order.
+    #[inline(always)]
+    pub(crate) fn list_size(&self) -> Option<u32> {
+        match self.topology {
+            Topology::Points | Topology::Lines | Topology::Triangles => Some(self.topology.shape() as u32),
+            Topology::Patches => Some(self.state.patch_vertices()),
+            _ => None,
+        }
+    }
+
     /// Visits the indices and the vertices that it may read. `reaches` are those of its layout.
     #[inline]
     pub(crate) fn for_each_read(&self, reaches: &Reaches, mut visit: impl FnMut(Access)) {

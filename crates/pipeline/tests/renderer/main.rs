@@ -155,7 +155,7 @@ fn captured_vertices_keep_their_order_across_chunks_and_read_zeros_past_the_buff
         Vec::from_iter((1..=30_000).map(|i| Vertex { position: [i as f32, 0.0, 0.0, 1.0], color: [0.0; 4] }));
     let draw = canvas.describe(Topology::Points, &vertices, Vertices::Arrays { first: 0, count: 30_005 });
     let mut words = Vec::new();
-    canvas.queue.draw_and_capture(draw, &[Varying::POSITION], |_, some| words.extend_from_slice(some));
+    canvas.queue.draw_and_capture(draw, &[Varying::POSITION], |_, _, some| words.extend_from_slice(some));
     assert!(words.into_iter().map(f32::from_bits).eq((1..=30_000).map(|i| i as f32).chain([0.0; 5])));
 }
 

@@ -103,10 +103,11 @@ impl Context {
         &mut self,
         mode: GLenum,
         object: GLuint,
+        stream: GLuint,
         instances: Option<GLsizei>,
         client: &dyn ClientMemory,
     ) -> Result {
-        self.drawer().draw_transform_feedback(mode, object, instances, client)
+        self.drawer().draw_transform_feedback(mode, object, stream, instances, client)
     }
 
     pub fn dispatch_compute(&mut self, counts: [GLuint; 3]) -> Result {

@@ -33,7 +33,7 @@ impl<P: Profile> Drawer<'_, P> {
     ) -> Result {
         let (topology, index_bytes) = self.check_ranges(mode, index_type, ranges)?;
         self.check_array_draw(topology)?;
-        if !self.caps.has(Feature::TransformFeedbackOverflow) && self.feedback.is_capturing() {
+        if self.feedback.is_capturing() && !self.caps.has(Feature::TransformFeedbackOverflow) {
             self.check_es_feedback(topology, index_bytes.is_some(), ranges)?;
         }
         (0..)
@@ -89,10 +89,11 @@ impl<P: Profile> Drawer<'_, P> {
     }
 
     /// OpenGL ES 3.0, section 2.15.2: a draw must fit the buffers. Strips, fans and indexed draws, which
-    /// that version refuses, follow the rules of ES 3.2, since programs get that version elsewhere.
+    /// that version refuses, follow the rules of ES 3.2, since programs get that version elsewhere. Geometry
+    /// shaders end the rule.
     fn check_es_feedback(&self, topology: Topology, indexed: bool, ranges: &[DrawRange]) -> Result {
         let is_list = matches!(topology, Topology::Points | Topology::Lines | Topology::Triangles);
-        if !is_list || indexed {
+        if !is_list || indexed || self.caps.has(Feature::GeometryShader) {
             return Ok(());
         }
         let corners = corners(topology).1;

@@ -7,7 +7,9 @@ use super::calls::index_size;
 use super::profile::Profile;
 use super::{Drawer, topology};
 use crate::vertex::DrawRange;
-use crate::{ClientMemory, LOWEST_ADDRESS, Result, ensure, ensure_room, invalid_operation, non_negative};
+use crate::{
+    ClientMemory, LOWEST_ADDRESS, Result, bits, ensure, ensure_room, invalid_operation, non_negative,
+};
 
 /// Where the commands of an indirect draw lie.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +52,7 @@ impl<P: Profile> Drawer<'_, P> {
         ensure!(commands.start.is_multiple_of(4), INVALID_VALUE, "the offset is not a multiple of 4");
         let has_indices = index_bytes.is_none() || self.vertex.array.element_buffer.is_some();
         ensure!(has_indices, INVALID_OPERATION, "an indirect draw needs an element buffer");
+        self.check_indirect_sources()?;
         self.check_array_draw(topology)?;
 
         let len = |count: usize| count.checked_sub(1).map_or(0, |last| last * stride + command_bytes);
@@ -69,6 +72,19 @@ impl<P: Profile> Drawer<'_, P> {
             self.draw_range(topology, index_bytes, &range, draw_id, client)?;
         }
         Ok(())
+    }
+
+    /// OpenGL ES 3.2, section 10.5: unlike other draws, an indirect one may not read client arrays.
+    fn check_indirect_sources(&self) -> Result {
+        if self.caps.has(Feature::ClientIndirect) || !self.caps.has(Feature::DefaultVertexArray) {
+            return Ok(());
+        }
+        let array = &self.vertex.array;
+        ensure!(array.name != 0, INVALID_OPERATION, "an indirect draw needs a vertex array object");
+        match bits(array.enabled()).find(|&slot| array.binding_of(slot).buffer.is_none()) {
+            Some(slot) => Err(invalid_operation!("attribute {slot} is enabled, but has no buffer")),
+            None => Ok(()),
+        }
     }
 
     fn stored_count(&self, offset: isize) -> Result<usize> {
@@ -110,11 +126,12 @@ impl<P: Profile> Drawer<'_, P> {
         }
     }
 
-    /// `glDrawTransformFeedback`, or its instanced form if there are `instances`.
+    /// `glDrawTransformFeedbackStream`, or its instanced form if there are `instances`.
     pub fn draw_transform_feedback(
         &mut self,
         mode: GLenum,
         object: GLuint,
+        stream: GLuint,
         instances: Option<GLsizei>,
         client: &dyn ClientMemory,
     ) -> Result {
@@ -124,7 +141,7 @@ impl<P: Profile> Drawer<'_, P> {
         }
         let instances = instances.unwrap_or(1);
         non_negative("the instance count", instances)?;
-        let count = self.feedback.vertex_count(object)?;
+        let count = self.feedback.vertex_count(object, stream)?;
         self.check_array_draw(topology)?;
         self.draw_range(
             topology,

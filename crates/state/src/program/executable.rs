@@ -31,17 +31,7 @@ impl Executable {
             let program = stages[stage].take()?;
             Some(Arc::new(LinkedStage::new(stage, program, &reflection, bindings.clone())))
         });
-        let capture = &reflection.capture;
-        let feedback = CaptureLayout {
-            program: name,
-            varyings: capture
-                .buffers
-                .iter()
-                .flat_map(|buffer| buffer.words.iter().flatten().copied())
-                .collect(),
-            words_per_buffer: capture.buffers.iter().map(|buffer| buffer.words.len()).collect(),
-        };
-        let feedback = (!feedback.varyings.is_empty()).then(|| Arc::new(feedback));
+        let feedback = CaptureLayout::new(name, &reflection.capture);
         Self { reflection, stages, bindings, feedback }
     }
 

@@ -3,27 +3,20 @@
 //! The renderer hands over a draw's captured words before the call returns, and they are written to the
 //! buffers here.
 
-use std::ops::Range;
+mod capture;
+
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-use vertigl_caps::limits::MAX_TRANSFORM_FEEDBACK_BUFFERS;
+use vertigl_caps::limits::{MAX_TRANSFORM_FEEDBACK_BUFFERS, MAX_VERTEX_STREAMS};
 use vertigl_gl::{self as gl, GLenum, GLuint};
-use vertigl_ir::shader::Varying;
-use vertigl_pipeline::{Draw, MemoryRange, Queue};
+use vertigl_pipeline::{Draw, Queue};
 
 use crate::buffer::{BufferRange, Buffers};
 use crate::query::Queries;
 use crate::{GlError, Names, Result, Value, ensure, invalid_operation, invalid_value};
+use capture::{Capture, PerStream};
 
-/// What transform feedback records of each vertex.
-#[derive(Debug)]
-pub struct CaptureLayout {
-    pub program: GLuint,
-    /// Buffer after buffer.
-    pub varyings: Vec<Varying>,
-    pub words_per_buffer: Vec<usize>,
-}
+pub use capture::CaptureLayout;
 
 #[derive(Default)]
 pub struct TransformFeedback {
@@ -41,16 +34,7 @@ pub(crate) struct FeedbackObject {
     pub(crate) bindings: [BufferRange; MAX_TRANSFORM_FEEDBACK_BUFFERS],
     capture: Option<Capture>,
     /// How many vertices the last capture that has ended wrote.
-    vertices: Option<usize>,
-}
-
-/// What lasts from `glBeginTransformFeedback` to its end.
-struct Capture {
-    layout: Arc<CaptureLayout>,
-    /// Vertices in each primitive.
-    corners: usize,
-    paused: bool,
-    vertices: usize,
+    vertices: Option<PerStream>,
 }
 
 impl FeedbackObject {
@@ -67,13 +51,6 @@ impl FeedbackObject {
     fn bindings_mut(&mut self) -> Result<&mut [BufferRange]> {
         ensure!(self.capture.is_none(), INVALID_OPERATION, "transform feedback is active");
         Ok(&mut self.bindings)
-    }
-
-    /// How many more vertices fit in every buffer.
-    fn room(&self, capture: &Capture) -> usize {
-        let buffers = self.bindings.iter().zip(&capture.layout.words_per_buffer);
-        let capacity = buffers.filter_map(|(range, words)| range.available().checked_div(4 * words)).min();
-        capacity.unwrap_or(usize::MAX).saturating_sub(capture.vertices)
     }
 }
 
@@ -95,9 +72,9 @@ impl TransformFeedback {
         self.bound.capture.as_ref().filter(|capture| !capture.paused).map(|capture| capture.corners)
     }
 
-    /// How many more vertices can be captured.
+    /// How many more vertices of the first stream can be captured.
     pub(crate) fn room(&self) -> usize {
-        self.bound.capture.as_ref().map_or(0, |capture| self.bound.room(capture))
+        self.bound.capture.as_ref().and_then(|capture| capture.room(&self.bound.bindings, 0)).unwrap_or(0)
     }
 
     /// Whether any active object, even a paused or unbound one, captures this program's outputs.
@@ -185,11 +162,13 @@ impl TransformFeedback {
         Ok(())
     }
 
-    /// How many vertices `glDrawTransformFeedback` draws.
-    pub(crate) fn vertex_count(&mut self, name: GLuint) -> Result<usize> {
+    /// How many vertices `glDrawTransformFeedbackStream` draws.
+    pub(crate) fn vertex_count(&mut self, name: GLuint, stream: GLuint) -> Result<usize> {
+        ensure!((stream as usize) < MAX_VERTEX_STREAMS, INVALID_VALUE, "there is no vertex stream {stream}");
         let object = self.object(name).map_err(GlError::into_invalid_value)?;
         object
             .vertices
+            .map(|counts| counts[stream as usize])
             .ok_or_else(|| invalid_operation!("transform feedback object {name} has never been ended"))
     }
 
@@ -228,10 +207,14 @@ impl TransformFeedback {
         let layout =
             layout.ok_or_else(|| invalid_operation!("no program with varyings to capture is in use"))?;
         let object = &mut self.bound;
-        for (index, range) in object.bindings.iter().take(layout.words_per_buffer.len()).enumerate() {
-            ensure!(range.buffer.is_some(), INVALID_OPERATION, "binding point {index} has no buffer");
+        for index in layout.written_bindings() {
+            ensure!(
+                object.bindings[index].buffer.is_some(),
+                INVALID_OPERATION,
+                "binding point {index} has no buffer"
+            );
         }
-        object.capture = Some(Capture { layout, corners, paused: false, vertices: 0 });
+        object.capture = Some(Capture { layout, corners, paused: false, vertices: PerStream::default() });
         Ok(())
     }
 
@@ -265,43 +248,11 @@ impl TransformFeedback {
         Ok(())
     }
 
-    /// Draws, and appends as many whole primitives to the buffers as fit in all of them (OpenGL 4.6, section
-    /// 13.3.2).
+    /// Draws, while capturing.
     pub(crate) fn draw(&mut self, queries: &Queries, queue: &mut Queue, draw: Draw) {
-        let Some(capture) = &self.bound.capture else { return };
-        let (layout, corners, written) = (capture.layout.clone(), capture.corners, capture.vertices);
-        let (room, stride) = (self.room() / corners * corners, layout.varyings.len());
-        let mut outputs = self.capture_buffers(queue, &layout.words_per_buffer, written, room);
-        let mut count = 0;
-        queue.draw_and_capture(draw, &layout.varyings, |queue, words| {
-            let fitting = (words.len() / stride).min(room - count);
-            outputs
-                .iter_mut()
-                .for_each(|output| output.append(queue, words.chunks_exact(stride).take(fitting)));
-            count += fitting;
-        });
-        self.bound.capture.iter_mut().for_each(|capture| capture.vertices += count);
-        queries.count_captured(0, count / corners, 0);
-    }
-
-    /// Readies each buffer for `room` vertices after the `written` ones.
-    fn capture_buffers(
-        &mut self,
-        queue: &Queue,
-        widths: &[usize],
-        written: usize,
-        room: usize,
-    ) -> SmallVec<[CaptureBuffer; MAX_TRANSFORM_FEEDBACK_BUFFERS]> {
-        let (bindings, mut next_word) = (self.bound.bindings.clone(), 0);
-        let output = |(binding, &width): (BufferRange, &usize)| {
-            let words = next_word..next_word + width;
-            next_word = words.end;
-            let (start, len) = (binding.offset + 4 * width * written, 4 * width * room);
-            // Another context may have made the buffer smaller meanwhile, and then it gets nothing.
-            let free = binding.buffer.as_ref()?.range_to_write(queue, start, len).ok()??;
-            Some(CaptureBuffer { words, free })
-        };
-        bindings.into_iter().zip(widths).filter_map(output).collect()
+        if let Some(capture) = &mut self.bound.capture {
+            capture.draw(&self.bound.bindings, queries, queue, draw);
+        }
     }
 
     pub(crate) fn state(&self, pname: GLenum) -> Option<Value> {
@@ -311,24 +262,6 @@ impl TransformFeedback {
         } else {
             activity(&object.capture, pname)
         }
-    }
-}
-
-/// Where some of each captured vertex's words go.
-struct CaptureBuffer {
-    words: Range<usize>,
-    free: MemoryRange,
-}
-
-impl CaptureBuffer {
-    fn append<'a>(&mut self, queue: &Queue, vertices: impl ExactSizeIterator<Item = &'a [u32]>) {
-        let vertex_bytes = 4 * self.words.len();
-        let (start, len) = (self.free.offset, vertices.len() * vertex_bytes);
-        let mut bytes = queue.write_unordered(&self.free.memory, start..start + len);
-        for (place, vertex) in bytes.chunks_exact_mut(vertex_bytes).zip(vertices) {
-            place.copy_from_slice(bytemuck::cast_slice(&vertex[self.words.clone()]));
-        }
-        (self.free.offset, self.free.len) = (start + len, self.free.len - len);
     }
 }
 
