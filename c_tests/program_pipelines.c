@@ -1,8 +1,6 @@
 // Separable programs, and the pipelines that join them.
 #include "capture.h"
 
-__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", 1); }
-
 #define DESKTOP "#version 450\n"
 #define ES "#version 310 es\nprecision highp float;\n"
 #define COVER "gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.0, 1.0);"
@@ -80,6 +78,12 @@ CORE_TEST(one_fragment_stage_meets_each_vertex_stage_by_name_or_location) {
         glUseProgramStages(pipeline, GL_VERTEX_SHADER_BIT, second);
         DRAWS(0, 204, 153);
     }
+}
+
+CORE_TEST(varyings_that_share_no_name_meet_in_order) {
+    bind_pipeline(separate(GL_VERTEX_SHADER, DESKTOP PER_VERTEX "out float a, b; void main() { a = 1; b = 0.2;" COVER "}"),
+                  separate(GL_FRAGMENT_SHADER, DESKTOP "in float c, d; out vec4 color; void main() { color = vec4(d, c, 0, 1); }"));
+    DRAWS(51, 255, 0);
 }
 
 CORE_TEST(a_program_in_use_hides_the_pipeline_and_its_active_program) {
@@ -249,5 +253,16 @@ CORE_TEST(names_labels_and_errors) {
     GLuint broken = glCreateShaderProgramv(GL_VERTEX_SHADER, 1, (const char *[]){"void main() { missing; }"});
     glGetProgramInfoLog(broken, sizeof text, NULL, text);
     CHECK(strstr(text, "missing") && !program_value(broken, GL_LINK_STATUS));
-    CHECK(program_value(broken, GL_PROGRAM_SEPARABLE) && !program_value(broken, GL_ATTACHED_SHADERS));
+    CHECK_EQ(program_value(broken, GL_ATTACHED_SHADERS), 0);
+}
+
+CORE_TEST(parameters_take_effect_at_the_next_link) {
+    GLuint program = use_program(PLAIN_VERTEX, PAINT("1, 0, 0"));
+    const GLenum parameters[] = {GL_PROGRAM_SEPARABLE, GL_PROGRAM_BINARY_RETRIEVABLE_HINT};
+    for (int i = 0; i < COUNT(parameters); i++) {
+        glProgramParameteri(program, parameters[i], GL_TRUE);
+        CHECK_EQ(program_value(program, parameters[i]), GL_FALSE);
+        glLinkProgram(program);
+        CHECK_EQ(program_value(program, parameters[i]), GL_TRUE);
+    }
 }

@@ -1,8 +1,6 @@
 // What a program says of the resources and stages that came with OpenGL 4.
 #include "check.h"
 
-__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", 1); }
-
 #define DESKTOP "#version 450\n"
 
 static GLuint use_alone(GLenum stage, const char *source) {
@@ -87,6 +85,15 @@ TEST_IN(opengl_es_fixes_the_unit_of_an_image, VERTIGL_ES) {
     CHECK_ERROR(glUniform1i(1, 7), GL_INVALID_OPERATION);
     CHECK_EQ(unit_of_image(program), 3);
     CHECK_ERROR(property_at(GL_VERTEX_SUBROUTINE, 0, GL_NAME_LENGTH), GL_INVALID_ENUM);
+}
+
+TEST_IN(the_android_pack_switches_on_its_extensions, VERTIGL_ES) {
+    use_alone(GL_GEOMETRY_SHADER, "#version 310 es\n#extension GL_ANDROID_extension_pack_es31a : require\n"
+                                  "layout(points, invocations = 2) in; layout(points, max_vertices = 1) out;"
+                                  "uniform highp samplerCubeArray cubes;"
+                                  "void main() { gl_Position = texture(cubes, vec4(1)); EmitVertex(); }");
+    CHECK_EQ(parameter(GL_GEOMETRY_SHADER_INVOCATIONS), 2);
+    CHECK_EQ(property(GL_UNIFORM, "cubes", GL_TYPE), GL_SAMPLER_CUBE_MAP_ARRAY);
 }
 
 TEST(a_separable_stage_shows_its_layout_and_its_varyings) {

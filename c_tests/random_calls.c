@@ -22,8 +22,6 @@
 enum { CALLS_PER_SEED = 4000, CALLS_PER_CONTEXT = 1000, USUAL_SEEDS = 2, SECONDS_PER_CALL = 120 };
 enum { REMEMBERED = 16, HISTORY = 8, MOST_TICKETS = 100000, SHARERS = 3, LARGEST_SIDE = 150 };
 
-__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", 1); }
-
 enum Manner { PLAIN, HOSTILE, SHARING };
 
 struct Call {

@@ -1,8 +1,6 @@
 // Choosing a shader's subroutines, which is state of the context.
 #include "capture.h"
 
-__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", 1); }
-
 static const char SHADER[] =
     "#version 450\n"
     "subroutine float Step(float x); subroutine float Start();"

@@ -31,6 +31,8 @@ features! {
         const MAX_ELEMENT_INDEX: i64 = u32::MAX as i64;
     }
     Es31Compatibility [gl(4, 5), es(3, 1)] { "GL_ARB_ES3_1_compatibility" in GL4 as Es31Compatibility; }
+    /// A name for twenty other extensions together.
+    AndroidPack [] { "GL_ANDROID_extension_pack_es31a" in ES31 as AndroidPack; }
     DirectStateAccess [gl(4, 5)] { "GL_ARB_direct_state_access" in DESKTOP; }
     MultiBind [gl(4, 4)] { "GL_ARB_multi_bind" in DESKTOP; }
     InvalidateData [gl(4, 3), es(3, 0)] {

@@ -1,7 +1,5 @@
 //! Program pipeline objects (OpenGL 4.6, section 7.4).
 
-use vertigl_gl::*;
-
 use crate::api::names::{delete_names, is_object, make_names};
 use crate::api::{answer, call, call_hot, pointers, record, record_hot};
 

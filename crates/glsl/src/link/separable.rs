@@ -37,9 +37,14 @@ impl Boundary {
         let is_own = |varying: Varying| varying >= Varying::GENERIC;
         let (own, mut inputs): (Vec<Input>, _) =
             shader.interface.inputs.iter().partition(|input| is_own(input.varying));
-        for input in &self.inputs.list {
+        let by_position = self.pairs_by_position(producer);
+        for (position, input) in self.inputs.list.iter().enumerate() {
             let Home::Input(varyings) = &mut shader.code.globals[input.variable].home else { continue };
-            for (varying, source) in varyings.iter_mut().zip(producer.outputs.sources(input)) {
+            for (word, (varying, source)) in
+                varyings.iter_mut().zip(producer.outputs.sources(input)).enumerate()
+            {
+                let source =
+                    if by_position { Some((&producer.outputs.list[position], word)) } else { source };
                 let Some(read) = own.iter().find(|read| Some(read.varying) == *varying) else { continue };
                 *varying = source
                     .and_then(|(port, word)| producer.shader.code.globals[port.variable].home.output(word));
@@ -50,6 +55,15 @@ impl Boundary {
         inputs.dedup_by_key(|input| input.varying);
         shader.interface.inputs = inputs;
         Arc::new(shader)
+    }
+
+    /// Inputs that match no output are undefined, but other drivers number both sides as they are declared,
+    /// and programs that name them differently rely on it.
+    fn pairs_by_position(&self, producer: &Self) -> bool {
+        let (inputs, outputs) = (&self.inputs.list, &producer.outputs.list);
+        let is_stray = |input: &Port| input.slots.is_empty() && producer.outputs.counterpart(input).is_none();
+        inputs.len() <= outputs.len()
+            && inputs.iter().zip(outputs).all(|(input, output)| is_stray(input) && input.ty == output.ty)
     }
 
     /// OpenGL ES 3.2, section 7.4.1: each input matches an output in every respect, and no output is left over.

@@ -285,7 +285,8 @@ impl Preprocessor<'_> {
             "cannot {behavior} all extensions"
         );
         let mut found = false;
-        for extension in self.offered_extensions().filter(|e| name == "all" || name == e.name()) {
+        let named = self.offered_extensions().filter(|e| name == "all" || name == e.name());
+        for extension in named.flat_map(with_implied) {
             let enabled = &mut self.dialect.extensions;
             match behavior {
                 // The dialect is that of the whole shader, and the code before may use the extension.
@@ -317,4 +318,25 @@ impl Preprocessor<'_> {
         self.line_shift = self.line_shift.wrapping_add(own_line.wrapping_sub(position.line));
         Ok(())
     }
+}
+
+/// An extension, and those that `#extension` switches along with it.
+fn with_implied(extension: Extension) -> impl Iterator<Item = Extension> {
+    use Extension::*;
+    const ANDROID_PACK: &[Extension] = &[
+        AdvancedBlend,
+        OesSampleVariables,
+        OesImageAtomic,
+        OesMultisampleInterpolation,
+        OesMultisampleArray,
+        ExtGeometryShader,
+        ExtGpuShader5,
+        ExtBoundingBox,
+        ExtIoBlocks,
+        ExtTessellation,
+        ExtTextureBuffer,
+        ExtCubeArray,
+    ];
+    let implied = if extension == AndroidPack { ANDROID_PACK } else { &[] };
+    implied.iter().copied().chain([extension])
 }

@@ -127,7 +127,7 @@ impl Programs {
             gl::ATTACHED_SHADERS => program.shaders.len().into(),
             gl::PROGRAM_BINARY_RETRIEVABLE_HINT => program.linked_retrievable.into(),
             gl::PROGRAM_SEPARABLE if self.caps.has(Feature::SeparatePrograms) => {
-                program.bindings.separable.into()
+                (program.linked_separable && program.executable.is_some()).into()
             }
             gl::PROGRAM_BINARY_LENGTH => 0.into(),
             gl::TRANSFORM_FEEDBACK_BUFFER_MODE if program.bindings.separate_buffers => {
