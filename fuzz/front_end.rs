@@ -1,6 +1,6 @@
 //! Compiles, links and lowers shaders. Debug assertions verify the IR that comes out.
 //!
-//! An input is one program. Each `//vertex`, `//geometry` or `//fragment` begins a shader.
+//! An input is one program. A comment that names a stage, such as `//tessellation control`, begins a shader.
 
 #![no_main]
 

@@ -37,6 +37,23 @@ fn union(a: MemoryQualifiers, b: MemoryQualifiers) -> MemoryQualifiers {
     }
 }
 
+/// In GLSL ES, where no two members share a location, this need not wait for the linker.
+fn check_overlap(first: Option<u32>, members: &[Declared<'_>]) -> Result {
+    let (mut next, mut taken) = (first.map(|first| first as usize), Vec::new());
+    for member in members {
+        let Some(start) = member.written.qualifiers.location.map(|own| own as usize).or(next) else {
+            continue;
+        };
+        next = Some(start + member.ty.total(&|ty| ty.basic().map_or(0, |basic| basic.columns.into())));
+        taken.push((start, next, member));
+    }
+    taken.sort_by_key(|entry| entry.0);
+    match taken.windows(2).find(|pair| pair[0].1 > Some(pair[1].0)) {
+        Some([(.., a), (.., b)]) => fail!(b.position, "the location of `{}` overlaps `{}`", b.name, a.name),
+        _ => Ok(()),
+    }
+}
+
 impl<'s> Checker<'s> {
     /// `instance` has its name and its array dimensions, outermost first.
     pub fn declare_block(
@@ -66,6 +83,9 @@ impl<'s> Checker<'s> {
         if members.iter().any(|member| member.qualifiers.offset.is_some()) {
             Laid::block(&fields, &members, layout.packing)
                 .map_err(|why| position.error(format_args!("{why}")))?;
+        }
+        if self.dialect.version.es {
+            check_overlap(qualifiers.location, declared)?;
         }
         let mut ty = self.at(position).record_type(name, fields)?;
         for &length in instance.iter().flat_map(|(_, lengths)| lengths.iter().rev()) {

@@ -6,6 +6,7 @@ mod call;
 mod capture;
 mod construct;
 mod function;
+mod index;
 mod interface;
 mod layout;
 mod opaque;
@@ -16,6 +17,7 @@ mod special;
 mod stage;
 mod subroutine;
 mod variable;
+mod write;
 mod written;
 
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -91,12 +91,13 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// A parameter may add memory qualifiers, but drop only `restrict`.
+    /// A parameter may add memory qualifiers, but drop only `restrict`, and that only since GLSL 4.20.
     pub(super) fn check_image_argument(&self, image: ExpressionId, parameter: MemoryQualifiers) -> Result {
         let (argument, _) = self.image_qualifiers(image);
         for (name, given, kept) in [
             ("coherent", argument.coherent, parameter.coherent),
             ("volatile", argument.volatile, parameter.volatile),
+            ("restrict", argument.restrict, parameter.restrict || self.dialect.version.reaches(420, 310)),
             ("readonly", argument.readonly, parameter.readonly),
             ("writeonly", argument.writeonly, parameter.writeonly),
         ] {

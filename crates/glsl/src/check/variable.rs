@@ -1,7 +1,7 @@
 //! Declaring variables.
 
 use super::scope::Symbol;
-use super::{Checker, LocalFacts, Written};
+use super::{Checker, LocalFacts, StorageWord, Written};
 use crate::budget;
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
@@ -98,6 +98,8 @@ impl<'s> Checker<'s> {
     /// A declaration with a type but no name.
     pub fn declare_nothing(&mut self, written: &Written<'_>, ty: &Type) -> Result {
         ensure!(!ty.is_unsized() || !self.dialect.version.es, self.position, "an array needs a size");
+        let is_buffer = written.storage == Some(StorageWord::Buffer);
+        ensure!(!is_buffer, self.position, "`buffer` declares a block, which needs a name");
         if written.qualifiers.precision.is_some() {
             self.precision(ty, written.qualifiers.precision)?;
         }

@@ -5,7 +5,9 @@ mod errors;
 mod extensions;
 mod limits;
 mod random;
+mod rules;
 mod semantics;
+mod subroutines;
 mod text;
 
 use std::collections::HashMap;

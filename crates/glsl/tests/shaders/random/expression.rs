@@ -1,6 +1,6 @@
 //! Random expressions. Operands run from left to right.
 
-use super::generator::{Code, Generator, Jump, code};
+use super::generator::{Code, Generator, Jump, code, selected};
 
 /// The most statements that the calls in one function may add up to.
 const WORK: usize = 600;
@@ -20,6 +20,8 @@ const ARITHMETIC: &[Operation<i32>] = &[
     ("(L >> (R & 31))", |a, b| a >> (b & 31)),
     ("min(L, R)", i32::min),
     ("int(max(uint(L), uint(R)))", |a, b| (a as u32).max(b as u32) as i32),
+    ("bitfieldInsert(L, R, 3, 9)", |a, b| a & !0xff8 | b << 3 & 0xff8),
+    ("(bitCount(L) - bitfieldExtract(R, 2, 5))", |a, b| a.count_ones() as i32 - (b << 25 >> 27)),
     ("(L, R)", |_, b| b),
 ];
 
@@ -55,6 +57,8 @@ const FLOATS: &[&str] = &[
     "min(X, X)",
     "clamp(X, -2, 3)",
     "mix(X, X, X)",
+    "fma(X, X, X)",
+    "unpackSnorm4x8(packUnorm4x8(X))",
     "smoothstep(X, X, X)",
     "normalize(X)",
     "reflect(X, X)",
@@ -136,15 +140,22 @@ impl Generator {
     }
 
     pub fn call(&mut self, depth: usize) -> Code<i32> {
-        let affordable: Vec<_> =
-            self.functions.iter().filter(|f| self.work + f.work * self.repeats < WORK).collect();
+        let affordable: Vec<_> = (0..self.functions.len())
+            .filter(|&f| self.work + self.functions[f].work * self.repeats < WORK)
+            .collect();
         if affordable.is_empty() {
             return self.assignment(depth);
         }
-        let function = self.random.pick(&affordable).clone();
-        self.work += function.work * self.repeats;
+        // A subroutine uniform of this function's type may hold any function up to it.
+        let (chosen, is_indirect) = (self.random.below(affordable.len()), self.random.below(3) == 0);
+        let last = affordable[chosen];
+        let choices = self.functions[if is_indirect { 0 } else { last }..=last].to_vec();
+        self.work += choices.iter().map(|function| function.work * self.repeats).sum::<usize>();
+        let element = if is_indirect { self.integer(0) } else { self.constant() };
+        let callee = if is_indirect { format!("s{last}[{} & 1]", element.text) } else { format!("f{last}") };
         let (value, place) = (self.integer(depth), self.place(depth, true));
-        code(format!("{}({}, {})", function.name, value.text, place.text), move |memory| {
+        code(format!("{callee}({}, {})", value.text, place.text), move |memory| {
+            let function = &choices[selected(choices.len(), (element.run)(memory) as usize & 1)];
             let ([p, q], value, word) = (function.parameters, (value.run)(memory), (place.run)(memory));
             (memory[p], memory[q]) = (value, memory[word]);
             let Err(Jump::Return(result)) = (function.body.run)(memory) else { unreachable!() };

@@ -7,6 +7,14 @@ pub const INPUTS: usize = 4;
 pub const UNIFORMS: usize = 4;
 pub const OUTPUTS: usize = 8;
 
+/// Function `fN` has the subroutine types from `TN` on, and the uniform `sN[2]` has the type `TN`.
+const FUNCTIONS: usize = 3;
+
+/// Which of the functions of its type an element of a subroutine uniform holds.
+pub fn selected(choices: usize, element: usize) -> usize {
+    (choices - 1).saturating_sub(element)
+}
+
 /// SplitMix64.
 pub struct Random(pub u64);
 
@@ -66,7 +74,6 @@ pub struct Variable {
 /// `int f(int, inout int)`.
 #[derive(Clone)]
 pub struct Function {
-    pub name: String,
     pub parameters: [usize; 2],
     pub body: Statement,
     /// Bounds the statements that a call runs.
@@ -125,6 +132,7 @@ impl Generator {
             ("ivec4 @", "@.wx[#]", 2),
             ("int @[4]", "@[#]", 4),
             ("int @[40]", "@[#]", 8),
+            ("int @[2][4]", "@[1][#]", 4),
             ("S @", "@.pairs[#].y", 2),
             ("S @[9]", "@[#].single", 4),
         ]);
@@ -134,15 +142,21 @@ impl Generator {
     }
 
     fn function(&mut self, budget: usize) -> (Function, String) {
-        let (name, outer) = (format!("f{}", self.functions.len()), self.visible.len());
+        let (number, outer) = (self.functions.len(), self.visible.len());
         let parameters = ["p", "q"].map(|name| self.add(name.into(), 1, true));
         (self.budget, self.work) = (budget, 0);
         let (statements, last) = (self.block(4), self.return_statement());
         self.visible.truncate(outer);
-        let text = format!("int {name}(int p, inout int q) {{\n{}{}}}\n", statements.text, last.text);
+        let types: Vec<_> = (number..FUNCTIONS).map(|ty| format!("T{ty}")).collect();
+        let text = format!(
+            "subroutine({}) int f{number}(int p, inout int q) {{\n{}{}}}\nsubroutine uniform T{number} s{number}[2];\n",
+            types.join(", "),
+            statements.text,
+            last.text
+        );
         let body =
             code(String::new(), move |memory| (statements.run)(memory).and_then(|()| (last.run)(memory)));
-        (Function { name, parameters, body, work: self.work }, text)
+        (Function { parameters, body, work: self.work }, text)
     }
 
     pub fn shader(seed: u64) -> Shader {
@@ -166,9 +180,10 @@ layout(location = 0) out ivec4 o[2]; layout(location = 2) out vec4 x;\n"
             this.add("o[0][#]".into(), 4, true),
         ];
         this.add("o[1][#]".into(), 4, true);
+        text.extend((0..FUNCTIONS).map(|ty| format!("subroutine int T{ty}(int, inout int);\n")));
         text.extend((0..2).map(|_| this.declare().1));
         let size = [2, 5, 12, 30][seed as usize % 4];
-        for _ in 0..=this.random.below(3) {
+        for _ in 0..=this.random.below(FUNCTIONS) {
             let (function, definition) = this.function(size);
             this.functions.push(function);
             text += &definition;
@@ -176,8 +191,8 @@ layout(location = 0) out ivec4 o[2]; layout(location = 2) out vec4 x;\n"
         let main = this.functions.pop().unwrap();
         // Reading `u` whole keeps all of its elements active.
         text += &format!(
-            "void main() {{ int q = 0; x = gl_FragCoord + u[a.x & 3]; o[0] = ivec4(0); o[0].x ^= {}(0, q); }}\n",
-            main.name
+            "void main() {{ int q = 0; x = gl_FragCoord + u[a.x & 3]; o[0] = ivec4(0); o[0].x ^= f{}(0, q); }}\n",
+            this.functions.len()
         );
         Shader { text, words: this.words, interface, main }
     }

@@ -12,7 +12,7 @@ use vertigl_glsl::standalone::{Sink, Source};
 use vertigl_ir::LANES;
 use vertigl_ir::shader::{Inlining, Stage, SystemValue, Varying};
 
-use self::generator::{Generator, INPUTS, OUTPUTS, Random, UNIFORMS};
+use self::generator::{Generator, INPUTS, OUTPUTS, Random, UNIFORMS, selected};
 use crate::{Results, Runner, build, color};
 
 const VERTEX: &[u8] = b"#version 450\nflat out ivec4 a; void main() { a = ivec4(0); }";
@@ -41,9 +41,16 @@ fn check(seed: u64, inlining: Inlining) -> Result<(), String> {
     let shader = Generator::shader(seed);
     let program = build(&[(Stage::Vertex, VERTEX), (Stage::Fragment, shader.text.as_bytes())])?;
     let (mut runner, mut random) = (Runner::with_inlining(&program, inlining), Random(!seed));
+    for uniform in &program.reflection.subroutines[Stage::Fragment].uniforms {
+        for element in 0..2 {
+            let index = uniform.compatible[selected(uniform.compatible.len(), element)];
+            runner.uniforms[uniform.offset as usize + element] = index;
+        }
+    }
+    let first = program.reflection.uniforms[0].offsets[Stage::Fragment].unwrap() as usize;
     for round in 0..3 {
         let uniforms = [(); UNIFORMS].map(|()| random.number());
-        runner.uniforms = uniforms.map(|value| value as u32).to_vec();
+        runner.uniforms[first..][..UNIFORMS].copy_from_slice(&uniforms.map(|value| value as u32));
         let mut lanes: [Lane; LANES] = [(); LANES].map(|()| std::array::from_fn(|_| random.number()));
         // Lanes that agree take the branches that skip code.
         lanes = std::array::from_fn(|lane| lanes[lane % [8, 2, 1][round]]);
