@@ -7,6 +7,9 @@
 #include <stddef.h>
 #include <vertigl.h>
 
+// Shader text without quotation marks.
+#define GLSL(...) #__VA_ARGS__
+
 // The locations of the vertex shader's inputs.
 enum { POSITION, NORMAL, TEX_COORD, PLACE, PAINT };
 
@@ -50,5 +53,6 @@ void create_meshes(Mesh meshes[MESH_COUNT]);
 // scene.c
 void scene_set_up(void);
 void scene_draw(int width, int height, float seconds);
+void scene_before_each_frame(void (*animate)(float seconds));
 
 #endif

@@ -5,7 +5,6 @@
 
 #include "example.h"
 
-#define GLSL(...) #__VA_ARGS__
 #define SKY 0.07, 0.08, 0.12
 #define STRING(...) GLSL(__VA_ARGS__)
 
@@ -69,6 +68,7 @@ static const char LIT_SHADER[] = GLSL(
 
 static Mesh meshes[MESH_COUNT];
 static GLuint shadow_program, lit_program, shadow_framebuffer;
+static void (*animation)(float seconds);
 
 static void attach(GLuint program, GLenum stage, const char *source) {
     GLuint shader = glCreateShader(stage);
@@ -153,7 +153,10 @@ static void draw_pass(GLuint framebuffer, GLuint program, int width, int height,
     example_draw(meshes);
 }
 
+void scene_before_each_frame(void (*animate)(float seconds)) { animation = animate; }
+
 void scene_draw(int width, int height, float seconds) {
+    if (animation) animation(seconds);
     // Only the far sides cast shadows, so a lit surface does not shade itself.
     glCullFace(GL_FRONT);
     draw_pass(shadow_framebuffer, shadow_program, SHADOW_SIZE, SHADOW_SIZE, seconds);

@@ -55,6 +55,13 @@ def test_instances_have_their_own_colors(render):
     assert render("instanced", VERTIGL_THREADS=3) == image
 
 
+def test_the_fountain_has_sparks_of_every_hue_in_the_air(render):
+    image = render("particles", VERTIGL_THREADS=1)
+    pixels = image.crop((0, 0, image.width, image.height // 3)).convert("HSV").getcolors(image.width * image.height)
+    assert len({hue // 8 for _, (hue, saturation, value) in pixels if min(saturation, value) > 120}) > 28
+    assert render("particles", VERTIGL_THREADS=3) == image
+
+
 def test_a_window_shows_the_scene(any_display):
     with without_mesa() as spy, running(EXAMPLES / STYLES[1], DISPLAY=any_display, **spy) as child:
         wait_for(lambda: shows_the_meshes(screenshot(any_display, 960, 540)), child)
