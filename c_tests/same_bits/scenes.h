@@ -180,6 +180,27 @@ static void draw_pixel_rectangles(void) {
     glDrawPixels(30, 30, GL_RGBA, GL_UNSIGNED_INT_8_8_8_8, halves);
 }
 
+// Work groups blur their own pixels through shared memory, and all add to one histogram, which then tints them.
+static void draw_what_was_computed(void) {
+    const char *source =
+        "#version 430\n layout(local_size_x = 10, local_size_y = 5) in; shared float near[50]; shared uint most;\n"
+        "layout(std430, binding = 0) buffer Picture { uint counts[64]; float values[]; };\n"
+        "void main() { uint i = gl_LocalInvocationIndex, at = gl_GlobalInvocationID.x + 160 * gl_GlobalInvocationID.y;\n"
+        "  float value = values[at];\n"
+        "  for (uint step = 1; step < 30; step *= 3) { near[i] = value; barrier(); value += sin(near[(i + step) % 50]) / 3; barrier(); }\n"
+        "  atomicMax(most, floatBitsToUint(abs(value))); barrier();\n"
+        "  values[at] = value / uintBitsToFloat(most); atomicAdd(counts[floatBitsToUint(value) % 64], at); }";
+    glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, new_buffer(GL_SHADER_STORAGE_BUFFER, sizeof floats, floats));
+    glUseProgram(glCreateShaderProgramv(GL_COMPUTE_SHADER, 1, &source));
+    glDispatchCompute(WIDTH / 10, HEIGHT / 5, 1);
+    glMemoryBarrier(GL_SHADER_STORAGE_BARRIER_BIT);
+    use_program(NULL,
+        "#version 430\n layout(std430, binding = 0) readonly buffer Picture { uint counts[64], bits[]; }; out vec4 color;\n"
+        "void main() { uint own = bits[int(gl_FragCoord.x) + 160 * int(gl_FragCoord.y)];\n"
+        "  color = vec4(uvec3(own, own >> 8, counts[own % 64]) % 251u, 255) / 255.0; }");
+    glRecti(-1, -1, 1, 1);
+}
+
 static const struct {
     const char *name;
     void (*draw)(void);
@@ -192,4 +213,5 @@ static const struct {
     {"lines", draw_lines_and_points, 0},
     {"samples", draw_samples, VERTIGL_MULTISAMPLE},
     {"pixels", draw_pixel_rectangles, 0},
+    {"compute", draw_what_was_computed, 0},
 };

@@ -43,8 +43,8 @@ pub enum Inlining {
 /// except in a geometry shader, which sets every output just before each `emit_vertex`. The other
 /// methods may also be called while a routine is recorded, so what they change must be a `Var` or in memory.
 ///
-/// Memory is safe for any operands: what lies outside a buffer or an image reads as 0, and is not written. Of
-/// the `lanes` that ask to write, the stage leaves out those that are spare, helpers or discarded.
+/// Memory is safe for any operands: an access that is not all inside its buffer or image reads 0, and writes
+/// nothing. Of the `lanes` that ask to write, the stage leaves out those that are spare, helpers or discarded.
 pub trait Environment<'b> {
     fn inlining(&self) -> Inlining {
         Inlining::default()

@@ -94,6 +94,10 @@ impl BindingPoints<'_> {
     ) -> Result {
         let count = self.indexed_bindings(target)?.len();
         ensure!((index as usize) < count, INVALID_VALUE, "{} has no binding point {index}", gl::name(target));
+        // ARB_shader_storage_buffer_object asks for an aligned offset even where there is no buffer.
+        if let (gl::SHADER_STORAGE_BUFFER, Some((offset, _))) = (target, part) {
+            BufferRange::without_buffer(target, Some((offset, 1)))?;
+        }
         // Finding the buffer may make it, so that comes after every other check.
         let mut range = BufferRange::without_buffer(target, part.filter(|_| name != 0))?;
         range.buffer = self.buffers.buffer_to_bind(name)?;

@@ -107,8 +107,9 @@ impl Store {
                 };
                 meets_pass = hazard == Hazard::Pass;
                 // A program holds the address of mapped memory, so that cannot move.
-                fresh =
-                    (is_cheaper && self.mapping.is_none()).then(|| Memory::zeroed(memory.len())).flatten();
+                // Nor can what the very draw whose vertices are captured here may be about to write.
+                let may_move = self.mapping.is_none() && (old != Old::Kept || self.shader_target.is_empty());
+                fresh = (is_cheaper && may_move).then(|| Memory::zeroed(memory.len())).flatten();
                 fresh.is_some()
             });
         }
