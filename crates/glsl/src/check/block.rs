@@ -108,7 +108,7 @@ impl<'s> Checker<'s> {
         }
         let instance = instance.map(|(name, _)| name);
         let global = Global {
-            block: Some(Block { name: name.to_owned(), packing: layout.packing, members }),
+            block: Some(Block { name: name.to_owned(), packing: layout.packing, explicit: None, members }),
             ..new_global(instance.unwrap_or(""), ty, storage, qualifiers)
         };
         self.position = position;

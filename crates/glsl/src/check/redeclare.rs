@@ -70,7 +70,7 @@ impl<'s> Checker<'s> {
         let ty = Type::Struct(Arc::new(Struct { name: name.clone(), fields }));
         let ty = ty.array(self.vertex_count(storage).unwrap_or(0));
         Global {
-            block: Some(Block { name, packing: Packing::Shared, members }),
+            block: Some(Block { name, packing: Packing::Shared, explicit: None, members }),
             built_in: Some(BuiltIn::PerVertex),
             ..new_global(instance, ty, storage, Qualifiers::default())
         }

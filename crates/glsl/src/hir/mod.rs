@@ -10,6 +10,7 @@ pub use subroutine::*;
 use vertigl_ir::shader::{Domain, Interpolation, Sampling, Spacing, Stage, SystemValue, Varying};
 
 use crate::Version;
+use crate::lower::BlockLayout;
 use crate::types::{Precision, Type};
 
 #[derive(Clone, Debug)]
@@ -77,6 +78,8 @@ pub struct StageLayout {
     pub xfb_strides: [Option<u32>; 4],
     /// Some `xfb_` qualifier appears, so the shader decides what is captured.
     pub declares_capture: bool,
+    /// The text was translated from SPIR-V, so its names are made up.
+    pub from_spirv: bool,
 }
 
 /// `attribute` and `varying` become `In` or `Out`. A `const` is `Private` with a `constant`.
@@ -206,6 +209,8 @@ pub enum Packing {
 pub struct Block {
     pub name: String,
     pub packing: Packing,
+    /// A layout and a size in bytes that take the place of the packing's, as SPIR-V gives them.
+    pub explicit: Option<(BlockLayout, u32)>,
     /// One for each field of the block's structure.
     pub members: Vec<Member>,
 }

@@ -52,7 +52,10 @@ pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) ->
     let Limits { kind, noun, bytes, in_stage, in_program, bindings } =
         if is_storage { STORAGE } else { UNIFORM };
     let listed = if is_storage { &mut reflection.storage_blocks } else { &mut reflection.blocks };
-    let laid = Laid::block(fields(&global.ty), &block.members, block.packing)?;
+    let laid = match block.explicit.clone() {
+        Some((layout, bytes)) => Laid { layout, bytes: bytes.into(), alignment: 1 },
+        None => Laid::block(fields(&global.ty), &block.members, block.packing)?,
+    };
     let (first_block, count) = (listed.len(), instances(&global.ty));
     if laid.bytes > bytes as u64 {
         fail!("{noun} `{}` is larger than {bytes} bytes", block.name);

@@ -24,6 +24,7 @@ mod ports;
 mod reach;
 mod reflection;
 mod separable;
+mod spirv;
 mod stage_layout;
 mod subroutines;
 #[cfg(test)]
@@ -74,6 +75,7 @@ pub fn link(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program> {
 }
 
 fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program> {
+    let from_spirv = spirv::check_composition(modules)?;
     check_composition(modules, options)?;
     let (mut units, mut reflection) = (Vec::new(), Reflection::default());
     for stage in Stage::ALL {
@@ -104,6 +106,9 @@ fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program
     let last_before_raster = units.iter_mut().rfind(|unit| unit.stage < Stage::Fragment);
     capture::link(last_before_raster, options, &mut reflection)?;
     boundary::list(&units, &ports, &mut reflection)?;
+    if from_spirv {
+        spirv::remove_names(&mut reflection);
+    }
 
     let mut stages = PerStage::default();
     for (unit, ports) in units.into_iter().zip(ports) {

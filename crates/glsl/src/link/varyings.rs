@@ -9,7 +9,7 @@ use vertigl_ir::shader::{Input, Output, Stage, Varying};
 use super::declarations::{label, same_shape, vertex_type};
 use super::ports::{Port, Ports};
 use super::unit::Unit;
-use super::{Result, stage_name};
+use super::{Result, spirv, stage_name};
 use crate::hir::{Global, Qualifiers};
 use crate::lower::Home;
 use crate::standalone::{Source, Standalone};
@@ -23,6 +23,7 @@ pub fn connect(
     let version =
         if producer.version.number > consumer.version.number { producer.version } else { consumer.version };
     let all_invariant = producer.is_all_invariant();
+    let from_spirv = producer.modules[0].module.layout.from_spirv;
     let mut unwritten = Vec::new();
     for input in &inputs.list {
         let name = input.name();
@@ -34,8 +35,11 @@ pub fn connect(
             }
             continue;
         };
-        check_match(output, input, version, all_invariant)
-            .map_err(|reason| format!("{from} shader output and {to} shader input `{name}` {reason}"))?;
+        let matches = match from_spirv {
+            true => spirv::check_match(output, input),
+            false => check_match(output, input, version, all_invariant),
+        };
+        matches.map_err(|reason| format!("{from} shader output and {to} shader input `{name}` {reason}"))?;
         if !input.active {
             continue;
         }
