@@ -155,6 +155,5 @@ TEST_IN(es_needs_one_shader_of_each_stage, VERTIGL_ES) {
     CHECK_ERROR(glCreateShader(GL_GEOMETRY_SHADER), GL_INVALID_ENUM);
     glLinkProgram(program);
     CHECK(!program_parameter(program, GL_LINK_STATUS));
-    CHECK_INTEGER(GL_NUM_PROGRAM_BINARY_FORMATS, 0);
     CHECK_ERROR(glProgramBinary(program, 1, "", 1), GL_INVALID_ENUM);
 }

@@ -49,6 +49,9 @@ pub fn indexed_string(caps: &Caps, name: GLenum, index: GLuint) -> Result<&'stat
                 intern(&format!("{number}{}", if is_es && number > 100 { " es" } else { "" }))
             })
         }
+        gl::SPIR_V_EXTENSIONS if caps.has(Feature::Spirv) => {
+            vertigl_spirv::EXTENSIONS.get(index as usize).copied().map(intern)
+        }
         _ => return Err(GlError::bad_enum("indexed string to query", name)),
     };
     string.ok_or_else(|| invalid_value!("{} has no string {index}", gl::name(name)))

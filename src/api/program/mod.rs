@@ -1,5 +1,6 @@
 //! Shaders, programs and uniforms (OpenGL 4.6, chapter 7).
 
+mod binaries;
 mod handles;
 mod pipelines;
 mod programs;

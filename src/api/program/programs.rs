@@ -1,8 +1,8 @@
 //! Program objects (OpenGL 4.6, section 7.3), and the bindings that a link follows.
 
 use vertigl_gl::*;
+use vertigl_state::non_negative;
 use vertigl_state::program::ObjectKind;
-use vertigl_state::{invalid_operation, non_negative};
 
 use crate::api::{answer, call, call_hot, pointers, record};
 
@@ -58,35 +58,6 @@ pub extern "C" fn glValidateProgram(program: GLuint) {
 #[unsafe(no_mangle)]
 pub extern "C" fn glProgramParameteri(program: GLuint, pname: GLenum, value: GLint) {
     call_hot("glProgramParameteri", |gl| gl.programs.set_program_parameter(program, pname, value));
-}
-
-/// Raises an error, since there are no program binary formats.
-#[unsafe(no_mangle)]
-pub extern "C" fn glProgramBinary(
-    program: GLuint,
-    binary_format: GLenum,
-    _binary: *const GLvoid,
-    _length: GLsizei,
-) {
-    call_hot("glProgramBinary", |gl| gl.programs.load_program_binary(&mut gl.debug, program, binary_format));
-}
-
-/// Raises an error and returns a length of 0, since there are no program binary formats.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn glGetProgramBinary(
-    program: GLuint,
-    size: GLsizei,
-    length: *mut GLsizei,
-    _binary_format: *mut GLenum,
-    _binary: *mut GLvoid,
-) {
-    call_hot::<()>("glGetProgramBinary", |gl| {
-        non_negative("the buffer size", size)?;
-        let value = gl.programs.program_parameter(program, PROGRAM_BINARY_LENGTH)?;
-        // SAFETY: the program gives room for one value, or null.
-        unsafe { pointers::write_value(length, &value) };
-        Err(invalid_operation!("there are no program binary formats"))
-    });
 }
 
 /// Chooses the location that an attribute gets at the next link, unless the shader gives one.

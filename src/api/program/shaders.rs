@@ -1,8 +1,8 @@
-//! Shader objects (OpenGL 4.6, sections 7.1 and 7.2).
+//! Shader objects (OpenGL 4.6, section 7.1).
 
 use vertigl_gl::*;
 use vertigl_state::program::ObjectKind;
-use vertigl_state::{GlError, collect_in_room, ensure, non_negative};
+use vertigl_state::{collect_in_room, ensure};
 
 use crate::api::{answer, call_hot, pointers};
 
@@ -56,22 +56,6 @@ pub extern "C" fn glCompileShader(shader: GLuint) {
 #[unsafe(no_mangle)]
 pub extern "C" fn glReleaseShaderCompiler() {
     call_hot("glReleaseShaderCompiler", |_| Ok(()));
-}
-
-/// Raises an error, since there are no shader binary formats.
-#[unsafe(no_mangle)]
-pub extern "C" fn glShaderBinary(
-    count: GLsizei,
-    _shaders: *const GLuint,
-    binary_format: GLenum,
-    _binary: *const GLvoid,
-    length: GLsizei,
-) {
-    call_hot::<()>("glShaderBinary", |_| {
-        non_negative("the count", count)?;
-        non_negative("the length", length)?;
-        Err(GlError::bad_enum("shader binary format", binary_format))
-    });
 }
 
 /// Returns a shader's type, status, or the length of its source or log.

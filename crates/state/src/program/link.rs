@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use vertigl_binary::{ProgramSource, ShaderSource};
 use vertigl_caps::{Feature, limits};
 use vertigl_gl::{self as gl, GLenum, GLint, GLsizei, GLuint};
 use vertigl_glsl::hir::Module;
-use vertigl_glsl::link::{self, Bindings, LinkOptions, stage_name};
+use vertigl_glsl::link::{self, Bindings, LinkOptions, Program, stage_name};
 use vertigl_ir::shader::Stage;
 
 use super::Programs;
@@ -18,18 +19,25 @@ use crate::{GlError, Result, ensure, non_negative};
 
 impl ShaderObjects {
     /// The inner error is a line for the program's log.
-    fn attached_modules(&mut self, program: GLuint) -> Result<Result<Vec<Arc<Module>>, String>> {
-        let mut modules = Vec::new();
-        for name in self.program(program)?.shaders.clone() {
+    fn compiled(&mut self, shaders: &[GLuint]) -> Result<Result<Vec<(Arc<Module>, ShaderSource)>, String>> {
+        let mut compiled = Vec::new();
+        for &name in shaders {
             let shader = self.shader(name)?;
-            let Some(module) = shader.compiled.module.clone() else {
+            let Some(both) = shader.compiled.module.clone().zip(shader.compiled_from.clone()) else {
                 let stage = stage_name(shader.stage);
-                return Ok(Err(format!("error: {stage} shader {name} is not successfully compiled\n")));
+                let verb = if shader.spirv.is_some() { "specialized" } else { "compiled" };
+                return Ok(Err(format!("error: {stage} shader {name} is not successfully {verb}\n")));
             };
-            modules.push(module);
+            compiled.push(both);
         }
-        Ok(Ok(modules))
+        Ok(Ok(compiled))
     }
+}
+
+/// OpenGL 4.6, section 13.3.2.
+pub(super) fn ensure_replaceable(feedback: &TransformFeedback, name: GLuint) -> Result {
+    ensure!(!feedback.uses_program(name), INVALID_OPERATION, "transform feedback is using program {name}");
+    Ok(())
 }
 
 fn unreserved(name: String) -> Result<String> {
@@ -44,35 +52,44 @@ impl Programs {
         debug: &mut DebugOutput,
         name: GLuint,
     ) -> Result {
-        let mut objects = self.shared.lock();
-        let modules = objects.attached_modules(name)?;
-        let bindings = objects.program(name)?.bindings.clone();
-        drop(objects);
-        ensure!(
-            !feedback.uses_program(name),
-            INVALID_OPERATION,
-            "transform feedback is using program {name}"
-        );
-
-        let options = LinkOptions { caps: &self.caps, bindings: &bindings };
-        let linked = modules.and_then(|modules| link::link(&modules, &options));
-        self.install(debug, name, linked.map(|program| Arc::new(Executable::new(name, program))))
+        let shaders = self.attached_shaders(name)?;
+        ensure_replaceable(feedback, name)?;
+        self.link_shaders(debug, name, &shaders)
     }
 
-    fn install(
+    fn link_shaders(&mut self, debug: &mut DebugOutput, name: GLuint, shaders: &[GLuint]) -> Result {
+        let mut objects = self.shared.lock();
+        let compiled = objects.compiled(shaders)?;
+        let bindings = objects.program(name)?.bindings.clone();
+        drop(objects);
+        let linked = compiled.and_then(|compiled| {
+            let (modules, shaders): (Vec<_>, _) = compiled.into_iter().unzip();
+            let program = link::link(&modules, &LinkOptions { caps: &self.caps, bindings: &bindings })?;
+            Ok((program, ProgramSource { shaders, bindings }))
+        });
+        self.install(debug, name, linked)
+    }
+
+    pub(super) fn install(
         &mut self,
         debug: &mut DebugOutput,
         name: GLuint,
-        linked: Result<Arc<Executable>, String>,
+        linked: Result<(Program, ProgramSource), String>,
     ) -> Result {
+        let linked =
+            linked.map(|(program, source)| (Arc::new(Executable::new(name, program)), Arc::new(source)));
         let mut objects = self.shared.lock();
         let program = objects.program(name)?;
         program.validated = false;
-        program.executable = linked.as_ref().ok().cloned();
+        (program.executable, program.linked_from) = linked.as_ref().ok().cloned().unzip();
         program.log = linked.as_ref().err().cloned().unwrap_or_default();
-        if linked.is_ok() {
+        if let Ok((_, source)) = &linked {
             program.last_executable = program.executable.clone();
-            program.linked_separable = program.bindings.separable;
+            // A binary brings these three with it.
+            program.bindings.separable = source.bindings.separable;
+            program.bindings.separate_buffers = source.bindings.separate_buffers;
+            program.bindings.captured.clone_from(&source.bindings.captured);
+            program.linked_separable = source.bindings.separable;
             program.linked_retrievable = program.binary_retrievable;
         }
         drop(objects);
@@ -111,22 +128,14 @@ impl Programs {
 
     fn build_alone(&mut self, debug: &mut DebugOutput, shader: GLuint) -> Result<GLuint> {
         self.compile_shader(debug, shader)?;
-        let compiled = std::mem::take(&mut self.shared.lock().shader(shader)?.compiled);
+        let compiled = self.shared.lock().shader(shader)?.compiled.clone();
         let name = self.create_program();
         self.set_program_parameter(name, gl::PROGRAM_SEPARABLE, 1)?;
-        if let Some(module) = compiled.module {
-            let bindings = Bindings { separable: true, ..Bindings::default() };
-            let linked = link::link(&[module], &LinkOptions { caps: &self.caps, bindings: &bindings });
-            self.install(debug, name, linked.map(|program| Arc::new(Executable::new(name, program))))?;
+        if compiled.module.is_some() {
+            self.link_shaders(debug, name, &[shader])?;
         }
         self.shared.lock().program(name)?.log += &compiled.log;
         Ok(name)
-    }
-
-    /// There are no binary formats, so this always fails, and loses the program's last link as specified.
-    pub fn load_program_binary(&mut self, debug: &mut DebugOutput, name: GLuint, format: GLenum) -> Result {
-        self.install(debug, name, Err("error: vertigl loads no program binaries\n".into()))?;
-        Err(GlError::bad_enum("program binary format", format))
     }
 
     pub fn validate_program(&mut self, name: GLuint) -> Result {

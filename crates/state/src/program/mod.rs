@@ -8,6 +8,7 @@
 //! that it was made with.
 
 mod active;
+mod binary;
 mod built_in;
 mod executable;
 mod interfaces;
@@ -19,6 +20,7 @@ mod properties;
 mod reflect;
 mod resources;
 mod shader;
+mod spirv;
 mod stage;
 mod stage_names;
 mod subroutines;
@@ -98,8 +100,13 @@ impl Programs {
                 self.pipeline_binding.into()
             }
             gl::SHADER_COMPILER => true.into(),
-            gl::NUM_SHADER_BINARY_FORMATS | gl::NUM_PROGRAM_BINARY_FORMATS => 0.into(),
-            gl::SHADER_BINARY_FORMATS | gl::PROGRAM_BINARY_FORMATS => [0_u32; 0].into(),
+            gl::NUM_SHADER_BINARY_FORMATS => self.shader_binary_formats().len().into(),
+            gl::SHADER_BINARY_FORMATS => self.shader_binary_formats().into(),
+            gl::NUM_SPIR_V_EXTENSIONS if self.caps.has(Feature::Spirv) => {
+                vertigl_spirv::EXTENSIONS.len().into()
+            }
+            gl::NUM_PROGRAM_BINARY_FORMATS => self.program_binary_formats().len().into(),
+            gl::PROGRAM_BINARY_FORMATS => self.program_binary_formats().into(),
             _ => return None,
         })
     }

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use parking_lot::{Mutex, MutexGuard};
+use vertigl_binary::{ProgramSource, ShaderSource};
 use vertigl_caps::Feature;
 use vertigl_gl::GLuint;
 use vertigl_glsl::Compiled;
@@ -32,7 +33,11 @@ impl ObjectKind {
 pub(super) struct ShaderObject {
     pub stage: Stage,
     pub source: Option<Arc<[u8]>>,
+    /// The module from `glShaderBinary`, which takes the place of a source.
+    pub spirv: Option<Arc<[u8]>>,
     pub compiled: Compiled,
+    /// What that was made from. The source may have changed since.
+    pub compiled_from: Option<ShaderSource>,
     pub deleted: bool,
     attachments: usize,
 }
@@ -45,6 +50,8 @@ pub(super) struct ProgramObject {
     pub executable: Option<Arc<Executable>>,
     /// That of the last link that did, which is what those who use the program run.
     pub last_executable: Option<Arc<Executable>>,
+    /// What `executable` was linked from, which is what its binary holds.
+    pub linked_from: Option<Arc<ProgramSource>>,
     pub log: String,
     pub validated: bool,
     pub binary_retrievable: bool,
@@ -168,7 +175,9 @@ impl ShaderObjects {
         let shader = ShaderObject {
             stage,
             source: None,
+            spirv: None,
             compiled: Compiled::default(),
+            compiled_from: None,
             deleted: false,
             attachments: 0,
         };

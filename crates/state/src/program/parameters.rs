@@ -129,7 +129,10 @@ impl Programs {
             gl::PROGRAM_SEPARABLE if self.caps.has(Feature::SeparatePrograms) => {
                 (program.linked_separable && program.executable.is_some()).into()
             }
-            gl::PROGRAM_BINARY_LENGTH => 0.into(),
+            gl::PROGRAM_BINARY_LENGTH if !self.caps.has(Feature::ProgramBinary) => 0.into(),
+            gl::PROGRAM_BINARY_LENGTH => {
+                program.linked_from.as_ref().map_or(0, |source| source.to_binary().len()).into()
+            }
             gl::TRANSFORM_FEEDBACK_BUFFER_MODE if program.bindings.separate_buffers => {
                 gl::SEPARATE_ATTRIBS.into()
             }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use vertigl_binary::ShaderSource;
+use vertigl_caps::Feature;
 use vertigl_gl::{self as gl, GLenum, GLuint};
 use vertigl_glsl as glsl;
 
@@ -9,7 +11,7 @@ use super::Programs;
 use super::parameters::text_length;
 use super::stage_names::{SHADER_TYPE, shader_stage};
 use crate::debug::{DebugOutput, Message};
-use crate::{GlError, Result, Value, ensure_room};
+use crate::{GlError, Result, Value, ensure, ensure_room};
 
 impl Programs {
     pub fn create_shader(&mut self, kind: GLenum) -> Result<GLuint> {
@@ -20,7 +22,10 @@ impl Programs {
     pub fn set_shader_source(&mut self, name: GLuint, pieces: &[&[u8]]) -> Result {
         // The pieces are joined, and then copied once more to be shared.
         ensure_room(pieces.iter().map(|piece| 2 * piece.len()).fold(0, usize::saturating_add))?;
-        self.shared.lock().shader(name)?.source = Some(glsl::join(pieces).into());
+        let source = glsl::join(pieces).into();
+        let mut objects = self.shared.lock();
+        let shader = objects.shader(name)?;
+        (shader.source, shader.spirv) = (Some(source), None);
         Ok(())
     }
 
@@ -29,18 +34,35 @@ impl Programs {
     }
 
     pub fn compile_shader(&mut self, debug: &mut DebugOutput, name: GLuint) -> Result {
-        let (stage, source) = self.shared.lock().shader(name).map(|s| (s.stage, s.source.clone()))?;
+        let (stage, code, is_spirv) =
+            self.shared.lock().shader(name).map(|s| (s.stage, s.source.clone(), s.spirv.is_some()))?;
+        ensure!(
+            !is_spirv,
+            INVALID_OPERATION,
+            "shader {name} is of SPIR-V, which glSpecializeShader compiles"
+        );
+        let source = code.map(|code| ShaderSource { stage, code, specialization: None });
         // Other threads may use the table meanwhile.
-        let compiled = match source {
-            Some(source) => glsl::compile(stage, &source, &self.caps),
+        let compiled = match &source {
+            Some(source) => source.compile(&self.caps),
             None => glsl::Compiled { module: None, log: "error: the shader has no source\n".into() },
         };
+        self.keep_compiled(debug, name, source, compiled)
+    }
+
+    pub(super) fn keep_compiled(
+        &mut self,
+        debug: &mut DebugOutput,
+        name: GLuint,
+        source: Option<ShaderSource>,
+        compiled: glsl::Compiled,
+    ) -> Result {
         let failure =
             compiled.module.is_none().then(|| format!("shader {name} does not compile:\n{}", compiled.log));
         let mut objects = self.shared.lock();
         let shader = objects.shader(name)?;
-        if shader.stage == stage {
-            shader.compiled = compiled;
+        if source.as_ref().is_none_or(|source| source.stage == shader.stage) {
+            (shader.compiled, shader.compiled_from) = (compiled, source);
         }
         drop(objects);
         if let Some(failure) = failure {
@@ -67,6 +89,7 @@ impl Programs {
             gl::SHADER_TYPE => SHADER_TYPE.name(shader.stage).into(),
             gl::DELETE_STATUS => shader.deleted.into(),
             gl::COMPILE_STATUS => shader.compiled.module.is_some().into(),
+            gl::SPIR_V_BINARY if self.caps.has(Feature::Spirv) => shader.spirv.is_some().into(),
             gl::INFO_LOG_LENGTH => text_length(&shader.compiled.log).into(),
             gl::SHADER_SOURCE_LENGTH => shader.source.as_ref().map_or(0, |source| source.len() + 1).into(),
             _ => return Err(GlError::bad_enum("shader parameter", pname)),
