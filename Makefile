@@ -5,7 +5,7 @@
 # make bench        speed beside llvmpipe
 # make conformance  piglit (2 GB to install); SETS="vertex gl33" chooses among conformance/sets,
 #                   and SAMPLE=100 runs that many tests of each
-# make fuzz         the GLSL front end under cargo-fuzz, for FUZZ_SECONDS
+# make fuzz         cargo-fuzz for FUZZ_SECONDS; FUZZ_TARGET is front_end (GLSL), spirv or program_binary
 # make install      under PREFIX (and DESTDIR); `make uninstall` takes it away
 # make dist         a tarball and a .deb in target/dist
 # make header       include/vertigl.h, after a change to an entry point
@@ -17,12 +17,14 @@ PREFIX = /usr/local
 DIST = target/dist
 SETS = vertex gl33 glsl glsl4 es winsys
 FUZZ_SECONDS = 3600
+FUZZ_TARGET = front_end
 
 BUILD_PACKAGES = rust gcc libc6-dev
 EXAMPLE_PACKAGES = libgl-dev libx11-dev libx11-xcb1
+SPIRV_PACKAGES = glslang-tools spirv-tools
 MESA_PACKAGES = $(EXAMPLE_PACKAGES) libgl1-mesa-dri xvfb xauth mesa-utils python3
 TEST_PACKAGES = $(MESA_PACKAGES) chromium g++ git cmake pkgconf libegl-dev libgles-dev libopengl0 locales weston \
-    libglfw3-dev libsdl2-dev freeglut3-dev libglu1-mesa-dev libepoxy-dev
+    libglfw3-dev libsdl2-dev freeglut3-dev libglu1-mesa-dev libepoxy-dev $(SPIRV_PACKAGES)
 BENCH_PACKAGES = $(MESA_PACKAGES) glmark2-x11 time
 CONFORMANCE_PACKAGES = $(MESA_PACKAGES) piglit libegl-mesa0
 
@@ -31,6 +33,9 @@ BUILT = target/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 LIBRARY = target/lib/libGL.so.1
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 EXAMPLES = $(patsubst examples_c/%.c,target/examples/%,$(wildcard examples_c/*.c))
+SEEDS_front_end = fuzz/seeds/front_end
+SEEDS_program_binary = fuzz/seeds/program_binary
+SEEDS_spirv = target/fuzz/spirv
 VENV = target/venv
 PYTHON_TOOLS = $(shell git grep -Il '^.!/usr/bin/env python3' -- ':!tests')
 
@@ -88,13 +93,21 @@ conformance: all
 	conformance/run --lib $(LIBRARY) --expect conformance/expected-failures.tsv --timeout 120 \
 	    $(if $(SAMPLE),--sample $(SAMPLE)) $(SETS:%=conformance/sets/%.tsv)
 
-# The front end has no unsafe code, so debug assertions do the work of a sanitizer.
-fuzz:
+# What is fuzzed has no unsafe code, so debug assertions do the work of a sanitizer.
+fuzz: $(SEEDS_$(FUZZ_TARGET))
 	@tools/need $(BUILD_PACKAGES) g++
 	@test -x target/fuzz/bin/cargo-fuzz || cargo install --locked --root target/fuzz cargo-fuzz
-	@mkdir -p fuzz/corpus
-	target/fuzz/bin/cargo-fuzz run --sanitizer none --release --debug-assertions front_end fuzz/corpus fuzz/seeds -- \
-	    -dict=fuzz/glsl.dict -max_len=3000 -timeout=20 -max_total_time=$(FUZZ_SECONDS)
+	@mkdir -p fuzz/corpus/$(FUZZ_TARGET)
+	target/fuzz/bin/cargo-fuzz run --sanitizer none --release --debug-assertions $(FUZZ_TARGET) \
+	    fuzz/corpus/$(FUZZ_TARGET) $(SEEDS_$(FUZZ_TARGET)) -- \
+	    -dict=fuzz/glsl.dict -max_len=4000 -timeout=20 -max_total_time=$(FUZZ_SECONDS)
+
+# Each shader both as it is compiled and optimized, which brings phis.
+target/fuzz/spirv: $(wildcard fuzz/seeds/spirv/*)
+	@tools/need $(SPIRV_PACKAGES)
+	@rm -rf $@ && mkdir -p $@
+	for seed in $(^F); do glslangValidator -G --quiet -g0 -o $@/$$seed fuzz/seeds/spirv/$$seed && \
+	    spirv-opt -O -o $@/optimized-$$seed $@/$$seed || exit; done
 
 # Root may have no cargo, and should not own the build: `make && sudo make install` does not build again.
 install: $(if $(and $(SUDO_USER),$(wildcard $(LIBRARY))),,all)
