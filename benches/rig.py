@@ -10,7 +10,7 @@ from pathlib import Path
 
 Environment = dict[str, str]
 
-SCENES = "mesh packed instanced draws points lighting textured sprites compute compile".split()
+SCENES = "mesh packed instanced draws points lighting textured sprites tessellated compute compile".split()
 STREAMING_SCENES = (
     "vertex_same vertex_append vertex_128k vertex_4m vertex_large vertex_map_128k vertex_map_4m"
     " uniform_same uniform_64k uniform_4m uniform_map_64k uniform_map_4m"

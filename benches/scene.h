@@ -57,23 +57,21 @@ static void attribute(GLuint index, GLint size, GLenum type, GLboolean normalize
     glEnableVertexAttribArray(index);
 }
 
-static GLuint use_program(const char *vertex, const char *fragment) {
+static void attach_shader(GLuint program, GLenum stage, const char *version, const char *source) {
     static const char *prelude =
-        "#version 330 core\n"
         "uniform float time;\n"
         "vec3 spin(vec3 p) { float c = cos(time), s = sin(time);\n"
         "  p = vec3(c*p.x + s*p.z, p.y, c*p.z - s*p.x);\n"
         "  return vec3(p.x, .8*p.y - .6*p.z, .6*p.y + .8*p.z); }\n"
         "vec4 project(vec3 p) { float w = 3. - p.z; return vec4(1.2*p.x, 2.1*p.y, 1.1*w - 1.05, w); }\n";
-    GLuint program = glCreateProgram();
-    for (int stage = 0; stage < 2; stage++) {
-        GLuint shader = glCreateShader(stage ? GL_FRAGMENT_SHADER : GL_VERTEX_SHADER);
-        const char *parts[] = {prelude, stage ? fragment : vertex};
-        glShaderSource(shader, 2, parts, NULL);
-        glCompileShader(shader);
-        glAttachShader(program, shader);
-        glDeleteShader(shader);
-    }
+    GLuint shader = glCreateShader(stage);
+    glShaderSource(shader, 3, (const char *[]){version, prelude, source}, NULL);
+    glCompileShader(shader);
+    glAttachShader(program, shader);
+    glDeleteShader(shader);
+}
+
+static GLuint link_and_use(GLuint program) {
     GLint linked = 0;
     glLinkProgram(program);
     glGetProgramiv(program, GL_LINK_STATUS, &linked);
@@ -81,6 +79,13 @@ static GLuint use_program(const char *vertex, const char *fragment) {
     glUseProgram(program);
     time_uniform = glGetUniformLocation(program, "time");
     return program;
+}
+
+static GLuint use_program(const char *vertex, const char *fragment) {
+    GLuint program = glCreateProgram();
+    attach_shader(program, GL_VERTEX_SHADER, "#version 330 core\n", vertex);
+    attach_shader(program, GL_FRAGMENT_SHADER, "#version 330 core\n", fragment);
+    return link_and_use(program);
 }
 
 struct Scene {

@@ -132,6 +132,22 @@ TEST(an_enormous_draw_stays_within_the_cap) {
 }
 
 // Each point becomes four more vertices.
+// One patch alone makes 250 MiB of vertices, and all that come before it make almost none.
+TEST(patches_that_suddenly_grow_stay_within_the_cap) {
+    WITHIN_THE_CAP {
+        GLuint program = assemble_program("#version 400\n void main() {}", NULL);
+        glAttachShader(program, compile_shader(GL_TESS_CONTROL_SHADER,
+            "#version 400\n layout(vertices = 1) out; void main() { float level = gl_PrimitiveID < 1500 ? 1 : 64;\n"
+            "  gl_TessLevelOuter = float[](level, level, level, level); gl_TessLevelInner = float[](level, level); }"));
+        glAttachShader(program, compile_shader(GL_TESS_EVALUATION_SHADER, "#version 400\n layout(quads) in; void main() {}"));
+        glAttachShader(program, compile_shader(GL_GEOMETRY_SHADER,
+            "#version 400\n layout(triangles, invocations = 4) in; layout(points, max_vertices = 160) out;\n"
+            "void main() { for (int i = 0; i < 160; i++) { gl_Position = vec4(9, 0, 0, 1); EmitVertex(); } }"));
+        link_and_use(program);
+        glDrawArrays(GL_PATCHES, 0, 3 * 1501);
+    }
+}
+
 TEST(an_enormous_draw_of_large_points_stays_within_the_cap) {
     WITHIN_THE_CAP {
         link_and_use(assemble_wide_points());

@@ -21,10 +21,10 @@ static const char *const SHADERS[] = {
     "layout(location = 0) in vec4 position; uniform mat4 matrix = mat4(1); uniform samplerBuffer line; out vec4 w;\n"
     "void main() { gl_Position = matrix * position; w = position + texelFetch(line, int(position.x * 1e9)); }",
 
-    "#version 330\n"
-    "layout(triangles) in; layout(triangle_strip, max_vertices = 5) out; in vec4 w[]; out vec4 v; uniform int i = 4;\n"
+    "#version 400\n"
+    "layout(triangles, invocations = 2) in; layout(triangle_strip, max_vertices = 5) out; in vec4 w[]; out vec4 v; uniform int i = 4;\n"
     "void main() { for (int n = 0; n < min(i, 9); n++) { gl_Position = gl_in[n].gl_Position; v = w[i - n];\n"
-    "  gl_Layer = i - 4; gl_ClipDistance[1] = v.y + 1; EmitVertex(); } }",
+    "  gl_Layer = i - 4 + gl_InvocationID; gl_ClipDistance[1] = v.y + 1; EmitVertex(); } }",
 
     "#version 330\n"
     "uniform sampler2DArray layers; uniform sampler2DShadow shadow; uniform sampler2DMS samples; uniform isampler2DRect rect;\n"

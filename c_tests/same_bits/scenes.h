@@ -201,6 +201,8 @@ static void draw_what_was_computed(void) {
     glRecti(-1, -1, 1, 1);
 }
 
+#include "patches.h"
+
 static const struct {
     const char *name;
     void (*draw)(void);
@@ -213,5 +215,6 @@ static const struct {
     {"lines", draw_lines_and_points, 0},
     {"samples", draw_samples, VERTIGL_MULTISAMPLE},
     {"pixels", draw_pixel_rectangles, 0},
+    {"patches", draw_patches, 0},
     {"compute", draw_what_was_computed, 0},
 };

@@ -149,9 +149,11 @@ impl Checker<'_> {
 
     fn emit(&mut self, ends_primitive: bool, stream: Option<ExpressionId>) -> Result<Node> {
         const STREAMS: i64 = limits::MAX_VERTEX_STREAMS as i64;
-        let Some(stream @ 0..STREAMS) = stream.map_or(Some(0), |stream| self.constant_integer(stream)) else {
-            fail!(self.position, "a stream must be a constant from 0 to {}", STREAMS - 1)
+        let Some(stream) = stream.map_or(Some(0), |stream| self.constant_integer(stream)) else {
+            fail!(self.position, "a stream must be a constant")
         };
+        // One that does not exist is an error of linking.
+        let stream = if (0..STREAMS).contains(&stream) { stream } else { STREAMS };
         self.effect(Effect::Emit);
         self.charge(EMIT_COST);
         Ok(if ends_primitive { Node::EndPrimitive(stream as u8) } else { Node::EmitVertex(stream as u8) })

@@ -109,6 +109,18 @@ fn per_vertex(global: &Global, inputs: &mut Vec<Input>) -> Vec<Option<Varying>> 
     sources
 }
 
+/// The rule ended with GLSL 1.40, so it does not bind a program that has any later shader.
+pub fn check_position(units: &[Unit]) -> Result<()> {
+    let Some(vertex) = units.iter().find(|unit| unit.stage == Stage::Vertex) else { return Ok(()) };
+    let position = vertex.built_in(BuiltIn::Varying(Varying::POSITION));
+    if !position.is_some_and(|variable| variable.global.usage.written)
+        && !units.iter().any(|unit| unit.version.reaches(140, 100))
+    {
+        fail!("the vertex shader does not write gl_Position, as {} requires", vertex.version);
+    }
+    Ok(())
+}
+
 fn check_writes(unit: &Unit) -> Result<()> {
     let writes = |built_in| unit.built_in(built_in).is_some_and(|variable| variable.global.usage.written);
     if unit.stage == Stage::Fragment {
@@ -125,12 +137,6 @@ fn check_writes(unit: &Unit) -> Result<()> {
         if writes(BuiltIn::Varying(Varying::CLIP_VERTEX)) && writes(BuiltIn::Varying(distances)) {
             fail!("the {} shader writes both gl_ClipVertex and {name}", stage_name(unit.stage));
         }
-    }
-    if unit.stage == Stage::Vertex
-        && !unit.version.reaches(140, 100)
-        && !writes(BuiltIn::Varying(Varying::POSITION))
-    {
-        fail!("the vertex shader does not write gl_Position, as {} requires", unit.version);
     }
     Ok(())
 }

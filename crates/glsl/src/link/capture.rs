@@ -45,7 +45,8 @@ pub fn check(unit: &Unit) -> Result<()> {
 
 /// `unit` is the last stage before rasterization.
 pub fn link(unit: Option<&mut Unit>, options: &LinkOptions, reflection: &mut Reflection) -> Result<()> {
-    let unit = unit.filter(|unit| unit.stage != Stage::TessControl);
+    // Desktop OpenGL links such a control shader, though no draw can record its patches.
+    let unit = unit.filter(|unit| unit.stage != Stage::TessControl || !unit.version.es);
     let ((records, strides), unit) = match unit {
         Some(unit) if unit.declares_capture() => (declared(unit)?, unit),
         _ if options.bindings.captured.is_empty() => return Ok(()),
@@ -117,8 +118,8 @@ fn named(unit: &Unit, options: &LinkOptions) -> Result<(Vec<Record>, [usize; BUF
     Ok((records, strides))
 }
 
-/// How many words one of the special names skips.
-fn gap_named(name: &str) -> Option<usize> {
+/// How many words one of the special names skips: none for `gl_NextBuffer`.
+pub fn gap_named(name: &str) -> Option<usize> {
     let skips = [
         "gl_NextBuffer",
         "gl_SkipComponents1",

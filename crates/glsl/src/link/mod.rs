@@ -37,6 +37,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use vertigl_caps::{Caps, Feature};
 
+pub use capture::gap_named;
 pub(crate) use layout::Laid;
 pub use reflection::*;
 pub use separable::Boundary;
@@ -90,6 +91,7 @@ fn link_stages(modules: &[Arc<Module>], options: &LinkOptions) -> Result<Program
     }
 
     uniforms::link(&mut units, &mut reflection)?;
+    built_ins::check_position(&units)?;
     let mut ports = Vec::new();
     for unit in &mut units {
         built_ins::link(unit)?;

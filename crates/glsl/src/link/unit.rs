@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use vertigl_caps::limits;
 use vertigl_ir::Builder;
 use vertigl_ir::shader::{Environment, Interface, Output, Sampling, Shader, Stage, SystemValue};
 
@@ -103,6 +104,10 @@ impl Unit {
             size_arrays(&mut variable.global)?;
         }
         unit.mark_reachable();
+        if unit.interface.geometry.is_some_and(|geometry| geometry.streams >> limits::MAX_VERTEX_STREAMS != 0)
+        {
+            fail!("a vertex stream must be from 0 to {}", limits::MAX_VERTEX_STREAMS - 1);
+        }
         if let Some(geometry) = unit.interface.geometry.filter(|geometry| geometry.streams > 1)
             && geometry.output_vertices != 1
         {

@@ -88,7 +88,7 @@ impl Stages {
             }
         }
         if !call.setup.raster.modes.discard {
-            // A primitive that is clipped away may count as having come out (OpenGL 4.6, section 13.7.2).
+            // A primitive that is clipped away may count as having come out (OpenGL 4.6, section 13.7.3).
             for statistic in [Statistic::ClippingInput, Statistic::ClippingOutput] {
                 call.count(statistic, self.assembly.corners.len() / plan.shape as usize);
             }

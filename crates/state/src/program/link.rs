@@ -234,8 +234,18 @@ impl Programs {
             INVALID_VALUE,
             "only {limit} varyings can be recorded separately"
         );
+        let has_gaps = self.caps.has(Feature::TransformFeedbackStreams);
         self.edit_bindings(program, |bindings| {
-            (bindings.captured, bindings.separate_buffers) = (names()?, separate);
+            let names = names()?;
+            let gaps = || names.iter().filter_map(|name| link::gap_named(name)).filter(|_| has_gaps);
+            ensure!(
+                !separate || gaps().count() == 0,
+                INVALID_OPERATION,
+                "the special names need GL_INTERLEAVED_ATTRIBS"
+            );
+            let buffers = 1 + gaps().filter(|&words| words == 0).count();
+            ensure!(buffers <= limit, INVALID_OPERATION, "gl_NextBuffer leads past the {limit} buffers");
+            (bindings.captured, bindings.separate_buffers) = (names, separate);
             Ok(())
         })
     }

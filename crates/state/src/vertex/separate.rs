@@ -1,5 +1,6 @@
 //! The calls that set one part of an array object each, with their DSA and multi-bind forms.
 
+use vertigl_caps::Feature;
 use vertigl_caps::limits::{MAX_VERTEX_ATTRIB_BINDINGS, MAX_VERTEX_ATTRIB_RELATIVE_OFFSET};
 use vertigl_check::Change;
 use vertigl_gl::{GLsizei, GLuint};
@@ -24,6 +25,18 @@ pub(super) fn binding_index(index: GLuint) -> Result<usize> {
 }
 
 impl VertexArrays {
+    /// OpenGL ES keeps its default array object for the pointer calls alone (OpenGL ES 3.2, section 10.3.1).
+    #[inline]
+    fn check_separable(&mut self, array: Selector) -> Result {
+        let is_default = self.vertex_array(array)?.name == 0;
+        ensure!(
+            !is_default || self.caps.has(Feature::Compatibility),
+            INVALID_OPERATION,
+            "no vertex array object is bound, and this call needs one"
+        );
+        Ok(())
+    }
+
     pub fn enable_attrib(&mut self, array: Selector, index: GLuint, enabled: bool) -> Result {
         self.observer.set(array, index, if enabled { Change::Enable } else { Change::Disable });
         self.vertex_array(array)?.set_enabled(generic_slot(index)?, enabled);
@@ -38,7 +51,7 @@ impl VertexArrays {
         relative_offset: GLuint,
     ) -> Result {
         self.observer.set(array, index, Change::Format);
-        self.vertex_array(array)?;
+        self.check_separable(array)?;
         let (slot, format) = (generic_slot(index)?, self.check_format(format?)?);
         ensure!(
             relative_offset <= MAX_VERTEX_ATTRIB_RELATIVE_OFFSET,
@@ -51,21 +64,26 @@ impl VertexArrays {
 
     pub fn attrib_binding(&mut self, array: Selector, index: GLuint, binding: GLuint) -> Result {
         self.observer.set(array, index, Change::Binding(binding));
+        self.check_separable(array)?;
         self.vertex_array(array)?.set_binding(generic_slot(index)?, binding_index(binding)?);
         Ok(())
     }
 
     pub fn binding_divisor(&mut self, array: Selector, binding: GLuint, divisor: GLuint) -> Result {
         self.observer.set(array, binding, Change::Divisor);
+        self.check_separable(array)?;
         self.vertex_array(array)?.set_divisor(binding_index(binding)?, divisor);
         Ok(())
     }
 
     /// `glVertexAttribDivisor`, which also ties the attribute to the binding of the same number.
     pub fn attrib_divisor(&mut self, index: GLuint, divisor: GLuint) -> Result {
-        generic_slot(index)?;
-        self.attrib_binding(Selector::CURRENT, index, index)?;
-        self.binding_divisor(Selector::CURRENT, index, divisor)
+        let slot = generic_slot(index)?;
+        self.observer.set(Selector::CURRENT, index, Change::Binding(index));
+        self.vertex_array(Selector::CURRENT)?.set_binding(slot, slot);
+        self.observer.set(Selector::CURRENT, index, Change::Divisor);
+        self.array.set_divisor(slot, divisor);
+        Ok(())
     }
 
     pub fn set_element_buffer(&mut self, buffers: &Buffers, array: GLuint, buffer: GLuint) -> Result {
@@ -84,7 +102,7 @@ impl VertexArrays {
         stride: GLsizei,
     ) -> Result {
         self.observer.set(array, binding, Change::Buffer);
-        self.vertex_array(array)?;
+        self.check_separable(array)?;
         let binding = binding_index(binding)?;
         let (offset, stride) = (non_negative("the offset", offset)?, self.check_stride(stride)?);
         let buffer = buffers.generated_buffer(buffer)?;

@@ -8,7 +8,7 @@ const MAX_LEVEL: usize = 64;
 
 /// Lengths have this many more bits while they are added up.
 const GUARD_BITS: u32 = 7;
-/// Two short segments together are at least this part of a long one, so that no two vertices coincide.
+/// Two short segments together are at least this part of a long one, so that their vertices stay apart.
 const LEAST_FRACTION: f32 = 1.0 / 4096.0;
 
 /// With fractional spacing, the two segments nearest to the middle are the short ones. New vertices then grow
@@ -36,6 +36,16 @@ impl Edge {
         };
         let level = level.max(segments as f32 - 2.0 + LEAST_FRACTION);
         Self { segments, step: (f64::from(ONE << GUARD_BITS) / f64::from(level) + 0.5) as u32 }
+    }
+
+    /// An inner level of 1 counts as infinitely little more, so that there are inner vertices. With odd spacing
+    /// they lie on the border.
+    pub fn inner(level: f32, spacing: Spacing) -> Self {
+        match (Self::new(level, spacing), spacing) {
+            (edge @ Self { segments: 1, .. }, Spacing::FractionalOdd) => Self { segments: 3, ..edge },
+            (Self { segments: 1, .. }, _) => Self::new(2.0, spacing),
+            (edge, _) => edge,
+        }
     }
 
     /// How far along vertex `i` lies: 0 for the first, and [`ONE`] for the last.

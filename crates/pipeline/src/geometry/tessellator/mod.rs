@@ -47,8 +47,8 @@ impl Subdivision {
         }
         let inner_levels = &levels[4..][..inner_count];
         if outer.iter().any(|edge| edge.segments > 1) || inner_levels.iter().any(|&level| level > 1.0) {
-            for (edge, level) in inner.iter_mut().zip(inner_levels) {
-                *edge = Edge::new(level.max(1f32.next_up()), mode.spacing);
+            for (edge, &level) in inner.iter_mut().zip(inner_levels) {
+                *edge = Edge::inner(level, mode.spacing);
             }
         }
         Some(Self { mode, outer, inner })

@@ -30,13 +30,15 @@ fn triangles_tile_the_domain_with_one_winding() {
             let cut = Subdivision::new(Tessellation { clockwise, ..mode(domain, spacing) }, levels).unwrap();
             let pattern = tessellator.pattern(&cut);
             let points = points(pattern);
-            assert_eq!(BTreeSet::from_iter(&points).len(), cut.vertex_count() as usize, "{cut:?}");
+            let is_flat = spacing == Spacing::FractionalOdd && levels[4..].iter().any(|&level| level <= 1.0);
+            assert_eq!(points.len(), cut.vertex_count() as usize, "{cut:?}");
+            assert!(is_flat || BTreeSet::from_iter(&points).len() == points.len(), "{cut:?}");
             assert_eq!(pattern.corners.len(), 3 * cut.primitive_count() as usize, "{cut:?}");
             let (mut total, mut edges) = (0, BTreeSet::new());
             for corners in pattern.corners.as_chunks::<3>().0 {
                 let [a, b, c] = corners.map(|corner| points[usize::from(corner)]);
                 let area = (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1]);
-                assert_eq!(area.signum(), if clockwise { -1 } else { 1 }, "{cut:?}");
+                assert!(area.signum() == if clockwise { -1 } else { 1 } || is_flat && area == 0, "{cut:?}");
                 assert!((0..3).all(|i| edges.insert((corners[i], corners[(i + 1) % 3]))), "{cut:?}");
                 total += area.abs();
             }
@@ -55,8 +57,13 @@ fn an_edge_depends_on_its_own_level_and_is_symmetric() {
         BTreeSet::from_iter(points.iter().filter(|point| point[axis] == 0).map(|point| point[1 - axis]))
     };
     for (levels, spacing) in mixed_levels().flat_map(|levels| SPACINGS.map(|spacing| (levels, spacing))) {
-        let left = along(Domain::Triangles, spacing, levels, 0);
-        assert_eq!(left, along(Domain::Quads, spacing, [5.0, levels[0], 1.0, 2.0, 1.0, 7.0], 1));
+        let left = along(
+            Domain::Triangles,
+            spacing,
+            [levels[0], levels[1], levels[2], 0.0, 1.5 + levels[4], 0.0],
+            0,
+        );
+        assert_eq!(left, along(Domain::Quads, spacing, [5.0, levels[0], 1.0, 2.0, 1.5, 7.0], 1));
         assert!(left.iter().all(|position| left.contains(&(i64::from(ONE) - position))));
     }
 }

@@ -163,7 +163,7 @@ impl FixedFunction {
         let programmed = core.programs.has_stage(Stage::Vertex);
         let modes = &mut raster.modes;
         modes.flat_shade = self.lighting.shade_model == gl::FLAT;
-        modes.two_sided_color = if programmed || core.programs.has_stage(Stage::Geometry) {
+        modes.two_sided_color = if programmed || shades_primitives(core.programs) {
             enables.vertex_program_two_side
         } else {
             enables.lighting && self.lighting.two_sided
@@ -240,11 +240,16 @@ impl FixedFunction {
 
     /// Whether something other than the fragment stage reads what the vertex stage writes.
     pub(crate) fn reads_back_vertices(&self, programs: &Programs) -> bool {
-        programs.has_stage(Stage::Geometry) || self.placing_raster || self.render_mode.mode == gl::FEEDBACK
+        shades_primitives(programs) || self.placing_raster || self.render_mode.mode == gl::FEEDBACK
     }
 
     /// A colour as the fragment stage and queries see it, after [`Self::set_clamping`].
     pub(crate) fn fragment_constant(&self, color: Vec4) -> Vec4 {
         if self.clamps_fragments { color.clamp(Vec4::ZERO, Vec4::ONE) } else { color }
     }
+}
+
+/// Whether a program has a stage between the vertex shader and rasterization.
+pub(super) fn shades_primitives(programs: &Programs) -> bool {
+    programs.has_stage(Stage::TessEvaluation) || programs.has_stage(Stage::Geometry)
 }

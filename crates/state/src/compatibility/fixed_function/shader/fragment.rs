@@ -8,6 +8,7 @@ use vertigl_ir::shader::{Stage, TextureTarget};
 use super::PREAMBLE;
 use crate::compatibility::fixed_function::matrix::MatrixKind;
 use crate::compatibility::fixed_function::settings::ENABLED_TARGETS;
+use crate::compatibility::fixed_function::settings::shades_primitives;
 use crate::compatibility::fixed_function::texturing::{Combine, TextureEnvironment};
 use crate::compatibility::fixed_function::{FixedFunction, TEXTURE_UNITS};
 use crate::draw::CoreState;
@@ -167,7 +168,7 @@ pub fn fragment_key(fixed: &FixedFunction, core: &CoreState) -> FragmentKey {
     });
     let enabled = textures.each_ref().map(Option::is_some);
 
-    let programmed = core.programs.has_stage(Stage::Vertex) || core.programs.has_stage(Stage::Geometry);
+    let programmed = core.programs.has_stage(Stage::Vertex) || shades_primitives(core.programs);
     let units = std::array::from_fn(|unit| {
         let (target, ref texture) = *textures[unit].as_ref()?;
         Some(UnitKey {
