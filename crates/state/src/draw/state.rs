@@ -72,8 +72,13 @@ impl<P: Profile> Drawer<'_, P> {
         // Only now, because sampling a texture may have moved a level of it that is attached.
         let targets = self.framebuffers.draw_targets(self.queue)?;
         let Some(vertex) = vertex else { return Ok(None) };
-        let (mut raster, mut ops) =
-            self.raster.resolve(&targets, fragment.as_ref().map(|stage| stage.shader.interface()))?;
+        let fragment_interface = fragment.as_ref().map(|stage| stage.shader.interface());
+        self.raster.check_advanced_blending(
+            &self.framebuffers.save_draw_buffers().0,
+            &targets,
+            fragment_interface,
+        )?;
+        let (mut raster, mut ops) = self.raster.resolve(&targets)?;
         let mut inputs = vertex.shader.interface().attributes;
         if has_fixed_function {
             let (profile, core) = self.profile_and_core();

@@ -6,7 +6,8 @@ use vertigl_caps::{Caps, Feature};
 use vertigl_gl::{self as gl, GLenum, GLint, GLuint};
 use vertigl_pipeline::MAX_DRAW_BUFFERS;
 
-use super::resolve::{advanced_blend, blend_equation, blend_factor, polygon_mode, stencil_op};
+use super::advanced_blend::advanced_blend;
+use super::resolve::{blend_equation, blend_factor, polygon_mode, stencil_op};
 use super::{BlendFunctions, Hints, Raster, StencilFace};
 use crate::{GlError, Result, compare, ensure};
 

@@ -6,6 +6,7 @@
 //!
 //! Each struct is one group of `glPushAttrib`, less what only the compatibility profile has.
 
+mod advanced_blend;
 mod commands;
 mod query;
 mod resolve;

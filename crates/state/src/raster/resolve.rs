@@ -4,13 +4,13 @@ use vertigl_caps::Feature;
 use vertigl_caps::limits::MAX_DUAL_SOURCE_DRAW_BUFFERS;
 use vertigl_format::Encoding;
 use vertigl_gl::{self as gl, GLenum};
-use vertigl_ir::shader::{BLEND_SUPPORT, Interface};
 use vertigl_pipeline::{
-    AdvancedBlend, Blend, BlendEquation, BlendFactor, BlendFunction, BlendTerm, ColorModes, FragmentModes,
-    FragmentOps, Image, MAX_DRAW_BUFFERS, PolygonMode, RasterModes, RasterState, StencilModes, StencilOp,
-    StencilValues, Targets,
+    Blend, BlendEquation, BlendFactor, BlendFunction, BlendTerm, ColorModes, FragmentModes, FragmentOps,
+    Image, MAX_DRAW_BUFFERS, PolygonMode, RasterModes, RasterState, StencilModes, StencilOp, StencilValues,
+    Targets,
 };
 
+use super::advanced_blend::advanced_blend;
 use super::{BlendFunctions, Color, Multisample, Raster, StencilFace};
 use crate::{GlError, Result, compare, ensure};
 
@@ -45,27 +45,6 @@ pub(super) fn blend_equation(equation: GLenum) -> Result<BlendEquation> {
         gl::MIN => BlendEquation::Min,
         gl::MAX => BlendEquation::Max,
         _ => return Err(GlError::bad_enum("blend equation", equation)),
-    })
-}
-
-pub(super) fn advanced_blend(equation: GLenum) -> Option<AdvancedBlend> {
-    Some(match equation {
-        gl::MULTIPLY => AdvancedBlend::Multiply,
-        gl::SCREEN => AdvancedBlend::Screen,
-        gl::OVERLAY => AdvancedBlend::Overlay,
-        gl::DARKEN => AdvancedBlend::Darken,
-        gl::LIGHTEN => AdvancedBlend::Lighten,
-        gl::COLORDODGE => AdvancedBlend::ColorDodge,
-        gl::COLORBURN => AdvancedBlend::ColorBurn,
-        gl::HARDLIGHT => AdvancedBlend::HardLight,
-        gl::SOFTLIGHT => AdvancedBlend::SoftLight,
-        gl::DIFFERENCE => AdvancedBlend::Difference,
-        gl::EXCLUSION => AdvancedBlend::Exclusion,
-        gl::HSL_HUE => AdvancedBlend::Hue,
-        gl::HSL_SATURATION => AdvancedBlend::Saturation,
-        gl::HSL_COLOR => AdvancedBlend::Color,
-        gl::HSL_LUMINOSITY => AdvancedBlend::Luminosity,
-        _ => return None,
     })
 }
 
@@ -108,36 +87,10 @@ fn color_images(targets: &Targets) -> impl Iterator<Item = &Image> {
     targets.colors.iter().flatten().map(|target| &target.image)
 }
 
-/// OpenGL ES 3.2, section 15.1.5.
-fn check_advanced_blending(modes: &FragmentModes, targets: &Targets, fragment: Option<&Interface>) -> Result {
-    let locations = || targets.colors.iter().flatten().map(|target| usize::from(target.location));
-    for blend in locations().filter_map(|location| modes.colors.get(location)?.blend) {
-        let BlendEquation::Advanced(equation) = blend.rgb.equation else { continue };
-        ensure!(
-            locations().eq([0]),
-            INVALID_OPERATION,
-            "an advanced blend equation works only with a single colour buffer, which is draw buffer 0"
-        );
-        ensure!(
-            fragment.is_some_and(|shader| shader.fragment.blend_support >> equation as usize & 1 == 1),
-            INVALID_OPERATION,
-            "the fragment shader does not declare `layout(blend_support_{}) out`",
-            BLEND_SUPPORT[equation as usize]
-        );
-    }
-    Ok(())
-}
-
 impl Raster {
     /// The pipeline's state for drawing to these targets, without the compatibility profile's part.
-    pub(crate) fn resolve(
-        &self,
-        targets: &Targets,
-        fragment: Option<&Interface>,
-    ) -> Result<(RasterState, FragmentOps)> {
-        let ops = self.fragment_ops(targets)?;
-        check_advanced_blending(&ops.modes, targets, fragment)?;
-        Ok((self.rasterizer(targets)?, ops))
+    pub(crate) fn resolve(&self, targets: &Targets) -> Result<(RasterState, FragmentOps)> {
+        Ok((self.rasterizer(targets)?, self.fragment_ops(targets)?))
     }
 
     fn rasterizer(&self, targets: &Targets) -> Result<RasterState> {
@@ -310,7 +263,7 @@ mod tests {
     fn tests_of_missing_buffers_are_off() {
         let mut state = Raster::new(Caps::complete(Api::Core), false);
         (state.depth.test, state.stencil.test) = (true, true);
-        let (_, ops) = state.resolve(&Targets::default(), None).unwrap();
+        let (_, ops) = state.resolve(&Targets::default()).unwrap();
         assert_eq!((ops.modes.depth_test, ops.modes.stencil), (None, None));
     }
 }
