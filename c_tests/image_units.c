@@ -2,8 +2,6 @@
 
 #include "check.h"
 
-__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", 1); }
-
 // Runs `body` once for each `ivec3 at` of a box.
 static void compute(const char *declarations, const char *body, int width, int height, int depth) {
     char source[2000];
@@ -159,6 +157,17 @@ TEST(a_level_given_apart_is_written_where_it_is_sampled) {
     compute("writeonly uniform image2D image;", "imageStore(image, at.xy, vec4(0, 1, 0, 1));", 1, 1, 1);
     cover_the_screen("uniform sampler2D levels;", "color = texelFetch(levels, ivec2(0), 1);");
     CHECK_RECT(0, 0, SIZE, SIZE, 0, 255, 0, 255);
+}
+
+TEST(only_the_base_level_is_valid_without_the_mipmaps_that_the_filter_wants) {
+    GLuint texture = bind_new(glGenTextures, glBindTexture, GL_TEXTURE_2D);
+    for (int level = 0; level < 2; level++)
+        glTexImage2D(GL_TEXTURE_2D, level, GL_R8, 4 >> level, 1, 0, GL_RED, GL_UNSIGNED_BYTE, (GLubyte[]){9, 9, 9, 9});
+    for (int level = 0; level < 2; level++) {
+        glBindImageTexture(0, texture, level, GL_FALSE, 0, GL_READ_ONLY, GL_R8);
+        cover_the_screen("layout(r8) uniform image2D image;", "color = imageLoad(image, ivec2(0));");
+        CHECK_PIXEL(0, 0, level ? 0 : 9, 0, 0, 255);
+    }
 }
 
 TEST(a_unit_keeps_its_binding_through_errors_until_its_texture_goes) {

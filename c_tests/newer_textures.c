@@ -2,8 +2,6 @@
 
 #include "check.h"
 
-__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", 1); }
-
 // Fills the screen with an expression of the texture `t`.
 static void show(const char *sampler, const char *expression) {
     char source[1000];
@@ -54,7 +52,19 @@ TEST(the_faces_of_an_array_are_viewed_and_attached_as_layers) {
     SHOWS("samplerCube", "texture(t, vec3(-1, 0, 0))", 120, 0, 0, 255);
     bind_new(glGenFramebuffers, glBindFramebuffer, GL_FRAMEBUFFER);
     glFramebufferTextureLayer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, cubes, 1, 17);
+    CHECK_ERROR(glFramebufferTextureLayer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, cubes, 3, 0), GL_INVALID_VALUE);
     CHECK_PIXEL(1, 1, 170, 0, 0, 255);
+}
+
+TEST_IN(opengl_es_attaches_a_smaller_level_only_of_a_whole_chain, VERTIGL_ES) {
+    GLuint texture = bind_new(glGenTextures, glBindTexture, GL_TEXTURE_2D);
+    bind_new(glGenFramebuffers, glBindFramebuffer, GL_FRAMEBUFFER);
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, texture, 1);
+    for (int level = 0; level < 3; level++) {
+        CHECK_EQ(glCheckFramebufferStatus(GL_FRAMEBUFFER), GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT);
+        glTexImage2D(GL_TEXTURE_2D, level, GL_RGBA8, 4 >> level, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+    }
+    CHECK_EQ(glCheckFramebufferStatus(GL_FRAMEBUFFER), GL_FRAMEBUFFER_COMPLETE);
 }
 
 TEST(an_array_holds_whole_square_cubes) {

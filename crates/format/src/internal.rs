@@ -263,7 +263,8 @@ impl Format {
 
     /// A border colour as a sampler wants it: by stored channel, clamped, as floats or integers.
     pub fn border(&self, color: Pixel) -> [u32; 4] {
-        let channels = self.channels_of(color);
+        // A depth is limited only by its encoding.
+        let channels = if self.base.has_depth() { color } else { self.channels_of(color) };
         if self.storage.is_integer() {
             return self.storage.decode(self.storage.encode(channels)).map(|value| value as i64 as u32);
         }

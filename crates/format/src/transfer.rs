@@ -16,6 +16,7 @@ pub struct Transfer<'a> {
 
 /// The numbers are the size of a pixel between two steps.
 enum Route {
+    Copy,
     Shuffle(Shuffle),
     Recode(Recode),
     RecodeAndShuffle(Recode, usize, Shuffle),
@@ -37,7 +38,11 @@ impl<'a> Transfer<'a> {
                 recode => Route::RecodeAndShuffle(recode?, client.fields().len() * stored.bytes, shuffle),
             })
         });
-        Self { client: *client, format, route: shortcut.unwrap_or(Route::UploadByPixels) }
+        Self {
+            client: *client,
+            format,
+            route: shortcut.or_else(|| packed_copy(client, format)).unwrap_or(Route::UploadByPixels),
+        }
     }
 
     /// As `glGetTexImage` does. `GL_DEPTH_STENCIL` needs two images, so it goes through
@@ -51,13 +56,21 @@ impl<'a> Transfer<'a> {
                 recode => Route::ShuffleAndRecode(shuffle, client.fields().len() * stored.bytes, recode?),
             })
         });
-        Self { client: *client, format, route: shortcut.unwrap_or(Route::DownloadByPixels) }
+        Self {
+            client: *client,
+            format,
+            route: shortcut.or_else(|| packed_copy(client, format)).unwrap_or(Route::DownloadByPixels),
+        }
     }
 
     /// Converts as many pixels as both rows hold.
     pub fn convert(&self, from: &[u8], to: &mut [u8]) {
         let (pixel, texel) = (self.client.bytes(), self.format.storage.bytes());
         match &self.route {
+            Route::Copy => {
+                let len = from.len().min(to.len());
+                to[..len].copy_from_slice(&from[..len]);
+            }
             Route::Shuffle(shuffle) => shuffle.apply(from, to),
             Route::Recode(recode) => recode(from, to),
             Route::RecodeAndShuffle(recode, between, shuffle) => {
@@ -70,6 +83,13 @@ impl<'a> Transfer<'a> {
             Route::DownloadByPixels => download_by_pixels(self.format, from, &self.client, to),
         }
     }
+}
+
+/// A packed type that is the format's own keeps its bits, even those of a NaN, for views and images to see.
+fn packed_copy(client: &ClientFormat, format: &Format) -> Option<Route> {
+    let is_own = (client.format, client.data_type) == (format.natural_format(), format.natural_type());
+    let is_packed = format.base.is_color() && client.element_bytes() == format.storage.bytes();
+    (is_own && is_packed && !client.swaps()).then_some(Route::Copy)
 }
 
 /// What the client's pixels and the format's texels are made of, if each is an array of like elements.
@@ -127,6 +147,19 @@ mod tests {
     use vertigl_gl as gl;
 
     use super::*;
+
+    #[test]
+    fn a_format_keeps_the_bits_of_its_own_packed_type() {
+        for format in
+            [gl::R11F_G11F_B10F, gl::RGB9_E5, gl::RGB10_A2UI].map(|name| Format::find(name).unwrap())
+        {
+            let client = ClientFormat::new(format.natural_format(), format.natural_type()).unwrap();
+            let (given, mut stored, mut returned) = ([0xc1, 0x07, 0, 0x40], [0; 4], [0; 4]);
+            Transfer::upload(&client, format).convert(&given, &mut stored);
+            Transfer::download(format, &client).convert(&stored, &mut returned);
+            assert_eq!([stored, returned], [given; 2]);
+        }
+    }
 
     #[test]
     fn shortcuts_agree_with_the_general_path() {

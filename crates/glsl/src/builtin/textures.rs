@@ -92,7 +92,8 @@ pub fn lookup(mut name: &str, stage: Stage, dialect: &Dialect) -> Option<Texture
     };
     let has_offset = target.is_none() && access != TextureAccess::Size && take(name, "Offset");
     let available = match target {
-        None => !is_shadow && name.is_empty() && dialect.has(Feature::V130),
+        // Cube map arrays have no functions by the old names, so their extension brings the new ones.
+        None => !is_shadow && name.is_empty() && dialect.has(Feature::V130.or(Extension::CubeArray)),
         Some(target) => has_legacy_function(target, is_shadow, access, name, stage, dialect),
     };
     available.then_some(TextureFunction {

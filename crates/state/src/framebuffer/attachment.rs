@@ -59,6 +59,15 @@ impl Attachment {
         object.lock().level(*level, 0).is_none_or(|level| level.shape.fixed_sample_locations)
     }
 
+    /// Whether it is a smaller level of a mutable texture that is not mipmap complete.
+    pub fn lacks_mipmaps(&self) -> bool {
+        let Self::Texture { object, level, .. } = self else { return false };
+        let state = object.lock();
+        *level > state.base_level()
+            && state.immutable_levels == 0
+            && !state.consistent_levels().is_some_and(|(_, has_all)| has_all)
+    }
+
     /// The attached image, if it exists. Without a queue to gather them, a layered cube map
     /// gives only its first face.
     pub fn picture(&self, queue: Option<&Queue>) -> Option<Picture> {
@@ -185,6 +194,11 @@ impl Framebuffers {
             textures.texture_target(target)?;
         }
         let (layer, level) = (part.layer(object.target)?, object.target.level(level)?);
+        ensure!(
+            !object.lock().will_never_have(level),
+            INVALID_VALUE,
+            "immutable texture {name} has no level {level}"
+        );
         self.attach(framebuffer, point, Some(Attachment::Texture { object, level, layer }))
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use smallvec::SmallVec;
-use vertigl_caps::{Caps, Feature};
+use vertigl_caps::{Api, Caps, Feature};
 
 use vertigl_gl::{self as gl, GLenum};
 use vertigl_pipeline::{Extent, Queue, Rect, Targets};
@@ -59,6 +59,10 @@ impl Planes {
         for (point, attachment) in attached() {
             let picture = attachment.picture(queue).filter(|picture| !picture.size().contains(&0));
             let picture = picture.ok_or(unusable("an attached image does not exist, or is empty"))?;
+            // OpenGL has come to have this rule too, but programs for it render to levels as they add them.
+            if caps.api() == Api::Es && attachment.lacks_mipmaps() {
+                return Err(unusable("a level is attached, but its texture does not have all the others"));
+            }
             let format = picture.first().format;
             let plane = match point {
                 STENCIL => picture.stencil(),

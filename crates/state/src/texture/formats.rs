@@ -186,7 +186,8 @@ pub(crate) fn format_for_upload(caps: &Caps, name: GLenum, client: &ClientFormat
     let format = match (widened, client.data_type) {
         (Some(&(_, single, _)), gl::FLOAT) => Format::find(single),
         (Some(&(_, _, half)), gl::HALF_FLOAT) => Format::find(half),
-        _ => texture_format(caps, name),
+        _ => texture_format(caps, name)
+            .filter(|format| caps.api() != Api::Es || check_can_encode(format).is_ok()),
     };
     let format = format.ok_or_else(|| invalid_value!("{} is not a valid internal format", gl::name(name)))?;
     check_upload(caps, format, client)?;

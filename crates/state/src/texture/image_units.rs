@@ -44,10 +44,11 @@ fn is_compatible(unit: &Format, texture: &Format) -> bool {
 }
 
 impl ImageBinding {
-    /// Whether a texture's level may be accessed. As in a copy, the filters decide only if mipmaps are needed.
+    /// Whether a texture's level may be accessed. Programs often leave the default filter, which asks for mipmaps,
+    /// on a texture that they never sample. So the base level is valid whatever the filters are.
     fn is_valid_for(&self, state: &TextureState, format: &Format) -> bool {
         let level = self.level as usize;
-        state.has_levels_for(&state.parameters.sampler)
+        (level == state.base_level() || state.has_levels_for(&state.parameters.sampler))
             && state
                 .shape(state.base_level())
                 .is_some_and(|base| state.mipmap_levels(base.size).contains(&level))

@@ -12,7 +12,7 @@ use std::sync::{Arc, OnceLock};
 use vertigl_caps::Feature;
 use vertigl_format::Format;
 use vertigl_gl::{self as gl, GLenum, GLuint};
-use vertigl_ir::shader::TextureTarget::{self, *};
+use vertigl_ir::shader::TextureTarget::*;
 use vertigl_pipeline::{Extent, Image, Queue};
 
 use super::chain::{Images, allocate_chain};
@@ -165,6 +165,11 @@ impl TextureState {
         Some(())
     }
 
+    /// Whether its storage is immutable, and lacks this level.
+    pub fn will_never_have(&self, level: usize) -> bool {
+        self.view.as_ref().is_some_and(|view| level >= view.levels as usize)
+    }
+
     /// `GL_TEXTURE_IMMUTABLE_LEVELS`, or one of the `GL_TEXTURE_VIEW_*`.
     pub(super) fn view_parameter(&self, name: GLenum) -> Value {
         let answer = |view: &View| match name {
@@ -178,14 +183,15 @@ impl TextureState {
     }
 }
 
-/// Targets that can be views of each other have the same one of these (OpenGL 4.6, table 8.21).
-fn family(target: TextureTarget) -> TextureTarget {
-    match target {
+/// OpenGL 4.6, table 8.21.
+fn can_be_viewed_as(original: &Target, view: &Target) -> bool {
+    let family = |target: &Target| match target.kind {
         D1Array => D1,
         D2Array | Cube | CubeArray => D2,
         D2MultisampleArray => D2Multisample,
-        _ => target,
-    }
+        kind => kind,
+    };
+    family(original) == family(view) && (original.is_layered() || !view.is_cubic())
 }
 
 impl View {
@@ -237,9 +243,8 @@ impl Textures {
 
         let unsuitable =
             |own, asked| invalid_operation!("a {} cannot be viewed as {}", gl::name(own), gl::name(asked));
-        let target = self.find_target(|target| {
-            target.name == new.target && family(target.kind) == family(original.target.kind)
-        });
+        let target =
+            self.find_target(|target| target.name == new.target && can_be_viewed_as(original.target, target));
         let target = target.ok_or_else(|| unsuitable(original.target.name, new.target))?;
         let format = internal_format(&self.caps, new.internal_format)
             .filter(|format| format.is_sized() && whole.format.can_be_viewed_as(format));

@@ -114,6 +114,13 @@ impl Transfers<'_> {
             self.textures.texture_to_fill(image.texture, image.dimensions)?;
         let is_paletted = self.caps.has(Feature::PalettedTextures) && PALETTED_FORMATS.contains(&format);
         ensure!(!is_paletted, INVALID_OPERATION, "a paletted image can only be replaced whole");
+        let is_plain = internal_format(self.caps, format).is_some_and(|format| format.compression.is_none());
+        ensure!(
+            !is_plain || self.caps.api() != Api::Es,
+            INVALID_OPERATION,
+            "{} is not compressed",
+            gl::name(format)
+        );
         let format = self.compressed_format(format)?;
         let level = object.target.level(image.level)?;
         check_len(format, checked_size(size)?, len)?;
