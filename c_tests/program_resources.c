@@ -45,6 +45,12 @@ TEST(storage_blocks_and_their_variables) {
     CHECK_ERROR(property(GL_BUFFER_VARIABLE, "count", GL_LOCATION), GL_INVALID_OPERATION);
 }
 
+TEST(blocks_beyond_the_highest_index_are_not_referenced) {
+    use_alone(GL_VERTEX_SHADER, DESKTOP "uniform Place { vec4 at; } places[3]; void main() { gl_Position = places[1].at; }");
+    CHECK_EQ(property(GL_UNIFORM_BLOCK, "Place[1]", GL_REFERENCED_BY_VERTEX_SHADER), 1);
+    CHECK_EQ(property(GL_UNIFORM_BLOCK, "Place[2]", GL_REFERENCED_BY_VERTEX_SHADER), 0);
+}
+
 TEST(counters_are_uniforms_in_buffers_without_names) {
     GLuint program = use_alone(GL_FRAGMENT_SHADER, DESKTOP "layout(binding = 2, offset = 8) uniform atomic_uint hits[2];"
                                                            "void main() { atomicCounterIncrement(hits[1]); }");

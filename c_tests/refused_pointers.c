@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "check.h"
+#include "random/catalog.h"
 
 // The first byte of a page that cannot be read. The page before it can.
 static void *forbidden(void) {
@@ -79,4 +80,31 @@ TEST(the_vector_of_another_command_is_not_read_whole) {
     CHECK_ERROR(glTexEnvfv(GL_TEXTURE_ENV, GL_FOG_COLOR, one), GL_INVALID_ENUM);
     CHECK_ERROR(glTexGenfv(GL_S, GL_TEXTURE_ENV_COLOR, one), GL_INVALID_ENUM);
     CHECK_ERROR(glSamplerParameterfv(sampler, GL_TEXTURE_SWIZZLE_RGBA, one), GL_INVALID_ENUM);
+}
+
+// These take one value by its address, which is read as if it had been passed itself.
+static const char TAKES_A_VALUE[] = "^gl(ClipPlane|.*P[1-4]uiv|(MultiTexCoord|VertexAttrib[IL]?)[1-4]|"
+                                    "(Fog|Light|LightModel|Material|Tex(Env|Gen)|(Point|Sampler|Tex|Texture)Parameter)I?u?[dfix]v)";
+
+TEST(any_function_that_is_given_unknown_enumerants_and_names) {
+    typedef uintptr_t N;
+    typedef void Any(N, N, N, N, N, N, N, N, N, N, N, N, N, N, N);
+    enum { UNKNOWN = 0x7654 };
+    N wild = (N)forbidden();
+    int refused = 0;
+    load_catalog();
+    for (const struct Function *function = catalog.functions; function < catalog.functions + catalog.function_count; function++) {
+        N n[MOST_PARAMETERS] = {0}, *next = n;
+        bool has_pointer = false, has_unknown = false;
+        for (const struct Parameter *own = function->parameters; own < function->parameters + function->parameter_count; own++) {
+            bool is_unknown = !own->stars && (matches(own->type, "^GL(enum|uint|handleARB)$") || !strcmp(own->name, "location"));
+            has_pointer |= own->stars, has_unknown |= is_unknown;
+            // Reals travel in other registers, and any will do.
+            if (own->stars || !matches(own->type, "float|double|clamp")) *next++ = own->stars ? wild : is_unknown ? UNKNOWN : 1;
+        }
+        if (!has_pointer || !has_unknown || matches(function->name, TAKES_A_VALUE)) continue;
+        ((Any *)function->address)(n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], n[9], n[10], n[11], n[12], n[13], n[14]);
+        refused += glGetError() != GL_NO_ERROR;
+    }
+    CHECK(refused > 300);
 }

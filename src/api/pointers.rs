@@ -4,7 +4,8 @@
 //! the function says otherwise, for as many elements as the function is told of.
 //!
 //! A call that fails may have been given any pointer. So a slice is read only after validation, and a
-//! string, which must be read to find its length, is passed on as a closure.
+//! string, which must be read to find its length, is passed on as a closure. Only a single value that
+//! is passed by its address, as to `glVertexAttrib4fv` or `glTexParameterfv`, is read at once.
 
 use std::ffi::CStr;
 

@@ -67,7 +67,7 @@ pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) ->
         fail!("the binding of {noun} `{}` goes beyond the {bindings} binding points", block.name);
     }
 
-    let mut referenced_by = PerStage::default();
+    let mut referenced = PerStage::<usize>::default();
     for &(unit, variable) in &shared.users {
         let (unit, indices) = (&mut units[unit], first_block..first_block + count);
         let first = if is_storage { unit.buffers.len() } else { unit.blocks.len() };
@@ -83,7 +83,7 @@ pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) ->
         }
         unit.variables[variable].home =
             Home::Block { kind, blocks: first..first + count, layout: laid.layout.clone() };
-        referenced_by[unit.stage] = true;
+        referenced[unit.stage] = instances_in_reach(&unit.variables[variable].global);
     }
 
     let members = if is_storage {
@@ -115,10 +115,20 @@ pub fn link(shared: &Shared, units: &mut [Unit], reflection: &mut Reflection) ->
             binding,
             bytes: laid.bytes as u32,
             members: members.clone(),
-            referenced_by,
+            referenced_by: referenced.map(|count| (index as usize) < count),
         });
     }
     Ok(())
+}
+
+/// How many of the first blocks of an array a stage's code can reach.
+fn instances_in_reach(global: &Global) -> usize {
+    match (&global.ty, global.usage.highest_index) {
+        (Type::Array(element, _), Some(highest)) if !global.usage.whole => {
+            (highest as usize + 1) * instances(element)
+        }
+        _ => instances(&global.ty),
+    }
 }
 
 /// Lays the stage's shared variables out one after another.
