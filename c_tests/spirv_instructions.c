@@ -148,10 +148,10 @@ TEST(use_decides_whether_a_sampler_compares) {
     CHECK_WORDS(words, 0, 1);
 }
 
-TEST(an_ill_typed_module_fails_with_the_ids_at_fault) {
+TEST(an_ill_typed_module_fails_and_quotes_the_operation) {
     GLuint shader = unspecialized(GL_COMPUTE_SHADER, kernel("", "", "%a = OpIEqual %bool %w0 %w1 OpStore %p0 %a"));
     glSpecializeShader(shader, "main", 0, NULL, NULL);
     CHECK(!shader_parameter(shader, GL_COMPILE_STATUS));
-    CHECK_LOG(shader, "bool");
-    CHECK_LOG(shader, ".f0[0] = (v");
+    CHECK_LOG(shader, "must be int, not bool");
+    CHECK_LOG(shader, ".f0[0] = (");
 }

@@ -110,7 +110,7 @@ fn no_layer_names_one_above_it() {
 
 #[test]
 fn the_layers_that_handle_programs_input_forbid_unsafe_code() {
-    for name in ["state", "check", "glsl", "ir", "format"] {
+    for name in ["state", "check", "glsl", "ir", "format", "spirv", "binary"] {
         let source = fs::read_to_string(root().join(format!("crates/{name}/src/lib.rs"))).unwrap();
         assert!(source.contains("#![forbid(unsafe_code)]"), "{name} does not");
     }

@@ -81,7 +81,7 @@ pub fn compile(stage: Stage, module: &[u8], specialization: &Specialization) -> 
     let compiled = vertigl_glsl::compile(stage, text.as_bytes(), &Caps::complete(Api::Core));
     let Some(mut checked) = compiled.module else { invalid!("{}", explain(&compiled.log, &text)) };
     let module = Arc::make_mut(&mut checked);
-    module.layout.from_spirv = true;
+    module.from_spirv = true;
     // Only the members that are used were declared, so stages need not agree on them.
     module.per_vertex_outputs = None;
     for block in module.globals.iter_mut().filter_map(|global| global.block.as_mut()) {

@@ -120,6 +120,7 @@ impl<'s> Checker<'s> {
                 precise: false,
                 per_vertex_outputs: None,
                 indexes_constants: false,
+                from_spirv: false,
                 subroutines: Subroutines::default(),
             },
             dialect,

@@ -36,6 +36,8 @@ pub struct Module {
     pub per_vertex_outputs: Option<Vec<Varying>>,
     /// Some constant has an index that is not constant.
     pub indexes_constants: bool,
+    /// The text was translated from SPIR-V, so its names are made up.
+    pub from_spirv: bool,
     pub subroutines: Subroutines,
 }
 
@@ -78,8 +80,6 @@ pub struct StageLayout {
     pub xfb_strides: [Option<u32>; 4],
     /// Some `xfb_` qualifier appears, so the shader decides what is captured.
     pub declares_capture: bool,
-    /// The text was translated from SPIR-V, so its names are made up.
-    pub from_spirv: bool,
 }
 
 /// `attribute` and `varying` become `In` or `Out`. A `const` is `Private` with a `constant`.

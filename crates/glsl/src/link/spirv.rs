@@ -8,11 +8,11 @@ use crate::hir::Module;
 
 /// Tells whether the program is of SPIR-V (OpenGL 4.6, section 7.3).
 pub fn check_composition(modules: &[Arc<Module>]) -> Result<bool> {
-    if !modules.iter().any(|module| module.layout.from_spirv) {
+    if !modules.iter().any(|module| module.from_spirv) {
         return Ok(false);
     }
     for (index, module) in modules.iter().enumerate() {
-        if !module.layout.from_spirv {
+        if !module.from_spirv {
             fail!("a SPIR-V shader cannot be linked with a GLSL shader");
         }
         if modules[..index].iter().any(|earlier| earlier.stage == module.stage) {

@@ -23,7 +23,7 @@ pub fn connect(
     let version =
         if producer.version.number > consumer.version.number { producer.version } else { consumer.version };
     let all_invariant = producer.is_all_invariant();
-    let from_spirv = producer.modules[0].module.layout.from_spirv;
+    let from_spirv = producer.modules[0].module.from_spirv;
     let mut unwritten = Vec::new();
     for input in &inputs.list {
         let name = input.name();
