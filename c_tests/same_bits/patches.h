@@ -5,7 +5,7 @@ static void draw_patches(void) {
         "#version 400\n in vec4 tint; out vec4 color; void main() { color = tint; }");
     glAttachShader(program, compile_shader(GL_TESS_CONTROL_SHADER,
         "#version 400\n layout(vertices = 3) out; in vec3 point[]; out vec3 corner[]; patch out vec3 bulge;\n"
-        "void main() { int i = gl_InvocationID; corner[i] = mix(point[3], point[i], 0.3); barrier();\n"
+        "void main() { int i = gl_InvocationID; corner[gl_InvocationID] = mix(point[3], point[i], 0.3); barrier();\n"
         "  gl_TessLevelOuter[i] = 99 * pow(distance(corner[(i + 1) % 3], corner[(i + 2) % 3]), 4) - 0.01;\n"
         "  if (i == 0) { bulge = cross(corner[1] - corner[0], corner[2] - corner[0]);\n"
         "    gl_TessLevelInner[0] = gl_PrimitiveID < 200 ? 2.5 + bulge.x : 300 * length(bulge); } }"));
