@@ -164,8 +164,9 @@ impl Dialect {
         let extension = Extension::ALL
             .iter()
             .filter(|&&e| e.extends(es) && feature.extensions.contains(e))
-            .map(|e| e.name())
-            .min();
+            // That one holds a little of everything, so one that is about this feature alone is better advice.
+            .min_by_key(|&&e| (e == Extension::GpuShader5, e.name()))
+            .map(|e| e.name());
         let ways: Vec<_> = version.into_iter().chain(extension.map(str::to_owned)).collect();
         if ways.is_empty() {
             format!("is not part of {}", self.version)

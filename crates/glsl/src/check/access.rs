@@ -58,7 +58,7 @@ impl<'s> Checker<'s> {
             Variable::Global(index)
                 if self.is_dead && self.module.globals[index].storage == Storage::Private => {}
             Variable::Global(index) => self.body.globals.push(index),
-            Variable::Local(index) => self.body.locals[index].is_live |= !self.is_dead,
+            Variable::Local(index) => self.local_facts[index].mentions += usize::from(!self.is_dead),
         }
         let ty = self.variable_type(variable).clone();
         let id = self.push(ty, Node::Variable(variable));

@@ -205,7 +205,10 @@ impl<'s> Checker<'s> {
         let mut body = std::mem::take(&mut self.body);
         body.globals.sort_unstable();
         body.globals.dedup();
-        for (local, LocalFacts { usage, .. }) in body.locals.iter_mut().zip(self.local_facts.drain(..)) {
+        for (local, LocalFacts { usage, mentions, .. }) in
+            body.locals.iter_mut().zip(self.local_facts.drain(..))
+        {
+            local.is_live |= mentions > 0;
             local.dynamic_index = usage.dynamic_index;
             if let Type::Array(_, length @ 0) = &mut local.ty {
                 *length = usage.highest_index.unwrap_or(0) + 1;

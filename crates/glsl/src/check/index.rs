@@ -7,7 +7,7 @@ use crate::Version;
 use crate::builtin::variables;
 use crate::diagnostic::{Result, ensure, fail};
 use crate::dialect::Feature;
-use crate::hir::{ExpressionId, Global, Node, Storage};
+use crate::hir::{ExpressionId, Global, Node, Storage, Variable};
 use crate::types::Type;
 
 impl Checker<'_> {
@@ -99,6 +99,9 @@ impl Checker<'_> {
         };
         self.note_not_read(base);
         if length > 0 {
+            if let Node::Variable(Variable::Local(index)) = self.module[self.root(base)].node {
+                self.local_facts[index].mentions -= usize::from(!self.is_dead);
+            }
             return self.constant(Type::INT, &[length]);
         }
         // Indices size an array, but a number of vertices must be declared first.

@@ -50,6 +50,8 @@ const FOLDER_SIZE: usize = 1 << 16;
 struct LocalFacts {
     usage: Usage,
     is_const: bool,
+    /// How often code that can run names it, other than for a constant length.
+    mentions: usize,
     /// Of an image that is a parameter.
     memory: MemoryQualifiers,
 }

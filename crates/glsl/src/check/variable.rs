@@ -195,7 +195,12 @@ impl<'s> Checker<'s> {
         self.count_part();
         self.charge(if has_value { ty.words() / 4 } else { clearing_cost(&ty) });
         self.body.locals.push(Local { ty, dynamic_index: false, is_live: has_value && !self.is_dead });
-        self.local_facts.push(LocalFacts { usage: Usage::default(), is_const, memory: Default::default() });
+        self.local_facts.push(LocalFacts {
+            usage: Usage::default(),
+            is_const,
+            mentions: 0,
+            memory: Default::default(),
+        });
         self.body.locals.len() - 1
     }
 

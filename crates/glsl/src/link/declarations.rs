@@ -92,6 +92,10 @@ pub fn absorb(known: &mut Global, other: &Global) -> Result<()> {
             }
             fail!("`{name}` is declared both as {} and as {}", known.ty, other.ty);
         };
+        let is_open_ended = |ty| fields(ty).last().is_some_and(|last| last.ty.is_unsized());
+        if known.storage == Storage::Buffer && is_open_ended(&known.ty) != is_open_ended(&other.ty) {
+            fail!("the last member of block `{name}` has a size in one shader and none in another");
+        }
         known.ty = ty;
         absorb_qualifiers(&mut known.qualifiers, &other.qualifiers, name)?;
     }

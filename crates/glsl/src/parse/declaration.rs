@@ -49,8 +49,10 @@ impl<'s> Parser<'s> {
         if self.eat(";") {
             return self.check.declare_nothing(&written, &base);
         }
+        // By the grammar, a list of names may begin with the type alone.
+        let follows_comma = self.eat(",");
         let mut name = self.name()?;
-        if self.syntax() == "(" {
+        if self.syntax() == "(" && !follows_comma {
             let allowed = !defines_struct || !self.check.dialect.version.es;
             ensure!(allowed, self.check.position, "a function's result cannot define a structure");
             return self.function(&written, base, name);

@@ -48,7 +48,7 @@ impl Input<'_> {
 
 impl Preprocessor<'_> {
     /// The value of a macro that the language defines.
-    fn predefined(&self, token: &Token) -> Option<u32> {
+    pub(super) fn predefined(&self, token: &Token) -> Option<u32> {
         let name = self.spelling(token);
         if !name.starts_with("GL_") && !name.starts_with("__") {
             return None;
@@ -56,6 +56,7 @@ impl Preprocessor<'_> {
         let version = self.dialect.version;
         let has_profiles = !version.es && version.number >= 150;
         let defined = match name {
+            _ if self.undefined.iter().any(|undefined| undefined == name) => false,
             "__LINE__" => return Some(token.position.line),
             "__FILE__" => return Some(token.position.file.into()),
             "__VERSION__" => return Some(version.number.into()),
@@ -135,12 +136,12 @@ impl Preprocessor<'_> {
     }
 
     /// What two definitions of one macro must agree in.
-    fn canonical(&self, definition: &Macro) -> (Option<String>, Vec<(bool, &str)>) {
+    fn canonical(&self, definition: &Macro) -> (Option<String>, Vec<(bool, bool, &str)>) {
         let parameters = definition.parameters.as_ref().map(|parameters| self.spell_all(parameters));
-        (
-            parameters,
-            definition.body.iter().map(|part| (part.joins_left, self.spelling(&part.token))).collect(),
-        )
+        let part = |(at, part): (usize, &Part)| {
+            (part.joins_left, at > 0 && part.token.after_space, self.spelling(&part.token))
+        };
+        (parameters, definition.body.iter().enumerate().map(part).collect())
     }
 
     /// A new token in the place of `model`.

@@ -42,6 +42,7 @@ pub fn preprocess(stage: Stage, source: &[u8], caps: &Caps, log: &mut String) ->
         all_invariant: false,
         macros: Vec::new(),
         macro_names: FxHashMap::default(),
+        undefined: Vec::new(),
         conditionals: Vec::new(),
         pending: Vec::with_capacity(tokens.len()),
         output: Vec::with_capacity(tokens.len()),
@@ -77,6 +78,8 @@ struct Preprocessor<'a> {
     all_invariant: bool,
     macros: Vec<Macro>,
     macro_names: FxHashMap<Box<str>, usize>,
+    /// Desktop GLSL lets `#undef` remove `__VERSION__` and its kin.
+    undefined: Vec<String>,
     conditionals: Vec<Conditional>,
     /// Text not yet expanded. It waits until a macro changes, so a call's arguments may span an `#if`.
     pending: Vec<Token>,
@@ -152,6 +155,11 @@ impl Preprocessor<'_> {
             "undef" => {
                 self.flush()?;
                 let name = self.sole_name(name, operands)?;
+                let spelling = self.spelling(&name);
+                if !self.dialect.version.es && spelling.starts_with("__") && self.predefined(&name).is_some()
+                {
+                    self.undefined.push(spelling.to_owned());
+                }
                 self.check_macro_name(&name)?;
                 self.macro_names.remove(name.spelling(&self.text));
             }

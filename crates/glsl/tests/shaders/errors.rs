@@ -68,6 +68,6 @@ fn explicit_layouts_must_be_possible() {
         ("450", "layout(std140) uniform B { layout(align = 24) float a; };", "power of two"),
         ("450", "uniform B { layout(offset = 0) float a; };", "std140"),
         ("450", "layout(binding = 1) uniform B { float a[]; } b[1 << 30][1 << 30][16];", "bindings must"),
-        ("450", "layout(depth_less) out float f;", "for gl_FragDepth"),
+        ("450", "layout(depth_less) out float f;", "does not apply to `f`"),
     ]);
 }

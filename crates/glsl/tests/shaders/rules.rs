@@ -134,7 +134,7 @@ fn layouts_between_stages() {
             ),
             ("out B { layout(location = 4) float b; } b«|[2]»;", "array of blocks"),
             ("layout(stream = 1) out B { layout(stream = «1|2») float f; };", "its block's"),
-            ("void main() { EmitStreamVertex(«3|4»); }", "from 0 to 3"),
+            ("void main() { EmitStreamVertex(«3|gl_InvocationID»); }", "must be a constant"),
             ("layout(xfb_offset = «8|4») out dvec2 d;", "multiple of 8"),
             ("layout(xfb_stride = 8) out; layout(xfb_buffer = «1|0», xfb_stride = 4) out;", "contradicts"),
             ("layout(xfb_offset = 0) «out|in» float f[3];", "does not apply"),
@@ -181,6 +181,34 @@ fn subroutines() {
             ("subroutine void T(); layout(«location|index» = 1) subroutine uniform T t;", "does not apply"),
         ],
     );
+}
+
+#[test]
+fn macros_and_lists_of_names() {
+    assert_rules(
+        Vertex,
+        "330",
+        &[
+            ("#define A (1 - 2)\n#define A (1«  |»- 2)\n", "defined differently"),
+            ("#undef «__VERSION__|GL_core_profile»\n#ifdef __VERSION__\n#error\n#endif\n", "reserved"),
+            ("int «,a|a,»;", "expected a name"),
+        ],
+    );
+}
+
+#[test]
+fn a_storage_block_is_open_ended_in_every_stage_or_in_none() {
+    let shader = |size| format!("#version 430\nbuffer B {{ int a[{size}]; }}; void main() {{ a[1] = 0; }}");
+    let link = |a, b| crate::build(&[(Vertex, shader(a).as_bytes()), (Fragment, shader(b).as_bytes())]).err();
+    assert_eq!(link("", ""), None);
+    assert!(link("", "5").unwrap().contains("a size in one shader"));
+}
+
+#[test]
+fn an_array_that_is_only_measured_takes_no_memory() {
+    let source =
+        "#version 430\nout vec4 c; void main() { int a[1000][2000]; c.r = a.length() + a[0].length(); }";
+    assert_eq!(crate::red(source)[0], 3000.0);
 }
 
 /// One part of the qualifiers of each variable, and of each member of a block.
