@@ -141,10 +141,11 @@ fn check_writes(unit: &Unit) -> Result<()> {
     Ok(())
 }
 
+/// An array that is redeclared without a size and never used has one element, which does not count.
 fn check_distances(unit: &Unit) -> Result<()> {
     let length = |first| {
         unit.built_in(BuiltIn::Varying(first))
-            .filter(|v| v.global.usage.used)
+            .filter(|v| v.global.usage.used || v.global.redeclared && v.global.ty.words() > 1)
             .map_or(0, |v| v.global.ty.words())
     };
     let (used, limit) = (
@@ -210,13 +211,30 @@ fn per_vertex_outputs(unit: &Unit) -> Result<Option<BTreeSet<Varying>>> {
     Ok(first)
 }
 
+fn gl_in(unit: &Unit) -> Option<&Variable> {
+    unit.variables
+        .iter()
+        .find(|v| v.global.built_in == Some(BuiltIn::PerVertex) && v.global.storage == Storage::In)
+}
+
+/// A separable program must redeclare the built-in blocks that it uses (GLSL 4.60, section 7.1.7). Programs
+/// leave that out at their ends, where drivers let it pass, so only what passes between its stages is checked.
+pub fn require_redeclarations(producer: &Unit, consumer: &Unit) -> Result<()> {
+    let is_exempt =
+        consumer.version.es || consumer.modules.iter().any(|linked| linked.module.layout.from_spirv);
+    let Some(read) = gl_in(consumer).filter(|read| read.global.usage.used && !is_exempt) else {
+        return Ok(());
+    };
+    if !read.global.redeclared || per_vertex_outputs(producer)?.is_none() {
+        let (from, to) = (stage_name(producer.stage), stage_name(consumer.stage));
+        fail!("in a separable program, the {from} and {to} shaders must redeclare gl_PerVertex");
+    }
+    Ok(())
+}
+
 /// Checks that consecutive stages agree about their built-in varyings.
 pub fn match_stages(producer: &Unit, consumer: &Unit) -> Result<()> {
-    let is_gl_in =
-        |v: &&Variable| v.global.built_in == Some(BuiltIn::PerVertex) && v.global.storage == Storage::In;
-    if let (Some(written), Some(read)) =
-        (per_vertex_outputs(producer)?, consumer.variables.iter().find(is_gl_in))
-    {
+    if let (Some(written), Some(read)) = (per_vertex_outputs(producer)?, gl_in(consumer)) {
         let members = read.global.block.iter().flat_map(|block| &block.members);
         let read = members.filter_map(|member| match member.built_in {
             Some(BuiltIn::Varying(first)) => Some(first),

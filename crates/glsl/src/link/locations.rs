@@ -76,7 +76,7 @@ impl Pool {
                 if others & components != 0 && !self.allows_aliasing {
                     fail!("{kind} `{name}` at location {first} overlaps another");
                 }
-                if others & components == 0 && other_kind != numeric {
+                if other_kind != numeric && !self.allows_aliasing {
                     fail!("{kind} `{name}` shares location {first} with one of another kind");
                 }
             }

@@ -128,6 +128,9 @@ fn connect_stages(units: &mut [Unit], ports: &[[Ports; 2]], separable: bool) -> 
         let unit = &mut later[0];
         if let Some(producer) = earlier.last_mut() {
             built_ins::match_stages(producer, unit)?;
+            if separable {
+                built_ins::require_redeclarations(producer, unit)?;
+            }
             varyings::connect((producer, &ports[index - 1][1]), (unit, inputs))?;
         } else if separable {
             varyings::number_inputs(unit, inputs)?;

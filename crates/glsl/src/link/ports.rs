@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 use vertigl_caps::limits;
-use vertigl_ir::shader::Stage;
+use vertigl_ir::shader::{Interpolation, Sampling, Stage};
 
 use super::declarations::{fields, instances, label, vertex_type};
 use super::unit::Unit;
@@ -121,8 +121,9 @@ impl Ports {
 #[derive(Clone, Copy, PartialEq)]
 struct Occupant {
     kind: Kind,
-    interpolation: vertigl_ir::shader::Interpolation,
-    sampling: vertigl_ir::shader::Sampling,
+    interpolation: Interpolation,
+    sampling: Sampling,
+    patch: bool,
 }
 
 /// Integers count as one kind, whatever their sign.
@@ -131,7 +132,7 @@ pub fn numeric_kind(kind: Kind) -> Kind {
 }
 
 /// An error completes a sentence about the port.
-fn assign_slots(port: &Port, occupants: &mut FxHashMap<(bool, u32), Occupant>) -> Result<Vec<Slot>> {
+fn assign_slots(port: &Port, occupants: &mut FxHashMap<usize, Occupant>) -> Result<Vec<Slot>> {
     let beyond = || format!("does not fit in the {LOCATIONS} locations");
     if port.ty.words() > 4 * LOCATIONS {
         return Err(beyond());
@@ -164,11 +165,12 @@ fn assign_slots(port: &Port, occupants: &mut FxHashMap<(bool, u32), Occupant>) -
                 kind: numeric_kind(basic.kind),
                 interpolation: qualifiers.interpolation.unwrap_or_default(),
                 sampling: qualifiers.sampling,
+                patch,
             };
             next = locations.end;
             for location in locations {
-                if *occupants.entry((patch, location as u32)).or_insert(occupant) != occupant {
-                    fail!("shares location {location} with a variable of another kind or interpolation");
+                if *occupants.entry(location).or_insert(occupant) != occupant {
+                    fail!("shares location {location} with a variable of another kind or other qualifiers");
                 }
             }
         }
