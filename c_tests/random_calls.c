@@ -69,7 +69,7 @@ static void prepare(void) {
             const char *name = catalog.functions[other].name;
             family += family_length(name) == length && !strncmp(name, function->name, length);
         }
-        int chances = is_draw[index] ? 120 : family > 4 ? 1 + 40 / family : 20;
+        int chances = is_draw[index] ? 240 : family > 4 ? 1 + 40 / family : 20;
         if (matches(function->name, "^gl(Enable|Begin)$")) chances = 600;
         if (matches(function->name, "^glDispatch")) chances = 120;
         if (matches(function->name, "^gl(Get|Is|Delete)")) chances = 5;
@@ -145,6 +145,8 @@ static const struct {
     {"glGetInternalformati64v", {GL_TEXTURE_CUBE_MAP_ARRAY, GL_RG16F, GL_MAX_COMBINED_DIMENSIONS, 1}},
     {"glTexImage3D", {GL_TEXTURE_CUBE_MAP_ARRAY, 0, GL_RGBA8, 1, 1, 12, 0, GL_RGBA, GL_UNSIGNED_BYTE}},
     {"glCompressedTexImage3D", {GL_TEXTURE_CUBE_MAP_ARRAY, 0, GL_COMPRESSED_RGBA_ASTC_8x5_KHR, 7, 7, 6, 0, 192}},
+    {"glEnable", {GL_SAMPLE_SHADING}},
+    {"glEnablei", {GL_SCISSOR_TEST, 1}},
     {"glPatchParameteri", {GL_PATCH_VERTICES, 4}},
     {"glGetQueryBufferObjectiv", {1, 1, GL_QUERY_RESULT, 4}},
     {"glGetQueryBufferObjectui64v", {1, 3, GL_QUERY_RESULT_NO_WAIT, 8}},

@@ -70,6 +70,7 @@ static struct Hint {
     HINT("", "props", "^(NAME_LENGTH|TYPE|ARRAY_SIZE|OFFSET|LOCATION|ACTIVE_VARIABLES|REFERENCED_BY_.*|TOP_LEVEL_.*|.*COMPATIBLE_SUBROUTINES)$"),
     HINT("ProgramStage|Subroutine", "pname", "SUBROUTINE"),
     HINT("ProgramPipeline", "pname", "^(ACTIVE_PROGRAM|VALIDATE_STATUS|INFO_LOG_LENGTH|.*_SHADER)$"),
+    HINT("ablei$|Enabledi$|i_v$", "target", "^(BLEND|SCISSOR_(TEST|BOX)|VIEWPORT|DEPTH_RANGE|.*_BUFFER_(BINDING|START))$"),
     HINT("Patch", "pname", "^PATCH_"),
     HINT("ProgramInterface", "pname", "^(ACTIVE_RESOURCES|MAX_NAME_LENGTH|MAX_NUM_ACTIVE_VARIABLES)$"),
     HINT("FramebufferParameter", "pname", "^FRAMEBUFFER_DEFAULT_"),
@@ -246,7 +247,7 @@ static void prepare_arguments(void) {
         int size = kind == DOUBLE || kind == OFFSET || kind == BYTES ? 8 : 4;
         memory.arrays[kind] = reserve(1 << 24, PROT_READ | PROT_WRITE);
         for (int i = 0; i < POOL; i++) {
-            uint64_t value = choose(&(struct Chooser){.kind = kind, .hint = &hints[one_in(2) ? 7 : below(COUNT(hints))]});
+            uint64_t value = choose(&(struct Chooser){.kind = kind, .hint = &hints[one_in(2) ? 8 : below(COUNT(hints))]});
             memcpy(memory.arrays[kind] + i * size, &value, size);
         }
     }

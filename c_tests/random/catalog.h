@@ -33,7 +33,7 @@ static bool matches(const char *text, const char *pattern) {
     static struct {
         const char *pattern;
         regex_t compiled;
-    } cache[100];
+    } cache[256];
     int slot = 0;
     while (cache[slot].pattern && cache[slot].pattern != pattern) slot++;
     if (!cache[slot].pattern && regcomp(&cache[slot].compiled, pattern, REG_EXTENDED | REG_NOSUB)) abort();
@@ -88,7 +88,7 @@ static void add_enumerant(const char *text) {
     char name[80];
     unsigned value;
     if (sscanf(text, "#define GL_%79s 0x%x", name, &value) != 2) return;
-    if (matches(name, "_(ARB|EXT|NV|NVX|ATI|AMD|SGI|SGIS|SGIX|APPLE|IBM|INTEL|MESA|OES|SUN|PGI|HP|KHR|BIT)$")) return;
+    if (matches(name, "_(ARB|EXT|NV|NVX|ATI|AMD|SGI|SGIS|SGIX|APPLE|IBM|INTEL|MESA|OES|SUN|PGI|HP|BIT)$")) return;
     strcpy(catalog.enumerants[catalog.enumerant_count].name, name);
     catalog.enumerants[catalog.enumerant_count++].value = value;
 }

@@ -7,13 +7,15 @@ static const struct {
     const char *source;
 } SEPARATE[] = {
     {GL_VERTEX_SHADER,
+     "#ifndef GL_ES\n#extension GL_ARB_shader_viewport_layer_array : require\n#endif\n"
      "layout(location = 0) in vec4 position; layout(location = 0) uniform int i; layout(location = 0) out vec4 v;\n"
      "layout(std430, binding = 1) readonly buffer Items { vec4 items[]; };\n"
-     "#ifdef GL_ES\n#define STEP(x) x\n#else\n"
+     "#ifdef GL_ES\n#define STEP(x) x\n#define ROUTE(to)\n#else\n"
+     "#define ROUTE(to) gl_ViewportIndex = gl_Layer = to; gl_CullDistance[1] = position.y + 0.5;\n"
      "subroutine vec4 Step(vec4 x); subroutine uniform Step steps[2];\n"
      "subroutine(Step) vec4 keep(vec4 x) { return x; } subroutine(Step) vec4 turn(vec4 x) { return x.yxzw; }\n"
      "#define STEP(x) steps[i](x)\n#endif\n"
-     "void main() { gl_Position = STEP(position); v = items[i + gl_VertexID] + float(items.length()); }"},
+     "void main() { ROUTE(i + int(position.z * 9.0)) gl_Position = STEP(position); v = items[i + gl_VertexID] + float(items.length()); }"},
     {GL_TESS_CONTROL_SHADER,
      "layout(vertices = 3) out; layout(location = 0) uniform int i; layout(location = 0) in vec4 v[]; layout(location = 0) out vec4 w[];\n"
      "void main() { w[gl_InvocationID] = v[i]; gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID + i].gl_Position; barrier();\n"
@@ -23,6 +25,7 @@ static const struct {
      "layout(location = 0) in vec4 w[]; layout(location = 0) out vec4 v;\n"
      "void main() { v = w[i]; gl_Position = mat3x4(gl_in[0].gl_Position, gl_in[1].gl_Position, gl_in[2].gl_Position) * gl_TessCoord; }"},
     {GL_FRAGMENT_SHADER,
+     "#ifndef GL_ES\n#extension GL_KHR_blend_equation_advanced : require\n#endif\nlayout(blend_support_all_equations) out;\n"
      "layout(location = 0) uniform int i; layout(location = 0) in vec4 v; layout(location = 0) out vec4 color;\n"
      "layout(std430, binding = 1) readonly buffer Items { vec4 items[]; };\n"
      "layout(binding = 0) uniform highp samplerCubeArray cubes;\n"

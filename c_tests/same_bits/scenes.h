@@ -202,6 +202,7 @@ static void draw_what_was_computed(void) {
 }
 
 #include "patches.h"
+#include "viewports.h"
 
 static const struct {
     const char *name;
@@ -216,5 +217,6 @@ static const struct {
     {"samples", draw_samples, VERTIGL_MULTISAMPLE},
     {"pixels", draw_pixel_rectangles, 0},
     {"patches", draw_patches, 0},
+    {"viewports", draw_in_viewports, VERTIGL_MULTISAMPLE},
     {"compute", draw_what_was_computed, 0},
 };
