@@ -29,7 +29,8 @@ static const struct {
      "layout(location = 0) uniform int i; layout(location = 0) in vec4 v; layout(location = 0) out vec4 color;\n"
      "layout(std430, binding = 1) readonly buffer Items { vec4 items[]; };\n"
      "layout(binding = 0) uniform highp samplerCubeArray cubes;\n"
-     "void main() { color = interpolateAtSample(v, i) + items[int(v.x * 1e9)] + texture(cubes, v) * 0.1; }"},
+     "void main() { color = interpolateAtSample(v, i) + items[int(v.x * 1e9)] + texture(cubes, v) * 0.1;\n"
+     "  gl_SampleMask[0] = gl_SampleMaskIn[0] ^ i; }"},
     {GL_COMPUTE_SHADER,
      "layout(local_size_x = 5, local_size_y = 2) in; layout(location = 0) uniform int i; shared int places[10];\n"
      "layout(std430, binding = 0) buffer Words { int words[]; }; layout(binding = 0, r32i) uniform highp iimage2DArray layers;\n"
