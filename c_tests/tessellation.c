@@ -165,6 +165,24 @@ CORE_TEST(patches_and_tessellation_shaders_need_each_other) {
     CHECK_ERROR(glDrawArrays(GL_PATCHES, 0, 3), GL_INVALID_OPERATION);
 }
 
+CORE_TEST(a_control_shader_alone_links_with_captured_outputs_but_cannot_draw) {
+    const char *vertex = "#version 460\nvoid main() {}", *name = "Block.value";
+    GLuint control = glCreateProgram(), pipeline;
+    glAttachShader(control, compile_shader(GL_TESS_CONTROL_SHADER,
+        "#version 460\nlayout(vertices = 2) out; out Block { vec4 value; } each[];"
+        "void main() { each[gl_InvocationID].value = vec4(1); }"));
+    glProgramParameteri(control, GL_PROGRAM_SEPARABLE, GL_TRUE);
+    glTransformFeedbackVaryings(control, 1, &name, GL_SEPARATE_ATTRIBS);
+    link_and_use(control);
+    glUseProgram(0);
+    glCreateProgramPipelines(1, &pipeline);
+    glBindProgramPipeline(pipeline);
+    glUseProgramStages(pipeline, GL_VERTEX_SHADER_BIT, glCreateShaderProgramv(GL_VERTEX_SHADER, 1, &vertex));
+    glUseProgramStages(pipeline, GL_TESS_CONTROL_SHADER_BIT, control);
+    new_bound_array();
+    CHECK_ERROR(glDrawArrays(GL_PATCHES, 0, 3), GL_INVALID_OPERATION);
+}
+
 CORE_TEST(bad_patch_parameters_change_nothing) {
     float levels[4];
     set_levels(5, 6);

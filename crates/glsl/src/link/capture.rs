@@ -140,7 +140,7 @@ fn stream_of(global: &Global) -> u8 {
 fn find(unit: &Unit, name: &str) -> Option<(usize, usize, CapturedVariable)> {
     let globals = unit.variables.iter().map(|variable| &variable.global).enumerate();
     globals.filter(|(_, global)| global.storage == Storage::Out).find_map(|(index, global)| {
-        let (resource, word) = resource_named(global, name)?;
+        let (resource, word) = resource_named(global, unit.stage, name)?;
         let (ty, element) = (resource.ty, resource.element_named(name)?);
         let elements = if name == resource.name { resource.elements() } else { 1 };
         let listed = CapturedVariable { name: name.into(), ty: Some(ty), elements, place: None };

@@ -1,7 +1,9 @@
 //! Flattens a variable into the resources that the API sees: it knows no structures, and no arrays
 //! but those of scalars, vectors, matrices and opaque types.
 
-use super::declarations::fields;
+use vertigl_ir::shader::Stage;
+
+use super::declarations::{fields, vertex_type};
 use super::{Component, DataType, Resource};
 use crate::hir::Global;
 use crate::types::{Kind, Type};
@@ -30,8 +32,8 @@ pub fn leaves_of(path: &str, ty: &Type) -> Vec<Leaf> {
 
 /// The resource that `name` lies in, and how many of the variable's words come before that. It
 /// follows the name, since a variable may have too many leaves to list.
-pub fn resource_named(global: &Global, name: &str) -> Option<(Resource, usize)> {
-    let (mut ty, mut rest, mut word) = (&global.ty, name.strip_prefix(root_name(global))?, 0usize);
+pub fn resource_named(global: &Global, stage: Stage, name: &str) -> Option<(Resource, usize)> {
+    let (mut ty, mut rest, mut word) = (vertex_type(global, stage), name.strip_prefix(root_name(global))?, 0usize);
     loop {
         let path = &name[..name.len() - rest.len()];
         if let Some(resource) = resource(path, ty) {
