@@ -33,7 +33,8 @@ pub fn leaves_of(path: &str, ty: &Type) -> Vec<Leaf> {
 /// The resource that `name` lies in, and how many of the variable's words come before that. It
 /// follows the name, since a variable may have too many leaves to list.
 pub fn resource_named(global: &Global, stage: Stage, name: &str) -> Option<(Resource, usize)> {
-    let (mut ty, mut rest, mut word) = (vertex_type(global, stage), name.strip_prefix(root_name(global))?, 0usize);
+    let (mut ty, mut rest, mut word) =
+        (vertex_type(global, stage), name.strip_prefix(root_name(global))?, 0usize);
     loop {
         let path = &name[..name.len() - rest.len()];
         if let Some(resource) = resource(path, ty) {
