@@ -220,8 +220,7 @@ fn gl_in(unit: &Unit) -> Option<&Variable> {
 /// A separable program must redeclare the built-in blocks that it uses (GLSL 4.60, section 7.1.7). Programs
 /// leave that out at their ends, where drivers let it pass, so only what passes between its stages is checked.
 pub fn require_redeclarations(producer: &Unit, consumer: &Unit) -> Result<()> {
-    let is_exempt =
-        consumer.version.es || consumer.modules.iter().any(|linked| linked.module.layout.from_spirv);
+    let is_exempt = consumer.version.es || consumer.modules.iter().any(|linked| linked.module.from_spirv);
     let Some(read) = gl_in(consumer).filter(|read| read.global.usage.used && !is_exempt) else {
         return Ok(());
     };
