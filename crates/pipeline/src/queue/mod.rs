@@ -19,7 +19,7 @@ mod backlog;
 mod fence;
 mod groups;
 mod hazard;
-mod patches;
+mod pieces;
 mod pool;
 mod recorder;
 mod split;

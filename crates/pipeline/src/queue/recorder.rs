@@ -13,7 +13,7 @@ use vertigl_ir::shader::Stage;
 
 use super::backlog::Backlog;
 use super::hazard::TargetUses;
-use super::split::{count_submitted, split};
+use super::split::count_submitted;
 use super::stores::Stores;
 use super::timeline::{Batch, Patience, Position, Timeline};
 use super::{Workspace, pool};
@@ -24,7 +24,7 @@ use crate::tile::{Material, Pass};
 use crate::work::{Attachments, Captured, Clear, Dispatch, Draw, Readback, Targets, Transfer, Vertices};
 
 /// Enough to make a task worth handing over, while its vertices still fit in the level 2 cache.
-const CHUNK_PRIMITIVES: u32 = 8192;
+pub(super) const CHUNK_PRIMITIVES: u32 = 8192;
 /// How far the program may run ahead of each worker.
 const CHUNKS_PER_WORKER: usize = 4;
 /// What starting a draw costs, in primitives.
@@ -144,33 +144,6 @@ impl Recorder {
             }
         }
         self.setup = Some(setup);
-    }
-
-    /// How many primitives of a draw fill a chunk.
-    #[inline]
-    pub(super) fn piece_size(setup: &DrawSetup) -> u32 {
-        (CHUNK_PRIMITIVES / setup.weight).max(1)
-    }
-
-    #[inline(always)]
-    fn add_primitives(
-        &mut self,
-        draw: Draw,
-        setup: &Arc<DrawSetup>,
-        allowance: Option<Arc<LoopAllowance>>,
-        mut between_pieces: impl FnMut(&mut Capture),
-    ) {
-        // The last span takes the draw itself, so that a small draw is never cloned.
-        let mut last = None;
-        split(&draw, Self::piece_size(setup), |span| {
-            if let Some(earlier) = last.replace(span) {
-                self.add_piece(draw.clone(), setup, Part::Primitives(earlier), allowance.clone());
-                between_pieces(&mut self.capture);
-            }
-        });
-        if let Some(span) = last {
-            self.add_piece(draw, setup, Part::Primitives(span), allowance);
-        }
     }
 
     pub(super) fn add_piece(
