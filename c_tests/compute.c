@@ -28,7 +28,7 @@ CORE_TEST(an_endless_shader_is_stopped_and_spoils_only_its_dispatch) {
 CORE_TEST(a_group_may_wait_for_an_earlier_one) {
     IN_CHILD {
         // A busy machine may keep the earlier group's thread from running for long.
-        setenv("VERTIGL_LOOP_LIMIT", "4000000000", true);
+        setenv("VERTIGL_LOOP_LIMIT", "2000000000", true);
         GLuint buffer = bind_words(0, 501, (GLuint[501]){1});
         use_compute("layout(local_size_x = 8) in;\n"
                     "void main() { uint g = gl_WorkGroupID.x; while (a[g] == 0) {} memoryBarrier(); a[g + 1] = a[g] + 1; }");

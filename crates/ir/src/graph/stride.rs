@@ -8,39 +8,35 @@ use crate::{Op, Value};
 pub enum Stride {
     /// By this much, modulo 2^32.
     Exactly(i32),
+    /// The same, unless a clamp takes hold or a term of which nothing is known differs between lanes. Never 0.
+    Probably(i32),
     /// By some multiple of 2 to this power, which may differ from lane to lane.
     Aligned(u32),
 }
 
 /// How far to look into the sums that make up an address.
-const DEPTH: usize = 6;
+const DEPTH: usize = 8;
 
 impl Stride {
-    /// Whether it may be `stride`.
-    pub fn allows(self, stride: i32) -> bool {
-        match self {
-            Self::Exactly(own) => own == stride,
-            Self::Aligned(bits) => bits <= stride.trailing_zeros(),
-        }
-    }
-
-    fn zero_bits(self) -> u32 {
-        match self {
-            Self::Exactly(stride) => stride.trailing_zeros(),
-            Self::Aligned(bits) => bits,
-        }
+    fn guess(stride: i32) -> Self {
+        if stride == 0 { Self::Aligned(0) } else { Self::Probably(stride) }
     }
 
     fn plus(self, other: Self) -> Self {
+        use Stride::*;
         match (self, other) {
-            (Self::Exactly(a), Self::Exactly(b)) => Self::Exactly(a.wrapping_add(b)),
-            _ => Self::Aligned(self.zero_bits().min(other.zero_bits())),
+            (Exactly(0), other) | (other, Exactly(0)) => other,
+            (Exactly(a), Exactly(b)) => Exactly(a.wrapping_add(b)),
+            (Exactly(a) | Probably(a), Exactly(b) | Probably(b)) => Self::guess(a.wrapping_add(b)),
+            (Exactly(known) | Probably(known), _) | (_, Exactly(known) | Probably(known)) => Probably(known),
+            (Aligned(a), Aligned(b)) => Aligned(a.min(b)),
         }
     }
 
     fn times(self, factor: u32) -> Self {
         match self {
             Self::Exactly(stride) => Self::Exactly(stride.wrapping_mul(factor as i32)),
+            Self::Probably(stride) => Self::guess(stride.wrapping_mul(factor as i32)),
             Self::Aligned(bits) => Self::Aligned(bits + factor.trailing_zeros()),
         }
     }
@@ -69,6 +65,10 @@ impl Graph {
             Op::Sub => of(0).plus(of(1).times(u32::MAX)),
             Op::Shl => of(0).times(1u32.unbounded_shl(inst.mode.into())),
             Op::Mul if let Some(factor) = self.word(inst.args[1]) => of(0).times(factor),
+            Op::Min | Op::MinU | Op::Max if self.is_uniform(inst.args[1]) => match of(0) {
+                Stride::Exactly(stride) | Stride::Probably(stride) => Stride::guess(stride),
+                Stride::Aligned(_) => UNKNOWN,
+            },
             _ => UNKNOWN,
         }
     }

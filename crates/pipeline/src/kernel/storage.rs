@@ -8,6 +8,8 @@ use vertigl_ir::shader::{Atomic, AtomicOp};
 use vertigl_ir::{Builder, Int, LANES, Mask, Ptr, Scalar, Stride, transpose4};
 
 const WORD: usize = size_of::<u32>();
+/// Eight lanes of it fit a displacement.
+const LONGEST_STRIDE: usize = 1 << 24;
 
 /// The bytes that a shader's addresses count from. A vector may be read at the start, even if there are none.
 #[derive(Clone, Copy)]
@@ -26,79 +28,128 @@ pub enum Kind<'b> {
     Shared,
 }
 
-/// Lanes whose addresses are `stride` bytes apart and all inside, provided that `holds`.
-struct Progression<'b> {
-    holds: Scalar<'b>,
-    first: Ptr<'b>,
-    stride: usize,
+/// How the lanes' addresses lie.
+#[derive(Clone, Copy)]
+enum Pattern {
+    Equal,
+    /// So many bytes apart, and all inside.
+    Progression(usize),
+    Any,
 }
 
 impl<'b> Storage<'b> {
     pub fn load(&self, at: Int<'b>, words: usize) -> [Int<'b>; 4] {
         let b = self.builder();
-        let Some(Progression { holds, first, stride }) = self.progression(at, words) else {
-            return self.gather(at, words);
-        };
         let loaded = [(); 4].map(|()| b.var(b.int(0)));
-        let set = |words: [Int<'b>; 4]| loaded.iter().zip(words).for_each(|(var, word)| var.set(word));
-        let row = |lane: usize| b.load_rows(first + lane * stride, first + (lane + 4) * stride, WORD);
-        b.when_else(
-            holds,
-            || set(if words == 1 { [first.load(0); 4] } else { transpose4([0, 1, 2, 3].map(row)) }),
-            || set(self.gather(at, words)),
-        );
+        self.by_pattern(at, words, Some(b.scalar(1)), |pattern| {
+            let first = self.start + at.lane(0);
+            let words = match pattern {
+                Pattern::Equal => self.broadcast(at.lane(0), words),
+                Pattern::Progression(_) if words == 1 => [first.load(0); 4],
+                Pattern::Progression(stride) => {
+                    let row = |lane: usize| b.load_rows(first + lane * stride, first + (lane + 4) * stride, WORD);
+                    transpose4([0, 1, 2, 3].map(row))
+                }
+                Pattern::Any => self.gather(at, words),
+            };
+            loaded.iter().zip(words).for_each(|(var, word)| var.set(word));
+        });
         loaded.map(|var| var.get())
     }
 
-    /// Its addresses are safe whatever branch it is in, since constant loads move out of those.
+    /// Its address is safe whatever branch it is in, since constant loads move out of those.
+    fn broadcast(&self, at: Scalar<'b>, words: usize) -> [Int<'b>; 4] {
+        let outside = match self.kind {
+            Kind::Buffer { zeros, .. } => zeros,
+            Kind::Shared => self.start,
+        };
+        let row = at.lt_unsigned(self.limit(words)).select((self.start + at).address(), outside.address());
+        [0, 1, 2, 3].map(|word| self.for_reading(row.as_ptr()).broadcast(WORD * word))
+    }
+
+    /// So are these.
     fn gather(&self, at: Int<'b>, words: usize) -> [Int<'b>; 4] {
-        let gather = |start: Ptr<'b>, at| match words {
-            1 => [start.gather(at); 4],
-            2 => start.gather2(at).repeat(2).try_into().expect("two pairs are four"),
-            _ => start.gather4(at),
+        let (start, inside) = (self.for_reading(self.start), self.inside(at, words).bits());
+        let gathered = match words {
+            1 => [start.gather(at & inside); 4],
+            2 => {
+                let [x, y] = start.gather2(at & inside);
+                [x, y, x, y]
+            }
+            _ => start.gather4(at & inside),
         };
-        let Kind::Buffer { zeros, is_constant } = self.kind else {
-            return gather(self.start, at.min_unsigned((self.limit(words) - 1).max(0).splat()));
-        };
-        let promise = |start: Ptr<'b>| if is_constant { start.constant() } else { start };
-        if at.is_uniform() {
-            let is_inside = at.lane(0).lt_unsigned(self.limit(words));
-            let row =
-                promise(is_inside.select((self.start + at.lane(0)).address(), zeros.address()).as_ptr());
-            return [0, 1, 2, 3].map(|word| row.broadcast(WORD * word));
-        }
-        let inside = self.inside(at, words).bits();
-        gather(promise(self.start), at & inside).map(|word| word & inside)
+        if matches!(self.kind, Kind::Shared) { gathered } else { gathered.map(|word| word & inside) }
+    }
+
+    fn for_reading(&self, pointer: Ptr<'b>) -> Ptr<'b> {
+        if matches!(self.kind, Kind::Buffer { is_constant: true, .. }) { pointer.constant() } else { pointer }
     }
 
     pub fn store(&self, at: Int<'b>, words: &[Int<'b>], lanes: Mask<'b>) {
-        let b = self.builder();
-        let scatter = || self.start.scatter_words(at, words, lanes & self.inside(at, words.len()));
-        if at.is_uniform() {
-            b.when(lanes.any() & at.lane(0).lt_unsigned(self.limit(words.len())), || {
-                let (row, lane) = (self.start + at.lane(0), lanes.to_bits().trailing_zeros());
-                words.iter().enumerate().for_each(|(i, word)| row.store_u32(WORD * i, word.lane_at(lane)));
-            });
-        } else if let Some(Progression { holds, first, stride }) = self.progression(at, words.len()) {
-            let store_all = || match words {
-                &[word] => first.store(0, word),
-                _ => first.scatter_words(b.lane_numbers() * stride as u32, words, b.mask(true)),
-            };
-            b.when_else(holds & lanes.all(), store_all, scatter);
-        } else {
-            scatter();
-        }
+        let (b, count) = (self.builder(), words.len());
+        self.by_pattern(at, count, Some(lanes.all()), |pattern| {
+            let first = self.start + at.lane(0);
+            match pattern {
+                Pattern::Equal => b.when(lanes.any() & at.lane(0).lt_unsigned(self.limit(count)), || {
+                    let lane = lanes.to_bits().trailing_zeros();
+                    words.iter().enumerate().for_each(|(i, word)| first.store_u32(WORD * i, word.lane_at(lane)));
+                }),
+                Pattern::Progression(_) if count == 1 => first.store(0, words[0]),
+                Pattern::Progression(stride) => {
+                    first.scatter_words(b.lane_numbers() * stride as u32, words, b.mask(true));
+                }
+                Pattern::Any => self.start.scatter_words(at, words, lanes & self.inside(at, count)),
+            }
+        });
     }
 
     pub fn atomic(&self, at: Int<'b>, atomic: Atomic<'b>, lanes: Mask<'b>) -> Int<'b> {
-        // A locked instruction across two cache lines stalls every core, or faults.
-        let (lanes, at) = (lanes & self.inside(at, 1), at & !3);
-        let found = match self.kind {
-            Kind::Buffer { .. } => self.start.atomic(at, atomic, lanes),
-            Kind::Shared => self.start.exclusive_atomic(at, atomic, lanes),
+        let (lanes, found) = (lanes & self.inside(at, 1), self.builder().var(atomic.expected));
+        self.by_pattern(at, 1, None, |pattern| {
+            // A locked instruction across two cache lines stalls every core, or faults.
+            let at = (if matches!(pattern, Pattern::Equal) { at.lane(0).splat() } else { at }) & !3;
+            found.set(match self.kind {
+                Kind::Buffer { .. } => self.start.atomic(at, atomic, lanes),
+                Kind::Shared => self.start.exclusive_atomic(at, atomic, lanes),
+            });
+        });
+        match atomic.op {
+            // Lanes that are left out seem to succeed, or they would try again for ever.
+            AtomicOp::CompareExchange => lanes.select(found.get(), atomic.expected),
+            _ => found.get(),
+        }
+    }
+
+    /// Emits `access` for each pattern that the addresses are likely to have, with the tests that choose one. A
+    /// progression also needs `wants_progression`.
+    ///
+    /// A loop's counter is found to be uniform only after the loop is built. The test for equal addresses then
+    /// folds, and leaves no branch.
+    fn by_pattern(&self, at: Int<'b>, words: usize, wants_progression: Option<Scalar<'b>>, access: impl Fn(Pattern)) {
+        let (b, stride) = (self.builder(), at.stride());
+        let has_stride = |bytes: usize| match stride {
+            Stride::Exactly(known) => b.scalar(i32::from(known as usize == bytes)),
+            _ => (at - b.lane_numbers() * bytes as u32).eq(at.lane(0).splat()).all(),
         };
-        // Lanes that are left out seem to succeed, or they would try again for ever.
-        if atomic.op == AtomicOp::CompareExchange { lanes.select(found, atomic.expected) } else { found }
+        // Single words gain only if they are consecutive.
+        let likely = match stride {
+            Stride::Exactly(bytes) | Stride::Probably(bytes) if words > 1 || bytes == 4 => usize::try_from(bytes).ok(),
+            Stride::Aligned(bits) if words == 1 && bits <= 2 => Some(WORD),
+            _ => None,
+        };
+        let unequal = || match likely.filter(|bytes| (WORD * words..=LONGEST_STRIDE).contains(bytes)).zip(wants_progression) {
+            Some((bytes, is_wanted)) => {
+                let is_inside = (at.lane(0) + (LANES - 1) * bytes).lt_unsigned(self.limit(words));
+                let holds = has_stride(bytes) & is_inside & is_wanted;
+                b.when_else(holds, || access(Pattern::Progression(bytes)), || access(Pattern::Any));
+            }
+            None => access(Pattern::Any),
+        };
+        match stride {
+            Stride::Exactly(0) => access(Pattern::Equal),
+            Stride::Aligned(_) => b.when_else(has_stride(0), || access(Pattern::Equal), unequal),
+            _ => unequal(),
+        }
     }
 
     fn builder(&self) -> &'b Builder {
@@ -112,21 +163,5 @@ impl<'b> Storage<'b> {
 
     fn inside(&self, at: Int<'b>, words: usize) -> Mask<'b> {
         at.lt_unsigned(self.limit(words).splat())
-    }
-
-    /// `None` if that is impossible, or would gain too little to be worth a test.
-    fn progression(&self, at: Int<'b>, words: usize) -> Option<Progression<'b>> {
-        let b = self.builder();
-        let (stride, is_even) = match at.stride() {
-            Stride::Exactly(stride @ 1..0x100_0000) if words > 1 || stride == 4 => {
-                (stride as usize, b.scalar(1))
-            }
-            stride if words == 1 && stride.allows(4) => {
-                (WORD, (at - b.lane_numbers() * 4).eq(at.lane(0).splat()).all())
-            }
-            _ => return None,
-        };
-        let is_inside = (at.lane(0) + (LANES - 1) * stride).lt_unsigned(self.limit(words));
-        Some(Progression { holds: is_even & is_inside, first: self.start + at.lane(0), stride })
     }
 }

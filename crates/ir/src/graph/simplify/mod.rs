@@ -22,6 +22,7 @@ impl Graph {
             FAdd | FSub | FMul | FDiv | FMin | FMax | Fma => self.simplify_float(inst),
             And | Or | Xor | AndNot => self.simplify_logic(inst),
             Select => self.simplify_select(inst),
+            Eq if inst.args[0] == inst.args[1] => Some(self.splat(u32::MAX)),
             Eq | Gt | FCompare | IntToFloat => self.simplify_use_of_choice(inst),
             Add | Sub | Mul | Shl | Shr | Sar | ShlBy | ShrBy | SarBy => self.simplify_integer(inst),
             Shuffle | Low32 | High32 | Low64 | High64 => self.simplify_shuffle(inst),
