@@ -238,3 +238,14 @@ CORE_TEST(a_group_whose_variables_do_not_fit_is_refused) {
         CHECK_WORDS(buffer, 1, 3);
     }
 }
+
+TEST_IN(unused_blocks_count_against_the_limit_in_opengl_es, VERTIGL_ES) {
+    for (int excess = 0; excess < 2; excess++) {
+        char source[200];
+        snprintf(source, sizeof source, "#version 310 es\nlayout(local_size_x = 1) in; layout(std140) buffer B { int x; } all[%d]; void main() {}",
+                 get_integer(GL_MAX_COMPUTE_SHADER_STORAGE_BLOCKS) + excess);
+        GLint linked = -1;
+        glGetProgramiv(glCreateShaderProgramv(GL_COMPUTE_SHADER, 1, (const char *[]){source}), GL_LINK_STATUS, &linked);
+        CHECK_EQ(linked, !excess);
+    }
+}

@@ -1,10 +1,10 @@
 // Work takes effect in the order of its calls, however long it stays in flight.
 //
 // A seed gives a random program that does only what OpenGL defines, except that it may sample an attached
-// depth texture that it does not write. All that it reads back, and every object at its end, must be as in
-// a reference run that has glFinish after each call. Its objects are few, and it returns to the bytes that
-// it used last, so that most steps conflict with work in flight. Most seeds leave out some kinds of step
-// and favour others, so that some programs seldom wait.
+// depth texture that it does not write, and omits most memory barriers. All that it reads back, and every
+// object at its end, must be as in a reference run that has glFinish after each call. Its objects are few,
+// and it returns to the bytes that it used last, so that most steps conflict with work in flight. Most seeds
+// leave out some kinds of step and favour others, so that some programs seldom wait.
 //
 // ORDERING_SEEDS=FIRST,COUNT chooses the seeds.
 
@@ -22,9 +22,12 @@
 #include "ordering/images.h"
 #include "ordering/shaders.h"
 #include "ordering/draws.h"
+#include "ordering/stores.h"
 #include "ordering/queries.h"
 
 enum { USUAL_SEEDS = 3 };
+
+__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", true); }
 
 enum Sharing { ONE_CONTEXT, TWO_CONTEXTS, TWO_THREADS };
 
@@ -65,6 +68,7 @@ static struct Step {
     STEP(capture_and_draw, 3),
     STEP(draw_with_fixed_function, 3),
     STEP(draw_on_a_condition, 2),
+    STEP(store_from_a_shader, 8),
     STEP(clear, 4),
     STEP(upload_to_a_buffer, 6),
     STEP(map_a_buffer, 4),
@@ -118,6 +122,7 @@ static void create_objects(void) {
     for (int i = 0; i < COUNT(buffers); i++) create_buffer(&buffers[i]);
     for (int i = 0; i < COUNT(textures); i++) create_texture(i);
     for (int i = 0; i < COUNT(programs); i++) create_program(&programs[i]);
+    create_storing_programs();
     glCreateTextures(GL_TEXTURE_BUFFER, COUNT(buffer_textures), buffer_textures);
     create_renderbuffers();
     target = previous_target = (struct Target){{WINDOW, 0, 0}, WINDOW};

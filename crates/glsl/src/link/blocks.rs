@@ -131,6 +131,24 @@ fn instances_in_reach(global: &Global) -> usize {
     }
 }
 
+/// In OpenGL ES a block that is not packed counts against its stage's limit even if no code uses it.
+pub fn check_declared(unit: &Unit) -> Result<()> {
+    for (storage, Limits { noun, in_stage, .. }) in [(Storage::Uniform, UNIFORM), (Storage::Buffer, STORAGE)]
+    {
+        let counts = |global: &&Global| {
+            global.storage == storage
+                && global.block.as_ref().is_some_and(|block| block.packing != Packing::Packed)
+        };
+        let declared = unit.variables.iter().map(|variable| &variable.global).filter(counts);
+        if unit.version.es
+            && declared.map(|global| instances(&global.ty)).fold(0, usize::saturating_add) > in_stage
+        {
+            fail!("the {} shader declares more than {in_stage} {noun}s", stage_name(unit.stage));
+        }
+    }
+    Ok(())
+}
+
 /// Lays the stage's shared variables out one after another.
 pub fn link_shared(unit: &mut Unit) -> Result<()> {
     let (mut end, limit) = (0u64, limits::MAX_COMPUTE_SHARED_MEMORY_SIZE);

@@ -40,6 +40,7 @@ pub fn link(units: &mut [Unit], reflection: &mut Reflection) -> Result<()> {
         plain.into_iter().partition(|shared| *shared.global.ty.innermost() == Type::Counter);
     check_member_names(&shared)?;
     check_name_bytes(&shared)?;
+    units.iter().try_for_each(blocks::check_declared)?;
     let mut locations = Locations { table: Vec::new(), limit: limits::MAX_UNIFORM_LOCATIONS, first_gap: 0 };
     for global in plain.iter().map(|shared| &shared.global) {
         if let Some(first) = global.qualifiers.location {

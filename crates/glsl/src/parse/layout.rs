@@ -40,7 +40,12 @@ impl<'s> Parser<'s> {
         let (layout, feature) = if let Some((layout, feature, field)) = with_value(&name, written) {
             if field.replace(self.layout_value()?).is_some() && !self.check.dialect.version.es {
                 let what = format!("repeating `{name}`");
-                self.check.at(word.position).require(ENHANCED.either(Feature::PACK_420), &what)?;
+                let mut repeats = ENHANCED.either(Feature::PACK_420);
+                // Shaders that have only ARB_shader_atomic_counters repeat its two qualifiers.
+                if matches!(layout, Layout::Binding | Layout::Offset) {
+                    repeats = repeats.either(Feature::COUNTERS);
+                }
+                self.check.at(word.position).require(repeats, &what)?;
             }
             (layout, feature)
         } else if let Some(found) = without_value(&name, written) {

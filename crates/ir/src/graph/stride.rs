@@ -73,3 +73,22 @@ impl Graph {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Stride::*;
+    use crate::Builder;
+
+    #[test]
+    fn only_sums_and_multiples_of_known_strides_are_exact() {
+        let b = Builder::new();
+        let (uniform, unknown, lanes) =
+            (b.parameter(0).broadcast(0), b.parameter(0).load(0), b.lane_numbers());
+        assert_eq!(((uniform + lanes) * 12 + 4).stride(), Exactly(12));
+        assert_eq!((uniform - (lanes << 2)).stride(), Exactly(-4));
+        assert_eq!(((uniform + lanes).min_unsigned(99) * 16).stride(), Probably(16));
+        assert_eq!(((unknown + lanes) * 4).stride(), Probably(4));
+        assert_eq!((unknown * 24 + uniform).stride(), Aligned(3));
+        assert_eq!((lanes * lanes).stride(), Aligned(0));
+    }
+}

@@ -47,7 +47,8 @@ impl<'b> Storage<'b> {
                 Pattern::Equal => self.broadcast(at.lane(0), words),
                 Pattern::Progression(_) if words == 1 => [first.load(0); 4],
                 Pattern::Progression(stride) => {
-                    let row = |lane: usize| b.load_rows(first + lane * stride, first + (lane + 4) * stride, WORD);
+                    let row =
+                        |lane: usize| b.load_rows(first + lane * stride, first + (lane + 4) * stride, WORD);
                     transpose4([0, 1, 2, 3].map(row))
                 }
                 Pattern::Any => self.gather(at, words),
@@ -92,7 +93,10 @@ impl<'b> Storage<'b> {
             match pattern {
                 Pattern::Equal => b.when(lanes.any() & at.lane(0).lt_unsigned(self.limit(count)), || {
                     let lane = lanes.to_bits().trailing_zeros();
-                    words.iter().enumerate().for_each(|(i, word)| first.store_u32(WORD * i, word.lane_at(lane)));
+                    words
+                        .iter()
+                        .enumerate()
+                        .for_each(|(i, word)| first.store_u32(WORD * i, word.lane_at(lane)));
                 }),
                 Pattern::Progression(_) if count == 1 => first.store(0, words[0]),
                 Pattern::Progression(stride) => {
@@ -125,7 +129,13 @@ impl<'b> Storage<'b> {
     ///
     /// A loop's counter is found to be uniform only after the loop is built. The test for equal addresses then
     /// folds, and leaves no branch.
-    fn by_pattern(&self, at: Int<'b>, words: usize, wants_progression: Option<Scalar<'b>>, access: impl Fn(Pattern)) {
+    fn by_pattern(
+        &self,
+        at: Int<'b>,
+        words: usize,
+        wants_progression: Option<Scalar<'b>>,
+        access: impl Fn(Pattern),
+    ) {
         let (b, stride) = (self.builder(), at.stride());
         let has_stride = |bytes: usize| match stride {
             Stride::Exactly(known) => b.scalar(i32::from(known as usize == bytes)),
@@ -133,11 +143,16 @@ impl<'b> Storage<'b> {
         };
         // Single words gain only if they are consecutive.
         let likely = match stride {
-            Stride::Exactly(bytes) | Stride::Probably(bytes) if words > 1 || bytes == 4 => usize::try_from(bytes).ok(),
+            Stride::Exactly(bytes) | Stride::Probably(bytes) if words > 1 || bytes == 4 => {
+                usize::try_from(bytes).ok()
+            }
             Stride::Aligned(bits) if words == 1 && bits <= 2 => Some(WORD),
             _ => None,
         };
-        let unequal = || match likely.filter(|bytes| (WORD * words..=LONGEST_STRIDE).contains(bytes)).zip(wants_progression) {
+        let unequal = || match likely
+            .filter(|bytes| (WORD * words..=LONGEST_STRIDE).contains(bytes))
+            .zip(wants_progression)
+        {
             Some((bytes, is_wanted)) => {
                 let is_inside = (at.lane(0) + (LANES - 1) * bytes).lt_unsigned(self.limit(words));
                 let holds = has_stride(bytes) & is_inside & is_wanted;
