@@ -45,6 +45,14 @@ TEST(a_uniform_reaches_every_stage_that_uses_it) {
     CHECK_PIXEL(1, 1, 0, 255, 255, 255);
 }
 
+TEST(a_negative_value_reads_as_the_nearest_unsigned_one) {
+    paint("uniform vec2 v = vec2(-4, 2.75);", "v, v");
+    GLuint values[2];
+    glGetUniformuiv(program, at("v"), values);
+    CHECK_EQ(values[0], 0);
+    CHECK_EQ(values[1], 3);
+}
+
 TEST(calls_must_suit_the_type) {
     paint("uniform vec2 v; uniform bool b; uniform sampler2D s; uniform double d;", "texture(s, v).xy, b, d");
     glUniform2f(at("v"), 1, 2);

@@ -1,8 +1,8 @@
 //! The values of uniforms, and the bindings of blocks (OpenGL 4.6, section 7.6).
 
 use vertigl_gl::*;
-use vertigl_state::Selector;
 use vertigl_state::program::{Component, UniformCall};
+use vertigl_state::{Selector, Value};
 use vertigl_state::{ensure, non_negative};
 
 use crate::api::pointers::{self, QueryType};
@@ -81,7 +81,7 @@ fn set(name: &'static str, call: UniformCall, words: &[u32]) {
     record_slice(name, Effect::Hot, words, move |gl, words| gl.set_uniform(&call, words));
 }
 
-unsafe fn get<T: QueryType>(
+unsafe fn get<T: QueryType + Number>(
     name: &'static str,
     program: GLuint,
     location: GLint,
@@ -89,7 +89,11 @@ unsafe fn get<T: QueryType>(
     out: *mut T,
 ) {
     call_hot(name, |gl| {
-        let value = gl.programs.uniform_value(program, location)?;
+        let mut value = gl.programs.uniform_value(program, location)?;
+        // Other state that looks negative is a mask or a name, and keeps its bits. A uniform is a number.
+        if T::COMPONENT == Component::Uint {
+            value = Value::Floats((0..value.len()).map(|at| value.to_f64(at).max(0.0)).collect());
+        }
         non_negative("the buffer size", capacity)?;
         let needed = (value.len() * size_of::<T>()) as GLsizei;
         ensure!(
