@@ -204,6 +204,8 @@ static void draw_what_was_computed(void) {
 #include "patches.h"
 #include "viewports.h"
 
+#include "images.h"
+
 static const struct {
     const char *name;
     void (*draw)(void);
@@ -219,4 +221,5 @@ static const struct {
     {"patches", draw_patches, 0},
     {"viewports", draw_in_viewports, VERTIGL_MULTISAMPLE},
     {"compute", draw_what_was_computed, 0},
+    {"images", draw_images, 0},
 };

@@ -151,18 +151,12 @@ impl<'a> Resource<'a> {
             gl::MAX_WIDTH..=gl::MAX_DEPTH => size[(name - gl::MAX_WIDTH) as usize],
             gl::MAX_LAYERS if self.target?.is_array() => MAX_ARRAY_TEXTURE_LAYERS,
             gl::MAX_COMBINED_DIMENSIONS => {
-                let copies = [
-                    self.target.map_or(1, |target| target.faces() as u32),
-                    self.sample_counts().first().copied().unwrap_or(1),
-                ];
-                return Some(size.iter().chain(&copies).map(|&factor| i64::from(factor.max(1))).product());
+                let copies =
+                    self.target.map_or(1, |target| target.faces() as u32 * target.extent(size).samples);
+                return Some(
+                    size.iter().fold(copies.into(), |product, &length| product * i64::from(length.max(1))),
+                );
             }
-            gl::COLOR_COMPONENTS => base.is_color().into(),
-            gl::DEPTH_COMPONENTS => base.has_depth().into(),
-            gl::STENCIL_COMPONENTS => base.has_stencil().into(),
-            gl::COLOR_RENDERABLE => (base.is_color() && is_renderable(format, self.caps)).into(),
-            gl::DEPTH_RENDERABLE => base.has_depth().into(),
-            gl::STENCIL_RENDERABLE => base.has_stencil().into(),
             gl::READ_PIXELS_FORMAT if self.is_attachable() => format.natural_format(),
             gl::READ_PIXELS_TYPE if self.is_attachable() => format.natural_type(),
             gl::TEXTURE_IMAGE_FORMAT if takes_pixels => format.natural_format(),
@@ -176,8 +170,9 @@ impl<'a> Resource<'a> {
             gl::IMAGE_COMPATIBILITY_CLASS => self.as_image()?.image_class()?,
             gl::IMAGE_PIXEL_FORMAT => self.as_image()?.natural_format(),
             gl::IMAGE_PIXEL_TYPE => self.as_image()?.natural_type(),
-            gl::IMAGE_FORMAT_COMPATIBILITY_TYPE => {
-                self.target.and(Some(gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE))?
+            // It is a texture parameter, which a buffer texture lacks.
+            gl::IMAGE_FORMAT_COMPATIBILITY_TYPE if self.target?.kind != Buffer => {
+                gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE
             }
             gl::TEXTURE_COMPRESSED => format.compression.is_some().into(),
             gl::TEXTURE_COMPRESSED_BLOCK_WIDTH => format.compression?.footprint()[0],
@@ -209,12 +204,16 @@ impl Textures {
                 gl::name(name)
             );
         }
-        let (is_known, resource) =
-            (internal_format(caps, format).is_some(), Resource::new(caps, texture, format));
+        let (known, resource) = (internal_format(caps, format), Resource::new(caps, texture, format));
+        let is = |quality: &dyn Fn(&'static Format) -> bool| known.is_some_and(quality).into();
         Ok(match name {
+            gl::INTERNALFORMAT_SUPPORTED => known.is_some().into(),
+            gl::INTERNALFORMAT_PREFERRED => known.map_or(gl::NONE, |_| format).into(),
+            gl::COLOR_COMPONENTS => is(&|format| format.base.is_color()),
+            gl::COLOR_RENDERABLE => is(&|format| format.base.is_color() && is_renderable(format, caps)),
+            gl::DEPTH_COMPONENTS | gl::DEPTH_RENDERABLE => is(&|format| format.base.has_depth()),
+            gl::STENCIL_COMPONENTS | gl::STENCIL_RENDERABLE => is(&|format| format.base.has_stencil()),
             gl::SAMPLES => resource.map_or(&[][..], |resource| resource.sample_counts()).into(),
-            gl::INTERNALFORMAT_SUPPORTED => is_known.into(),
-            gl::INTERNALFORMAT_PREFERRED => if is_known { format } else { gl::NONE }.into(),
             _ if is_property(name) => {
                 resource.and_then(|resource| resource.property(name)).unwrap_or(0).into()
             }
