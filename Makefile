@@ -15,7 +15,7 @@
 PROFILE = release
 PREFIX = /usr/local
 DIST = target/dist
-SETS = vertex gl33 glsl glsl4 es winsys
+SETS = vertex gl33 gl46 glsl glsl4 es winsys
 FUZZ_SECONDS = 3600
 FUZZ_TARGET = front_end
 

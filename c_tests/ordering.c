@@ -27,8 +27,6 @@
 
 enum { USUAL_SEEDS = 3 };
 
-__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", true); }
-
 enum Sharing { ONE_CONTEXT, TWO_CONTEXTS, TWO_THREADS };
 
 static enum Sharing sharing;

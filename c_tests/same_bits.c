@@ -8,8 +8,6 @@
 #include "host.h"
 #include "same_bits/scenes.h"
 
-__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", true); }
-
 typedef uint64_t Hashes[COUNT(SCENES)];
 
 // Draws every scene in a child process, after `prepare` has had its way with that.

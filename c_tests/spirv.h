@@ -4,8 +4,6 @@
 #include "check.h"
 #include <unistd.h>
 
-__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", 1); }
-
 #define TEXT(...) #__VA_ARGS__
 #define GLSL(...) "#version 460\n" #__VA_ARGS__
 

@@ -3,8 +3,6 @@
 #ifndef STORAGE_H
 #define STORAGE_H
 
-__attribute__((constructor)) static void ask_for_4_6(void) { setenv("VERTIGL_GL_VERSION", "4.6", true); }
-
 // Every shader has the words of binding points 0 and 1.
 static inline GLuint compile_with_words(GLenum stage, const char *body) {
     static char source[8000];

@@ -3,8 +3,6 @@
 #define _GNU_SOURCE
 #include "check.h"
 
-__attribute__((constructor)) static void ask_for_4_5(void) { setenv("VERTIGL_GL_VERSION", "4.5", 1); }
-
 // The condition must hold in every pixel, where `s` is the sampler on unit 0 and `one` is a uniform.
 #define HOLDS(sampler, condition) holds(HERE, sampler, condition)
 

@@ -1,4 +1,4 @@
-// VERTIGL_GL_VERSION, for programs that ask for a newer context in order to use separate formats.
+// Vertex specification under VERTIGL_GL_VERSION, which caps the version.
 #include "capture.h"
 
 __attribute__((constructor)) static void ask_for_4_5(void) { setenv("VERTIGL_GL_VERSION", "4.5", 1); }

@@ -22,7 +22,7 @@ def test_preloading_alone_runs_glxgears(any_display):
 def test_preloading_alone_runs_glxinfo(any_display):
     with without_mesa() as spy:
         done = run("glxinfo", "-B", DISPLAY=any_display, LD_PRELOAD=LIBRARY, **spy)
-    for line in ["direct rendering: Yes", "renderer string: vertigl", "core profile version string: 3.3", "ES 3.0"]:
+    for line in ["direct rendering: Yes", "renderer string: vertigl", "core profile version string: 4.6", "ES 3.2"]:
         assert line in done.stdout
 
 
