@@ -60,6 +60,11 @@ impl Checker<'_> {
             || written.has_memory_qualifiers()
             || written.qualifiers.precision.is_some();
         ensure!(!written.layouts.is_empty() && !has_others, self.position, "this declares nothing");
+        // ARB_shader_atomic_counters sets a binding's default offset with no type. GLSL 4.20 added the type.
+        let is_of_counters = storage == Storage::Uniform && written.qualifiers.offset.is_some();
+        if is_of_counters && !self.dialect.version.reaches(420, 100) {
+            return self.declare_nothing(written, &Type::Counter);
+        }
         let allowed: &[Layout] = match (storage, self.module.stage) {
             (Storage::Uniform | Storage::Buffer, _) => &[Layout::Packing, Layout::MatrixOrder],
             (Storage::In, Stage::TessEvaluation) => &[Layout::Primitive, Layout::Tessellation],

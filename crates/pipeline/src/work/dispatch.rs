@@ -38,8 +38,8 @@ impl GroupCounts {
     pub(crate) unsafe fn read(&self) -> [u32; 3] {
         let counts = match self {
             Self::Direct(counts) => *counts,
-            // SAFETY: the range keeps its bytes alive, and the caller keeps writers away.
             Self::Indirect(range) => {
+                // SAFETY: the range keeps its bytes alive, and the caller keeps writers away.
                 bytemuck::try_pod_read_unaligned(unsafe { &*range.access().as_ptr() }).unwrap_or_default()
             }
         };
