@@ -36,7 +36,7 @@ fn a_glsl_binary_of_version_1_loads_with_its_bindings() {
     let reflection = source.build(&Caps::complete(Api::Core)).unwrap().reflection;
     assert_eq!(reflection.attributes[0].location, Some(5));
     let outputs = reflection.outputs.iter().map(|output| (&output.resource.name[..], output.index));
-    assert_eq!(Vec::from_iter(outputs), [("a", 1), ("b", 0)]);
+    assert_eq!(Vec::from_iter(outputs), [("b", 0), ("a", 1)]);
     assert_eq!(Vec::from_iter(reflection.capture.buffers.iter().map(|buffer| buffer.words.len())), [2, 4]);
 }
 

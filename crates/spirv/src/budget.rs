@@ -9,6 +9,8 @@ pub const TYPE_DEPTH: usize = 20;
 pub const TYPE_PARTS: usize = 8192;
 /// The scalars of all of a module's constants.
 pub const CONSTANT_SCALARS: usize = 1 << 21;
+/// The scalars of a block or a built-in that is loaded or stored whole, and so spelled out part by part.
+pub const SPLIT_SCALARS: usize = 1 << 16;
 /// Selections and loops inside each other.
 pub const NESTING: usize = 100;
 /// Bytes of GLSL, and one more for each word or block that is looked at to write them.

@@ -73,7 +73,7 @@ impl Module {
     }
 
     #[track_caller]
-    fn is_refused_for(self, reason: &str) {
+    fn assert_refused(self, reason: &str) {
         let refusal = self.refusal().expect("it compiles");
         assert!(refusal.contains(reason), "{refusal}");
     }
@@ -91,20 +91,20 @@ fn a_module_that_is_cut_short_anywhere_is_refused() {
 #[test]
 fn what_opengl_lacks_is_named() {
     let with = |op, operands: &[u32]| Module::new().op(op, operands).main().end();
-    with(Op::Capability, &[Capability::Int64 as u32]).is_refused_for("capability Int64");
-    with(Op::TypeSampler, &[FREE]).is_refused_for("OpTypeSampler");
-    with(Op::TypeInt, &[FREE, 16, 0]).is_refused_for("OpTypeInt");
-    Module::new().main().op(Op::IsFinite, &[BOOL, FREE, ONE]).end().is_refused_for("OpIsFinite");
+    with(Op::Capability, &[Capability::Int64 as u32]).assert_refused("capability Int64");
+    with(Op::TypeSampler, &[FREE]).assert_refused("OpTypeSampler");
+    with(Op::TypeInt, &[FREE, 16, 0]).assert_refused("OpTypeInt");
+    Module::new().main().op(Op::IsFinite, &[BOOL, FREE, ONE]).end().assert_refused("OpIsFinite");
     let pushed = Module::new().variable(FREE, StorageClass::PushConstant, INT);
-    pushed.main().op(Op::Load, &[INT, FREE + 2, FREE]).end().is_refused_for("PushConstant");
+    pushed.main().op(Op::Load, &[INT, FREE + 2, FREE]).end().assert_refused("PushConstant");
 }
 
 #[test]
 fn ids_must_be_defined_and_of_the_right_sort() {
-    Module::new().main().op(Op::IAdd, &[INT, FREE, ONE, FREE]).end().is_refused_for("%100 is used where");
-    Module::new().main().op(Op::Load, &[INT, FREE, ONE]).end().is_refused_for("%4 is not a pointer");
-    Module::new().main().branch(ONE).label(FREE).end().is_refused_for("%4 is no block");
-    Module::new().op(Op::TypeStruct, &[FREE, FREE]).main().end().is_refused_for("%100 is not a type");
+    Module::new().main().op(Op::IAdd, &[INT, FREE, ONE, FREE]).end().assert_refused("%100 is used where");
+    Module::new().main().op(Op::Load, &[INT, FREE, ONE]).end().assert_refused("%4 is not a pointer");
+    Module::new().main().branch(ONE).label(FREE).end().assert_refused("%4 is no block");
+    Module::new().op(Op::TypeStruct, &[FREE, FREE]).main().end().assert_refused("%100 is not a type");
 }
 
 #[test]
@@ -116,7 +116,7 @@ fn control_flow_must_be_structured() {
         .branch(FREE)
         .label(FREE + 1)
         .end()
-        .is_refused_for("not structured");
+        .assert_refused("not structured");
     let (first, second, merge) = (FREE, FREE + 1, FREE + 2);
     let switch =
         Module::new().main().op(Op::SelectionMerge, &[merge, 0]).op(Op::Switch, &[ONE, first, 1, second]);
@@ -127,7 +127,7 @@ fn control_flow_must_be_structured() {
         .branch(first)
         .label(merge)
         .end()
-        .is_refused_for("in a cycle");
+        .assert_refused("in a cycle");
 }
 
 #[test]
@@ -143,8 +143,8 @@ fn selections_nest_only_so_deep() {
         let close = |module: Module, level| module.branch(FREE + 2 * level + 1).label(FREE + 2 * level + 1);
         (0..depth).rev().fold((0..depth).fold(Module::new().main(), open), close).end()
     };
-    assert_eq!(nested(40).refusal(), None);
-    nested(100_000).is_refused_for("nest over");
+    assert_eq!(nested(99).refusal(), None);
+    nested(100_000).assert_refused("nest over");
 }
 
 #[test]
@@ -158,14 +158,18 @@ fn a_long_chain_of_operations_nests_no_expressions() {
 fn small_modules_cannot_describe_huge_things() {
     let double = |module: Module, id| module.op(Op::TypeStruct, &[id + 1, id, id]);
     let doubled = (FREE..FREE + 64).fold(Module::new().op(Op::TypeStruct, &[FREE, INT]), double);
-    doubled.main().end().is_refused_for("too many members");
+    doubled.main().end().assert_refused("too many members");
 
     let huge = || Module::new().array(FREE, INT, 1 << 30).array(FREE + 2, FREE, 1 << 30);
-    huge().op(Op::ConstantNull, &[FREE + 2, FREE + 4]).main().end().is_refused_for("constants are too large");
+    huge().op(Op::ConstantNull, &[FREE + 2, FREE + 4]).main().end().assert_refused("constants are too large");
 
     let mask = [FREE + 4, Decoration::BuiltIn as u32, spirv::BuiltIn::SampleMask as u32];
     let built_in = huge().op(Op::Decorate, &mask).variable(FREE + 4, StorageClass::Input, FREE + 2);
-    built_in.main().op(Op::Load, &[FREE + 2, FREE + 6, FREE + 4]).end().is_refused_for("shader is too large");
+    built_in
+        .main()
+        .op(Op::Load, &[FREE + 2, FREE + 6, FREE + 4])
+        .end()
+        .assert_refused("too large to be loaded");
 }
 
 #[test]
@@ -182,8 +186,17 @@ fn the_members_of_a_block_must_lie_apart_on_whole_words() {
             .end()
     };
     assert_eq!(block(&[4, 0]).refusal(), None);
-    block(&[4, 4]).is_refused_for("overlap");
-    block(&[0, 6]).is_refused_for("no multiple of 4");
-    block(&[0]).is_refused_for("lacks its Offset");
-    block(&[0, u32::MAX - 3]).is_refused_for("takes over");
+    block(&[4, 4]).assert_refused("overlap");
+    block(&[0, 6]).assert_refused("no multiple of 4");
+    block(&[0]).assert_refused("lacks its Offset");
+    block(&[0, u32::MAX - 3]).assert_refused("takes over");
+}
+
+#[test]
+fn the_text_is_bounded_though_each_instruction_is_within_bounds() {
+    let mask = [FREE + 2, Decoration::BuiltIn as u32, spirv::BuiltIn::SampleMask as u32];
+    let module = Module::new().array(FREE, INT, 1 << 16).op(Op::Decorate, &mask);
+    let load = |module: Module, id| module.op(Op::Load, &[FREE, id, FREE + 2]);
+    let start = module.variable(FREE + 2, StorageClass::Input, FREE).main();
+    (FREE + 4..FREE + 1000).fold(start, load).end().assert_refused("shader is too large");
 }

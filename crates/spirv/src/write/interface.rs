@@ -131,8 +131,8 @@ impl<'m> Shader<'m> {
         let Varying { decorated, ty, .. } = varying;
         let is_output = variable.class == StorageClass::Output;
         // Compilers have given the location 0 to outputs that are only captured. The first keeps it.
-        let is_located = !(is_output && self.module.entry_point.stage != Stage::Fragment)
-            || !self.aliases.contains(&variable.id);
+        let feeds_stage = is_output && self.module.entry_point.stage != Stage::Fragment;
+        let is_located = !(feeds_stage && self.aliases.contains(&variable.id));
         let place = |decorated: &Decorated| {
             [
                 ("location", Decoration::Location),

@@ -7,8 +7,8 @@ use spirv::{Decoration, StorageClass};
 use vertigl_glsl::types::Kind;
 
 use super::Shader;
-use crate::Result;
 use crate::read::{Id, Shape, Type};
+use crate::{Result, budget};
 
 /// Stands in a path for an index that is not constant.
 pub const INDEX: char = '#';
@@ -38,12 +38,16 @@ pub enum Form {
 
 impl Pointer {
     /// Whether it must be loaded and stored a part at a time.
-    pub fn is_split(&self) -> bool {
-        match self.form {
+    pub fn is_split(&self) -> Result<bool> {
+        let is_split = match self.form {
             Form::Value => false,
             Form::BuiltIn(_) => self.pointee.basic().is_none(),
             _ => true,
+        };
+        if is_split && self.pointee.scalars > budget::SPLIT_SCALARS {
+            invalid!("the variable %{} is too large to be loaded or stored whole", self.variable);
         }
+        Ok(is_split)
     }
 }
 

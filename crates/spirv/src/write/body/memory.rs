@@ -99,7 +99,7 @@ impl Body<'_, '_> {
 
     fn load(&mut self, place: &Place) -> Result<String> {
         let Pointer { pointee: ty, form, .. } = &place.pointer;
-        if !place.pointer.is_split() {
+        if !place.pointer.is_split()? {
             let name = self.name(place)?;
             return Ok(match (*form, ty.basic()) {
                 (Form::BuiltIn(kind), Some(basic)) if basic.kind != kind => format!("{basic}({name})"),
@@ -127,7 +127,7 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn store(&mut self, place: &Place, value: &str) -> Result<()> {
-        if !place.pointer.is_split() {
+        if !place.pointer.is_split()? {
             return self.store_parts(place, value);
         }
         // The value may read what the first parts overwrite.
@@ -138,7 +138,7 @@ impl Body<'_, '_> {
 
     fn store_parts(&mut self, place: &Place, value: &str) -> Result<()> {
         let Pointer { pointee: ty, form, .. } = &place.pointer;
-        if !place.pointer.is_split() {
+        if !place.pointer.is_split()? {
             let name = self.written_name(place)?;
             return self.line(&match form {
                 Form::BuiltIn(Kind::Int) => format!("{name} = int({value});"),
