@@ -17,9 +17,11 @@ use crate::debug::DebugOutput;
 use crate::feedback::TransformFeedback;
 use crate::{GlError, Result, ensure, non_negative};
 
+type CompiledShader = (Arc<Module>, ShaderSource);
+
 impl ShaderObjects {
     /// The inner error is a line for the program's log.
-    fn compiled(&mut self, shaders: &[GLuint]) -> Result<Result<Vec<(Arc<Module>, ShaderSource)>, String>> {
+    fn compiled(&mut self, shaders: &[GLuint]) -> Result<Result<Vec<CompiledShader>, String>> {
         let mut compiled = Vec::new();
         for &name in shaders {
             let shader = self.shader(name)?;
