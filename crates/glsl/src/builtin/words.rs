@@ -74,7 +74,7 @@ pub fn classify(word: &str, dialect: &Dialect) -> Word {
         }
         "resource" => return reserved(Feature::since(420, 300)),
         "image1DShadow" | "image2DShadow" | "image1DArrayShadow" | "image2DArrayShadow" => {
-            return reserved(Feature::V130);
+            return reserved(Feature::desktop(130));
         }
         _ => {
             let Some(ty) = type_named(word) else { return Word::Identifier };

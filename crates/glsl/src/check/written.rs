@@ -85,6 +85,7 @@ pub struct Written<'s> {
     pub storage: Option<StorageWord>,
     /// No default is applied. The fields below hold what it cannot.
     pub qualifiers: Qualifiers,
+    pub precise: bool,
     pub layouts: Layouts,
     pub packing: Option<Packing>,
     pub row_major: Option<bool>,
@@ -119,9 +120,10 @@ impl Written<'_> {
         self.qualifiers.memory != MemoryQualifiers::default()
     }
 
+    /// `precise` does not count.
     pub fn has_only_precision(&self) -> bool {
         let qualifiers = Qualifiers { precision: self.qualifiers.precision, ..Qualifiers::default() };
-        *self == Self { qualifiers, ..Self::default() }
+        *self == Self { qualifiers, precise: self.precise, ..Self::default() }
     }
 }
 

@@ -29,7 +29,6 @@ impl<'s> Parser<'s> {
         if self.eat("precision") {
             return self.default_precision();
         }
-        let is_precise = [self.syntax(), self.ahead(0)].contains(&"precise");
         let written = self.qualifiers()?;
         let is_name = self.next.class == Class::Identifier;
         if self.eat("subroutine") {
@@ -39,10 +38,10 @@ impl<'s> Parser<'s> {
         } else if is_name && self.ahead(0) == "{" {
             return self.block(&written);
         } else if is_name
-            && (is_precise || written.qualifiers.invariant)
+            && (written.precise || written.qualifiers.invariant)
             && matches!(self.ahead(0), "," | ";")
         {
-            return self.qualified_names(written, is_precise);
+            return self.qualified_names(written);
         }
         let defines_struct = self.syntax() == "struct";
         let base = self.type_specifier()?;
@@ -81,8 +80,9 @@ impl<'s> Parser<'s> {
     }
 
     /// `invariant` or `precise`, given to variables that are already declared.
-    fn qualified_names(&mut self, mut written: Written<'s>, is_precise: bool) -> Result {
+    fn qualified_names(&mut self, mut written: Written<'s>) -> Result {
         let is_invariant = std::mem::take(&mut written.qualifiers.invariant);
+        let is_precise = std::mem::take(&mut written.precise);
         ensure!(written == Written::default(), self.next.position, "expected a type");
         loop {
             let name = self.name()?;
@@ -171,7 +171,7 @@ impl<'s> Parser<'s> {
         let mut fields = Vec::new();
         for Declared { written, name, ty, position } in self.members()? {
             ensure!(
-                written.has_only_precision(),
+                written.has_only_precision() && !(written.precise && self.check.dialect.version.es),
                 position,
                 "a structure's member takes no qualifier but a precision"
             );

@@ -73,7 +73,7 @@ impl<'s> Parser<'s> {
                     }
                     self.layout(&mut written)?;
                 }
-                "precise" => self.check.module.precise = true,
+                "precise" => (written.precise, self.check.module.precise) = (true, true),
                 "invariant" => qualifiers.invariant = true,
                 "flat" => qualifiers.interpolation = Some(Interpolation::Flat),
                 "smooth" => qualifiers.interpolation = Some(Interpolation::Smooth),

@@ -109,6 +109,7 @@ fn tessellation() {
         "320 es",
         &[
             ("layout(«quads|points») in;", "does not apply"),
+            ("struct S { «highp|precise» float f; };", "no qualifier but a precision"),
             ("layout(cw) in; layout(«cw|ccw») in;", "contradicts"),
             (
                 "«#extension GL_OES_tessellation_point_size : enable|»\nvoid main() { gl_PointSize = 1.0; }",
