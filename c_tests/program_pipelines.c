@@ -164,6 +164,7 @@ CORE_TEST(validation_says_why_a_pipeline_cannot_draw) {
     CHECK_EQ(pipeline_value(pipeline, GL_VALIDATE_STATUS), GL_TRUE);
     DRAWS(255, 0, 0);
     glProgramParameteri(both, GL_PROGRAM_SEPARABLE, GL_FALSE);
+    CHECK_EQ(program_value(both, GL_PROGRAM_SEPARABLE), GL_FALSE);
     DRAWS(255, 0, 0);
     glLinkProgram(both);
     check_refused(pipeline, "GL_PROGRAM_SEPARABLE");

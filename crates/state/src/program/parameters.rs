@@ -126,8 +126,10 @@ impl Programs {
             gl::INFO_LOG_LENGTH => text_length(&program.log).into(),
             gl::ATTACHED_SHADERS => program.shaders.len().into(),
             gl::PROGRAM_BINARY_RETRIEVABLE_HINT => program.linked_retrievable.into(),
+            // Section 7.14 has it both as flagged and as in effect, and programs rely on either.
             gl::PROGRAM_SEPARABLE if self.caps.has(Feature::SeparatePrograms) => {
-                (program.linked_separable && program.executable.is_some()).into()
+                (program.bindings.separable && program.linked_separable && program.executable.is_some())
+                    .into()
             }
             gl::PROGRAM_BINARY_LENGTH if !self.caps.has(Feature::ProgramBinary) => 0.into(),
             gl::PROGRAM_BINARY_LENGTH => {
