@@ -144,3 +144,27 @@ TEST(a_polygon_offset_is_clamped_only_on_the_side_of_its_clamp) {
     glPopAttrib();
     CHECK_INTEGER(GL_POLYGON_OFFSET_CLAMP, 3);
 }
+
+TEST(a_full_stencil_mask_is_all_bits_as_an_integer_and_positive_as_a_float) {
+    float mask = 0;
+    glGetFloatv(GL_STENCIL_BACK_VALUE_MASK, &mask);
+    CHECK(mask == 0x1p32f);
+    CHECK_INTEGER(GL_STENCIL_BACK_VALUE_MASK, -1);
+}
+
+TEST(one_unit_of_polygon_offset_moves_a_16_bit_depth_that_lies_between_two_steps) {
+    GLuint depths = bind_new(glGenRenderbuffers, glBindRenderbuffer, GL_RENDERBUFFER);
+    glRenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH_COMPONENT16, SIZE, SIZE);
+    bind_new(glGenFramebuffers, glBindFramebuffer, GL_FRAMEBUFFER);
+    glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_RENDERBUFFER, depths);
+    glEnable(GL_DEPTH_TEST);
+    glDepthFunc(GL_ALWAYS);
+    glEnable(GL_POLYGON_OFFSET_FILL);
+    GLushort stored[3];
+    for (int i = 0; i < 3; i++) {
+        glPolygonOffset(0, i - 1);
+        glRecti(-1, -1, 1, 1);
+        glReadPixels(0, 0, 1, 1, GL_DEPTH_COMPONENT, GL_UNSIGNED_SHORT, &stored[i]);
+    }
+    CHECK(stored[0] < stored[1] && stored[1] < stored[2]);
+}

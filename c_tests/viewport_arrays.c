@@ -159,3 +159,15 @@ TEST(a_vertex_that_was_drawn_with_one_primitive_still_culls_the_next) {
     CHECK_RECT(0, 0, 31, 31, 255, 255, 255, 255);
     CHECK_RECT(33, 33, 31, 31, 0, 0, 0, 0);
 }
+
+TEST_IN(in_opengl_es_the_viewport_cuts_a_wide_point_whose_centre_is_outside, VERTIGL_ES) {
+    use_program("#version 300 es\n void main() { gl_Position = vec4(1.125, 0, 0, 1); gl_PointSize = 8.0; }",
+                "#version 300 es\n out lowp vec4 color; void main() { color = vec4(1); }");
+    glClear(GL_COLOR_BUFFER_BIT);
+    glViewport(0, 0, CELL, CELL);
+    glDrawArrays(GL_POINTS, 0, 1);
+    CHECK_RECT(CELL - 3, 4, 3, 8, 255, 255, 255, 255);
+    CHECK_CELL(1, 0, 0, 0, 0);
+    glViewport(-50000, 0, 1, 1);
+    CHECK_INTEGER(GL_VIEWPORT, -50000);
+}

@@ -389,6 +389,8 @@ features! {
         const ALIASED_POINT_SIZE_RANGE: [f32; 2] = [1.0, 255.0];
         const ALIASED_LINE_WIDTH_RANGE: [f32; 2] = [1.0, 255.0];
     }
+    /// Points and lines are not clipped to the viewport's sides. Their fragments outside it are dropped.
+    ViewportScissors [es(2, 0)] {}
     ClipDistances [gl(3, 0)] {
         "GL_APPLE_clip_distance" in ES as EsClipDistance;
         const MAX_CLIP_DISTANCES: usize = 8;

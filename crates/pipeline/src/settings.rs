@@ -138,6 +138,8 @@ pub struct RasterModes {
     /// A bit for each enabled clip plane or distance.
     pub clip_planes: u8,
     pub depth_clamp: bool,
+    /// The viewport's sides cut the fragments of wide points and lines, and not their centres.
+    pub viewport_scissors: bool,
     /// `glClipControl`: the origin is the upper left; depth runs from zero to one.
     pub flip_y: bool,
     pub depth_zero_to_one: bool,

@@ -13,6 +13,8 @@ pub enum Value {
     Floats(SmallVec<[f64; 4]>),
     /// Colours, normals and depths, which integer queries scale to the whole range of an integer.
     Normalized(SmallVec<[f64; 4]>),
+    /// Integer queries give its bits, and the others its unsigned value.
+    Mask(u32),
 }
 
 impl Value {
@@ -24,6 +26,7 @@ impl Value {
         match self {
             Self::Integers(values) => values.len(),
             Self::Floats(values) | Self::Normalized(values) => values.len(),
+            Self::Mask(_) => 1,
         }
     }
 
@@ -36,6 +39,7 @@ impl Value {
             Self::Integers(values) => values[index],
             Self::Floats(values) => values[index].round() as i64,
             Self::Normalized(values) => (values[index].clamp(-1.0, 1.0) * f64::from(i32::MAX)).round() as i64,
+            Self::Mask(bits) => (*bits as i32).into(),
         }
     }
 
@@ -49,6 +53,7 @@ impl Value {
         match self {
             Self::Integers(values) => values[index] as f64,
             Self::Floats(values) | Self::Normalized(values) => values[index],
+            Self::Mask(bits) => (*bits).into(),
         }
     }
 }

@@ -35,7 +35,8 @@ impl DepthFormat {
     /// The least difference in depth that is sure to survive rasterization.
     pub fn resolution_at(self, depth: f32) -> f32 {
         match self {
-            Self::Unorm16 => 1.0 / 0xffff as f32,
+            // Two depths just one step apart can both be ties, and round to the same even number.
+            Self::Unorm16 => 1.125 / 0xffff as f32,
             // Near 1, single precision is no finer than the format, and rounds once more.
             Self::Unorm24 => f32::EPSILON,
             Self::Float => f32::from_bits(depth.to_bits() & f32::INFINITY.to_bits()) * f32::EPSILON,

@@ -71,7 +71,8 @@ impl Projection {
         let [x, y, width, height] = viewport.area;
         // The sides are left to the rasterizer's bounds, unless they cut through pixels, or wide points and
         // lines may overhang them. Then primitives are clipped to them exactly.
-        let guard_band = only_fills && viewport.area.iter().all(|&value| value as i32 as f32 == value);
+        let guard_band = (only_fills || raster.modes.viewport_scissors)
+            && viewport.area.iter().all(|&value| value as i32 as f32 == value);
         let sides = if guard_band {
             Rect::sized(x as i32, y as i32, width as i32, height as i32)
         } else {

@@ -88,15 +88,15 @@ impl Raster {
             gl::STENCIL_CLEAR_VALUE => self.stencil.clear.into(),
             gl::STENCIL_FUNC => front.function.into(),
             gl::STENCIL_REF => front.values().reference.into(),
-            gl::STENCIL_VALUE_MASK => front.value_mask.into(),
-            gl::STENCIL_WRITEMASK => front.write_mask.into(),
+            gl::STENCIL_VALUE_MASK => Value::Mask(front.value_mask),
+            gl::STENCIL_WRITEMASK => Value::Mask(front.write_mask),
             gl::STENCIL_FAIL => front.operations[0].into(),
             gl::STENCIL_PASS_DEPTH_FAIL => front.operations[1].into(),
             gl::STENCIL_PASS_DEPTH_PASS => front.operations[2].into(),
             gl::STENCIL_BACK_FUNC => back.function.into(),
             gl::STENCIL_BACK_REF => back.values().reference.into(),
-            gl::STENCIL_BACK_VALUE_MASK => back.value_mask.into(),
-            gl::STENCIL_BACK_WRITEMASK => back.write_mask.into(),
+            gl::STENCIL_BACK_VALUE_MASK => Value::Mask(back.value_mask),
+            gl::STENCIL_BACK_WRITEMASK => Value::Mask(back.write_mask),
             gl::STENCIL_BACK_FAIL => back.operations[0].into(),
             gl::STENCIL_BACK_PASS_DEPTH_FAIL => back.operations[1].into(),
             gl::STENCIL_BACK_PASS_DEPTH_PASS => back.operations[2].into(),
@@ -174,7 +174,7 @@ impl Raster {
             _ if self.caps.has(Feature::ViewportArray) && self.viewport_state(pname, 0).is_some() => {
                 viewport_index(index).map(|index| self.viewport_state(pname, index)).transpose()?
             }
-            gl::SAMPLE_MASK_VALUE if index == 0 => Ok(self.multisample.mask_value.into()),
+            gl::SAMPLE_MASK_VALUE if index == 0 => Ok(Value::Mask(self.multisample.mask_value)),
             gl::SAMPLE_MASK_VALUE => Err(invalid_value!("there is no sample mask word {index}")),
             _ => return None,
         })

@@ -103,6 +103,7 @@ impl Raster {
             offset: [polygon.offset_fill, polygon.offset_line, polygon.offset_point],
             clip_planes: self.clip_plane_mask(),
             depth_clamp: transform.depth_clamp,
+            viewport_scissors: self.caps.has(Feature::ViewportScissors),
             flip_y: transform.clip_origin == gl::UPPER_LEFT,
             depth_zero_to_one: transform.clip_depth_mode == gl::ZERO_TO_ONE,
             first_vertex_provokes: self.provoking_vertex == gl::FIRST_VERTEX_CONVENTION,

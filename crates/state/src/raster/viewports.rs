@@ -105,7 +105,13 @@ fn limited_depths(range: [f64; 2]) -> [f64; 2] {
 impl Raster {
     pub(crate) fn viewport(&mut self, area: [i32; 4]) -> Result {
         check_size(&area)?;
-        self.viewport.area = PerViewport::alike(limited_area(area.map(|value| value as f32)));
+        let given = area.map(|value| value as f32);
+        let mut area = limited_area(given);
+        if !self.caps.has(Feature::ViewportArray) {
+            // The corner's bounds came with that feature. Without it, queries give the corner as it was set.
+            area[..2].copy_from_slice(&given[..2]);
+        }
+        self.viewport.area = PerViewport::alike(area);
         Ok(())
     }
 
@@ -156,7 +162,7 @@ impl Raster {
 
     pub(super) fn resolve_viewport(&self, index: usize) -> pipeline::Viewport {
         pipeline::Viewport {
-            area: self.viewport.area.get(index),
+            area: limited_area(self.viewport.area.get(index)),
             depth_range: self.viewport.depth_range.get(index).map(|depth| depth as f32),
             scissor: self.scissor.rect_of(index),
         }
