@@ -68,7 +68,7 @@ pub unsafe extern "C" fn glProgramBinary(
     });
 }
 
-/// Returns a linked program as `GL_PROGRAM_BINARY_LENGTH` bytes. With an error, the length is 0.
+/// Returns a linked program as `GL_PROGRAM_BINARY_LENGTH` bytes. If it has none to give, the length is 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn glGetProgramBinary(
     program: GLuint,
@@ -78,6 +78,8 @@ pub unsafe extern "C" fn glGetProgramBinary(
     binary: *mut GLvoid,
 ) {
     call_hot("glGetProgramBinary", |gl| {
+        // A wrong name is refused before any pointer is followed.
+        gl.programs.program_parameter(program, LINK_STATUS)?;
         let outcome = gl.programs.program_binary(program, size);
         // SAFETY: the program gives room for one value, or null.
         unsafe { pointers::write(length, outcome.as_ref().map_or(0, |(_, bytes)| bytes.len() as GLsizei)) };
