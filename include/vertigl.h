@@ -1029,6 +1029,7 @@ extern "C" {
 #define GL_COLOR_ENCODING 0x8296
 #define GL_SRGB_READ 0x8297
 #define GL_SRGB_WRITE 0x8298
+#define GL_SRGB_DECODE_ARB 0x8299
 #define GL_FILTER 0x829A
 #define GL_VERTEX_TEXTURE 0x829B
 #define GL_TESS_CONTROL_TEXTURE 0x829C
@@ -1116,17 +1117,29 @@ extern "C" {
 #define GL_NUM_SHADING_LANGUAGE_VERSIONS 0x82E9
 #define GL_QUERY_TARGET 0x82EA
 #define GL_TRANSFORM_FEEDBACK_OVERFLOW 0x82EC
+#define GL_TRANSFORM_FEEDBACK_OVERFLOW_ARB 0x82EC
 #define GL_TRANSFORM_FEEDBACK_STREAM_OVERFLOW 0x82ED
+#define GL_TRANSFORM_FEEDBACK_STREAM_OVERFLOW_ARB 0x82ED
 #define GL_VERTICES_SUBMITTED 0x82EE
+#define GL_VERTICES_SUBMITTED_ARB 0x82EE
 #define GL_PRIMITIVES_SUBMITTED 0x82EF
+#define GL_PRIMITIVES_SUBMITTED_ARB 0x82EF
 #define GL_VERTEX_SHADER_INVOCATIONS 0x82F0
+#define GL_VERTEX_SHADER_INVOCATIONS_ARB 0x82F0
 #define GL_TESS_CONTROL_SHADER_PATCHES 0x82F1
+#define GL_TESS_CONTROL_SHADER_PATCHES_ARB 0x82F1
 #define GL_TESS_EVALUATION_SHADER_INVOCATIONS 0x82F2
+#define GL_TESS_EVALUATION_SHADER_INVOCATIONS_ARB 0x82F2
 #define GL_GEOMETRY_SHADER_PRIMITIVES_EMITTED 0x82F3
+#define GL_GEOMETRY_SHADER_PRIMITIVES_EMITTED_ARB 0x82F3
 #define GL_FRAGMENT_SHADER_INVOCATIONS 0x82F4
+#define GL_FRAGMENT_SHADER_INVOCATIONS_ARB 0x82F4
 #define GL_COMPUTE_SHADER_INVOCATIONS 0x82F5
+#define GL_COMPUTE_SHADER_INVOCATIONS_ARB 0x82F5
 #define GL_CLIPPING_INPUT_PRIMITIVES 0x82F6
+#define GL_CLIPPING_INPUT_PRIMITIVES_ARB 0x82F6
 #define GL_CLIPPING_OUTPUT_PRIMITIVES 0x82F7
+#define GL_CLIPPING_OUTPUT_PRIMITIVES_ARB 0x82F7
 #define GL_MAX_CULL_DISTANCES 0x82F9
 #define GL_MAX_COMBINED_CLIP_AND_CULL_DISTANCES 0x82FA
 #define GL_CONTEXT_RELEASE_BEHAVIOR 0x82FB
@@ -1829,7 +1842,9 @@ extern "C" {
 #define GL_TEXTURE_BUFFER_FORMAT_ARB 0x8C2E
 #define GL_ANY_SAMPLES_PASSED 0x8C2F
 #define GL_SAMPLE_SHADING 0x8C36
+#define GL_SAMPLE_SHADING_ARB 0x8C36
 #define GL_MIN_SAMPLE_SHADING_VALUE 0x8C37
+#define GL_MIN_SAMPLE_SHADING_VALUE_ARB 0x8C37
 #define GL_R11F_G11F_B10F 0x8C3A
 #define GL_R11F_G11F_B10F_EXT 0x8C3A
 #define GL_UNSIGNED_INT_10F_11F_11F_REV 0x8C3B
@@ -2303,12 +2318,19 @@ extern "C" {
 #define GL_DOUBLE_VEC3 0x8FFD
 #define GL_DOUBLE_VEC4 0x8FFE
 #define GL_TEXTURE_CUBE_MAP_ARRAY 0x9009
+#define GL_TEXTURE_CUBE_MAP_ARRAY_ARB 0x9009
 #define GL_TEXTURE_BINDING_CUBE_MAP_ARRAY 0x900A
+#define GL_TEXTURE_BINDING_CUBE_MAP_ARRAY_ARB 0x900A
 #define GL_PROXY_TEXTURE_CUBE_MAP_ARRAY 0x900B
+#define GL_PROXY_TEXTURE_CUBE_MAP_ARRAY_ARB 0x900B
 #define GL_SAMPLER_CUBE_MAP_ARRAY 0x900C
+#define GL_SAMPLER_CUBE_MAP_ARRAY_ARB 0x900C
 #define GL_SAMPLER_CUBE_MAP_ARRAY_SHADOW 0x900D
+#define GL_SAMPLER_CUBE_MAP_ARRAY_SHADOW_ARB 0x900D
 #define GL_INT_SAMPLER_CUBE_MAP_ARRAY 0x900E
+#define GL_INT_SAMPLER_CUBE_MAP_ARRAY_ARB 0x900E
 #define GL_UNSIGNED_INT_SAMPLER_CUBE_MAP_ARRAY 0x900F
+#define GL_UNSIGNED_INT_SAMPLER_CUBE_MAP_ARRAY_ARB 0x900F
 #define GL_ALPHA_SNORM 0x9010
 #define GL_LUMINANCE_SNORM 0x9011
 #define GL_LUMINANCE_ALPHA_SNORM 0x9012
@@ -2476,21 +2498,37 @@ extern "C" {
 #define GL_COMPRESSED_SRGB8_PUNCHTHROUGH_ALPHA1_ETC2 0x9277
 #define GL_COMPRESSED_RGBA8_ETC2_EAC 0x9278
 #define GL_COMPRESSED_SRGB8_ALPHA8_ETC2_EAC 0x9279
+#define GL_BLEND_ADVANCED_COHERENT_KHR 0x9285
 #define GL_MULTIPLY 0x9294
+#define GL_MULTIPLY_KHR 0x9294
 #define GL_SCREEN 0x9295
+#define GL_SCREEN_KHR 0x9295
 #define GL_OVERLAY 0x9296
+#define GL_OVERLAY_KHR 0x9296
 #define GL_DARKEN 0x9297
+#define GL_DARKEN_KHR 0x9297
 #define GL_LIGHTEN 0x9298
+#define GL_LIGHTEN_KHR 0x9298
 #define GL_COLORDODGE 0x9299
+#define GL_COLORDODGE_KHR 0x9299
 #define GL_COLORBURN 0x929A
+#define GL_COLORBURN_KHR 0x929A
 #define GL_HARDLIGHT 0x929B
+#define GL_HARDLIGHT_KHR 0x929B
 #define GL_SOFTLIGHT 0x929C
+#define GL_SOFTLIGHT_KHR 0x929C
 #define GL_DIFFERENCE 0x929E
+#define GL_DIFFERENCE_KHR 0x929E
 #define GL_EXCLUSION 0x92A0
+#define GL_EXCLUSION_KHR 0x92A0
 #define GL_HSL_HUE 0x92AD
+#define GL_HSL_HUE_KHR 0x92AD
 #define GL_HSL_SATURATION 0x92AE
+#define GL_HSL_SATURATION_KHR 0x92AE
 #define GL_HSL_COLOR 0x92AF
+#define GL_HSL_COLOR_KHR 0x92AF
 #define GL_HSL_LUMINOSITY 0x92B0
+#define GL_HSL_LUMINOSITY_KHR 0x92B0
 #define GL_PRIMITIVE_BOUNDING_BOX 0x92BE
 #define GL_ATOMIC_COUNTER_BUFFER 0x92C0
 #define GL_ATOMIC_COUNTER_BUFFER_BINDING 0x92C1
@@ -2590,36 +2628,85 @@ extern "C" {
 #define GL_NUM_SAMPLE_COUNTS 0x9380
 #define GL_MULTISAMPLE_LINE_WIDTH_RANGE 0x9381
 #define GL_MULTISAMPLE_LINE_WIDTH_GRANULARITY 0x9382
+#define GL_VIEW_CLASS_EAC_R11 0x9383
+#define GL_VIEW_CLASS_EAC_RG11 0x9384
+#define GL_VIEW_CLASS_ETC2_RGB 0x9385
+#define GL_VIEW_CLASS_ETC2_RGBA 0x9386
+#define GL_VIEW_CLASS_ETC2_EAC_RGBA 0x9387
+#define GL_VIEW_CLASS_ASTC_4x4_RGBA 0x9388
+#define GL_VIEW_CLASS_ASTC_5x4_RGBA 0x9389
+#define GL_VIEW_CLASS_ASTC_5x5_RGBA 0x938A
+#define GL_VIEW_CLASS_ASTC_6x5_RGBA 0x938B
+#define GL_VIEW_CLASS_ASTC_6x6_RGBA 0x938C
+#define GL_VIEW_CLASS_ASTC_8x5_RGBA 0x938D
+#define GL_VIEW_CLASS_ASTC_8x6_RGBA 0x938E
+#define GL_VIEW_CLASS_ASTC_8x8_RGBA 0x938F
+#define GL_VIEW_CLASS_ASTC_10x5_RGBA 0x9390
+#define GL_VIEW_CLASS_ASTC_10x6_RGBA 0x9391
+#define GL_VIEW_CLASS_ASTC_10x8_RGBA 0x9392
+#define GL_VIEW_CLASS_ASTC_10x10_RGBA 0x9393
+#define GL_VIEW_CLASS_ASTC_12x10_RGBA 0x9394
+#define GL_VIEW_CLASS_ASTC_12x12_RGBA 0x9395
 #define GL_COMPRESSED_RGBA_ASTC_4x4 0x93B0
+#define GL_COMPRESSED_RGBA_ASTC_4x4_KHR 0x93B0
 #define GL_COMPRESSED_RGBA_ASTC_5x4 0x93B1
+#define GL_COMPRESSED_RGBA_ASTC_5x4_KHR 0x93B1
 #define GL_COMPRESSED_RGBA_ASTC_5x5 0x93B2
+#define GL_COMPRESSED_RGBA_ASTC_5x5_KHR 0x93B2
 #define GL_COMPRESSED_RGBA_ASTC_6x5 0x93B3
+#define GL_COMPRESSED_RGBA_ASTC_6x5_KHR 0x93B3
 #define GL_COMPRESSED_RGBA_ASTC_6x6 0x93B4
+#define GL_COMPRESSED_RGBA_ASTC_6x6_KHR 0x93B4
 #define GL_COMPRESSED_RGBA_ASTC_8x5 0x93B5
+#define GL_COMPRESSED_RGBA_ASTC_8x5_KHR 0x93B5
 #define GL_COMPRESSED_RGBA_ASTC_8x6 0x93B6
+#define GL_COMPRESSED_RGBA_ASTC_8x6_KHR 0x93B6
 #define GL_COMPRESSED_RGBA_ASTC_8x8 0x93B7
+#define GL_COMPRESSED_RGBA_ASTC_8x8_KHR 0x93B7
 #define GL_COMPRESSED_RGBA_ASTC_10x5 0x93B8
+#define GL_COMPRESSED_RGBA_ASTC_10x5_KHR 0x93B8
 #define GL_COMPRESSED_RGBA_ASTC_10x6 0x93B9
+#define GL_COMPRESSED_RGBA_ASTC_10x6_KHR 0x93B9
 #define GL_COMPRESSED_RGBA_ASTC_10x8 0x93BA
+#define GL_COMPRESSED_RGBA_ASTC_10x8_KHR 0x93BA
 #define GL_COMPRESSED_RGBA_ASTC_10x10 0x93BB
+#define GL_COMPRESSED_RGBA_ASTC_10x10_KHR 0x93BB
 #define GL_COMPRESSED_RGBA_ASTC_12x10 0x93BC
+#define GL_COMPRESSED_RGBA_ASTC_12x10_KHR 0x93BC
 #define GL_COMPRESSED_RGBA_ASTC_12x12 0x93BD
+#define GL_COMPRESSED_RGBA_ASTC_12x12_KHR 0x93BD
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_4x4 0x93D0
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_4x4_KHR 0x93D0
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_5x4 0x93D1
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_5x4_KHR 0x93D1
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_5x5 0x93D2
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_5x5_KHR 0x93D2
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_6x5 0x93D3
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_6x5_KHR 0x93D3
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_6x6 0x93D4
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_6x6_KHR 0x93D4
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_8x5 0x93D5
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_8x5_KHR 0x93D5
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_8x6 0x93D6
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_8x6_KHR 0x93D6
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_8x8 0x93D7
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_8x8_KHR 0x93D7
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_10x5 0x93D8
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_10x5_KHR 0x93D8
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_10x6 0x93D9
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_10x6_KHR 0x93D9
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_10x8 0x93DA
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_10x8_KHR 0x93DA
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_10x10 0x93DB
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_10x10_KHR 0x93DB
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_12x10 0x93DC
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_12x10_KHR 0x93DC
 #define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_12x12 0x93DD
+#define GL_COMPRESSED_SRGB8_ALPHA8_ASTC_12x12_KHR 0x93DD
 #define GL_SHADER_BINARY_FORMAT_SPIR_V 0x9551
+#define GL_SHADER_BINARY_FORMAT_SPIR_V_ARB 0x9551
 #define GL_SPIR_V_BINARY 0x9552
+#define GL_SPIR_V_BINARY_ARB 0x9552
 #define GL_SPIR_V_EXTENSIONS 0x9553
 #define GL_NUM_SPIR_V_EXTENSIONS 0x9554
 
@@ -2712,9 +2799,6 @@ void glGetBufferPointerv(GLenum target, GLenum pname, GLvoid **out);
 // Reads the address at which a buffer is mapped.
 void glGetNamedBufferPointerv(GLuint buffer, GLenum pname, GLvoid **out);
 
-// Orders accesses to mapped memory. Every mapping is coherent, so there is nothing to wait for.
-void glMemoryBarrier(GLbitfield _barriers);
-
 // Reserves names for buffers.
 void glGenBuffers(GLsizei count, GLuint *names);
 
@@ -2792,6 +2876,18 @@ extern size_t _Unwind_GetIP(void *frame);
 
 extern size_t _Unwind_GetCFA(void *frame);
 
+// Runs the compute shader for a block of work groups.
+void glDispatchCompute(GLuint num_groups_x, GLuint num_groups_y, GLuint num_groups_z);
+
+// Runs the compute shader for as many work groups as three words of a buffer say.
+void glDispatchComputeIndirect(GLintptr indirect);
+
+// Makes later commands come after what earlier shaders read and write.
+void glMemoryBarrier(GLbitfield barriers);
+
+// Makes later fragment shaders come after what earlier ones read and write.
+void glMemoryBarrierByRegion(GLbitfield barriers);
+
 // Returns the first error since the last call, and clears it.
 GLenum glGetError(void);
 
@@ -2847,6 +2943,12 @@ void glGetObjectLabel(GLenum kind, GLuint name, GLsizei capacity, GLsizei *lengt
 
 // Reads a sync object's label. With a null `out`, `length` receives its whole length.
 void glGetObjectPtrLabel(const GLvoid *sync, GLsizei capacity, GLsizei *length, GLchar *out);
+
+// Sets how many vertices make a patch.
+void glPatchParameteri(GLenum pname, GLint value);
+
+// Sets the tessellation levels that serve when there is no control shader.
+void glPatchParameterfv(GLenum pname, const GLfloat *values);
 
 // Draws `count` consecutive vertices.
 void glDrawArrays(GLenum mode, GLint first, GLsizei count);
@@ -3033,6 +3135,9 @@ void glBlendFuncSeparate(GLenum source_rgb,
                          GLenum source_alpha,
                          GLenum destination_alpha);
 
+// Ends a pass of advanced blending. Fragments are always blended in order, so there is nothing to wait for.
+void glBlendBarrier(void);
+
 // Sets the constant colour of blending.
 void glBlendColor(GLfloat red, GLfloat green, GLfloat blue, GLfloat alpha);
 
@@ -3059,6 +3164,28 @@ void glClearDepthf(GLfloat depth);
 
 // Sets the stencil value that `glClear` writes.
 void glClearStencil(GLint value);
+
+// Gives shaders a SPIR-V module, in place of a source.
+void glShaderBinary(GLsizei count,
+                    const GLuint *shaders,
+                    GLenum binary_format,
+                    const GLvoid *binary,
+                    GLsizei length);
+
+// Compiles one entry point of a shader's SPIR-V module, with values for some of its specialization
+// constants. `GL_COMPILE_STATUS` and the info log tell how it went.
+void glSpecializeShader(GLuint shader,
+                        const GLchar *entry_point,
+                        GLuint count,
+                        const GLuint *indices,
+                        const GLuint *values);
+
+// Links a program from what `glGetProgramBinary` returned, in this release or an earlier one.
+// `GL_LINK_STATUS` and the info log tell how it went.
+void glProgramBinary(GLuint program, GLenum binary_format, const GLvoid *binary, GLsizei length);
+
+// Returns a linked program as `GL_PROGRAM_BINARY_LENGTH` bytes. If it has none to give, the length is 0.
+void glGetProgramBinary(GLuint program, GLsizei size, GLsizei *length, GLenum *binary_format, GLvoid *binary);
 
 // Deletes a shader or a program.
 void glDeleteObjectARB(GLhandleARB object);
@@ -3093,18 +3220,8 @@ void glUseProgram(GLuint program);
 // Checks whether a program could draw. `GL_VALIDATE_STATUS` and the info log tell the result.
 void glValidateProgram(GLuint program);
 
-// Sets `GL_PROGRAM_BINARY_RETRIEVABLE_HINT`.
+// Sets `GL_PROGRAM_SEPARABLE` or `GL_PROGRAM_BINARY_RETRIEVABLE_HINT`, for the next link.
 void glProgramParameteri(GLuint program, GLenum pname, GLint value);
-
-// Raises an error, since there are no program binary formats.
-void glProgramBinary(GLuint program, GLenum binary_format, const GLvoid *_binary, GLsizei _length);
-
-// Raises an error and returns a length of 0, since there are no program binary formats.
-void glGetProgramBinary(GLuint program,
-                        GLsizei size,
-                        GLsizei *length,
-                        GLenum *_binary_format,
-                        GLvoid *_binary);
 
 // Chooses the location that an attribute gets at the next link, unless the shader gives one.
 void glBindAttribLocation(GLuint program, GLuint index, const GLchar *name);
@@ -3139,16 +3256,13 @@ void glGetActiveUniformsiv(GLuint program, GLsizei count, const GLuint *indices,
 // Returns the name of one of a program's active uniforms.
 void glGetActiveUniformName(GLuint program, GLuint index, GLsizei size, GLsizei *length, GLchar *name);
 
-// Returns the index of a uniform block, or `GL_INVALID_INDEX`.
-GLuint glGetUniformBlockIndex(GLuint program, const GLchar *name);
-
 // Returns the name of a uniform block.
 void glGetActiveUniformBlockName(GLuint program, GLuint index, GLsizei size, GLsizei *length, GLchar *name);
 
 // Returns a uniform block's binding, size or members, or whether a stage uses it.
 void glGetActiveUniformBlockiv(GLuint program, GLuint index, GLenum pname, GLint *params);
 
-// Creates a vertex, geometry or fragment shader, and returns its name.
+// Creates a shader for one of the stages, and returns its name.
 GLuint glCreateShader(GLenum kind);
 
 // Deletes a shader, as soon as it is attached to no program.
@@ -3166,13 +3280,6 @@ void glCompileShader(GLuint shader);
 // Does nothing: the compiler holds no memory between calls.
 void glReleaseShaderCompiler(void);
 
-// Raises an error, since there are no shader binary formats.
-void glShaderBinary(GLsizei count,
-                    const GLuint *_shaders,
-                    GLenum binary_format,
-                    const GLvoid *_binary,
-                    GLsizei length);
-
 // Returns a shader's type, status, or the length of its source or log.
 void glGetShaderiv(GLuint shader, GLenum pname, GLint *params);
 
@@ -3187,6 +3294,9 @@ void glGetShaderPrecisionFormat(GLenum shader_type, GLenum precision_type, GLint
 
 // Chooses the binding point whose buffer backs a uniform block.
 void glUniformBlockBinding(GLuint program, GLuint block, GLuint binding);
+
+// Chooses the binding point whose buffer backs a shader storage block.
+void glShaderStorageBlockBinding(GLuint program, GLuint block, GLuint binding);
 
 // Reserves names for queries.
 void glGenQueries(GLsizei count, GLuint *names);
@@ -3205,6 +3315,12 @@ void glBeginQuery(GLenum target, GLuint query);
 
 // Stops the active query of a target.
 void glEndQuery(GLenum target);
+
+// Starts counting the primitives of one vertex stream.
+void glBeginQueryIndexed(GLenum target, GLuint index, GLuint query);
+
+// Stops the active query of a target and a vertex stream.
+void glEndQueryIndexed(GLenum target, GLuint index);
 
 // Records the time at which all earlier commands are complete.
 void glQueryCounter(GLuint query, GLenum target);
@@ -3275,6 +3391,9 @@ void glSampleCoverage(GLfloat value, GLboolean invert);
 // Sets the samples that `GL_SAMPLE_MASK` keeps.
 void glSampleMaski(GLuint word, GLbitfield mask);
 
+// Sets the least share of a pixel's samples that `GL_SAMPLE_SHADING` shades separately.
+void glMinSampleShading(GLfloat value);
+
 // Sets the rectangle that `GL_SCISSOR_TEST` keeps.
 void glScissor(GLint x, GLint y, GLsizei width, GLsizei height);
 
@@ -3287,13 +3406,13 @@ void glDisable(GLenum cap);
 // Says whether a capability is on.
 GLboolean glIsEnabled(GLenum cap);
 
-// Turns blending on for one draw buffer.
+// Turns a capability on for one draw buffer or viewport.
 void glEnablei(GLenum cap, GLuint index);
 
-// Turns blending off for one draw buffer.
+// Turns a capability off for one draw buffer or viewport.
 void glDisablei(GLenum cap, GLuint index);
 
-// Says whether blending is on for one draw buffer.
+// Says whether a capability is on for one draw buffer or viewport.
 GLboolean glIsEnabledi(GLenum cap, GLuint index);
 
 // States a preference between speed and quality. It is kept, and changes no result.
@@ -4789,10 +4908,13 @@ void glMultiDrawElementsIndirectCount(GLenum mode,
 // Draws as many vertices as a transform feedback object last captured.
 void glDrawTransformFeedback(GLenum mode, GLuint id);
 
+// Draws as many vertices as a transform feedback object last captured from a vertex stream.
+void glDrawTransformFeedbackStream(GLenum mode, GLuint id, GLuint stream);
+
 // Draws as many vertices as a transform feedback object last captured, several times.
 void glDrawTransformFeedbackInstanced(GLenum mode, GLuint id, GLsizei instancecount);
 
-// Draws as many vertices as a transform feedback object last captured from stream 0, several times.
+// Draws as many vertices as a transform feedback object last captured from a vertex stream, several times.
 void glDrawTransformFeedbackStreamInstanced(GLenum mode, GLuint id, GLuint stream, GLsizei instancecount);
 
 // Reads whether a transform feedback object is active or paused.
@@ -5073,6 +5195,39 @@ void glGetObjectParameterfvARB(GLhandleARB obj, GLenum pname, GLfloat *params);
 // Returns the names of the shaders attached to a program.
 void glGetAttachedObjectsARB(GLhandleARB containerObj, GLsizei maxCount, GLsizei *count, GLhandleARB *obj);
 
+// Reserves names for program pipelines.
+void glGenProgramPipelines(GLsizei n, GLuint *pipelines);
+
+// Makes program pipelines, ready for use without being bound.
+void glCreateProgramPipelines(GLsizei n, GLuint *pipelines);
+
+// Deletes program pipelines.
+void glDeleteProgramPipelines(GLsizei n, const GLuint *pipelines);
+
+// Tells whether a name is that of a program pipeline.
+GLboolean glIsProgramPipeline(GLuint pipeline);
+
+// Chooses the pipeline that draws while no program is in use; 0 means none.
+void glBindProgramPipeline(GLuint pipeline);
+
+// Takes some of a pipeline's stages from a separable program, or empties them if that is 0.
+void glUseProgramStages(GLuint pipeline, GLbitfield stages, GLuint program);
+
+// Chooses the program whose uniforms `glUniform*` sets while a pipeline draws.
+void glActiveShaderProgram(GLuint pipeline, GLuint program);
+
+// Checks whether a pipeline could draw. `GL_VALIDATE_STATUS` and the info log tell the result.
+void glValidateProgramPipeline(GLuint pipeline);
+
+// Returns one of a pipeline's programs, its status, or the length of its log.
+void glGetProgramPipelineiv(GLuint pipeline, GLenum pname, GLint *params);
+
+// Returns the messages from a pipeline's last validation.
+void glGetProgramPipelineInfoLog(GLuint pipeline, GLsizei bufSize, GLsizei *length, GLchar *infoLog);
+
+// Compiles one shader and links it as a separable program, whose log tells how both went.
+GLuint glCreateShaderProgramv(GLenum kind, GLsizei count, const GLchar *const *strings);
+
 // Returns the name, array size and type of one of a program's active attributes.
 void glGetActiveAttrib(GLuint program,
                        GLuint index,
@@ -5112,6 +5267,12 @@ GLint glGetFragDataLocation(GLuint program, const GLchar *name);
 // Returns which source of blending a fragment output is, or -1.
 GLint glGetFragDataIndex(GLuint program, const GLchar *name);
 
+// Returns the index of a uniform block, or `GL_INVALID_INDEX`.
+GLuint glGetUniformBlockIndex(GLuint program, const GLchar *uniformBlockName);
+
+// Returns the binding, size or members of a buffer of atomic counters, or whether a stage uses it.
+void glGetActiveAtomicCounterBufferiv(GLuint program, GLuint bufferIndex, GLenum pname, GLint *params);
+
 // Returns how many resources an interface of a program has, or the size of the largest.
 void glGetProgramInterfaceiv(GLuint program, GLenum programInterface, GLenum pname, GLint *params);
 
@@ -5144,6 +5305,44 @@ GLint glGetProgramResourceLocationIndex(GLuint program, GLenum programInterface,
 
 // Returns which source of blending an output is, or -1.
 GLint glGetProgramResourceLocationIndexEXT(GLuint program, GLenum programInterface, const GLchar *name);
+
+// Chooses a subroutine for each subroutine uniform of a stage, until its program changes.
+void glUniformSubroutinesuiv(GLenum shadertype, GLsizei count, const GLuint *indices);
+
+// Returns the subroutine that is chosen at a location.
+void glGetUniformSubroutineuiv(GLenum shadertype, GLint location, GLuint *params);
+
+// Returns how many subroutines or subroutine uniforms a stage has, or the length of their names.
+void glGetProgramStageiv(GLuint program, GLenum shadertype, GLenum pname, GLint *values);
+
+// Returns the index of a subroutine, or `GL_INVALID_INDEX`.
+GLuint glGetSubroutineIndex(GLuint program, GLenum shadertype, const GLchar *name);
+
+// Returns the location of a subroutine uniform, or -1.
+GLint glGetSubroutineUniformLocation(GLuint program, GLenum shadertype, const GLchar *name);
+
+// Returns the name of a subroutine.
+void glGetActiveSubroutineName(GLuint program,
+                               GLenum shadertype,
+                               GLuint index,
+                               GLsizei bufsize,
+                               GLsizei *length,
+                               GLchar *name);
+
+// Returns the name of a subroutine uniform.
+void glGetActiveSubroutineUniformName(GLuint program,
+                                      GLenum shadertype,
+                                      GLuint index,
+                                      GLsizei bufsize,
+                                      GLsizei *length,
+                                      GLchar *name);
+
+// Returns the subroutines that a subroutine uniform takes, its size, or the length of its name.
+void glGetActiveSubroutineUniformiv(GLuint program,
+                                    GLenum shadertype,
+                                    GLuint index,
+                                    GLenum pname,
+                                    GLint *values);
 
 // Sets a uniform of 1 components in the current program.
 void glUniform1f(GLint location, GLfloat v0);
@@ -5579,6 +5778,43 @@ void glGetQueryBufferObjectui64v(GLuint id, GLuint buffer, GLenum pname, GLintpt
 
 // Reads which query is active for a target, or how many bits its counter has.
 void glGetQueryiv(GLenum target, GLenum pname, GLint *params);
+
+// Reads which query is active for a target and a vertex stream, or how many bits its counter has.
+void glGetQueryIndexediv(GLenum target, GLuint index, GLenum pname, GLint *params);
+
+// Sets one viewport.
+void glViewportIndexedf(GLuint index, GLfloat x, GLfloat y, GLfloat w, GLfloat h);
+
+// Sets one viewport from an array.
+void glViewportIndexedfv(GLuint index, const GLfloat *v);
+
+// Sets consecutive viewports.
+void glViewportArrayv(GLuint first, GLsizei count, const GLfloat *v);
+
+// Sets the depth range of one viewport.
+void glDepthRangeIndexed(GLuint index, GLdouble n, GLdouble f);
+
+// Sets the depth ranges of consecutive viewports.
+void glDepthRangeArrayv(GLuint first, GLsizei count, const GLdouble *v);
+
+// Sets the scissor rectangle of one viewport.
+void glScissorIndexed(GLuint index, GLint left, GLint bottom, GLsizei width, GLsizei height);
+
+// Sets the scissor rectangle of one viewport from an array.
+void glScissorIndexedv(GLuint index, const GLint *v);
+
+// Sets the scissor rectangles of consecutive viewports.
+void glScissorArrayv(GLuint first, GLsizei count, const GLint *v);
+
+// Promises that primitives lie within a box. It is kept, and changes no result.
+void glPrimitiveBoundingBox(GLfloat minX,
+                            GLfloat minY,
+                            GLfloat minZ,
+                            GLfloat minW,
+                            GLfloat maxX,
+                            GLfloat maxY,
+                            GLfloat maxZ,
+                            GLfloat maxW);
 
 // Sets a parameter of points.
 void glPointParameterf(GLenum pname, GLfloat param);
@@ -6123,6 +6359,18 @@ void glBindSampler(GLuint unit, GLuint sampler);
 // Binds samplers to consecutive units.
 void glBindSamplers(GLuint first, GLsizei count, const GLuint *samplers);
 
+// Binds a level of a texture, or one layer of it, to an image unit, for shaders to load and store.
+void glBindImageTexture(GLuint unit,
+                        GLuint texture,
+                        GLint level,
+                        GLboolean layered,
+                        GLint layer,
+                        GLenum access,
+                        GLenum format);
+
+// Binds level 0 of textures, with all its layers, to consecutive image units.
+void glBindImageTextures(GLuint first, GLsizei count, const GLuint *textures);
+
 // Sets a parameter of a bound texture.
 void glTexParameterf(GLenum target, GLenum pname, GLfloat param);
 
@@ -6225,12 +6473,19 @@ void glGetTextureLevelParameterfv(GLuint texture, GLint level, GLenum pname, GLf
 // Returns the size or format of a level of a texture.
 void glGetTextureLevelParameteriv(GLuint texture, GLint level, GLenum pname, GLint *params);
 
-// Returns the numbers of samples that a format can have.
+// Returns a property of an internal format, such as the numbers of samples that it can have.
 void glGetInternalformativ(GLenum target,
                            GLenum internalformat,
                            GLenum pname,
                            GLsizei bufSize,
                            GLint *params);
+
+// Returns a property of an internal format, such as the numbers of samples that it can have.
+void glGetInternalformati64v(GLenum target,
+                             GLenum internalformat,
+                             GLenum pname,
+                             GLsizei bufSize,
+                             GLint64 *params);
 
 // Fills a level of a texture with one pixel, or with zeros if that is null.
 void glClearTexImage(GLuint texture, GLint level, GLenum format, GLenum kind, const GLvoid *data);

@@ -30,7 +30,7 @@ impl Checker<'_> {
         ensure!(!ty.is_unsized(), self.position, "an array of atomic counters needs a size");
         let Counters { next_offsets, taken } = &mut self.counters;
         let offset = *qualifiers.offset.get_or_insert(next_offsets[binding as usize]);
-        ensure!(offset % 4 == 0, self.position, "a counter's offset must be a multiple of 4");
+        ensure!(offset.is_multiple_of(4), self.position, "a counter's offset must be a multiple of 4");
         let end = offset as usize + if is_named { 4 * ty.handles() } else { 0 };
         let limit = limits::MAX_ATOMIC_COUNTER_BUFFER_SIZE;
         ensure!(end <= limit, self.position, "counters must lie in the first {limit} bytes of their buffer");

@@ -10,7 +10,7 @@ use crate::layout::{ComputeWork, GroupShape, Schedule};
 /// What a compute kernel depends on, besides its shader.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ComputeKey {
-    pub samplers: UnitKeys,
+    pub units: UnitKeys,
 }
 
 impl ComputeKey {
@@ -23,7 +23,7 @@ impl ComputeKey {
             (axes(field!(work, ComputeWork, group_counts)), axes(field!(work, ComputeWork, first_group)));
         let groups = field!(work, ComputeWork, groups).load_u32(0);
         let run = |invocations| {
-            invoke(b, shader, &self.samplers, &mut ComputeIo { work, shape, counts, invocations });
+            invoke(b, shader, &self.units, &mut ComputeIo { work, shape, counts, invocations });
         };
         match shape.schedule {
             Schedule::Packed => count_up(b, b.scalar(0), groups * shape.invocations, LANES, |number| {

@@ -18,7 +18,7 @@ impl StageKey {
         let b = Builder::named("control");
         let last_output = shader.interface().patch_vertices.map_or(0, |vertices| vertices as u32 - 1);
         let mut io = ControlIo { b: &b, work: b.parameter(1).constant(), layout, last_output };
-        invoke(&b, shader, &self.samplers, &mut io);
+        invoke(&b, shader, &self.units, &mut io);
         b.finish()
     }
 }

@@ -39,7 +39,7 @@ impl StageKey {
                 patch_offsets: if one_patch { offsets.broadcast(0) } else { (offsets + offset).load(0) },
                 live: lanes_below(offset, end),
             };
-            let outputs = invoke(b, shader, &self.samplers, &mut io);
+            let outputs = invoke(b, shader, &self.units, &mut io);
             let lists = [field!(work, EvaluationWork, kept), field!(work, EvaluationWork, side)];
             self.store_vertices(&outputs, destination, lists, offset);
         });

@@ -20,7 +20,7 @@ impl StageKey {
             count: b.var(b.int(0)),
             starts_strip: b.var(b.mask(true)),
         };
-        invoke(&b, shader, &self.samplers, &mut io);
+        invoke(&b, shader, &self.units, &mut io);
         field!(io.work, GeometryWork, counts).load_ptr(0).store(0, io.count.get());
         b.finish()
     }

@@ -17,7 +17,7 @@ use crate::{MAX_VIEWPORTS, Rate, VertexLayout};
 /// What a kernel before rasterization depends on, besides its linkage.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct StageKey {
-    pub samplers: UnitKeys,
+    pub units: UnitKeys,
     pub clip_planes: u8,
     pub depth_clamp: bool,
     pub clamp_color: bool,
@@ -56,7 +56,7 @@ impl VertexKey {
                 live: lanes_below(id_offset, end),
                 fetched: vec![None; self.layout.attributes.len()],
             };
-            let mut outputs = invoke(b, shader, &self.stage.samplers, &mut io);
+            let mut outputs = invoke(b, shader, &self.stage.units, &mut io);
             if let Some(flag) = io.attribute(attribute::EDGE_FLAG, 0) {
                 outputs.insert(Output::Varying(Varying::EDGE_FLAG), flag);
             }

@@ -78,7 +78,7 @@ pub struct ComputeCache(FxHashMap<usize, Variants>);
 
 impl ComputeCache {
     fn kernel(&mut self, stage: &StageState, shape: &GroupShape) -> Arc<Kernel> {
-        let key = ComputeKey { samplers: UnitKey::all_of(stage) };
+        let key = ComputeKey { units: UnitKey::all_of(stage) };
         let address = Arc::as_ptr(&stage.shader).addr();
         if let Some(kernel) = self.0.get(&address).and_then(|variants| variants.kernels.get(&key)) {
             return kernel.clone();

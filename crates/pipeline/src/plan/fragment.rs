@@ -68,7 +68,7 @@ fn fragment_work(
     let alpha_test = modes.alpha_test.filter(|&compare| has_alpha && compare != Compare::Always);
     let depth_test = state.depth.zip(modes.depth_test);
     FragmentKey {
-        samplers: state.samplers[Stage::Fragment].clone(),
+        units: state.units[Stage::Fragment].clone(),
         colors: color_keys(state, interface),
         samples: state.samples,
         multisamples,

@@ -34,7 +34,7 @@ pub struct PlanKey {
     pub layout: Arc<VertexLayout>,
     /// Those to capture or inspect.
     pub varyings: Vec<Varying>,
-    pub samplers: PerStage<UnitKeys>,
+    pub units: PerStage<UnitKeys>,
     pub raster: RasterModes,
     pub line_stipple: bool,
     pub polygon_stipple: bool,
@@ -61,7 +61,7 @@ impl PlanKey {
             topology: draw.topology,
             layout: draw.layout.clone(),
             varyings: varyings.to_vec(),
-            samplers: state.stages().map(|stage| stage.map(UnitKey::all_of).unwrap_or_default()),
+            units: state.stages().map(|stage| stage.map(UnitKey::all_of).unwrap_or_default()),
             raster: state.raster.modes,
             line_stipple: state.raster.line_stipple.is_some(),
             polygon_stipple: state.raster.polygon_stipple.is_some(),

@@ -93,7 +93,7 @@ impl Plan {
         let fragment =
             FragmentPlan::new(key, shaders[Stage::Fragment], &records, primitives.draws(PolygonMode::Fill));
         let stage_key = |stage: Stage| StageKey {
-            samplers: key.samplers[stage].clone(),
+            units: key.units[stage].clone(),
             clip_planes: key.raster.clip_planes,
             depth_clamp: key.raster.depth_clamp,
             clamp_color: key.raster.clamp_vertex_color,

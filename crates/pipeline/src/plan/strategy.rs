@@ -52,7 +52,7 @@ pub fn choose(shader: &Interface, work: &FragmentKey, state: &PlanKey, records: 
     let tests = match work.depth_test.map(|(_, compare)| compare) {
         Some(compare) if compare != Compare::Never && is_pure && only_depth_decides && shows_whole => {
             let needs_derivatives =
-                effects.uses_derivatives || work.samplers.iter().any(|sampler| sampler.needs_derivatives());
+                effects.uses_derivatives || work.units.iter().any(|unit| unit.needs_derivatives());
             let (writes_depth, shades) = (work.depth_write, writes_color);
             return Strategy::Deferred(Visibility { compare, writes_depth, shades, needs_derivatives });
         }

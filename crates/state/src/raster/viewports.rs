@@ -94,7 +94,8 @@ fn check_size<T: Copy + Default + PartialOrd + std::fmt::Display>(&[.., width, h
 
 /// A corner that is not a number goes to the lower bound.
 fn limited_area([x, y, width, height]: [f32; 4]) -> [f32; 4] {
-    let [x, y] = [x, y].map(|corner| corner.max(VIEWPORT_BOUNDS_RANGE[0]).min(VIEWPORT_BOUNDS_RANGE[1]));
+    let [least, greatest] = VIEWPORT_BOUNDS_RANGE;
+    let [x, y] = [x, y].map(|corner| corner.max(least).min(greatest));
     [x, y, width.min(MAX_VIEWPORT_DIMS[0] as f32), height.min(MAX_VIEWPORT_DIMS[1] as f32)]
 }
 

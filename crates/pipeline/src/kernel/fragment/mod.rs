@@ -39,7 +39,7 @@ use value;
 /// What a fragment kernel depends on, besides its linkage. State with no effect is left out.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct FragmentKey {
-    pub samplers: UnitKeys,
+    pub units: UnitKeys,
     pub colors: SmallVec<[ColorKey; 1]>,
     pub samples: u8,
     /// Each sample has its own coverage and depth.

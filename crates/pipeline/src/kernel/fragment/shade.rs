@@ -32,7 +32,7 @@ pub fn shade<'b>(b: &'b Builder, recipe: &Recipe, prepared: &Prepared<'b>, block
     let pixels = listed.zip(faces.as_ref()).map(|(listed, faces)| Pixels::new(recipe, faces, listed.block));
     let mut io =
         FragmentIo { inputs, pixels, fragments: prepared.fragments(block), discarded: b.var(b.mask(false)) };
-    let outputs = recipe.shader.map(|shader| invoke(b, shader, &recipe.key.samplers, &mut io));
+    let outputs = recipe.shader.map(|shader| invoke(b, shader, &recipe.key.units, &mut io));
     let mut outputs =
         Vec::from_iter(outputs.into_iter().flatten().filter(|&(output, _)| recipe.key.uses(output)));
     outputs.sort_by_key(|&(output, _)| output);
