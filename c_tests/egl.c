@@ -77,6 +77,8 @@ TEST(configs_are_filtered_and_sorted) {
         CHECK(eglGetConfigAttrib(display, configs[i], EGL_DEPTH_SIZE, &depth) && depth > 0 && depth >= before);
     CHECK(eglChooseConfig(display, LIST(EGL_SURFACE_TYPE, EGL_WINDOW_BIT), configs, 100, &count) && count == 0);
     CHECK_REFUSED(eglChooseConfig(display, LIST(EGL_WIDTH, 1), configs, 100, &count), EGL_BAD_ATTRIBUTE);
+    CHECK_REFUSED(eglChooseConfig(display, LIST(EGL_NATIVE_RENDERABLE, 2), configs, 100, &count), EGL_BAD_ATTRIBUTE);
+    CHECK_REFUSED(eglChooseConfig(display, LIST(EGL_COLOR_BUFFER_TYPE, 0), configs, 100, &count), EGL_BAD_ATTRIBUTE);
 }
 
 TEST(bad_requests_get_their_errors) {

@@ -28,7 +28,7 @@ ES_TEST(etc2_textures_are_decoded) {
 ES_TEST(only_s3tc_is_compressed_on_upload) {
     static const GLubyte red[] = {255, 0, 0};
     CHECK_ERROR(glTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_RGB8_ETC2, 1, 1, 0, GL_RGB, GL_UNSIGNED_BYTE, red),
-                GL_INVALID_OPERATION);
+                GL_INVALID_VALUE);
     glTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_RGB_S3TC_DXT1_EXT, 1, 1, 0, GL_RGB, GL_UNSIGNED_BYTE, red);
     use_program(VERTEX_100, SAMPLES_100);
     fill();
@@ -68,7 +68,7 @@ ES_TEST(glsl_es_1_00_has_levels_shadows_and_depth_by_extensions) {
     CHECK_PIXEL(48, 32, 0, 0, 0, 0);
 }
 
-ES_TEST(feedback_takes_strips_and_refuses_lists_that_overflow) {
+ES_TEST(feedback_takes_strips_and_drops_what_overflows) {
     GLuint buffer, program = assemble_program(VERTEX_300, "#version 300 es\nvoid main() {}");
     glTransformFeedbackVaryings(program, 1, (const char *[]){"seen"}, GL_INTERLEAVED_ATTRIBS);
     link_and_use(program);
@@ -77,7 +77,7 @@ ES_TEST(feedback_takes_strips_and_refuses_lists_that_overflow) {
     glBufferData(GL_TRANSFORM_FEEDBACK_BUFFER, 6 * sizeof(float), NULL, GL_STREAM_READ);
     glBeginTransformFeedback(GL_TRIANGLES);
     CHECK_ERROR(fill(), GL_NO_ERROR);
-    CHECK_ERROR(glDrawArrays(GL_TRIANGLES, 0, 3), GL_INVALID_OPERATION);
+    CHECK_ERROR(glDrawArrays(GL_TRIANGLES, 0, 3), GL_NO_ERROR);
     glEndTransformFeedback();
     const float *seen = glMapBufferRange(GL_TRANSFORM_FEEDBACK_BUFFER, 0, 6 * sizeof(float), GL_MAP_READ_BIT);
     CHECK(!memcmp(seen, (float[]){-1, 1, -1, -1, 1, 1}, 6 * sizeof(float)));

@@ -56,7 +56,7 @@ TEST_IN(flags_choose_the_context, VERTIGL_CORE | VERTIGL_DEBUG | VERTIGL_MULTISA
 }
 
 TEST_IN(an_es_context_says_so, VERTIGL_ES) {
-    CHECK(!strncmp((const char *)glGetString(GL_VERSION), "OpenGL ES 3.0", 13));
+    CHECK(!strncmp((const char *)glGetString(GL_VERSION), "OpenGL ES 3.2", 13));
 }
 
 TEST(only_sharing_contexts_see_each_others_buffers) {

@@ -149,10 +149,26 @@ TEST(handles_name_either_kind_of_object) {
     CHECK_ERROR(glDeleteObjectARB(shader), GL_INVALID_VALUE);
 }
 
+TEST_IN(es_stages_agree_on_the_precision_and_layout_of_uniforms, VERTIGL_ES) {
+    const char *declarations[][2] = {
+        {"struct S { highp float f; }; uniform S s;", "struct S { mediump float f; }; uniform S s;"},
+        {"layout(row_major) uniform B { highp vec4 v; };", "uniform B { highp vec4 v; };"},
+    };
+    for (int i = 0; i < COUNT(declarations); i++) {
+        for (int differs = 0; differs < 2; differs++) {
+            char vertex[200], fragment[200];
+            sprintf(vertex, "#version 300 es\n%s void main() {}", declarations[i][0]);
+            sprintf(fragment, "#version 300 es\n%s void main() {}", declarations[i][differs]);
+            GLuint program = assemble_program(vertex, fragment);
+            glLinkProgram(program);
+            CHECK_EQ(program_parameter(program, GL_LINK_STATUS), !differs);
+        }
+    }
+}
+
 TEST_IN(es_needs_one_shader_of_each_stage, VERTIGL_ES) {
     GLuint program = assemble_program("void main() {}", NULL);
     CHECK_ERROR(glAttachShader(program, glCreateShader(GL_VERTEX_SHADER)), GL_INVALID_OPERATION);
-    CHECK_ERROR(glCreateShader(GL_GEOMETRY_SHADER), GL_INVALID_ENUM);
     glLinkProgram(program);
     CHECK(!program_parameter(program, GL_LINK_STATUS));
     CHECK_ERROR(glProgramBinary(program, 1, "", 1), GL_INVALID_ENUM);

@@ -163,5 +163,5 @@ TEST(counts_come_from_the_parameter_buffer_and_from_transform_feedback) {
     glEndQuery(GL_PRIMITIVES_GENERATED);
     CHECK_EQ(result(query), 5 * (3 + 7));
     CHECK_ERROR(glDrawTransformFeedbackInstanced(GL_POINTS, object, -1), GL_INVALID_VALUE);
-    CHECK_ERROR(glDrawTransformFeedbackStreamInstanced(GL_POINTS, object, 1, 1), GL_INVALID_VALUE);
+    CHECK_ERROR(glDrawTransformFeedbackStreamInstanced(GL_POINTS, object, 4, 1), GL_INVALID_VALUE);
 }

@@ -271,7 +271,8 @@ static float depth_of_ramp(void) {
 
 TEST(polygon_offset_adds_the_slope_and_the_resolution_in_its_own_mode) {
     const GLenum modes[][2] = {{GL_LINE, GL_POLYGON_OFFSET_LINE}, {GL_POINT, GL_POLYGON_OFFSET_POINT}};
-    const double step = 1 / 65535.0;
+    // A unit is a little over a step, so that rounding cannot undo it.
+    const double step = 1 / 65535.0, unit = 1.125 * step;
     count_fragments();
     bind_new_framebuffer(0, GL_RGBA8);
     glEnable(GL_DEPTH_TEST);
@@ -281,11 +282,11 @@ TEST(polygon_offset_adds_the_slope_and_the_resolution_in_its_own_mode) {
         glPolygonMode(GL_FRONT_AND_BACK, modes[i][0]);
         CHECK_NEAR(depth_of_ramp(), 0.5, step);
         glEnable(modes[i][1]);
-        CHECK_NEAR(depth_of_ramp(), 0.5 + 2 / 128.0 + 100 * step, 2 * step);
+        CHECK_NEAR(depth_of_ramp(), 0.5 + 2 / 128.0 + 100 * unit, 2 * step);
     }
     glPolygonMode(GL_FRONT_AND_BACK, GL_FILL);
     glTranslatef(8, -4, 0);
-    CHECK_NEAR(depth_of_ramp(), 0.5 - 8 / 128.0 + 2 / 128.0 + 100 * step, 2 * step);
+    CHECK_NEAR(depth_of_ramp(), 0.5 - 8 / 128.0 + 2 / 128.0 + 100 * unit, 2 * step);
 }
 
 TEST(triangles_that_share_edges_cover_each_sample_once) {

@@ -135,6 +135,19 @@ impl EglConfig {
     }
 }
 
+fn is_valid_criterion(name: Int, value: Int) -> bool {
+    match name {
+        egl::LEVEL | egl::MATCH_NATIVE_PIXMAP => value >= 0,
+        _ if value == egl::DONT_CARE => true,
+        egl::BIND_TO_TEXTURE_RGB | egl::BIND_TO_TEXTURE_RGBA | egl::NATIVE_RENDERABLE => {
+            matches!(value, 0 | 1)
+        }
+        egl::COLOR_BUFFER_TYPE => matches!(value, egl::RGB_BUFFER | egl::LUMINANCE_BUFFER),
+        egl::TRANSPARENT_TYPE => matches!(value, egl::NONE | egl::TRANSPARENT_RGB),
+        _ => true,
+    }
+}
+
 impl Session {
     pub fn config(&self, handle: Handle) -> Result<EglConfig> {
         self.configs.get((handle as usize).wrapping_sub(1)).copied().ok_or(egl::BAD_CONFIG)
@@ -143,8 +156,7 @@ impl Session {
     fn choose(&self, pairs: impl AttributeList) -> Result<Vec<EglConfig>> {
         let mut criteria = Criteria::new(CRITERIA);
         for (name, value) in pairs {
-            let allows_dont_care = name != egl::LEVEL && name != egl::MATCH_NATIVE_PIXMAP;
-            ensure(criteria.set(name, value) && (value >= 0 || allows_dont_care), egl::BAD_ATTRIBUTE)?;
+            ensure(criteria.set(name, value) && is_valid_criterion(name, value), egl::BAD_ATTRIBUTE)?;
         }
         if criteria.wanted(egl::MATCH_NATIVE_PIXMAP) != egl::NONE {
             criteria.set(egl::SURFACE_TYPE, criteria.wanted(egl::SURFACE_TYPE).max(0) | egl::PIXMAP_BIT);

@@ -74,6 +74,14 @@ pub fn same_shape(a: &Type, b: &Type, compare_struct_names: bool) -> bool {
     }
 }
 
+/// Whether two variables, and the fields that they have in common, have one precision.
+pub fn same_precision(a: &Global, b: &Global) -> bool {
+    fn fields_agree(a: &Type, b: &Type) -> bool {
+        fields(a).iter().zip(fields(b)).all(|(a, b)| a.precision == b.precision && fields_agree(&a.ty, &b.ty))
+    }
+    a.qualifiers.precision == b.qualifiers.precision && fields_agree(&a.ty, &b.ty)
+}
+
 /// Adds what `other` says about a global to what is `known`.
 pub fn absorb(known: &mut Global, other: &Global) -> Result<()> {
     let name = label(other);

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use vertigl_ir::shader::{Input, Shader, Stage, Varying};
 
+use super::declarations::same_precision;
 use super::ports::{Port, Ports};
 use super::unit::LinkedShader;
 use super::varyings::check_match;
 use super::{Result, stage_name};
 use crate::Version;
 use crate::lower::Home;
-use crate::types::Type;
 
 /// A linked stage, with the varyings that it declares.
 pub struct Boundary {
@@ -79,7 +79,7 @@ impl Boundary {
             };
             check_match(output, input, self.version, true)
                 .map_err(|reason| format!("{from} shader output and {to} shader input `{name}` {reason}"))?;
-            if !same_precision(output, input) {
+            if !same_precision(&output.global, &input.global) {
                 fail!("{from} shader output and {to} shader input `{name}` differ in their precision");
             }
             unmatched.retain(|other| other.variable != output.variable);
@@ -91,14 +91,4 @@ impl Boundary {
             None => Ok(()),
         }
     }
-}
-
-/// The two have the same shape.
-fn same_precision(output: &Port, input: &Port) -> bool {
-    fn fields_agree(a: &Type, b: &Type) -> bool {
-        let (Type::Struct(a), Type::Struct(b)) = (a.innermost(), b.innermost()) else { return true };
-        a.fields.iter().zip(&b.fields).all(|(a, b)| a.precision == b.precision && fields_agree(&a.ty, &b.ty))
-    }
-    output.global.qualifiers.precision == input.global.qualifiers.precision
-        && fields_agree(&output.ty, &input.ty)
 }

@@ -7,7 +7,7 @@ use vertigl_ir::shader::{Access, ImageType, PerStage};
 use rustc_hash::{FxHashMap, FxHashSet};
 use vertigl_caps::limits;
 
-use super::declarations::{absorb, fields, identity, is_resource, size_arrays};
+use super::declarations::{absorb, fields, identity, is_resource, label, same_precision, size_arrays};
 use super::leaves::{leaves, name_bytes, root_name};
 use super::unit::Unit;
 use super::{Component, Location, Reflection, Resource, Result, Uniform, blocks, counters, stage_name};
@@ -72,10 +72,14 @@ fn gather(units: &mut [Unit]) -> Result<Vec<Shared>> {
             let shared = *indices.entry(identity(global)).or_insert(all.len());
             if let Some(Shared { global: known, .. }) = all.get_mut(shared) {
                 let precision_counts = unit.version.number >= 300 || known.usage.used && global.usage.used;
-                if precision_counts && known.qualifiers.precision != global.qualifiers.precision {
+                if precision_counts && global.block.is_none() && !same_precision(known, global) {
                     fail!("uniform `{}` is declared with different precisions", global.name);
                 }
                 absorb(known, global)?;
+                // Desktop OpenGL minds only where there is a matrix.
+                if unit.version.es && !row_majors(known).eq(row_majors(global)) {
+                    fail!("block `{}` is declared both row_major and column_major", label(global));
+                }
             } else {
                 all.push(Shared { global: global.clone(), users: Vec::new() });
             }
@@ -91,6 +95,10 @@ fn gather(units: &mut [Unit]) -> Result<Vec<Shared>> {
         units[unit].variables[variable].global.ty = all[shared].global.ty.clone();
     }
     Ok(all)
+}
+
+fn row_majors(global: &Global) -> impl Iterator<Item = bool> {
+    global.block.iter().flat_map(|block| &block.members).map(|member| member.qualifiers.row_major)
 }
 
 /// An array is active only as far as its last element used.
