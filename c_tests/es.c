@@ -106,3 +106,13 @@ TEST_IN(a_desktop_context_takes_glsl_es_with_its_extensions, VERTIGL_COMPATIBILI
     fill();
     CHECK_PIXEL(5, 5, 255, 0, 0, 255);
 }
+
+ES_TEST(a_renderbuffer_may_be_bgra) {
+    glBindRenderbuffer(GL_RENDERBUFFER, 1);
+    glRenderbufferStorage(GL_RENDERBUFFER, GL_BGRA, 1, 1);
+    glBindFramebuffer(GL_FRAMEBUFFER, 1);
+    glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, 1);
+    glClearColor(1, 0, 0, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    CHECK_PIXEL(0, 0, 255, 0, 0, 255);
+}

@@ -123,7 +123,7 @@ pub(crate) fn renderable_format(caps: &Caps, name: GLenum) -> Result<&'static Fo
     let is_named_properly = |format: &Format| {
         !is_component_count(name)
             && !format.is_generic_compressed()
-            && (format.is_sized() && !matches!(name, gl::RED | gl::RG | gl::BGRA)
+            && (format.is_sized() && !matches!(name, gl::RED | gl::RG)
                 || caps.has(Feature::UnsizedRenderbuffers))
     };
     // EXT_texture_shared_exponent lets a renderbuffer have its format, though no framebuffer takes it.
