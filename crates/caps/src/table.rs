@@ -206,7 +206,7 @@ features! {
         const MAX_GEOMETRY_INPUT_COMPONENTS: usize = MAX_VERTEX_OUTPUT_COMPONENTS;
         const MAX_GEOMETRY_OUTPUT_COMPONENTS: usize = MAX_VERTEX_OUTPUT_COMPONENTS;
         const MAX_GEOMETRY_TEXTURE_IMAGE_UNITS: usize = MAX_TEXTURE_IMAGE_UNITS;
-        const MAX_GEOMETRY_OUTPUT_VERTICES: usize = 256;
+        const MAX_GEOMETRY_OUTPUT_VERTICES: usize = 512;
         const MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS: usize = 2048;
     }
     GeometryInvocations [gl(4, 0), es(3, 1)] { const MAX_GEOMETRY_SHADER_INVOCATIONS: usize = 32; }

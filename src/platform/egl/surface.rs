@@ -76,8 +76,9 @@ impl Session {
             Kind::Pixmap => (egl::PIXMAP_BIT, egl::BAD_NATIVE_PIXMAP),
             Kind::Pbuffer => (egl::PBUFFER_BIT, egl::BAD_MATCH),
         };
+        ensure(kind == Kind::Pbuffer || !matches!(self.native, Native::None), missing)?;
         let config = self.config(config)?;
-        ensure(kind == Kind::Pbuffer || (native != 0 && !matches!(self.native, Native::None)), missing)?;
+        ensure(kind == Kind::Pbuffer || native != 0, missing)?;
         ensure(config.surface_types & type_bit != 0, egl::BAD_MATCH)?;
         ensure(native == 0 || !self.surfaces.any(|surface| surface.native == native), egl::BAD_ALLOC)?;
         let attributes = Attributes::parse(kind, pairs)?;

@@ -24,6 +24,7 @@ const LAYOUT: Feature = Feature::UNIFORM_BLOCKS
     .or(Extension::SeparatePrograms)
     .or(Extension::EnhancedLayouts)
     .or(Extension::AdvancedBlend)
+    .or(Extension::Tessellation)
     .either(Feature::COMPUTE)
     .either(Feature::COUNTERS)
     .either(MEMORY_QUALIFIERS);
