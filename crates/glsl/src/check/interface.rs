@@ -18,7 +18,9 @@ impl Checker<'_> {
             let feature = Feature::V130
                 .or(Extension::ExplicitAttribLocation)
                 .or(Extension::FragmentCoordConventions)
-                .or(Extension::SeparatePrograms);
+                .or(Extension::SeparatePrograms)
+                .or(Extension::Tessellation)
+                .or(Extension::ComputeShader);
             self.require(feature, "a global `in` or `out`")?;
         }
         Ok(match (word, self.module.stage) {
