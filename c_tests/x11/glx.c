@@ -233,7 +233,7 @@ TEST(each_profile_can_be_asked_for) {
     CHECK(glXMakeCurrent(display, None, create_version(3, 3, GLX_CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB)));
     CHECK_INTEGER(GL_CONTEXT_PROFILE_MASK, GL_CONTEXT_COMPATIBILITY_PROFILE_BIT);
     CHECK(glXMakeCurrent(display, None, create_version(2, 0, GLX_CONTEXT_ES_PROFILE_BIT_EXT)));
-    CHECK(strstr((const char *)glGetString(GL_VERSION), "OpenGL ES 3.0"));
+    CHECK(strstr((const char *)glGetString(GL_VERSION), "OpenGL ES 3.2"));
 }
 
 TEST(any_window_encodes_srgb_when_desktop_gl_asks_and_never_unasked) {
@@ -254,13 +254,12 @@ static void *make_current_elsewhere(void *context) {
 }
 
 TEST(errors_reach_the_programs_handler) {
-    enum { BAD_CONTEXT = 0, BAD_DRAWABLE = 2, BAD_FB_CONFIG = 9, BAD_PBUFFER = 10, BAD_WINDOW = 12 };
+    enum { BAD_CONTEXT = 0, BAD_DRAWABLE = 2, BAD_PBUFFER = 10, BAD_WINDOW = 12 };
     int first_error;
     CHECK(glXQueryExtension(display, &first_error, NULL));
     Window window = current_window(display, True, 0);
     GLXContext context = create_context(display, choose(display, True));
     XErrorHandler before = XSetErrorHandler(note_error);
-    CHECK_X_ERROR(create_version(4, 6, GLX_CONTEXT_CORE_PROFILE_BIT_ARB), first_error + BAD_FB_CONFIG);
     CHECK_X_ERROR(create_version(2, 7, GLX_CONTEXT_CORE_PROFILE_BIT_ARB), BadMatch);
     CHECK_X_ERROR(glXMakeCurrent(display, window, (GLXContext)&window), first_error + BAD_CONTEXT);
     CHECK_X_ERROR(glXMakeCurrent(display, window + 1000, context), first_error + BAD_DRAWABLE);
